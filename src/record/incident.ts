@@ -1,0 +1,74 @@
+import type { Key } from './key.js';
+import type { Moment } from './moment.js';
+import type { Frame, Value } from './value.js';
+
+/** What lists and counts need of an incident. These fields come first in the record. */
+export interface IncidentHead extends Key, Moment {
+  ffdc: 1;
+  kind: 'incident';
+  message: string;
+  /** The innermost cause, in one line. */
+  rootCause?: string;
+  /** The writer that captured it, and that writer's count for the key then. Other products' incidents have neither. */
+  writer?: string;
+  occurrence?: number;
+  process?: ProcessInfo;
+  /** Names this incident wherever it is copied. It is written last, so it also shows that a line is whole. */
+  uid: string;
+}
+
+/** An incident as any reader yields it. */
+export interface IncidentRecord extends IncidentHead {
+  /** Whatever was thrown. */
+  error: Value;
+  /** The stack of the logging call, kept when what was thrown has none. */
+  callStack?: Frame[];
+  reporter?: Value;
+  context: Value[];
+  /** The values of the enclosing `withContext` calls, outermost first. */
+  flow?: Value[];
+  breadcrumbs?: Breadcrumb[];
+  collected?: Collected[];
+  /** What went wrong with the capture itself, such as a failing extension. */
+  notes?: string[];
+}
+
+/** An incident as this library captures it. */
+export interface Incident extends IncidentRecord {
+  time: string;
+  writer: string;
+  occurrence: number;
+  process: ProcessInfo;
+}
+
+export interface Collected {
+  name: string;
+  elements: Value[];
+}
+
+export interface Breadcrumb {
+  time: string;
+  message: Value;
+  data?: Value;
+}
+
+/** Where an incident happened. Other products' incidents give only some of it. */
+export interface ProcessInfo {
+  host?: string;
+  pid?: number;
+  /** 0 for the main thread. */
+  thread?: number | string;
+  node?: string;
+  platform?: string;
+  /** Seconds since the process started. */
+  uptime?: number;
+  /** Bytes. */
+  memory?: { rss: number; heapUsed: number; heapTotal: number };
+  app?: { name?: string; version?: string; root?: string };
+  argv?: Value[];
+  env?: Record<string, Value>;
+}
+
+export function incidentUid(id: string, writer: string, occurrence: number): string {
+  return `${id}_${writer}-${occurrence}`;
+}

@@ -1,0 +1,39 @@
+import { type Incident, incidentUid } from './incident.js';
+
+export const SUMMARY_FILE = 'summary.txt';
+export const CONTROL_FILE = 'control.jsonl';
+export const WRITERS_DIRECTORY = 'writers';
+
+/** An appended file's control file is its own name and this. */
+export const CONTROL_SUFFIX = '.control';
+
+/** A writer's counts, the same once claimed for folding, and folded counts. */
+export const COUNTS_FILE = /^(?:claimed_|folded_)?[0-9a-f]{16}\.json$/;
+
+/** A file that is still being written. */
+export const TEMPORARY_FILE = /^\.ffdc-[0-9a-f]{16}-\d+\.tmp$/;
+
+const INCIDENT_FILE = /^incident_(\d{8}T\d{6}\.\d{3}Z)_([0-9a-f]{12})_([0-9a-f]{16})-(\d{1,16})\.json$/;
+
+/** What an incident's file name tells without the file being opened. */
+export interface IncidentName {
+  name: string;
+  time: string;
+  id: string;
+  writer: string;
+  occurrence: number;
+  uid: string;
+}
+
+export function incidentFileName({ time, uid }: Incident): string {
+  return `incident_${time.replace(/[-:]/g, '')}_${uid}.json`;
+}
+
+export function parseIncidentFileName(name: string): IncidentName | undefined {
+  const match = INCIDENT_FILE.exec(name);
+  if (!match) return undefined;
+  const [, at = '', id = '', writer = '', count] = match;
+  const time = `${at.slice(0, 4)}-${at.slice(4, 6)}-${at.slice(6, 11)}:${at.slice(11, 13)}:${at.slice(13)}`;
+  const occurrence = Number(count);
+  return { name, time, id, writer, occurrence, uid: incidentUid(id, writer, occurrence) };
+}
