@@ -27,6 +27,8 @@ export class RecordError extends Error {
     message: string,
     /** The record is sound, but of a later format version. */
     readonly newer = false,
+    /** The line within the record's own text. */
+    readonly line = 1,
   ) {
     super(message);
   }

@@ -21,7 +21,7 @@ export interface IncidentHead extends Key, Moment {
 export interface IncidentRecord extends IncidentHead {
   /** Whatever was thrown. */
   error: Value;
-  /** The stack of the logging call, kept when what was thrown has none. */
+  /** The stack of the logging call, kept when what was thrown has no stack, or none with an application frame. */
   callStack?: Frame[];
   reporter?: Value;
   context: Value[];

@@ -37,3 +37,8 @@ export function parseIncidentFileName(name: string): IncidentName | undefined {
   const occurrence = Number(count);
   return { name, time, id, writer, occurrence, uid: incidentUid(id, writer, occurrence) };
 }
+
+/** The quick way to a file's key, for listings of many thousands. It does not check the rest of the name. */
+export function keyIdOfFileName(name: string): string | undefined {
+  return name.startsWith('incident_') && name.endsWith('.json') ? name.slice(30, 42) : undefined;
+}

@@ -40,24 +40,28 @@ interface Account {
 export class Ledger {
   readonly #accounts = new Map<string, Account>();
 
+  get isEmpty(): boolean {
+    return this.#accounts.size === 0;
+  }
+
   addSeries(series: Series): void {
     mergeInto(this.#account(series.key.id).series, series);
   }
 
-  addIncident(head: IncidentHead, location: string): void {
+  /** Counts an incident that no count may mention yet. */
+  addIncident(head: IncidentHead): void {
     const account = this.#account(head.id);
     if (head.writer === undefined) {
       account.loose ??= new Map();
       mergeInto(account.loose, seriesOfIncident(head));
     } else mergeInto(account.series, seriesOfIncident(head));
-    this.addPlace(head.id, { uid: head.uid, time: head.time, localTime: head.localTime, location });
   }
 
-  /** Notes where an incident lies whose count is known already. */
+  /** Notes where an incident lies. Of copies, the first stands. */
   addPlace(id: string, place: IncidentPlace): void {
     const { places } = this.#account(id);
-    const known = places.get(place.uid);
-    if (!known) places.set(place.uid, place);
+    const { uid, time, localTime, location } = place;
+    if (!places.has(uid)) places.set(uid, { uid, time, localTime, location });
   }
 
   /** A writer's count for a key, or 0. */
@@ -69,6 +73,17 @@ export class Ledger {
   series(id?: string): Series[] {
     const accounts = id === undefined ? [...this.#accounts.values()] : [this.#accounts.get(id)];
     return accounts.flatMap((account) => [...(account?.series.values() ?? [])]);
+  }
+
+  keys(): Key[] {
+    return [...this.#accounts.values()].flatMap(
+      ({ series, loose }) => (series.values().next().value ?? loose?.values().next().value)?.key ?? [],
+    );
+  }
+
+  entry(id: string): MergedEntry | undefined {
+    const account = this.#accounts.get(id);
+    return account && total(account);
   }
 
   /** Every key, in the order of first appearance. `include` limits the series that are added up. */
@@ -89,6 +104,11 @@ export class Ledger {
     }
     return account;
   }
+}
+
+/** Oldest first. Within one millisecond, a uid's last digits count up. */
+export function comparePlaces(a: IncidentPlace, b: IncidentPlace): number {
+  return compareMoments(a, b) || a.uid.length - b.uid.length || compareText(a.uid, b.uid);
 }
 
 export function firstSeenOf(entry: Pick<MergedEntry, 'firstSeen' | 'firstSeenLocal'>): Moment {
@@ -130,7 +150,7 @@ function total(account: Account, include?: (series: Series) => boolean): MergedE
   // Other products' summaries hold no message: only their incidents do.
   for (const series of loose) if (describesBetter(series, newest)) newest = series;
 
-  const places = [...account.places.values()].sort((a, b) => compareMoments(a, b) || compareText(a.uid, b.uid));
+  const places = [...account.places.values()].sort(comparePlaces);
   const { id, key, sourceId, probeId, exception } = newest.key;
   return {
     id,

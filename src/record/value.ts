@@ -196,3 +196,10 @@ export function rootCauseOf(error: Value): string | undefined {
   if (typeof cause === 'string' || (isNode(cause) && cause.type === 'text')) return plainText(cause);
   return chain.length > 1 ? errorTitle(last) : undefined;
 }
+
+/** Cuts a plain string to `limit` characters, the last of which is then `…`. */
+export function shorten(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  // Joined anew, because a slice would keep the whole string in memory.
+  return [...text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, ''), '…'].join('');
+}

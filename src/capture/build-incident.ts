@@ -1,0 +1,163 @@
+import { FORMAT_VERSION } from '../record/format.js';
+import { type Breadcrumb, type Incident, incidentUid } from '../record/incident.js';
+import type { Key } from '../record/key.js';
+import { type Frame, isNode, plainText, type Value } from '../record/value.js';
+import { MAX_NAME_LENGTH } from '../render/describe.js';
+import { type Group, renderGroups } from '../render/elements.js';
+import { linkedErrors } from '../render/errors.js';
+import { type Formatter, requireSynchronous } from '../render/formatter.js';
+import type { Redactor } from '../render/redaction/redactor.js';
+import { rewriteFrames } from '../render/redaction/rewrite.js';
+import { fitFrames } from '../render/renderer.js';
+import { sizeOf } from '../render/size.js';
+import { type Collector, matchesFrames } from './collectors.js';
+import { describeThrown } from './describe-thrown.js';
+import type { Flow } from './flow.js';
+import { IncidentStacks } from './incident-stacks.js';
+import type { Surroundings } from './surroundings.js';
+import { failureText } from './trouble.js';
+
+/** One occurrence that is to be captured. */
+export interface Occurrence {
+  key: Key;
+  time: number;
+  writer: string;
+  /** The writer's count for the key, this occurrence included. */
+  number: number;
+  error: unknown;
+  reporter: unknown;
+  context: readonly unknown[];
+  flow: Flow;
+  /** The public function that the application called. */
+  boundary: CallableFunction;
+  notes: string[];
+}
+
+export interface Tools {
+  surroundings: Surroundings;
+  redactor: Redactor;
+  formatters: readonly Formatter[];
+  collectors: readonly Collector[];
+}
+
+const MAX_NOTES = 8;
+const MAX_NOTE_LENGTH = 300;
+
+/** The most that the key, the messages, the notes and the facts about the process can take. */
+const HEAD_BYTES = 36 * 1024;
+
+/** Collects, renders and redacts: everything between the first occurrence and the provider. */
+export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
+  const { key, error, reporter, context, flow, writer, number, notes } = occurrence;
+  const { surroundings, redactor, formatters } = tools;
+  const { depth, nestedItems, maxStringLength, maxIncidentBytes, env } = surroundings.settings;
+  const note = (what: string, failure: unknown): void => {
+    const text = `${what} failed: ${failureText(failure)}`;
+    if (notes.length < MAX_NOTES && !notes.includes(text)) notes.push(text);
+  };
+
+  const stacks = new IncidentStacks(surroundings, redactor);
+  const errors = linkedErrors(error);
+  const ownFrames = errors[0] ? stacks.ofError(errors[0]).frames : [];
+  // A refused connection's stack is all Node.js. Only the logging call then tells where in the application it mattered.
+  const callFrames = ownFrames.some(({ app }) => app) ? undefined : stacks.ofCall(occurrence.boundary);
+  const frames = (): Frame[] =>
+    (ownFrames.length > 0 ? [] : (callFrames ?? [])).concat(errors.flatMap((link) => stacks.ofError(link).frames));
+  const collected = collect(error, frames, tools, note);
+
+  let budget = maxIncidentBytes - HEAD_BYTES;
+  const callStack = callFrames && fitFrames(stacks.forRecord(callFrames, true), 2, budget / 4);
+  const names = collected.map(({ name }) => redactor.name(name, MAX_NAME_LENGTH));
+  budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * flow.trail.length;
+
+  const groups: Group[] = [
+    { values: reporter === undefined || reporter === null ? [error] : [error, reporter], indent: 2 },
+    { values: [process.argv.slice(1), Object.fromEntries(env.flatMap(variable))], indent: 4 },
+    { values: context, indent: 4 },
+    { values: flow.values.filter((value) => !context.includes(value)), indent: 4 },
+    { values: flow.trail.flatMap(({ message, data }) => [message, data]), indent: 6 },
+    ...collected.map(({ elements }) => ({ values: elements, indent: 8 })),
+  ];
+  const stackOf = (link: object, withSource: boolean): ReturnType<IncidentStacks['ofError']> => {
+    const parsed = stacks.ofError(link);
+    return { ...parsed, frames: stacks.forRecord(parsed.frames, withSource) };
+  };
+  const rendered = renderGroups(
+    groups,
+    { depth, nestedItems, maxStringLength, formatters, redactor, stackOf, note },
+    budget,
+  );
+  const [
+    [thrown = null, shownReporter] = [],
+    [argv, variables] = [],
+    shownContext = [],
+    values = [],
+    crumbs = [],
+    ...elements
+  ] = rendered;
+
+  return {
+    ffdc: FORMAT_VERSION,
+    kind: 'incident',
+    ...key,
+    ...describeThrown(thrown),
+    time: new Date(occurrence.time).toISOString(),
+    writer,
+    occurrence: number,
+    process: {
+      ...surroundings.processInfo(),
+      argv: isNode(argv) && argv.type === 'array' ? [...argv.items, ...(argv.cut ? [argv.cut] : [])] : undefined,
+      env: isNode(variables) && variables.type === 'object' ? variables.fields : undefined,
+    },
+    error: thrown,
+    callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
+    reporter: shownReporter,
+    context: shownContext,
+    flow: unlessEmpty(values),
+    breadcrumbs: unlessEmpty(breadcrumbsOf(flow, crumbs)),
+    collected: unlessEmpty(names.map((name, index) => ({ name, elements: elements[index] ?? [] }))),
+    notes: unlessEmpty(
+      notes.map((text) => plainText(redactor.copies(plainText(redactor.text(text, MAX_NOTE_LENGTH))))),
+    ),
+    uid: incidentUid(key.id, writer, number),
+  };
+}
+
+function collect(
+  error: unknown,
+  findFrames: () => Frame[],
+  { collectors, surroundings }: Tools,
+  note: (what: string, failure: unknown) => void,
+): { name: string; elements: readonly unknown[] }[] {
+  const frames = collectors.length > 0 ? findFrames() : [];
+  return [...new Set(collectors)].flatMap((collector) => {
+    try {
+      if (!matchesFrames(collector, frames, surroundings.application.name)) return [];
+      const result: unknown = requireSynchronous(collector.collect(error));
+      return result === undefined
+        ? []
+        : [{ name: collector.name, elements: Array.isArray(result) ? result.slice() : [result] }];
+    } catch (failure) {
+      note(`Collector "${collector.name}"`, failure);
+      return [];
+    }
+  });
+}
+
+function variable(name: string): [string, string][] {
+  const value = process.env[name];
+  return typeof value === 'string' ? [[name, value]] : [];
+}
+
+/** `rendered` holds each crumb's message and data in turn. */
+function breadcrumbsOf({ trail }: Flow, rendered: Value[]): Breadcrumb[] {
+  return trail.slice(0, Math.ceil(rendered.length / 2)).map(({ time, data }, index) => ({
+    time: new Date(time).toISOString(),
+    message: rendered[2 * index] as Value,
+    data: data === undefined ? undefined : rendered[2 * index + 1],
+  }));
+}
+
+function unlessEmpty<Item>(list: Item[]): Item[] | undefined {
+  return list.length > 0 ? list : undefined;
+}

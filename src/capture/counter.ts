@@ -1,0 +1,199 @@
+import { resolve } from 'node:path';
+import { Pipe } from '../providers/pipe.js';
+import type { Provider } from '../providers/provider.js';
+import type { Entry, Writer } from '../record/counts.js';
+import { currentDirectory } from './application.js';
+import { Registry } from './extensions.js';
+import { KeyTable, type Row } from './key-table.js';
+import { checkOptions, type Options, settingsOf } from './options.js';
+import { type Outlet, openOutlet } from './outlet.js';
+import { Session } from './session.js';
+import { Surroundings } from './surroundings.js';
+import { isExiting, startTicking, stopTicking, TICK, type Ticking } from './ticker.js';
+import { Trouble } from './trouble.js';
+
+/** A change to any of these makes a new writer. */
+const OUTLET_OPTIONS: (keyof Options)[] = ['log', 'format', 'control', 'mode', 'durable', 'retention', 'app'];
+
+/** A key whose incidents keep being deleted waits longer each time, or a full store would capture without end. */
+const MAX_RECAPTURE_DELAY = 600_000;
+
+/** In exit listeners each occurrence is published at once, as none can tell that it is the last. This many are. */
+const MAX_EXIT_PUBLICATIONS = 200;
+
+/** One instance's table of counts, and their way to the provider that is serving. */
+export class Counter implements Ticking {
+  readonly table = new KeyTable();
+  readonly trouble: Trouble = new Trouble(() => this.surroundings.newRedactor());
+  surroundings: Surroundings = new Surroundings(settingsOf({}));
+  /** Absent while everything is discarded, and until the instance is first used. */
+  session: Session | undefined;
+  /** The wall-clock time of the last tick. An occurrence that is a tick away from it, either way, brings on the next. */
+  tickedAt = -Infinity;
+  isEnding = false;
+  readonly countListeners: (() => void)[] = [];
+  readonly #providers = new Registry('provider');
+  #options: Options = {};
+  #base = '/';
+  #outlet: Outlet | undefined;
+  #unsettled: Row[] = [];
+  #isClosed = false;
+  #exitPublications = 0;
+
+  configure(options: unknown): void {
+    checkOptions(options);
+    const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
+    if (given.control !== undefined) given.control = resolve(currentDirectory(), given.control);
+    const base = given.log === undefined ? this.#base : currentDirectory();
+    const merged = { ...this.#options, ...given };
+    const isMoved =
+      base !== this.#base ||
+      OUTLET_OPTIONS.some((name) => JSON.stringify(merged[name]) !== JSON.stringify(this.#options[name]));
+    this.surroundings = new Surroundings(settingsOf(merged));
+    [this.#options, this.#base] = [merged, base];
+    if (!isMoved || this.#isClosed || (!this.#outlet && merged.log === undefined)) return;
+    this.#outlet = openOutlet(this.surroundings.settings, base, this.trouble);
+    this.#serve();
+  }
+
+  registerProvider(provider: Provider): () => void {
+    const remove = this.#providers.add(provider);
+    if (this.#outlet) this.#serve();
+    return () => {
+      if (!remove()) return;
+      if (this.#outlet) this.#serve();
+      if (!this.#providers.all.includes(provider)) this.#close(provider);
+    };
+  }
+
+  /** Counts one occurrence. This is all that a repeat does. */
+  count(row: Row, now: number): void {
+    if (row.pending++ === 0) {
+      row.pendingSince = now;
+      this.#unsettled.push(row);
+      this.isEnding = isExiting();
+      for (const listener of this.countListeners) listener();
+    }
+    row.lastSeen = now;
+  }
+
+  /** Moves the pending occurrences into the tallies. */
+  settle(): void {
+    for (const row of this.#unsettled) {
+      row.total.add(row.pending, row.pendingSince, row.lastSeen);
+      this.session?.add(row);
+      row.pending = 0;
+    }
+    this.#unsettled = [];
+  }
+
+  /** Runs from the timer, and from `log` itself in a loop that never yields to the timer. */
+  tick(): void {
+    this.tickedAt = Date.now();
+    if (this.#isClosed) return;
+    this.#safely(() => {
+      if (!this.#outlet) {
+        this.#outlet = openOutlet(this.surroundings.settings, this.#base, this.trouble);
+        this.#serve();
+      }
+      this.settle();
+      this.#applyRequests();
+      this.session?.publish(isExiting() ? 'end' : 'news');
+      for (const id of this.session?.maintain() ?? []) this.#recapture(this.table.rows.get(id));
+      drainPipes('later');
+    });
+  }
+
+  exit(): void {
+    this.#publish('end');
+  }
+
+  /** For an occurrence in an exit listener. */
+  publishAtExit(): void {
+    if (this.#exitPublications++ < MAX_EXIT_PUBLICATIONS) this.#publish('end');
+  }
+
+  flush(): void {
+    this.#publish(isExiting() ? 'end' : 'flush');
+  }
+
+  summary(): Entry[] {
+    this.settle();
+    return Array.from(this.table.rows.values(), (row) => row.total.entry(row.description));
+  }
+
+  unblock(rows: Iterable<Row>): void {
+    for (const row of rows) {
+      row.failures = row.losses = 0;
+      row.arm();
+    }
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#publish('end');
+    this.#isClosed = true;
+    stopTicking(this);
+    const providers = new Set(this.#providers.all);
+    this.#providers.clear();
+    for (const provider of providers) this.#close(provider);
+    this.session = this.#outlet = undefined;
+  }
+
+  #publish(occasion: 'flush' | 'end'): void {
+    this.#safely(() => {
+      this.settle();
+      this.session?.publish(occasion);
+      drainPipes('flush');
+    });
+  }
+
+  /** Puts the newest provider in service, after the last counts of the one before. */
+  #serve(): void {
+    const outlet = this.#outlet as Outlet;
+    const provider = this.#providers.all.at(-1) ?? outlet.provider;
+    if (provider === this.session?.provider) return;
+    this.#publish('end');
+    const label = provider === outlet.provider ? outlet.label : `provider "${provider?.name}"`;
+    const newWriter = (): Writer => this.surroundings.newWriter();
+    this.session =
+      provider && new Session(provider, { label, format: outlet.format, trouble: this.trouble, newWriter });
+    if (provider) startTicking(this);
+    else stopTicking(this);
+  }
+
+  #applyRequests(): void {
+    const watcher = this.#outlet?.watcher;
+    const requests = watcher?.poll() ?? [];
+    if (requests.length === 0 || !this.session) return;
+    for (const { all, key = '' } of requests) this.unblock(all ? this.table.rows.values() : this.table.matching(key));
+    this.session.acknowledge(requests.map(({ request }) => request));
+    watcher?.answer(requests, this.session.writer.id);
+  }
+
+  #recapture(row: Row | undefined): void {
+    if (!row) return;
+    row.total.forgetIncidents();
+    this.session?.forgetIncidents(row);
+    if (!row.armed) row.arm(row.losses === 0 ? 0 : Math.min(MAX_RECAPTURE_DELAY, TICK * 2 ** row.losses));
+    row.losses++;
+  }
+
+  #close(provider: Provider): void {
+    this.trouble.contain(`Closing provider "${provider.name}"`, () => provider.close?.());
+  }
+
+  #safely(work: () => void): void {
+    this.trouble.contain('Publishing the counts', work);
+  }
+}
+
+function drainPipes(occasion: 'later' | 'flush'): void {
+  for (const pipe of [Pipe.stdout, Pipe.stderr]) {
+    try {
+      pipe.drain(occasion);
+    } catch {
+      // The reader has gone. The next write finds that out, and reports it.
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import { PLAIN } from '../print/text.js';
+import { printValue } from '../print/value.js';
+import { MAX_MESSAGE_LENGTH } from '../record/format.js';
+import { isErrorNode, isNode, plainText, rootCauseOf, shorten, type Value } from '../record/value.js';
+import type { Description } from './tally.js';
+
+/** The message and root cause that lists show, taken from the rendered and redacted error. */
+export function describeThrown(error: Value): Description {
+  const cause = rootCauseOf(error);
+  const rootCause = cause === undefined ? undefined : shorten(cause, MAX_MESSAGE_LENGTH);
+  return { message: shorten(messageOf(error), MAX_MESSAGE_LENGTH) || (rootCause ?? ''), rootCause };
+}
+
+function messageOf(thrown: Value): string {
+  if (isErrorNode(thrown)) return plainText(thrown.message);
+  if (!isNode(thrown)) return String(thrown);
+  if (thrown.type === 'text') return plainText(thrown);
+  if (thrown.type !== 'object') return printValue(withoutChildren(thrown), PLAIN)[0] ?? '';
+  if (Object.hasOwn(thrown.fields, 'message')) return messageOf(thrown.fields.message as Value);
+  const fields = Object.entries(thrown.fields).slice(0, 5);
+  return `{ ${fields.map(([name, value]) => printValue(withoutChildren(value), PLAIN, name)[0]).join(', ')} }`;
+}
+
+function withoutChildren(value: Value): Value {
+  if (!isNode(value)) return value;
+  if (value.type === 'array' || value.type === 'set') return { ...value, items: [] };
+  if (value.type === 'object') return { type: 'literal', text: value.class ?? 'Object' };
+  return value.type === 'map' ? { ...value, entries: [] } : value;
+}

@@ -1,0 +1,61 @@
+import type { Frame, SourceExcerpt } from '../record/value.js';
+import { MAX_NAME_LENGTH } from '../render/describe.js';
+import type { Redactor } from '../render/redaction/redactor.js';
+import { callerText, type ParsedStack, parseErrorStack, parseFrames } from './stack.js';
+import type { Surroundings } from './surroundings.js';
+
+const EXCERPTS_PER_STACK = 3;
+const EXCERPTS_PER_INCIDENT = 9;
+const MAX_SOURCE_LINE = 200;
+const MAX_PATH = 512;
+const CALL_STACK_FRAMES = 20;
+
+/** The stacks of one incident: parsed once for the collectors, then redacted and given their source for the record. */
+export class IncidentStacks {
+  readonly #surroundings: Surroundings;
+  readonly #redactor: Redactor;
+  readonly #parsed = new Map<object, ParsedStack>();
+  readonly #excerpted = new Set<string>();
+
+  constructor(surroundings: Surroundings, redactor: Redactor) {
+    this.#surroundings = surroundings;
+    this.#redactor = redactor;
+  }
+
+  ofError(error: object): ParsedStack {
+    const parsed = this.#parsed.get(error) ?? parseErrorStack(error, this.#surroundings.application.root);
+    this.#parsed.set(error, parsed);
+    return parsed;
+  }
+
+  ofCall(boundary: CallableFunction): Frame[] {
+    return parseFrames(callerText(boundary, CALL_STACK_FRAMES), this.#surroundings.application.root).frames;
+  }
+
+  forRecord(frames: readonly Frame[], withSource: boolean): Frame[] {
+    let excerpts = withSource && this.#surroundings.settings.sourceLines > 0 ? EXCERPTS_PER_STACK : 0;
+    return frames.map((frame) => {
+      const copy = { ...frame };
+      if (frame.function) copy.function = this.#redactor.name(frame.function, MAX_NAME_LENGTH);
+      if (frame.file) copy.file = this.#redactor.name(frame.file, MAX_PATH);
+      if (frame.package) copy.package = this.#redactor.name(frame.package, MAX_NAME_LENGTH);
+      const source = frame.app && excerpts-- > 0 ? this.#excerpt(frame) : undefined;
+      if (source) copy.source = source;
+      return copy;
+    });
+  }
+
+  /** A line that an earlier frame of the incident shows is not shown again. */
+  #excerpt(frame: Frame): SourceExcerpt | undefined {
+    const place = `${frame.file}:${frame.line}`;
+    if (this.#excerpted.has(place) || this.#excerpted.size >= EXCERPTS_PER_INCIDENT) return undefined;
+    const raw = this.#surroundings.sources.excerpt(frame, this.#surroundings.settings.sourceLines);
+    if (!raw) return undefined;
+    this.#excerpted.add(place);
+    const { file, line, firstLine, previous } = raw;
+    const lines = raw.lines.map((text, index) =>
+      this.#redactor.sourceLine(text, raw.lines[index - 1] ?? previous, MAX_SOURCE_LINE),
+    );
+    return { file: file && this.#redactor.name(file, MAX_PATH), line, firstLine, lines };
+  }
+}

@@ -1,0 +1,31 @@
+import type { SecretNames } from '../render/redaction/names.js';
+import { MIN_SECRET_LENGTH } from '../render/redaction/redactor.js';
+
+/** Shells and desktops set these to paths and words. */
+const NOT_SECRET = /^(?:PWD|OLDPWD|DESKTOP_SESSION|XDG_\w+)$/;
+
+/**
+ * The values of secret environment variables and command-line flags, to be masked wherever they turn up. They are
+ * looked up for each incident, since an application may load its secrets at any time.
+ */
+export function knownSecrets(names: SecretNames): string[] {
+  const values = new Set<string>();
+  const add = (name: string, value: string | undefined): void => {
+    if (
+      value === undefined ||
+      value.length < MIN_SECRET_LENGTH ||
+      /^(?:disabled|enabled|required|optional|undefined)$/i.test(value)
+    )
+      return;
+    if (names.hides(name, /^\d+$/.test(value) ? 1 : value)) values.add(value);
+  };
+  for (const name of Object.getOwnPropertyNames(process.env)) {
+    if (names.secrecyOf(name) !== 'none' && !NOT_SECRET.test(name)) add(name, process.env[name]);
+  }
+  process.argv.forEach((argument, index, all) => {
+    const [, name, value] = /^--?([\w.-]+)(?:=(.*))?$/s.exec(argument) ?? [];
+    const next = all[index + 1];
+    if (name) add(name, value ?? (next?.startsWith('--') ? undefined : next));
+  });
+  return [...values];
+}

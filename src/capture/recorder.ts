@@ -1,0 +1,171 @@
+import { grouped } from '../print/text.js';
+import { MAX_MESSAGE_LENGTH } from '../record/format.js';
+import type { Incident } from '../record/incident.js';
+import { plainText } from '../record/value.js';
+import { errorMessage } from '../render/errors.js';
+import type { Redactor } from '../render/redaction/redactor.js';
+import { isReadable } from '../render/reflect.js';
+import { buildIncident } from './build-incident.js';
+import { Counter } from './counter.js';
+import { exceptionOf } from './exception.js';
+import { Registry } from './extensions.js';
+import { Flows } from './flow.js';
+import type { Row } from './key-table.js';
+import type { Session } from './session.js';
+import { TICK } from './ticker.js';
+import { failureText } from './trouble.js';
+
+/** An occurrence that has been counted, and whose key is due to be captured. */
+export interface Due {
+  row: Row;
+  session: Session;
+  /** The session's count for the key, this occurrence included. */
+  number: number;
+  time: number;
+  error: unknown;
+  /** The redactor that has just masked a new key, which spares making another. */
+  redactor: Redactor | undefined;
+}
+
+/** The way of one occurrence: to its row, and for a first occurrence on to the provider and the forwarders. */
+export class Recorder {
+  readonly counter = new Counter();
+  readonly flows = new Flows();
+  readonly formatters = new Registry('formatter');
+  readonly collectors = new Registry('collector');
+  readonly forwarders = new Registry('forwarder');
+  /** How many captures are in progress: more than one when an extension logs. */
+  #depth = 0;
+
+  /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
+  occur(error: unknown, sourceId: unknown, probeId: unknown, boundary: CallableFunction): Due | undefined {
+    const { counter } = this;
+    const now = Date.now();
+    const sinceTick = now - counter.tickedAt;
+    if (sinceTick >= TICK || sinceTick < 0) counter.tick();
+    if (counter.session === undefined) return undefined;
+
+    const exception = exceptionOf(error);
+    const row = counter.table.find(sourceId, probeId, exception);
+    if (row === undefined) return this.#occurUnknown(error, sourceId, probeId, exception, now, boundary);
+    counter.count(row, now);
+    return row.armed || counter.isEnding ? this.#due(row, error, now, undefined) : undefined;
+  }
+
+  /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
+  record(due: Due, reporter: unknown, context: readonly unknown[], boundary: CallableFunction): void {
+    const { row, error, time } = due;
+    const { session, surroundings } = this.counter;
+    if (!session || !row.isDue || this.#depth > 1) return;
+    const isNested = this.#depth++ > 0;
+    row.armed = false;
+    try {
+      const isOverflow = row === this.counter.table.overflow;
+      const notes = isOverflow ? [this.#overflowText()] : [];
+      // A guard may outlive its provider. Its occurrence is in the old one's count, so it adds none to the new one's.
+      const number = session === due.session ? due.number : 0;
+      const incident = buildIncident(
+        {
+          key: row.key,
+          time,
+          writer: session.writer.id,
+          number,
+          error,
+          reporter,
+          context,
+          flow: this.flows.current,
+          boundary,
+          notes,
+        },
+        {
+          surroundings,
+          redactor: due.redactor ?? surroundings.newRedactor(),
+          formatters: this.formatters.all,
+          collectors: isNested ? [] : this.collectors.all,
+        },
+      );
+      if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
+      row.description = { message: incident.message, rootCause: incident.rootCause };
+      this.#deliver(incident, row, session, isNested);
+    } catch (failure) {
+      // Most likely the application has run out of stack, which a later occurrence may have more of.
+      row.arm(TICK);
+      throw failure;
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
+  describe({ row, error }: Due): void {
+    const message = isReadable(error) ? errorMessage(error) : error;
+    if (row.description.message !== '' || typeof message !== 'string' || message === '') return;
+    row.description = {
+      message: plainText(this.counter.surroundings.newRedactor().text(message, MAX_MESSAGE_LENGTH - 1)),
+    };
+  }
+
+  /** For what no other guard caught. With no stack left even this can throw, and must not. */
+  failed(failure: unknown): void {
+    try {
+      this.counter.trouble.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
+    } catch {
+      // Nothing is left to do it with.
+    }
+  }
+
+  #occurUnknown(
+    error: unknown,
+    sourceId: unknown,
+    probeId: unknown,
+    exception: string,
+    now: number,
+    boundary: CallableFunction,
+  ): Due | undefined {
+    const { counter } = this;
+    const { surroundings, table } = counter;
+    let site: { sourceId: unknown; probeId: unknown } = { sourceId, probeId };
+    if (sourceId === undefined || sourceId === null)
+      site = surroundings.sites.ofError(error) ?? surroundings.sites.ofCaller(boundary);
+    let redactor: Redactor | undefined;
+    const newRedactor = (): Redactor => {
+      redactor = surroundings.newRedactor();
+      return redactor;
+    };
+    const hadOverflow = table.overflow !== undefined;
+    const row = table.findOrAdd(site.sourceId, site.probeId, exception, surroundings.settings.maxKeys, newRedactor);
+    if (!hadOverflow && table.overflow) counter.trouble.say(this.#overflowText());
+    counter.count(row, now);
+    return this.#due(row, error, now, redactor);
+  }
+
+  #due(row: Row, error: unknown, time: number, redactor: Redactor | undefined): Due | undefined {
+    const { counter } = this;
+    const session = counter.session as Session;
+    if (counter.isEnding) counter.publishAtExit();
+    return row.isDue ? { row, session, number: session.countOf(row), time, error, redactor } : undefined;
+  }
+
+  #deliver(incident: Incident, row: Row, session: Session, isNested: boolean): void {
+    const { counter } = this;
+    counter.settle();
+    const forwarders = isNested ? [] : this.forwarders.all;
+    // Taken before a provider can change the record. Each forwarder gets a copy of its own, for the same reason.
+    const json = forwarders.length > 0 ? JSON.stringify(incident) : '';
+    const location = session.store(incident, row);
+    if (counter.isEnding) counter.publishAtExit();
+    else if (session.isRested) session.publish('news');
+    // A retry that fails again is no new incident.
+    if (location === undefined && row.failures > 1) return;
+    for (const forwarder of forwarders) {
+      counter.trouble.contain(`Forwarder "${forwarder.name}"`, () =>
+        forwarder.forward({ ...JSON.parse(json), location: location ?? '' }),
+      );
+    }
+  }
+
+  #overflowText(): string {
+    const limit = grouped(this.counter.surroundings.settings.maxKeys);
+    return `More than ${limit} keys: further ones are counted together as overflow. Keep varying values out of sourceId and probeId.`;
+  }
+}

@@ -1,0 +1,164 @@
+import { performance } from 'node:perf_hooks';
+import { Pipe } from '../providers/pipe.js';
+import type { Provider, Publication } from '../providers/provider.js';
+import { type Format, StreamProvider } from '../providers/stream.js';
+import type { Writer } from '../record/counts.js';
+import type { Incident } from '../record/incident.js';
+import { isThenable } from '../render/formatter.js';
+import type { Row } from './key-table.js';
+import { Tally } from './tally.js';
+import { TICK } from './ticker.js';
+import { failureText, type Trouble } from './trouble.js';
+
+const MAX_APPLIED = 200;
+const FIRST_RETRY = 1000;
+const LAST_RETRY = 60_000;
+
+export interface SessionOptions {
+  /** What warnings call the provider's store. */
+  label: string;
+  format: Format | undefined;
+  trouble: Trouble;
+  newWriter(): Writer;
+}
+
+/**
+ * One provider's time in service. It is a writer of its own whose counts start at zero, so the stores of two
+ * providers add up and nothing is counted twice. Whatever the provider throws ends here.
+ */
+export class Session {
+  readonly provider: Provider;
+  readonly #options: SessionOptions;
+  readonly #tallies = new Map<Row, Tally>();
+  #writer: Writer | undefined;
+  #applied: string[] = [];
+  #hasNews = false;
+  #publishedAt = -Infinity;
+  #failedPublications = 0;
+  #isPublishing = false;
+  #standardError: Provider | undefined;
+
+  constructor(provider: Provider, options: SessionOptions) {
+    this.provider = provider;
+    this.#options = options;
+  }
+
+  get writer(): Writer {
+    this.#writer ??= this.#options.newWriter();
+    return this.#writer;
+  }
+
+  /** Nothing was published within the last tick, so news need not wait for the next. */
+  get isRested(): boolean {
+    return performance.now() - this.#publishedAt >= TICK;
+  }
+
+  add(row: Row): void {
+    const tally = this.#tallies.get(row) ?? new Tally(row.key);
+    this.#tallies.set(row, tally);
+    tally.add(row.pending, row.pendingSince, row.lastSeen);
+    this.#hasNews = true;
+  }
+
+  countOf(row: Row): number {
+    return (this.#tallies.get(row)?.count ?? 0) + row.pending;
+  }
+
+  acknowledge(requests: readonly string[]): void {
+    this.#applied = [...this.#applied, ...requests].slice(-MAX_APPLIED);
+    this.#hasNews = true;
+  }
+
+  /** Stores an incident and returns where. If that fails, the key is armed again, after a wait that keeps doubling. */
+  store(incident: Incident, row: Row): string | undefined {
+    const failed = (failure: unknown): string | undefined => {
+      this.#report(failure);
+      row.arm(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** row.failures));
+      return row.failures++ === 0 && this.#fallBack((fallback) => fallback.writeIncident(incident))
+        ? 'stderr'
+        : undefined;
+    };
+    try {
+      const result = this.provider.writeIncident(incident);
+      const location = typeof result === 'string' ? result : this.provider.name;
+      if (isThenable(result)) result.then(() => Object.assign(row, { failures: 0 }), failed);
+      else row.failures = 0;
+      this.#tallies.get(row)?.addIncident(location);
+      row.total.addIncident(location);
+      this.#hasNews = true;
+      return location;
+    } catch (failure) {
+      return failed(failure);
+    }
+  }
+
+  /** `news` waits while the provider keeps failing; `flush` and `end` always try. */
+  publish(occasion: 'news' | 'flush' | 'end'): void {
+    if (this.#isPublishing || (this.#tallies.size === 0 && this.#applied.length === 0)) return;
+    const isBackingOff = performance.now() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
+    if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
+    const entries = Array.from(this.#tallies, ([row, tally]) => tally.entry(row.description));
+    const time = new Date().toISOString();
+    const publication: Publication = {
+      writer: this.writer,
+      time,
+      ended: occasion === 'end',
+      applied: this.#applied,
+      flush: occasion !== 'news',
+    };
+    const failed = (failure: unknown): void => {
+      this.#report(failure);
+      this.#hasNews = true;
+      this.#failedPublications++;
+      if (occasion === 'end') this.#fallBack((fallback) => fallback.writeSummary(entries, publication));
+    };
+    this.#hasNews = false;
+    this.#isPublishing = true;
+    try {
+      const result = this.provider.writeSummary(entries, publication);
+      if (isThenable(result)) result.then(undefined, failed);
+      this.#failedPublications = 0;
+    } catch (failure) {
+      failed(failure);
+    } finally {
+      this.#isPublishing = false;
+      this.#publishedAt = performance.now();
+    }
+  }
+
+  /** Lets the provider do its periodic work, and returns the ids of the keys that it no longer has an incident of. */
+  maintain(): readonly string[] {
+    const lost = this.#attempt(() => this.provider.maintain?.());
+    return Array.isArray(lost) ? lost : [];
+  }
+
+  forgetIncidents(row: Row): void {
+    this.#tallies.get(row)?.forgetIncidents();
+  }
+
+  #attempt(work: () => unknown): unknown {
+    try {
+      const result = work();
+      return isThenable(result) ? result.then(undefined, (failure) => this.#report(failure)) : result;
+    } catch (failure) {
+      return this.#report(failure);
+    }
+  }
+
+  #fallBack(write: (fallback: Provider) => void): boolean {
+    try {
+      if (this.provider instanceof StreamProvider && this.provider.name === 'stderr') return false;
+      this.#standardError ??= new StreamProvider(Pipe.stderr, this.#options.format);
+      write(this.#standardError);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  #report(failure: unknown): undefined {
+    const { label, trouble } = this.#options;
+    const outlook = 'Until that works, incidents go to standard error and counts stay in memory.';
+    trouble.warn(label, `Cannot write to ${label}: ${failureText(failure)}. ${outlook}`);
+  }
+}

@@ -1,0 +1,73 @@
+import { currentTask, hostName } from '../control/liveness.js';
+import type { Writer } from '../record/counts.js';
+import type { ProcessInfo } from '../record/incident.js';
+import { randomId } from '../record/key.js';
+import { Redactor } from '../render/redaction/redactor.js';
+import { type Application, findApplication } from './application.js';
+import { CallSites } from './call-site.js';
+import { knownSecrets } from './known-secrets.js';
+import type { Settings } from './options.js';
+import { SourceFiles } from './source-files.js';
+
+/** The settings, and what they lead to be known about this process. Each fact is looked up when it is first needed. */
+export class Surroundings {
+  #application: Application | undefined;
+  #sites: CallSites | undefined;
+  #sources: SourceFiles | undefined;
+  #host: string | undefined;
+
+  constructor(readonly settings: Settings) {}
+
+  get application(): Application {
+    this.#application ??= findApplication(this.settings.app);
+    return this.#application;
+  }
+
+  get sites(): CallSites {
+    this.#sites ??= new CallSites(this.application.root);
+    return this.#sites;
+  }
+
+  get sources(): SourceFiles {
+    this.#sources ??= new SourceFiles(this.application.root);
+    return this.#sources;
+  }
+
+  newRedactor(): Redactor {
+    const { redaction } = this.settings;
+    return new Redactor(redaction, knownSecrets(redaction.names));
+  }
+
+  newWriter(): Writer {
+    const { name, version } = this.application;
+    return { id: randomId(), ...this.#identity(), app: { name, version }, task: currentTask() };
+  }
+
+  /** All but the command line and the environment, which are rendered like any other value. */
+  processInfo(): ProcessInfo {
+    const { name, version, root } = this.application;
+    return {
+      ...this.#identity(),
+      node: process.versions.node,
+      platform: `${process.platform}-${process.arch}`,
+      uptime: Math.round(process.uptime() * 1000) / 1000,
+      memory: memoryUsage(),
+      app: { name, version, root },
+    };
+  }
+
+  #identity(): { host: string; pid: number; thread: number } {
+    this.#host ??= hostName();
+    return { host: this.#host, pid: process.pid, thread: process.getBuiltinModule('node:worker_threads').threadId };
+  }
+}
+
+function memoryUsage(): ProcessInfo['memory'] {
+  try {
+    const { rss, heapUsed, heapTotal } = process.memoryUsage();
+    return { rss, heapUsed, heapTotal };
+  } catch {
+    // It opens a file, which fails when the process has no descriptors left.
+    return undefined;
+  }
+}

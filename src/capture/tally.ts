@@ -1,0 +1,69 @@
+import type { Entry, Hours } from '../record/counts.js';
+import type { Key } from '../record/key.js';
+import { HOUR, hourOf } from '../record/moment.js';
+
+export interface Description {
+  message: string;
+  rootCause?: string;
+}
+
+const MAX_LOCATIONS = 10;
+
+/** One key's occurrences over some period: the life of the process, or the service of one provider. */
+export class Tally {
+  count = 0;
+  readonly #key: Key;
+  #first = Infinity;
+  #last = -Infinity;
+  /** Counts by hours since the epoch. */
+  readonly #hours = new Map<number, number>();
+  #incidents: readonly string[] = [];
+  #entry: Entry | undefined;
+
+  constructor(key: Key) {
+    this.#key = key;
+  }
+
+  /** The clock may have jumped back between `from` and `to`. */
+  add(count: number, from: number, to: number): void {
+    this.count += count;
+    this.#first = Math.min(this.#first, from, to);
+    this.#last = Math.max(this.#last, from, to);
+    const hour = Math.floor(to / HOUR);
+    const before = this.#hours.get(hour);
+    this.#hours.set(hour, (before ?? 0) + count);
+    if (before === undefined)
+      for (const old of this.#hours.keys()) if (Math.abs(hour - old) > 24) this.#hours.delete(old);
+    this.#entry = undefined;
+  }
+
+  addIncident(location: string | undefined): void {
+    if (location === undefined || this.#incidents.includes(location)) return;
+    const kept = this.#incidents.length < MAX_LOCATIONS ? this.#incidents : this.#incidents.toSpliced(1, 1);
+    this.#incidents = [...kept, location];
+    this.#entry = undefined;
+  }
+
+  forgetIncidents(): void {
+    this.#incidents = [];
+    this.#entry = undefined;
+  }
+
+  /** The same frozen object for as long as nothing changes. */
+  entry({ message, rootCause }: Description): Entry {
+    if (this.#entry && this.#entry.message === message && this.#entry.rootCause === rootCause) return this.#entry;
+    const hours: Hours = {};
+    for (const [hour, count] of this.#hours) hours[hourOf(new Date(hour * HOUR).toISOString())] = count;
+    this.#entry = Object.freeze({
+      ...this.#key,
+      message,
+      ...(rootCause === undefined ? {} : { rootCause }),
+      count: this.count,
+      firstSeen: new Date(this.#first).toISOString(),
+      lastSeen: new Date(this.#last).toISOString(),
+      incidents: Object.freeze(this.#incidents),
+      hours: Object.freeze(hours),
+    });
+    return this.#entry;
+  }
+}

@@ -1,0 +1,42 @@
+import { clearInterval, setInterval } from 'node:timers';
+
+/** Counts are published and requests applied within a second, which leaves half of it for a busy event loop. */
+export const TICK = 500;
+
+export interface Ticking {
+  tick(): void;
+  exit(): void;
+}
+
+// All instances share one timer and one exit listener, so any number of them raises no listener warning.
+const members = new Set<Ticking>();
+let timer: NodeJS.Timeout | undefined;
+let hasExited = false;
+
+export function startTicking(member: Ticking): void {
+  members.add(member);
+  if (timer) return;
+  timer = setInterval(tickAll, TICK).unref();
+  process.on('exit', exitAll);
+}
+
+export function stopTicking(member: Ticking): void {
+  if (!members.delete(member) || members.size > 0) return;
+  clearInterval(timer);
+  timer = undefined;
+  process.off('exit', exitAll);
+}
+
+/** True from the first exit listener on. Ours may have run already, or have been added too late to run. */
+export function isExiting(): boolean {
+  return hasExited || (process as { _exiting?: boolean })._exiting === true;
+}
+
+function tickAll(): void {
+  for (const member of members) member.tick();
+}
+
+function exitAll(): void {
+  hasExited = true;
+  for (const member of members) member.exit();
+}

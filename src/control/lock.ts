@@ -1,0 +1,35 @@
+import { mkdirSync, rmdirSync, statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** The lock is held for a few system calls. One that stays this long was left by a command that was killed. */
+const STALE_LOCK = 2000;
+
+/** Lets one command at a time edit a file. Only the CLI takes locks: the library never waits for anyone. */
+export async function withLock(path: string, work: () => void): Promise<void> {
+  const lock = `${path}.lock`;
+  let holder: string | undefined;
+  let heldSince = 0;
+  for (;;) {
+    try {
+      mkdirSync(lock);
+      break;
+    } catch (error) {
+      // Where no lock can be made, as beside a file that is mounted alone, nobody else holds one either.
+      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') return work();
+    }
+    const stats = statSync(lock, { throwIfNoEntry: false });
+    const current = `${stats?.ino}:${stats?.ctimeMs}`;
+    if (current !== holder) [holder, heldSince] = [current, performance.now()];
+    else if (performance.now() - heldSince > STALE_LOCK) break;
+    await sleep(10);
+  }
+  try {
+    work();
+  } finally {
+    try {
+      rmdirSync(lock);
+    } catch {
+      // Another command took it for stale and has removed it.
+    }
+  }
+}

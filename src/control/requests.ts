@@ -1,0 +1,59 @@
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { FORMAT_VERSION } from '../record/format.js';
+import { isObject } from '../record/schema.js';
+
+/** Asks running processes to capture one key again, named by id or text, or all keys. */
+export interface UnblockRequest {
+  ffdc: 1;
+  kind: 'unblock';
+  /** Random. A process applies each request once, going by this and never by the clock. */
+  request: string;
+  time: string;
+  key?: string;
+  all?: true;
+}
+
+/** The answer of a process that writes to a stream, and so has no store to answer in. */
+export interface AppliedRecord {
+  ffdc: 1;
+  kind: 'applied';
+  request: string;
+  time: string;
+  writer: string;
+}
+
+export type ControlRecord = UnblockRequest | AppliedRecord;
+
+/** New requests stand at the end, so no more than this is read, whatever else got into the file. */
+const MAX_READ = 256 * 1024;
+
+/**
+ * Reads a control file, unless its signature is still `unchangedFrom`. It is opened even then, because on a network
+ * volume only opening a file refreshes what is cached about it.
+ */
+export function readControl(path: string, unchangedFrom?: string): { signature: string; records: ControlRecord[] } {
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = fstatSync(fd);
+    const signature = `${ino}:${size}:${mtimeMs}:${ctimeMs}`;
+    if (signature === unchangedFrom) return { signature, records: [] };
+    const buffer = Buffer.alloc(Math.min(size, MAX_READ));
+    const length = readSync(fd, buffer, 0, buffer.length, size - buffer.length);
+    return { signature, records: buffer.toString('utf8', 0, length).split('\n').flatMap(parseLine) };
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function parseLine(line: string): ControlRecord[] {
+  try {
+    const json: unknown = JSON.parse(line.slice(Math.max(0, line.lastIndexOf('{"ffdc":'))).trim());
+    if (!isObject(json) || json.ffdc !== FORMAT_VERSION) return [];
+    if (typeof json.request !== 'string' || json.request.length > 64) return [];
+    const isRequest = json.kind === 'unblock' && (json.all === true || typeof json.key === 'string');
+    const isAnswer = json.kind === 'applied' && typeof json.writer === 'string';
+    return isRequest || isAnswer ? [json as unknown as ControlRecord] : [];
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,75 @@
+import {
+  closeSync,
+  constants,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  type Stats,
+  statSync,
+  writeSync,
+} from 'node:fs';
+import { FORMAT_VERSION } from '../record/format.js';
+import { toJson } from '../record/json.js';
+import { randomId } from '../record/key.js';
+import { withLock } from './lock.js';
+import { readControl, type UnblockRequest } from './requests.js';
+
+/** Past this size the file is rewritten with its newest records only. */
+const MAX_BYTES = 32 * 1024;
+const KEPT_BYTES = MAX_BYTES / 2;
+
+/** A request for one key, named by its id or text, or for all. */
+export function newRequest(key: string | undefined): UnblockRequest {
+  const target = key === undefined ? { all: true as const } : { key };
+  return { ffdc: FORMAT_VERSION, kind: 'unblock', request: randomId(), time: new Date().toISOString(), ...target };
+}
+
+/** Adds a request to a control file. A new file takes its owner and mode from `like`, so the service can read what root asked for. */
+export async function sendRequest(path: string, request: UnblockRequest, like: string): Promise<void> {
+  const fd = openControl(path, statSync(like));
+  try {
+    // The leading line break keeps whatever damage the file ends with off this line.
+    const append = (): number => writeSync(fd, `${endsCleanly(fd) ? '' : '\n'}${toJson(request)}\n`);
+    await withLock(path, () => {
+      if (fstatSync(fd).size > MAX_BYTES) compact(path, fd);
+      append();
+    });
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function openControl(path: string, { uid, gid, mode }: Stats): number {
+  const flags = constants.O_RDWR | constants.O_APPEND | constants.O_NOFOLLOW;
+  try {
+    const fd = openSync(path, flags | constants.O_CREAT | constants.O_EXCL, 0o600);
+    fchmodSync(fd, mode & 0o664);
+    if (process.getuid?.() === 0) fchownSync(fd, uid, gid);
+    return fd;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    return openSync(path, flags);
+  }
+}
+
+function endsCleanly(fd: number): boolean {
+  const { size } = fstatSync(fd);
+  const last = Buffer.from('\n');
+  if (size > 0) readSync(fd, last, 0, 1, size - 1);
+  return last[0] === 0x0a;
+}
+
+/** In place, which keeps the file's owner and any bind mount of it. Watchers read it again once it has changed. */
+function compact(path: string, fd: number): void {
+  let kept = '';
+  for (const record of readControl(path).records.reverse()) {
+    const line = `${toJson(record)}\n`;
+    if (kept.length + line.length > KEPT_BYTES) break;
+    kept = line + kept;
+  }
+  ftruncateSync(fd, 0);
+  writeSync(fd, kept);
+}

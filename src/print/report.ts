@@ -1,0 +1,34 @@
+import type { MergedEntry } from '../record/ledger.js';
+import { counted, visible } from './text.js';
+
+type Reported = Pick<MergedEntry, 'id' | 'key' | 'message' | 'rootCause' | 'count' | 'firstSeen' | 'lastSeen'> & {
+  readonly incidents: readonly string[];
+};
+
+/** The summary report for people, in `summary.txt` and on a text stream: most frequent first, and nothing cut. */
+export function printReport(entries: readonly Reported[], time: string): string {
+  const sorted = [...entries].sort((a, b) => b.count - a.count);
+  const total = sorted.reduce((sum, { count }) => sum + count, 0);
+  const width = Math.max('Count'.length, String(sorted[0]?.count).length);
+  const under = ' '.repeat(width + 2);
+  const lines = [
+    `FFDC summary at ${seconds(time)}: ${counted(sorted.length, 'key')}, ${counted(total, 'occurrence')}`,
+    '',
+    `${'Count'.padStart(width)}  ${'Id'.padEnd(12)}  ${'First seen'.padEnd(20)}  ${'Last seen'.padEnd(20)}  Key`,
+  ];
+  for (const entry of sorted) {
+    const { count, id, firstSeen, lastSeen, key, incidents } = entry;
+    lines.push(`${String(count).padStart(width)}  ${id}  ${seconds(firstSeen)}  ${seconds(lastSeen)}  ${visible(key)}`);
+    for (const detail of [describe(entry), incidents.at(-1)]) if (detail) lines.push(under + visible(detail));
+  }
+  return `${lines.join('\n')}\n`;
+}
+
+/** The message, and the root cause where that adds something. Not yet safe to print. */
+export function describe({ message, rootCause }: { message: string; rootCause?: string }): string {
+  return rootCause && !message.includes(rootCause) ? `${message} ← ${rootCause}` : message;
+}
+
+function seconds(time: string | null): string {
+  return time === null ? 'unknown'.padEnd(20) : `${time.slice(0, 19)}Z`;
+}

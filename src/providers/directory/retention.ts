@@ -1,0 +1,76 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { groupBy } from '../../record/group.js';
+import { compareText } from '../../record/moment.js';
+import type { IncidentFile } from './inventory.js';
+
+export interface RetentionLimits {
+  /** A key keeps its very first incident and its newest ones, this many in all. */
+  readonly incidentsPerKey: number;
+  readonly maxBytes: number;
+  /** In milliseconds. */
+  readonly maxAge: number;
+}
+
+export const DEFAULT_RETENTION: RetentionLimits = {
+  incidentsPerKey: 10,
+  maxBytes: 256 * 1024 * 1024,
+  maxAge: Infinity,
+};
+
+export interface Expired extends IncidentFile {
+  reason: 'age' | 'count' | 'size';
+}
+
+/** Chooses the incidents that must go. `otherBytes` is what the rest of the store takes. */
+export function expiredIncidents(
+  incidents: readonly IncidentFile[],
+  limits: RetentionLimits,
+  otherBytes: number,
+): Expired[] {
+  const oldest = Date.now() - limits.maxAge;
+  const expired: Expired[] = [];
+  // In the order in which they give way to the size limit: a key's first incident goes last.
+  const [between, newest, first]: [IncidentFile[], IncidentFile[], IncidentFile[]] = [[], [], []];
+  let bytes = otherBytes;
+  for (const ofKey of groupBy(incidents, ({ id }) => id)) {
+    const young = ofKey.sort(byAge).filter((file) => {
+      const isOld = limits.maxAge !== Infinity && Date.parse(file.time) <= oldest;
+      if (isOld) expired.push({ ...file, reason: 'age' });
+      return !isOld;
+    });
+    for (const file of young.splice(1, young.length - limits.incidentsPerKey))
+      expired.push({ ...file, reason: 'count' });
+    young.forEach((file, index) => {
+      bytes += file.size;
+      (index === 0 ? first : index === young.length - 1 ? newest : between).push(file);
+    });
+  }
+  for (const tier of bytes > limits.maxBytes ? [between, newest, first] : []) {
+    for (const file of tier.sort(byAge)) {
+      if (bytes <= limits.maxBytes) break;
+      expired.push({ ...file, reason: 'size' });
+      bytes -= file.size;
+    }
+  }
+  return expired;
+}
+
+/** A name is not proof enough to delete by: the file must also begin as this version's incidents do. */
+export function isOwnIncident(path: string, id: string): boolean {
+  try {
+    const fd = openSync(path, 'r');
+    try {
+      const start = Buffer.alloc(128);
+      const text = start.toString('utf8', 0, readSync(fd, start, 0, start.length, 0));
+      return text.replace(/\s/g, '').startsWith(`{"ffdc":1,"kind":"incident","id":"${id}"`);
+    } finally {
+      closeSync(fd);
+    }
+  } catch {
+    return false;
+  }
+}
+
+function byAge(a: IncidentFile, b: IncidentFile): number {
+  return compareText(a.time, b.time) || compareText(a.writer, b.writer) || a.occurrence - b.occurrence;
+}

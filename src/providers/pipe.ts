@@ -1,0 +1,89 @@
+import { writeSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
+import { codeOf } from './files.js';
+
+/** The most that waits in memory for a reader that has stopped reading. */
+const MAX_QUEUED_BYTES = 8 * 1024 * 1024;
+
+/** How long a full pipe is waited for, in milliseconds: since it last took anything, and in all. */
+const PATIENCE = { write: [50, 250], later: [0, 20], flush: [2000, 10_000] } as const;
+
+/**
+ * Standard output or standard error, written through the descriptor. The stream objects would lose what is pending at
+ * exit, keep the process alive for it, and raise a closed pipe as an uncaught error.
+ */
+export class Pipe {
+  static readonly stdout: Pipe = new Pipe(1, 'stdout');
+  static readonly stderr: Pipe = new Pipe(2, 'stderr');
+
+  readonly name: 'stdout' | 'stderr';
+  readonly #fd: number;
+  readonly #queue: Buffer[] = [];
+  #queuedBytes = 0;
+  /** How much of the first queued record is out, and how much the application had written by then. */
+  #offset = 0;
+  #applicationBytes = 0;
+
+  private constructor(fd: number, name: 'stdout' | 'stderr') {
+    this.#fd = fd;
+    this.name = name;
+  }
+
+  get isTerminal(): boolean {
+    return process.getBuiltinModule('node:tty').isatty(this.#fd);
+  }
+
+  /** Writes now, or queues what a full pipe will not take. Throws if the pipe is closed or the queue is full. */
+  write(text: string): void {
+    const wasStalled = this.#queue.length > 0;
+    if (wasStalled) this.drain('later');
+    if (this.#queuedBytes > MAX_QUEUED_BYTES) throw new Error(`nothing is reading ${this.name}`);
+    const bytes = Buffer.from(text);
+    this.#queue.push(bytes);
+    this.#queuedBytes += bytes.length;
+    this.drain(wasStalled ? 'later' : 'write');
+  }
+
+  drain(occasion: keyof typeof PATIENCE): void {
+    if (this.#queue.length === 0) return;
+    // Touching the stream also makes a pipe non-blocking, so that a stalled reader cannot hang the application.
+    const stream: Partial<NodeJS.WriteStream> = process[this.name];
+    // The application's own output is half way out: ours would land in the middle of its line.
+    if (occasion !== 'flush' && stream.writableLength && stream.bytesWritten !== undefined) return;
+    if (this.#offset > 0 && (stream.bytesWritten ?? 0) !== this.#applicationBytes) this.#restartRecord();
+    this.#applicationBytes = stream.bytesWritten ?? 0;
+
+    const [idle, total] = PATIENCE[occasion];
+    const start = performance.now();
+    let progress = start;
+    while (this.#queue.length > 0) {
+      if (this.#writeSome()) progress = performance.now();
+      else if (performance.now() - progress >= idle || performance.now() - start >= total) return;
+      else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+
+  /** The application has written into the middle of a record, so the record goes out again, on a line of its own. */
+  #restartRecord(): void {
+    this.#offset = 0;
+    this.#queue.unshift(Buffer.from('\n'));
+    this.#queuedBytes++;
+  }
+
+  #writeSome(): boolean {
+    const bytes = this.#queue[0] as Buffer;
+    try {
+      this.#offset += writeSync(this.#fd, bytes, this.#offset);
+    } catch (error) {
+      if (codeOf(error) === 'EAGAIN') return false;
+      this.#queue.length = this.#queuedBytes = this.#offset = 0;
+      throw error;
+    }
+    if (this.#offset === bytes.length) {
+      this.#queue.shift();
+      this.#queuedBytes -= bytes.length;
+      this.#offset = 0;
+    }
+    return true;
+  }
+}

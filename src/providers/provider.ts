@@ -1,0 +1,28 @@
+import type { Entry, WriterStatus } from '../record/counts.js';
+import type { Incident } from '../record/incident.js';
+
+/** Stores incidents and counts. The built-in destinations are providers like any other. */
+export interface Provider {
+  readonly name: string;
+  /** Stores the incident and returns where. If it throws or rejects, the incident goes to standard error instead. */
+  writeIncident(incident: Incident): unknown;
+  /** Publishes the cumulative counts of every key that has occurred while this provider has been serving. */
+  writeSummary(entries: readonly Entry[], publication: Publication): unknown;
+  /** Called about twice a second. Returns the ids of keys whose last incident is gone, to have them captured again. */
+  maintain?(): readonly string[] | undefined;
+  /** Called when the provider is removed, or its instance closed. */
+  close?(): unknown;
+}
+
+export interface Publication extends WriterStatus {
+  /** Nothing may be held back: the application called `flush`, or the writer is ending. */
+  flush: boolean;
+}
+
+export interface FileOptions {
+  /** Permissions of files. Directories also get the search bit wherever this has the read bit. */
+  readonly mode: number;
+  readonly durable: boolean;
+  /** Whom new files belong to, for when root works on a service's store. */
+  readonly owner?: { readonly uid: number; readonly gid: number };
+}

@@ -1,0 +1,115 @@
+import { types } from 'node:util';
+import type { Written } from './formatter.js';
+import { isReadable, ownProperty, property } from './reflect.js';
+import { typedArrayLength } from './scalars.js';
+
+/** One value inside another, not rendered yet. */
+export interface Child {
+  slot: 'field' | 'item' | 'entry' | 'cause' | 'error';
+  /** A field's name or a map entry's key. */
+  key?: unknown;
+  value: unknown;
+  /** The name that this value goes by, where that is not `key`: for `['--token', 'x']`, that of `x` is `--token`. */
+  calledBy?: string;
+  /** Passed, as opposed to found: a collection is then rendered whole. */
+  passed?: boolean;
+  omitted?: boolean;
+}
+
+/** Children are fetched one by one, in order, so that a huge collection costs only as much as is rendered of it. */
+export interface Children {
+  total: number;
+  at(index: number): Child;
+}
+
+export type Omitted = ReadonlySet<string | symbol> | undefined;
+
+export interface Collection extends Children {
+  type: 'array' | 'set' | 'map';
+}
+
+export function collectionOf(value: object): Collection | undefined {
+  if (Array.isArray(value)) return { type: 'array', total: value.length, at: (index) => itemAt(value, index) };
+  if (types.isMap(value)) {
+    const entries = Map.prototype.entries.call(value);
+    const at = (): Child => {
+      const [key, item] = entries.next().value ?? [];
+      return { slot: 'entry', key, value: item };
+    };
+    return { type: 'map', total: Reflect.get(Map.prototype, 'size', value), at };
+  }
+  if (types.isSet(value)) {
+    const items = Set.prototype.values.call(value);
+    const total = Reflect.get(Set.prototype, 'size', value);
+    return { type: 'set', total, at: () => ({ slot: 'item', value: items.next().value }) };
+  }
+  if (!types.isTypedArray(value)) return undefined;
+  return { type: 'array', total: typedArrayLength(value), at: (index) => ({ slot: 'item', value: value[index] }) };
+}
+
+/** The keys that reflection shows: the enumerable own ones, symbols too. */
+export function visibleKeys(value: object): (string | symbol)[] {
+  // Object.keys throws for a module whose exports are not all initialised.
+  const keys: (string | symbol)[] = types.isModuleNamespaceObject(value)
+    ? Object.getOwnPropertyNames(value)
+    : Object.keys(value);
+  for (const symbol of Object.getOwnPropertySymbols(value)) {
+    if (Object.prototype.propertyIsEnumerable.call(value, symbol)) keys.push(symbol);
+  }
+  return keys;
+}
+
+export function fieldsOf(
+  object: object,
+  keys: readonly (string | symbol)[],
+  omitted: Omitted,
+  passed: boolean,
+): Children {
+  const at = (index: number): Child => {
+    const key = keys[index] as string | symbol;
+    const calledBy = key === 'value' || key === 'Value' ? nameOfPair(object) : undefined;
+    return { slot: 'field', key, value: ownProperty(object, key), calledBy, passed, omitted: omitted?.has(key) };
+  };
+  return { total: keys.length, at };
+}
+
+export function writtenFields(written: Written, omitted: Omitted): Children {
+  const at = (index: number): Child => {
+    const [key, value] = written[index] as Written[number];
+    return { slot: 'field', key, value, passed: true, omitted: omitted?.has(key) || omitted?.has(`#${key}`) };
+  };
+  return { total: written.length, at };
+}
+
+/** An error's cause, then its fields, then the errors that it gathers, of which there may be any number. */
+export function errorChildren(error: object, fields: Children, omitted: Omitted): Children {
+  const cause = property(error, 'cause');
+  const first = cause === undefined ? 0 : 1;
+  const errors = omitted?.has('errors') ? [] : (innerErrors(error) ?? []);
+  const at = (index: number): Child => {
+    if (index < first) return { slot: 'cause', value: cause, passed: true, omitted: omitted?.has('cause') };
+    if (index < first + fields.total) return fields.at(index - first);
+    return { slot: 'error', value: ownProperty(errors, index - first - fields.total), passed: true };
+  };
+  return { total: first + fields.total + errors.length, at };
+}
+
+export function innerErrors(error: object): unknown[] | undefined {
+  const errors = ownProperty(error, 'errors');
+  return isReadable(errors) && Array.isArray(errors) ? errors : undefined;
+}
+
+const BARE_NAME = /^[\w-]{1,64}$/;
+
+/** Lists hold names and values in turn, as `rawHeaders`, entries and command lines do. */
+function itemAt(list: unknown[], index: number): Child {
+  const value = ownProperty(list, index);
+  const before = typeof value === 'string' && index > 0 ? ownProperty(list, index - 1) : undefined;
+  const isNamed = typeof before === 'string' && BARE_NAME.test(before) && (before[0] === '-' || index % 2 === 1);
+  return { slot: 'item', value, calledBy: isNamed ? before : undefined };
+}
+
+/** `{ name: 'API_TOKEN', value: … }` */
+function nameOfPair(object: object): string | undefined {
+  return ['name', 'key', 'Name', 'Key'].map((key) => ownProperty(object, key)).find((name) => typeof name === 'string');
+}

@@ -1,0 +1,93 @@
+import { types } from 'node:util';
+import {
+  brandedPrototype,
+  classNameOf,
+  GETTER,
+  isReadable,
+  ownerName,
+  ownProperty,
+  platformProperty,
+  property,
+  prototypesOf,
+  stringProperty,
+} from './reflect.js';
+
+const SHORT_CODE = /^[\w.:/-]{1,64}$/;
+const MAX_LINKED_ERRORS = 100;
+
+/** True for errors of any realm, DOMExceptions, and objects that merely inherit from an Error. */
+export function isError(value: unknown): value is object {
+  if (typeof value !== 'object' || !isReadable(value)) return false;
+  return types.isNativeError(value) || prototypesOf(value).some((prototype) => ownerName(prototype) === 'Error');
+}
+
+/** The error's `name`, or its class's name where `name` is just the inherited `Error`. */
+export function errorName(error: object): string {
+  const name = standardProperty(error, 'name');
+  if (typeof name === 'string' && name !== '' && (name !== 'Error' || Object.hasOwn(error, 'name'))) return name;
+  return classNameOf(prototypesOf(error));
+}
+
+export function errorMessage(error: object): string | undefined {
+  const message = standardProperty(error, 'message');
+  return typeof message === 'string' ? message : undefined;
+}
+
+export function errorCode(error: object): string | undefined {
+  const code = stringProperty(error, 'code');
+  return code !== undefined && SHORT_CODE.test(code) ? code : undefined;
+}
+
+/** The error's stack, if it is a string and can be had without running a getter that was put on the error. */
+export function errorStack(error: object): string | undefined {
+  // Node.js formats a stack when it is first read, and reads `name` and `message` to do so.
+  if (ownProperty(error, 'message') === GETTER || ownProperty(error, 'name') === GETTER) return undefined;
+  try {
+    const descriptor = Object.getOwnPropertyDescriptor(error, 'stack');
+    const stack = descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(error) : descriptor?.value;
+    return typeof stack === 'string' ? stack : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The error with everything that its `cause` and `errors` lead to, each once, outermost first. */
+export function linkedErrors(error: unknown): object[] {
+  const found = new Set<object>(isError(error) ? [error] : []);
+  for (const link of found) {
+    const inner = ownProperty(link, 'errors');
+    const next = [property(link, 'cause')];
+    if (isReadable(inner) && Array.isArray(inner)) {
+      for (let index = 0; index < Math.min(inner.length, MAX_LINKED_ERRORS); index++) {
+        next.push(ownProperty(inner, index));
+      }
+    }
+    for (const candidate of next) if (found.size < MAX_LINKED_ERRORS && isError(candidate)) found.add(candidate);
+  }
+  return [...found];
+}
+
+/** A DOMException keeps its name and message behind getters, which are the platform's own. */
+function standardProperty(error: object, key: 'name' | 'message'): unknown {
+  const value = property(error, key);
+  if (value !== GETTER) return value;
+  const owner = brandedPrototype(prototypesOf(error), 'DOMException');
+  try {
+    return owner ? platformProperty(error, owner, key) : value;
+  } catch {
+    return value;
+  }
+}
+
+let lastEngineGetter: unknown;
+
+/** From Node.js 22 on, `stack` is an accessor that the engine supplies: nameless and native, unlike a bound function. */
+function isEngineGetter(getter: () => unknown): boolean {
+  if (getter === lastEngineGetter) return true;
+  const isNative =
+    isReadable(getter) &&
+    ownProperty(getter, 'name') === '' &&
+    Function.prototype.toString.call(getter) === 'function () { [native code] }';
+  if (isNative) lastEngineGetter = getter;
+  return isNative;
+}

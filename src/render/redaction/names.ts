@@ -1,0 +1,84 @@
+/**
+ * How much a name says about its value. A `secret` name hides whatever it holds. A `likely` one, such as `auth`,
+ * hides a string, a number or bytes, but an object under it is looked into. A `plural` one, `tokens`, may be a count.
+ */
+export type Secrecy = 'secret' | 'likely' | 'plural' | 'none';
+
+const KEY_KINDS =
+  'api|private|access|signing|encryption|master|license|account|shared|subscription|client|auth|app|hmac';
+const SECRET = new RegExp(
+  'passw(?:or)?d|passphrase|passcode|secret(?!ar)|credential|authorization|cookie|token(?!iz)|bearer|mnemonic|' +
+    `(?:${KEY_KINDS}|session|ssh)key|sess(?:ion)?id$|cardnumber|creditcard|securitycode|auth(?:header|code)`,
+);
+
+const LIKELY_LAST_WORDS = wordSet(
+  'pass pwd pw auth authentication pin otp totp jwt sid sig signature cvv cvc ssn session psk csrf xsrf pfx creds',
+);
+
+/** `tokenCount` and `PASSWORD_FILE` are about a secret without being one. */
+const HARMLESS_LAST_WORDS = wordSet(`count length size limit type name url uri endpoint file path dir domain expiry
+  expires expiration at in ttl timeout age policy required enabled error exception provider service manager parser
+  bucket used usage status attempts index position js mjs cjs ts java class`);
+const HARMLESS_FIRST_WORDS = wordSet('has is max min num');
+
+const MAX_REMEMBERED_NAMES = 5000;
+
+export class SecretNames {
+  readonly #names: Set<string>;
+  readonly #patterns: RegExp[];
+  readonly #allowed: Set<string>;
+  readonly #judged = new Map<string, Secrecy>();
+
+  constructor(names: readonly (string | RegExp)[], allowed: readonly string[]) {
+    const joined = (name: string): string => wordsOf(name).join('');
+    this.#names = new Set(names.filter((name) => typeof name === 'string').map(joined));
+    this.#patterns = names.filter((name) => typeof name !== 'string');
+    this.#allowed = new Set(allowed.map(joined));
+  }
+
+  secrecyOf(fullName: string): Secrecy {
+    const name = fullName.length > 128 ? fullName.slice(-128) : fullName;
+    let secrecy = this.#judged.get(name);
+    if (secrecy === undefined) {
+      if (this.#judged.size >= MAX_REMEMBERED_NAMES) this.#judged.clear();
+      secrecy = this.#judge(name);
+      // A slice keeps the whole string that it came from alive; the copy does not.
+      this.#judged.set(Buffer.from(name).toString(), secrecy);
+    }
+    return secrecy;
+  }
+
+  /** Whether a field of this name must not show this value. Booleans and empty values give nothing away. */
+  hides(name: string, value: unknown): boolean {
+    const secrecy = this.secrecyOf(name);
+    if (secrecy === 'none' || value === '' || value === null) return false;
+    if (typeof value === 'string') return true;
+    if (typeof value === 'number' || typeof value === 'bigint') return secrecy !== 'plural';
+    return typeof value === 'object' && (secrecy !== 'likely' || ArrayBuffer.isView(value));
+  }
+
+  #judge(name: string): Secrecy {
+    const words = wordsOf(name);
+    const joined = words.join('');
+    if (this.#allowed.has(joined)) return 'none';
+    if (this.#patterns.some((pattern) => name.search(pattern) >= 0)) return 'secret';
+    if (this.#names.size > 0 && words.some((_, from) => this.#names.has(words.slice(from).join('')))) return 'secret';
+    const last = words.findLast((word) => !/^\d+$/.test(word)) ?? '';
+    if (HARMLESS_LAST_WORDS.has(last) || HARMLESS_FIRST_WORDS.has(words[0] ?? '')) return 'none';
+    if (SECRET.test(joined)) return last === 'tokens' ? 'plural' : 'secret';
+    return LIKELY_LAST_WORDS.has(last) ? 'likely' : 'none';
+  }
+}
+
+function wordsOf(name: string): string[] {
+  return name
+    .replace(/([a-z])([A-Z\d])/g, '$1 $2')
+    .replace(/([A-Z\d])([A-Z][a-z])/g, '$1 $2')
+    .toLowerCase()
+    .split(/[^a-z\d\u00c0-\uffff]+/)
+    .filter(Boolean);
+}
+
+function wordSet(words: string): Set<string> {
+  return new Set(words.split(/\s+/));
+}

@@ -1,0 +1,58 @@
+import type { IncidentRecord } from '../../record/incident.js';
+import { type Key, keyWithId } from '../../record/key.js';
+import { isNode, plainText, type Value } from '../../record/value.js';
+import { compileRules, Redactor } from './redactor.js';
+import { type Rewrite, rewriteValue } from './rewrite.js';
+
+const DEFAULT_RULES = compileRules();
+
+/** Applies the default redaction to a stored incident, which another product may have written without any. */
+export function redactIncident(incident: IncidentRecord): IncidentRecord {
+  const redactor = new Redactor(DEFAULT_RULES);
+  const hides = (name: string, value: Value): boolean => {
+    if (isNode(value) && (value.type === 'redacted' || value.type === 'unread' || value.type === 'undefined'))
+      return false;
+    const content = isNode(value) && value.type === 'literal' ? value.text : value;
+    const isHidden = redactor.names.hides(name, content);
+    if (isHidden) redactor.learn(content);
+    return isHidden;
+  };
+  // Source lines exist only in this library's records, and were masked as code when they were captured.
+  const masked = rewriteIncident(incident, {
+    text: (text) => redactor.text(text, Infinity),
+    code: (line) => line,
+    hides,
+  });
+  const withoutCopies =
+    redactor.learnt.size > 0 ? rewriteIncident(masked, { text: (text) => redactor.copies(text) }) : masked;
+  return { ...withoutCopies, ...redactKey(incident) };
+}
+
+/** The id stays, so that the key still merges with its original. */
+export function redactKey({ id, sourceId, probeId, exception }: Key): Key {
+  const mask = (part: string): string => new Redactor(DEFAULT_RULES).name(part, Infinity);
+  return keyWithId(id, { sourceId: mask(sourceId), probeId: mask(probeId), exception: mask(exception) });
+}
+
+export function redactText(text: string): string {
+  return plainText(new Redactor(DEFAULT_RULES).text(text, Infinity));
+}
+
+function rewriteIncident(incident: IncidentRecord, rewrite: Rewrite): IncidentRecord {
+  const { message, rootCause, error, reporter, context, flow, breadcrumbs, collected, notes } = incident;
+  const plain = (text: string): string => plainText(rewrite.text(text));
+  const value = (one: Value): Value => rewriteValue(one, rewrite);
+  const optional = (one: Value | undefined): Value | undefined => (one === undefined ? one : value(one));
+  return {
+    ...incident,
+    message: plain(message),
+    rootCause: rootCause && plain(rootCause),
+    error: value(error),
+    reporter: optional(reporter),
+    context: context.map(value),
+    flow: flow?.map(value),
+    breadcrumbs: breadcrumbs?.map((crumb) => ({ ...crumb, message: value(crumb.message), data: optional(crumb.data) })),
+    collected: collected?.map(({ name, elements }) => ({ name, elements: elements.map(value) })),
+    notes: notes?.map(plain),
+  };
+}

@@ -1,0 +1,83 @@
+import {
+  addField,
+  type Fields,
+  type Frame,
+  isNode,
+  plainText,
+  type Text,
+  type TextNode,
+  type Value,
+} from '../../record/value.js';
+
+/** How to redact values that are rendered already. */
+export interface Rewrite {
+  text(text: string): Text;
+  /** For source lines; `text` serves if this is absent. */
+  code?(line: string): Text;
+  /** Whether a field or map entry of this name is masked whole. */
+  hides?(name: string, value: Value): boolean;
+}
+
+/** Returns a redacted copy of a rendered value. */
+export function rewriteValue(value: Value, rewrite: Rewrite): Value {
+  if (!isNode(value)) return typeof value === 'string' ? rewrite.text(value) : value;
+  const inner = (child: Value): Value => rewriteValue(child, rewrite);
+  const text = (child: Text): Text => rewriteText(child, rewrite.text);
+  switch (value.type) {
+    case 'text':
+      return text(value);
+    case 'object':
+      return { ...value, fields: rewriteFields(value.fields, rewrite) };
+    case 'array':
+    case 'set':
+      return { ...value, items: value.items.map(inner) };
+    case 'map':
+      return { ...value, entries: value.entries.map(([key, item]) => [inner(key), rewriteNamed(key, item, rewrite)]) };
+    case 'error': {
+      const copy = { ...value, message: text(value.message), fields: rewriteFields(value.fields, rewrite) };
+      copy.frames = rewriteFrames(value.frames, rewrite);
+      if (value.stackText !== undefined) copy.stackText = text(value.stackText);
+      if (value.cause !== undefined) copy.cause = inner(value.cause);
+      if (value.errors) copy.errors = value.errors.map(inner);
+      return copy;
+    }
+    default:
+      return 'text' in value && value.text !== undefined ? { ...value, text: text(value.text) } : value;
+  }
+}
+
+export function rewriteFrames(frames: Frame[], rewrite: Rewrite): Frame[] {
+  return frames.map((frame) => {
+    if (!frame.source) return frame;
+    const lines = frame.source.lines.map((line) => rewriteText(line, rewrite.code ?? rewrite.text));
+    return { ...frame, source: { ...frame.source, lines } };
+  });
+}
+
+export function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
+  const copy: Fields = {};
+  // An entry of a Java map is an object whose `key` names its `value`.
+  const pairName = [fields.key, fields.name]
+    .map((name) => (isNode(name) && name.type === 'literal' ? name.text : name))
+    .find((name) => typeof name === 'string');
+  for (const [name, value] of Object.entries(fields)) {
+    const calledBy = name === 'value' || name === 'val' ? (pairName ?? name) : name;
+    addField(copy, plainText(rewrite.text(name)), rewriteNamed(calledBy, value, rewrite));
+  }
+  return copy;
+}
+
+function rewriteNamed(name: Value, value: Value, rewrite: Rewrite): Value {
+  const isHidden = typeof name === 'string' && rewrite.hides?.(name, value);
+  return isHidden ? { type: 'redacted', reason: 'name' } : rewriteValue(value, rewrite);
+}
+
+function rewriteText(text: Text, mask: (text: string) => Text): Text {
+  if (typeof text === 'string') return mask(text);
+  const parts = text.parts.flatMap((part): TextNode['parts'] => {
+    if (typeof part !== 'string') return [part];
+    const masked = mask(part);
+    return typeof masked === 'string' ? [masked] : masked.parts;
+  });
+  return { type: 'text', parts };
+}

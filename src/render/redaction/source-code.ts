@@ -1,0 +1,41 @@
+import { findAssignments } from './assignments.js';
+import type { SecretNames } from './names.js';
+import type { Span } from './shapes.js';
+
+const TOKEN = /(["'`])((?:(?!\1)[^\\]|\\.)*)\1?|\/\/(.*)|[A-Za-z_$][\w$]*|\d[\w.]*/g;
+const BASE64_RUN = /[A-Za-z0-9+/]{40,}={0,2}/g;
+const ASSIGNS = /(?:[:=,]|\|\||\?\?)\s*$/;
+
+/**
+ * Finds the secrets in one line of source code. They are literals: those assigned to a secret name, and any single
+ * word in quotes further along the line, as in `verify(token, 'hunter2')`. A line can carry on from the one before.
+ */
+export function findInSource(line: string, previous: string, names: SecretNames, spans: Span[]): void {
+  findAssignments(line, names, spans, true);
+  const carried = /([\w$-]{1,64})["'\]]{0,2}\s{0,4}[:=(,]\s{0,4}$/.exec(previous.slice(-80))?.[1];
+  let nameEnd = carried !== undefined && names.secrecyOf(carried) !== 'none' ? 0 : -1;
+  for (const { 0: token, 1: quote, 2: literal = '', 3: comment, index } of line.matchAll(TOKEN)) {
+    const between = nameEnd < 0 ? '' : line.slice(nameEnd, index);
+    const isAssigned = nameEnd >= 0 && /^\s*(?:\]?\s*[:=,]=*|\|\||\?\?|:\s*string\s*=)?\s*$/.test(between);
+    if (comment !== undefined) findWithin(comment, index + 2, names, spans);
+    else if (quote) {
+      const isWord = !/\s/.test(literal);
+      if (nameEnd >= 0 && literal !== '' && (isWord || isAssigned))
+        spans.push([index + 1, index + 1 + literal.length, 'name']);
+      else findWithin(literal, index + 1, names, spans);
+      if (isWord && /^[\w.-]+$/.test(literal) && names.secrecyOf(literal) !== 'none') nameEnd = index + token.length;
+    } else if (/^\d/.test(token)) {
+      if (isAssigned && token.length > 2 && ASSIGNS.test(between)) spans.push([index, index + token.length, 'name']);
+    } else if (/^(?:secret|likely)$/.test(names.secrecyOf(token))) nameEnd = index + token.length;
+  }
+  // A line from the middle of a key has neither a name nor a marker.
+  for (const { 0: run, index } of line.matchAll(BASE64_RUN)) {
+    if (/\d/.test(run) && /[A-Z]/.test(run)) spans.push([index, index + run.length, 'shape']);
+  }
+}
+
+function findWithin(text: string, offset: number, names: SecretNames, spans: Span[]): void {
+  const found: Span[] = [];
+  findAssignments(text, names, found);
+  for (const [start, end, reason] of found) spans.push([start + offset, end + offset, reason]);
+}

@@ -1,0 +1,88 @@
+import { types } from 'node:util';
+
+// Everything here looks at the application's objects without running the application's code: no getter, no proxy
+// trap, no toString, no Symbol.hasInstance.
+
+/** Stand in for a property that was not read. */
+export const GETTER: unique symbol = Symbol('getter');
+export const THREW: unique symbol = Symbol('threw');
+
+const MAX_PROTOTYPES = 64;
+
+export function isObjectLike(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+export function isReadable(value: unknown): value is object {
+  return isObjectLike(value) && !types.isProxy(value);
+}
+
+export function ownProperty(object: object, key: PropertyKey): unknown {
+  try {
+    return contentOf(Object.getOwnPropertyDescriptor(object, key));
+  } catch {
+    // A module's export that is not initialised yet throws even here.
+    return THREW;
+  }
+}
+
+/** An own or inherited data property. */
+export function property(object: unknown, key: PropertyKey): unknown {
+  return contentOf(findDescriptor(object, key));
+}
+
+export function stringProperty(object: unknown, key: PropertyKey): string | undefined {
+  const value = property(object, key);
+  return typeof value === 'string' ? value : undefined;
+}
+
+/** Like `property`, but runs a getter that a class defines. Only for classes known to be the platform's own. */
+export function platformProperty(object: object, owner: object, key: PropertyKey): unknown {
+  const getter = Object.hasOwn(object, key) ? undefined : findDescriptor(owner, key)?.get;
+  return getter ? getter.call(object) : property(object, key);
+}
+
+/** The object's prototypes, nearest first, as far as the first proxy. */
+export function prototypesOf(object: object): object[] {
+  const chain: object[] = [];
+  let link: unknown = Object.getPrototypeOf(object);
+  for (; isReadable(link) && chain.length < MAX_PROTOTYPES; link = Object.getPrototypeOf(link)) chain.push(link);
+  return chain;
+}
+
+/** The name of the class that owns this very prototype, or `''`. */
+export function ownerName(prototype: object): string {
+  const owner = ownProperty(prototype, 'constructor');
+  const name = typeof owner === 'function' && isReadable(owner) ? ownProperty(owner, 'name') : '';
+  return typeof name === 'string' ? name : '';
+}
+
+export function classNameOf(prototypes: readonly object[]): string {
+  for (const prototype of prototypes) {
+    const name = ownerName(prototype);
+    if (name) return name;
+  }
+  return 'Object';
+}
+
+/** The prototype that carries a web platform class's brand, such as `Headers` or `DOMException`. */
+export function brandedPrototype(prototypes: readonly object[], brand: string): object | undefined {
+  return prototypes.find((prototype) => ownProperty(prototype, Symbol.toStringTag) === brand);
+}
+
+function findDescriptor(object: unknown, key: PropertyKey): PropertyDescriptor | undefined {
+  let link = object;
+  for (let hops = 0; isReadable(link) && hops < MAX_PROTOTYPES; hops++, link = Object.getPrototypeOf(link)) {
+    try {
+      const descriptor = Object.getOwnPropertyDescriptor(link, key);
+      if (descriptor) return descriptor;
+    } catch {
+      return { value: THREW };
+    }
+  }
+  return undefined;
+}
+
+function contentOf(descriptor: PropertyDescriptor | undefined): unknown {
+  return descriptor?.get ? GETTER : descriptor?.value;
+}

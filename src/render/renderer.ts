@@ -1,0 +1,242 @@
+import { addField, type ErrorNode, type Frame, isErrorNode, type Text, type Value } from '../record/value.js';
+import type { Child, Children } from './children.js';
+import {
+  type Container,
+  Describer,
+  type Description,
+  MAX_NAME_LENGTH,
+  type Position,
+  type RenderContext,
+} from './describe.js';
+import { GETTER, isObjectLike, prototypesOf } from './reflect.js';
+import { lineSize, sizeOf } from './size.js';
+
+/** Something that was passed, and how far its first line is indented in the record. */
+export interface Element {
+  value: unknown;
+  indent: number;
+}
+
+/** A container that is being filled. */
+interface Task {
+  node: Container;
+  source: object;
+  children: Children;
+  next: number;
+  level: number;
+  indent: number;
+  parent: Task | undefined;
+}
+
+/** One element's unfinished containers, and the bytes it has had. */
+interface Lane {
+  queue: Task[];
+  head: number;
+  spent: number;
+}
+
+/** The bytes that an element may take in one turn, and the children that a container may. */
+const TURN_BYTES = 8192;
+const TURN_CHILDREN = 64;
+
+/** Causes use up no depth, so this is what ends their chain. It keeps records within the nesting that jq reads. */
+const MAX_INDENT = 200;
+
+/** A string this short is never cut for the budget's sake: the mark would be longer. */
+const SHORT_STRING = 120;
+
+/** What every element is sure of: room to say that it was cut. */
+export const ELEMENT_RESERVE = 100;
+
+/**
+ * Renders the elements of one incident within one budget. They take turns, and within an element so do its
+ * containers, so that a huge one gets only what the others leave. Nothing recurses, so no value overflows the stack.
+ */
+export class Renderer {
+  readonly #context: RenderContext;
+  readonly #describer: Describer;
+  #room: number;
+  /** Masking can make a long string small, so the characters searched need a bound of their own. */
+  #searchable: number;
+  #unfinished = 0;
+
+  constructor(context: RenderContext, budget: number) {
+    this.#context = context;
+    this.#describer = new Describer(context, (text, limit) => this.#text(text, limit));
+    this.#room = budget;
+    this.#searchable = 2 * budget;
+  }
+
+  /** The bytes of the budget that are still free. */
+  get room(): number {
+    return this.#room;
+  }
+
+  render(elements: readonly Element[]): Value[] {
+    this.#room -= elements.length * ELEMENT_RESERVE;
+    this.#unfinished = elements.length;
+    let lanes: Lane[] = [];
+    const nodes = elements.map(({ value, indent }): Value => {
+      const lane: Lane = { queue: [], head: 0, spent: 0 };
+      this.#room += ELEMENT_RESERVE;
+      const position = { level: 0, passed: true };
+      const description = this.#describe(value, position, indent, undefined);
+      const fits = this.#admit(description, value, position, indent, lineSize(indent), lane, undefined);
+      if (lane.queue.length > 0) lanes.push(lane);
+      else this.#unfinished--;
+      if (fits) return description.node;
+      this.#room -= ELEMENT_RESERVE;
+      return { type: 'cut', reason: 'budget' };
+    });
+    for (let allowance = TURN_BYTES; lanes.length > 0; allowance += TURN_BYTES) {
+      for (const lane of lanes) {
+        while (lane.spent < allowance && lane.head < lane.queue.length) this.#turn(lane, allowance);
+        if (lane.head === lane.queue.length) this.#unfinished--;
+      }
+      lanes = lanes.filter(({ head, queue }) => head < queue.length);
+    }
+    return nodes;
+  }
+
+  #turn(lane: Lane, allowance: number): void {
+    const task = lane.queue[lane.head++] as Task;
+    const { total } = task.children;
+    for (
+      const stop = Math.min(total, task.next + TURN_CHILDREN);
+      task.next < stop && lane.spent < allowance;
+      task.next++
+    ) {
+      if (this.#room > 0 && this.#add(task.children.at(task.next), task, lane)) continue;
+      const omitted = total - task.next + (task.node.cut?.omitted ?? 0);
+      task.node.cut = { type: 'cut', reason: 'budget', omitted };
+      return;
+    }
+    if (task.next < total) lane.queue.push(task);
+    else {
+      this.#room += cutReserve(task.indent);
+      lane.spent -= cutReserve(task.indent);
+    }
+  }
+
+  /** Renders one child into its container, unless there is no room for it. */
+  #add(child: Child, task: Task, lane: Lane): boolean {
+    const { slot, key, value } = child;
+    const isLinked = slot === 'cause' || slot === 'error';
+    const position = { level: isLinked ? task.level : task.level + 1, passed: child.passed === true };
+    const indent = task.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
+    const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
+    const description = this.#mask(child, label) ?? this.#describe(value, position, indent, task);
+    const { node } = description;
+
+    if (slot === 'entry') {
+      const keyDescription = this.#describe(key, position, indent, task);
+      const around = lineSize(indent - 2) + indent + 1 + 2 * lineSize(indent);
+      if (around + cost(keyDescription, indent) + cost(description, indent) > this.#room) return false;
+      this.#admit(keyDescription, key, position, indent, around, lane, task);
+      this.#admit(description, value, position, indent, 0, lane, task);
+      if (task.node.type === 'map') task.node.entries.push([keyDescription.node, node]);
+      return true;
+    }
+    const name = slot === 'field' ? this.#context.redactor.name(label as string, MAX_NAME_LENGTH) : undefined;
+    const parent = task.node as ErrorNode & { items: Value[] };
+    let around = lineSize(indent, slot === 'cause' ? slot : name);
+    if (name !== undefined && Object.hasOwn(parent.fields, name)) around += ' (9999999)'.length;
+    if (slot === 'error' && !parent.errors) around += lineSize(indent - 2, 'errors') + indent + 1;
+    if (!this.#admit(description, value, position, indent, around, lane, task)) return false;
+
+    if (name !== undefined) addField(parent.fields, name, node);
+    else if (slot === 'item') parent.items.push(node);
+    else if (slot === 'cause') parent.cause = node;
+    else if (parent.errors) parent.errors.push(node);
+    else parent.errors = [node];
+    return true;
+  }
+
+  #mask({ value, calledBy, omitted }: Child, label: unknown): Description | undefined {
+    const { redactor } = this.#context;
+    const isHidden =
+      omitted ||
+      (value !== GETTER &&
+        ((typeof label === 'string' && redactor.names.hides(label, value)) ||
+          (calledBy !== undefined && redactor.names.hides(calledBy, value))));
+    if (!isHidden) return undefined;
+    // A neighbour is only a guess at a name: not enough to mask every copy of the value.
+    if (calledBy === undefined || calledBy.includes('-')) redactor.learn(value);
+    return { node: { type: 'redacted', reason: omitted ? 'omitted' : 'name' } };
+  }
+
+  #describe(value: unknown, position: Position, indent: number, parent: Task | undefined): Description {
+    if (isObjectLike(value)) {
+      for (let ancestor = parent; ancestor; ancestor = ancestor.parent) {
+        if (ancestor.source === value)
+          return { node: { type: 'cycle', class: this.#describer.className(prototypesOf(value)) } };
+      }
+      if (indent > MAX_INDENT) return { node: { type: 'cut', reason: 'depth' } };
+    }
+    const description = this.#describer.describe(value, position);
+    if (isErrorNode(description.node)) fitStack(description.node, indent, this.#room / 2);
+    return description;
+  }
+
+  /** Charges a node to the budget and queues its children. */
+  #admit(
+    description: Description,
+    source: unknown,
+    { level }: Position,
+    indent: number,
+    around: number,
+    lane: Lane,
+    parent: Task | undefined,
+  ): boolean {
+    const size = around + cost(description, indent);
+    if (size > this.#room) return false;
+    this.#room -= size;
+    lane.spent += size;
+    if (description.children?.total) {
+      const { node, children } = description;
+      lane.queue.push({ node, source: source as object, children, next: 0, level, indent, parent });
+    }
+    return true;
+  }
+
+  /** One string may take half of what would be its element's even share. */
+  #text(text: string, ownLimit = this.#context.maxStringLength): Text {
+    const { redactor, maxStringLength } = this.#context;
+    const wanted = Math.min(ownLimit, maxStringLength);
+    if (text.length <= SHORT_STRING) return redactor.text(text, wanted);
+    const share = Math.min(this.#room / (2 * Math.max(1, this.#unfinished)), this.#searchable);
+    let limit = Math.min(wanted, Math.max(SHORT_STRING, Math.floor(share)));
+    for (;;) {
+      const masked = redactor.text(text, limit, limit < wanted ? 'budget' : 'length');
+      this.#searchable -= Math.min(limit, text.length);
+      const size = sizeOf(masked, 16);
+      if (size <= share + 4 * SHORT_STRING || limit <= SHORT_STRING) return masked;
+      limit = Math.max(SHORT_STRING, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
+    }
+  }
+}
+
+function cost({ node, children }: Description, indent: number): number {
+  return sizeOf(node, indent) + (children?.total ? cutReserve(indent) : 0);
+}
+
+/** An open container holds back room for the mark that says it was cut. */
+function cutReserve(indent: number): number {
+  return 5 * indent + 100;
+}
+
+function fitStack(node: ErrorNode, indent: number, room: number): void {
+  const fitted = fitFrames(node.frames, indent + 2, room);
+  if (fitted === node.frames) return;
+  const omitted = node.frames.length - fitted.length;
+  node.frames = fitted;
+  node.stackText = { type: 'text', parts: [{ type: 'cut', reason: 'budget', omitted }] };
+}
+
+/** When room is short, the source excerpts go first and then the outer frames. */
+export function fitFrames(frames: Frame[], indent: number, room: number): Frame[] {
+  if (room > 1_500_000 || frames.length === 0 || sizeOf(frames, indent) <= room) return frames;
+  let fitted = frames.map(({ source: _, ...frame }) => frame);
+  while (fitted.length > 0 && sizeOf(fitted, indent) > room) fitted = fitted.slice(0, fitted.length >> 1);
+  return fitted;
+}

@@ -1,0 +1,29 @@
+import { toJson } from '../record/json.js';
+
+const PLAIN_ASCII = /^[ !#-[\]-~]*$/;
+
+/** The bytes that a value takes in a record indented by two spaces, when its first line is indented by `indent`. */
+export function sizeOf(value: unknown, indent: number): number {
+  if (typeof value === 'string') return stringSize(value);
+  if (typeof value !== 'object' || value === null) return String(value).length;
+  // The brackets, and the line that the closing one stands on.
+  let size = 3 + indent;
+  if (Array.isArray(value)) {
+    for (const item of value) size += lineSize(indent + 2) + sizeOf(item, indent + 2);
+  } else {
+    for (const name in value) {
+      const field = (value as Record<string, unknown>)[name];
+      if (field !== undefined) size += lineSize(indent + 2, name) + sizeOf(field, indent + 2);
+    }
+  }
+  return size;
+}
+
+/** What an item or a named field takes besides its value: line break, indentation, name and comma. */
+export function lineSize(indent: number, name?: string): number {
+  return indent + 2 + (name === undefined ? 0 : stringSize(name) + 2);
+}
+
+function stringSize(text: string): number {
+  return PLAIN_ASCII.test(text) ? text.length + 2 : Buffer.byteLength(toJson(text));
+}
