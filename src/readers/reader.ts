@@ -4,55 +4,49 @@ import type { IncidentPlace } from '../record/ledger.js';
 
 /** One store, of any format. Commands know stores only through this. */
 export interface Reader {
-  /** The store as the user would name it. */
+  /** The store as the user named it. */
   readonly path: string;
-  /** How `unblock` and `prune` reach the store, or why they cannot. */
-  readonly management: Management;
   /**
    * Reports what is new since the last call: on the first call, everything. Counts may be reported again, since they
-   * merge; an incident that is reported again has the same uid.
+   * merge; an incident that is reported again has the same uid. Throws a StoreError if this is no store.
    */
   read(sink: Sink): Promise<void>;
+  /** Where `unblock` and `prune` can act. It is known once the store has been read. */
+  targets(): Target[];
   /** Set once nothing more can come, as when standard input has ended. */
   readonly ended?: boolean;
   close?(): void;
 }
 
-export type Management =
-  | { kind: 'directory' | 'file'; controlFile: string }
-  /** `reason` completes the sentence "Cannot unblock keys in <path>: …". */
-  | { kind: 'read-only'; reason: string };
+export type Target =
+  | { kind: 'directory' | 'file'; path: string; controlFile: string }
+  /** `reason` completes the sentence "Cannot prune <path>: …". */
+  | { kind: 'read-only'; path: string; reason: string };
 
 export interface Sink {
   series(series: Series): void;
-  incident(incident: FoundIncident): void;
-  writer?(status: WriterStatus): void;
+  writer(status: WriterStatus): void;
+  /** `incident` may be used only during the call, unless it is kept. */
+  incident(head: IncidentHead, incident: FoundIncident): void;
   /**
    * Offers an incident that a reader knows by its file's name alone, after reporting that store's counts. A sink that
    * returns true has all it needs, and the file stays unopened.
    */
-  listed?(incident: ListedIncident): boolean;
-  /** Something was skipped or is uncertain. The text names the file, and the line where there is one. */
-  warn(text: string): void;
-  /** More bytes were read; `total` raises the number expected. */
-  progress?(bytes: number, total?: number): void;
+  listed(incident: FoundIncident, writer: string, occurrence: number): boolean;
+  /** Something was skipped or is uncertain. The text names the file. Of warnings on one `topic`, one is shown. */
+  warn(text: string, topic?: string): void;
+  /** More bytes were read, and more are expected. */
+  progress(read: number, expected: number): void;
 }
 
-export interface ListedIncident extends IncidentPlace {
-  id: string;
-  writer: string;
-  occurrence: number;
-}
-
-export interface FoundIncident {
-  readonly head: IncidentHead;
-  /** A path, followed by `:line` where the file holds more than this incident. */
-  readonly location: string;
-  /** The whole incident. Throws if it turns out to be damaged or gone. */
+/** A stored incident, not loaded yet. Its `location` is a path, with `:line` where the file holds more than it. */
+export interface FoundIncident extends IncidentPlace {
+  readonly id: string;
+  /** Throws a StoreError if the incident turns out to be damaged or gone. */
   load(): IncidentRecord;
   /** The original text. */
   raw(): string;
-  /** `load` and `raw` work only during `Sink.incident`; the incident that this returns stays usable. */
+  /** The same incident, usable for good and holding on to nothing else that was read. */
   keep(): FoundIncident;
 }
 
@@ -65,21 +59,27 @@ export interface ReadOptions {
   encoding?: string;
 }
 
-/** Another product's format. It is asked about whatever is not one of this library's own stores. */
-export interface ForeignFormat {
-  /** Opens a directory if any of the files in it, given by name, is of this format. */
-  openDirectory(path: string, names: readonly string[], options: ReadOptions): Reader | undefined;
-  /** Recognises a whole file or stream of this format by its first bytes, which may have been unzipped. */
-  recognises(start: Buffer, options: ReadOptions): boolean;
-  /** Opens one such file. `bytes` yields its whole content as it is now. */
-  openFile(path: string, bytes: () => Promise<Buffer>, options: ReadOptions): Reader;
-  /** Text that marks this format's JSON records, where they stand among the lines of some other log. */
-  readonly lineMarker: string;
-  /** Maps one such JSON record, or returns undefined if it is none. */
-  fromJson(json: unknown, options: ReadOptions): IncidentRecord | undefined;
-  /** Why stores of this format are read-only. */
-  readonly management: Management;
+/** A store or incident that cannot be read at all. The message names the cause and the way out. */
+export class StoreError extends Error {}
+
+const CAUSES: Record<string, string> = {
+  EACCES: 'permission denied. Stores are private to the user that the service runs as: run ffdc as that user',
+  ENOENT: 'it no longer exists',
+  ENOTDIR: 'part of that path is a file, not a directory',
+};
+
+export function unreadable(path: string, failure: unknown): StoreError {
+  if (failure instanceof StoreError) return failure;
+  const { code = '', message } = failure as NodeJS.ErrnoException;
+  return new StoreError(`Cannot read ${path}: ${CAUSES[code] ?? message}.`);
 }
 
-/** A store that cannot be read at all. The message names the cause and the way out. */
-export class StoreError extends Error {}
+export function foundIncident(
+  place: IncidentPlace & { id: string },
+  load: () => IncidentRecord,
+  raw: () => string,
+): FoundIncident {
+  const { id, uid, time, localTime, location } = place;
+  const found: FoundIncident = { id, uid, time, localTime, location, load, raw, keep: () => found };
+  return found;
+}

@@ -1,0 +1,126 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { RecordError } from '../record/check-record.js';
+import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
+import { readText } from './encoding.js';
+import {
+  type FoundIncident,
+  foundIncident,
+  type Reader,
+  type ReadOptions,
+  type Sink,
+  StoreError,
+  type Target,
+  unreadable,
+} from './reader.js';
+import { loadIncident, parseRecord, report } from './records.js';
+
+/** Copies get renamed and zipped, so any such name is read. Only the exact form is believed without opening it. */
+const INCIDENT_FILE = /^incident_.*\.json(?:\.gz)?$/;
+const COUNTS_FILE = /^[^.].*\.json(?:\.gz)?$/;
+
+/** In a store of up to this many incidents each one is opened, so that damage is reported at once. */
+const MAX_CHECKED_FILES = 500;
+const MAX_CHECKED_CHARACTERS = 16 * 1024 * 1024;
+
+export function isDirectoryStore(path: string, names: readonly string[]): boolean {
+  if (names.some((name) => name === CONTROL_FILE || INCIDENT_FILE.test(name))) return true;
+  return names.includes(WRITERS_DIRECTORY) && statSync(join(path, WRITERS_DIRECTORY)).isDirectory();
+}
+
+/** This library's directory store. */
+export class DirectoryReader implements Reader {
+  readonly path: string;
+  readonly #options: ReadOptions;
+  readonly #prefix: string;
+  #incidents = new Set<string>();
+  /** What each counts file looked like when it was last read. */
+  readonly #signatures = new Map<string, string>();
+  #characters = 0;
+  #records = 0;
+  #newer: string | undefined;
+
+  constructor(path: string, options: ReadOptions) {
+    this.path = path;
+    this.#options = options;
+    this.#prefix = join(path, sep);
+  }
+
+  targets(): Target[] {
+    return [{ kind: 'directory', path: this.path, controlFile: join(this.path, CONTROL_FILE) }];
+  }
+
+  async read(sink: Sink): Promise<void> {
+    const names = readdirSync(this.path).filter((name) => INCIDENT_FILE.test(name));
+    const fresh = names.filter((name) => !this.#incidents.has(name)).sort();
+    this.#incidents = new Set(names);
+    this.#readCounts(sink);
+    this.#characters = 0;
+    for (const name of fresh) {
+      const isChecked = fresh.length <= MAX_CHECKED_FILES && this.#characters < MAX_CHECKED_CHARACTERS;
+      if (!isChecked && this.#offer(name, sink)) continue;
+      if (this.#readFile(this.#prefix + name, sink) === 'unfinished') this.#incidents.delete(name);
+    }
+    if (this.#newer === undefined) return;
+    if (this.#records === 0) throw new StoreError(`${this.#newer}.`);
+    sink.warn(`${this.#newer}. Such records are skipped.`, `newer ${this.path}`);
+  }
+
+  #offer(name: string, sink: Sink): boolean {
+    const parsed = parseIncidentFileName(name);
+    return (
+      parsed !== undefined &&
+      sink.listed(this.#found({ ...parsed, location: this.#prefix + name }), parsed.writer, parsed.occurrence)
+    );
+  }
+
+  /** A file that vanishes was folded into one that a fresh listing has, so the listing is repeated until none does. */
+  #readCounts(sink: Sink): void {
+    const directory = join(this.path, WRITERS_DIRECTORY);
+    for (let vanished = true; vanished && existsSync(directory); ) {
+      vanished = false;
+      for (const entry of readdirSync(directory, { withFileTypes: true })) {
+        const path = join(directory, entry.name);
+        if (!COUNTS_FILE.test(entry.name) || !entry.isFile()) continue;
+        const signature = signatureOf(path);
+        if (signature === this.#signatures.get(path)) continue;
+        const outcome = this.#readFile(path, sink);
+        if (outcome === 'gone') vanished = true;
+        else if (outcome === 'read') this.#signatures.set(path, signature);
+      }
+    }
+  }
+
+  #readFile(path: string, sink: Sink): 'read' | 'gone' | 'unfinished' {
+    try {
+      const text = readText(path, this.#options.encoding);
+      this.#characters += text.length;
+      sink.progress(text.length, 0);
+      report(parseRecord(text), sink, (incident) => this.#found({ ...incident, location: path }));
+      this.#records++;
+    } catch (failure) {
+      if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return 'gone';
+      if (!(failure instanceof RecordError)) sink.warn(unreadable(path, failure).message);
+      else if (failure.newer) this.#newer ??= `${path}: ${failure.message}`;
+      else if (this.#options.follow && this.#mayBeArriving(path)) return 'unfinished';
+      else sink.warn(`${path}:${failure.line}: ${failure.message}; skipped.`);
+    }
+    return 'read';
+  }
+
+  /** The library's files appear whole, but one that is being copied in does not. */
+  #mayBeArriving(path: string): boolean {
+    return Math.abs(Date.now() - (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0)) < 3000;
+  }
+
+  #found(place: Parameters<typeof foundIncident>[0]): FoundIncident {
+    const { location } = place;
+    const raw = (): string => readText(location, this.#options.encoding);
+    return foundIncident(place, () => loadIncident(location, raw), raw);
+  }
+}
+
+export function signatureOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}`;
+}

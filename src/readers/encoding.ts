@@ -1,0 +1,67 @@
+import { isUtf8 } from 'node:buffer';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { MAX_RECORD_BYTES } from '../record/format.js';
+import { StoreError } from './reader.js';
+
+/** Windows-1252 from 0x80 to 0x9f. Some Node.js releases decode that range as Latin-1, whatever the label says. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+export const SIZE_LIMIT = `the limit of ${MAX_RECORD_BYTES / 1024 / 1024} MiB`;
+
+export function isGzip(start: Buffer): boolean {
+  return start[0] === 0x1f && start[1] === 0x8b;
+}
+
+/** UTF-16 is told by its byte-order mark, or by the zero byte beside each of the first letters. */
+export function utf16Of(start: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
+  if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
+  const zeros = Array.from(start.subarray(0, 6), (byte) => (byte === 0 ? '0' : 'x')).join('');
+  return zeros === 'x0x0x0' ? 'utf-16le' : zeros === '0x0x0x' ? 'utf-16be' : undefined;
+}
+
+/** Decodes a file or its first part: UTF-16 if it is that, else UTF-8 if it is valid, else `encoding` or Windows-1252. */
+export function decode(bytes: Buffer, encoding?: string): string {
+  const utf16 = utf16Of(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  const isMarked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  if (isMarked) return bytes.toString('utf8', 3);
+  const decoder = encoding === undefined ? undefined : new TextDecoder(encoding);
+  if (decoder && decoder.encoding !== 'windows-1252') return decoder.decode(bytes);
+  if (!decoder && (isUtf8(bytes) || endsInsideUtf8(bytes))) return bytes.toString();
+  return bytes
+    .toString('latin1')
+    .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80] as string);
+}
+
+export function readRaw(path: string, limit: number): Buffer {
+  const fd = openSync(path, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(fstatSync(fd).size, limit));
+    return buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, 0));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** The text in a file's first `limit` bytes, unzipped if need be. `isWhole` says that nothing was left unread. */
+export function readStart(path: string, limit: number, encoding?: string): { text: string; isWhole: boolean } {
+  let bytes = readRaw(path, limit);
+  const isWhole = bytes.length < limit;
+  if (isGzip(bytes)) {
+    const { gunzipSync, constants } = process.getBuiltinModule('node:zlib');
+    bytes = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: MAX_RECORD_BYTES });
+  }
+  return { text: decode(bytes, encoding), isWhole };
+}
+
+export function readText(path: string, encoding?: string): string {
+  if (statSync(path).size > MAX_RECORD_BYTES) throw new StoreError(`${path} is larger than ${SIZE_LIMIT}.`);
+  return readStart(path, MAX_RECORD_BYTES, encoding).text;
+}
+
+/** A file that is half written, or read in part, can stop in the middle of a character. */
+function endsInsideUtf8(bytes: Buffer): boolean {
+  const lead = bytes.subarray(-3).findLastIndex((byte) => byte >= 0xc2);
+  return lead >= 0 && bytes.at(-1) !== 0x0a && isUtf8(bytes.subarray(0, Math.max(0, bytes.length - 3) + lead));
+}

@@ -1,0 +1,142 @@
+import type { Moment } from '../../record/moment.js';
+import type { ReadOptions, Sink } from '../reader.js';
+import { toUtc } from './zones.js';
+
+export type Order = 'mdy' | 'dmy' | 'ymd';
+
+/** A date as a JVM's locale spelled it. Nothing in it says which number is the day. */
+export interface Spelled {
+  text: string;
+  /** The wall-clock time that it stands for, in each order that gives a real date. */
+  readings: Map<Order, string>;
+  /** The orders that some locale spells this way. */
+  usual: Order[];
+  /** Its punctuation, by which dates of one locale are recognised. */
+  style: string;
+  zone: string;
+}
+
+/** `9:44:07:089`, `9.44.07:089`, ISO's `T09:44:07.089`, and the broken Canadian French `03 H 44 min 07 s:SSS`. */
+export const CLOCK = /(\d{1,2})(?:[:.]| H )(\d\d)(?:[:.]| min )(\d\d)(?::(\d{3})|(?<=T.{8})\.(\d{3})| s:SSS)/;
+const CALENDAR = /(\d{1,4})(\s?[./-]\s?)(\d{1,2})\s?[./-]\s?(\d{1,4})/;
+
+/** The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits. */
+const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
+
+/** Plain digits and spaces, and no direction marks. */
+export function normalised(text: string): string {
+  return text
+    .replace(/[\u200e\u200f\u061c]/g, '')
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(/[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g, (digit) => {
+      const code = digit.charCodeAt(0);
+      return String(code - (ZEROS.findLast((zero) => zero <= code) as number));
+    });
+}
+
+export function spelled(raw: string): Spelled {
+  const text = normalised(raw.slice(0, 120)).trim();
+  const clock = CLOCK.exec(text);
+  const after = clock ? text.slice(clock.index + clock[0].length) : '';
+  const calendar = clock && CALENDAR.exec(`${text.slice(0, clock.index)} ${after}`);
+  const zone = /^\s*([^\s,،]*)/.exec(after)?.[1] ?? '';
+  const readings = new Map<Order, string>();
+  if (!clock || !calendar) return { text, readings, usual: [], style: '', zone };
+
+  const [, a = '', separator = '', b = '', c = ''] = calendar;
+  const time = `${clock[1]?.padStart(2, '0')}:${clock[2]}:${clock[3]}.${clock[4] ?? clock[5] ?? '000'}`;
+  for (const [order, year, month, day] of [
+    ['mdy', c, a, b],
+    ['dmy', c, b, a],
+    ['ymd', a, b, c],
+  ] as const) {
+    const reading = `${fullYear(year, zone)}-${month.padStart(2, '0')}-${day.padStart(2, '0')}T${time}`;
+    const parsed = new Date(`${reading}Z`);
+    if (!Number.isNaN(parsed.getTime()) && parsed.toISOString() === `${reading}Z`) readings.set(order, reading);
+  }
+  const isPadded = b.length > 1 && c.length > 1;
+  const usual: Order[] =
+    separator === '.' ? ['dmy'] : separator === '/' && !isPadded ? ['mdy', 'dmy'] : ['mdy', 'dmy', 'ymd'];
+  return { text, readings, usual, style: `${separator}${a.length > 2} ${c.length > 2} ${text.includes(',')}`, zone };
+}
+
+/** A date, and the times from file names that lie at or just before it. */
+export interface Witnessed {
+  date: Spelled;
+  stamps: readonly string[];
+}
+
+/**
+ * The orders that fit all the dates of one file, which one JVM wrote. File names decide. Without them, the spelling
+ * and `precedents` (the orders found in other files, by style) may narrow it; more than one left means nobody knows.
+ */
+export function ordersOf(dates: readonly Witnessed[], precedents?: ReadonlyMap<string, Set<Order>>): Order[] {
+  const readable = dates.filter(({ date }) => date.readings.size > 0);
+  let orders = (['mdy', 'dmy', 'ymd'] as const).filter((order) =>
+    readable.every(({ date }) => date.readings.has(order)),
+  );
+  const narrow = (test: (order: Order) => boolean): void => {
+    if (orders.some(test)) orders = orders.filter(test);
+  };
+  const votes = (order: Order): number =>
+    readable.filter(({ date, stamps }) => stamps.some((stamp) => isSameDay(date.readings.get(order), stamp))).length;
+  const most = Math.max(...orders.map(votes));
+  narrow((order) => votes(order) === most);
+  const nextYear = String(new Date().getFullYear() + 2);
+  narrow((order) =>
+    readable.every(({ date }) => date.usual.includes(order) && (date.readings.get(order) as string) < nextYear),
+  );
+  narrow((order) => readable.every(({ date }) => precedents?.get(date.style)?.has(order)));
+  return orders;
+}
+
+/** `stamp`, from the file's name, stands in where the date is unreadable. What stays uncertain is warned of, once. */
+export function momentOf(
+  date: Spelled,
+  orders: readonly Order[],
+  stamp: string | undefined,
+  file: string,
+  { zone }: ReadOptions,
+  sink: Sink,
+): Moment {
+  const readings = new Set(orders.map((order) => date.readings.get(order)));
+  const read = readings.size === 1 ? [...readings][0] : undefined;
+  const localTime = read ?? stamp;
+  if (localTime === undefined) {
+    const why = readings.size > 1 ? 'no file name tells its day from its month' : 'its form is unknown';
+    sink.warn(
+      `${file}: cannot read the date "${date.text}": ${why}. Such times are left empty, even with --zone; read the file in its directory, under its own name.`,
+      'date',
+    );
+    return { time: null };
+  }
+  const time = toUtc(localTime, read === undefined ? '' : date.zone, zone);
+  if (time === null) {
+    const why =
+      read === undefined
+        ? `cannot read the date "${date.text}", so the file's name stands in`
+        : `the time zone "${date.zone}" is ambiguous`;
+    sink.warn(
+      `${file}: ${why}. Such times are wall-clock times; --zone <IANA name>, such as --zone America/Chicago, settles them.`,
+      'zone',
+    );
+  }
+  return { time, localTime };
+}
+
+/** The header's clock is read after the file is named, which can be across midnight. */
+function isSameDay(reading: string | undefined, stamp: string): boolean {
+  if (reading === undefined) return false;
+  return (
+    reading.slice(0, 10) === stamp.slice(0, 10) ||
+    Math.abs(Date.parse(`${reading}Z`) - Date.parse(`${stamp}Z`)) < 60_000
+  );
+}
+
+/** Thai servers count years from 543 BC. */
+function fullYear(text: string, zone: string): number {
+  const year = Number(text);
+  if (text.length === 4) return year > 2400 ? year - 543 : year;
+  if (text.length !== 2) return Number.NaN;
+  return year + (zone === 'ICT' && year > 40 ? 2500 - 543 : 2000);
+}

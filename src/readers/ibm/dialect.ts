@@ -1,0 +1,31 @@
+/** Liberty and WebSphere 7 to 9 share one summary format; WebSphere 6 has its own. */
+export type Dialect = 'liberty' | 'websphere' | 'websphere6' | 'summary' | 'summary6';
+
+export const DE_START = '------Start of DE processing------';
+
+/** Tells a file's dialect by how it starts. Names tell nothing: `.log` and `.txt` are each used for both kinds. */
+export function dialectOf(start: string): Dialect | undefined {
+  const line = /[^\s\0][^\r\n]*/.exec(start.slice(0, 4096))?.[0] ?? '';
+  if (line.startsWith(DE_START)) return /\]\s*,\s*key\s*=/.test(line) ? 'websphere6' : 'liberty';
+  if (/^\[[^\]]{0,80}\]\s+FFDC Exception:/.test(line)) return 'websphere';
+  if (!/^Index\s+Count\s+Time of/.test(line)) return undefined;
+  return line.includes('Time of first Occurrence') ? 'summary' : 'summary6';
+}
+
+export function linesOf(text: string): string[] {
+  return text.split(/\r*\n/);
+}
+
+/** A recorded path is the writer's, on any system. Only its last part is used, and it is never opened. */
+export function baseName(path: string): string {
+  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/\.gz$/, '');
+}
+
+const STAMP = /_(\d\d)\.(\d\d)\.(\d\d)_(\d\d)\.(\d\d)\.(\d\d)(?=[._])/;
+
+/** The wall-clock time in a file's name, which has the year first in every locale. */
+export function stampOf(name: string): string | undefined {
+  const [, year, month, day, hour, minute, second] = STAMP.exec(name) ?? [];
+  const stamp = `20${year}-${month}-${day}T${hour}:${minute}:${second}.000`;
+  return Number.isNaN(Date.parse(`${stamp}Z`)) ? undefined : stamp;
+}

@@ -1,0 +1,110 @@
+import { FORMAT_VERSION, MAX_MESSAGE_LENGTH } from '../../record/format.js';
+import type { IncidentRecord } from '../../record/incident.js';
+import { type Key, type KeyParts, makeKey } from '../../record/key.js';
+import type { Moment } from '../../record/moment.js';
+import { type ErrorNode, plainText, rootCauseOf, shorten } from '../../record/value.js';
+import { DE_START, type Dialect, linesOf } from './dialect.js';
+import type { Dump } from './dump.js';
+import { parseJavaStack } from './java-stack.js';
+import { parseLibertyDump } from './liberty-dump.js';
+import { parseWebSphereDump } from './websphere-dump.js';
+
+/** One incident's text, taken apart but not yet parsed. */
+export interface IncidentText {
+  key: Key;
+  date: string;
+  stack: string[];
+  /** Absent if the text ends within the stack. */
+  dump?: () => Dump;
+}
+
+/** Returns undefined if the text ends before its key does. */
+export function splitIncident(text: string, dialect: Dialect): IncidentText | undefined {
+  const lines = linesOf(text.replace(/^[\s\0]+/, ''));
+  return dialect === 'websphere' ? splitWebSphere(lines) : splitLiberty(lines);
+}
+
+/** A WebSphere 6 file can hold several incidents. In the other dialects a second start line is only dumped text. */
+export function incidentsIn(text: string, dialect: Dialect): { text: string; line: number }[] {
+  let line = 1;
+  return (dialect === 'websphere6' ? text.split(new RegExp(`^(?=${DE_START})`, 'm')) : [text])
+    .map((part) => {
+      const start = line;
+      if (dialect === 'websphere6') line += part.split('\n').length - 1;
+      return { text: part, line: start };
+    })
+    .filter((part) => part.text.trim() !== '');
+}
+
+/** The files have no end marker, but a finished one ends as its last object does. */
+export function looksComplete(text: string, dialect: Dialect): boolean {
+  const end = text.slice(-400).replaceAll('\r', '');
+  if (/\n(?:==> Dump (?:complete|did not complete)|\+ Data for directive)[^\n]*\n+$/.test(end)) return true;
+  if (dialect === 'websphere') return /\n(?:Reporter:[^\n]*|END:[^\n]*|CapturedDataElements end)\n+$/.test(end);
+  return /\nDump of callerThis\r?\n./.test(text) && /(?:\n\n|\nnull\n)$/.test(end);
+}
+
+export function recordOf(
+  key: Key,
+  moment: Moment,
+  uid: string,
+  error: ErrorNode,
+  dump: Dump = { context: [] },
+): IncidentRecord {
+  const rootCause = rootCauseOf(error);
+  const message = shorten(plainText(error.message), MAX_MESSAGE_LENGTH);
+  const described = { message, rootCause: rootCause && shorten(rootCause, MAX_MESSAGE_LENGTH) };
+  return { ffdc: FORMAT_VERSION, kind: 'incident', ...key, ...described, ...moment, error, ...dump, uid };
+}
+
+export function errorOf({ stack, key }: IncidentText): ErrorNode {
+  return parseJavaStack(stack, key.exception);
+}
+
+export function trimmedKey({ sourceId, probeId, exception }: KeyParts): Key {
+  return makeKey({ sourceId: sourceId.trim(), probeId: probeId.trim(), exception: exception.trim() });
+}
+
+/** Only the first lines are trusted as the header: a dumped string can imitate any of them. */
+function splitLiberty(lines: string[]): IncidentText | undefined {
+  const date = /\[([^\]]*)\]/.exec(lines[0] ?? '')?.[1];
+  const header = lines.slice(0, -1).filter((line, index) => index < 12 && line.trim() !== '');
+  const [exception, sourceId, probeId] = ['Exception', 'Source', 'probeid'].map((label, index) => {
+    return new RegExp(`^${label} =(.*)`, 'is').exec(header[index + 1] ?? '')?.[1];
+  });
+  if (date === undefined || exception === undefined || sourceId === undefined || probeId === undefined)
+    return undefined;
+  const body = lines.slice(lines.indexOf(header[3] as string) + 1);
+  if (body[0]) body[0] = body[0].replace(/^Stack Dump = ?/, '');
+  return withBody(
+    trimmedKey({ sourceId, probeId, exception }),
+    date,
+    body,
+    /^(?:Dump of callerThis\s*$|==> Performing default dump)/,
+    parseLibertyDump,
+  );
+}
+
+/** A source id can hold spaces, so the header is split on its labels. */
+function splitWebSphere([header = '', ...body]: string[]): IncidentText | undefined {
+  const match = /^\[([^\]]*)\]\s+FFDC Exception:(.*?) SourceId:(.*?) ProbeId:(.*?)(?: Reporter:.*)?$/s.exec(
+    header.slice(0, 2000),
+  );
+  if (!match || body.length === 0) return undefined;
+  const [, date = '', exception = '', sourceId = '', probeId = ''] = match;
+  const dumpStart = /^(?:Reporter(?::| BEGIN:)|CapturedDataElements begin|==> Performing default dump)/;
+  return withBody(trimmedKey({ sourceId, probeId, exception }), date, body, dumpStart, parseWebSphereDump);
+}
+
+function withBody(
+  key: Key,
+  date: string,
+  body: string[],
+  dumpStart: RegExp,
+  parseDump: (lines: string[]) => Dump,
+): IncidentText {
+  const end = body.findIndex((line) => dumpStart.test(line));
+  return end < 0
+    ? { key, date, stack: body }
+    : { key, date, stack: body.slice(0, end), dump: () => parseDump(body.slice(end)) };
+}

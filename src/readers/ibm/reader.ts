@@ -1,0 +1,151 @@
+import { type Dirent, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { compareText } from '../../record/moment.js';
+import { readStart, readText } from '../encoding.js';
+import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
+import { type Dialect, dialectOf, stampOf } from './dialect.js';
+import { looksComplete } from './incident.js';
+import { type IbmFile, IbmStore } from './store.js';
+import { ibmTarget } from './target.js';
+
+/** An incident's key and message are in its first lines. The object dump after them can run to megabytes. */
+const HEAD_BYTES = 4096;
+const STACK_BYTES = 128 * 1024;
+
+/** The server writes in place. A file counts as finished when it has not grown for a moment, or for much longer if it looks unfinished. */
+const SETTLED = 300;
+const ABANDONED = 10_000;
+
+const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
+const MAX_SNIFFED = 200;
+
+/** Goes by content. An empty file of the usual name counts too: it is how the server's first incident begins. */
+export function isIbmDirectory(path: string, entries: readonly Dirent[], { encoding }: ReadOptions): boolean {
+  const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
+  return [...names.filter((name) => USUAL_NAME.test(name)), ...names].slice(0, MAX_SNIFFED).some((name) => {
+    try {
+      const file = join(path, name);
+      if (!statSync(file).isFile()) return false;
+      const { text } = readStart(file, 1024, encoding);
+      return dialectOf(text) !== undefined || (USUAL_NAME.test(name) && text.length < 60);
+    } catch {
+      return USUAL_NAME.test(name);
+    }
+  });
+}
+
+/** For a file that came as a stream. */
+export function reportIbmText(path: string, text: string, options: ReadOptions, sink: Sink): void {
+  const whole = (): string => text;
+  reportFiles(
+    [{ path, dialect: dialectOf(text) as Dialect, text, isWhole: true, whole, longer: whole }],
+    new IbmStore(options),
+    sink,
+  );
+}
+
+/** A Liberty or WebSphere `ffdc` directory, or one file from it. */
+export class IbmReader implements Reader {
+  readonly path: string;
+  readonly #kind: 'directory' | 'file';
+  readonly #options: ReadOptions;
+  readonly #store: IbmStore;
+  /** Incident files that have been reported, and will not change. */
+  readonly #done = new Set<string>();
+  readonly #watched = new Map<string, { signature: string; since: number; isRead: boolean }>();
+  #isFirstRead = true;
+
+  constructor(path: string, kind: 'directory' | 'file', options: ReadOptions) {
+    this.path = path;
+    this.#kind = kind;
+    this.#options = options;
+    this.#store = new IbmStore(options);
+  }
+
+  targets(): Target[] {
+    return [ibmTarget(this.path)];
+  }
+
+  async read(sink: Sink): Promise<void> {
+    const paths = this.#kind === 'file' ? [this.path] : readdirSync(this.path).map((name) => join(this.path, name));
+    // Newest first, so that the incident of each key that is read furthest is the one that the summary quotes.
+    const fresh = paths
+      .filter((path) => !this.#done.has(path))
+      .map((path) => ({ path, stamp: stampOf(path.slice(-60)) ?? '' }));
+    fresh.sort((a, b) => compareText(b.stamp, a.stamp) || compareText(b.path, a.path));
+    reportFiles(
+      this.#files(
+        fresh.map(({ path }) => path),
+        sink,
+      ),
+      this.#store,
+      sink,
+    );
+    this.#isFirstRead = false;
+  }
+
+  *#files(paths: string[], sink: Sink): Generator<IbmFile> {
+    sink.progress(0, paths.length * HEAD_BYTES);
+    for (const path of paths) {
+      sink.progress(HEAD_BYTES, 0);
+      let file: IbmFile | undefined;
+      try {
+        file = this.#open(path, sink);
+      } catch (failure) {
+        if ((failure as NodeJS.ErrnoException).code !== 'ENOENT') sink.warn(unreadable(path, failure).message, path);
+      }
+      if (file) yield file;
+    }
+  }
+
+  #open(path: string, sink: Sink): IbmFile | undefined {
+    const { encoding, follow } = this.#options;
+    const stats = statSync(path);
+    const signature = `${stats.ino}:${stats.size}:${stats.mtimeMs}`;
+    let state = this.#watched.get(path);
+    if (state?.signature !== signature) state = { signature, since: performance.now(), isRead: false };
+    this.#watched.set(path, state);
+    if (state.isRead || !stats.isFile()) return undefined;
+
+    const { text, isWhole } = readStart(path, HEAD_BYTES, encoding);
+    const dialect = dialectOf(text);
+    const whole = (): string => readText(path, encoding);
+    if (!dialect && !follow && USUAL_NAME.test(path.split(/[/\\]/).at(-1) ?? '') && text.trim().length > 60) {
+      sink.warn(
+        `${path}:1: neither an incident nor a summary; skipped. If it is in another encoding, name that with --encoding.`,
+      );
+    }
+    if (dialect && !isSummary(dialect) && follow) {
+      const still = performance.now() - state.since;
+      const isOld = this.#isFirstRead ? Date.now() - stats.mtimeMs > ABANDONED : still > ABANDONED;
+      if (!isOld && !((this.#isFirstRead || still >= SETTLED) && looksComplete(whole(), dialect))) return undefined;
+    }
+    state.isRead = true;
+    if (!dialect) return undefined;
+    if (dialect === 'liberty' || dialect === 'websphere') {
+      this.#done.add(path);
+      this.#watched.delete(path);
+    }
+    return { path, dialect, text, isWhole, whole, longer: () => readStart(path, STACK_BYTES, encoding).text };
+  }
+}
+
+function reportFiles(files: Iterable<IbmFile>, store: IbmStore, sink: Sink): void {
+  const attempt = (file: IbmFile, report: () => void): void => {
+    try {
+      report();
+    } catch (failure) {
+      sink.warn(unreadable(file.path, failure).message);
+    }
+  };
+  const summaries: IbmFile[] = [];
+  for (const file of files) {
+    if (isSummary(file.dialect)) summaries.push(file);
+    else attempt(file, () => store.reportIncidents(file, sink));
+  }
+  for (const file of summaries) attempt(file, () => store.reportSummary(file, sink));
+}
+
+function isSummary(dialect: Dialect): boolean {
+  return dialect === 'summary' || dialect === 'summary6';
+}

@@ -1,0 +1,45 @@
+import { checkRecord, RecordError, type StoreRecord } from '../record/check-record.js';
+import { seriesOfCounts } from '../record/counts.js';
+import { seriesOfFolded } from '../record/folded.js';
+import { MAX_RECORD_NESTING } from '../record/format.js';
+import type { IncidentRecord } from '../record/incident.js';
+import { endOfJson, TOO_DEEP } from './log/json-text.js';
+import { type FoundIncident, type Sink, StoreError, unreadable } from './reader.js';
+
+export const NESTED_TOO_DEEPLY = `nested deeper than the limit of ${MAX_RECORD_NESTING} levels`;
+
+/** Parses text that should be exactly one record. Throws a RecordError that says what is wrong with it. */
+export function parseRecord(text: string): StoreRecord {
+  if (endOfJson(text, 0) === TOO_DEEP) throw new RecordError(NESTED_TOO_DEEPLY);
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch (failure) {
+    const position = Number(/position (\d+)/.exec((failure as Error).message)?.[1] ?? text.trimEnd().length);
+    throw new RecordError('damaged record (not valid JSON)', false, text.slice(0, position).split('\n').length);
+  }
+  const record = checkRecord(json);
+  if (!record) throw new RecordError('not an ffdc record');
+  return record;
+}
+
+export function loadIncident(location: string, text: () => string): IncidentRecord {
+  try {
+    const record = parseRecord(text());
+    if (record.kind === 'incident') return record;
+    throw new RecordError('not an incident');
+  } catch (failure) {
+    throw failure instanceof RecordError
+      ? new StoreError(`${location}: ${failure.message}.`)
+      : unreadable(location, failure);
+  }
+}
+
+export function report(record: StoreRecord, sink: Sink, found: (incident: IncidentRecord) => FoundIncident): void {
+  if (record.kind === 'incident') {
+    sink.incident(record, found(record));
+    return;
+  }
+  if (record.kind === 'counts') sink.writer(record);
+  for (const series of record.kind === 'counts' ? seriesOfCounts(record) : seriesOfFolded(record)) sink.series(series);
+}
