@@ -1,0 +1,61 @@
+import type { FoundIncident, Sink } from '../../readers/reader.js';
+import type { Series, WriterStatus } from '../../record/counts.js';
+import type { IncidentHead } from '../../record/incident.js';
+import { Ledger } from '../../record/ledger.js';
+import type { Terminal } from '../output/terminal.js';
+
+/** A command asks only for what it needs, since the rest would grow with the size of the store. */
+export interface Wishes {
+  /** The entries' `incidents`. */
+  locations?: boolean;
+  /** No warnings about what the stores hold, for a command whose answer they would only bury. */
+  quiet?: boolean;
+  /** `head` is absent for an incident that was listed but not opened. */
+  onIncident?(incident: FoundIncident, head: IncidentHead | undefined): void;
+  onWriter?(status: WriterStatus): void;
+}
+
+/** Gathers what the readers report. */
+export class Catalog implements Sink {
+  readonly ledger = new Ledger();
+  showsProgress = true;
+  readonly #terminal: Terminal;
+  readonly #wishes: Wishes;
+
+  constructor(terminal: Terminal, wishes: Wishes = {}) {
+    this.#terminal = terminal;
+    this.#wishes = wishes;
+  }
+
+  series(series: Series): void {
+    this.ledger.addSeries(series);
+  }
+
+  writer(status: WriterStatus): void {
+    this.#wishes.onWriter?.(status);
+  }
+
+  incident(head: IncidentHead, incident: FoundIncident): void {
+    this.ledger.addIncident(head);
+    this.#note(incident, head);
+  }
+
+  listed(incident: FoundIncident, writer: string, occurrence: number): boolean {
+    const isCounted = this.ledger.countOf(incident.id, writer) >= Math.max(1, occurrence);
+    if (isCounted) this.#note(incident, undefined);
+    return isCounted;
+  }
+
+  warn(text: string, topic?: string): void {
+    if (!this.#wishes.quiet) this.#terminal.warn(text, topic);
+  }
+
+  progress(read: number, expected: number): void {
+    if (this.showsProgress) this.#terminal.progress(read, expected);
+  }
+
+  #note(incident: FoundIncident, head: IncidentHead | undefined): void {
+    if (this.#wishes.locations) this.ledger.addPlace(incident.id, incident);
+    this.#wishes.onIncident?.(incident, head);
+  }
+}

@@ -1,0 +1,35 @@
+import { DEFAULT_KNOWN_FILE, type KnownFile, KnownProblems, readKnownFile } from '../../similarity/known-problems.js';
+import { CliError } from '../failure.js';
+import type { Terminal } from '../output/terminal.js';
+
+export interface KnownFlags {
+  known?: string;
+  unknown?: boolean;
+}
+
+export function knownPath({ known }: KnownFlags, { io }: Terminal): string {
+  return known ?? (io.env.FFDC_KNOWN || `./${DEFAULT_KNOWN_FILE}`);
+}
+
+export function readKnown(path: string): KnownFile | undefined {
+  try {
+    return readKnownFile(path);
+  } catch (failure) {
+    throw new CliError((failure as Error).message);
+  }
+}
+
+/** The problems to mark incidents with. A damaged file must not keep anyone from the incidents, unless it is to filter them. */
+export function knownProblems(flags: KnownFlags, terminal: Terminal): KnownProblems {
+  const path = knownPath(flags, terminal);
+  try {
+    const file = readKnown(path);
+    if (!file && flags.known !== undefined)
+      terminal.warn(`${path} does not exist, so no problem is known. "ffdc known add" creates it.`);
+    return new KnownProblems(file?.problems ?? []);
+  } catch (failure) {
+    if (flags.unknown) throw failure;
+    terminal.warn((failure as Error).message);
+    return new KnownProblems([]);
+  }
+}

@@ -1,0 +1,67 @@
+import type { MergedEntry } from '../../record/ledger.js';
+import type { KnownProblem, KnownProblems } from '../../similarity/known-problems.js';
+import type { Listed } from '../output/listing.js';
+import type { Terminal } from '../output/terminal.js';
+import { Catalog } from './catalog.js';
+import { Filter, type FilterFlags } from './filters.js';
+import { type KnownFlags, knownProblems } from './known-file.js';
+import { Shelf } from './shelf.js';
+
+/** Up to this many keys, each one's incident is compared with the known problems, whatever its summary says. */
+const MAX_COMPARED = 500;
+
+/** The entries that pass the filters, each marked if it is a known problem: what `summary` and `export` work from. */
+export class Selection {
+  readonly catalog: Catalog;
+  readonly shelf: Shelf;
+  readonly filter: Filter;
+  readonly #terminal: Terminal;
+  readonly #known: KnownProblems;
+  readonly #hidesKnown: boolean;
+  /** By the uid of the incident that was compared. */
+  readonly #matches = new Map<string | undefined, KnownProblem | undefined>();
+
+  static async of(
+    flags: FilterFlags & KnownFlags,
+    terminal: Terminal,
+    wants: 'entries' | 'locations' | 'incidents',
+  ): Promise<Selection> {
+    return new Selection(await Filter.of(flags), flags, terminal, wants);
+  }
+
+  private constructor(
+    filter: Filter,
+    flags: KnownFlags,
+    terminal: Terminal,
+    wants: 'entries' | 'locations' | 'incidents',
+  ) {
+    this.filter = filter;
+    this.#terminal = terminal;
+    this.#known = knownProblems(flags, terminal);
+    this.#hidesKnown = flags.unknown === true;
+    this.shelf = new Shelf(wants === 'incidents' ? Infinity : 1);
+    const isShelved = wants === 'incidents' || !this.#known.isEmpty;
+    this.catalog = new Catalog(terminal, {
+      locations: wants === 'locations',
+      onIncident: isShelved ? (incident) => this.shelf.add(incident) : undefined,
+    });
+  }
+
+  entries(): Listed[] {
+    const entries: Listed[] = this.filter.entries(this.catalog.ledger, this.#terminal);
+    if (this.#known.isEmpty) return entries;
+    for (const entry of entries)
+      if (entries.length <= MAX_COMPARED || this.#known.mayMatch(entry)) entry.known = this.#match(entry);
+    return this.#hidesKnown ? entries.filter(({ known }) => !known) : entries;
+  }
+
+  #match({ id }: MergedEntry): KnownProblem | undefined {
+    const uid = this.shelf.of(id).at(-1)?.uid;
+    if (uid === undefined) return this.#known.addedFrom(id);
+    if (!this.#matches.has(uid)) {
+      const incident = this.shelf.newest(id, this.#terminal);
+      this.#matches.set(uid, incident && this.#known.match(incident));
+    }
+    return this.#matches.get(uid);
+  }
+}

@@ -1,0 +1,25 @@
+import type { Target } from '../../readers/reader.js';
+import { CliError } from '../failure.js';
+import type { Terminal } from '../output/terminal.js';
+import type { Stores } from './stores.js';
+
+export type Writable = Extract<Target, { controlFile: string }>;
+
+/** The stores that a command may change. It fails if there are none, and warns of each that it must leave alone. */
+export function writableTargets(
+  stores: Stores,
+  verb: string,
+  terminal: Terminal,
+  refusal?: (target: Writable) => string | undefined,
+): Writable[] {
+  const writable: Writable[] = [];
+  const refusals: string[] = [];
+  for (const target of stores.readers.flatMap((reader) => reader.targets())) {
+    const reason = target.kind === 'read-only' ? target.reason : refusal?.(target);
+    if (reason !== undefined) refusals.push(`Cannot ${verb} ${target.path}: ${reason}.`);
+    else if (target.kind !== 'read-only') writable.push(target);
+  }
+  if (writable.length === 0) throw new CliError(refusals[0] ?? `There is no store to ${verb} in ${stores.label}.`);
+  for (const text of refusals) terminal.warn(text);
+  return writable;
+}

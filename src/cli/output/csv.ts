@@ -1,0 +1,37 @@
+import { visible } from '../../print/text.js';
+import { redactKey, redactText } from '../../render/redaction/record.js';
+import type { Listed } from './listing.js';
+
+const HEADER =
+  'id,count,countIsLowerBound,firstSeen,lastSeen,exception,sourceId,probeId,message,rootCause,key,known,knownUrl';
+
+/** RFC 4180, with the byte-order mark by which Excel knows UTF-8. It is made to be passed on, so it is redacted. */
+export function csvOf(entries: readonly Listed[]): string {
+  const rows = entries.map((entry) => {
+    const { id, count, countIsLowerBound = false, firstSeen, lastSeen, message, rootCause = '', known } = entry;
+    const { exception, sourceId, probeId, key } = redactKey(entry);
+    const times = [firstSeen ?? entry.firstSeenLocal, lastSeen ?? entry.lastSeenLocal];
+    const texts = [
+      ...times,
+      exception,
+      sourceId,
+      probeId,
+      redactText(message),
+      redactText(rootCause),
+      key,
+      known?.note,
+      known?.url,
+    ];
+    return [id, count, countIsLowerBound, ...texts.map(cell)].join(',');
+  });
+  return `\ufeff${[HEADER, ...rows].join('\r\n')}\r\n`;
+}
+
+/**
+ * A spreadsheet runs a cell that starts like a formula, quoted or not, so that gets an apostrophe. So does what
+ * follows a semicolon, which starts a cell where that is the list separator.
+ */
+function cell(text = ''): string {
+  const safe = visible(text).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+  return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}

@@ -1,0 +1,37 @@
+import { formatDistanceStrict } from 'date-fns/formatDistanceStrict';
+import { type Fact, momentText } from '../../print/incident.js';
+import { counted, grouped, type Style, visible } from '../../print/text.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/ledger.js';
+import { epochOf, type Moment } from '../../record/moment.js';
+import type { KnownProblem } from '../../similarity/known-problems.js';
+import { hasRecentHours, sparkline } from './times.js';
+
+const MAX_SHARES = 8;
+
+/** What the stores know of an incident's key. With `now`, times are told relative to it. */
+export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, style: Style, now?: number): Fact[] {
+  const when = (moment: Moment): string => {
+    const epoch = epochOf(moment);
+    if (now === undefined || Number.isNaN(epoch)) return momentText(moment);
+    return `${formatDistanceStrict(epoch, now, { addSuffix: true, roundingMethod: 'floor' })}, ${style.dim(momentText(moment))}`;
+  };
+  const hasSparkline = now !== undefined && hasRecentHours(entry.hours, now);
+  return [
+    ['Count', style.bold(`${entry.countIsLowerBound ? 'at least ' : ''}${grouped(entry.count)}`)],
+    ['Known', known && style.green(visible(known.url ? `${known.note} (${known.url})` : known.note))],
+    ['First seen', when(firstSeenOf(entry))],
+    ['Last seen', when(lastSeenOf(entry))],
+    ['Last 24 h', hasSparkline ? style.yellow(sparkline(entry.hours, now)) : undefined],
+    ['By host', shares(entry.hosts)],
+    ['By version', shares(entry.appVersions)],
+  ];
+}
+
+function shares(counts: Record<string, number>): string {
+  const sorted = Object.entries(counts).sort(([a, x], [b, y]) => y - x || (a < b ? -1 : 1));
+  const rest = sorted.slice(MAX_SHARES);
+  const shown = sorted.slice(0, MAX_SHARES).map(([name, count]) => `${visible(name)} (${grouped(count)})`);
+  if (rest.length > 0)
+    shown.push(`${counted(rest.length, 'other')} (${grouped(rest.reduce((sum, [, count]) => sum + count, 0))})`);
+  return shown.join(', ');
+}

@@ -1,0 +1,48 @@
+import { describe } from '../../print/report.js';
+import { type Style, visible } from '../../print/text.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/ledger.js';
+import type { KnownProblem } from '../../similarity/known-problems.js';
+import { ago } from './times.js';
+import { padEnd, widthOf } from './width.js';
+
+/** An entry as the commands list it. */
+export interface Listed extends MergedEntry {
+  known?: KnownProblem;
+}
+
+/** One very long cell does not push every other row's columns out. */
+const MAX_PADDING = 60;
+
+/** The summary for a pipe: a line a key, with nothing cut and no separators in the numbers. */
+export function plainListing(entries: readonly Listed[], style: Style, now: number): string[] {
+  const header = ['ID', 'COUNT', 'FIRST', 'LAST', 'EXCEPTION', 'SOURCE:PROBE', 'MESSAGE'];
+  const rows = entries.map((entry) => [
+    entry.id,
+    `${entry.countIsLowerBound ? '≥' : ''}${entry.count}`,
+    ago(firstSeenOf(entry), now),
+    ago(lastSeenOf(entry), now),
+    visible(entry.exception),
+    visible(`${entry.sourceId}:${entry.probeId}`),
+    messageOf(entry),
+  ]);
+  const widths = header.slice(0, -1).map((title, column) => {
+    return Math.min(
+      MAX_PADDING,
+      rows.reduce((most, row) => Math.max(most, widthOf(row[column] as string)), title.length),
+    );
+  });
+  const line = (cells: string[], paints: (((text: string) => string) | undefined)[] = []): string => {
+    const padded = cells.map((cell, column) => {
+      const width = widths[column] ?? 0;
+      const text = column >= 1 && column <= 3 ? cell.padStart(width) : padEnd(cell, width);
+      return paints[column]?.(text) ?? text;
+    });
+    return padded.join('  ').trimEnd();
+  };
+  const paints = [style.dim, style.bold, undefined, undefined, style.red, style.cyan];
+  return [style.bold(line(header)), ...rows.map((row) => line(row, paints))];
+}
+
+export function messageOf(entry: { message: string; rootCause?: string; known?: KnownProblem }): string {
+  return visible(`${entry.known ? `[known: ${entry.known.note}] ` : ''}${describe(entry)}`);
+}

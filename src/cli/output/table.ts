@@ -1,0 +1,115 @@
+import Table from 'cli-table3';
+import { grouped, type Style, visible } from '../../print/text.js';
+import { firstSeenOf, lastSeenOf } from '../../record/ledger.js';
+import type { Listed } from './listing.js';
+import { ago, hasRecentHours, SPARKLINE_WIDTH, sparkline } from './times.js';
+import { clip, widthOf } from './width.js';
+
+interface Column {
+  title: string;
+  cells: string[];
+  width: number;
+  align?: 'right';
+  /** Long names differ at their ends, so they lose their starts. */
+  cut?: 'start';
+  paint?: (text: string) => string;
+}
+
+const GAP = 2;
+
+/** cli-table3's time grows with the square of its rows, so it gets a few at a time. */
+const ROWS_AT_ONCE = 20;
+
+const NO_BORDERS = Object.fromEntries(
+  'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid'
+    .split(' ')
+    .map((name) => [name, '']),
+);
+
+/** The summary for a terminal. Each key has two lines, so that its message gets the whole width. */
+export function terminalTable(entries: readonly Listed[], width: number, style: Style, now: number): string[] {
+  const columns = layOut(entries, width, style, now);
+  const row = (cellOf: (column: Column) => string): string[] => columns.map(cellOf);
+  const rows = entries.map((_, index) =>
+    row(({ cells, width, cut, paint = String }) => paint(clip(cells[index] as string, width, cut))),
+  );
+  const lines = draw([row(({ title, width }) => style.bold(clip(title, width))), ...rows], columns);
+  return lines.flatMap((line, index) => {
+    const entry = entries[index - 1];
+    return entry ? [line, `  ${messageLine(entry, width - 2, style)}`.trimEnd()] : [line];
+  });
+}
+
+function layOut(entries: readonly Listed[], width: number, style: Style, now: number): Column[] {
+  const column = (title: string, cell: (entry: Listed) => string, more?: Partial<Column>): Column => {
+    const cells = entries.map(cell);
+    return { title, cells, width: cells.reduce((most, text) => Math.max(most, widthOf(text)), title.length), ...more };
+  };
+  const id = column('ID', (entry) => (width < 76 ? entry.id.slice(0, 8) : entry.id), { paint: style.dim });
+  const count = column('COUNT', (entry) => `${entry.countIsLowerBound ? '≥' : ''}${grouped(entry.count)}`, {
+    align: 'right',
+    paint: style.bold,
+  });
+  const first = column('FIRST', (entry) => ago(firstSeenOf(entry), now), { align: 'right' });
+  const last = column('LAST', (entry) => ago(lastSeenOf(entry), now), { align: 'right' });
+  const fixed = width < 56 ? [id, count] : [id, count, first, last];
+  const room = (): number => fixed.reduce((left, one) => left - one.width - GAP, width - GAP);
+
+  let exception = column('EXCEPTION', (entry) => visible(entry.exception), { paint: style.red });
+  let source = column('SOURCE:PROBE', (entry) => visible(`${entry.sourceId}:${entry.probeId}`), {
+    cut: 'start',
+    paint: style.cyan,
+  });
+  const wanted = Math.min(exception.width + source.width, 48);
+  if (room() - SPARKLINE_WIDTH - GAP >= wanted && entries.some(({ hours }) => hasRecentHours(hours, now))) {
+    fixed.push(column('LAST 24 HOURS', ({ hours }) => sparkline(hours, now), { paint: style.yellow }));
+  }
+  if (exception.width + source.width > room()) {
+    exception = { ...exception, ...column(exception.title, (entry) => visible(withoutPackage(entry.exception))) };
+    source = {
+      ...source,
+      ...column(source.title, (entry) => visible(`${withoutPackage(entry.sourceId)}:${entry.probeId}`)),
+    };
+  }
+  exception.width = Math.max(3, Math.min(exception.width, Math.max(Math.floor(room() / 2), room() - source.width)));
+  source.width = Math.max(3, Math.min(source.width, room() - exception.width));
+  return [...fixed, exception, source];
+}
+
+/** `java.io.IOException` becomes `IOException`. */
+function withoutPackage(name: string): string {
+  return name.replace(/^(?:[a-z][a-z\d_]*\.){2,}(?:[A-Z]+\.)?(?=[A-Z])/, '');
+}
+
+/** When both do not fit, the message gives way to the root cause. */
+function messageLine({ message, rootCause, known }: Listed, width: number, style: Style): string {
+  const mark = known ? `${clip(`[known: ${visible(known.note)}`, Math.floor(width / 2))}] ` : '';
+  const room = width - widthOf(mark);
+  const oneLine = (text: string): string => visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
+  if (!rootCause) return style.green(mark) + clip(oneLine(message), room);
+  const cause = `← ${oneLine(withoutPackage(rootCause))}`;
+  const start = rootCause.endsWith(message)
+    ? ''
+    : `${clip(oneLine(message), Math.max(Math.floor(room / 4), room - widthOf(cause) - 1))} `;
+  return style.green(mark) + start + clip(cause, room - widthOf(start));
+}
+
+function draw(rows: string[][], columns: readonly Column[]): string[] {
+  const lines: string[] = [];
+  for (let from = 0; from < rows.length; from += ROWS_AT_ONCE) {
+    const table = new Table({
+      chars: { ...NO_BORDERS, middle: ' '.repeat(GAP) },
+      style: { 'padding-left': 0, 'padding-right': 0, head: [], border: [] },
+      colWidths: columns.map(({ width }) => width),
+      colAligns: columns.map(({ align }) => align ?? 'left'),
+    });
+    table.push(...rows.slice(from, from + ROWS_AT_ONCE));
+    lines.push(
+      ...table
+        .toString()
+        .split('\n')
+        .map((line) => line.trimEnd()),
+    );
+  }
+  return lines;
+}

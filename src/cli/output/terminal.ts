@@ -1,0 +1,117 @@
+import type { Readable, Writable } from 'node:stream';
+import { byteSize, grouped, PLAIN, type Style, visible } from '../../print/text.js';
+import { cannot } from '../failure.js';
+
+type Output = Writable & { isTTY?: boolean; columns?: number; rows?: number };
+
+/** Everything that the CLI touches outside the file system. */
+export interface Io {
+  stdin: Readable & { isTTY?: boolean };
+  stdout: Output;
+  stderr: Output;
+  env: NodeJS.ProcessEnv;
+  /** Calls back on Ctrl-C or a request to terminate, in place of the default. */
+  onInterrupt(listener: () => void): void;
+}
+
+/** Whoever read the output has gone, as `head` does. The command ends quietly. */
+export class OutputClosed extends Error {}
+
+const MAX_WARNINGS = 20;
+const PROGRESS_AFTER = 500;
+const PROGRESS_EVERY = 100;
+const CLEAR_LINE = '\r\x1b[2K';
+
+export class Terminal {
+  style: Style = PLAIN;
+  readonly #topics = new Set<string>();
+  #warnings = 0;
+  #progress = { read: 0, expected: 0, nextAt: 0, isShown: false };
+
+  constructor(readonly io: Io) {
+    // A failed write is handled where it is made, through its callback.
+    for (const stream of [io.stdout, io.stderr]) stream.on('error', () => {});
+  }
+
+  get isInteractive(): boolean {
+    return this.io.stdout.isTTY === true;
+  }
+
+  get columns(): number {
+    return this.io.stdout.columns || 80;
+  }
+
+  get rows(): number {
+    return this.io.stdout.rows || 24;
+  }
+
+  /** `FORCE_COLOR` beats `NO_COLOR`, as it does in Node.js itself. */
+  async chooseStyle(): Promise<void> {
+    const { FORCE_COLOR: force, NO_COLOR: none, TERM: term } = this.io.env;
+    const isColoured =
+      force === undefined ? this.isInteractive && !none && term !== 'dumb' : force !== '0' && force !== 'false';
+    if (!isColoured) return;
+    const { bold, dim, red, green, yellow, cyan } = new (await import('chalk')).Chalk({ level: 1 });
+    this.style = { bold, dim, red, green, yellow, cyan };
+  }
+
+  /** Resolves when the data is out, so that a slow reader slows the command and loses nothing. */
+  write(data: string | Buffer): Promise<void> {
+    this.endProgress();
+    return new Promise((resolve, reject) => {
+      this.io.stdout.write(data, (failure) => {
+        const { code = '' } = (failure ?? {}) as NodeJS.ErrnoException;
+        if (!failure) resolve();
+        else
+          reject(
+            /^(?:EPIPE|EIO|ECONNRESET|ERR_STREAM_DESTROYED)$/.test(code)
+              ? new OutputClosed()
+              : cannot('write the output', failure),
+          );
+      });
+    });
+  }
+
+  /** Writes lines that are printable already. */
+  async print(lines: readonly string[]): Promise<void> {
+    if (lines.length > 0) await this.write(`${lines.join('\n')}\n`);
+  }
+
+  /** To standard error. */
+  tell(text: string, details: readonly string[] = []): void {
+    this.endProgress();
+    this.io.stderr.write(`ffdc: ${[text, ...details].map(visible).join('\n  ')}\n`);
+  }
+
+  warn(text: string, topic = text): void {
+    if (this.#topics.has(topic)) return;
+    if (++this.#warnings > MAX_WARNINGS && topic === text) return;
+    this.#topics.add(topic);
+    this.tell(`warning: ${text}`);
+  }
+
+  /** Sums up the warnings that were too many to show. */
+  endWarnings(): void {
+    if (this.#warnings > MAX_WARNINGS)
+      this.tell(`warning: ${grouped(this.#warnings - MAX_WARNINGS)} more warnings are not shown.`);
+    this.#warnings = 0;
+  }
+
+  progress(read: number, expected: number): void {
+    const state = this.#progress;
+    if (!this.io.stderr.isTTY || this.io.env.TERM === 'dumb') return;
+    state.read += read;
+    state.expected += expected;
+    state.nextAt ||= performance.now() + PROGRESS_AFTER;
+    if (performance.now() < state.nextAt) return;
+    state.nextAt = performance.now() + PROGRESS_EVERY;
+    state.isShown = true;
+    const share = state.expected >= state.read ? ` (${Math.floor((100 * state.read) / state.expected)}%)` : '';
+    this.io.stderr.write(`${CLEAR_LINE}Reading… ${byteSize(state.read)}${share}`);
+  }
+
+  endProgress(): void {
+    if (this.#progress.isShown) this.io.stderr.write(CLEAR_LINE);
+    this.#progress.isShown = false;
+  }
+}

@@ -1,0 +1,79 @@
+import { printIncident } from '../print/incident.js';
+import { PLAIN, visible } from '../print/text.js';
+import type { FoundIncident } from '../readers/reader.js';
+import type { IncidentRecord } from '../record/incident.js';
+import { toJson } from '../record/json.js';
+import type { MergedEntry } from '../record/ledger.js';
+import type { KnownProblems } from '../similarity/known-problems.js';
+import { type KnownFlags, knownProblems } from './input/known-file.js';
+import { noIncident, readKey } from './input/one-key.js';
+import { loadOrWarn } from './input/shelf.js';
+import { type StoreFlags, Stores } from './input/stores.js';
+import { factsOf } from './output/incident.js';
+import type { Terminal } from './output/terminal.js';
+
+export interface ShowFlags extends StoreFlags, KnownFlags {
+  first?: boolean;
+  all?: boolean;
+  json?: boolean;
+  markdown?: boolean;
+  raw?: boolean;
+  output?: string;
+}
+
+export async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
+  const stores = new Stores(flags, terminal);
+  const known = knownProblems(flags, terminal);
+  const { entry, shelf } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
+  const candidates = flags.all || flags.first ? shelf.of(entry.id) : shelf.of(entry.id).reverse();
+
+  const parts: string[] = [];
+  let shown = 0;
+  for (const found of candidates) {
+    const incident = loadOrWarn(found, terminal);
+    if (!incident) continue;
+    const gap = shown++ === 0 || flags.json || flags.raw ? '' : '\n';
+    const text = gap + (await render(incident, found, entry, known, flags, terminal));
+    if (flags.output === undefined) await terminal.write(text);
+    else parts.push(text);
+    if (!flags.all) break;
+  }
+  if (shown === 0) throw noIncident(entry, stores);
+  if (flags.output !== undefined)
+    await (await import('./output/file.js')).writeOutput(flags.output, parts, stores, terminal);
+  return 0;
+}
+
+async function render(
+  incident: IncidentRecord,
+  found: FoundIncident,
+  entry: MergedEntry,
+  problems: KnownProblems,
+  flags: ShowFlags,
+  terminal: Terminal,
+): Promise<string> {
+  const { location } = found;
+  const isScreen = terminal.isInteractive && flags.output === undefined;
+  if (flags.raw) {
+    // A terminal must not obey the original's control characters. A pipe gets them as they are.
+    const text = isScreen
+      ? found
+          .raw()
+          .split(/\r?\n/)
+          .map((line) => line.split('\t').map(visible).join('\t'))
+          .join('\n')
+      : found.raw();
+    return text.endsWith('\n') ? text : `${text}\n`;
+  }
+  const known = problems.match(incident);
+  if (flags.json) return `${toJson({ ...incident, location, known })}\n`;
+  if (flags.markdown) {
+    const [{ markdownOf }, { redactIncident }] = await Promise.all([
+      import('./output/markdown.js'),
+      import('../render/redaction/record.js'),
+    ]);
+    return markdownOf(redactIncident(incident), factsOf(entry, known, PLAIN));
+  }
+  const style = flags.output === undefined ? terminal.style : PLAIN;
+  return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);
+}

@@ -1,0 +1,59 @@
+import type { IncidentRecord } from '../record/incident.js';
+import { causeChain, type Frame, plainText, shorten } from '../record/value.js';
+
+/** What tells one problem from another, with nothing in it that a release or an installation would change. */
+export interface Fingerprint {
+  /** Of the root cause. */
+  exception: string;
+  message: string;
+  /** The failing line of source, where the incident has it. */
+  code?: string;
+  /** From the root cause outwards, without the runtime's own. */
+  frames: FingerprintFrame[];
+}
+
+export interface FingerprintFrame {
+  function?: string;
+  /** The file's name alone. */
+  file?: string;
+  app?: true;
+  package?: string;
+}
+
+const MAX_FRAMES = 30;
+const MAX_MESSAGE = 300;
+const JAVA_RUNTIME = /^(?:java|javax|jdk|sun|com\.sun\.proxy)\.|^\[internal/;
+
+export function fingerprintOf({ error, exception, message, callStack = [] }: IncidentRecord): Fingerprint {
+  const chain = causeChain(error).reverse();
+  const [root] = chain;
+  const frames = [...chain.flatMap((link) => link.frames), ...callStack].filter(isTelling);
+  const source = frames.find(({ app }) => app)?.source;
+  const code = source?.lines[source.line - source.firstLine];
+  // The stacks of an error and of its cause share their outer frames, and so does recursion.
+  const distinct = new Map(frames.map(stripped).map((frame) => [JSON.stringify(frame), frame]));
+  const all = [...distinct.values()];
+  const kept = new Set([
+    ...all.filter(({ app }) => app).slice(0, MAX_FRAMES / 2),
+    ...all.filter(({ app }) => !app).slice(0, MAX_FRAMES / 2),
+  ]);
+  return {
+    exception: root ? `${root.name}${root.code ? `[${root.code}]` : ''}` : exception,
+    message: shorten(root ? plainText(root.message) : message, MAX_MESSAGE),
+    code: code === undefined ? undefined : plainText(code).trim(),
+    frames: all.filter((frame) => kept.has(frame)),
+  };
+}
+
+function isTelling(frame: Frame): boolean {
+  if (frame.app || frame.package) return frame.package !== 'ffdc';
+  const isJava = frame.column === undefined && /^[a-z]\w*(?:\.[\w$<>/]+){2,}$/.test(frame.function ?? '');
+  return isJava && !JAVA_RUNTIME.test(frame.function ?? '');
+}
+
+function stripped({ function: name, file, app, package: owner, source }: Frame): FingerprintFrame {
+  const parts = (source?.file ?? file)?.split(/[/\\]/) ?? [];
+  // Every folder has an index.js.
+  const base = /^index\.\w+$/.test(parts.at(-1) ?? '') && !owner ? parts.slice(-2).join('/') : parts.at(-1);
+  return { function: name, file: base, app, package: owner };
+}
