@@ -1,0 +1,25 @@
+import type { Ffdc } from '../capture/api.js';
+import { type Internals, internalsOf } from '../capture/internals.js';
+import { checkFields, expecting, type Rule } from '../capture/validation.js';
+import { ffdc } from '../index.js';
+
+export interface AdapterOptions {
+  /** The instance to capture with. Default: the process-wide one. */
+  ffdc?: Ffdc;
+}
+
+export const aFunction: Rule = expecting('a function', (value) => typeof value === 'function');
+const anInstance = expecting(
+  'the ffdc export, or an instance from createFfdc()',
+  (value) => internalsOf(value) !== undefined,
+);
+
+/** Checks an adapter's options, and returns the instance that they choose. */
+export function adapt(
+  options: AdapterOptions,
+  rules: Record<string, Rule> = {},
+): { instance: Ffdc; internals: Internals } {
+  checkFields(options, { ...rules, ffdc: anInstance }, 'option');
+  const instance = options.ffdc ?? ffdc;
+  return { instance, internals: internalsOf(instance) as Internals };
+}

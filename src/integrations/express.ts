@@ -1,0 +1,31 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type AdapterOptions, adapt } from './adapter.js';
+import { type RoutedRequest, routePattern } from './express-route.js';
+import { type RouteOptions, routeCapture } from './routes.js';
+
+type Next = (error?: unknown) => void;
+
+/** Captures the errors of the routes before it and passes them on. Use it after the routes, and before your own error handler. */
+export function captureErrors(
+  options: RouteOptions = {},
+): (error: unknown, request: IncomingMessage, response: ServerResponse, next: Next) => void {
+  const capture = routeCapture(options);
+  // Express knows an error handler by its four parameters.
+  return (error, request, response, next) => {
+    capture(error, () => ({
+      method: request.method,
+      pattern: routePattern(request as RoutedRequest),
+      status: response.statusCode,
+      context: () => [request],
+    }));
+    next(error);
+  };
+}
+
+/** Adds the request to whatever else is captured while it is handled. Use it before the routes. */
+export function requestContext(
+  options: AdapterOptions = {},
+): (request: IncomingMessage, response: ServerResponse, next: Next) => void {
+  const { instance } = adapt(options);
+  return (request, _response, next) => instance.withContext(request, next);
+}

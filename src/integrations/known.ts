@@ -1,0 +1,37 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Forwarder, StoredIncident } from '../capture/extensions.js';
+import { check, checkFields, expecting } from '../capture/validation.js';
+import { DEFAULT_KNOWN_FILE, type KnownProblem, KnownProblems, readKnownFile } from '../similarity/known-problems.js';
+
+export type { KnownProblem };
+
+export interface KnownOptions {
+  /** The problem database. Default: `FFDC_KNOWN`, else `./ffdc-known.json`. It is read again when it changes. */
+  file?: string;
+  onMatch(problem: KnownProblem, incident: StoredIncident): unknown;
+}
+
+/** A forwarder that compares each new incident with the known problems, as the CLI does. */
+export function knownProblemForwarder(options: KnownOptions): Forwarder {
+  const onMatch = expecting('a function', (value) => typeof value === 'function');
+  checkFields(
+    options,
+    { file: expecting('a path', (value) => typeof value === 'string' && value !== ''), onMatch },
+    'option',
+  );
+  check(options.onMatch, onMatch, 'option "onMatch"');
+  const path = resolve(options.file ?? (process.env.FFDC_KNOWN || DEFAULT_KNOWN_FILE));
+  let loaded: { signature: string; problems: KnownProblems } | undefined;
+  return {
+    name: 'known problems',
+    forward(incident) {
+      const stats = statSync(path, { throwIfNoEntry: false });
+      const signature = `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}`;
+      if (loaded?.signature !== signature)
+        loaded = { signature, problems: new KnownProblems(readKnownFile(path)?.problems ?? []) };
+      const problem = loaded.problems.match(incident);
+      return problem && options.onMatch({ ...problem }, incident);
+    },
+  };
+}

@@ -1,0 +1,3 @@
+import { installProcessHooks } from './process-hooks.js';
+
+await installProcessHooks();

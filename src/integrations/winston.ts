@@ -1,0 +1,69 @@
+import { check, expecting } from '../capture/validation.js';
+import { isError } from '../render/errors.js';
+import { isReadable, ownProperty, stringProperty } from '../render/reflect.js';
+import type { AdapterOptions } from './adapter.js';
+import { errorAmong, type LogLine, lineCapture } from './log-lines.js';
+
+interface Logger {
+  levels: Record<string, number>;
+  // biome-ignore lint/suspicious/noExplicitAny: a stream's overloads
+  write(...args: any[]): boolean;
+  isLevelEnabled(level: string): boolean;
+}
+
+const SPLAT = Symbol.for('splat');
+
+/**
+ * Turns the error-level calls that carry an Error, of a logger and its children, into captures, and its other lines
+ * into breadcrumbs. Returns a function that undoes it.
+ */
+export function captureLogger(logger: Logger, options: AdapterOptions = {}): () => void {
+  check(
+    logger,
+    expecting('a logger from winston.createLogger()', () => typeof logger?.write === 'function'),
+    "captureLogger's first argument",
+  );
+  const capture = lineCapture(options);
+  const { write } = logger;
+  let isOn = true;
+  // A format or transport would see a line only when the stream gets to it, which may be in another request's flow.
+  logger.write = function capturingWrite(info: unknown, ...rest: unknown[]): boolean {
+    if (isOn && isReadable(info)) capture(() => lineOf(info, logger), capturingWrite);
+    return write.call(this, info, ...rest);
+  };
+  return () => {
+    isOn = false;
+  };
+}
+
+function lineOf(info: object, logger: Logger): LogLine | undefined {
+  const level = stringProperty(info, 'level') ?? 'info';
+  const splat = ownProperty(info, SPLAT);
+  const isErrorLevel = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
+  const error = isErrorLevel
+    ? (errorAmong([info, ...(Array.isArray(splat) ? splat : [])]) ?? rebuiltError(info))
+    : undefined;
+  if (!error && !logger.isLevelEnabled(level)) return undefined;
+  if (isError(info)) return { level, error, message: error ? undefined : stringProperty(info, 'message'), data: info };
+  // Copied, because formats go on to change the line.
+  const fields = Object.entries<PropertyDescriptor>(Object.getOwnPropertyDescriptors(info)).filter(
+    ([name]) => !['level', 'message', 'stack'].includes(name),
+  );
+  const message = ownProperty(info, 'message');
+  const data = fields.length > 0 ? Object.defineProperties({}, Object.fromEntries(fields)) : undefined;
+  return {
+    level,
+    error,
+    message: message === error ? undefined : message,
+    data: data ?? (typeof message === 'object' ? message : undefined),
+  };
+}
+
+/** A child logger passes on only an error's message, stack and fields. */
+function rebuiltError(info: object): Error | undefined {
+  const [stack, message, code] = ['stack', 'message', 'code'].map((key) => stringProperty(info, key));
+  if (stack === undefined || !stack.includes('\n    at ')) return undefined;
+  const cause = ownProperty(info, 'cause');
+  const error = new Error(message, cause === undefined ? undefined : { cause });
+  return Object.assign(error, { name: /^\w+/.exec(stack)?.[0] ?? 'Error', stack }, code && { code });
+}
