@@ -3,7 +3,7 @@ import type { Span } from './shapes.js';
 
 /** A name and what joins it to a value: `a=`, `"a": `, `\"a\":`, `a[b]=`, `'a' => `, `a%3D`, `--a `, `<a>`. */
 const ASSIGNMENT =
-  /(?<![\w.-])([\w.-]+)(?:(\]|%5[Dd])?(\\{0,7}["']|%22|&quot;)?([ \t]{0,8})(=>|={1,3}|:|%3[ADad])|(?<=(?:^|\s)--?[a-zA-Z][\w-]{1,64})[ \t]|(?<=<[\w.:-]{1,64})>)/g;
+  /(?<![\w.-])([\w.-]+)(?![\w.-])(?:(\]|%5[Dd])?(\\{0,7}["']|%22|&quot;)?([ \t]{0,8})(=>|={1,3}|:|%3[ADad])|(?<=(?:^|\s)--?[a-zA-Z][\w-]{1,64})[ \t]|(?<=<[\w.:-]{1,64})>)/g;
 
 /** A part of a multipart form, or a header or variable given as `name` and `value`. */
 const NAMED_PART = /\bname="([\w.[\]-]{1,64})"(?:\r?\n\r?\n|\s{1,8}value=")([^\r\n"]+)/g;

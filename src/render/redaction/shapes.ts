@@ -77,15 +77,15 @@ function findUrlCredentials(text: string, spans: Span[]): void {
     const rest = text.slice(start, URL_END.exec(text)?.index);
     const firstAt = rest.indexOf('@');
     if (firstAt < 0) continue;
+    const isHttp = /https?$/i.test(text.slice(Math.max(0, match.index - 5), match.index));
     const userEnd = rest.search(/[:/?#[\\]/);
-    if (rest[userEnd] === ':' && !/^\d{1,5}(?:[/?#,\\]|$)|^[/\\]/.test(rest.slice(userEnd + 1, userEnd + 8))) {
+    const isPortOrDrive = /^[A-Za-z]:[/\\]/.test(rest) || /^\d{1,5}[/?#,\\]/.test(rest.slice(userEnd + 1, userEnd + 8));
+    if (rest[userEnd] === ':' && !isPortOrDrive) {
       const at = rest.indexOf('@', userEnd);
-      const hostEnd = rest.slice(at).search(/[/?]|$/) + at;
+      // A web address may have an `@` in its path. A database's has none, so there the last one ends the password.
+      const hostEnd = at + rest.slice(at).search(isHttp ? /[/?]|$/ : /\?\w+=|$/);
       if (at > userEnd + 1) spans.push([start + userEnd + 1, start + rest.lastIndexOf('@', hostEnd), 'shape']);
-    } else if (
-      (userEnd < 0 || userEnd > firstAt) &&
-      /https?$/.test(text.slice(Math.max(0, match.index - 5), match.index))
-    ) {
+    } else if (isHttp && (userEnd < 0 || userEnd > firstAt)) {
       // Over HTTP, a user without a password is a token.
       spans.push([start, start + firstAt, 'shape']);
     }
