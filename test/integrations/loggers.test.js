@@ -1,0 +1,83 @@
+import { Writable } from 'node:stream';
+import { captureHooks } from 'ffdc/pino';
+import { captureLogger } from 'ffdc/winston';
+import pino from 'pino';
+import { expect, test, vi } from 'vitest';
+import winston from 'winston';
+import { errorWithStack, recording } from '../support/library.js';
+
+const failure = (line) => Object.assign(errorWithStack([`pay (/srv/pay.js:${line}:1)`]), { code: 'E_PAY' });
+const keys = (ffdc) => ffdc.summary().map(({ key, count }) => [key, count]);
+
+function gathering() {
+  const lines = [];
+  return { lines, stream: new Writable({ write: (chunk, _, done) => done(null, lines.push(String(chunk))) }) };
+}
+
+test('pino: error-level calls with an Error are captured, other lines are breadcrumbs, and the output is unchanged', () => {
+  const { ffdc, incidents } = recording();
+  const [hooked, plain] = [captureHooks({ ffdc }), undefined].map((hooks) => {
+    const { lines, stream } = gathering();
+    const logger = pino({ timestamp: false, ...(hooks && { hooks }) }, stream);
+    logger.debug('not enabled');
+    logger.info({ user: 7, password: 'hunter22' }, 'signed in');
+    logger.warn(failure(9), 'retrying');
+    logger.error('no error here');
+    for (let i = 0; i < 3; i++)
+      logger.child({ requestId: 'r1' }).error({ err: failure(1), order: 5 }, 'payment failed');
+    logger.fatal(failure(2));
+    return lines;
+  });
+  expect(hooked).toEqual(plain);
+  expect(keys(ffdc)).toEqual([
+    ['/srv/pay.js#pay:1:Error[E_PAY]', 3],
+    ['/srv/pay.js#pay:2:Error[E_PAY]', 1],
+  ]);
+  expect(incidents[0].context).toEqual([
+    'payment failed',
+    { type: 'object', fields: { order: 5 } },
+    { type: 'object', fields: { requestId: 'r1' } },
+  ]);
+  expect(incidents[0].breadcrumbs.map(({ message }) => message)).toEqual([
+    'info: signed in',
+    'warn: retrying',
+    'error: no error here',
+  ]);
+  expect(incidents[0].breadcrumbs[0].data.fields).toEqual({ user: 7, password: { type: 'redacted', reason: 'name' } });
+});
+
+test('winston: the same, in each of its ways to pass an Error', async () => {
+  const { ffdc, incidents } = recording();
+  const [hooked, plain] = [true, false].map((isHooked) => {
+    const { lines, stream } = gathering();
+    const format = winston.format.combine(winston.format.errors({ stack: true }), winston.format.json());
+    const logger = winston.createLogger({ format, transports: [new winston.transports.Stream({ stream })] });
+    const stop = isHooked && captureLogger(logger, { ffdc });
+    logger.debug('not enabled');
+    logger.info('signed in', { user: 7 });
+    logger.error('no error here');
+    logger.error('payment failed', { error: failure(1), order: 5 });
+    logger.error(failure(2));
+    logger.error('payment failed', failure(3));
+    logger.log({ level: 'error', message: failure(4) });
+    logger.child({ requestId: 'r1' }).error(failure(5));
+    if (stop) stop();
+    logger.error(failure(6));
+    return lines;
+  });
+  await vi.waitFor(() => expect(plain).toHaveLength(8));
+  expect(hooked).toEqual(plain);
+  expect(keys(ffdc)).toEqual([1, 2, 3, 4, 5].map((line) => [`/srv/pay.js#pay:${line}:Error[E_PAY]`, 1]));
+  expect(incidents[0].context).toEqual(['payment failed', { type: 'object', fields: { order: 5 } }]);
+  expect(incidents[0].breadcrumbs).toMatchObject([
+    { message: 'info: signed in', data: { fields: { user: 7 } } },
+    { message: 'error: no error here' },
+  ]);
+});
+
+test('an error with no application frame is keyed by the line that logged it', () => {
+  const { ffdc } = recording();
+  const logger = pino({ hooks: captureHooks({ ffdc }) }, gathering().stream);
+  logger.error(errorWithStack(['connect (node:net:1:1)']));
+  expect(ffdc.summary()[0].sourceId).toBe('test/integrations/loggers.test.js');
+});

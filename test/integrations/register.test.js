@@ -1,0 +1,136 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { application } from '../support/files.js';
+import { cli, counts, entries, node, start, startCli, until } from '../support/processes.js';
+
+const env = { FFDC_LOG: 'ffdc/' };
+
+describe.each([
+  ['--import', 'main.js'],
+  ['--require', 'main.cjs'],
+])('node %s ffdc/register', (flag, main) => {
+  test.each([
+    ['an uncaught exception', 'function boom() { null.x; }\nsetTimeout(boom);', [], 'MAIN#Timeout.boom:1:TypeError'],
+    ['a throw at the top', "throw new RangeError('early');", [], 'MAIN:1:RangeError'],
+    ['an unhandled rejection', "Promise.reject(new Error('late'));", [], 'MAIN:1:Error'],
+    ['a thrown string', "setTimeout(() => { throw 'text'; });", [], 'process:uncaughtException:string'],
+    [
+      'an exception that the application handles',
+      "process.on('uncaughtException', () => console.log('own'));\nnull.x;",
+      [],
+      'MAIN:2:TypeError',
+    ],
+    [
+      'a rejection that the application handles',
+      "process.on('unhandledRejection', () => console.log('own'));\nPromise.reject(new Error('x'));",
+      [],
+      'MAIN:2:Error',
+    ],
+    [
+      'a rejection after its handler has gone',
+      "process.on('unhandledRejection', Date).off('unhandledRejection', Date);\nPromise.reject(new Error('x'));",
+      [],
+      'MAIN:2:Error',
+    ],
+    ['a rejection that is ignored', "Promise.reject(new Error('x'));", ['--unhandled-rejections=none'], 'MAIN:1:Error'],
+    ['a strict rejection', "Promise.reject(new Error('x'));", ['--unhandled-rejections=strict'], 'MAIN:1:Error'],
+  ])('captures %s once, and the process prints and exits as without it', async (_, code, flags, key) => {
+    const cwd = application({ [main]: code });
+    const [plain, registered] = await Promise.all([
+      node([...flags, main], { cwd }),
+      node([...flags, flag, 'ffdc/register', main], { cwd, env }),
+    ]);
+    // Preloading anything changes the frames of Node's own loader.
+    const printed = (result) => ({ ...result, err: result.err.replace(/^ +at .*node:.*\n/gm, '') });
+    expect(printed(registered)).toEqual(printed(plain));
+    expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ key: key.replace('MAIN', main), count: 1 }]);
+  });
+
+  test('has the declared extensions loaded before the application runs', async () => {
+    const cwd = application({
+      'package.json': { name: 'shop', type: 'module', ffdc: { extensions: ['./extension.js'] } },
+      'extension.js': "export const forwarders = [{ name: 'f', forward: ({ message }) => console.log(message) }];",
+      [main]: "throw new Error('at once');",
+    });
+    expect(await node([flag, 'ffdc/register', main], { cwd, env })).toMatchObject({ status: 1, out: 'at once\n' });
+  });
+});
+
+describe.each(['SIGTERM', 'SIGINT'])('on %s the counts are flushed', (signal) => {
+  test.each([
+    ['with no handler', '', { status: null, signal }],
+    [
+      'with a handler that exits',
+      `process.on('${signal}', () => setTimeout(() => process.exit(7), 20));`,
+      { status: 7, signal: null },
+    ],
+    [
+      'with a handler put before ours',
+      `setImmediate(() => process.prependOnceListener('${signal}', () => setTimeout(() => process.exit(7), 20)));`,
+      { status: 7, signal: null },
+    ],
+    [
+      'with one that ends the process if it is the last',
+      `process.on('${signal}', function own() { if (process.listenerCount('${signal}') === 1) process.off('${signal}', own).kill(process.pid, '${signal}'); });`,
+      { status: null, signal },
+    ],
+  ])('%s, and the process ends as it would have', async (_, handler, ending) => {
+    const code = `import { ffdc } from 'ffdc'; ${handler}
+      for (let i = 0; i < 5; i++) ffdc.log(new Error('x'), null, 'S', 'p');
+      setInterval(() => {}, 1000);
+      setImmediate(() => process.kill(process.pid, '${signal}'));`;
+    const cwd = application({ 'main.js': code });
+    expect(await node(['--import', 'ffdc/register', 'main.js'], { cwd, env })).toMatchObject({ ...ending, err: '' });
+    expect(await counts(join(cwd, 'ffdc'))).toEqual({ p: 5 });
+  });
+});
+
+test('a busy process that has had no failure still dies of a signal at once', async () => {
+  const app = start(process.execPath, ['--import', 'ffdc/register', '-e', "console.log('busy'); for (;;);"], {
+    cwd: application(),
+    env,
+  });
+  await until(() => expect(app.out).toBe('busy\n'));
+  expect((await app.stop('SIGTERM')).signal).toBe('SIGTERM');
+});
+
+describe('ffdc run', () => {
+  test('captures in a command and its children into ./ffdc/, and passes on the status', async () => {
+    const cwd = application({
+      'main.js': `import { spawnSync } from 'node:child_process';
+        spawnSync(process.execPath, [import.meta.dirname + '/child.js'], { cwd: '/' });
+        console.log(process.argv.slice(2).join(), process.title);
+        process.exitCode = 3;`,
+      'child.js': "throw new RangeError('in the child');",
+    });
+    const result = await cli(['run', '--', process.execPath, 'main.js', '-s', '--help'], {
+      cwd,
+      env: { NODE_OPTIONS: '--title=kept' },
+    });
+    expect(result).toMatchObject({ status: 3, out: '-s,--help kept\n', err: '' });
+    expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ key: 'child.js:1:RangeError' }]);
+  });
+
+  test('leaves an empty store after a clean run, which passes the check', async () => {
+    const cwd = application();
+    expect([(await cli(['run', 'true'], { cwd })).status, (await cli(['summary', '--check'], { cwd })).status]).toEqual(
+      [0, 0],
+    );
+    expect(await cli(['run', '--', 'no-such-command'], { cwd })).toMatchObject({
+      status: 127,
+      err: expect.stringContaining('no such command'),
+    });
+  });
+
+  test.each([
+    ['', { status: null, signal: 'SIGTERM' }],
+    ["process.on('SIGTERM', () => process.exit(9));", { status: 9, signal: null }],
+  ])('passes on a signal, and ends as the command does (%#)', async (handler, ending) => {
+    const running = startCli(
+      ['run', '--', process.execPath, '-e', `${handler} console.log('up'); setInterval(() => {}, 1000)`],
+      { cwd: application() },
+    );
+    await until(() => expect(running.out).toBe('up\n'));
+    expect(await running.stop('SIGTERM')).toMatchObject(ending);
+  });
+});
