@@ -8,12 +8,11 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = { bundle: true, platform: 'node', target: 'node20.19', packages: 'external', logLevel: 'warning' };
 
 // Each entry point is one file: loading a hundred small modules would take longer than all the rest of the import.
-const adapters = ['express', 'fastify', 'pino', 'winston', 'otel', 'known'];
-const entryPoints = (register) => ({
+const adapters = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'];
+const entryPoints = {
   index: 'src/index.ts',
-  'integrations/register': `src/integrations/${register}.ts`,
   ...Object.fromEntries(adapters.map((name) => [`integrations/${name}`, `src/integrations/${name}.ts`])),
-});
+};
 
 /** The adapters use the library's entry point, and hold no copy of it. */
 const sharedLibrary = {
@@ -27,14 +26,14 @@ await Promise.all([
     ...common,
     format: 'esm',
     outdir: 'dist/esm',
-    entryPoints: entryPoints('register-async'),
+    entryPoints,
     plugins: [sharedLibrary],
   }),
   build({
     ...common,
     format: 'cjs',
     outdir: 'dist/cjs',
-    entryPoints: entryPoints('register'),
+    entryPoints,
     plugins: [sharedLibrary],
   }),
   build({
@@ -56,7 +55,7 @@ execFileSync(
 );
 
 // Only the declarations that the public ones lead to are shipped, once for each module system.
-const declarations = new Set(Object.keys(entryPoints('register')).map((name) => `${name}.d.ts`));
+const declarations = new Set(Object.keys(entryPoints).map((name) => `${name}.d.ts`));
 for (const file of declarations) {
   const text = readFileSync(join('dist/types', file), 'utf8');
   for (const [, path] of text.matchAll(/['"](\.[^'"]+)\.js['"]/g))

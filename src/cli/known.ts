@@ -7,7 +7,7 @@ import { toJson } from '../record/json.js';
 import { compareText } from '../record/moment.js';
 import { redactIncident } from '../render/redaction/record.js';
 import { fingerprintOf } from '../similarity/fingerprint.js';
-import { type KnownRecord, withoutFingerprint } from '../similarity/known-problems.js';
+import { KnownProblems, type KnownRecord, withoutFingerprint } from '../similarity/known-problems.js';
 import { cannot } from './failure.js';
 import { findKey } from './input/find-key.js';
 import { type KnownFlags, knownPath, readKnown } from './input/known-file.js';
@@ -35,21 +35,21 @@ export async function addKnown(query: string, flags: AddFlags, terminal: Termina
   const incident = redactIncident(stored);
   const fingerprint = fingerprintOf(incident);
   const path = knownPath(flags, terminal);
-  let verb = 'Added';
+  let outcome = '';
   await edit(path, (problems) => {
-    const old = problems.find(({ id }) => id === entry.id);
-    if (old) verb = 'Updated';
-    const problem = {
-      id: entry.id,
-      key: incident.key,
-      note,
-      url: url ?? old?.url,
-      added: old?.added ?? new Date().toISOString(),
-      fingerprint,
-    };
-    return [...problems.filter((other) => other !== old), problem];
+    // One key can meet several problems over time. A note on one must not replace the note on another.
+    const ofKey = problems.filter(({ id }) => id.startsWith(entry.id));
+    const old = ofKey.find((problem) => new KnownProblems([problem]).match(incident));
+    let id = old?.id ?? entry.id;
+    for (let number = 2; !old && ofKey.some((problem) => problem.id === id); number++) id = `${entry.id}-${number}`;
+    outcome = `${old ? 'Updated' : 'Added'} known problem ${id}`;
+    const added = old?.added ?? new Date().toISOString();
+    return [
+      ...problems.filter((other) => other !== old),
+      { id, key: incident.key, note, url: url ?? old?.url, added, fingerprint },
+    ];
   });
-  await terminal.print([visible(`${verb} known problem ${entry.id} (${incident.key}) in ${path}.`)]);
+  await terminal.print([visible(`${outcome} (${incident.key}) in ${path}.`)]);
   return 0;
 }
 

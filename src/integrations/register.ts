@@ -1,4 +1,4 @@
 import { installProcessHooks } from './process-hooks.js';
 
-// `--require` cannot wait. Extensions that need no `await` are loaded by the time this returns all the same.
+// Neither `--require` nor a CommonJS bundle can wait. Extensions that need no `await` are loaded when this returns.
 void installProcessHooks();

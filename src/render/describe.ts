@@ -11,7 +11,7 @@ import {
   visibleKeys,
   writtenFields,
 } from './children.js';
-import { errorCode, errorMessage, errorName, isError } from './errors.js';
+import { errorCode, errorMessage, errorName, isError, messageOfIssues } from './errors.js';
 import {
   collectWrites,
   type Formatter,
@@ -133,7 +133,7 @@ export class Describer {
   #error(error: object, prototypes: object[], omitted: Omitted, { level, passed }: Position): Description {
     const { redactor, depth } = this.#context;
     const stack = this.#context.stackOf(error, level === 0);
-    const message = errorMessage(error) ?? stack.message ?? '';
+    const message = errorMessage(error) ?? messageOfIssues(error) ?? stack.message ?? '';
     const code = omitted?.has('code') ? undefined : errorCode(error);
     const formatted = this.#format(error, prototypes, false, true);
     const node: ErrorNode = {

@@ -38,17 +38,56 @@ export function errorCode(error: object): string | undefined {
   return code !== undefined && SHORT_CODE.test(code) ? code : undefined;
 }
 
-/** The error's stack, if it is a string and can be had without running a getter that was put on the error. */
+/** The error's stack, if it is a string. */
 export function errorStack(error: object): string | undefined {
-  // Node.js formats a stack when it is first read, and reads `name` and `message` to do so.
-  if (ownProperty(error, 'message') === GETTER || ownProperty(error, 'name') === GETTER) return undefined;
+  const hasGetter = standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER;
   try {
-    const descriptor = Object.getOwnPropertyDescriptor(error, 'stack');
-    const stack = descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(error) : descriptor?.value;
-    return typeof stack === 'string' ? stack : undefined;
+    return hasGetter ? stackWithoutGetters(error) : readStack(error);
   } catch {
     return undefined;
   }
+}
+
+function readStack(error: object): string | undefined {
+  const descriptor = Object.getOwnPropertyDescriptor(error, 'stack');
+  const stack = descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(error) : descriptor?.value;
+  return typeof stack === 'string' ? stack : undefined;
+}
+
+/**
+ * Node.js formats a stack when it is first read, and runs the getters of `name` and `message` to do so. A formatter
+ * that throws gets the frames without that, and leaves the stack unformatted for the application's own first read.
+ */
+function stackWithoutGetters(error: object): string | undefined {
+  const original = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
+  const intercept = (_: unknown, sites: unknown[]): never => {
+    throw sites;
+  };
+  Object.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true });
+  try {
+    return readStack(error);
+  } catch (sites) {
+    return Array.isArray(sites) ? ['Error', ...sites].join('\n    at ') : undefined;
+  } finally {
+    if (original) Object.defineProperty(Error, 'prepareStackTrace', original);
+    else Reflect.deleteProperty(Error, 'prepareStackTrace');
+  }
+}
+
+/** Validation libraries such as Zod make their message in a getter, from `issues`, which can be read without one. */
+export function messageOfIssues(error: object): string | undefined {
+  const itemsOf = (list: unknown): unknown[] =>
+    isReadable(list) && Array.isArray(list)
+      ? Array.from({ length: Math.min(list.length, 10) }, (_, index) => ownProperty(list, index))
+      : [];
+  const texts = itemsOf(ownProperty(error, 'issues')).flatMap((issue) => {
+    const message = stringProperty(issue, 'message');
+    const path = itemsOf(property(issue, 'path')).filter(
+      (part) => typeof part === 'string' || typeof part === 'number',
+    );
+    return message === undefined ? [] : [path.length > 0 ? `${message} (at ${path.join('.')})` : message];
+  });
+  return texts.join('; ') || undefined;
 }
 
 /** The error with everything that its `cause` and `errors` lead to, each once, outermost first. */

@@ -29,31 +29,57 @@ export function labelOf(frame: FingerprintFrame): string {
   return frame.function?.replace(/ \[as .*/, '').replace(/^(?:[a-z]\w*\.){2,}/, '') ?? frame.file ?? '';
 }
 
-/** Errors that the engine raises. Their wording is fixed, and the names in it are code, not data. */
-const ENGINE_ERROR = /^(?:TypeError|ReferenceError|RangeError)$|NullPointerException$|ClassCastException$/;
-
-export function isEngineError(exception: string): boolean {
-  return ENGINE_ERROR.test(exception);
+/** A bundler renames a class whose name clashes. */
+export function typeOf(exception: string): string {
+  return exception.replace(/^_+|(?<=[a-z])\$?\d(?=\[|$)/g, '');
 }
 
-/** A message's words, with what varies from one occurrence to the next replaced. Ports and status codes stay. */
+/** The runtime's own complaints. Any code can cause one, and the names in it are code, not data. */
+const GENERIC =
+  /^Cannot (?:read|set|destructure|access|convert|invoke) |is not (?:a function|defined|iterable|a constructor)|^Maximum call stack|^$/;
+
+export function isGeneric(message: string): boolean {
+  return GENERIC.test(message);
+}
+
+/** Failures of something outside the program. One that names its address, host or file names the problem. */
+const OUTSIDE =
+  /\[E[A-Z_]+\]$|(?:UnknownHost|FileNotFound|NoSuchFile|ClassNotFound|NoClassDefFound)(?:Exception|Error)$/;
+
+export function resourceOf(exception: string, message: string): 'service' | 'file' | undefined {
+  if (!OUTSIDE.test(exception)) return undefined;
+  if (/^(?:connect|getaddrinfo) E/.test(message) || exception.includes('UnknownHost')) return 'service';
+  return /[/\\]|\w\.\w/.test(message) ? 'file' : undefined;
+}
+
+/** What varies from one occurrence or installation to the next: ids, times, addresses, folders and quoted source. */
+const VARYING = [
+  /\n.*(?:\d \||\^).*/g,
+  /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|\d{4}-\d\d-\d\d[T ][\d:.]+Z?|@[0-9a-f]{5,}\b/gi,
+  /[\w.+-]{1,64}@[\w-]{1,64}\.[\w.]+/g,
+  /(?<![\w:/.])(?:[A-Za-z]:|\.{1,2})?(?:[/\\][^\s/\\'"]+)+[/\\](?=[^\s/\\'"\d][^\s/\\'"]*\.\w)/g,
+  /(?<![\w:/.])(?:[A-Za-z]:)?(?:[/\\][^\s/\\'"]+){2,}[/\\](?=[^\s/\\'"]+[/\\][^\s/\\'"]+(?:[\s'"]|$))/g,
+];
+
+/** Numbers that name the problem: a port, a status, or one of IBM's message ids. */
+const TELLING_NUMBER =
+  /(?<=(?:[a-z]|\.\d{1,3}|::1)):\d{2,5}\b(?!:)|\b(?:status|code|HTTP)\W{0,2} \d{1,3}\b|\b[A-Z]{3,6}\d{3,5}[EWI]\b/;
+const WORD = new RegExp(`(${TELLING_NUMBER.source})|[\\p{L}\\p{N}_$]+(?:[.-]\\p{N}+|(?<=\\p{Lu})-\\p{Lu}+\\b)*`, 'gu');
+
+/** A message's words, with each that holds a number, or looks like an article code, replaced by `#`. */
 export function wordsOf(message: string): string[] {
-  return (
-    message
-      .replace(
-        /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|\d{4}-\d\d-\d\d[T ][\d:.]+Z?|\b\d{1,3}(?:\.\d{1,3}){3}\b|@[0-9a-f]{5,}\b/gi,
-        '#',
-      )
-      .replace(/[\w.+-]{1,64}@[\w-]{1,64}\.[\w.]+/g, '#')
-      .replace(/(?<![\w:/.])(?:[A-Za-z]:|\.{1,2})?(?:[/\\][^\s/\\'"]+)+[/\\](?=[^\s/\\'"]+\.\w)/g, '')
-      .match(/(?<=[\w#]):\d{2,5}\b|\b(?:status|code|HTTP|with)\W{0,2} \d{1,3}\b|[\p{L}\p{N}_$#]+/giu)
-      ?.map((word) => (isKept(word) ? word : '#')) ?? []
-  );
+  const steady = VARYING.reduce((text, pattern) => text.replace(pattern, ' '), message);
+  return Array.from(steady.matchAll(WORD), ([word, telling]) => (telling || !/[\d-]/.test(word) ? word : '#'));
 }
 
-function isKept(word: string): boolean {
-  if (/^:\d+$/.test(word)) return Number(word.slice(1)) < 32_768;
-  return !/\d/.test(word) || word.includes(' ') || /^[A-Z]{3,6}\d{3,5}[A-Z]$/.test(word);
+/** The same without what stands in double quotes, which is nearly always data. */
+export function templateOf(message: string): string[] {
+  return wordsOf(message.replace(/"[^"\n]*"/g, '0'));
+}
+
+/** A port that the system hands out is another one after each restart. */
+export function withoutEphemeral(words: readonly string[]): string[] {
+  return words.map((word) => (word.startsWith(':') && Number(word.slice(1)) >= 32_768 ? '#' : word));
 }
 
 export function codeWordsOf(code: string): string[] {

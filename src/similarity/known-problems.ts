@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import type { IncidentRecord } from '../record/incident.js';
 import { anyString, is, isObject, listOf, optional, shape } from '../record/schema.js';
+import { typeOf } from './features.js';
 import { type Fingerprint, fingerprintOf } from './fingerprint.js';
 import { isSameProblem, likeness, type Profile, profileOf } from './likeness.js';
 
 export const DEFAULT_KNOWN_FILE = 'ffdc-known.json';
 
 export interface KnownProblem {
-  /** The id and text of the key that it was added from. */
+  /** The id and text of the key that it was added from. Further problems of one key have `-2`, `-3` after the id. */
   readonly id: string;
   readonly key: string;
   readonly note: string;
@@ -90,9 +91,8 @@ export class KnownProblems {
 
   /** A quick test on a summary's text, to spare loading incidents that cannot match. */
   mayMatch({ exception, rootCause = '' }: { exception: string; rootCause?: string }): boolean {
-    return this.#known.some(
-      ({ profile: { fingerprint } }) =>
-        exception === fingerprint.exception || rootCause.startsWith(fingerprint.exception),
+    return this.#known.some(({ profile: { fingerprint } }) =>
+      `${typeOf(exception)} ${rootCause}`.includes(typeOf(fingerprint.exception)),
     );
   }
 
@@ -104,14 +104,14 @@ export class KnownProblems {
   /** The known problem that the incident is. Of several, the one most like it. */
   match(incident: IncidentRecord): KnownProblem | undefined {
     const profile = profileOf(fingerprintOf(incident));
-    const isSame = (known: Profile, id: string): boolean =>
+    const isSame = (known: Profile, key: string): boolean =>
       isSameProblem(known, profile) ||
-      (id === incident.id && JSON.stringify(known.fingerprint) === JSON.stringify(profile.fingerprint));
+      (key === incident.key && JSON.stringify(known.fingerprint) === JSON.stringify(profile.fingerprint));
     return this.#known
-      .filter(({ problem, profile: known }) => isSame(known, problem.id))
+      .filter(({ problem, profile: known }) => isSame(known, problem.key))
       .map(({ problem, profile: known }) => ({
         problem,
-        score: likeness(known, profile, () => 1).score + Number(problem.id === incident.id),
+        score: likeness(known, profile, () => 1).score + Number(problem.key === incident.key),
       }))
       .sort((a, b) => b.score - a.score)[0]?.problem;
   }

@@ -1,4 +1,14 @@
-import { codeWordsOf, isEngineError, labelOf, nameOf, overlap, wordsOf } from './features.js';
+import {
+  codeWordsOf,
+  isGeneric,
+  labelOf,
+  nameOf,
+  overlap,
+  resourceOf,
+  templateOf,
+  typeOf,
+  wordsOf,
+} from './features.js';
 import type { Fingerprint } from './fingerprint.js';
 
 /** Each frame counts for this much of the one above it. */
@@ -58,7 +68,7 @@ export interface Likeness {
 }
 
 export function likeness(a: Profile, b: Profile, rarity: Rarity): Likeness {
-  const isSameType = a.fingerprint.exception === b.fingerprint.exception;
+  const isSameType = typeOf(a.fingerprint.exception) === typeOf(b.fingerprint.exception);
   const message = a.words.length + b.words.length === 0 ? Number(isSameType) : overlap(a.words, b.words);
   const stack = stackLikeness(a, b, rarity);
   const reasons: string[] = [];
@@ -76,8 +86,13 @@ export function likeness(a: Profile, b: Profile, rarity: Rarity): Likeness {
     const more = named.length > 3 ? ` and ${named.length - 3} more` : '';
     reasons.push(`shared ${own.length > 0 ? '' : 'library '}frames: ${named.slice(0, 3).join(', ')}${more}`);
   }
-  const stackShare = a.hasAppFrames && b.hasAppFrames ? 0.55 : 0.3;
-  return { score: stackShare * stack + (1 - stackShare) * (0.3 * Number(isSameType) + 0.7 * message ** 2), reasons };
+  // Where a service or file is what failed, it matters more which one than who asked for it.
+  const isOutside = resourceOf(a.fingerprint.exception, a.fingerprint.message) !== undefined;
+  const stackShare = a.hasAppFrames && b.hasAppFrames && !isOutside ? 0.45 : 0.25;
+  return {
+    score: stackShare * stack + (1 - stackShare) * (0.3 * Number(isSameType) + 0.7 * message ** (isOutside ? 4 : 2)),
+    reasons,
+  };
 }
 
 /**
@@ -85,18 +100,31 @@ export function likeness(a: Profile, b: Profile, rarity: Rarity): Likeness {
  * and inside a process. A false yes hides a new failure, so doubt means no.
  */
 export function isSameProblem(a: Profile, b: Profile): boolean {
-  const { exception } = a.fingerprint;
-  if (exception !== b.fingerprint.exception) return false;
-  const message = overlap(a.words, b.words);
+  const { exception, message } = a.fingerprint;
+  if (typeOf(exception) !== typeOf(b.fingerprint.exception)) return false;
+  const wording = overlap(a.words, b.words);
   const stack = stackLikeness(a, b, () => 1);
   const code = codeLikeness(a, b);
+  const resource = resourceOf(exception, message);
+
+  if (wording < 1) {
+    // Other words are the same problem only as other data, from the same throw on the same path.
+    if (isGeneric(message) || !a.hasAppFrames) return false;
+    if (resource)
+      return stack >= 0.85 && (code ?? 1) >= 0.8 && overlap(withoutEphemeral(a.words), withoutEphemeral(b.words)) === 1;
+    const template = overlap(templateOf(message), templateOf(b.fingerprint.message));
+    return code === undefined
+      ? template === 1 && stack >= 0.85
+      : code >= 0.6 && stack >= 0.7 && template >= (code === 1 ? 0.85 : 1);
+  }
+  if (resource === 'service') return true;
   if (!a.hasAppFrames && !b.hasAppFrames) {
     // Library frames are the same for every caller, so the message has to carry the decision.
-    return message === 1 && (stack >= 0.5 || a.features.size + b.features.size === 0) && a.words.length > 0;
+    return !isGeneric(message) && (stack >= 0.5 || a.features.size + b.features.size === 0);
   }
-  if (message < 1) return !isEngineError(exception) && message >= 0.7 && stack >= 0.85 && (code ?? 1) === 1;
+  if (resource === 'file') return stack >= 0.15;
   if (code === undefined) return stack >= 0.55;
-  return stack >= (code >= 0.8 ? 0.3 : code >= 0.4 ? 0.45 : isEngineError(exception) ? 1.1 : 0.55);
+  return stack >= (code >= 0.8 ? 0.25 : code >= 0.3 ? 0.45 : isGeneric(message) ? Infinity : 0.55);
 }
 
 /** The share of the two stacks' weight that lies in features they have in common. */

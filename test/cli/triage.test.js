@@ -88,6 +88,21 @@ describe('known problems', () => {
     expect((await run('list')).out).toContain('Orders.place:a:Error\n  better\n');
   });
 
+  test('a second problem of one key is added beside the first', async () => {
+    const cwd = folder({
+      old: lines(incident({ message: 'disk is full' })),
+      new: lines(incident({ message: 'card was declined' })),
+    });
+    for (const store of ['old', 'new']) await cli(['known', 'add', 'charge', '--note', store, '-s', store], { cwd });
+    const marks = await Promise.all(
+      ['old', 'new'].map((store) => cli(['show', 'charge', '--json', '-s', store], { cwd })),
+    );
+    expect(marks.map(({ out }) => JSON.parse(out).known)).toMatchObject([
+      { note: 'old' },
+      { note: 'new', id: expect.stringMatching(/-2$/) },
+    ]);
+  });
+
   test('a damaged file is never overwritten, and stops only what depends on it', async () => {
     const cwd = folder({ ffdc: lines(incident()), 'ffdc-known.json': '<<<<<<< HEAD' });
     const results = await Promise.all(

@@ -110,6 +110,22 @@ test('no getter, toString or toJSON is run, and the siblings are kept', () => {
   expect(ran).not.toHaveBeenCalled();
 });
 
+test("an error whose class computes its message keeps its frames, and the application's own stack is as before", () => {
+  const ran = vi.fn(() => 'computed');
+  class Invalid extends Error {
+    issues = [{ path: ['user', 0], message: 'Required' }];
+    get message() {
+      return ran();
+    }
+  }
+  const error = new Invalid();
+  const incident = recording().log(error);
+  expect(ran).not.toHaveBeenCalled();
+  expect(incident.message).toBe('Required (at user.0)');
+  expect(incident.error.frames[0].file).toBe('test/library/values.test.js');
+  expect(error.stack).toMatch(/^Error: computed\n {4}at /);
+});
+
 test('no proxy trap runs, as the error, a property or a prototype', () => {
   const trap = vi.fn();
   const live = new Proxy({}, new Proxy({}, { get: trap }));

@@ -160,5 +160,5 @@ test('past the part of a log that is checked in full, whole and torn incidents a
   const { out, err } = await cli(['summary', store, '--json']);
   expect(JSON.parse(out).entries.map(({ probeId }) => probeId)).toEqual(['glued', 'small']);
   expect(err).toContain(`log:${17 * 1024 + 2}: damaged record`);
-  expect(await shown(store, 'small')).toMatchObject([RECORDS[1]]);
+  expect(await shown(store, 'small')).toMatchObject([JSON.parse(LINES[1])]);
 });

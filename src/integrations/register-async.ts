@@ -1,3 +1,0 @@
-import { installProcessHooks } from './process-hooks.js';
-
-await installProcessHooks();
