@@ -7,6 +7,7 @@ import {
   resourceOf,
   templateOf,
   typeOf,
+  withoutEphemeral,
   wordsOf,
 } from './features.js';
 import type { Fingerprint } from './fingerprint.js';

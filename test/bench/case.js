@@ -31,11 +31,10 @@ const CASES = {
     const { record, finish, sent } = await RECORDERS[argument](directory);
     const times = { pino: 20_000, winston: 10_000, sentry: 1000 }[argument] ?? 5e6;
     const call = (i) => record(error, KEYS[i & 63][0], KEYS[i & 63][1], context);
-    await timed(times / 5, call, argument === 'winston' ? undefined : finish);
-    // Winston can be drained only once, so its warm-up is drained with the rest.
+    await timed(times / 5, call, finish);
     const time = await timed(times, call, finish);
     if (sent && sent.bytes < 1000 * times) throw new Error('Sentry dropped events');
-    return argument === 'winston' ? time / 1.2 : time;
+    return time;
   },
 
   async capture() {

@@ -82,10 +82,16 @@ export const RECORDERS = {
     const { createLogger, transports } = await import('winston');
     const file = new transports.File({ filename: join(directory, 'log') });
     const logger = createLogger({ transports: [file] });
+    let pending = 0;
+    file.on('logged', () => pending--);
     return {
-      record: ({ message, stack }, source, probe, context) =>
-        logger.error('failed', { error: { message, stack }, source, probe, context }),
-      finish: () => new Promise((resolve) => file.on('finish', resolve) && logger.end()),
+      record({ message, stack }, source, probe, context) {
+        pending++;
+        logger.error('failed', { error: { message, stack }, source, probe, context });
+      },
+      async finish() {
+        while (pending > 0) await new Promise(setImmediate);
+      },
     };
   },
 

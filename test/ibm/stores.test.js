@@ -202,7 +202,7 @@ test('what is passed on is redacted, and an export gives the same entries', asyn
     out: (await cli(['export', ...stores])).out,
     ticket: (await cli(['show', 'Till.pay', '-s', LIBERTY, '--markdown'])).out,
   });
-  for (const name of ['out', 'ticket']) expect(read(cwd, name)).toMatch(/ledger:50000[\s\S]*login with /);
+  for (const name of ['out', 'ticket']) expect(read(cwd, name)).toMatch(/^(?=.*ledger:50000)(?=.*login with )/s);
   expect(read(cwd, 'out') + read(cwd, 'ticket')).not.toMatch(/Crumb|Rye|Spelt|Bran/);
   expect(outline(await entries(join(cwd, 'out')))).toEqual(outline(await entries(...stores)));
   expect(outline(await entries(join(cwd, 'out'), ...stores))).toEqual(outline(await entries(...stores)));
