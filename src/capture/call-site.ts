@@ -25,7 +25,11 @@ export class CallSites {
 
   /** The error's first application frame. */
   ofError(error: unknown): Site | undefined {
-    return isError(error) ? this.#parse(framesText(error)).app : undefined;
+    if (!isError(error)) return undefined;
+    const text = framesText(error);
+    // The top frame is usually the one, and looking up one line takes a tenth of the time.
+    const top = text.indexOf('\n');
+    return (top > 0 ? this.#parse(text.slice(0, top)).app : undefined) ?? this.#parse(text).app;
   }
 
   /** Whoever called `boundary`; or, if that is a library, the application's frame behind it. */

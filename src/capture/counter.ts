@@ -68,12 +68,7 @@ export class Counter implements Ticking {
 
   /** Counts one occurrence. This is all that a repeat does. */
   count(row: Row, now: number): void {
-    if (row.pending++ === 0) {
-      row.pendingSince = now;
-      this.#unsettled.push(row);
-      this.isEnding = isExiting();
-      for (const listener of this.countListeners) listener();
-    }
+    if (row.pending++ === 0) this.#unsettle(row, now);
     row.lastSeen = now;
   }
 
@@ -138,6 +133,13 @@ export class Counter implements Ticking {
     this.#providers.clear();
     for (const provider of providers) this.#close(provider);
     this.session = this.#outlet = undefined;
+  }
+
+  #unsettle(row: Row, now: number): void {
+    row.pendingSince = now;
+    this.#unsettled.push(row);
+    this.isEnding = isExiting();
+    for (const listener of this.countListeners) listener();
   }
 
   #publish(occasion: 'flush' | 'end'): void {

@@ -1,12 +1,15 @@
 import { types } from 'node:util';
 import { errorCode, errorName, isError } from '../render/errors.js';
-import { classNameOf, GETTER, isObjectLike, property, prototypesOf, stringProperty } from '../render/reflect.js';
+import { brandedPrototype, classNameOf, isObjectLike, prototypesOf, stringProperty } from '../render/reflect.js';
 
 const { isProxy } = types;
-const { getPrototypeOf, getOwnPropertyDescriptor, hasOwn } = Object;
+const { getPrototypeOf, getOwnPropertyDescriptor } = Object;
+// Measurably quicker than Object.hasOwn, on a path where nanoseconds count.
+const { hasOwnProperty: hasOwn } = Object.prototype;
 
 /** What the errors of one class have in common, so that a repeat looks only at the error's own properties. */
 interface Kind {
+  prototype: object;
   exception: string;
   /** Exceptions by own name (undefined if there is none), then by own code. */
   variants: Map<unknown, Map<unknown, string>>;
@@ -16,18 +19,22 @@ const MAX_VARIANTS = 64;
 
 /** Null for a class whose errors must be looked at one by one. */
 const kinds = new WeakMap<object, Kind | null>();
+let lastKind: Kind | null = null;
 
 /** The third part of a key: `TypeError`, `PaymentError`, `Error[ENOENT]`, or the type of what was thrown instead. */
 export function exceptionOf(thrown: unknown): string {
   if (!isObjectLike(thrown)) return thrown === null ? 'null' : typeof thrown;
   if (isProxy(thrown)) return 'Proxy';
   const prototype = getPrototypeOf(thrown);
-  const kind = kinds.get(prototype);
-  if (!kind) return kind === null ? spell(thrown) : firstOfClass(thrown, prototype);
-  const hasName = hasOwn(thrown, 'name');
-  const hasCode = hasOwn(thrown, 'code');
-  if (!hasName && !hasCode) return kind.exception;
+  const kind = prototype === lastKind?.prototype ? lastKind : kindOf(prototype);
+  if (!kind) return spell(thrown);
+  // `in` is the quickest test, and safe here: a kind's prototypes include no proxy.
+  const hasCode = 'code' in thrown && hasOwn.call(thrown, 'code');
+  const hasName = hasOwn.call(thrown, 'name');
+  return hasName || hasCode ? variantOf(kind, thrown, hasName, hasCode) : kind.exception;
+}
 
+function variantOf(kind: Kind, thrown: object, hasName: boolean, hasCode: boolean): string {
   const name = hasName ? (getOwnPropertyDescriptor(thrown, 'name')?.value ?? null) : undefined;
   const code = hasCode ? (getOwnPropertyDescriptor(thrown, 'code')?.value ?? null) : undefined;
   return kind.variants.get(name)?.get(code) ?? rememberVariant(kind, name, code, spell(thrown));
@@ -43,13 +50,18 @@ function spell(thrown: object): string {
   return code === undefined ? shown : `${shown}[${code}]`;
 }
 
-function firstOfClass(thrown: object, prototype: object | null): string {
-  if (prototype !== null) {
+function kindOf(prototype: object | null): Kind | null {
+  if (prototype === null) return null;
+  let kind = kinds.get(prototype);
+  if (kind === undefined) {
     const sample: object = Object.create(prototype);
-    const isUniform = isError(sample) && property(sample, 'name') !== GETTER;
-    kinds.set(prototype, isUniform ? { exception: spell(sample), variants: new Map() } : null);
+    const hasNoProxy = getPrototypeOf(prototypesOf(sample).at(-1) ?? sample) === null;
+    const isUniform = hasNoProxy && isError(sample) && !brandedPrototype(prototypesOf(sample), 'DOMException');
+    kind = isUniform ? { prototype, exception: spell(sample), variants: new Map() } : null;
+    kinds.set(prototype, kind);
   }
-  return spell(thrown);
+  lastKind = kind;
+  return kind;
 }
 
 function rememberVariant({ variants }: Kind, name: unknown, code: unknown, exception: string): string {

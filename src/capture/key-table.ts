@@ -39,17 +39,23 @@ export class Row {
   }
 }
 
-type Spellings = Map<unknown, Map<unknown, Map<string, Row>>>;
+/** Most probes only ever see one exception, and comparing it is quicker than a third look-up. */
+interface Probe {
+  exception: string;
+  row: Row;
+  others?: Map<string, Row>;
+}
 
 /** The keys of one instance. They are found by their parts as the caller spells them, which needs no string work. */
 export class KeyTable {
   readonly rows = new Map<string, Row>();
   overflow: Row | undefined;
-  readonly #spellings: Spellings = new Map();
+  readonly #spellings = new Map<unknown, Map<unknown, Probe>>();
   #spellingCount = 0;
 
   find(sourceId: unknown, probeId: unknown, exception: string): Row | undefined {
-    return this.#spellings.get(sourceId)?.get(probeId)?.get(exception);
+    const probe = this.#spellings.get(sourceId)?.get(probeId);
+    return probe?.exception === exception ? probe.row : probe?.others?.get(exception);
   }
 
   /** For what `find` does not know. Several spellings can lead to one row: `7` and `'7'`, or two secrets masked alike. */
@@ -86,9 +92,10 @@ export class KeyTable {
 
   #remember(sourceId: string, probeId: unknown, exception: string, row: Row, maxKeys: number): void {
     if (this.#spellingCount++ > 3 * maxKeys) return;
-    const probes = this.#spellings.get(sourceId) ?? new Map<unknown, Map<string, Row>>();
-    const exceptions = probes.get(probeId) ?? new Map<string, Row>();
-    this.#spellings.set(sourceId, probes.set(probeId, exceptions.set(exception, row)));
+    const probes = this.#spellings.get(sourceId) ?? new Map<unknown, Probe>();
+    const probe = probes.get(probeId);
+    if (probe) probe.others = (probe.others ?? new Map()).set(exception, row);
+    else this.#spellings.set(sourceId, probes.set(probeId, { exception, row }));
   }
 }
 

@@ -44,12 +44,10 @@ export class Recorder {
     const sinceTick = now - counter.tickedAt;
     if (sinceTick >= TICK || sinceTick < 0) counter.tick();
     if (counter.session === undefined) return undefined;
-
-    const exception = exceptionOf(error);
-    const row = counter.table.find(sourceId, probeId, exception);
-    if (row === undefined) return this.#occurUnknown(error, sourceId, probeId, exception, now, boundary);
-    counter.count(row, now);
-    return row.armed || counter.isEnding ? this.#due(row, error, now, undefined) : undefined;
+    if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now);
+    const { sites } = counter.surroundings;
+    const site = sites.ofError(error) ?? sites.ofCaller(boundary);
+    return this.#count(error, site.sourceId, site.probeId, now);
   }
 
   /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
@@ -114,26 +112,25 @@ export class Recorder {
     }
   }
 
-  #occurUnknown(
-    error: unknown,
-    sourceId: unknown,
-    probeId: unknown,
-    exception: string,
-    now: number,
-    boundary: CallableFunction,
-  ): Due | undefined {
+  #count(error: unknown, sourceId: unknown, probeId: unknown, now: number): Due | undefined {
+    const { counter } = this;
+    const exception = exceptionOf(error);
+    const row = counter.table.find(sourceId, probeId, exception);
+    if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now);
+    counter.count(row, now);
+    return row.armed || counter.isEnding ? this.#due(row, error, now, undefined) : undefined;
+  }
+
+  #countUnknown(error: unknown, sourceId: unknown, probeId: unknown, exception: string, now: number): Due | undefined {
     const { counter } = this;
     const { surroundings, table } = counter;
-    let site: { sourceId: unknown; probeId: unknown } = { sourceId, probeId };
-    if (sourceId === undefined || sourceId === null)
-      site = surroundings.sites.ofError(error) ?? surroundings.sites.ofCaller(boundary);
     let redactor: Redactor | undefined;
     const newRedactor = (): Redactor => {
       redactor = surroundings.newRedactor();
       return redactor;
     };
     const hadOverflow = table.overflow !== undefined;
-    const row = table.findOrAdd(site.sourceId, site.probeId, exception, surroundings.settings.maxKeys, newRedactor);
+    const row = table.findOrAdd(sourceId, probeId, exception, surroundings.settings.maxKeys, newRedactor);
     if (!hadOverflow && table.overflow) counter.trouble.say(this.#overflowText());
     counter.count(row, now);
     return this.#due(row, error, now, redactor);

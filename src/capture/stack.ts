@@ -15,9 +15,9 @@ const MAX_FRAMES_TEXT = 256 * 1024;
 const FIRST_FRAME = /^ +at /m;
 
 export function parseErrorStack(error: object, root: string): ParsedStack {
-  const stack = errorStack(error);
-  if (stack === undefined) return { frames: [] };
   const message = errorMessage(error);
+  const stack = errorStack(error, message);
+  if (stack === undefined) return { frames: [] };
   const { header, start } = findFrames(stack, message);
   const { frames, after } = parseFrames(stack.slice(start, start + MAX_FRAMES_TEXT), root);
   const title = /^[^\n:]*(?:: |$)/.exec(header.slice(0, 300))?.[0];
@@ -33,8 +33,12 @@ export function parseErrorStack(error: object, root: string): ParsedStack {
 
 /** Only the frames' text, unparsed: equal for errors that were made in the same place. */
 export function framesText(error: object): string {
-  const stack = errorStack(error);
-  return stack === undefined ? '' : stack.slice(findFrames(stack, errorMessage(error)).start);
+  const message = errorMessage(error);
+  const stack = errorStack(error, message) ?? '';
+  // With a message of one line, and frames from the second on, there is nothing to tell apart.
+  const second = stack.indexOf('\n') + 1;
+  const isPlain = stack.startsWith('    at ', second) && !message?.includes('\n');
+  return stack.slice(isPlain ? second : findFrames(stack, message).start);
 }
 
 /** The frames' text for the call of `boundary`, without `boundary` itself. */

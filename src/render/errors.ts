@@ -38,9 +38,11 @@ export function errorCode(error: object): string | undefined {
   return code !== undefined && SHORT_CODE.test(code) ? code : undefined;
 }
 
-/** The error's stack, if it is a string. */
-export function errorStack(error: object): string | undefined {
-  const hasGetter = standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER;
+/** The error's stack, if it is a string. `message` is what `errorMessage` gave. */
+export function errorStack(error: object, message: string | undefined): string | undefined {
+  const hasGetter =
+    (message === undefined && standardProperty(error, 'message') === GETTER) ||
+    standardProperty(error, 'name') === GETTER;
   try {
     return hasGetter ? stackWithoutGetters(error) : readStack(error);
   } catch {

@@ -16,6 +16,7 @@ async function timed(times, call, finish) {
   return ((performance.now() - start) * 1e6) / times;
 }
 
+const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** 64 functions that each make an Error on a line of their own. */
@@ -31,10 +32,15 @@ const CASES = {
     const { record, finish, sent } = await RECORDERS[argument](directory);
     const times = { pino: 20_000, winston: 10_000, sentry: 1000 }[argument] ?? 5e6;
     const call = (i) => record(error, KEYS[i & 63][0], KEYS[i & 63][1], context);
-    await timed(times / 5, call, finish);
-    const time = await timed(times, call, finish);
+    // Sentry drops events when more than 64 are in flight.
+    const batch = argument === 'sentry' ? 50 : times / 5;
+    const batches = [];
+    for (let done = -times / 5; done < times; done += batch) {
+      const time = await timed(batch, call, finish);
+      if (done >= 0) batches.push(time);
+    }
     if (sent && sent.bytes < 1000 * times) throw new Error('Sentry dropped events');
-    return time;
+    return mean(batches);
   },
 
   async capture() {
@@ -67,7 +73,6 @@ const CASES = {
     const times = [];
     for (let key = 0; key < 10_000; key++)
       times.push(await timed(1, () => ffdc.log(error, null, KEYS[key & 63][0], key, context)));
-    const mean = (values) => values.reduce((a, b) => a + b) / values.length;
     return {
       median: median(times.slice(-100)) / median(times.slice(50, 150)),
       mean: mean(times.slice(-2000)) / mean(times.slice(0, 2000)),

@@ -111,7 +111,7 @@ export const RECORDERS = {
     return {
       record(error, source, probe, context) {
         // Sentry tags an error that it has seen, and would skip it.
-        delete error.__sentry_captured__;
+        error.__sentry_captured__ = false;
         Sentry.captureException(error, { tags: { source, probe }, extra: context });
       },
       finish: () => Sentry.flush(60_000),
