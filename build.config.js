@@ -4,62 +4,60 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+// Each entry point becomes one file: loading a hundred small modules would take longer than all the rest of a start.
+const require = createRequire(import.meta.url);
 const common = { bundle: true, platform: 'node', target: 'node20.19', packages: 'external', logLevel: 'warning' };
-
-// Each entry point is one file: loading a hundred small modules would take longer than all the rest of the import.
-const adapters = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'];
-const entryPoints = {
-  index: 'src/index.ts',
-  ...Object.fromEntries(adapters.map((name) => [`integrations/${name}`, `src/integrations/${name}.ts`])),
-};
-
-/** The adapters use the library's entry point, and hold no copy of it. */
-const sharedLibrary = {
-  name: 'shared-library',
-  setup: (bundler) => bundler.onResolve({ filter: /^\.\.\/index\.js$/ }, ({ path }) => ({ path, external: true })),
-};
-
-rmSync('dist', { recursive: true, force: true });
-await Promise.all([
-  build({
-    ...common,
-    format: 'esm',
-    outdir: 'dist/esm',
-    entryPoints,
-    plugins: [sharedLibrary],
-  }),
-  build({
-    ...common,
-    format: 'cjs',
-    outdir: 'dist/cjs',
-    entryPoints,
-    plugins: [sharedLibrary],
-  }),
-  build({
-    ...common,
-    format: 'esm',
-    outdir: 'dist/cli',
-    splitting: true,
-    entryPoints: ['src/cli/main.ts'],
-    define: { FFDC_VERSION: JSON.stringify(manifest.version) },
-  }),
-]);
-writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
-
-const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin/tsc');
-execFileSync(
-  process.execPath,
-  [tsc, '--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'],
-  { stdio: 'inherit' },
+const adapters = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'].map(
+  (name) => `integrations/${name}`,
 );
 
-// Only the declarations that the public ones lead to are shipped, once for each module system.
-const declarations = new Set(Object.keys(entryPoints).map((name) => `${name}.d.ts`));
-for (const file of declarations) {
-  const text = readFileSync(join('dist/types', file), 'utf8');
-  for (const [, path] of text.matchAll(/['"](\.[^'"]+)\.js['"]/g))
-    declarations.add(join(dirname(file), `${path}.d.ts`));
-  for (const system of ['esm', 'cjs']) cpSync(join('dist/types', file), join('dist', system, file));
+rmSync('dist', { recursive: true, force: true });
+await buildLibrary();
+await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildCli()]);
+buildDeclarations();
+
+/** Parsing is most of what an import costs, so the library is minified. Short lines keep a thrown error readable. */
+async function buildLibrary() {
+  const library = { ...common, entryPoints: ['src/index.ts'], format: 'cjs', minify: true, lineLimit: 120 };
+  await build({ ...library, outdir: 'dist/cjs' });
+  writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
+  // The ES module is the same code. An `import` of node:fs would load streams and promises that it never uses.
+  const names = Object.keys(require('./dist/cjs/index.js')).join(', ');
+  const banner = { js: `export const { ${names} } = ((require, module) => {` };
+  const footer = { js: 'return module.exports; })((name) => process.getBuiltinModule(name), {});' };
+  await build({ ...library, outdir: 'dist/esm', banner, footer });
 }
-rmSync('dist/types', { recursive: true });
+
+/** The adapters use the library's entry point, and hold no copy of it. */
+function buildAdapters(format) {
+  const setup = (bundler) =>
+    bundler.onResolve({ filter: /^\.\.\/index\.js$/ }, ({ path }) => ({ path, external: true }));
+  const entryPoints = adapters.map((name) => `src/${name}.ts`);
+  return build({
+    ...common,
+    format,
+    entryPoints,
+    outdir: `dist/${format}/integrations`,
+    plugins: [{ name: 'library', setup }],
+  });
+}
+
+/** As CommonJS, each command's packages are loaded only when it runs, and without the wait for the ES module loader. */
+function buildCli() {
+  const define = { FFDC_VERSION: JSON.stringify(require('./package.json').version), 'import.meta.url': '__filename' };
+  return build({ ...common, format: 'cjs', entryPoints: ['src/cli/main.ts'], outfile: 'dist/cjs/cli.js', define });
+}
+
+/** Only the declarations that the public ones lead to are shipped, once for each module system. */
+function buildDeclarations() {
+  const tsc = join(dirname(require.resolve('typescript/package.json')), 'bin/tsc');
+  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' });
+  const files = new Set(['index', ...adapters].map((name) => `${name}.d.ts`));
+  for (const file of files) {
+    const text = readFileSync(join('dist/types', file), 'utf8');
+    for (const [, path] of text.matchAll(/['"](\.[^'"]+)\.js['"]/g)) files.add(join(dirname(file), `${path}.d.ts`));
+    for (const format of ['esm', 'cjs']) cpSync(join('dist/types', file), join('dist', format, file));
+  }
+  rmSync('dist/types', { recursive: true });
+}

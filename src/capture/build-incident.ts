@@ -95,20 +95,25 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     crumbs = [],
     ...elements
   ] = rendered;
+  const { message, rootCause } = describeThrown(thrown);
+  const info = surroundings.processInfo();
+  if (isNode(argv) && argv.type === 'array') info.argv = argv.cut ? [...argv.items, argv.cut] : argv.items;
+  if (isNode(variables) && variables.type === 'object') info.env = variables.fields;
 
   return {
     ffdc: FORMAT_VERSION,
     kind: 'incident',
-    ...key,
-    ...describeThrown(thrown),
+    id: key.id,
+    key: key.key,
+    sourceId: key.sourceId,
+    probeId: key.probeId,
+    exception: key.exception,
+    message,
+    rootCause,
     time: new Date(occurrence.time).toISOString(),
     writer,
     occurrence: number,
-    process: {
-      ...surroundings.processInfo(),
-      argv: isNode(argv) && argv.type === 'array' ? [...argv.items, ...(argv.cut ? [argv.cut] : [])] : undefined,
-      env: isNode(variables) && variables.type === 'object' ? variables.fields : undefined,
-    },
+    process: info,
     error: thrown,
     callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
     reporter: shownReporter,

@@ -1,4 +1,4 @@
-import type { Frame } from '../record/value.js';
+import { detached, type Frame } from '../record/value.js';
 import { isError } from '../render/errors.js';
 import { callerText, framesText, parseFrames } from './stack.js';
 
@@ -41,8 +41,7 @@ export class CallSites {
   #parse(text: string): { app: Site | undefined; top: Site | undefined } {
     let sites = this.#sites.get(text);
     if (!sites) {
-      // The copy lets go of the stack that the text is a slice of, whose message may be huge.
-      const copy = Buffer.from(text.slice(0, MAX_REMEMBERED_TEXT)).toString();
+      const copy = detached(text.slice(0, MAX_REMEMBERED_TEXT));
       const { frames } = parseFrames(copy, this.#root);
       sites = { app: siteOf(frames.find(({ app }) => app)), top: siteOf(frames[0]) };
       if (this.#sites.size >= MAX_REMEMBERED) this.#sites.clear();

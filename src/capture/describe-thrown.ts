@@ -1,14 +1,14 @@
 import { PLAIN } from '../print/text.js';
 import { printValue } from '../print/value.js';
 import { MAX_MESSAGE_LENGTH } from '../record/format.js';
-import { isErrorNode, isNode, plainText, rootCauseOf, shorten, type Value } from '../record/value.js';
+import { detached, isErrorNode, isNode, plainText, rootCauseOf, shorten, type Value } from '../record/value.js';
 import type { Description } from './tally.js';
 
 /** The message and root cause that lists show, taken from the rendered and redacted error. */
 export function describeThrown(error: Value): Description {
   const cause = rootCauseOf(error);
-  const rootCause = cause === undefined ? undefined : shorten(cause, MAX_MESSAGE_LENGTH);
-  return { message: shorten(messageOf(error), MAX_MESSAGE_LENGTH) || (rootCause ?? ''), rootCause };
+  const rootCause = cause === undefined ? undefined : detached(shorten(cause, MAX_MESSAGE_LENGTH));
+  return { message: detached(shorten(messageOf(error), MAX_MESSAGE_LENGTH)) || (rootCause ?? ''), rootCause };
 }
 
 function messageOf(thrown: Value): string {

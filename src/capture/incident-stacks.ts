@@ -6,7 +6,6 @@ import type { Surroundings } from './surroundings.js';
 
 const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;
-const MAX_SOURCE_LINE = 200;
 const MAX_PATH = 512;
 const CALL_STACK_FRAMES = 20;
 
@@ -53,9 +52,7 @@ export class IncidentStacks {
     if (!raw) return undefined;
     this.#excerpted.add(place);
     const { file, line, firstLine, previous } = raw;
-    const lines = raw.lines.map((text, index) =>
-      this.#redactor.sourceLine(text, raw.lines[index - 1] ?? previous, MAX_SOURCE_LINE),
-    );
+    const lines = raw.lines.map((text, index) => this.#redactor.sourceLine(text, raw.lines[index - 1] ?? previous));
     return { file: file && this.#redactor.name(file, MAX_PATH), line, firstLine, lines };
   }
 }

@@ -1,6 +1,7 @@
-import { performance } from 'node:perf_hooks';
+import { monotonicNow } from '../providers/clock.js';
 import { MAX_KEY_PART_LENGTH } from '../record/format.js';
 import { type Key, makeKey } from '../record/key.js';
+import { detached } from '../record/value.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { classNameOf, isObjectLike, isReadable, prototypesOf, stringProperty } from '../render/reflect.js';
 import { type Description, Tally } from './tally.js';
@@ -30,12 +31,12 @@ export class Row {
   }
 
   get isDue(): boolean {
-    return this.armed && (this.retryAt === 0 || performance.now() >= this.retryAt);
+    return this.armed && (this.retryAt === 0 || monotonicNow() >= this.retryAt);
   }
 
   arm(delay = 0): void {
     this.armed = true;
-    this.retryAt = delay === 0 ? 0 : performance.now() + delay;
+    this.retryAt = delay === 0 ? 0 : monotonicNow() + delay;
   }
 }
 
@@ -100,8 +101,7 @@ export class KeyTable {
 }
 
 function textOf(part: unknown): string {
-  if (typeof part === 'string')
-    return part.length > MAX_SPELLING ? Buffer.from(part.slice(0, MAX_SPELLING)).toString() : part;
+  if (typeof part === 'string') return part.length > MAX_SPELLING ? detached(part.slice(0, MAX_SPELLING)) : part;
   if (!isObjectLike(part)) return String(part ?? '').slice(0, MAX_SPELLING);
   if (!isReadable(part)) return 'Proxy';
   return textOf((typeof part === 'function' && stringProperty(part, 'name')) || classNameOf(prototypesOf(part)));

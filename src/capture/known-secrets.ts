@@ -1,5 +1,5 @@
+import { MIN_SECRET_LENGTH } from '../render/redaction/masker.js';
 import type { SecretNames } from '../render/redaction/names.js';
-import { MIN_SECRET_LENGTH } from '../render/redaction/redactor.js';
 
 /** Shells and desktops set these to paths and words. */
 const NOT_SECRET = /^(?:PWD|OLDPWD|DESKTOP_SESSION|XDG_\w+)$/;

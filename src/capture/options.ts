@@ -2,7 +2,7 @@ import { DEFAULT_RETENTION, type RetentionLimits } from '../providers/directory/
 import { DEFAULT_MODE } from '../providers/files.js';
 import type { Format } from '../providers/stream.js';
 import { MAX_INCIDENT_BYTES } from '../record/format.js';
-import { compileRules, type RedactionRules, type RedactOptions } from '../render/redaction/redactor.js';
+import { compileRules, type RedactionRules, type RedactOptions } from '../render/redaction/masker.js';
 import { checkFields, expecting, listOf, type Rule, wholeNumber } from './validation.js';
 
 export interface Options {

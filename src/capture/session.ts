@@ -1,4 +1,4 @@
-import { performance } from 'node:perf_hooks';
+import { monotonicNow } from '../providers/clock.js';
 import { Pipe } from '../providers/pipe.js';
 import type { Provider, Publication } from '../providers/provider.js';
 import { type Format, StreamProvider } from '../providers/stream.js';
@@ -50,7 +50,7 @@ export class Session {
 
   /** Nothing was published within the last tick, so news need not wait for the next. */
   get isRested(): boolean {
-    return performance.now() - this.#publishedAt >= TICK;
+    return monotonicNow() - this.#publishedAt >= TICK;
   }
 
   add(row: Row): void {
@@ -95,7 +95,7 @@ export class Session {
   /** `news` waits while the provider keeps failing; `flush` and `end` always try. */
   publish(occasion: 'news' | 'flush' | 'end'): void {
     if (this.#isPublishing || (this.#tallies.size === 0 && this.#applied.length === 0)) return;
-    const isBackingOff = performance.now() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
+    const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
     if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
     const entries = Array.from(this.#tallies, ([row, tally]) => tally.entry(row.description));
     const time = new Date().toISOString();
@@ -122,7 +122,7 @@ export class Session {
       failed(failure);
     } finally {
       this.#isPublishing = false;
-      this.#publishedAt = performance.now();
+      this.#publishedAt = monotonicNow();
     }
   }
 

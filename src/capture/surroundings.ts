@@ -1,7 +1,9 @@
 import { currentTask, hostName } from '../control/liveness.js';
+import { monotonicNow } from '../providers/clock.js';
 import type { Writer } from '../record/counts.js';
 import type { ProcessInfo } from '../record/incident.js';
 import { randomId } from '../record/key.js';
+import { Masker } from '../render/redaction/masker.js';
 import { Redactor } from '../render/redaction/redactor.js';
 import { type Application, findApplication } from './application.js';
 import { CallSites } from './call-site.js';
@@ -15,6 +17,7 @@ export class Surroundings {
   #sites: CallSites | undefined;
   #sources: SourceFiles | undefined;
   #host: string | undefined;
+  #masker: Masker | undefined;
 
   constructor(readonly settings: Settings) {}
 
@@ -35,7 +38,12 @@ export class Surroundings {
 
   newRedactor(): Redactor {
     const { redaction } = this.settings;
-    return new Redactor(redaction, knownSecrets(redaction.names));
+    const known = knownSecrets(redaction.names);
+    const isSame =
+      known.length === this.#masker?.known.length &&
+      known.every((value, index) => value === this.#masker?.known[index]);
+    if (!this.#masker || !isSame) this.#masker = new Masker(redaction, known);
+    return new Redactor(this.#masker);
   }
 
   newWriter(): Writer {
@@ -46,8 +54,11 @@ export class Surroundings {
   /** All but the command line and the environment, which are rendered like any other value. */
   processInfo(): ProcessInfo {
     const { name, version, root } = this.application;
+    const { host, pid, thread } = this.#identity();
     return {
-      ...this.#identity(),
+      host,
+      pid,
+      thread,
       node: process.versions.node,
       platform: `${process.platform}-${process.arch}`,
       uptime: Math.round(process.uptime() * 1000) / 1000,
@@ -62,9 +73,14 @@ export class Surroundings {
   }
 }
 
+/** Asking costs as much as writing the incident, so incidents within this many milliseconds share one answer. */
+const MEMORY_FRESH_FOR = 20;
+let memory = { at: -Infinity, rss: 0, heapUsed: 0, heapTotal: 0 };
+
 function memoryUsage(): ProcessInfo['memory'] {
   try {
-    const { rss, heapUsed, heapTotal } = process.memoryUsage();
+    if (monotonicNow() - memory.at > MEMORY_FRESH_FOR) memory = { ...process.memoryUsage(), at: monotonicNow() };
+    const { rss, heapUsed, heapTotal } = memory;
     return { rss, heapUsed, heapTotal };
   } catch {
     // It opens a file, which fails when the process has no descriptors left.

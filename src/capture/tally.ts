@@ -54,10 +54,15 @@ export class Tally {
     if (this.#entry && this.#entry.message === message && this.#entry.rootCause === rootCause) return this.#entry;
     const hours: Hours = {};
     for (const [hour, count] of this.#hours) hours[hourOf(new Date(hour * HOUR).toISOString())] = count;
+    const { id, key, sourceId, probeId, exception } = this.#key;
     this.#entry = Object.freeze({
-      ...this.#key,
+      id,
+      key,
+      sourceId,
+      probeId,
+      exception,
       message,
-      ...(rootCause === undefined ? {} : { rootCause }),
+      rootCause,
       count: this.count,
       firstSeen: new Date(this.#first).toISOString(),
       lastSeen: new Date(this.#last).toISOString(),

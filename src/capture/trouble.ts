@@ -1,5 +1,5 @@
-import { performance } from 'node:perf_hooks';
 import { visible } from '../print/text.js';
+import { monotonicNow } from '../providers/clock.js';
 import { Pipe } from '../providers/pipe.js';
 import { MAX_MESSAGE_LENGTH } from '../record/format.js';
 import { plainText } from '../record/value.js';
@@ -27,8 +27,8 @@ export class Trouble {
   /** Warns at most once an hour on each topic. Never throws. */
   warn(topic: string, text: string): void {
     const last = this.#warnedAt.get(topic);
-    if (last === undefined ? this.#warnedAt.size >= MAX_TOPICS : performance.now() - last < REPEAT_AFTER) return;
-    this.#warnedAt.set(topic, performance.now());
+    if (last === undefined ? this.#warnedAt.size >= MAX_TOPICS : monotonicNow() - last < REPEAT_AFTER) return;
+    this.#warnedAt.set(topic, monotonicNow());
     this.say(text);
   }
 

@@ -3,7 +3,7 @@ import { PLAIN, visible } from '../print/text.js';
 import type { FoundIncident } from '../readers/reader.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { toJson } from '../record/json.js';
-import type { MergedEntry } from '../record/ledger.js';
+import type { MergedEntry } from '../record/merged-entry.js';
 import type { KnownProblems } from '../similarity/known-problems.js';
 import { type KnownFlags, knownProblems } from './input/known-file.js';
 import { noIncident, readKey } from './input/one-key.js';

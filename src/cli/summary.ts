@@ -1,6 +1,6 @@
 import { counted, grouped, PLAIN, visible } from '../print/text.js';
 import { toJson } from '../record/json.js';
-import { firstSeenOf, lastSeenOf } from '../record/ledger.js';
+import { firstSeenOf, lastSeenOf } from '../record/merged-entry.js';
 import { compareMoments, compareText } from '../record/moment.js';
 import type { FilterFlags } from './input/filters.js';
 import type { KnownFlags } from './input/known-file.js';

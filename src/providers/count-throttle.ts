@@ -1,5 +1,5 @@
-import { performance } from 'node:perf_hooks';
 import type { Entry } from '../record/counts.js';
+import { monotonicNow } from './clock.js';
 import type { Publication } from './provider.js';
 
 const MINUTE = 60_000;
@@ -59,7 +59,7 @@ export class CountThrottle {
   }
 
   #release(publication: Publication): void {
-    const now = performance.now();
+    const now = monotonicNow();
     const changed = this.#entries.filter(({ id, count }) => this.#paces.get(id)?.count !== count);
     const news = `${publication.ended} ${publication.applied.at(-1)}`;
     const isUrgent = publication.flush || news !== this.#announced;

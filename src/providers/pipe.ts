@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { performance } from 'node:perf_hooks';
+import { monotonicNow } from './clock.js';
 import { codeOf } from './files.js';
 
 /** The most that waits in memory for a reader that has stopped reading. */
@@ -54,11 +54,11 @@ export class Pipe {
     this.#applicationBytes = stream.bytesWritten ?? 0;
 
     const [idle, total] = PATIENCE[occasion];
-    const start = performance.now();
+    const start = monotonicNow();
     let progress = start;
     while (this.#queue.length > 0) {
-      if (this.#writeSome()) progress = performance.now();
-      else if (performance.now() - progress >= idle || performance.now() - start >= total) return;
+      if (this.#writeSome()) progress = monotonicNow();
+      else if (monotonicNow() - progress >= idle || monotonicNow() - start >= total) return;
       else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { RecordError } from '../record/check-record.js';
+import type { IncidentHead, IncidentRecord } from '../record/incident.js';
 import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
 import { readText } from './encoding.js';
 import {
   type FoundIncident,
-  foundIncident,
   type Reader,
   type ReadOptions,
   type Sink,
@@ -20,7 +20,7 @@ const INCIDENT_FILE = /^incident_.*\.json(?:\.gz)?$/;
 const COUNTS_FILE = /^[^.].*\.json(?:\.gz)?$/;
 
 /** In a store of up to this many incidents each one is opened, so that damage is reported at once. */
-const MAX_CHECKED_FILES = 500;
+const MAX_CHECKED_FILES = 200;
 const MAX_CHECKED_CHARACTERS = 16 * 1024 * 1024;
 
 export function isDirectoryStore(path: string, names: readonly string[]): boolean {
@@ -52,8 +52,8 @@ export class DirectoryReader implements Reader {
 
   async read(sink: Sink): Promise<void> {
     const names = readdirSync(this.path).filter((name) => INCIDENT_FILE.test(name));
-    const fresh = names.filter((name) => !this.#incidents.has(name)).sort();
-    this.#incidents = new Set(names);
+    const fresh = names.filter((name) => !this.#incidents.has(name));
+    if (this.#options.follow) this.#incidents = new Set(names);
     this.#readCounts(sink);
     this.#characters = 0;
     for (const name of fresh) {
@@ -68,10 +68,8 @@ export class DirectoryReader implements Reader {
 
   #offer(name: string, sink: Sink): boolean {
     const parsed = parseIncidentFileName(name);
-    return (
-      parsed !== undefined &&
-      sink.listed(this.#found({ ...parsed, location: this.#prefix + name }), parsed.writer, parsed.occurrence)
-    );
+    if (!parsed) return false;
+    return sink.listed(new IncidentFile(parsed, this.#prefix + name, this.#options), parsed.writer, parsed.occurrence);
   }
 
   /** A file that vanishes was folded into one that a fresh listing has, so the listing is repeated until none does. */
@@ -96,7 +94,7 @@ export class DirectoryReader implements Reader {
       const text = readText(path, this.#options.encoding);
       this.#characters += text.length;
       sink.progress(text.length, 0);
-      report(parseRecord(text), sink, (incident) => this.#found({ ...incident, location: path }));
+      report(parseRecord(text), sink, (incident) => new IncidentFile(incident, path, this.#options));
       this.#records++;
     } catch (failure) {
       if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return 'gone';
@@ -112,15 +110,41 @@ export class DirectoryReader implements Reader {
   #mayBeArriving(path: string): boolean {
     return Math.abs(Date.now() - (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0)) < 3000;
   }
+}
 
-  #found(place: Parameters<typeof foundIncident>[0]): FoundIncident {
-    const { location } = place;
-    const raw = (): string => readText(location, this.#options.encoding);
-    return foundIncident(place, () => loadIncident(location, raw), raw);
+class IncidentFile implements FoundIncident {
+  readonly id: string;
+  readonly uid: string;
+  readonly time: string | null;
+  readonly localTime: string | undefined;
+  readonly #options: ReadOptions;
+
+  constructor(
+    { id, uid, time, localTime }: Pick<IncidentHead, 'id' | 'uid' | 'time' | 'localTime'>,
+    readonly location: string,
+    options: ReadOptions,
+  ) {
+    this.id = id;
+    this.uid = uid;
+    this.time = time;
+    this.localTime = localTime;
+    this.#options = options;
+  }
+
+  load(): IncidentRecord {
+    return loadIncident(this.location, () => this.raw());
+  }
+
+  raw(): string {
+    return readText(this.location, this.#options.encoding);
+  }
+
+  keep(): FoundIncident {
+    return this;
   }
 }
 
-export function signatureOf(path: string): string {
+function signatureOf(path: string): string {
   const stats = statSync(path, { throwIfNoEntry: false });
   return `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}`;
 }

@@ -1,7 +1,7 @@
 import { FORMAT_VERSION } from './format.js';
 import type { IncidentHead } from './incident.js';
 import { type Key, type KeyParts, keyWithId } from './key.js';
-import { earlier, hourOf, later, type Moment } from './moment.js';
+import { hourOf, type Moment } from './moment.js';
 
 /** Occurrences by hour, such as `{ "2026-03-05T14:00Z": 12 }`. */
 export type Hours = Record<string, number>;
@@ -75,27 +75,6 @@ export interface Series {
   appVersion?: string;
   /** The uids of incidents without a writer that this count is known to include. */
   covers?: string[];
-}
-
-/** Joins two reports of one series. The order of the arguments never matters, nor does joining twice. */
-export function mergeSeries(a: Series, b: Series): Series {
-  const aLeads = a.count === b.count ? a.message >= b.message : a.count > b.count;
-  const [lead, other] = aLeads ? [a, b] : [b, a];
-  const hours: Hours = { ...other.hours };
-  for (const hour in lead.hours) hours[hour] = Math.max(hours[hour] ?? 0, lead.hours[hour] ?? 0);
-  return {
-    key: lead.key,
-    writer: lead.writer,
-    message: lead.message || other.message,
-    rootCause: lead.message ? lead.rootCause : other.rootCause,
-    count: lead.count,
-    first: earlier(a.first, b.first),
-    last: later(a.last, b.last),
-    hours,
-    host: lead.host ?? other.host,
-    appVersion: lead.appVersion ?? other.appVersion,
-    covers: a.covers && b.covers ? [...new Set([...a.covers, ...b.covers])] : (a.covers ?? b.covers),
-  };
 }
 
 /** What an incident alone proves of its writer's count. */

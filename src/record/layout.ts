@@ -1,4 +1,4 @@
-import { type Incident, incidentUid } from './incident.js';
+import type { Incident } from './incident.js';
 
 export const SUMMARY_FILE = 'summary.txt';
 export const CONTROL_FILE = 'control.jsonl';
@@ -13,7 +13,7 @@ export const COUNTS_FILE = /^(?:claimed_|folded_)?[0-9a-f]{16}\.json$/;
 /** A file that is still being written. */
 export const TEMPORARY_FILE = /^\.ffdc-[0-9a-f]{16}-\d+\.tmp$/;
 
-const INCIDENT_FILE = /^incident_(\d{8}T\d{6}\.\d{3}Z)_([0-9a-f]{12})_([0-9a-f]{16})-(\d{1,16})\.json$/;
+const INCIDENT_FILE = /^incident_\d{8}T\d{6}\.\d{3}Z_[0-9a-f]{12}_[0-9a-f]{16}-\d{1,16}\.json$/;
 
 /** What an incident's file name tells without the file being opened. */
 export interface IncidentName {
@@ -30,12 +30,11 @@ export function incidentFileName({ time, uid }: Incident): string {
 }
 
 export function parseIncidentFileName(name: string): IncidentName | undefined {
-  const match = INCIDENT_FILE.exec(name);
-  if (!match) return undefined;
-  const [, at = '', id = '', writer = '', count] = match;
-  const time = `${at.slice(0, 4)}-${at.slice(4, 6)}-${at.slice(6, 11)}:${at.slice(11, 13)}:${at.slice(13)}`;
-  const occurrence = Number(count);
-  return { name, time, id, writer, occurrence, uid: incidentUid(id, writer, occurrence) };
+  if (!INCIDENT_FILE.test(name)) return undefined;
+  // Every part but the last has a fixed width, and slicing is several times quicker than capturing.
+  const time = `${name.slice(9, 13)}-${name.slice(13, 15)}-${name.slice(15, 20)}:${name.slice(20, 22)}:${name.slice(22, 29)}`;
+  const uid = name.slice(30, -'.json'.length);
+  return { name, time, id: uid.slice(0, 12), writer: uid.slice(13, 29), occurrence: Number(uid.slice(30)), uid };
 }
 
 /** The quick way to a file's key, for listings of many thousands. It does not check the rest of the name. */

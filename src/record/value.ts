@@ -200,6 +200,10 @@ export function rootCauseOf(error: Value): string | undefined {
 /** Cuts a plain string to `limit` characters, the last of which is then `…`. */
 export function shorten(text: string, limit: number): string {
   if (text.length <= limit) return text;
-  // Joined anew, because a slice would keep the whole string in memory.
-  return [...text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, ''), '…'].join('');
+  return `${text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}
+
+/** A copy that, unlike a slice, does not keep the string that it came from in memory. */
+export function detached(text: string): string {
+  return text.length < 13 ? text : ` ${text}`.slice(1);
 }

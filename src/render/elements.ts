@@ -22,8 +22,7 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
   const elements = groups.flatMap(({ indent }, index) => Array.from(kept[index] ?? [], (value) => ({ value, indent })));
   const renderer = new Renderer(context, budget * (1 - SPARE) - groups.length * 2 * ELEMENT_RESERVE);
   const nodes = renderer.render(elements);
-  if (context.redactor.learnt.size > 0)
-    maskCopies(nodes, context.redactor, budget * SPARE + Math.max(0, renderer.room));
+  if (context.redactor.hasCopies) maskCopies(nodes, context.redactor, budget * SPARE + Math.max(0, renderer.room));
 
   let next = 0;
   return groups.map(({ values }) => {
@@ -38,11 +37,8 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
 
 /** A password that was masked as a field may stand in the error's message too, which was rendered before it. */
 function maskCopies(nodes: Value[], redactor: Redactor, spare: number): void {
-  const secrets = [...redactor.learnt].map((secret) => JSON.stringify(secret).slice(1, -1));
   let room = spare;
   nodes.forEach((node, index) => {
-    const json = JSON.stringify(node);
-    if (!secrets.some((secret) => json.includes(secret))) return;
     const masked = rewriteValue(node, { text: (text) => redactor.copies(text) });
     const growth = sizeOf(masked, 8) - sizeOf(node, 8);
     nodes[index] = growth <= room ? masked : { type: 'redacted', reason: 'copy' };

@@ -1,6 +1,7 @@
 import type { Series } from '../../record/counts.js';
 import type { Key } from '../../record/key.js';
-import { firstSeenOf, type Ledger, lastSeenOf, type MergedEntry } from '../../record/ledger.js';
+import type { Ledger } from '../../record/ledger.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import { epochOf, type Moment } from '../../record/moment.js';
 import { UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';

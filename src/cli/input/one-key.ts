@@ -1,4 +1,4 @@
-import type { MergedEntry } from '../../record/ledger.js';
+import type { MergedEntry } from '../../record/merged-entry.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { Catalog } from './catalog.js';
@@ -15,9 +15,10 @@ export async function readKey(
 ): Promise<{ entry: MergedEntry; shelf: Shelf }> {
   const shelf = new Shelf(newest);
   const mayBeIt = mayName(query);
-  const catalog = new Catalog(terminal, {
+  const catalog: Catalog = new Catalog(terminal, {
     onIncident(incident, head) {
-      if (!head || mayBeIt(head)) shelf.add(incident);
+      const key = head ?? catalog.ledger.key(incident.id);
+      if (key && mayBeIt(key)) shelf.add(incident);
     },
   });
   await stores.read(catalog);

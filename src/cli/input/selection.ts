@@ -1,4 +1,4 @@
-import type { MergedEntry } from '../../record/ledger.js';
+import type { MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblem, KnownProblems } from '../../similarity/known-problems.js';
 import type { Listed } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';

@@ -1,7 +1,7 @@
 import { formatDistanceStrict } from 'date-fns/formatDistanceStrict';
 import { type Fact, momentText } from '../../print/incident.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
-import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/ledger.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import { epochOf, type Moment } from '../../record/moment.js';
 import type { KnownProblem } from '../../similarity/known-problems.js';
 import { hasRecentHours, sparkline } from './times.js';

@@ -1,6 +1,6 @@
 import { describe } from '../../print/report.js';
 import { type Style, visible } from '../../print/text.js';
-import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/ledger.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblem } from '../../similarity/known-problems.js';
 import { ago } from './times.js';
 import { padEnd, widthOf } from './width.js';

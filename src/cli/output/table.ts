@@ -1,6 +1,6 @@
 import Table from 'cli-table3';
 import { grouped, type Style, visible } from '../../print/text.js';
-import { firstSeenOf, lastSeenOf } from '../../record/ledger.js';
+import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import type { Listed } from './listing.js';
 import { ago, hasRecentHours, SPARKLINE_WIDTH, sparkline } from './times.js';
 import { clip, widthOf } from './width.js';

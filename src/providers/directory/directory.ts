@@ -1,11 +1,11 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { performance } from 'node:perf_hooks';
 import { HEARTBEAT } from '../../control/liveness.js';
 import { countsRecord, type Entry, rowOfEntry } from '../../record/counts.js';
 import type { Incident } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import { incidentFileName, keyIdOfFileName, WRITERS_DIRECTORY } from '../../record/layout.js';
+import { monotonicNow } from '../clock.js';
 import { codeOf, makeDirectory, writeWhole } from '../files.js';
 import type { FileOptions, Provider, Publication } from '../provider.js';
 import { foldEndedWriters } from './folding.js';
@@ -74,7 +74,7 @@ export class DirectoryProvider implements Provider {
     const changedAt = statSync(this.#path, { throwIfNoEntry: false })?.mtimeMs;
     const published = this.#published;
     if (changedAt !== undefined && published) {
-      if (performance.now() - published.at >= HEARTBEAT) {
+      if (monotonicNow() - published.at >= HEARTBEAT) {
         this.#writeCounts(published.entries, { ...published.publication, time: new Date().toISOString() });
         this.#isStale ||= this.#options.retention.maxAge !== Infinity;
       }
@@ -97,7 +97,7 @@ export class DirectoryProvider implements Provider {
   #writeCounts(entries: readonly Entry[], publication: Publication): void {
     const text = `${toJson(countsRecord(publication, entries.map(rowOfEntry)))}\n`;
     this.#write(this.#writers, `${publication.writer.id}.json`, text);
-    this.#published = { entries, publication, at: performance.now() };
+    this.#published = { entries, publication, at: monotonicNow() };
   }
 
   #write(directory: string, name: string, text: string): void {
@@ -149,17 +149,17 @@ class Chore {
   #dueAt = 0;
 
   get isDue(): boolean {
-    return performance.now() >= this.#dueAt;
+    return monotonicNow() >= this.#dueAt;
   }
 
   run<Result>(work: () => Result): Result {
-    const start = performance.now();
+    const start = monotonicNow();
     try {
       return work();
     } finally {
-      const end = performance.now();
-      // A small store's first run is slow only because the code is cold.
-      this.#dueAt = end + (end - start < 50 ? 0 : 30 * (end - start - 50)) + 8 * Math.min(50, end - start);
+      const end = monotonicNow();
+      // The first run is slow only because the code is cold.
+      this.#dueAt = end + (this.#dueAt === 0 ? 1 : 25) * (end - start);
     }
   }
 }

@@ -1,3 +1,5 @@
+import { detached } from '../../record/value.js';
+
 /**
  * How much a name says about its value. A `secret` name hides whatever it holds. A `likely` one, such as `auth`,
  * hides a string, a number or bytes, but an object under it is looked into. A `plural` one, `tokens`, may be a count.
@@ -42,8 +44,7 @@ export class SecretNames {
     if (secrecy === undefined) {
       if (this.#judged.size >= MAX_REMEMBERED_NAMES) this.#judged.clear();
       secrecy = this.#judge(name);
-      // A slice keeps the whole string that it came from alive; the copy does not.
-      this.#judged.set(Buffer.from(name).toString(), secrecy);
+      this.#judged.set(detached(name), secrecy);
     }
     return secrecy;
   }

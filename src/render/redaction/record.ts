@@ -1,14 +1,15 @@
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
 import { isNode, plainText, type Value } from '../../record/value.js';
-import { compileRules, Redactor } from './redactor.js';
+import { compileRules, Masker } from './masker.js';
+import { Redactor } from './redactor.js';
 import { type Rewrite, rewriteValue } from './rewrite.js';
 
-const DEFAULT_RULES = compileRules();
+const DEFAULT_MASKER = new Masker(compileRules());
 
 /** Applies the default redaction to a stored incident, which another product may have written without any. */
 export function redactIncident(incident: IncidentRecord): IncidentRecord {
-  const redactor = new Redactor(DEFAULT_RULES);
+  const redactor = new Redactor(DEFAULT_MASKER);
   const hides = (name: string, value: Value): boolean => {
     if (isNode(value) && (value.type === 'redacted' || value.type === 'unread' || value.type === 'undefined'))
       return false;
@@ -23,19 +24,20 @@ export function redactIncident(incident: IncidentRecord): IncidentRecord {
     code: (line) => line,
     hides,
   });
-  const withoutCopies =
-    redactor.learnt.size > 0 ? rewriteIncident(masked, { text: (text) => redactor.copies(text) }) : masked;
+  const withoutCopies = redactor.hasCopies
+    ? rewriteIncident(masked, { text: (text) => redactor.copies(text) })
+    : masked;
   return { ...withoutCopies, ...redactKey(incident) };
 }
 
 /** The id stays, so that the key still merges with its original. */
 export function redactKey({ id, sourceId, probeId, exception }: Key): Key {
-  const mask = (part: string): string => new Redactor(DEFAULT_RULES).name(part, Infinity);
+  const mask = (part: string): string => DEFAULT_MASKER.name(part, Infinity);
   return keyWithId(id, { sourceId: mask(sourceId), probeId: mask(probeId), exception: mask(exception) });
 }
 
 export function redactText(text: string): string {
-  return plainText(new Redactor(DEFAULT_RULES).text(text, Infinity));
+  return plainText(new Redactor(DEFAULT_MASKER).text(text, Infinity));
 }
 
 function rewriteIncident(incident: IncidentRecord, rewrite: Rewrite): IncidentRecord {

@@ -1,132 +1,53 @@
-import { plainText, type Text, type TextNode } from '../../record/value.js';
-import { findAssignments } from './assignments.js';
-import { SecretNames } from './names.js';
-import { findShapes, type Span } from './shapes.js';
-import { findInSource } from './source-code.js';
+import type { Text } from '../../record/value.js';
+import { isDistinctive, LOOKAHEAD, type Masker, MIN_SECRET_LENGTH, withoutCopies } from './masker.js';
+import type { SecretNames } from './names.js';
 
-export interface RedactOptions {
-  /** More field names to mask. A string matches a name's last words, in any case and with any separators. */
-  readonly names?: readonly (string | RegExp)[];
-  /** More shapes to mask inside strings: whatever a pattern matches. */
-  readonly patterns?: readonly RegExp[];
-  /** Names that look secret but are not. */
-  readonly allow?: readonly string[];
-}
-
-export interface RedactionRules {
-  readonly names: SecretNames;
-  readonly patterns: readonly RegExp[];
-}
-
-export function compileRules({ names = [], patterns = [], allow = [] }: RedactOptions = {}): RedactionRules {
-  return {
-    names: new SecretNames(names, allow),
-    patterns: patterns.map(({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, '')}g`)),
-  };
-}
-
-/** A string is searched this far past the point where it is cut, so that a secret across the cut is still known. */
-const LOOKAHEAD = 4096;
-
-/** Shorter values turn up in ordinary text by chance. */
-export const MIN_SECRET_LENGTH = 6;
 const MAX_LEARNT = 64;
-const PLAIN_WORDS = /^(?:[A-Z]?[a-z]+[ .,-]*){1,8}$|^\d{1,7}$/;
 
-/** Masks the secrets in the strings of one incident. */
+/** Redacts one incident. A value that was masked in one place is secret in every other, so it learns as it goes. */
 export class Redactor {
   readonly names: SecretNames;
-  /** The values that were masked so far, whose copies elsewhere in the incident are secret too. */
-  readonly learnt = new Set<string>();
-  readonly #patterns: readonly RegExp[];
-  readonly #known: readonly string[];
-  readonly #distinctive: readonly string[];
+  readonly #masker: Masker;
+  readonly #learnt = new Set<string>();
+  /** Every piece of text that has been let through. */
+  readonly #passed: string[] = [];
 
-  /** `known` holds values to mask wherever they stand, such as those of secret environment variables. */
-  constructor(rules: RedactionRules, known: readonly string[] = []) {
-    this.names = rules.names;
-    this.#patterns = rules.patterns;
-    this.#known = known;
-    this.#distinctive = known.filter(isDistinctive);
+  constructor(masker: Masker) {
+    this.#masker = masker;
+    this.names = masker.names;
+  }
+
+  /** Whether something that was let through holds a secret that was learnt. If so, it needs a pass of `copies`. */
+  get hasCopies(): boolean {
+    const all = this.#learnt.size > 0 ? this.#passed.join('\0') : '';
+    return [...this.#learnt].some((secret) => all.includes(secret));
   }
 
   text(text: string, limit: number, cutFor: 'length' | 'budget' = 'length'): Text {
-    const searched = text.length > limit + LOOKAHEAD ? text.slice(0, limit + LOOKAHEAD) : text;
-    const spans = this.#find(searched, this.#known);
-    findAssignments(searched, this.names, spans);
-    if (spans.length === 0 && text.length <= limit) return text;
-    for (const [start, end] of spans) this.learn(searched.slice(start, end));
-    return assemble(text, spans, limit, cutFor);
+    return this.#pass(this.#masker.text(text, limit, cutFor, this.learn));
   }
 
-  /** For keys, file names and field names. A password that is a plain word, such as `postgres`, is left in them. */
   name(text: string, limit: number): string {
-    const searched = text.length > limit + LOOKAHEAD ? text.slice(0, limit + LOOKAHEAD) : text;
-    const spans = this.#find(searched, this.#distinctive);
-    if (/[="]|: /.test(searched)) findAssignments(searched, this.names, spans);
-    return spans.length === 0 && text.length <= limit ? text : plainText(assemble(text, spans, limit, 'length'));
+    return this.#pass(this.#masker.name(text, limit));
   }
 
-  sourceLine(line: string, previous: string, limit: number): Text {
-    const searched = line.slice(0, limit + 256);
-    const spans = this.#find(searched, this.#known);
-    findInSource(searched, previous, this.names, spans);
-    return assemble(line, spans, limit, 'length');
+  sourceLine(line: string, previous: string): Text {
+    return this.#pass(this.#masker.sourceLine(line, previous));
   }
 
-  /** Masks nothing but the copies of what was learnt. */
   copies(text: string): Text {
-    const spans: Span[] = [];
-    findCopies(text, this.learnt, spans);
-    return assemble(text, spans, text.length, 'length');
+    return withoutCopies(text, this.#learnt);
   }
 
-  learn(value: unknown): void {
-    if (typeof value !== 'string' || value.length > LOOKAHEAD || this.learnt.size >= MAX_LEARNT) return;
+  readonly learn = (value: unknown): void => {
+    if (typeof value !== 'string' || value.length > LOOKAHEAD || this.#learnt.size >= MAX_LEARNT) return;
     const secret = value.replace(/^(?:Bearer|Basic|Token) /i, '');
-    if (secret.length >= MIN_SECRET_LENGTH && isDistinctive(secret)) this.learnt.add(secret);
-  }
+    if (secret.length >= MIN_SECRET_LENGTH && isDistinctive(secret)) this.#learnt.add(secret);
+  };
 
-  #find(text: string, known: readonly string[]): Span[] {
-    const spans: Span[] = [];
-    if (text.length >= MIN_SECRET_LENGTH) {
-      findShapes(text, spans);
-      findCopies(text, known, spans);
-    }
-    for (const pattern of this.#patterns) {
-      for (const { 0: match, index } of text.matchAll(pattern)) spans.push([index, index + match.length, 'pattern']);
-    }
-    return spans;
+  #pass<Masked extends Text>(masked: Masked): Masked {
+    if (typeof masked === 'string') this.#passed.push(masked);
+    else for (const part of masked.parts) if (typeof part === 'string') this.#passed.push(part);
+    return masked;
   }
-}
-
-function isDistinctive(value: string): boolean {
-  return value.length > 15 || !PLAIN_WORDS.test(value);
-}
-
-function findCopies(text: string, secrets: Iterable<string>, spans: Span[]): void {
-  for (const secret of secrets) {
-    for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
-      spans.push([at, at + secret.length, 'copy']);
-    }
-  }
-}
-
-function assemble(text: string, spans: Span[], limit: number, cutFor: 'length' | 'budget'): Text {
-  if (spans.length === 0 && text.length <= limit) return text;
-  const splitsPair = text.length > limit && (text.charCodeAt(limit) & 0xfc00) === 0xdc00;
-  const stop = Math.min(text.length, splitsPair ? limit - 1 : limit);
-  const parts: TextNode['parts'] = [];
-  let at = 0;
-  for (const [start, end, reason] of spans.sort((a, b) => a[0] - b[0])) {
-    if (start >= stop) break;
-    if (end <= start) continue;
-    if (start > at) parts.push(text.slice(at, start));
-    if (start > at || parts.length === 0) parts.push({ type: 'redacted', reason });
-    at = Math.max(at, end);
-  }
-  if (at < stop) parts.push(text.slice(at, stop));
-  at = Math.max(at, stop);
-  if (at < text.length) parts.push({ type: 'cut', reason: cutFor, omitted: text.length - at });
-  return parts.length === 1 && typeof parts[0] === 'string' ? parts[0] : { type: 'text', parts };
 }
