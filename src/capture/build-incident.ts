@@ -79,8 +79,8 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     ...collected.map(({ elements }) => ({ values: elements, indent: 8 })),
   ];
   const stackOf = (link: object, withSource: boolean): ReturnType<IncidentStacks['ofError']> => {
-    const parsed = stacks.ofError(link);
-    return { ...parsed, frames: stacks.forRecord(parsed.frames, withSource) };
+    const { frames, rest, message } = stacks.ofError(link);
+    return { frames: stacks.forRecord(frames, withSource), rest, message };
   };
   const rendered = renderGroups(
     groups,

@@ -34,13 +34,17 @@ export class IncidentStacks {
   forRecord(frames: readonly Frame[], withSource: boolean): Frame[] {
     let excerpts = withSource && this.#surroundings.settings.sourceLines > 0 ? EXCERPTS_PER_STACK : 0;
     return frames.map((frame) => {
-      const copy = { ...frame };
-      if (frame.function) copy.function = this.#redactor.name(frame.function, MAX_NAME_LENGTH);
-      if (frame.file) copy.file = this.#redactor.name(frame.file, MAX_PATH);
-      if (frame.package) copy.package = this.#redactor.name(frame.package, MAX_NAME_LENGTH);
-      const source = frame.app && excerpts-- > 0 ? this.#excerpt(frame) : undefined;
-      if (source) copy.source = source;
-      return copy;
+      const { function: name, file, line, column, async, app, package: owner } = frame;
+      return {
+        function: name && this.#redactor.name(name, MAX_NAME_LENGTH),
+        file: file && this.#redactor.name(file, MAX_PATH),
+        line,
+        column,
+        async,
+        app,
+        package: owner && this.#redactor.name(owner, MAX_NAME_LENGTH),
+        source: app && excerpts-- > 0 ? this.#excerpt(frame) : undefined,
+      };
     });
   }
 

@@ -1,4 +1,4 @@
-import type { Frame } from '../record/value.js';
+import { detached, type Frame } from '../record/value.js';
 import { errorMessage, errorStack } from '../render/errors.js';
 
 export interface ParsedStack {
@@ -10,6 +10,7 @@ export interface ParsedStack {
 }
 
 const MAX_FRAMES = 200;
+const MAX_REMEMBERED = 1000;
 const MAX_LINE = 2048;
 const MAX_FRAMES_TEXT = 256 * 1024;
 const FIRST_FRAME = /^ +at /m;
@@ -72,7 +73,7 @@ export function parseFrames(text: string, root: string): { frames: Frame[]; afte
   for (; index < lines.length; index++) {
     const line = (lines[index] as string).slice(0, MAX_LINE).trim();
     if (!line.startsWith('at ') || frames.length === MAX_FRAMES) break;
-    frames.push(parseFrame(line.slice(3), root));
+    frames.push(rememberedFrame(line, root));
   }
   return { frames, after: lines.slice(index).join('\n').trim() };
 }
@@ -101,6 +102,21 @@ function findFrames(stack: string, message: string | undefined): { header: strin
     return { header: stack.slice(0, match.index), start: match.index };
   }
   return { header: stack, start: stack.length };
+}
+
+/** The outer frames of most stacks are the same. */
+const remembered = { root: '', frames: new Map<string, Frame>() };
+
+function rememberedFrame(line: string, root: string): Frame {
+  if (remembered.root !== root || remembered.frames.size >= MAX_REMEMBERED)
+    Object.assign(remembered, { root, frames: new Map() });
+  let frame = remembered.frames.get(line);
+  if (!frame) {
+    const copy = detached(line);
+    frame = parseFrame(copy.slice('at '.length), root);
+    remembered.frames.set(copy, frame);
+  }
+  return frame;
 }
 
 function parseFrame(text: string, root: string): Frame {

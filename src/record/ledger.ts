@@ -4,6 +4,7 @@ import type { IncidentHead } from './incident.js';
 import type { Key } from './key.js';
 import type { MergedEntry } from './merged-entry.js';
 import { compareMoments, compareText, type Moment } from './moment.js';
+import { detached } from './value.js';
 
 /** A stored incident, as far as the ledger needs to know it. */
 export interface IncidentPlace extends Moment {
@@ -38,7 +39,9 @@ export class Ledger {
   /** Notes where an incident lies. Of copies, the first stands. */
   addPlace(id: string, { uid, time, localTime, location }: IncidentPlace): void {
     const places = this.#places.get(id) ?? new Map<string, IncidentPlace>();
-    if (!places.has(uid)) this.#places.set(id, places.set(uid, { uid, time, localTime, location }));
+    if (places.has(uid)) return;
+    const place = { uid: detached(uid), time, localTime, location: detached(location) };
+    this.#places.set(id, places.set(place.uid, place));
   }
 
   /** A writer's count for a key, or 0. */

@@ -2,7 +2,7 @@ import type { Value } from '../record/value.js';
 import type { RenderContext } from './describe.js';
 import type { Redactor } from './redaction/redactor.js';
 import { rewriteValue } from './redaction/rewrite.js';
-import { ELEMENT_RESERVE, Renderer } from './renderer.js';
+import { ELEMENT_RESERVE, type Element, Renderer } from './renderer.js';
 import { sizeOf } from './size.js';
 
 /** Elements that are stored side by side, such as the context. */
@@ -18,8 +18,8 @@ const SPARE = 1 / 32;
 /** Renders and redacts every element of an incident, within `budget` bytes. */
 export function renderGroups(groups: readonly Group[], context: RenderContext, budget: number): Value[][] {
   const most = Math.max(2, Math.floor(budget / (3 * ELEMENT_RESERVE * groups.length)));
-  const kept = groups.map(({ values }) => values.slice(0, most));
-  const elements = groups.flatMap(({ indent }, index) => Array.from(kept[index] ?? [], (value) => ({ value, indent })));
+  const elements: Element[] = [];
+  for (const { values, indent } of groups) for (const value of values.slice(0, most)) elements.push({ value, indent });
   const renderer = new Renderer(context, budget * (1 - SPARE) - groups.length * 2 * ELEMENT_RESERVE);
   const nodes = renderer.render(elements);
   if (context.redactor.hasCopies) maskCopies(nodes, context.redactor, budget * SPARE + Math.max(0, renderer.room));

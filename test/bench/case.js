@@ -29,18 +29,11 @@ function failingPlaces() {
 
 const CASES = {
   async repeat() {
-    const { record, finish, sent } = await RECORDERS[argument](directory);
-    const times = { pino: 20_000, winston: 10_000, sentry: 1000 }[argument] ?? 5e6;
+    const { record, finish } = await RECORDERS[argument](directory);
+    const times = { pino: 20_000, winston: 10_000 }[argument] ?? 5e6;
     const call = (i) => record(error, KEYS[i & 63][0], KEYS[i & 63][1], context);
-    // Sentry drops events when more than 64 are in flight.
-    const batch = argument === 'sentry' ? 50 : times / 5;
-    const batches = [];
-    for (let done = -times / 5; done < times; done += batch) {
-      const time = await timed(batch, call, finish);
-      if (done >= 0) batches.push(time);
-    }
-    if (sent && sent.bytes < 1000 * times) throw new Error('Sentry dropped events');
-    return mean(batches);
+    await timed(times / 5, call, finish);
+    return timed(times, call, finish);
   },
 
   async capture() {
@@ -53,11 +46,15 @@ const CASES = {
     return time;
   },
 
+  /** In batches, because Sentry drops events when more than 64 are in flight. */
   async first() {
-    const { record } = await RECORDERS[argument](directory);
-    const call = (round) => (i) => record(error, KEYS[i & 63][0], `${round}-${i}`, context);
-    await timed(1000, call('warm'));
-    return timed(2000, call('timed'));
+    const { record, finish, sent } = await RECORDERS[argument](directory);
+    const batches = [];
+    for (let batch = 0; batch < 80; batch++) {
+      batches.push(await timed(50, (i) => record(error, KEYS[i][0], `${batch}-${i}`, context), finish));
+    }
+    if (sent && sent.bytes < 4000 * 4000) throw new Error('Sentry dropped events');
+    return mean(batches.slice(40));
   },
 
   async cold() {
@@ -67,7 +64,7 @@ const CASES = {
 
   async growth() {
     const warm = await instanceIn(join(directory, 'warm'));
-    await timed(2000, (i) => warm.log(error, null, 'Warm', i, context));
+    await timed(10_000, (i) => warm.log(error, null, 'Warm', i, context));
     warm.close();
     const ffdc = await instanceIn(join(directory, 'timed'));
     const times = [];

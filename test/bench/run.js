@@ -99,10 +99,10 @@ const GROUPS = {
   },
 
   async first() {
-    const m = await medians(7, {
-      ...each(['firstFloor', 'log'], (name) => inProcess('first', name)),
-      sentry: inProcess('repeat', 'sentry'),
-    });
+    const m = await medians(
+      7,
+      each(['firstFloor', 'log', 'sentry'], (name) => inProcess('first', name)),
+    );
     against('A first capture, to a directory', m.log, m.firstFloor, 'the floor', 3);
     against('', m.log, m.sentry, "Sentry's `captureException`", 1);
     const cold = await medians(

@@ -1,7 +1,7 @@
 import { detached, plainText, type Text, type TextNode } from '../../record/value.js';
-import { findAssignments } from './assignments.js';
+import { ASSIGNMENT_MARKERS, findAssignments } from './assignments.js';
 import { SecretNames } from './names.js';
-import { findShapes, type Span } from './shapes.js';
+import { findShapes, SHAPE_MARKERS, type Span } from './shapes.js';
 import { findInSource } from './source-code.js';
 
 export interface RedactOptions {
@@ -32,6 +32,7 @@ export const LOOKAHEAD = 4096;
 export const MIN_SECRET_LENGTH = 6;
 const PLAIN_WORDS = /^[A-Z]?[a-z]+(?:[ .,-]+[A-Z]?[a-z]+|[A-Z][a-z]+)*[.,]?$|^\d{1,7}$/;
 
+const MARKERS = new RegExp(`${SHAPE_MARKERS.source}|${ASSIGNMENT_MARKERS.source}`);
 const MAX_REMEMBERED = 2000;
 const MAX_SOURCE_LINE = 200;
 
@@ -55,7 +56,8 @@ export class Masker {
   }
 
   text(text: string, limit: number, cutFor: 'length' | 'budget', onSecret: (secret: string) => void): Text {
-    const searched = text.length > limit + LOOKAHEAD ? text.slice(0, limit + LOOKAHEAD) : text;
+    if (text.length <= limit && this.#isPlainlyClean(text)) return text;
+    const searched = text.slice(0, limit + LOOKAHEAD);
     const spans = this.#find(searched, this.known);
     findAssignments(searched, this.names, spans);
     for (const [start, end] of spans) onSecret(searched.slice(start, end));
@@ -83,6 +85,11 @@ export class Masker {
     if (this.#cleanLines.size >= MAX_REMEMBERED) this.#cleanLines.clear();
     if (masked === line && previous.length <= MAX_SOURCE_LINE) this.#cleanLines.set(detached(line), detached(previous));
     return masked;
+  }
+
+  /** Most strings hold nothing that any search starts from. */
+  #isPlainlyClean(text: string): boolean {
+    return this.#patterns.length === 0 && !MARKERS.test(text) && !this.known.some((secret) => text.includes(secret));
   }
 
   #find(text: string, known: readonly string[]): Span[] {
