@@ -45,7 +45,15 @@ function buildAdapters(format) {
 /** As CommonJS, each command's packages are loaded only when it runs, and without the wait for the ES module loader. */
 function buildCli() {
   const define = { FFDC_VERSION: JSON.stringify(require('./package.json').version), 'import.meta.url': '__filename' };
-  return build({ ...common, format: 'cjs', entryPoints: ['src/cli/main.ts'], outfile: 'dist/cjs/cli.js', define });
+  const compact = { minifyWhitespace: true, minifySyntax: true, lineLimit: 120 };
+  return build({
+    ...common,
+    ...compact,
+    format: 'cjs',
+    entryPoints: ['src/cli/main.ts'],
+    outfile: 'dist/cjs/cli.js',
+    define,
+  });
 }
 
 /** Only the declarations that the public ones lead to are shipped, once for each module system. */

@@ -1,7 +1,10 @@
 import { clearInterval, setInterval } from 'node:timers';
 
-/** Counts are published and requests applied within a second, which leaves half of it for a busy event loop. */
-export const TICK = 500;
+/**
+ * Counts are published and requests applied within a second. Waking up is all that an idle process pays, so a tick is
+ * as long as still leaves time for a busy event loop.
+ */
+export const TICK = 700;
 
 export interface Ticking {
   tick(): void;

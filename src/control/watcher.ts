@@ -23,7 +23,7 @@ export class ControlWatcher {
   poll(): UnblockRequest[] {
     const fresh: UnblockRequest[] = [];
     try {
-      // Asking first spares an idle process the cost of an exception twice a second.
+      // Asking first spares an idle process the cost of an exception on every tick.
       if (this.#signature === undefined && !existsSync(this.#path)) return fresh;
       const { signature, records } = readControl(this.#path, this.#signature);
       this.#signature = signature;

@@ -5,7 +5,7 @@ import type { Publication } from './provider.js';
 const MINUTE = 60_000;
 
 /** A key that has not repeated for this long has paused, and its count is worth writing at once. */
-const PAUSE = 250;
+const PAUSE = 150;
 
 /** How many writes a key may have in quick succession. It earns one back a minute. */
 const BURST = 10;

@@ -8,7 +8,7 @@ export interface Provider {
   writeIncident(incident: Incident): unknown;
   /** Publishes the cumulative counts of every key that has occurred while this provider has been serving. */
   writeSummary(entries: readonly Entry[], publication: Publication): unknown;
-  /** Called about twice a second. Returns the ids of keys whose last incident is gone, to have them captured again. */
+  /** Called at least once a second. Returns the ids of keys whose last incident is gone, to have them captured again. */
   maintain?(): readonly string[] | undefined;
   /** Called when the provider is removed, or its instance closed. */
   close?(): unknown;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { MAX_RECORD_BYTES } from '../record/format.js';
 import { StoreError } from './reader.js';
 
@@ -37,7 +37,9 @@ export function decode(bytes: Buffer, encoding?: string): string {
 export function readRaw(path: string, limit: number): Buffer {
   const fd = openSync(path, 'r');
   try {
-    const buffer = Buffer.allocUnsafe(Math.min(fstatSync(fd).size, limit));
+    const length = Math.min(fstatSync(fd).size, limit);
+    if (length > MAX_RECORD_BYTES) throw new StoreError(`${path} is larger than ${SIZE_LIMIT}.`);
+    const buffer = Buffer.allocUnsafe(length);
     return buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, 0));
   } finally {
     closeSync(fd);
@@ -56,8 +58,7 @@ export function readStart(path: string, limit: number, encoding?: string): { tex
 }
 
 export function readText(path: string, encoding?: string): string {
-  if (statSync(path).size > MAX_RECORD_BYTES) throw new StoreError(`${path} is larger than ${SIZE_LIMIT}.`);
-  return readStart(path, MAX_RECORD_BYTES, encoding).text;
+  return readStart(path, Infinity, encoding).text;
 }
 
 /** A file that is half written, or read in part, can stop in the middle of a character. */

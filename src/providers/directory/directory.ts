@@ -31,6 +31,8 @@ export class DirectoryProvider implements Provider {
   readonly #listing = new Chore();
   /** The keys that this provider has stored an incident of. */
   readonly #stored = new Set<string>();
+  /** An entry that has not changed is the same object, and need not be serialised again. */
+  readonly #rows = new WeakMap<Entry, string>();
   #published: { entries: readonly Entry[]; publication: Publication; at: number } | undefined;
   #incidents: IncidentFile[] = [];
   #isStale = false;
@@ -95,7 +97,12 @@ export class DirectoryProvider implements Provider {
   }
 
   #writeCounts(entries: readonly Entry[], publication: Publication): void {
-    const text = `${toJson(countsRecord(publication, entries.map(rowOfEntry)))}\n`;
+    const rows = entries.map((entry) => {
+      const row = this.#rows.get(entry) ?? toJson(rowOfEntry(entry));
+      this.#rows.set(entry, row);
+      return row;
+    });
+    const text = `${toJson(countsRecord(publication, [])).slice(0, -'[]}'.length)}[${rows.join(',')}]}\n`;
     this.#write(this.#writers, `${publication.writer.id}.json`, text);
     this.#published = { entries, publication, at: monotonicNow() };
   }
