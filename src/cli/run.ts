@@ -16,7 +16,7 @@ export async function run(
   terminal: Terminal,
 ): Promise<number> {
   const { env, stdin } = terminal.io;
-  const register = JSON.stringify(createRequire(import.meta.url).resolve('ffdc/register'));
+  const register = JSON.stringify(createRequire(import.meta.url).resolve('./integrations/register.js'));
   const childEnv = {
     ...env,
     FFDC_LOG: storeFor(flags.store ?? (env.FFDC_LOG || './ffdc/')),

@@ -48,8 +48,8 @@ export async function unblock(query: string | undefined, flags: UnblockFlags, te
   if (silent.length > 0) terminal.warn(`no answer yet from ${names.join(', ')}.`);
   await terminal.print([
     applied === 0
-      ? 'No running process uses this store, so nothing is blocked: a new process captures every key afresh.'
-      : `${counted(applied, 'running process', 'running processes')} applied the request to unblock ${what}. The next occurrence is captured.`,
+      ? 'No running process uses this store. A new one captures every key afresh.'
+      : `${counted(applied, 'running process', 'running processes')} applied the request to unblock ${what}.`,
   ]);
   return 0;
 }

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
 import { application, folder } from '../support/files.js';
 import { CLI, cli, node, shown, start, startCli, until } from '../support/processes.js';
@@ -17,6 +18,10 @@ for (let i = 0; i < 1500; i++) ffdc.log(error, new Orders(), 'Orders.place', 'ch
   expect(out).toMatch(/^RangeError: too many\n {2}Root cause {2}Error: root\n {2}Count {7}1,500\n/);
   expect(out.match(/^\S.*/gm).slice(1)).toEqual(['Stack', 'Caused by', 'Reporter', 'Context', 'Process']);
   expect(out).toMatch(/\n {2}→ at main\.js:3:15\n[\s\S]* > 3 │ const error[\s\S]*\n {4}at .*node:internal/);
+  const coloured = (await cli(['show', 'charge'], { cwd, env: { FORCE_COLOR: '1' } })).out;
+  const withoutAges = (text) => text.replace(/\d+ seconds? ago/g, '');
+  expect(coloured).toContain('\x1b[36m→ at main.js');
+  expect(withoutAges(stripVTControlCharacters(coloured))).toBe(withoutAges(out));
   expect(out).toContain(
     'Context\n  Object\n  ├─ customer: Object\n  │  └─ id: 7\n  └─ tags: Array(1) [cut: nested collection]\n',
   );

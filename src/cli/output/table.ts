@@ -86,6 +86,7 @@ function messageLine({ message, rootCause, known }: Listed, width: number, style
   const mark = known ? `${clip(`[known: ${visible(known.note)}`, Math.floor(width / 2))}] ` : '';
   const room = width - widthOf(mark);
   const oneLine = (text: string): string => visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
+  if (!rootCause && !message) return style.green(mark) + style.dim(clip('(no message)', room));
   if (!rootCause) return style.green(mark) + clip(oneLine(message), room);
   const cause = `← ${oneLine(withoutPackage(rootCause))}`;
   const start = rootCause.endsWith(message)

@@ -51,8 +51,10 @@ export class Terminal {
     const isColoured =
       force === undefined ? this.isInteractive && !none && term !== 'dumb' : force !== '0' && force !== 'false';
     if (!isColoured) return;
-    const { bold, dim, red, green, yellow, cyan } = new (await import('chalk')).Chalk({ level: 1 });
-    this.style = { bold, dim, red, green, yellow, cyan };
+    const chalk = new (await import('chalk')).Chalk({ level: 1 });
+    this.style = { ...PLAIN };
+    // One argument only: chalk would join any others to it, such as those that `map` passes.
+    for (const name of Object.keys(PLAIN) as (keyof Style)[]) this.style[name] = (text) => chalk[name](text);
   }
 
   /** Resolves when the data is out, so that a slow reader slows the command and loses nothing. */
@@ -80,7 +82,11 @@ export class Terminal {
   /** To standard error. */
   tell(text: string, details: readonly string[] = []): void {
     this.endProgress();
-    this.io.stderr.write(`ffdc: ${[text, ...details].map(visible).join('\n  ')}\n`);
+    const { stderr } = this.io;
+    const lines = [`ffdc: ${text}`, ...details].map(visible);
+    stderr.write(
+      `${(stderr.isTTY ? lines.flatMap((line) => wrapped(line, (stderr.columns || 80) - 2)) : lines).join('\n  ')}\n`,
+    );
   }
 
   warn(text: string, topic = text): void {
@@ -114,4 +120,11 @@ export class Terminal {
     if (this.#progress.isShown) this.io.stderr.write(CLEAR_LINE);
     this.#progress.isShown = false;
   }
+}
+
+/** Breaks at spaces. A word longer than the width, such as a path, stays whole so that it can be copied. */
+function wrapped(text: string, width: number): string[] {
+  return (text.match(new RegExp(`\\S.{0,${Math.max(20, width) - 1}}(?= |$)|\\S+`, 'g')) ?? []).map((line) =>
+    line.trimEnd(),
+  );
 }
