@@ -1,7 +1,8 @@
 import { FORMAT_VERSION } from '../record/format.js';
 import { type Breadcrumb, type Incident, incidentUid } from '../record/incident.js';
 import type { Key } from '../record/key.js';
-import { type Frame, isNode, plainText, type Value } from '../record/value.js';
+import { plainText } from '../record/text.js';
+import { type Frame, isNode, type Value } from '../record/value.js';
 import { MAX_NAME_LENGTH } from '../render/describe.js';
 import { type Group, renderGroups } from '../render/elements.js';
 import { linkedErrors } from '../render/errors.js';
@@ -12,7 +13,7 @@ import { fitFrames } from '../render/renderer.js';
 import { sizeOf } from '../render/size.js';
 import { type Collector, matchesFrames } from './collectors.js';
 import { describeThrown } from './describe-thrown.js';
-import type { Flow } from './flow.js';
+import type { Crumb, Flow } from './flow.js';
 import { IncidentStacks } from './incident-stacks.js';
 import type { Surroundings } from './surroundings.js';
 import { failureText } from './trouble.js';
@@ -56,6 +57,8 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     if (notes.length < MAX_NOTES && !notes.includes(text)) notes.push(text);
   };
 
+  // Copied, since an extension may add to it.
+  const trail = [...flow.trail];
   const stacks = new IncidentStacks(surroundings, redactor);
   const errors = linkedErrors(error);
   const ownFrames = errors[0] ? stacks.ofError(errors[0]).frames : [];
@@ -68,14 +71,14 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
   let budget = maxIncidentBytes - HEAD_BYTES;
   const callStack = callFrames && fitFrames(stacks.forRecord(callFrames, true), 2, budget / 4);
   const names = collected.map(({ name }) => redactor.name(name, MAX_NAME_LENGTH));
-  budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * flow.trail.length;
+  budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * trail.length;
 
   const groups: Group[] = [
     { values: reporter === undefined || reporter === null ? [error] : [error, reporter], indent: 2 },
     { values: [process.argv.slice(1), Object.fromEntries(env.flatMap(variable))], indent: 4 },
     { values: context, indent: 4 },
     { values: flow.values.filter((value) => !context.includes(value)), indent: 4 },
-    { values: flow.trail.flatMap(({ message, data }) => [message, data]), indent: 6 },
+    { values: trail.flatMap(({ message, data }) => [message, data]), indent: 6 },
     ...collected.map(({ elements }) => ({ values: elements, indent: 8 })),
   ];
   const stackOf = (link: object, withSource: boolean): ReturnType<IncidentStacks['ofError']> => {
@@ -119,7 +122,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     reporter: shownReporter,
     context: shownContext,
     flow: unlessEmpty(values),
-    breadcrumbs: unlessEmpty(breadcrumbsOf(flow, crumbs)),
+    breadcrumbs: unlessEmpty(breadcrumbsOf(trail, crumbs)),
     collected: unlessEmpty(names.map((name, index) => ({ name, elements: elements[index] ?? [] }))),
     notes: unlessEmpty(
       notes.map((text) => plainText(redactor.copies(plainText(redactor.text(text, MAX_NOTE_LENGTH))))),
@@ -155,7 +158,7 @@ function variable(name: string): [string, string][] {
 }
 
 /** `rendered` holds each crumb's message and data in turn. */
-function breadcrumbsOf({ trail }: Flow, rendered: Value[]): Breadcrumb[] {
+function breadcrumbsOf(trail: Crumb[], rendered: Value[]): Breadcrumb[] {
   return trail.slice(0, Math.ceil(rendered.length / 2)).map(({ time, data }, index) => ({
     time: new Date(time).toISOString(),
     message: rendered[2 * index] as Value,

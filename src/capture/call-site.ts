@@ -1,4 +1,5 @@
-import { detached, type Frame } from '../record/value.js';
+import { detached } from '../record/text.js';
+import type { Frame } from '../record/value.js';
 import { isError } from '../render/errors.js';
 import { callerText, framesText, parseFrames } from './stack.js';
 

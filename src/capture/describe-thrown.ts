@@ -1,7 +1,9 @@
 import { PLAIN } from '../print/text.js';
 import { printValue } from '../print/value.js';
+import { rootCauseOf } from '../record/causes.js';
 import { MAX_MESSAGE_LENGTH } from '../record/format.js';
-import { detached, isErrorNode, isNode, plainText, rootCauseOf, shorten, type Value } from '../record/value.js';
+import { detached, plainText, shorten } from '../record/text.js';
+import { isErrorNode, isNode, type Value } from '../record/value.js';
 import type { Description } from './tally.js';
 
 /** The message and root cause that lists show, taken from the rendered and redacted error. */

@@ -1,7 +1,7 @@
 import { monotonicNow } from '../providers/clock.js';
 import { MAX_KEY_PART_LENGTH } from '../record/format.js';
 import { type Key, makeKey } from '../record/key.js';
-import { detached } from '../record/value.js';
+import { detached } from '../record/text.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { classNameOf, isObjectLike, isReadable, prototypesOf, stringProperty } from '../render/reflect.js';
 import { type Description, Tally } from './tally.js';

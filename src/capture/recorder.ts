@@ -1,7 +1,7 @@
 import { grouped } from '../print/text.js';
 import { MAX_MESSAGE_LENGTH } from '../record/format.js';
 import type { Incident } from '../record/incident.js';
-import { plainText } from '../record/value.js';
+import { plainText } from '../record/text.js';
 import { errorMessage } from '../render/errors.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable } from '../render/reflect.js';

@@ -1,4 +1,5 @@
-import { detached, type Frame } from '../record/value.js';
+import { detached } from '../record/text.js';
+import type { Frame } from '../record/value.js';
 import { errorMessage, errorStack } from '../render/errors.js';
 
 export interface ParsedStack {

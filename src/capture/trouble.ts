@@ -2,7 +2,7 @@ import { visible } from '../print/text.js';
 import { monotonicNow } from '../providers/clock.js';
 import { Pipe } from '../providers/pipe.js';
 import { MAX_MESSAGE_LENGTH } from '../record/format.js';
-import { plainText } from '../record/value.js';
+import { plainText } from '../record/text.js';
 import { errorMessage } from '../render/errors.js';
 import { isThenable } from '../render/formatter.js';
 import type { Redactor } from '../render/redaction/redactor.js';

@@ -1,7 +1,8 @@
 import type { StoredIncident } from '../capture/extensions.js';
 import { expecting, wholeNumber } from '../capture/validation.js';
 import { printStackTrace } from '../print/incident.js';
-import { isErrorNode, plainText, shorten } from '../record/value.js';
+import { plainText, shorten } from '../record/text.js';
+import { isErrorNode } from '../record/value.js';
 import { type AdapterOptions, adapt } from './adapter.js';
 
 type Attributes = Record<string, string | number | boolean | undefined>;

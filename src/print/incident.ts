@@ -1,6 +1,7 @@
 import type { IncidentRecord, ProcessInfo } from '../record/incident.js';
 import type { Moment } from '../record/moment.js';
-import { type ErrorNode, type Frame, isErrorNode, plainText, type SourceExcerpt, type Value } from '../record/value.js';
+import { plainText } from '../record/text.js';
+import { type ErrorNode, type Frame, isErrorNode, type SourceExcerpt, type Value } from '../record/value.js';
 import { byteSize, indented, labelled, PLAIN, type Style, visible } from './text.js';
 import { branchOf, errorHeading, fieldBranches, frameText, printTree, printValue, textLines } from './value.js';
 

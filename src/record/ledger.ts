@@ -4,7 +4,7 @@ import type { IncidentHead } from './incident.js';
 import type { Key } from './key.js';
 import type { MergedEntry } from './merged-entry.js';
 import { compareMoments, compareText, type Moment } from './moment.js';
-import { detached } from './value.js';
+import { detached } from './text.js';
 
 /** A stored incident, as far as the ledger needs to know it. */
 export interface IncidentPlace extends Moment {

@@ -1,5 +1,7 @@
+import { causeChain } from '../record/causes.js';
 import type { IncidentRecord } from '../record/incident.js';
-import { causeChain, type Frame, plainText, shorten } from '../record/value.js';
+import { plainText, shorten } from '../record/text.js';
+import type { Frame } from '../record/value.js';
 
 /** What tells one problem from another, with nothing in it that a release or an installation would change. */
 export interface Fingerprint {

@@ -1,7 +1,7 @@
 import { type Fact, incidentHeading, incidentSections, momentText } from '../../print/incident.js';
 import { PLAIN, visible } from '../../print/text.js';
 import type { IncidentRecord } from '../../record/incident.js';
-import { shorten } from '../../record/value.js';
+import { shorten } from '../../record/text.js';
 
 const MAX_TITLE = 120;
 

@@ -1,8 +1,10 @@
+import { rootCauseOf } from '../../record/causes.js';
 import { FORMAT_VERSION, MAX_MESSAGE_LENGTH } from '../../record/format.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, type KeyParts, makeKey } from '../../record/key.js';
 import type { Moment } from '../../record/moment.js';
-import { type ErrorNode, plainText, rootCauseOf, shorten } from '../../record/value.js';
+import { plainText, shorten } from '../../record/text.js';
+import type { ErrorNode } from '../../record/value.js';
 import { DE_START, type Dialect, linesOf } from './dialect.js';
 import type { Dump } from './dump.js';
 import { parseJavaStack } from './java-stack.js';

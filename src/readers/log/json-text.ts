@@ -1,7 +1,7 @@
 import { MAX_RECORD_NESTING } from '../../record/format.js';
 
 export const TOO_DEEP = -2;
-export const UNFINISHED = -1;
+const UNFINISHED = -1;
 
 /** The index just past the JSON object or array that begins at `from`, going by brackets and quotes alone. */
 export function endOfJson(text: string, from: number): number {

@@ -1,4 +1,5 @@
-import { detached, plainText, type Text, type TextNode } from '../../record/value.js';
+import { detached, plainText } from '../../record/text.js';
+import type { Text, TextNode } from '../../record/value.js';
 import { ASSIGNMENT_MARKERS, findAssignments } from './assignments.js';
 import { SecretNames } from './names.js';
 import { findShapes, SHAPE_MARKERS, type Span } from './shapes.js';

@@ -1,4 +1,4 @@
-import { detached } from '../../record/value.js';
+import { detached } from '../../record/text.js';
 
 /**
  * How much a name says about its value. A `secret` name hides whatever it holds. A `likely` one, such as `auth`,

@@ -1,6 +1,7 @@
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
-import { isNode, plainText, type Value } from '../../record/value.js';
+import { plainText } from '../../record/text.js';
+import { isNode, type Value } from '../../record/value.js';
 import { compileRules, Masker } from './masker.js';
 import { Redactor } from './redactor.js';
 import { type Rewrite, rewriteValue } from './rewrite.js';

@@ -1,13 +1,5 @@
-import {
-  addField,
-  type Fields,
-  type Frame,
-  isNode,
-  plainText,
-  type Text,
-  type TextNode,
-  type Value,
-} from '../../record/value.js';
+import { plainText } from '../../record/text.js';
+import { addField, type Fields, type Frame, isNode, type Text, type TextNode, type Value } from '../../record/value.js';
 
 /** How to redact values that are rendered already. */
 export interface Rewrite {
@@ -54,7 +46,7 @@ export function rewriteFrames(frames: Frame[], rewrite: Rewrite): Frame[] {
   });
 }
 
-export function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
+function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
   const copy: Fields = {};
   // An entry of a Java map is an object whose `key` names its `value`.
   const pairName = [fields.key, fields.name]

@@ -1,0 +1,20 @@
+import type { Text } from './value.js';
+
+/** The text with its masks and cuts spelled out, for places that hold plain strings only. */
+export function plainText(text: Text): string {
+  if (typeof text === 'string') return text;
+  return text.parts
+    .map((part) => (typeof part === 'string' ? part : part.type === 'cut' ? '…' : '[redacted]'))
+    .join('');
+}
+
+/** Cuts a plain string to `limit` characters, the last of which is then `…`. */
+export function shorten(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  return `${text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}
+
+/** A copy that, unlike a slice, does not keep the string that it came from in memory. */
+export function detached(text: string): string {
+  return text.length < 13 ? text : ` ${text}`.slice(1);
+}
