@@ -118,9 +118,7 @@ const CHECKS = {
   async 'ecosystem.config.cjs'(cwd, name) {
     const [app] = createRequire(import.meta.url)(join(write(cwd, { 'server.js': SERVER }), name)).apps;
     await Promise.all(
-      Array.from({ length: app.instances }, () =>
-        node([...app.node_args.split(' '), app.script], { cwd, env: app.env }),
-      ),
+      Array.from({ length: app.instances }, () => node([...app.node_args, app.script], { cwd, env: app.env })),
     );
     expect(JSON.parse((await cli(['--json'], { cwd })).out).entries).toMatchObject([{ count: 3 * app.instances }]);
   },

@@ -10,7 +10,7 @@ export interface Application {
 }
 
 /** Where the process was when the package was loaded, so that a later `chdir` moves nothing. */
-export const START_DIRECTORY: string = currentDirectory();
+export const START_DIRECTORY: string = underPm2('pm_cwd') ?? currentDirectory();
 
 export function currentDirectory(): string {
   try {
@@ -36,13 +36,18 @@ export function readManifest(directory: string): Record<string, unknown> {
 }
 
 function mainDirectory(): string {
-  const script = process.argv[1];
+  const script = underPm2('pm_exec_path') ?? process.argv[1];
   const isEval = process.execArgv.some((argument) => /^(?:-[ep]|-pe|--eval|--print)(?:=|$)/.test(argument));
   if (!script || isEval || !/[/\\]/.test(script)) return START_DIRECTORY;
   // `node .` gives the directory itself, and a path without its extension does not exist: neither is harmed by this.
   const real = realPath(script);
   if (/[/\\]node_modules[/\\]/.test(real)) return START_DIRECTORY;
   return manifestOrNothing(real) ? real : realPath(dirname(real));
+}
+
+/** PM2 starts its own script, in its daemon's directory, and only then turns it into the application. */
+function underPm2(variable: string): string | undefined {
+  return /[/\\]ProcessContainer\w*\.js$/.test(process.argv[1] ?? '') ? process.env[variable] : undefined;
 }
 
 function packageAround(start: string): string {

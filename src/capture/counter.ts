@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { monotonicNow } from '../providers/clock.js';
 import { Pipe } from '../providers/pipe.js';
 import type { Provider } from '../providers/provider.js';
 import type { Entry, Writer } from '../record/counts.js';
@@ -7,7 +8,7 @@ import { Registry } from './extensions.js';
 import { KeyTable, type Row } from './key-table.js';
 import { checkOptions, type Options, settingsOf } from './options.js';
 import { type Outlet, openOutlet } from './outlet.js';
-import { Session } from './session.js';
+import { type Occasion, Session } from './session.js';
 import { Surroundings } from './surroundings.js';
 import { isExiting, startTicking, stopTicking, TICK, type Ticking } from './ticker.js';
 import { Trouble } from './trouble.js';
@@ -18,8 +19,11 @@ const OUTLET_OPTIONS: (keyof Options)[] = ['log', 'format', 'control', 'mode', '
 /** A key whose incidents keep being deleted waits longer each time, or a full store would capture without end. */
 const MAX_RECAPTURE_DELAY = 600_000;
 
-/** In exit listeners each occurrence is published at once, as none can tell that it is the last. This many are. */
-const MAX_EXIT_PUBLICATIONS = 200;
+/**
+ * In exit listeners each occurrence is published at once, as none can tell that it is the last. After this many
+ * milliseconds of that only the counts are written, and after the second limit nothing more.
+ */
+const [THOROUGH_EXIT, MAX_EXIT] = [250, 5000];
 
 /** One instance's table of counts, and their way to the provider that is serving. */
 export class Counter implements Ticking {
@@ -28,7 +32,7 @@ export class Counter implements Ticking {
   surroundings: Surroundings = new Surroundings(settingsOf({}));
   /** Absent while everything is discarded, and until the instance is first used. */
   session: Session | undefined;
-  /** The wall-clock time of the last tick. An occurrence that is a tick away from it, either way, brings on the next. */
+  /** The wall-clock time of the last tick. An occurrence that is far from it, either way, brings on the next. */
   tickedAt = -Infinity;
   isEnding = false;
   readonly countListeners: (() => void)[] = [];
@@ -38,7 +42,7 @@ export class Counter implements Ticking {
   #outlet: Outlet | undefined;
   #unsettled: Row[] = [];
   #isClosed = false;
-  #exitPublications = 0;
+  #exitStart: number | undefined;
 
   configure(options: unknown): void {
     checkOptions(options);
@@ -68,7 +72,9 @@ export class Counter implements Ticking {
 
   /** Counts one occurrence. This is all that a repeat does. */
   count(row: Row, now: number): void {
-    if (row.pending++ === 0) this.#unsettle(row, now);
+    // In this order, a stack overflow in between cannot leave a count that nothing will publish.
+    if (row.pending === 0) this.#unsettle(row, now);
+    row.pending++;
     row.lastSeen = now;
   }
 
@@ -105,7 +111,14 @@ export class Counter implements Ticking {
 
   /** For an occurrence in an exit listener. */
   publishAtExit(): void {
-    if (this.#exitPublications++ < MAX_EXIT_PUBLICATIONS) this.#publish('end');
+    this.#exitStart ??= monotonicNow();
+    const spent = monotonicNow() - this.#exitStart;
+    if (spent < MAX_EXIT) this.#publish(spent < THOROUGH_EXIT ? 'end' : 'hasty end');
+    else
+      this.trouble.warn(
+        'exit',
+        'Exit listeners keep logging. To let the process end, their further repeats go uncounted.',
+      );
   }
 
   flush(): void {
@@ -142,7 +155,7 @@ export class Counter implements Ticking {
     for (const listener of this.countListeners) listener();
   }
 
-  #publish(occasion: 'flush' | 'end'): void {
+  #publish(occasion: Exclude<Occasion, 'news'>): void {
     this.#safely(() => {
       this.settle();
       this.session?.publish(occasion);

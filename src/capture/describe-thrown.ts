@@ -1,16 +1,31 @@
 import { PLAIN } from '../print/text.js';
 import { printValue } from '../print/value.js';
-import { rootCauseOf } from '../record/causes.js';
+import { describeError, forList } from '../record/causes.js';
 import { MAX_MESSAGE_LENGTH } from '../record/format.js';
-import { detached, plainText, shorten } from '../record/text.js';
+import { plainText } from '../record/text.js';
 import { isErrorNode, isNode, type Value } from '../record/value.js';
+import { renderGroups } from '../render/elements.js';
+import type { Surroundings } from './surroundings.js';
 import type { Description } from './tally.js';
 
 /** The message and root cause that lists show, taken from the rendered and redacted error. */
 export function describeThrown(error: Value): Description {
-  const cause = rootCauseOf(error);
-  const rootCause = cause === undefined ? undefined : detached(shorten(cause, MAX_MESSAGE_LENGTH));
-  return { message: detached(shorten(messageOf(error), MAX_MESSAGE_LENGTH)) || (rootCause ?? ''), rootCause };
+  return isErrorNode(error) ? describeError(error) : { message: forList(messageOf(error)) };
+}
+
+/** The same for an error that has no incident. It is rendered as one would be, so that the same is masked. */
+export function describeUncaptured(error: unknown, surroundings: Surroundings): Description {
+  const redactor = surroundings.newRedactor();
+  const context = {
+    depth: 2,
+    nestedItems: 0,
+    maxStringLength: 2 * MAX_MESSAGE_LENGTH,
+    formatters: [],
+    redactor,
+    stackOf: () => ({ frames: [] }),
+    note() {},
+  };
+  return describeThrown(renderGroups([{ values: [error], indent: 0 }], context, 64 * 1024)[0]?.[0] ?? null);
 }
 
 function messageOf(thrown: Value): string {

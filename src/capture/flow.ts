@@ -15,15 +15,24 @@ export interface Flow {
 const MAX_CRUMBS = 32;
 const MAX_VALUES = 32;
 
+/** How many connections this thread has accepted. Counting them costs next to nothing, and is no I/O. */
+let connections = 0;
+process.getBuiltinModule('node:diagnostics_channel').subscribe('net.server.socket', () => connections++);
+
 export class Flows {
   /** Made on first use: on Node.js 20 and 22, an AsyncLocalStorage slows every promise in the process. */
   #storage: AsyncLocalStorage<Flow> | undefined;
   /** The flow of code that runs in no other. */
   readonly #outside: Flow = { values: [], trail: [] };
+  readonly #connectionsAtStart = connections;
   #isSubscribed = false;
 
   get current(): Flow {
-    return this.#storage?.getStore() ?? this.#outside;
+    // In a server, code that has lost its flow may be serving anyone, so it shares no trail with other such code.
+    return (
+      this.#storage?.getStore() ??
+      (connections === this.#connectionsAtStart ? this.#outside : { values: [], trail: [] })
+    );
   }
 
   /** An inner flow starts from a copy of its parent's trail, so that two under one parent never see each other's. */

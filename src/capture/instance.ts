@@ -3,6 +3,7 @@ import { INTERNALS, type Internals } from './internals.js';
 import { ExtensionLoader } from './load-extensions.js';
 import type { Options } from './options.js';
 import { type Due, Recorder } from './recorder.js';
+import { Sightings } from './sightings.js';
 
 const SHARED = Symbol.for('ffdc.instance');
 
@@ -28,6 +29,7 @@ const NOT_LOGGABLE: Guard = Object.freeze({ isLoggable: () => false, log: () => 
 /** The methods are closures, so they work when taken off the object, as in `promise.catch(ffdc.capture)`. */
 function instanceOf(recorder: Recorder): Ffdc {
   const { counter, flows } = recorder;
+  const sightings = new Sightings();
   const loader = new ExtensionLoader(counter.trouble);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
@@ -62,6 +64,7 @@ function instanceOf(recorder: Recorder): Ffdc {
     siteOf: (error) => counter.surroundings.sites.ofError(error),
     siteOfCaller: (boundary) => counter.surroundings.sites.ofCaller(boundary),
     onCount: (listener) => counter.countListeners.push(listener),
+    isCountedElsewhere: (error, adapter) => sightings.isEcho(error, adapter),
     separateRequests: () => flows.separateRequests(),
     end: () => counter.exit(),
     contain: (what, work) => counter.trouble.contain(what, work),

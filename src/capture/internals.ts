@@ -8,6 +8,8 @@ export interface Internals {
   siteOfCaller(boundary: CallableFunction): Site;
   /** Calls back whenever a key occurs for the first time since its count was last published. */
   onCount(listener: () => void): void;
+  /** Notes that an adapter has seen the error, and returns whether another has counted it a moment ago. */
+  isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
   /** Publishes the counts as this writer's last. */

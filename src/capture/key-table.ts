@@ -11,6 +11,8 @@ const OVERFLOW = { sourceId: 'ffdc', probeId: 'overflow', exception: 'TooManyKey
 /** Longer parts are cut before they are looked up, so that the table holds no huge string. */
 const MAX_SPELLING = 4 * MAX_KEY_PART_LENGTH;
 
+export const NO_DESCRIPTION: Description = { message: '' };
+
 /** One key's state. A repeat touches `pending`, `lastSeen` and `armed`, and nothing else. */
 export class Row {
   /** Occurrences that are in no tally yet, and the times of the first and last of them. */
@@ -23,7 +25,7 @@ export class Row {
   /** How often in a row its incident could not be stored, and how often a stored one has since gone. */
   failures = 0;
   losses = 0;
-  description: Description = { message: '' };
+  description: Description = NO_DESCRIPTION;
   readonly total: Tally;
 
   constructor(readonly key: Key) {

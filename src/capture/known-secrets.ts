@@ -4,6 +4,10 @@ import type { SecretNames } from '../render/redaction/names.js';
 /** Shells and desktops set these to paths and words. */
 const NOT_SECRET = /^(?:PWD|OLDPWD|DESKTOP_SESSION|XDG_\w+)$/;
 
+/** A switch, or the path of the file that holds the secret. */
+const NO_SECRET_VALUE =
+  /^(?:disabled|enabled|required|optional|undefined)$|^(?:\.{0,2}|~|[A-Z]:)(?:[/\\][a-z\d_.-]+)+$|^\S*[/\\]\S*\.[a-z]{3,4}$/;
+
 /**
  * The values of secret environment variables and command-line flags, to be masked wherever they turn up. They are
  * looked up for each incident, since an application may load its secrets at any time.
@@ -11,12 +15,7 @@ const NOT_SECRET = /^(?:PWD|OLDPWD|DESKTOP_SESSION|XDG_\w+)$/;
 export function knownSecrets(names: SecretNames): string[] {
   const values = new Set<string>();
   const add = (name: string, value: string | undefined): void => {
-    if (
-      value === undefined ||
-      value.length < MIN_SECRET_LENGTH ||
-      /^(?:disabled|enabled|required|optional|undefined)$/i.test(value)
-    )
-      return;
+    if (value === undefined || value.length < MIN_SECRET_LENGTH || NO_SECRET_VALUE.test(value)) return;
     if (names.hides(name, /^\d+$/.test(value) ? 1 : value)) values.add(value);
   };
   for (const name of Object.getOwnPropertyNames(process.env)) {

@@ -7,11 +7,11 @@ import { checkFields, expecting, listOf, type Rule, wholeNumber } from './valida
 
 export interface Options {
   /** `stderr`, `stdout`, `suppress`, a directory (ending in `/` if it is new) or a file. Default: `FFDC_LOG`, else `stderr`. */
-  log?: string;
+  log?: string | undefined;
   /** For streams. Default: `FFDC_FORMAT`, else `text` on a terminal and `json` otherwise. */
   format?: 'text' | 'json';
   /** The control file of a stream. Default: `FFDC_CONTROL`, else none. */
-  control?: string;
+  control?: string | undefined;
   /** Permissions of the store's files; directories also get the matching search bits. Default: `0o600`. */
   mode?: number;
   /** Sync each write to the disk. Default: false. */
@@ -34,7 +34,7 @@ export interface Options {
   /** The environment variables to record. Default: `['NODE_ENV']`. */
   env?: readonly string[];
   /** Default: from the package.json above the main script. */
-  app?: { name?: string; version?: string; root?: string };
+  app?: { name?: string | undefined; version?: string | undefined; root?: string | undefined };
 }
 
 /** The options with their defaults filled in. */

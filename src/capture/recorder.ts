@@ -1,18 +1,15 @@
 import { grouped } from '../print/text.js';
-import { MAX_MESSAGE_LENGTH } from '../record/format.js';
 import type { Incident } from '../record/incident.js';
-import { plainText } from '../record/text.js';
-import { errorMessage } from '../render/errors.js';
 import type { Redactor } from '../render/redaction/redactor.js';
-import { isReadable } from '../render/reflect.js';
 import { buildIncident } from './build-incident.js';
 import { Counter } from './counter.js';
+import { describeUncaptured } from './describe-thrown.js';
 import { exceptionOf } from './exception.js';
 import { Registry } from './extensions.js';
 import { Flows } from './flow.js';
-import type { Row } from './key-table.js';
+import { NO_DESCRIPTION, type Row } from './key-table.js';
 import type { Session } from './session.js';
-import { TICK } from './ticker.js';
+import { OVERDUE, TICK } from './ticker.js';
 import { failureText } from './trouble.js';
 
 /** An occurrence that has been counted, and whose key is due to be captured. */
@@ -42,7 +39,7 @@ export class Recorder {
     const { counter } = this;
     const now = Date.now();
     const sinceTick = now - counter.tickedAt;
-    if (sinceTick >= TICK || sinceTick < 0) counter.tick();
+    if (sinceTick >= OVERDUE || sinceTick < 0) counter.tick();
     if (counter.session === undefined) return undefined;
     if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now);
     const { sites } = counter.surroundings;
@@ -96,11 +93,7 @@ export class Recorder {
 
   /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
   describe({ row, error }: Due): void {
-    const message = isReadable(error) ? errorMessage(error) : error;
-    if (row.description.message !== '' || typeof message !== 'string' || message === '') return;
-    row.description = {
-      message: plainText(this.counter.surroundings.newRedactor().text(message, MAX_MESSAGE_LENGTH - 1)),
-    };
+    if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.counter.surroundings);
   }
 
   /** For what no other guard caught. With no stack left even this can throw, and must not. */

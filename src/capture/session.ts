@@ -14,6 +14,8 @@ const MAX_APPLIED = 200;
 const FIRST_RETRY = 1000;
 const LAST_RETRY = 60_000;
 
+export type Occasion = 'news' | 'flush' | 'end' | 'hasty end';
+
 export interface SessionOptions {
   /** What warnings call the provider's store. */
   label: string;
@@ -92,8 +94,8 @@ export class Session {
     }
   }
 
-  /** `news` waits while the provider keeps failing; `flush` and `end` always try. */
-  publish(occasion: 'news' | 'flush' | 'end'): void {
+  /** `news` waits while the provider keeps failing; the others always try. */
+  publish(occasion: Occasion): void {
     if (this.#isPublishing || (this.#tallies.size === 0 && this.#applied.length === 0)) return;
     const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
     if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
@@ -102,9 +104,9 @@ export class Session {
     const publication: Publication = {
       writer: this.writer,
       time,
-      ended: occasion === 'end',
+      ended: occasion.endsWith('end'),
       applied: this.#applied,
-      flush: occasion !== 'news',
+      flush: occasion === 'flush' || occasion === 'end',
     };
     const failed = (failure: unknown): void => {
       this.#report(failure);

@@ -6,6 +6,9 @@ import { clearInterval, setInterval } from 'node:timers';
  */
 export const TICK = 700;
 
+/** A logging call ticks only when the timer is this late, so in a process that yields, a repeat never does. */
+export const OVERDUE = TICK + 100;
+
 export interface Ticking {
   tick(): void;
   exit(): void;

@@ -6,6 +6,7 @@ const KEY = "an id, the start of one, or part of the key's text";
 /** Declares the commands. Each one's code is loaded only when it runs. `done` gets its exit status. */
 export function createProgram(terminal: Terminal, version: string, done: (status: number) => void): Command {
   const { stdout, stderr } = terminal.io;
+  let helpFor = 'ffdc';
   const program = new Command('ffdc')
     .description('Inspect and manage First Failure Data Capture stores.')
     .version(version, '-v, --version', 'print the version')
@@ -14,6 +15,9 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .usage('[command] [options]')
     .enablePositionalOptions()
     .exitOverride()
+    .hook('preSubcommand', (_, command) => {
+      helpFor = `ffdc ${command.name()}`;
+    })
     .configureHelp({
       subcommandTerm: (command) =>
         [
@@ -29,7 +33,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
           `${text
             .replace(/^error: /, '')
             .trim()
-            .replace(/\n/g, ' ')}. See "ffdc --help".`.replace('?).', '?)'),
+            .replace(/\n/g, ' ')}. See "${helpFor} --help".`.replace('?).', '?)'),
         ),
     });
   examples(program, 'ffdc', 'ffdc show Orders.place', 'ffdc tail --since 1h', 'kubectl logs app | ffdc summary -');
@@ -161,6 +165,7 @@ function ignoredStore(): Option {
 function reading(command: Command): Command {
   return storeOption(command)
     .option('--zone <name>', "IANA zone for an IBM store's ambiguous times")
+    .option('--date-order <o>', 'dmy, mdy or ymd, if its file names do not tell')
     .option('--encoding <name>', 'if not UTF-8, UTF-16 or Windows-1252');
 }
 

@@ -27,13 +27,15 @@ export async function show(query: string, flags: ShowFlags, terminal: Terminal):
   const { entry, shelf } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
   const candidates = flags.all || flags.first ? shelf.of(entry.id) : shelf.of(entry.id).reverse();
 
-  const parts: string[] = [];
+  const parts: (string | Buffer)[] = [];
   let shown = 0;
   for (const found of candidates) {
     const incident = loadOrWarn(found, terminal);
     if (!incident) continue;
-    const gap = shown++ === 0 || flags.json || flags.raw ? '' : '\n';
-    const text = gap + (await render(incident, found, entry, known, flags, terminal));
+    const gap = shown++ === 0 || flags.json ? '' : '\n';
+    const text = flags.raw
+      ? rawOf(found, terminal.isInteractive && flags.output === undefined)
+      : gap + (await render(incident, found.location, entry, known, flags, terminal));
     if (flags.output === undefined) await terminal.write(text);
     else parts.push(text);
     if (!flags.all) break;
@@ -46,25 +48,12 @@ export async function show(query: string, flags: ShowFlags, terminal: Terminal):
 
 async function render(
   incident: IncidentRecord,
-  found: FoundIncident,
+  location: string,
   entry: MergedEntry,
   problems: KnownProblems,
   flags: ShowFlags,
   terminal: Terminal,
 ): Promise<string> {
-  const { location } = found;
-  const isScreen = terminal.isInteractive && flags.output === undefined;
-  if (flags.raw) {
-    // A terminal must not obey the original's control characters. A pipe gets them as they are.
-    const text = isScreen
-      ? found
-          .raw()
-          .split(/\r?\n/)
-          .map((line) => line.split('\t').map(visible).join('\t'))
-          .join('\n')
-      : found.raw();
-    return text.endsWith('\n') ? text : `${text}\n`;
-  }
   const known = problems.match(incident);
   if (flags.json) return `${toJson({ ...incident, location, known })}\n`;
   if (flags.markdown) {
@@ -76,4 +65,12 @@ async function render(
   }
   const style = flags.output === undefined ? terminal.style : PLAIN;
   return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);
+}
+
+/** A pipe gets the original as it is. A terminal must not obey its control characters. */
+function rawOf(found: FoundIncident, isScreen: boolean): string | Buffer {
+  if (found.bytes && !isScreen) return found.bytes();
+  const escaped = (line: string): string => line.split('\t').map(visible).join('\t');
+  const text = isScreen ? found.raw().split(/\r?\n/).map(escaped).join('\n') : found.raw();
+  return text.endsWith('\n') ? text : `${text}\n`;
 }

@@ -37,7 +37,7 @@ export async function summary(flags: SummaryFlags, terminal: Terminal): Promise<
   const order = ORDERS.get(flags.sort ?? 'count');
   if (!order) throw wrongValue('--sort', 'count, first, last or source', flags.sort ?? '');
   const limit = flags.limit === undefined ? undefined : parseCount('--limit', flags.limit, 0);
-  const selection = await Selection.of(flags, terminal, flags.json ? 'locations' : 'entries');
+  const selection = await Selection.of(flags, terminal, flags.json ? 'locations' : flags.csv ? 'newest' : 'entries');
   const stores = new Stores(flags, terminal, flags.watch);
   const sorted = (): Listed[] =>
     selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));
@@ -45,7 +45,7 @@ export async function summary(flags: SummaryFlags, terminal: Terminal): Promise<
   const render = async (entries: Listed[]): Promise<string> => {
     const shown = entries.slice(0, limit);
     if (flags.json) return `${toJson({ entries: shown })}\n`;
-    if (flags.csv) return (await import('./output/csv.js')).csvOf(shown);
+    if (flags.csv) return (await import('./output/csv.js')).csvOf(shown, selection.shelf, terminal);
     const nothing = selection.catalog.ledger.isEmpty
       ? `No failures are recorded in ${stores.label}.`
       : 'No entries match the filters.';
@@ -66,8 +66,12 @@ export async function summary(flags: SummaryFlags, terminal: Terminal): Promise<
       .write(text)
       .catch((failure) => (flags.check && failure instanceof OutputClosed ? undefined : Promise.reject(failure)));
   else await (await import('./output/file.js')).writeOutput(flags.output, [text], stores, terminal);
-  if (!flags.check || entries.length === 0) return 0;
-  terminal.tell(`check failed: ${counted(entries.length, 'entry', 'entries')} left after the filters.`);
+  if (!flags.check || (entries.length === 0 && selection.catalog.isComplete)) return 0;
+  const why =
+    entries.length > 0
+      ? `${counted(entries.length, 'entry', 'entries')} left after the filters`
+      : 'a store could not be read';
+  terminal.tell(`check failed: ${why}.`);
   return 1;
 }
 

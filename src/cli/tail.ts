@@ -18,8 +18,9 @@ import { type StoreFlags, Stores } from './input/stores.js';
 import { parseCount } from './input/values.js';
 import { factsOf } from './output/incident.js';
 import { messageOf } from './output/listing.js';
+import { keyLine, messageLine } from './output/narrow.js';
 import type { Terminal } from './output/terminal.js';
-import { clip, widthOf } from './output/width.js';
+import { widthOf } from './output/width.js';
 
 export interface TailFlags extends StoreFlags, FilterFlags, KnownFlags {
   lines?: string;
@@ -92,8 +93,8 @@ function render({ incident, location, entry, known }: Match, flags: TailFlags, t
   }
   const start = `${clockOf(incident)} ${incident.id.slice(0, columns < 100 ? 8 : 12)}`;
   const room = columns - start.length - 2;
-  const key = clip(visible(incident.key), Math.max(Math.floor(room / 2), room - widthOf(message)), 'start');
-  return `${style.dim(start)} ${style.red(key)} ${clip(message, room - widthOf(key))}\n`;
+  const key = keyLine(incident, Math.max(Math.floor(room / 2), room - widthOf(message)));
+  return `${style.dim(start)} ${style.red(key)} ${messageLine({ ...incident, known }, room - widthOf(key), style)}\n`;
 }
 
 /** This machine's time of day for today's incidents, and the date for others. */

@@ -48,7 +48,7 @@ function prefixTo(route: object, stack: Layer[], path: string): string | undefin
   for (const layer of stack) {
     const mount = layer.handle?.stack && mountOf(layer, path);
     const rest = mount ? prefixTo(route, layer.handle?.stack ?? [], path.slice(mount.path.length) || '/') : undefined;
-    if (mount && rest !== undefined) return patternOf(mount) + rest;
+    if (mount && rest !== undefined) return (isRegExpMount(layer) ? '/*' : patternOf(mount)) + rest;
   }
   return undefined;
 }
@@ -57,6 +57,11 @@ function prefixTo(route: object, stack: Layer[], path: string): string | undefin
 function subApplicationAt(stack: Layer[], path: string): string | undefined {
   const mount = stack.map((layer) => layer.name === 'mounted_app' && mountOf(layer, path)).find(Boolean);
   return mount ? patternOf(mount) : undefined;
+}
+
+/** Nothing tells which part of what a RegExp matched is fixed. Version 4 compiles paths to RegExps with one ending. */
+function isRegExpMount({ matchers, regexp }: Layer): boolean {
+  return matchers ? matchers.some(({ name }) => name === 'regexpMatcher') : !regexp?.source.includes('(?=\\/|$)');
 }
 
 function mountOf({ matchers, regexp, keys = [] }: Layer, path: string): Mount | undefined {
@@ -86,6 +91,5 @@ function patternOf({ path, params }: Mount): string {
     pattern = `:${name}${rest.slice(at + text.length).toLowerCase()}${pattern}`;
     rest = rest.slice(0, at);
   }
-  // What a RegExp matched without naming it.
-  return (rest.toLowerCase() + pattern).replace(/(?<=\/)(?:\d+|[\da-f-]{16,})(?=\/|$)/g, '*');
+  return rest.toLowerCase() + pattern;
 }

@@ -1,15 +1,9 @@
-import type { IncomingMessage } from 'node:http';
 import { adapt } from './adapter.js';
 import { type RouteOptions, routeCapture } from './routes.js';
 
 interface Request {
-  raw: IncomingMessage;
-  id: string;
   method: string;
   routeOptions: { url?: string };
-  params: unknown;
-  query: unknown;
-  body: unknown;
 }
 
 interface Hooks {
@@ -33,7 +27,7 @@ export async function capturePlugin(fastify: object, options: RouteOptions): Pro
   const flows = new WeakMap<Request, InstanceType<typeof AsyncResource>>();
 
   app.addHook('onRequest', (request, _reply, done) => {
-    instance.withContext(request.raw, () => {
+    instance.withContext(request, () => {
       if (request.method !== 'GET') flows.set(request, new AsyncResource('ffdc'));
       done();
     });
@@ -47,10 +41,7 @@ export async function capturePlugin(fastify: object, options: RouteOptions): Pro
       method: request.method,
       pattern: request.routeOptions.url,
       status: reply.statusCode,
-      context: () => [
-        request.raw,
-        { id: request.id, params: request.params, query: request.query, body: request.body },
-      ],
+      context: () => [request],
     }));
     done();
   });

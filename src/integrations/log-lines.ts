@@ -27,6 +27,7 @@ export function lineCapture(
         instance.breadcrumb(typeof message === 'string' ? `${level}: ${message}` : level, data);
         return;
       }
+      if (internals.isCountedElsewhere(error, 'logger')) return;
       const { sourceId, probeId } = internals.siteOf(error) ?? internals.siteOfCaller(boundary);
       const guard = instance.guard(error, undefined, sourceId, probeId);
       if (guard.isLoggable()) guard.log(...[message, withoutError(data, error), bindings?.()].filter(isWorthKeeping));

@@ -15,7 +15,7 @@ export function captureHooks(options: AdapterOptions = {}): { logMethod: LogMeth
   const logMethod: LogMethod = function (args, method, level) {
     capture(() => {
       const hasFields = typeof args[0] !== 'string';
-      const [message, ...values] = hasFields ? args.slice(1) : args;
+      const [message, ...values] = interpolated(hasFields ? args.slice(1) : args);
       const error = level >= (this.levels.values.error ?? 50) ? errorAmong(args) : undefined;
       const rest = [...(hasFields ? args.slice(0, 1) : []), ...values.filter((value) => value !== error)];
       const data = rest.length > 1 ? rest : rest[0];
@@ -30,4 +30,18 @@ export function captureHooks(options: AdapterOptions = {}): { logMethod: LogMeth
     method.apply(this, args);
   };
   return { logMethod };
+}
+
+/** Puts plain values into their places in the message: apart from it, the value of `password=%s` would have no name. */
+function interpolated([message, ...values]: unknown[]): unknown[] {
+  if (typeof message !== 'string' || values.length === 0) return [message, ...values];
+  const objects: unknown[] = [];
+  const text = message.replace(/%[sdifjoO%]/g, (place) => {
+    if (place === '%%' || values.length === 0) return place === '%%' ? '%' : place;
+    const value = values.shift();
+    if (Object(value) !== value) return String(value);
+    objects.push(value);
+    return 'an object';
+  });
+  return [text, ...objects, ...values];
 }

@@ -4,16 +4,20 @@ import { adapt } from './adapter.js';
 const INSTALLED = Symbol.for('ffdc.registered');
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
+/** `NODE_OPTIONS` reaches `npm start` before it reaches the application, whose extensions have no business there. */
+const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn)(?:-cli)?(?:\.[cm]?js)?$/;
+
 const events: EventEmitter = process;
 
 /** Sets up everything that `ffdc/register` does, once per thread. Resolves when the declared extensions are loaded. */
 export async function installProcessHooks(): Promise<void> {
-  if (INSTALLED in globalThis) return;
+  if (INSTALLED in globalThis || PACKAGE_MANAGER.test(process.argv[1] ?? '')) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
   const { instance, internals } = adapt({});
 
   const capture = (error: unknown, origin: string): void => {
     internals.contain('Capturing an uncaught error', () => {
+      if (internals.isCountedElsewhere(error, origin)) return;
       const site = internals.siteOf(error);
       instance.log(error, undefined, site?.sourceId ?? 'process', site?.probeId ?? origin, { origin });
     });
@@ -26,10 +30,21 @@ export async function installProcessHooks(): Promise<void> {
   const guards = process.getBuiltinModule('node:worker_threads').isMainThread
     ? SIGNALS.map((signal) => signalGuard(signal, instance.flush, internals.end))
     : [];
+  let hasCounts = false;
   internals.onCount(() => {
     for (const arm of guards) arm();
+    if (!hasCounts && guards.length > 0) process.once('beforeExit', takePendingSignals);
+    hasCounts = true;
   });
   await instance.loadExtensions();
+}
+
+/**
+ * A signal that arrives during the last piece of work would go unread, and the process would end with status 0. One
+ * more turn of the event loop reads it. That repeats `beforeExit`, so it is not done behind a listener's back.
+ */
+function takePendingSignals(): void {
+  if (events.listenerCount('beforeExit') === 0) setImmediate(() => {});
 }
 
 /**

@@ -26,6 +26,8 @@ export function routeCapture(
     internals.contain('Capturing a route error', () => {
       const { method, pattern = '(no route)', status, context } = describe();
       if (!shouldCapture(error, statusOf(error, status))) return;
+      // It is captured even if a logger has had it, since only this incident has the request.
+      internals.isCountedElsewhere(error, 'route');
       const site = internals.siteOf(error);
       const guard = instance.guard(error, undefined, `${method} ${pattern}`, site?.place ?? 'handler');
       if (guard.isLoggable()) guard.log(...context());

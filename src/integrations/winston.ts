@@ -20,7 +20,7 @@ const SPLAT = Symbol.for('splat');
 export function captureLogger(logger: Logger, options: AdapterOptions = {}): () => void {
   check(
     logger,
-    expecting('a logger from winston.createLogger()', () => typeof logger?.write === 'function'),
+    expecting('the logger from winston.createLogger(), which covers its children', isRoot),
     "captureLogger's first argument",
   );
   const capture = lineCapture(options);
@@ -34,6 +34,13 @@ export function captureLogger(logger: Logger, options: AdapterOptions = {}): () 
   return () => {
     isOn = false;
   };
+}
+
+function isRoot(logger: unknown): boolean {
+  return (
+    typeof (logger as Logger | undefined)?.write === 'function' &&
+    Object.getOwnPropertyDescriptor(logger, 'write')?.writable !== false
+  );
 }
 
 function lineOf(info: object, logger: Logger): LogLine | undefined {

@@ -62,7 +62,7 @@ export class CountThrottle {
     const now = monotonicNow();
     const changed = this.#entries.filter(({ id, count }) => this.#paces.get(id)?.count !== count);
     const news = `${publication.ended} ${publication.applied.at(-1)}`;
-    const isUrgent = publication.flush || news !== this.#announced;
+    const isUrgent = publication.flush || publication.ended || news !== this.#announced;
     const due = isUrgent ? changed : changed.filter((entry) => isDue(entry, this.#paces.get(entry.id), now));
     if (due.length === 0 && news !== this.#announced) this.#write([], publication);
     for (let from = 0; from < due.length; from += ROWS_PER_RECORD) {

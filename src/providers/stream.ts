@@ -32,7 +32,6 @@ export class StreamProvider implements Provider {
     // A person who has just been shown an incident needs no report that it happened once.
     const isWanted = !this.#isText || (publication.flush && !publication.ended);
     this.#throttle.publish(isWanted ? entries : entries.filter(({ count }) => count > 1), publication);
-    if (publication.flush) this.#pipe.drain('flush');
   }
 
   maintain(): undefined {

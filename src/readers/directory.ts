@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { RecordError } from '../record/check-record.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
@@ -23,9 +23,9 @@ const COUNTS_FILE = /^[^.].*\.json(?:\.gz)?$/;
 const MAX_CHECKED_FILES = 200;
 const MAX_CHECKED_CHARACTERS = 16 * 1024 * 1024;
 
-export function isDirectoryStore(path: string, names: readonly string[]): boolean {
-  if (names.some((name) => name === CONTROL_FILE || INCIDENT_FILE.test(name))) return true;
-  return names.includes(WRITERS_DIRECTORY) && statSync(join(path, WRITERS_DIRECTORY)).isDirectory();
+export function belongsToStore(entry: Dirent): boolean {
+  const { name } = entry;
+  return name === WRITERS_DIRECTORY ? entry.isDirectory() : name === CONTROL_FILE || INCIDENT_FILE.test(name);
 }
 
 /** This library's directory store. */
@@ -38,6 +38,7 @@ export class DirectoryReader implements Reader {
   readonly #signatures = new Map<string, string>();
   #characters = 0;
   #records = 0;
+  #faults = 0;
   #newer: string | undefined;
 
   constructor(path: string, options: ReadOptions) {
@@ -61,9 +62,10 @@ export class DirectoryReader implements Reader {
       if (!isChecked && this.#offer(name, sink)) continue;
       if (this.#readFile(this.#prefix + name, sink) === 'unfinished') this.#incidents.delete(name);
     }
-    if (this.#newer === undefined) return;
-    if (this.#records === 0) throw new StoreError(`${this.#newer}.`);
-    sink.warn(`${this.#newer}. Such records are skipped.`, `newer ${this.path}`);
+    if (this.#records === 0 && this.#faults > 0 && !this.#options.follow) {
+      throw new StoreError(this.#newer ? `${this.#newer}.` : `${this.path} holds no record that can be read.`);
+    }
+    if (this.#newer) sink.warn(`${this.#newer}. Such records are skipped.`, `newer ${this.path}`);
   }
 
   #offer(name: string, sink: Sink): boolean {
@@ -98,6 +100,7 @@ export class DirectoryReader implements Reader {
       this.#records++;
     } catch (failure) {
       if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return 'gone';
+      this.#faults++;
       if (!(failure instanceof RecordError)) sink.warn(unreadable(path, failure).message);
       else if (failure.newer) this.#newer ??= `${path}: ${failure.message}`;
       else if (this.#options.follow && this.#mayBeArriving(path)) return 'unfinished';

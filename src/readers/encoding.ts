@@ -46,14 +46,20 @@ export function readRaw(path: string, limit: number): Buffer {
   }
 }
 
-/** The text in a file's first `limit` bytes, unzipped if need be. `isWhole` says that nothing was left unread. */
-export function readStart(path: string, limit: number, encoding?: string): { text: string; isWhole: boolean } {
-  let bytes = readRaw(path, limit);
+/** A file's first `limit` bytes, unzipped if need be. `isWhole` says that nothing was left unread. */
+export function readBytes(path: string, limit: number): { bytes: Buffer; isWhole: boolean } {
+  const bytes = readRaw(path, limit);
   const isWhole = bytes.length < limit;
-  if (isGzip(bytes)) {
-    const { gunzipSync, constants } = process.getBuiltinModule('node:zlib');
-    bytes = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: MAX_RECORD_BYTES });
-  }
+  if (!isGzip(bytes)) return { bytes, isWhole };
+  const { gunzipSync, constants } = process.getBuiltinModule('node:zlib');
+  return {
+    bytes: gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: MAX_RECORD_BYTES }),
+    isWhole,
+  };
+}
+
+export function readStart(path: string, limit: number, encoding?: string): { text: string; isWhole: boolean } {
+  const { bytes, isWhole } = readBytes(path, limit);
   return { text: decode(bytes, encoding), isWhole };
 }
 

@@ -1,30 +1,30 @@
-import { createReadStream, type Dirent, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { DirectoryReader, isDirectoryStore } from './directory.js';
+import { createReadStream, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { groupBy } from '../record/group.js';
 import { decode, isGzip, readRaw, utf16Of } from './encoding.js';
+import { FolderReader } from './folder.js';
 import { dialectOf } from './ibm/dialect.js';
-import { IbmReader, isIbmDirectory } from './ibm/reader.js';
+import { IbmReader, isIbmFile } from './ibm/reader.js';
 import { GrowingFileReader } from './log/growing-file.js';
 import { NoStoreError } from './log/verdict.js';
-import { type Reader, type ReadOptions, type Sink, StoreError, type Target, unreadable } from './reader.js';
+import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
 import { StreamReader } from './stream.js';
 
-/** How far below a folder its stores are looked for: `hosts/web-1/var/logs/ffdc` is four levels down. */
-const MAX_DEPTH = 6;
-
-/** Opens whatever is at a path. What that is gets decided when it is read, so the path may come to exist later. */
-export function openStore(path: string, options: ReadOptions): Reader {
-  return new PathReader(path, options, 0);
+/** Opens whatever is at the paths. IBM files from one directory are read together, since they explain each other. */
+export function openStores(paths: readonly string[], options: ReadOptions): Reader[] {
+  const groupOf = (path: string): string =>
+    paths.length > 1 && isIbmFile(path, options) ? `in ${dirname(path)}` : `at ${path}`;
+  return groupBy(paths, groupOf).map((group) =>
+    group.length > 1 ? new IbmReader(group.join(', '), group, options) : new PathReader(group[0], options, 0),
+  );
 }
 
+/** What is at the path is decided when it is read, so it may come to exist later, or become something else. */
 class PathReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
   readonly #depth: number;
   #reader: Reader | undefined;
-  /** For a folder that is no store itself: what is in it. */
-  readonly #members = new Map<string, PathReader>();
-  #isEmptyDirectory = false;
 
   constructor(path: string, options: ReadOptions, depth: number) {
     this.path = path;
@@ -33,98 +33,48 @@ class PathReader implements Reader {
   }
 
   targets(): Target[] {
-    if (this.#isEmptyDirectory && this.#depth === 0) return new DirectoryReader(this.path, this.#options).targets();
-    return this.#reader?.targets() ?? [...this.#members.values()].flatMap((member) => member.targets());
+    return this.#reader?.targets() ?? [];
   }
 
   async read(sink: Sink): Promise<void> {
     try {
-      if (!this.#reader) await this.#identify(sink);
+      this.#reader ??= this.#identify();
       await this.#reader?.read(sink);
     } catch (failure) {
       const { code } = failure as NodeJS.ErrnoException;
-      if (code === 'ENOENT' && this.#options.follow) return;
-      throw code === undefined ? failure : unreadable(this.path, failure);
+      if (!this.#options.follow || !/^(?:ENOENT|EISDIR|ENOTDIR)$/.test(code ?? ''))
+        throw code === undefined ? failure : unreadable(this.path, failure);
+      this.close();
+      this.#reader = undefined;
     } finally {
       // A folder can hold more files than a process may keep open.
-      if (!this.#options.follow) this.#reader?.close?.();
+      if (!this.#options.follow) this.close();
     }
   }
 
   close(): void {
-    for (const reader of [this.#reader, ...this.#members.values()]) reader?.close?.();
+    this.#reader?.close?.();
   }
 
-  async #identify(sink: Sink): Promise<void> {
-    const { path } = this;
+  #identify(): Reader | undefined {
+    const [path, options] = [this.path, this.#options];
     const stats = statSync(path);
-    if (!stats.isDirectory()) {
-      this.#reader = stats.isFile()
-        ? this.#openFile(stats.size)
-        : new StreamReader(path, createReadStream(path), this.#options);
-      return;
+    if (stats.isDirectory()) {
+      return new FolderReader(
+        path,
+        options,
+        this.#depth,
+        (member, its) => new PathReader(member, its, this.#depth + 1),
+      );
     }
-    const entries = readdirSync(path, { withFileTypes: true }).filter(
-      ({ name }) => !name.startsWith('.') && name !== 'node_modules' && name !== 'lost+found',
-    );
-    const names = entries.map(({ name }) => name);
-    this.#isEmptyDirectory = names.length === 0;
-    if (isDirectoryStore(path, names)) this.#reader = new DirectoryReader(path, this.#options);
-    else if (isIbmDirectory(path, entries, this.#options))
-      this.#reader = new IbmReader(path, 'directory', this.#options);
-    else await this.#readMembers(entries, sink);
-  }
-
-  #openFile(size: number): Reader | undefined {
-    const { path } = this;
+    if (!stats.isFile()) return new StreamReader(path, createReadStream(path), options);
     const start = readRaw(path, 4096);
     // A file that has only just been made does not show its format yet.
-    if (this.#options.follow && size < 100 && !start.includes('"ffdc"')) return undefined;
-    if (isGzip(start)) return new StreamReader(path, createReadStream(path), this.#options, size);
-    if (dialectOf(decode(start, this.#options.encoding))) return new IbmReader(path, 'file', this.#options);
+    if (options.follow && stats.size < 100 && !start.includes('"ffdc"')) return undefined;
+    if (isGzip(start)) return new StreamReader(path, createReadStream(path), options, stats.size);
+    if (dialectOf(decode(start, options.encoding))) return new IbmReader(path, [path], options);
     const isBinary = !utf16Of(start) && start.includes(0) && start.some((byte) => byte > 0 && byte < 9);
     if (isBinary && this.#depth > 0) throw new NoStoreError();
-    return new GrowingFileReader(path, this.#options);
-  }
-
-  async #readMembers(entries: Dirent[], sink: Sink): Promise<void> {
-    // Liberty's own log repeats the incidents of the ffdc folder beside it.
-    const hasFfdcFolder = entries.some((entry) => entry.name === 'ffdc' && entry.isDirectory());
-    let stores = 0;
-    let firstFailure: StoreError | undefined;
-    for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      if (!this.#isCandidate(entry) || (hasFfdcFolder && /^(?:messages|trace)(?:_[\d._]+)?\.log$/.test(entry.name)))
-        continue;
-      const member =
-        this.#members.get(entry.name) ?? new PathReader(join(this.path, entry.name), this.#options, this.#depth + 1);
-      this.#members.set(entry.name, member);
-      try {
-        await member.read(sink);
-        if (member.targets().length > 0) stores++;
-      } catch (failure) {
-        if (!(failure instanceof StoreError)) throw failure;
-        this.#members.delete(entry.name);
-        if (failure instanceof NoStoreError) continue;
-        firstFailure ??= failure;
-        sink.warn(failure.message, failure.message);
-      }
-    }
-    if (stores > 0 || entries.length === 0 || this.#options.follow) return;
-    if (firstFailure) throw new StoreError(`No store in ${this.path} can be read.`);
-    throw new NoStoreError(
-      `${this.path} is not an FFDC store, and holds none. Name the directory or file that FFDC_LOG points to.`,
-    );
-  }
-
-  /** Links are followed, as in /var/log/containers; the limit on depth ends any loop. Empty files tell nothing. */
-  #isCandidate(entry: Dirent): boolean {
-    try {
-      const stats = statSync(join(this.path, entry.name));
-      return stats.isDirectory()
-        ? this.#depth < (entry.isSymbolicLink() ? 2 : MAX_DEPTH)
-        : stats.isFile() && (stats.size > 0 || /\.jsonl$|ffdc/.test(entry.name));
-    } catch {
-      return false;
-    }
+    return new GrowingFileReader(path, options);
   }
 }

@@ -35,6 +35,8 @@ export interface Sink {
   listed(incident: FoundIncident, writer: string, occurrence: number): boolean;
   /** Something was skipped or is uncertain. The text names the file. Of warnings on one `topic`, one is shown. */
   warn(text: string, topic?: string): void;
+  /** One of the stores in a folder cannot be read at all. */
+  failed(text: string): void;
   /** More bytes were read, and more are expected. */
   progress(read: number, expected: number): void;
 }
@@ -46,6 +48,8 @@ export interface FoundIncident extends IncidentPlace {
   load(): IncidentRecord;
   /** The original text. */
   raw(): string;
+  /** The original bytes, where the incident is a file whose encoding may not be UTF-8. */
+  bytes?(): Buffer;
   /** The same incident, usable for good and holding on to nothing else that was read. */
   keep(): FoundIncident;
 }
@@ -57,6 +61,10 @@ export interface ReadOptions {
   zone?: string;
   /** The encoding of files that are neither UTF-8, UTF-16 nor Windows-1252. */
   encoding?: string;
+  /** The order of a date's parts, where no file name tells it. */
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** The originals of this log's `liberty_ffdc` records are being read too. */
+  skipsLibertyRecords?: boolean;
 }
 
 /** A store or incident that cannot be read at all. The message names the cause and the way out. */
@@ -78,8 +86,9 @@ export function foundIncident(
   place: IncidentPlace & { id: string },
   load: () => IncidentRecord,
   raw: () => string,
+  bytes?: () => Buffer,
 ): FoundIncident {
   const { id, uid, time, localTime, location } = place;
-  const found: FoundIncident = { id, uid, time, localTime, location, load, raw, keep: () => found };
+  const found: FoundIncident = { id, uid, time, localTime, location, load, raw, bytes, keep: () => found };
   return found;
 }

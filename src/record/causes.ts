@@ -1,4 +1,5 @@
-import { plainText } from './text.js';
+import { MAX_MESSAGE_LENGTH } from './format.js';
+import { detached, plainText, shorten } from './text.js';
 import { type ErrorNode, isErrorNode, isNode, type Value } from './value.js';
 
 /** The error and its causes, outermost first. An aggregate leads on to its first error. */
@@ -17,11 +18,22 @@ function errorTitle({ name, code, message }: ErrorNode): string {
 }
 
 /** The title of the innermost cause, if the error has one. */
-export function rootCauseOf(error: Value): string | undefined {
+function rootCauseOf(error: Value): string | undefined {
   const chain = causeChain(error);
   const last = chain.at(-1);
   if (!last) return undefined;
   const { cause } = last;
   if (typeof cause === 'string' || (isNode(cause) && cause.type === 'text')) return plainText(cause);
   return chain.length > 1 ? errorTitle(last) : undefined;
+}
+
+/** The message and root cause that lists show. */
+export function describeError(error: ErrorNode): { message: string; rootCause?: string } {
+  const cause = rootCauseOf(error);
+  const rootCause = cause === undefined ? undefined : forList(cause);
+  return { message: forList(plainText(error.message)) || (rootCause ?? ''), rootCause };
+}
+
+export function forList(text: string): string {
+  return detached(shorten(text, MAX_MESSAGE_LENGTH));
 }

@@ -72,3 +72,7 @@ export interface ProcessInfo {
 export function incidentUid(id: string, writer: string, occurrence: number): string {
   return `${id}_${writer}-${occurrence}`;
 }
+
+export function isOwnUid(uid: string): boolean {
+  return /^[0-9a-f]{12}_[0-9a-f]{16}-\d+$/.test(uid);
+}

@@ -1,13 +1,17 @@
 import type { Written } from './formatter.js';
-import { brandedPrototype, GETTER, isReadable, ownerName, ownProperty, platformProperty, property } from './reflect.js';
+import { type BuiltIn, commandOf, data, present, withOwnFields } from './picked-fields.js';
+import {
+  brandedPrototype,
+  isReadable,
+  ownerName,
+  ownProperty,
+  platformProperty,
+  property,
+  prototypesOf,
+} from './reflect.js';
 
 /** Picks the few fields that matter from a class of the platform's. `owner` is that class's prototype. */
 type Pick = (value: object, owner: object) => Written;
-
-export interface BuiltIn {
-  name: string;
-  format(): Written;
-}
 
 /** Finds the built-in formatter for an object, without loading any module that the application has not loaded. */
 export function builtInFor(value: object, prototypes: readonly object[]): BuiltIn | undefined {
@@ -15,23 +19,20 @@ export function builtInFor(value: object, prototypes: readonly object[]): BuiltI
     const name = ownerName(owner);
     const [module, pick] = NODE_CLASSES.get(name) ?? [];
     if (module && pick && builtinPrototype(module, name) === owner) {
-      return { name: `${module}.${name}`, format: () => present(pick(value, owner)) };
+      return {
+        name: `${module}.${name}`,
+        format: () =>
+          withOwnFields(value, present(pick(value, owner)), module === 'stream' ? STREAM_FIELDS : undefined),
+      };
     }
     const brand = ownProperty(owner, Symbol.toStringTag) as string;
     const pickBranded = WEB_CLASSES.get(brand);
     if (pickBranded) return { name: brand, format: () => pickBranded(value, owner) };
   }
-  return undefined;
-}
-
-/** The same for errors, which are told by their fields. */
-export function builtInForError(error: object): BuiltIn | undefined {
-  if (property(error, 'isAxiosError') === true) return { name: 'axios', format: () => present(axiosError(error)) };
-  const isChild = ['cmd', 'spawnargs', 'output'].some((key) => Object.hasOwn(error, key));
-  if (isChild && ['killed', 'pid', 'syscall'].some((key) => Object.hasOwn(error, key))) {
-    return { name: 'child_process', format: () => childProcessError(error) };
-  }
-  return undefined;
+  const isFastify = prototypes.length > 1 && Object.hasOwn(value, 'log') && isHttpMessage(ownProperty(value, 'raw'));
+  return isFastify
+    ? { name: 'fastify', format: () => present(data(value, 'id', 'params', 'query', 'body', 'raw')) }
+    : undefined;
 }
 
 /** A URL is one value, so it shows at any depth. */
@@ -45,7 +46,7 @@ const incomingMessage: Pick = (message, owner) => [
   ...data(message, 'method'),
   ['url', property(message, 'originalUrl') || property(message, 'url') || undefined],
   ...data(message, 'statusCode', 'statusMessage', 'httpVersion'),
-  ['headers', receivedHeaders(message)],
+  ['headers', receivedHeaders(message) ?? platformProperty(message, owner, 'headers')],
   ...data(message, 'params', 'query', 'body'),
   ['remoteAddress', remoteAddress(platformProperty(message, owner, 'socket'))],
   ...data(message, 'complete'),
@@ -97,7 +98,16 @@ const NODE_CLASSES = new Map<string, [module: string, pick: Pick]>([
   ['Duplex', ['stream', (stream, owner) => [...readable(stream, owner), ...writing(stream, owner)]]],
   ['Readable', ['stream', readable]],
   ['Writable', ['stream', writable]],
-  ['ChildProcess', ['child_process', (child) => data(child, 'spawnargs', 'pid', 'exitCode', 'signalCode', 'killed')]],
+  [
+    'ChildProcess',
+    [
+      'child_process',
+      (child) => [
+        ['command', commandOf(undefined, property(child, 'spawnargs'))],
+        ...data(child, 'pid', 'exitCode', 'signalCode', 'killed'),
+      ],
+    ],
+  ],
 ]);
 
 const pairs: Pick = (value, owner) => [...(call(value, owner, 'entries') as Iterable<[string, string]>)];
@@ -114,32 +124,13 @@ const WEB_CLASSES = new Map<string, Pick>([
   ['Blob', (value, owner) => platform(value, owner, 'size', 'type')],
 ]);
 
-function axiosError(error: object): Written {
-  const config = property(error, 'config');
-  const response = property(error, 'response');
-  return [
-    ...data(config, 'method', 'baseURL', 'url', 'params'),
-    ['timeout', property(config, 'timeout') || undefined],
-    ['requestHeaders', property(config, 'headers')],
-    ['requestBody', property(config, 'data')],
-    ...data(response, 'status', 'statusText'),
-    ['responseHeaders', property(response, 'headers')],
-    ['responseBody', property(response, 'data')],
-  ];
-}
+const STREAM_FIELDS = /^(?:_|(?:allowHalfOpen|domain|fd|flags|mode|start|end|pos|flush)$)/;
 
-/** `output` only repeats `stdout` and `stderr`, and `error` is the error itself. */
-function childProcessError(error: object): Written {
-  const keys = Object.keys(error).filter((key) => !['output', 'error', 'cause', 'code'].includes(key));
-  const code = ownProperty(error, 'code');
-  return present([['exitCode', typeof code === 'number' ? code : undefined], ...data(error, ...keys)]);
-}
-
-/** `headers` is filled in on first use, which would change the message; `rawHeaders` is always there. */
-function receivedHeaders(message: object): Record<string, unknown> {
+/** `headers` is filled in on first use, which would change the message; `rawHeaders` is there unless it is made up. */
+function receivedHeaders(message: object): Record<string, unknown> | undefined {
   const raw = property(message, 'rawHeaders');
   const headers: Record<string, unknown> = Object.create(null);
-  if (!isReadable(raw) || !Array.isArray(raw)) return headers;
+  if (!isReadable(raw) || !Array.isArray(raw) || raw.length === 0) return undefined;
   for (let index = 0; index + 1 < raw.length; index += 2) {
     const [name, value] = [ownProperty(raw, index), ownProperty(raw, index + 1)];
     if (typeof name !== 'string' || typeof value !== 'string') continue;
@@ -154,6 +145,13 @@ function remoteAddress(value: unknown): unknown {
   return isReadable(value) && owner ? platformProperty(value, owner, 'remoteAddress') : undefined;
 }
 
+function isHttpMessage(value: unknown): boolean {
+  return (
+    isReadable(value) &&
+    prototypesOf(value).some((owner) => /^(?:IncomingMessage|ServerResponse|Http2Server\w+)$/.test(ownerName(owner)))
+  );
+}
+
 function builtinPrototype(module: string, name: string): object | undefined {
   return (process.getBuiltinModule(module) as Record<string, { prototype: object } | undefined>)[name]?.prototype;
 }
@@ -162,14 +160,6 @@ function call(value: object, owner: object, method: string): unknown {
   return Reflect.apply(property(owner, method) as () => unknown, value, []);
 }
 
-function data(value: unknown, ...keys: string[]): Written {
-  return keys.map((key) => [key, property(value, key)]);
-}
-
 function platform(value: object, owner: object, ...keys: string[]): Written {
   return keys.map((key) => [key, platformProperty(value, owner, key)]);
-}
-
-function present(written: Written): Written {
-  return written.filter(([, value]) => value !== undefined && value !== null && value !== GETTER);
 }

@@ -9,8 +9,8 @@ export interface Child {
   /** A field's name or a map entry's key. */
   key?: unknown;
   value: unknown;
-  /** The name that this value goes by, where that is not `key`: for `['--token', 'x']`, that of `x` is `--token`. */
-  calledBy?: string;
+  /** Names that this value may go by, besides `key`: for `['--token', 'x']`, that of `x` is `--token`. */
+  calledBy?: string[];
   /** Passed, as opposed to found: a collection is then rendered whole. */
   passed?: boolean;
   omitted?: boolean;
@@ -67,7 +67,8 @@ export function fieldsOf(
 ): Children {
   const at = (index: number): Child => {
     const key = keys[index] as string | symbol;
-    const calledBy = key === 'value' || key === 'Value' ? nameOfPair(object) : undefined;
+    const calledBy =
+      typeof key === 'string' && keys.length <= 32 && VALUE_FIELD.test(key) ? namesBeside(object, keys) : undefined;
     return { slot: 'field', key, value: ownProperty(object, key), calledBy, passed, omitted: omitted?.has(key) };
   };
   return { total: keys.length, at };
@@ -75,8 +76,8 @@ export function fieldsOf(
 
 export function writtenFields(written: Written, omitted: Omitted): Children {
   const at = (index: number): Child => {
-    const [key, value] = written[index] as Written[number];
-    return { slot: 'field', key, value, passed: true, omitted: omitted?.has(key) || omitted?.has(`#${key}`) };
+    const [key, value, isFound] = written[index] as Written[number];
+    return { slot: 'field', key, value, passed: !isFound, omitted: omitted?.has(key) || omitted?.has(`#${key}`) };
   };
   return { total: written.length, at };
 }
@@ -106,10 +107,17 @@ function itemAt(list: unknown[], index: number): Child {
   const value = ownProperty(list, index);
   const before = typeof value === 'string' && index > 0 ? ownProperty(list, index - 1) : undefined;
   const isNamed = typeof before === 'string' && BARE_NAME.test(before) && (before[0] === '-' || index % 2 === 1);
-  return { slot: 'item', value, calledBy: isNamed ? before : undefined };
+  return { slot: 'item', value, calledBy: isNamed ? [before] : undefined };
 }
 
-/** `{ name: 'API_TOKEN', value: … }` */
-function nameOfPair(object: object): string | undefined {
-  return ['name', 'key', 'Name', 'Key'].map((key) => ownProperty(object, key)).find((name) => typeof name === 'string');
+const VALUE_FIELD = /value$|^(?:val|input|received|actual)$/i;
+const NAME_FIELD = /(?:key|name)$|^(?:path|field|param|property|header|label)$/i;
+
+/** `{ name: 'API_TOKEN', value }` is a setting, and `{ path: 'password', value }` what a validator refused. */
+function namesBeside(object: object, keys: readonly (string | symbol)[]): string[] {
+  return keys
+    .filter((key) => typeof key === 'string' && NAME_FIELD.test(key))
+    .map((key) => ownProperty(object, key))
+    .map((name) => (isReadable(name) && Array.isArray(name) ? ownProperty(name, name.length - 1) : name))
+    .filter((name) => typeof name === 'string');
 }

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import type { ErrorNode, Frame, ListNode, MapNode, ObjectNode, Value } from '../record/value.js';
-import { builtInFor, builtInForError } from './builtin-formatters.js';
+import { builtInForError } from './builtin-errors.js';
+import { builtInFor } from './builtin-formatters.js';
 import {
   type Children,
   collectionOf,

@@ -19,7 +19,8 @@ export interface Formatter<T = any> {
   formatTo(value: T, stream: FormatStream): void;
 }
 
-export type Written = [label: string, value: unknown][];
+/** What a formatter writes counts as passed. A built-in one may mark a value as only found. */
+export type Written = [label: string, value: unknown, isFound?: true][];
 
 /** More than any budget has room for; it ends a formatter that writes for ever. */
 const MAX_WRITES = 200_000;

@@ -8,7 +8,7 @@ import {
   type Position,
   type RenderContext,
 } from './describe.js';
-import { GETTER, isObjectLike, prototypesOf } from './reflect.js';
+import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
 import { lineSize, sizeOf } from './size.js';
 
 /** Something that was passed, and how far its first line is indented in the record. */
@@ -152,16 +152,16 @@ export class Renderer {
     return true;
   }
 
-  #mask({ value, calledBy, omitted }: Child, label: unknown): Description | undefined {
+  #mask({ slot, value, calledBy, omitted }: Child, label: unknown): Description | undefined {
     const { redactor } = this.#context;
     const isHidden =
       omitted ||
-      (value !== GETTER &&
-        ((typeof label === 'string' && redactor.names.hides(label, value)) ||
-          (calledBy !== undefined && redactor.names.hides(calledBy, value))));
+      (typeof label === 'string' && redactor.names.hides(label, value)) ||
+      calledBy?.some((name) => redactor.names.hides(name, value));
     if (!isHidden) return undefined;
-    // A neighbour is only a guess at a name: not enough to mask every copy of the value.
-    if (calledBy === undefined || calledBy.includes('-')) redactor.learn(value);
+    // The item before is only a guess at a name, unless it is a flag or a header: not enough to mask every copy.
+    if (slot !== 'item' || calledBy?.[0]?.includes('-'))
+      redactor.learn(isReadable(value) ? ownProperty(value, 'value') : value);
     return { node: { type: 'redacted', reason: omitted ? 'omitted' : 'name' } };
   }
 

@@ -52,6 +52,16 @@ export function resourceOf(exception: string, message: string): 'service' | 'fil
   return /[/\\]|\w\.\w/.test(message) ? 'file' : undefined;
 }
 
+/** The address, host or file name that such a message ends with. */
+export function targetOf(message: string): string {
+  return (
+    message
+      .replace(/ \([^()]*\)$/, '')
+      .split(/[\s/\\]/)
+      .at(-1) ?? ''
+  );
+}
+
 /** What varies from one occurrence or installation to the next: ids, times, addresses, folders and quoted source. */
 const VARYING = [
   /\n.*(?:\d \||\^).*/g,

@@ -5,6 +5,7 @@ import {
   nameOf,
   overlap,
   resourceOf,
+  targetOf,
   templateOf,
   typeOf,
   withoutEphemeral,
@@ -118,7 +119,10 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
       ? template === 1 && stack >= 0.85
       : code >= 0.6 && stack >= 0.7 && template >= (code === 1 ? 0.85 : 1);
   }
-  if (resource === 'service') return true;
+  // Words that differ only in their digits can be two hosts or two files.
+  const isSameResource = resource !== undefined && targetOf(message) === targetOf(b.fingerprint.message);
+  if (isSameResource && resource === 'service') return true;
+  if (resource && !isSameResource) return a.hasAppFrames && stack >= 0.55 && (code ?? 1) >= 0.3;
   if (!a.hasAppFrames && !b.hasAppFrames) {
     // Library frames are the same for every caller, so the message has to carry the decision.
     return !isGeneric(message) && (stack >= 0.5 || a.features.size + b.features.size === 0);

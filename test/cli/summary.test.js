@@ -208,3 +208,8 @@ test('--check exits 1 if any entry is left after the filters', async () => {
   expect(results.map(({ status }) => status)).toEqual([1, 1, 0]);
   expect(results[0].err).toBe('ffdc: check failed: 3 entries left after the filters.\n');
 });
+
+test('--check does not pass while a store cannot be read', async () => {
+  const result = await cli(['summary', '--check', 'empty', 'junk'], { cwd: folder({ empty: '', junk: 'hello' }) });
+  expect(result).toMatchObject({ status: 1, err: expect.stringContaining('check failed: a store could not be read') });
+});

@@ -150,6 +150,18 @@ describe('known problems', () => {
       { message: 'connect ECONNREFUSED 10.0.0.1:6379' },
     ],
     [
+      'another host on the same port',
+      false,
+      { exception: 'Error[ECONNREFUSED]', message: 'connect ECONNREFUSED 10.0.0.7:443', frames: [app('pay', 'a.js')] },
+      { exception: 'Error[ECONNREFUSED]', message: 'connect ECONNREFUSED 10.9.9.9:443', frames: [app('mail', 'b.js')] },
+    ],
+    [
+      'the same service, from elsewhere',
+      true,
+      { exception: 'Error[ENOTFOUND]', message: 'getaddrinfo ENOTFOUND pg1', frames: [app('pay', 'a.js')] },
+      { exception: 'Error[ENOTFOUND]', message: 'getaddrinfo ENOTFOUND pg1', frames: [app('mail', 'b.js')] },
+    ],
+    [
       'another property missing',
       false,
       {

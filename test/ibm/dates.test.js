@@ -37,6 +37,7 @@ const SPELLINGS = [
   '5.03.24 г., 10:44:07:089 EET ч.',
   '5/3/2567, 15:44:07:089 ICT',
   '5/3/67 15:44:07:089 ICT',
+  '5/3/67 8:44:07:089 UTC',
   '15:44:07:089 ICT, 05/03/2024',
   '٥\u200f/٣\u200f/٢٠٢٤ ١٠:٤٤:٠٧:٠٨٩ EET',
   '2024-03-05T09:44:07.089+0100',
@@ -76,6 +77,13 @@ test.each([
       'ffdc_24.01.02_01.00.00.0.log': incident('2/1/24 1:00:00:000 UTC', 2),
     },
     '2024-03-05',
+  ],
+  [
+    'a linked name, against its own',
+    {
+      'exception_summary_24.02.01_00.00.00.0.log': summary('1/2/24 9:00:00:000 UTC', 1, 'ffdc_24.01.02_09.00.00.0.log'),
+    },
+    '2024-01-02',
   ],
   ['a day past the twelfth', { 'copy.txt': incident('5/23/24 9:00:00:000 UTC') }, '2024-05-23'],
 ])('the order of day and month comes from %s', async (_, files, day) => {

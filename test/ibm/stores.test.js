@@ -213,3 +213,26 @@ test('one root cause that two probes report is one known problem', async () => {
   await cli(['known', 'add', 'first try', '--note', 'ledger down', '-s', LIBERTY], { cwd });
   expect((await cli(['summary', LIBERTY, WEBSPHERE], { cwd })).out.match(/\[known: ledger down\]/g)).toHaveLength(2);
 });
+
+test('files named one by one, joined into one, or copied under a like name give what their directory gives', async () => {
+  for (const store of [LIBERTY, WEBSPHERE])
+    expect(outline(await entries(...Object.keys(contents(store))))).toEqual(outline(await entries(store)));
+  const joined = folder({ all: INCIDENT + read(LIBERTY, 'ffdc_24.03.05_09.44.07.1.log') });
+  expect(await counts(join(joined, 'all'), '--date-order', 'dmy')).toEqual({ 42: 1, 'first try': 1 });
+  expect(await counts(folder({ [NAME]: INCIDENT, [NAME.replace('.log', ' - Copy.log')]: INCIDENT }))).toEqual({
+    42: 1,
+  });
+});
+
+test("Liberty's JSON records count only where the files that they repeat are absent", async () => {
+  expect(await counts(folder({ 'console.log': read(JSON_LOG), [`ffdc/${NAME}`]: INCIDENT }))).toEqual({ 42: 1 });
+  expect(await counts(folder({ 'messages.log': read(JSON_LOG), 'ffdc/.keep': '' }))).toEqual({ 88: 2 });
+});
+
+test('a secret is masked before a long message is cut, in CSV too', async () => {
+  const message = `Crumb-7741 {xor}Lz4sLCgw ${'x'.repeat(450)} db://u:Barley${'y'.repeat(50)}@h`;
+  const store = folder({ [NAME]: INCIDENT.replace('cannot book', message) });
+  for (const args of [['export'], ['summary', '--csv']]) {
+    expect((await cli([...args, store])).out).toMatch(/^(?!.*(?:Crumb|Barley|Lz4s)).*xxx db:/s);
+  }
+});

@@ -5,6 +5,7 @@ import express4 from 'express4';
 import Fastify from 'fastify';
 import { captureErrors, requestContext } from 'ffdc/express';
 import { capturePlugin } from 'ffdc/fastify';
+import { captureHooks } from 'ffdc/pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { recording } from '../support/library.js';
 
@@ -39,7 +40,7 @@ async function expectSeparateFlows(request, incidents) {
   await Promise.all(['ada', 'bo', 'cy'].map((user) => request(`/visit/${user}`, { user })));
   const seen = incidents.map(({ probeId, flow, breadcrumbs }) => [
     probeId,
-    flow.map(({ fields }) => fields.url),
+    flow.map(({ fields }) => fields.url ?? fields.raw.fields.url),
     breadcrumbs.map(({ message }) => message),
   ]);
   expect(seen.sort()).toEqual(['ada', 'bo', 'cy'].map((user) => [user, [`/visit/${user}`], [user]]));
@@ -68,6 +69,10 @@ describe.each([
       '/admin/:area',
       express().get('/jobs/:job', () => fail()),
     );
+    app.use(
+      /^\/u\/[a-z]+/,
+      express.Router().get('/z', () => fail()),
+    );
     app.use('/broken', () => fail());
     if (options) app.use(captureErrors(options));
     app.use((error, _request, response, _next) => response.status(error.status ?? 500).json({ error: error.message }));
@@ -86,6 +91,8 @@ describe.each([
       '/root/1',
       '/admin/x/jobs/1',
       '/admin/y/jobs/2',
+      '/u/ada/z',
+      '/u/bo/z',
       '/broken/1',
       '/broken/2',
       '/either/1',
@@ -98,6 +105,7 @@ describe.each([
       ['GET /shops/:shop/v:version', 1],
       ['GET /root/:id', 1],
       ['GET /admin/:area/jobs/:job', 2],
+      ['GET /*/z', 2],
       ['GET (no route)', 2],
       ['GET /either/:n', 1],
       ['GET /either/:n', 1],
@@ -158,8 +166,7 @@ describe('Fastify', () => {
       ['GET /shops/:shop/orders/:order', 1],
     ]);
     expect(incidents[0].context).toMatchObject([
-      { fields: { url: '/users/1' } },
-      { fields: { params: { fields: { id: '1' } }, body: { fields: { n: 1 } } } },
+      { fields: { raw: { fields: { url: '/users/1' } }, params: { fields: { id: '1' } }, body: { fields: { n: 1 } } } },
     ]);
     expect(JSON.stringify(incidents)).not.toContain('hunter22');
   });
@@ -168,6 +175,14 @@ describe('Fastify', () => {
     const { ffdc, incidents } = recording();
     await expectSeparateFlows(await serve({ ffdc }), incidents);
   });
+});
+
+test('an error that Fastify goes on to log is one failure', async () => {
+  const { ffdc } = recording();
+  const app = Fastify({ logger: { hooks: captureHooks({ ffdc }), stream: { write() {} } } });
+  await app.register(capturePlugin, { ffdc });
+  await app.get('/', () => fail()).inject('/');
+  expect(sources(ffdc)).toEqual([['GET /', 1]]);
 });
 
 test('wrong options throw at once', () => {

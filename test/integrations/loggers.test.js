@@ -81,3 +81,18 @@ test('an error with no application frame is keyed by the line that logged it', (
   logger.error(errorWithStack(['connect (node:net:1:1)']));
   expect(ffdc.summary()[0].sourceId).toBe('test/integrations/loggers.test.js');
 });
+
+test('pino: a value is masked by the name before its place in the message', () => {
+  const { ffdc, log } = recording();
+  pino({ hooks: captureHooks({ ffdc }) }, gathering().stream).info('try %d with password=%s', 2, 'hunter');
+  const [{ message, data }] = log(new Error('x')).breadcrumbs;
+  expect([message.parts[0], message.parts[1].type, data]).toEqual([
+    'info: try 2 with password=',
+    'redacted',
+    undefined,
+  ]);
+});
+
+test('winston: a child logger is refused, with the way out', () => {
+  expect(() => captureLogger(winston.createLogger().child({}))).toThrow('which covers its children');
+});

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { application } from '../support/files.js';
-import { cli, counts, entries, node, start, startCli, until } from '../support/processes.js';
+import { cli, counts, entries, node, shown, start, startCli, until } from '../support/processes.js';
 
 const env = { FFDC_LOG: 'ffdc/' };
 
@@ -29,6 +29,12 @@ describe.each([
     [
       'a rejection after its handler has gone',
       "process.on('unhandledRejection', Date).off('unhandledRejection', Date);\nPromise.reject(new Error('x'));",
+      [],
+      'MAIN:2:Error',
+    ],
+    [
+      'a rejection that the application throws again',
+      "process.on('unhandledRejection', (e) => { throw e; });\nPromise.reject(new Error('x'));",
       [],
       'MAIN:2:Error',
     ],
@@ -85,6 +91,11 @@ describe.each(['SIGTERM', 'SIGINT'])('on %s the counts are flushed', (signal) =>
   });
 });
 
+test('a signal during the last piece of work still ends the process', async () => {
+  const code = "require('ffdc').ffdc.capture('x'); setTimeout(() => process.kill(process.pid), 10)";
+  expect((await node(['--require', 'ffdc/register', '-e', code], { cwd: application(), env })).signal).toBe('SIGTERM');
+});
+
 test('a busy process that has had no failure still dies of a signal at once', async () => {
   const app = start(process.execPath, ['--import', 'ffdc/register', '-e', "console.log('busy'); for (;;);"], {
     cwd: application(),
@@ -133,4 +144,25 @@ describe('ffdc run', () => {
     await until(() => expect(running.out).toBe('up\n'));
     expect(await running.stop('SIGTERM')).toMatchObject(ending);
   });
+});
+
+test("under PM2's container script, the application is the one that PM2 names", async () => {
+  const [daemon, app] = [
+    application({ 'pm2/ProcessContainer.js': "throw new Error('x');" }),
+    application({ 'package.json': { name: 'named' } }),
+  ];
+  await node(['--require', 'ffdc/register', 'pm2/ProcessContainer.js'], {
+    cwd: daemon,
+    env: { ...env, pm_cwd: app, pm_exec_path: join(app, 'server.js') },
+  });
+  expect((await shown(join(app, 'ffdc'), ':'))[0].process.app.name).toBe('named');
+});
+
+test('the extensions are loaded in the application, and not in the npm that starts it', async () => {
+  const cwd = application({
+    'package.json': { name: 'shop', scripts: { start: 'node main.js' }, ffdc: { extensions: ['./extension.js'] } },
+    'extension.js': "exports.activate = () => console.log('activated');",
+    'main.js': '',
+  });
+  expect((await cli(['run', '--', 'npm', 'start'], { cwd })).out.match(/activated/g)).toHaveLength(1);
 });

@@ -1,4 +1,4 @@
-import { exec, execFileSync } from 'node:child_process';
+import { exec, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { createServer, request } from 'node:http';
@@ -6,7 +6,7 @@ import { PassThrough, Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import axios from 'axios';
 import { expect, onTestFinished, test } from 'vitest';
-import { recording } from '../support/library.js';
+import { recording, spelled } from '../support/library.js';
 
 const hidden = { type: 'redacted', reason: 'name' };
 
@@ -51,6 +51,25 @@ test('streams show their state', () => {
   ]);
 });
 
+test("a stream of the application's own keeps its fields", () => {
+  class Csv extends PassThrough {
+    line = 42;
+    rows = [1];
+  }
+  expect(recording().render(new Csv()).fields).toMatchObject({
+    line: 42,
+    rows: { reason: 'nested' },
+    destroyed: false,
+  });
+});
+
+test('the arguments of a command that cannot start are masked as one line', async () => {
+  const [failure] = await once(spawn('/no/mysql', ['-uroot', '-phunter2', '-u', 'ada:hunter3']), 'error');
+  expect(spelled(recording().log(failure).error.fields.command)).toBe(
+    '/no/mysql -uroot -p<redacted> -u ada:<redacted>',
+  );
+});
+
 test("fetch's classes show without their bodies being used", async () => {
   const { url } = await listening((_, response) => response.writeHead(404, { 'x-id': '1' }).end('gone'));
   const sent = new Request(`${url}/a`, { method: 'POST', body: 'x', headers: { authorization: 'Basic abc' } });
@@ -79,7 +98,8 @@ test('an axios error shows the exchange', async () => {
   const failure = await axios
     .post(`${url}/pay`, { amount: 5, password: 'hunter2' }, { proxy: false })
     .catch((error) => error);
-  const { error } = recording().log(failure);
+  const { error } = recording().log(Object.assign(failure, { orderId: 42 }));
+  expect(error.fields.orderId).toBe(42);
   expect(error).toMatchObject({
     name: 'AxiosError',
     fields: { method: 'post', url: `${url}/pay`, status: 502, responseBody: { fields: { why: 'upstream' } } },

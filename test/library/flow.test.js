@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { connect, createServer as createTcpServer } from 'node:net';
+import { json } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { recording } from '../support/library.js';
@@ -68,4 +70,17 @@ test('requests to a plain http server have separate trails, on one connection to
     ['/d'],
   ]);
   server.close().closeAllConnections();
+});
+
+test('in a server, code outside any flow shares no trail', async () => {
+  const { ffdc, log } = recording();
+  const server = createTcpServer(async (socket) => {
+    await nextTurn();
+    ffdc.breadcrumb('a client');
+    socket.end(JSON.stringify(trailOf(log(new Error('x')))));
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const visit = () => json(connect(server.address().port, '127.0.0.1'));
+  expect([await visit(), await visit()]).toEqual([[], []]);
+  server.close();
 });

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { application, contents, folder } from '../support/files.js';
 import { recording, spelled, storing } from '../support/library.js';
 import { cli, node, shown } from '../support/processes.js';
@@ -21,6 +21,8 @@ describe('by name', () => {
       new Headers({ [name]: SECRET }),
       new URLSearchParams({ [name]: SECRET }),
       { name, value: SECRET },
+      { path: ['body', name], input: SECRET },
+      { ParameterKey: name, ParameterValue: SECRET },
     ];
     for (const holder of holders) {
       const text = JSON.stringify(log(new Error('x'), holder).context);
@@ -83,6 +85,29 @@ describe('by shape', () => {
       'Host: a\r\nAuthorization: Bearer S3CRET\r\nCookie: a=1; b=S3CRET\r\nAccept: */*',
       'Host: a\r\nAuthorization: Bearer #\r\nCookie: #\r\nAccept: */*',
     ],
+    ['api_key[]=S3CRET&user[password][first]=S3CRET&a[0]=1', 'api_key[]=#&user[password][first]=#&a[0]=1'],
+    [
+      '{"value":"S3CRET","name":"DB_PASSWORD"} {"auth":["a","S3CRET"]}',
+      '{"value":"#","name":"DB_PASSWORD"} {"auth":#}',
+    ],
+    ["set `password` = 'S3CRET'", "set `password` = '#'"],
+    [
+      '<a token="t"><w:Password Type="x">S3CRET</w:Password><add key="ApiKey" value="v"/>',
+      '<a token="#"><w:Password Type="x">#</w:Password><add key="ApiKey" value="#"/>',
+    ],
+    ['Invalid API Key: S3CRET', 'Invalid API Key: #'],
+    [
+      'private_key: |\n  S3\n  CRET\nenv:\n- name: DB_PASSWORD\n  value: v1',
+      'private_key: |\n  #\nenv:\n- name: DB_PASSWORD\n  value: #',
+    ],
+    [
+      'password: Path `password` (`short`, length 5) is too short',
+      'password: Path `password` (`#`, length 5) is too short',
+    ],
+    [
+      'OPENAI_KEY=a1b2c3d4e5f6a7b8c9d0e1 cacheKey=a1b2c3d4e5f6a7b8c9d0 sortKey=a',
+      'OPENAI_KEY=# cacheKey=a1b2c3d4e5f6a7b8c9d0 sortKey=a',
+    ],
     ['sent Bearer S3CRET twice', 'sent Bearer # twice'],
     ['wrong password: S3CRET', 'wrong password: #'],
     ['deploy --token S3CRET --force', 'deploy --token # --force'],
@@ -98,6 +123,11 @@ describe('by shape', () => {
   test.each([
     'Invalid password',
     'Invalid token: signature mismatch',
+    'Failed to refresh token: ECONNREFUSED',
+    'Failed to fetch token: 503 Service Unavailable',
+    'Error getting secret: AccessDeniedException',
+    'Failed authorization: user 42 lacks role admin',
+    "Unexpected token: '}'",
     'JsonWebTokenError: jwt expired',
     "Unexpected token '}' in JSON",
     'Bearer token missing; use Basic Authentication',
@@ -122,6 +152,11 @@ describe('by shape', () => {
     '://a:',
     'password=',
     'password:{',
+    'pw:',
+    'token:1,',
+    '<token ',
+    '"value":"',
+    'token= a=',
     'eyJaaaaaa',
     '"',
     '\\',
@@ -147,6 +182,26 @@ test('a secret that a name gives away is masked in its other copies', () => {
   });
   expect(incident.message).toBe('[redacted] was refused for ada');
   expect(JSON.stringify(incident)).not.toContain(SECRET);
+});
+
+test('a guard that never logs gives the summary a message that is masked alike', () => {
+  const { ffdc } = recording();
+  ffdc.guard(Object.assign(new Error(`refused ${SECRET}`), { password: SECRET }), null, 'S', 'p');
+  expect(ffdc.summary()[0].message).toBe('refused [redacted]');
+});
+
+test('settings that are only about secrets mask nothing', () => {
+  const settings = {
+    TOKEN_SERVICE_HOST: '10.96.4.17',
+    APP_CREDENTIALS: '/etc/gcp/sa.json',
+    SECRETS_REGION: 'us-east-1',
+    A_PASSWORD: 'strict',
+  };
+  for (const [name, value] of Object.entries(settings)) vi.stubEnv(name, value);
+  expect(masked('10.96.4.17 /etc/gcp/sa.json us-east-1 restricted strict')).toBe(
+    '10.96.4.17 /etc/gcp/sa.json us-east-1 restricted #',
+  );
+  vi.unstubAllEnvs();
 });
 
 test('keys, field names, frames and notes are masked too', () => {

@@ -73,6 +73,7 @@ test.each([
   ['other JSON', { log: '{"name":"ffdc"}\n' }, 'log is not an FFDC store'],
   ['a binary file', { log: Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 1, 2]) }, 'log is not an FFDC store'],
   ['a folder of other things', { 'log/readme.md': 'hello' }, 'log is not an FFDC store'],
+  ['a directory of nothing but damage', { 'log/incident_x.json': '{' }, 'no record that can be read'],
   ['nothing but damage', { log: '{"ffdc":1,"kind' }, 'no record that can be read'],
 ])('%s gets a message, never an empty table', async (_, files, message) => {
   expect(await cli(['summary', 'log'], { cwd: folder(files) })).toMatchObject({

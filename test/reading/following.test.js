@@ -91,7 +91,7 @@ test.each([
     out
       .trimEnd()
       .split('\n')
-      .map((text) => /Orders\.place:(\d):Error (?:even|odd\\nline)$/.exec(text)[1]),
+      .map((text) => /Orders\.place:(\d):Error (?:even|odd line)$/.exec(text)[1]),
   ).toEqual(expected);
 });
 

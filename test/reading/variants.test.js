@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { contents, folder, incidentFiles, write } from '../support/files.js';
+import { contents, folder, incidentFiles, ROOT, read, write } from '../support/files.js';
 import { storing } from '../support/library.js';
 import { cli, counts, entries, shown } from '../support/processes.js';
 import { countsOf, incident, lines, row } from '../support/records.js';
@@ -44,6 +44,8 @@ const VARIANTS = {
   'a byte-order mark': `\ufeff${CLEAN}`,
   'UTF-16 from PowerShell': utf16(`\ufeff${CLEAN.replaceAll('\n', '\r\n')}`),
   'UTF-16, big-endian and unmarked': utf16(CLEAN).swap16(),
+  'UTF-16 appended to UTF-8': Buffer.concat([Buffer.from(`${LINES[0]}\n`), utf16(`${LINES[1]}\r\n${LINES[2]}\r\n`)]),
+  'journald -o cat': framed(48 * 1024, () => ''),
   'blank lines and no last line break': `\n\n${LINES.join('\n \n')}`,
   gzip: gzipSync(CLEAN),
   'gzip of UTF-16, in two members': Buffer.concat(
@@ -135,6 +137,20 @@ test('stores merge in any order, also as a folder with one a host, and a copy ad
   expect(await entries('-s', b, '-s', a)).toEqual(await entries(a, b));
   expect(await counts(fleet, b)).toEqual({ shared: 7, a: 3, b: 4, big: 41, small: 2 });
   expect((await entries(fleet, '--probe', 'shared'))[0].incidents).toHaveLength(2);
+});
+
+test.each([
+  ['an incident file', { 'incident_1.json': incident({ probe: 'stray' }) }, { stray: 1 }],
+  ['an empty writers folder', { 'writers/.keep': '' }, {}],
+  [
+    'an IBM file',
+    { 'ffdc_24.03.05_09.44.07.1.log': read(ROOT, 'fixtures/ibm/liberty/ffdc_24.03.05_09.44.07.1.log') },
+    { 'first try': 1 },
+  ],
+])('%s in a folder of stores hides none of them', async (_, stray, more) => {
+  const fleet = folder({ ...stray, 'web-2.jsonl': CLEAN });
+  cpSync(realStore('a', 3), join(fleet, 'web-1'), { recursive: true });
+  expect(await counts(fleet)).toEqual({ shared: 3, a: 3, big: 41, small: 2, ...more });
 });
 
 test('a directory too large to check file by file still lists, shows and tails every incident', async () => {

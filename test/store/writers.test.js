@@ -41,6 +41,15 @@ describe.each([
     ]);
   });
 
+  test('a storm in an exit listener is counted in full', async () => {
+    const store = join(folder(), name);
+    await script(
+      "const log = () => ffdc.log('x', null, 'S', 'p'); log(); process.on('exit', () => Array.from({ length: 500 }, log));",
+      { FFDC_LOG: store },
+    );
+    expect(await counts(store)).toEqual({ p: 501 });
+  });
+
   test('after SIGKILL, every incident whose call returned is there', async () => {
     const store = join(folder(), name);
     const returned = [];

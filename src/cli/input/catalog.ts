@@ -19,6 +19,8 @@ export interface Wishes {
 export class Catalog implements Sink {
   readonly ledger = new Ledger();
   showsProgress = true;
+  /** No store has been left unread. */
+  isComplete = true;
   readonly #terminal: Terminal;
   readonly #wishes: Wishes;
 
@@ -48,6 +50,11 @@ export class Catalog implements Sink {
 
   warn(text: string, topic?: string): void {
     if (!this.#wishes.quiet) this.#terminal.warn(text, topic);
+  }
+
+  failed(text: string): void {
+    this.isComplete = false;
+    this.#terminal.warn(text);
   }
 
   progress(read: number, expected: number): void {

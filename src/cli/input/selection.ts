@@ -10,6 +10,9 @@ import { Shelf } from './shelf.js';
 /** Up to this many keys, each one's incident is compared with the known problems, whatever its summary says. */
 const MAX_COMPARED = 500;
 
+/** What a command needs besides the entries: nothing, their locations, each one's newest incident, or all. */
+type Wanted = 'entries' | 'locations' | 'newest' | 'incidents';
+
 /** The entries that pass the filters, each marked if it is a known problem: what `summary` and `export` work from. */
 export class Selection {
   readonly catalog: Catalog;
@@ -21,26 +24,17 @@ export class Selection {
   /** By the uid of the incident that was compared. */
   readonly #matches = new Map<string | undefined, KnownProblem | undefined>();
 
-  static async of(
-    flags: FilterFlags & KnownFlags,
-    terminal: Terminal,
-    wants: 'entries' | 'locations' | 'incidents',
-  ): Promise<Selection> {
+  static async of(flags: FilterFlags & KnownFlags, terminal: Terminal, wants: Wanted): Promise<Selection> {
     return new Selection(await Filter.of(flags), flags, terminal, wants);
   }
 
-  private constructor(
-    filter: Filter,
-    flags: KnownFlags,
-    terminal: Terminal,
-    wants: 'entries' | 'locations' | 'incidents',
-  ) {
+  private constructor(filter: Filter, flags: KnownFlags, terminal: Terminal, wants: Wanted) {
     this.filter = filter;
     this.#terminal = terminal;
     this.#known = knownProblems(flags, terminal);
     this.#hidesKnown = flags.unknown === true;
     this.shelf = new Shelf(wants === 'incidents' ? Infinity : 1);
-    const isShelved = wants === 'incidents' || !this.#known.isEmpty;
+    const isShelved = wants === 'incidents' || wants === 'newest' || !this.#known.isEmpty;
     this.catalog = new Catalog(terminal, {
       locations: wants === 'locations',
       onIncident: isShelved ? (incident) => this.shelf.add(incident) : undefined,

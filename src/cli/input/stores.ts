@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { destinationOf } from '../../providers/destination.js';
-import { openStore } from '../../readers/open.js';
+import { openStores } from '../../readers/open.js';
 import { type Reader, type ReadOptions, type Sink, StoreError } from '../../readers/reader.js';
 import { StreamReader } from '../../readers/stream.js';
 import { CliError, UsageError } from '../failure.js';
@@ -11,6 +11,7 @@ export interface StoreFlags {
   store?: string[];
   zone?: string;
   encoding?: string;
+  dateOrder?: string;
 }
 
 const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
@@ -30,12 +31,19 @@ export class Stores {
 
   /** When following, a store need not exist yet, and each of the default places is watched. */
   constructor(flags: StoreFlags, terminal: Terminal, follow = false) {
-    const options: ReadOptions = { follow, zone: checkedZone(flags.zone), encoding: checkedEncoding(flags.encoding) };
+    const options: ReadOptions = {
+      follow,
+      zone: checkedZone(flags.zone),
+      encoding: checkedEncoding(flags.encoding),
+      dateOrder: checkedOrder(flags.dateOrder),
+    };
     const { env, stdin } = terminal.io;
     const named = namedStores(flags, env);
     if (named.includes(''))
       throw new UsageError('The path of a store is empty. Name a directory, a file, or - for standard input.');
-    const usual = DEFAULT_STORES.filter((path) => existsSync(path)).slice(0, 1);
+    const [first, second] = named.length > 0 ? [] : DEFAULT_STORES.filter((path) => existsSync(path));
+    if (second) terminal.warn(`${second} exists too, but only ${first} is read. Choose with --store.`);
+    const usual = first ? [first] : [];
     const paths = named.length > 0 ? [...new Set(named)] : usual.length > 0 || !follow ? usual : DEFAULT_STORES;
     if (paths.length === 0) {
       throw new CliError(
@@ -49,9 +57,11 @@ export class Stores {
         `No store at ${missing}${origin}: it does not exist. Check the path, or name another with --store <path>. A service makes its store at its first failure.`,
       );
     }
-    this.readers = paths.map((path) =>
-      path === '-' ? new StreamReader('stdin', stdin, options) : openStore(path, options),
+    this.readers = openStores(
+      paths.filter((path) => path !== '-'),
+      options,
     );
+    if (paths.includes('-')) this.readers.push(new StreamReader('stdin', stdin, options));
     this.#terminal = terminal;
   }
 
@@ -71,7 +81,7 @@ export class Stores {
       }
     }
     const fatal = failures.length === this.readers.length ? failures.pop() : undefined;
-    for (const { message } of failures) this.#terminal.warn(message);
+    for (const { message } of failures) sink.failed(message);
     this.#terminal.endWarnings();
     this.#terminal.endProgress();
     if (fatal) throw fatal;
@@ -109,6 +119,11 @@ function checkedZone(zone: string | undefined): string | undefined {
   } catch {
     throw wrongValue('--zone', 'an IANA name, such as America/Chicago or Asia/Shanghai', zone ?? '');
   }
+}
+
+function checkedOrder(order: string | undefined): ReadOptions['dateOrder'] {
+  if (order === undefined || order === 'dmy' || order === 'mdy' || order === 'ymd') return order;
+  throw wrongValue('--date-order', 'dmy, mdy or ymd', order);
 }
 
 function checkedEncoding(encoding: string | undefined): string | undefined {

@@ -10,7 +10,7 @@ import type { Terminal } from './terminal.js';
 /** Writes a command's product to `path`, zipped if that ends in `.gz`, or to standard output. A file appears whole or not at all. */
 export async function writeOutput(
   path: string | undefined,
-  parts: Iterable<string>,
+  parts: Iterable<string | Buffer>,
   stores: Stores,
   terminal: Terminal,
 ): Promise<void> {

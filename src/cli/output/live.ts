@@ -18,6 +18,13 @@ export async function keepLive(
 ): Promise<void> {
   const isScreen = isTable && terminal.isInteractive;
   let shown: string | undefined;
+  // Ctrl-Z gives the screen back too. The next look at the stores, once resumed, takes it again.
+  const suspend = (): void => {
+    terminal.io.stdout.write(LEAVE_SCREEN);
+    shown = undefined;
+    process.kill(process.pid, 'SIGSTOP');
+  };
+  if (isScreen) process.on('SIGTSTP', suspend);
   try {
     await follow(stores, catalog, terminal, async () => {
       const current = entries();

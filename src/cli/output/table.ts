@@ -2,6 +2,7 @@ import Table from 'cli-table3';
 import { grouped, type Style, visible } from '../../print/text.js';
 import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import type { Listed } from './listing.js';
+import { messageLine, withoutPackage } from './narrow.js';
 import { ago, hasRecentHours, SPARKLINE_WIDTH, sparkline } from './times.js';
 import { clip, widthOf } from './width.js';
 
@@ -71,28 +72,9 @@ function layOut(entries: readonly Listed[], width: number, style: Style, now: nu
       ...column(source.title, (entry) => visible(`${withoutPackage(entry.sourceId)}:${entry.probeId}`)),
     };
   }
-  exception.width = Math.max(3, Math.min(exception.width, Math.max(Math.floor(room() / 2), room() - source.width)));
+  exception.width = Math.max(3, Math.min(exception.width, Math.max(Math.floor(room() * 0.45), room() - source.width)));
   source.width = Math.max(3, Math.min(source.width, room() - exception.width));
   return [...fixed, exception, source];
-}
-
-/** `java.io.IOException` becomes `IOException`. */
-function withoutPackage(name: string): string {
-  return name.replace(/^(?:[a-z][a-z\d_]*\.){2,}(?:[A-Z]+\.)?(?=[A-Z])/, '');
-}
-
-/** When both do not fit, the message gives way to the root cause. */
-function messageLine({ message, rootCause, known }: Listed, width: number, style: Style): string {
-  const mark = known ? `${clip(`[known: ${visible(known.note)}`, Math.floor(width / 2))}] ` : '';
-  const room = width - widthOf(mark);
-  const oneLine = (text: string): string => visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
-  if (!rootCause && !message) return style.green(mark) + style.dim(clip('(no message)', room));
-  if (!rootCause) return style.green(mark) + clip(oneLine(message), room);
-  const cause = `← ${oneLine(withoutPackage(rootCause))}`;
-  const start = rootCause.endsWith(message)
-    ? ''
-    : `${clip(oneLine(message), Math.max(Math.floor(room / 4), room - widthOf(cause) - 1))} `;
-  return style.green(mark) + start + clip(cause, room - widthOf(start));
 }
 
 function draw(rows: string[][], columns: readonly Column[]): string[] {

@@ -36,6 +36,8 @@ export class DirectoryProvider implements Provider {
   #published: { entries: readonly Entry[]; publication: Publication; at: number } | undefined;
   #incidents: IncidentFile[] = [];
   #isStale = false;
+  /** Set by new incidents and by age, never by repeats. */
+  #needsRetention = true;
   #bytesSinceUpkeep = 0;
   #exists = false;
   /** The directory's time at the last two listings. */
@@ -59,6 +61,7 @@ export class DirectoryProvider implements Provider {
     const text = `${toJson(incident, 2)}\n`;
     this.#write(this.#path, name, text);
     this.#stored.add(incident.id);
+    this.#needsRetention = true;
     this.#bytesSinceUpkeep += text.length;
     // A storm of large incidents must not outrun the size limit.
     if (this.#bytesSinceUpkeep > this.#options.retention.maxBytes / 8) this.#keepUpQuietly();
@@ -78,7 +81,7 @@ export class DirectoryProvider implements Provider {
     if (changedAt !== undefined && published) {
       if (monotonicNow() - published.at >= HEARTBEAT) {
         this.#writeCounts(published.entries, { ...published.publication, time: new Date().toISOString() });
-        this.#isStale ||= this.#options.retention.maxAge !== Infinity;
+        if (this.#options.retention.maxAge !== Infinity) this.#isStale = this.#needsRetention = true;
       }
       if (this.#isStale && this.#upkeep.isDue) this.#keepUp();
     }
@@ -140,18 +143,21 @@ export class DirectoryProvider implements Provider {
     this.#upkeep.run(() => {
       const [path, options] = [this.#path, this.#options];
       const inventory = takeInventory(path, this.#incidents);
-      const expired = expiredIncidents(inventory.incidents, options.retention, overheadOf(path, inventory));
-      removeIncidents(path, inventory, ownIncidents(path, expired), options);
-      removeAbandoned(inventory);
+      if (this.#needsRetention) {
+        const expired = expiredIncidents(inventory.incidents, options.retention, overheadOf(path, inventory));
+        removeIncidents(path, inventory, ownIncidents(path, expired), options);
+        removeAbandoned(inventory);
+        foldEndedWriters(this.#writers, inventory.counts, FOLD_THRESHOLD, options);
+        this.#needsRetention = false;
+      }
       this.#incidents = inventory.incidents;
-      foldEndedWriters(this.#writers, inventory.counts, FOLD_THRESHOLD, options);
       writeSummaryReport(path, inventory, options);
       this.#isStale = false;
     });
   }
 }
 
-/** Work that grows with the store. The longer it took, the longer it rests, so a large store takes a few percent of the time. */
+/** Work that grows with the store. The longer it took, the longer it rests, so a large store takes one percent of the time. */
 class Chore {
   #dueAt = 0;
 
@@ -166,7 +172,7 @@ class Chore {
     } finally {
       const end = monotonicNow();
       // The first run is slow only because the code is cold.
-      this.#dueAt = end + (this.#dueAt === 0 ? 1 : 25) * (end - start);
+      this.#dueAt = end + (this.#dueAt === 0 ? 1 : end - start < 50 ? 20 : 100) * (end - start);
     }
   }
 }

@@ -50,7 +50,7 @@ export function spelled(raw: string): Spelled {
     ['dmy', c, b, a],
     ['ymd', a, b, c],
   ] as const) {
-    const reading = `${fullYear(year, zone)}-${month.padStart(2, '0')}-${day.padStart(2, '0')}T${time}`;
+    const reading = `${fullYear(year)}-${month.padStart(2, '0')}-${day.padStart(2, '0')}T${time}`;
     const parsed = new Date(`${reading}Z`);
     if (!Number.isNaN(parsed.getTime()) && parsed.toISOString() === `${reading}Z`) readings.set(order, reading);
   }
@@ -67,10 +67,14 @@ export interface Witnessed {
 }
 
 /**
- * The orders that fit all the dates of one file, which one JVM wrote. File names decide. Without them, the spelling
+ * The orders that fit all the dates of one file, which one JVM wrote. File names decide. Without them, a `given` order, the spelling
  * and `precedents` (the orders found in other files, by style) may narrow it; more than one left means nobody knows.
  */
-export function ordersOf(dates: readonly Witnessed[], precedents?: ReadonlyMap<string, Set<Order>>): Order[] {
+export function ordersOf(
+  dates: readonly Witnessed[],
+  precedents?: ReadonlyMap<string, Set<Order>>,
+  given?: Order,
+): Order[] {
   const readable = dates.filter(({ date }) => date.readings.size > 0);
   let orders = (['mdy', 'dmy', 'ymd'] as const).filter((order) =>
     readable.every(({ date }) => date.readings.has(order)),
@@ -79,9 +83,14 @@ export function ordersOf(dates: readonly Witnessed[], precedents?: ReadonlyMap<s
     if (orders.some(test)) orders = orders.filter(test);
   };
   const votes = (order: Order): number =>
-    readable.filter(({ date, stamps }) => stamps.some((stamp) => isSameDay(date.readings.get(order), stamp))).length;
+    readable.reduce(
+      (sum, { date, stamps }) =>
+        sum + Math.max(0, ...stamps.map((stamp) => agreement(date.readings.get(order), stamp))),
+      0,
+    );
   const most = Math.max(...orders.map(votes));
   narrow((order) => votes(order) === most);
+  narrow((order) => order === given);
   const nextYear = String(new Date().getFullYear() + 2);
   narrow((order) =>
     readable.every(({ date }) => date.usual.includes(order) && (date.readings.get(order) as string) < nextYear),
@@ -103,9 +112,12 @@ export function momentOf(
   const read = readings.size === 1 ? [...readings][0] : undefined;
   const localTime = read ?? stamp;
   if (localTime === undefined) {
-    const why = readings.size > 1 ? 'no file name tells its day from its month' : 'its form is unknown';
+    const why =
+      readings.size > 1
+        ? 'no file name tells its day from its month. Say which with --date-order dmy or mdy'
+        : 'its form is unknown';
     sink.warn(
-      `${file}: cannot read the date "${date.text}": ${why}. Such times are left empty, even with --zone; read the file in its directory, under its own name.`,
+      `${file}: cannot read the date "${date.text}": ${why}. Such times are left empty, even with --zone.`,
       'date',
     );
     return { time: null };
@@ -124,19 +136,17 @@ export function momentOf(
   return { time, localTime };
 }
 
-/** The header's clock is read after the file is named, which can be across midnight. */
-function isSameDay(reading: string | undefined, stamp: string): boolean {
-  if (reading === undefined) return false;
-  return (
-    reading.slice(0, 10) === stamp.slice(0, 10) ||
-    Math.abs(Date.parse(`${reading}Z`) - Date.parse(`${stamp}Z`)) < 60_000
-  );
+/** A name from the same minute, which may be across midnight, outweighs any number from the same day. */
+function agreement(reading: string | undefined, stamp: string): number {
+  if (reading === undefined) return 0;
+  if (Math.abs(Date.parse(`${reading}Z`) - Date.parse(`${stamp}Z`)) < 60_000) return 1000;
+  return Number(reading.slice(0, 10) === stamp.slice(0, 10));
 }
 
 /** Thai servers count years from 543 BC. */
-function fullYear(text: string, zone: string): number {
+function fullYear(text: string): number {
   const year = Number(text);
   if (text.length === 4) return year > 2400 ? year - 543 : year;
   if (text.length !== 2) return Number.NaN;
-  return year + (zone === 'ICT' && year > 40 ? 2500 - 543 : 2000);
+  return year + (year > 40 && 2000 + year > new Date().getFullYear() + 1 ? 2500 - 543 : 2000);
 }

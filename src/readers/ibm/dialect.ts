@@ -13,7 +13,7 @@ export function dialectOf(start: string): Dialect | undefined {
 }
 
 export function linesOf(text: string): string[] {
-  return text.split(/\r*\n/);
+  return text.includes('\n') ? text.split(/\r?\r?\n/) : text.split('\r');
 }
 
 /** A recorded path is the writer's, on any system. Only its last part is used, and it is never opened. */

@@ -1,11 +1,10 @@
-import { rootCauseOf } from '../../record/causes.js';
-import { FORMAT_VERSION, MAX_MESSAGE_LENGTH } from '../../record/format.js';
+import { describeError } from '../../record/causes.js';
+import { FORMAT_VERSION } from '../../record/format.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, type KeyParts, makeKey } from '../../record/key.js';
 import type { Moment } from '../../record/moment.js';
-import { plainText, shorten } from '../../record/text.js';
 import type { ErrorNode } from '../../record/value.js';
-import { DE_START, type Dialect, linesOf } from './dialect.js';
+import { baseName, DE_START, type Dialect, linesOf, stampOf } from './dialect.js';
 import type { Dump } from './dump.js';
 import { parseJavaStack } from './java-stack.js';
 import { parseLibertyDump } from './liberty-dump.js';
@@ -26,16 +25,27 @@ export function splitIncident(text: string, dialect: Dialect): IncidentText | un
   return dialect === 'websphere' ? splitWebSphere(lines) : splitLiberty(lines);
 }
 
-/** A WebSphere 6 file can hold several incidents. In the other dialects a second start line is only dumped text. */
-export function incidentsIn(text: string, dialect: Dialect): { text: string; line: number }[] {
+const NEXT_INCIDENT = new RegExp(
+  `^(?=${DE_START}.*\\s+Exception =.*\\s+Source =|\\[[^\\]\\n]{0,80}\\] +FFDC Exception:)`,
+  'm',
+);
+
+/**
+ * A WebSphere 6 file can hold several incidents, and so can files that someone has joined. In any other file that still
+ * has the server's name, a second header is only dumped text.
+ */
+export function mayHoldSeveral(dialect: Dialect, path: string): boolean {
+  return dialect === 'websphere6' || stampOf(baseName(path)) === undefined;
+}
+
+export function incidentsIn(text: string): { text: string; line: number }[] {
   let line = 1;
-  return (dialect === 'websphere6' ? text.split(new RegExp(`^(?=${DE_START})`, 'm')) : [text])
-    .map((part) => {
-      const start = line;
-      if (dialect === 'websphere6') line += part.split('\n').length - 1;
-      return { text: part, line: start };
-    })
-    .filter((part) => part.text.trim() !== '');
+  const parts = text.split(NEXT_INCIDENT).map((part) => {
+    const start = line;
+    line += part.split('\n').length - 1;
+    return { text: part, line: start };
+  });
+  return parts.filter((part) => part.text.trim() !== '');
 }
 
 /** The files have no end marker, but a finished one ends as its last object does. */
@@ -53,10 +63,7 @@ export function recordOf(
   error: ErrorNode,
   dump: Dump = { context: [] },
 ): IncidentRecord {
-  const rootCause = rootCauseOf(error);
-  const message = shorten(plainText(error.message), MAX_MESSAGE_LENGTH);
-  const described = { message, rootCause: rootCause && shorten(rootCause, MAX_MESSAGE_LENGTH) };
-  return { ffdc: FORMAT_VERSION, kind: 'incident', ...key, ...described, ...moment, error, ...dump, uid };
+  return { ffdc: FORMAT_VERSION, kind: 'incident', ...key, ...describeError(error), ...moment, error, ...dump, uid };
 }
 
 export function errorOf({ stack, key }: IncidentText): ErrorNode {
@@ -82,7 +89,7 @@ function splitLiberty(lines: string[]): IncidentText | undefined {
     trimmedKey({ sourceId, probeId, exception }),
     date,
     body,
-    /^(?:Dump of callerThis\s*$|==> Performing default dump)/,
+    /^(?:Dump of callerThis\b|==> Performing default dump)/,
     parseLibertyDump,
   );
 }

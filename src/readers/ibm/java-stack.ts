@@ -1,6 +1,6 @@
 import type { ErrorNode, Frame } from '../../record/value.js';
 
-const FRAME = /^[ \t]{1,8}at (?:([^\s()]+)\(([^()]*)\)(?: ~?\[.*\])?|(\[internal classes\]))\s*$/;
+const FRAME = /^[ \t]{1,8}at (?:([^\s()]+)\(([^()]*(?:\([^()]*\))?)\)(?: ~?\[.*\])?|(\[internal classes\]))\s*$/;
 const CAUSE = /^(?:Caused by:\s?|---- Begin backtrace for Nested Throwables\s*)(.*)/;
 const HEADING = /^((?:[A-Za-z_$][\w$]*\.)+[\w$]+|[A-Z][\w$]*(?:Exception|Error))(?::\s?|$)/;
 

@@ -25,7 +25,14 @@ export function libertyRecord(
   }
   const key = trimmedKey({ sourceId, probeId, exception });
   const date = spelled(field('datetime') ?? '');
-  const moment = momentOf(date, ordersOf([{ date, stamps: [] }]), undefined, location, options, sink);
+  const moment = momentOf(
+    date,
+    ordersOf([{ date, stamps: [] }], undefined, options.dateOrder),
+    undefined,
+    location,
+    options,
+    sink,
+  );
   const error = parseJavaStack(linesOf(field('stackTrace') ?? ''), exception);
   error.message = field('message') ?? error.message;
   const dump = parseLibertyDump(['Dump of callerThis', ...linesOf(field('objectDetails') ?? '')]);

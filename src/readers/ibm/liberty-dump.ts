@@ -1,7 +1,7 @@
 import type { Value } from '../../record/value.js';
 import { type Dump, DumpBuilder, literal, objectOf, readModule, unquoted } from './dump.js';
 
-const SECTION = /^Dump of (callerThis|objectArray\[\d+\])\s*$/;
+const SECTION = /^Dump of (callerThis|objectArray\[\d+\])(?: ?=)? ?$/;
 const FIELD = /^((?: {2})+)(\S[^=]{0,300}?) = (.*)$/s;
 
 /** Liberty's and WebSphere 6's dump: `name = description`, two spaces a level. */

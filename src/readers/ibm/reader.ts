@@ -1,10 +1,10 @@
 import { type Dirent, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { compareText } from '../../record/moment.js';
-import { readStart, readText } from '../encoding.js';
+import { readBytes, readStart, readText } from '../encoding.js';
 import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
 import { type Dialect, dialectOf, stampOf } from './dialect.js';
-import { looksComplete } from './incident.js';
+import { looksComplete, mayHoldSeveral } from './incident.js';
 import { type IbmFile, IbmStore } from './store.js';
 import { ibmTarget } from './target.js';
 
@@ -19,35 +19,52 @@ const ABANDONED = 10_000;
 const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
 const MAX_SNIFFED = 200;
 
+export function hasIbmName(name: string): boolean {
+  return USUAL_NAME.test(name);
+}
+
 /** Goes by content. An empty file of the usual name counts too: it is how the server's first incident begins. */
-export function isIbmDirectory(path: string, entries: readonly Dirent[], { encoding }: ReadOptions): boolean {
+export function isIbmFile(path: string, { encoding }: ReadOptions): boolean {
+  try {
+    if (!statSync(path).isFile()) return false;
+    const { text } = readStart(path, 1024, encoding);
+    return dialectOf(text) !== undefined || (hasIbmName(basename(path)) && text.length < 60);
+  } catch (failure) {
+    return (failure as NodeJS.ErrnoException).code === 'EACCES' && hasIbmName(basename(path));
+  }
+}
+
+export function isIbmDirectory(path: string, entries: readonly Dirent[], options: ReadOptions): boolean {
   const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
-  return [...names.filter((name) => USUAL_NAME.test(name)), ...names].slice(0, MAX_SNIFFED).some((name) => {
-    try {
-      const file = join(path, name);
-      if (!statSync(file).isFile()) return false;
-      const { text } = readStart(file, 1024, encoding);
-      return dialectOf(text) !== undefined || (USUAL_NAME.test(name) && text.length < 60);
-    } catch {
-      return USUAL_NAME.test(name);
-    }
-  });
+  return [...names.filter(hasIbmName), ...names]
+    .slice(0, MAX_SNIFFED)
+    .some((name) => isIbmFile(join(path, name), options));
 }
 
 /** For a file that came as a stream. */
 export function reportIbmText(path: string, text: string, options: ReadOptions, sink: Sink): void {
   const whole = (): string => text;
   reportFiles(
-    [{ path, dialect: dialectOf(text) as Dialect, text, isWhole: true, whole, longer: whole }],
+    [
+      {
+        path,
+        dialect: dialectOf(text) as Dialect,
+        text,
+        isWhole: true,
+        whole,
+        longer: () => ({ text, isWhole: true }),
+      },
+    ],
     new IbmStore(options),
     sink,
   );
 }
 
-/** A Liberty or WebSphere `ffdc` directory, or one file from it. */
+/** A Liberty or WebSphere `ffdc` directory, or some files from it. */
 export class IbmReader implements Reader {
   readonly path: string;
-  readonly #kind: 'directory' | 'file';
+  /** Absent for a whole directory. */
+  readonly #paths: readonly string[] | undefined;
   readonly #options: ReadOptions;
   readonly #store: IbmStore;
   /** Incident files that have been reported, and will not change. */
@@ -55,19 +72,19 @@ export class IbmReader implements Reader {
   readonly #watched = new Map<string, { signature: string; since: number; isRead: boolean }>();
   #isFirstRead = true;
 
-  constructor(path: string, kind: 'directory' | 'file', options: ReadOptions) {
+  constructor(path: string, paths: readonly string[] | undefined, options: ReadOptions) {
     this.path = path;
-    this.#kind = kind;
+    this.#paths = paths;
     this.#options = options;
     this.#store = new IbmStore(options);
   }
 
   targets(): Target[] {
-    return [ibmTarget(this.path)];
+    return (this.#paths ?? [this.path]).map(ibmTarget);
   }
 
   async read(sink: Sink): Promise<void> {
-    const paths = this.#kind === 'file' ? [this.path] : readdirSync(this.path).map((name) => join(this.path, name));
+    const paths = this.#paths ?? readdirSync(this.path).map((name) => join(this.path, name));
     // Newest first, so that the incident of each key that is read furthest is the one that the summary quotes.
     const fresh = paths
       .filter((path) => !this.#done.has(path))
@@ -110,7 +127,7 @@ export class IbmReader implements Reader {
     const { text, isWhole } = readStart(path, HEAD_BYTES, encoding);
     const dialect = dialectOf(text);
     const whole = (): string => readText(path, encoding);
-    if (!dialect && !follow && USUAL_NAME.test(path.split(/[/\\]/).at(-1) ?? '') && text.trim().length > 60) {
+    if (!dialect && !follow && hasIbmName(basename(path)) && text.trim().length > 60) {
       sink.warn(
         `${path}:1: neither an incident nor a summary; skipped. If it is in another encoding, name that with --encoding.`,
       );
@@ -122,11 +139,19 @@ export class IbmReader implements Reader {
     }
     state.isRead = true;
     if (!dialect) return undefined;
-    if (dialect === 'liberty' || dialect === 'websphere') {
+    if (!isSummary(dialect) && !mayHoldSeveral(dialect, path)) {
       this.#done.add(path);
       this.#watched.delete(path);
     }
-    return { path, dialect, text, isWhole, whole, longer: () => readStart(path, STACK_BYTES, encoding).text };
+    return {
+      path,
+      dialect,
+      text,
+      isWhole,
+      whole,
+      longer: () => readStart(path, STACK_BYTES, encoding),
+      bytes: () => readBytes(path, Infinity).bytes,
+    };
   }
 }
 
@@ -143,6 +168,8 @@ function reportFiles(files: Iterable<IbmFile>, store: IbmStore, sink: Sink): voi
     if (isSummary(file.dialect)) summaries.push(file);
     else attempt(file, () => store.reportIncidents(file, sink));
   }
+  // One summary's dates can settle another's, so all are looked at before any is reported.
+  if (summaries.length > 1) for (const file of summaries) attempt(file, () => store.study(file));
   for (const file of summaries) attempt(file, () => store.reportSummary(file, sink));
 }
 

@@ -1,9 +1,10 @@
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, makeKey } from '../../record/key.js';
+import type { Moment } from '../../record/moment.js';
 import { foundIncident, type ReadOptions, type Sink, StoreError, unreadable } from '../reader.js';
 import { momentOf, type Order, ordersOf, spelled, type Witnessed } from './dates.js';
 import { baseName, type Dialect, stampOf } from './dialect.js';
-import { errorOf, type IncidentText, incidentsIn, recordOf, splitIncident } from './incident.js';
+import { errorOf, incidentsIn, mayHoldSeveral, recordOf, splitIncident } from './incident.js';
 import { parseSummary, parseSummary6, type SummaryRow } from './summary.js';
 
 /** One file of an IBM store: as much of its text as has been read, and the way to all of it. */
@@ -14,7 +15,8 @@ export interface IbmFile {
   isWhole: boolean;
   whole(): string;
   /** Enough of the file to hold its whole stack. */
-  longer(): string;
+  longer(): { text: string; isWhole: boolean };
+  bytes?(): Buffer;
 }
 
 /** Maps the files of one store to records. Incidents go first: they settle the keys and dates of the summaries. */
@@ -31,65 +33,101 @@ export class IbmStore {
   }
 
   reportIncidents(file: IbmFile, sink: Sink): void {
-    const { path, dialect } = file;
-    const name = baseName(path);
-    const stamp = stampOf(name);
+    const { path, dialect, whole, bytes } = file;
+    const stamp = stampOf(baseName(path));
     if (stamp) this.#stamps.set(stamp.slice(11, 19), [...(this.#stamps.get(stamp.slice(11, 19)) ?? []), stamp]);
-    const parts = incidentsIn(dialect === 'websphere6' ? file.whole() : file.text, dialect);
+    const parts = mayHoldSeveral(dialect, path) ? incidentsIn(whole()) : undefined;
+    if (!parts || parts.length === 1) {
+      this.#reportIncident(file, path, 0, sink, bytes);
+      return;
+    }
     parts.forEach(({ text, line }, index) => {
-      const location = parts.length > 1 ? `${path}:${line}` : path;
-      let incident = splitIncident(text, dialect);
-      if (!incident) {
-        sink.warn(`${path}:${line}: the incident's header is cut short or damaged; skipped.`);
-        return;
-      }
-      const { key } = incident;
-      // The root cause stands at the stack's end. One incident of each key is worth reading that far.
-      const isFirstOfKey = !this.#keys.has(keyTextOf(key));
-      if (!incident.dump && !file.isWhole && isFirstOfKey) incident = splitIncident(file.longer(), dialect) ?? incident;
-      const date = spelled(incident.date);
-      const orders = this.#settle([{ date, stamps: stamp ? [stamp] : [] }]);
-      const moment = momentOf(date, orders, stamp, path, this.#options, sink);
-      // Two servers can give one name to different files, but hardly with the same key in the same millisecond.
-      const uid = `${key.id}_${name}${index > 0 ? `#${index}` : ''}_${date.text.replace(/\D/g, '')}`;
-      this.#keys.set(keyTextOf(key), key);
-      if (index === 0) this.#uids.set(name, uid);
-
-      const { whole } = file;
-      const raw = (): string => partOf(whole, dialect, index, location);
-      const load = (): IncidentRecord => {
-        const full = splitIncident(raw(), dialect);
-        if (!full) throw new StoreError(`${location} has changed, and no longer holds the incident.`);
-        return recordOf(key, moment, uid, errorOf(full), full.dump?.());
-      };
-      const head = recordOf(key, moment, uid, errorOf(incident));
-      if (!isStackWhole(incident, file, isFirstOfKey)) head.rootCause = undefined;
-      sink.incident(head, foundIncident({ id: key.id, uid, ...moment, location }, load, raw));
+      this.#reportIncident({ ...file, text, isWhole: true, whole: () => text }, `${path}:${line}`, index, sink);
     });
   }
 
-  reportSummary({ path, dialect, whole }: IbmFile, sink: Sink): void {
-    const text = whole();
-    const { rows, strayLines } = dialect === 'summary' ? parseSummary(text) : parseSummary6(text);
+  /** Learns the order of day and month from a summary, for the sake of others. */
+  study(file: IbmFile): void {
+    this.#datedRows(file);
+  }
+
+  reportSummary(file: IbmFile, sink: Sink): void {
+    const { path } = file;
+    const { dated, orders, strayLines } = this.#datedRows(file);
     for (const line of strayLines) sink.warn(`${path}:${line}: not a row of the summary; skipped.`);
+    for (const { row, ...dates } of dated) {
+      const moment = ({ date }: Witnessed): Moment => momentOf(date, orders, undefined, path, this.#options, sink);
+      const key = this.#keys.get(row.keyText.replace(/\s+/g, ' ')) ?? keyOfText(row.keyText);
+      // Counts restart with the server and carry on over midnight, so the first time names the series.
+      const writer = `ibm ${dates.first.date.text}`;
+      const covers = row.links.flatMap((link) => this.#uids.get(link) ?? []);
+      sink.series({
+        key,
+        writer,
+        message: '',
+        count: row.count,
+        first: moment(dates.first),
+        last: moment(dates.last),
+        covers,
+      });
+    }
+  }
+
+  #reportIncident(file: IbmFile, location: string, index: number, sink: Sink, bytes?: () => Buffer): void {
+    const { path, dialect, whole } = file;
+    let [incident, isWhole] = [splitIncident(file.text, dialect), file.isWhole];
+    if (!incident) {
+      sink.warn(
+        `${location === path ? `${path}:1` : location}: the incident's header is cut short or damaged; skipped.`,
+      );
+      return;
+    }
+    const { key } = incident;
+    // The root cause stands at the stack's end. One incident of each key is worth reading that far.
+    if (!incident.dump && !isWhole && !this.#keys.has(keyTextOf(key))) {
+      const longer = file.longer();
+      [incident, isWhole] = [splitIncident(longer.text, dialect) ?? incident, longer.isWhole];
+    }
+    const name = baseName(path);
+    const stamp = stampOf(name);
+    const date = spelled(incident.date);
+    const moment = momentOf(
+      date,
+      this.#settle([{ date, stamps: stamp ? [stamp] : [] }]),
+      stamp,
+      path,
+      this.#options,
+      sink,
+    );
+    // Two servers can give one name to different files, but hardly with the same key in the same millisecond.
+    const uid = `${key.id}_${serialOf(name)}${index > 0 ? `#${index}` : ''}_${date.text.replace(/\D/g, '')}`;
+    this.#keys.set(keyTextOf(key), key);
+    if (index === 0) this.#uids.set(name, uid);
+
+    const raw = (): string => textOf(whole, location);
+    const load = (): IncidentRecord => {
+      const full = splitIncident(raw(), dialect);
+      if (!full) throw new StoreError(`${location} has changed, and no longer holds the incident.`);
+      return recordOf(key, moment, uid, errorOf(full), full.dump?.());
+    };
+    const head = recordOf(key, moment, uid, errorOf(incident));
+    if (!incident.dump && !isWhole) head.rootCause = undefined;
+    sink.incident(head, foundIncident({ id: key.id, uid, ...moment, location }, load, raw, bytes));
+  }
+
+  #datedRows({ path, dialect, whole }: IbmFile): {
+    dated: { row: SummaryRow; first: Witnessed; last: Witnessed }[];
+    orders: Order[];
+    strayLines: number[];
+  } {
+    const { rows, strayLines } = dialect === 'summary' ? parseSummary(whole()) : parseSummary6(whole());
     const own = stampOf(baseName(path)) ?? rolledAt(path);
     const dated = rows.map((row) => ({
       row,
       first: this.#witnessed(row.first, row, own),
       last: this.#witnessed(row.last, row, own),
     }));
-    const orders = this.#settle(dated.flatMap(({ first, last }) => [first, last]));
-    for (const { row, ...dates } of dated) {
-      const [first, last] = [dates.first, dates.last].map(({ date }) =>
-        momentOf(date, orders, undefined, path, this.#options, sink),
-      );
-      if (!first || !last) continue;
-      const key = this.#keys.get(row.keyText.replace(/\s+/g, ' ')) ?? keyOfText(row.keyText);
-      // Counts restart with the server and carry on over midnight, so the first time names the series.
-      const writer = `ibm ${first.localTime ?? dates.first.date.text}`;
-      const covers = row.links.flatMap((link) => this.#uids.get(link) ?? []);
-      sink.series({ key, writer, message: '', count: row.count, first, last, covers });
-    }
+    return { dated, orders: this.#settle(dated.flatMap(({ first, last }) => [first, last])), strayLines };
   }
 
   #witnessed(text: string, { links }: SummaryRow, own: string | undefined): Witnessed {
@@ -99,7 +137,7 @@ export class IbmStore {
   }
 
   #settle(dates: Witnessed[]): Order[] {
-    const orders = ordersOf(dates, this.#precedents);
+    const orders = ordersOf(dates, this.#precedents, this.#options.dateOrder);
     const style = dates[0]?.date.style;
     if (orders.length === 1 && style)
       this.#precedents.set(style, new Set([...(this.#precedents.get(style) ?? []), ...orders]));
@@ -107,16 +145,17 @@ export class IbmStore {
   }
 }
 
-function isStackWhole(incident: IncidentText, file: IbmFile, wasReadOn: boolean): boolean {
-  return incident.dump !== undefined || file.isWhole || wasReadOn;
-}
-
-function partOf(whole: () => string, dialect: Dialect, index: number, location: string): string {
+function textOf(whole: () => string, location: string): string {
   try {
-    return incidentsIn(whole(), dialect)[index]?.text ?? '';
+    return whole();
   } catch (failure) {
     throw unreadable(location, failure);
   }
+}
+
+/** The part of a name that the server made unique, which a copy's `(1)` or `- Copy` leaves as it is. */
+function serialOf(name: string): string {
+  return /(?:_[\da-f]{1,8})?_\d\d\.\d\d\.\d\d_[\d._]*\d/.exec(name)?.[0].slice(1) ?? name;
 }
 
 function keyTextOf({ exception, sourceId, probeId }: Key): string {

@@ -19,6 +19,7 @@ const NOT_JSON = 'damaged record (not valid JSON, or cut short)';
 
 /** journald and PM2 cut a long line into lines of at least this size, each with the prefix again. */
 const MIN_PIECE = 16_000;
+const JOURNALD_LINE = 48 * 1024;
 
 /** How many places in one line are tried in vain before the rest of it is given up. */
 const MAX_MISSES = 24;
@@ -60,7 +61,7 @@ export class JsonFinder {
     } else if (line.includes(HINT)) {
       const fault = this.#search(decode(line, this.#encoding), number, 0);
       const prefix = fault === NOT_JSON && line.length >= MIN_PIECE ? line.indexOf('{"ffdc":') : -1;
-      if (prefix > 0)
+      if (prefix > 0 || (prefix === 0 && line.length === JOURNALD_LINE))
         this.#fragment = { line: number, prefix, pieces: [Buffer.from(line.subarray(prefix))], length: 0 };
       else if (fault) this.#listener.damage(number, fault);
     }

@@ -40,7 +40,7 @@ export class LogParser {
       options.encoding,
     );
     this.#container = new ContainerLog((line, number) => this.#line(line, number), tooLong);
-    this.#lines = new LineSplitter((line, number) => this.#container.push(withoutMark(line), number), tooLong);
+    this.#lines = new LineSplitter((line, number) => this.#container.push(asUtf8(line), number), tooLong);
   }
 
   push(chunk: Buffer, sink: Sink, isLast = false): void {
@@ -80,6 +80,7 @@ export class LogParser {
   }
 
   #object(json: Record<string, unknown>, text: string, line: number): void {
+    if (this.#options.skipsLibertyRecords && json.type === 'liberty_ffdc') return;
     const isOwnFile = line === 1 && text.includes('\n');
     const location = isOwnFile ? this.#path : `${this.#path}:${line}`;
     try {
@@ -139,7 +140,11 @@ function headOf(line: Buffer): IncidentHead | undefined {
   return line.toString('latin1', line.length - end.length) === end && isIncidentHead(head) ? head : undefined;
 }
 
-/** Files that were joined have a byte-order mark in the middle too. */
-function withoutMark(line: Buffer): Buffer {
-  return line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf ? line.subarray(3) : line;
+/** Files that were joined have a byte-order mark in the middle, and PowerShell's `>>` appends UTF-16 to anything. */
+function asUtf8(line: Buffer): Buffer {
+  if (line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf) return line.subarray(3);
+  // Splitting at a line break's first byte leaves its second at the start of the next line.
+  const start = line[0] === 0 && line[1] !== 0 ? 1 : 0;
+  const isUtf16 = (line[start + 1] === 0 && line[start] !== 0) || (line[0] === 0xff && line[1] === 0xfe);
+  return isUtf16 ? Buffer.from(line.toString('utf16le', start).replace(/^\ufeff|\r$/g, '')) : line;
 }

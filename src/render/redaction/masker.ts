@@ -120,7 +120,10 @@ export function isDistinctive(value: string): boolean {
 function findCopies(text: string, secrets: Iterable<string>, spans: Span[]): void {
   for (const secret of secrets) {
     for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
-      spans.push([at, at + secret.length, 'copy']);
+      // A secret that is a plain word is not that word inside another.
+      const isInWord =
+        !isDistinctive(secret) && /[A-Za-z]/.test((text[at - 1] ?? '') + (text[at + secret.length] ?? ''));
+      if (!isInWord) spans.push([at, at + secret.length, 'copy']);
     }
   }
 }

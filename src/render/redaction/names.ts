@@ -3,11 +3,12 @@ import { detached } from '../../record/text.js';
 /**
  * How much a name says about its value. A `secret` name hides whatever it holds. A `likely` one, such as `auth`,
  * hides a string, a number or bytes, but an object under it is looked into. A `plural` one, `tokens`, may be a count.
+ * An `opaque` one, any other key, hides only a string that looks random.
  */
-export type Secrecy = 'secret' | 'likely' | 'plural' | 'none';
+export type Secrecy = 'secret' | 'likely' | 'plural' | 'opaque' | 'none';
 
 const KEY_KINDS =
-  'api|private|access|signing|encryption|master|license|account|shared|subscription|client|auth|app|hmac';
+  'api|private|access|signing|encryption|master|license|account|shared|subscription|client|auth|app|hmac|jwt|decryption|consumer|role';
 const SECRET = new RegExp(
   'passw(?:or)?d|passphrase|passcode|secret(?!ar)|credential|authorization|cookie|token(?!iz)|bearer|mnemonic|' +
     `(?:${KEY_KINDS}|session|ssh)key|sess(?:ion)?id$|cardnumber|creditcard|securitycode|auth(?:header|code)`,
@@ -20,8 +21,14 @@ const LIKELY_LAST_WORDS = wordSet(
 /** `tokenCount` and `PASSWORD_FILE` are about a secret without being one. */
 const HARMLESS_LAST_WORDS = wordSet(`count length size limit type name url uri endpoint file path dir domain expiry
   expires expiration at in ttl timeout age policy required enabled error exception provider service manager parser
+  host hostname port addr address tcp proto region issuer audience samesite secure mode algorithm version prefix
   bucket used usage status attempts index position js mjs cjs ts java class`);
 const HARMLESS_FIRST_WORDS = wordSet('has is max min num');
+
+/** Keys that name something rather than unlock it. */
+const OPEN_KEY = /(?:public|publishable|idempotency|cache|primary|foreign|partition|sort|routing|object|row|s3)key$/;
+const RANDOM = /^(?=.*\d)(?=.*[A-Za-z])[\w+/=-]{20,}$/;
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 const MAX_REMEMBERED_NAMES = 5000;
 
@@ -53,6 +60,7 @@ export class SecretNames {
   hides(name: string, value: unknown): boolean {
     const secrecy = this.secrecyOf(name);
     if (secrecy === 'none' || value === '' || value === null) return false;
+    if (secrecy === 'opaque') return typeof value === 'string' && RANDOM.test(value.slice(0, 200)) && !UUID.test(value);
     if (typeof value === 'string') return true;
     if (typeof value === 'number' || typeof value === 'bigint') return secrecy !== 'plural';
     return typeof value === 'object' && (secrecy !== 'likely' || ArrayBuffer.isView(value));
@@ -67,7 +75,8 @@ export class SecretNames {
     const last = words.findLast((word) => !/^\d+$/.test(word)) ?? '';
     if (HARMLESS_LAST_WORDS.has(last) || HARMLESS_FIRST_WORDS.has(words[0] ?? '')) return 'none';
     if (SECRET.test(joined)) return last === 'tokens' ? 'plural' : 'secret';
-    return LIKELY_LAST_WORDS.has(last) ? 'likely' : 'none';
+    if (LIKELY_LAST_WORDS.has(last) || words.includes('pwd')) return 'likely';
+    return last === 'key' && words.length > 1 && !OPEN_KEY.test(joined) ? 'opaque' : 'none';
   }
 }
 

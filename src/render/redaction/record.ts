@@ -1,7 +1,8 @@
+import { describeError } from '../../record/causes.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
-import { isNode, type Value } from '../../record/value.js';
+import { isErrorNode, isNode, type Value } from '../../record/value.js';
 import { compileRules, Masker } from './masker.js';
 import { Redactor } from './redactor.js';
 import { type Rewrite, rewriteValue } from './rewrite.js';
@@ -28,7 +29,10 @@ export function redactIncident(incident: IncidentRecord): IncidentRecord {
   const withoutCopies = redactor.hasCopies
     ? rewriteIncident(masked, { text: (text) => redactor.copies(text) })
     : masked;
-  return { ...withoutCopies, ...redactKey(incident) };
+  const { error, writer } = withoutCopies;
+  // Another product's message was cut for lists before it was masked, which can hide the shape of a secret.
+  const described = writer === undefined && isErrorNode(error) ? describeError(error) : undefined;
+  return { ...withoutCopies, ...redactKey(incident), ...described };
 }
 
 /** The id stays, so that the key still merges with its original. */

@@ -2,7 +2,7 @@ import type { Text } from '../../record/value.js';
 import { isDistinctive, LOOKAHEAD, type Masker, MIN_SECRET_LENGTH, withoutCopies } from './masker.js';
 import type { SecretNames } from './names.js';
 
-const MAX_LEARNT = 64;
+const MAX_LEARNT = 256;
 
 /** Redacts one incident. A value that was masked in one place is secret in every other, so it learns as it goes. */
 export class Redactor {

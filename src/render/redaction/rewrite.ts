@@ -52,8 +52,13 @@ function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
   const pairName = [fields.key, fields.name]
     .map((name) => (isNode(name) && name.type === 'literal' ? name.text : name))
     .find((name) => typeof name === 'string');
+  let previous: Value | undefined;
   for (const [name, value] of Object.entries(fields)) {
-    const calledBy = name === 'value' || name === 'val' ? (pairName ?? name) : name;
+    // An item of a Java array may be named by the one before it.
+    const before =
+      name.endsWith(']') && typeof previous === 'string' && /^[\w.-]{1,64}$/.test(previous) ? previous : undefined;
+    const calledBy = (name === 'value' || name === 'val' ? pairName : before) ?? name;
+    previous = value;
     addField(copy, plainText(rewrite.text(name)), rewriteNamed(calledBy, value, rewrite));
   }
   return copy;

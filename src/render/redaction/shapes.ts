@@ -45,6 +45,8 @@ const SHAPES: [marker: RegExp, pattern: RegExp][] = [
   [/-u |--user/, /(?<!\S)(?:-u|--user)[ =]["']?[^\s:"']{1,128}:(?!\d+(?!\S))([^\s"']+)/g],
   [/-p/, /\bmysql\w{0,8} (?:[^\n]{0,200}? )?-p([^\s-]\S*)/g],
   [/BY '|by '|WORD '/, /\b(?:IDENTIFIED BY|identified by|PASSWORD) '([^']+)/g],
+  // WebSphere's reversible encodings of a password.
+  [/\{(?:xor|aes)/, /\{(?:xor|aes)\}([\w+/=]+)/g],
   [/key=/, /[?&]key=([^\s&#"']+)/g],
   [/jdbc:/, /jdbc:oracle:\w{1,8}:[^\s/@]{1,128}\/([^\s@]{1,256})(?=@)/g],
   [/%2[Ff]/, /%3[Aa]%2[Ff]%2[Ff][\w.+-]{0,128}%3[Aa](?!\d+%2[Ff])([^\s&]{1,256}?)(?=%40)/g],

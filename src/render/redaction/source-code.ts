@@ -26,7 +26,11 @@ export function findInSource(line: string, previous: string, names: SecretNames,
       if (isWord && /^[\w.-]+$/.test(literal) && names.secrecyOf(literal) !== 'none') nameEnd = index + token.length;
     } else if (/^\d/.test(token)) {
       if (isAssigned && token.length > 2 && ASSIGNS.test(between)) spans.push([index, index + token.length, 'name']);
-    } else if (/^(?:secret|likely)$/.test(names.secrecyOf(token))) nameEnd = index + token.length;
+    } else if (
+      /^(?:secret|likely)$/.test(names.secrecyOf(token)) ||
+      (names.secrecyOf(token) === 'opaque' && /^[A-Z_]+$/.test(token))
+    )
+      nameEnd = index + token.length;
   }
   // A line from the middle of a key has neither a name nor a marker.
   for (const { 0: run, index } of line.matchAll(BASE64_RUN)) {

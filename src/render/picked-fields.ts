@@ -1,0 +1,35 @@
+import type { Written } from './formatter.js';
+import { GETTER, isReadable, ownProperty, property } from './reflect.js';
+
+// What the built-in formatters are made of.
+
+export interface BuiltIn {
+  name: string;
+  format(): Written;
+}
+
+export function data(value: unknown, ...keys: string[]): Written {
+  return keys.map((key) => [key, property(value, key)]);
+}
+
+export function present(written: Written): Written {
+  return written.filter(([, value]) => value !== undefined && value !== null && value !== GETTER);
+}
+
+/** What an application's subclass or code has added is the very state that matters. `internal` names the rest. */
+export function withOwnFields(value: object, written: Written, internal: RegExp | undefined): Written {
+  if (!internal) return written;
+  const added = Object.keys(value).filter((key) => !internal.test(key) && !written.some(([label]) => label === key));
+  const fields: Written = added.map((key) => [key, ownProperty(value, key), true]);
+  return [...fields.filter(([, field]) => field !== undefined && typeof field !== 'function'), ...written];
+}
+
+/** A password in a command shows by its place in the line, so the arguments are joined into one. */
+export function commandOf(program: unknown, args: unknown): unknown {
+  if (!isReadable(args) || !Array.isArray(args)) return args;
+  const words = Array.from({ length: Math.min(args.length, 1000) }, (_, index) => ownProperty(args, index));
+  return [program, ...words]
+    .filter((word) => typeof word === 'string')
+    .map((word) => (/\s/.test(word) ? JSON.stringify(word) : word))
+    .join(' ');
+}
