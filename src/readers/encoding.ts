@@ -28,7 +28,7 @@ export function decode(bytes: Buffer, encoding?: string): string {
   if (isMarked) return bytes.toString('utf8', 3);
   const decoder = encoding === undefined ? undefined : new TextDecoder(encoding);
   if (decoder && decoder.encoding !== 'windows-1252') return decoder.decode(bytes);
-  if (!decoder && (isUtf8(bytes) || endsInsideUtf8(bytes))) return bytes.toString();
+  if (!decoder && (isUtf8(bytes) || endsInsideUtf8(bytes) || isMostlyUtf8(bytes))) return bytes.toString();
   return bytes
     .toString('latin1')
     .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80] as string);
@@ -71,4 +71,11 @@ export function readText(path: string, encoding?: string): string {
 function endsInsideUtf8(bytes: Buffer): boolean {
   const lead = bytes.subarray(-3).findLastIndex((byte) => byte >= 0xc2);
   return lead >= 0 && bytes.at(-1) !== 0x0a && isUtf8(bytes.subarray(0, Math.max(0, bytes.length - 3) + lead));
+}
+
+/** Windows-1252 text is hardly ever valid UTF-8 by chance, so a stray byte among such characters is only that. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const text = bytes.toString();
+  const invalid = text.length - text.replaceAll('\ufffd', '').length;
+  return text.replace(/[^\u00a0-\ufffc]+/g, '').length > 2 * invalid;
 }

@@ -88,8 +88,8 @@ export function templateOf(message: string): string[] {
 }
 
 /** A port that the system hands out is another one after each restart. */
-export function withoutEphemeral(words: readonly string[]): string[] {
-  return words.map((word) => (word.startsWith(':') && Number(word.slice(1)) >= 32_768 ? '#' : word));
+export function withoutEphemeral(address: string): string {
+  return address.replace(/:(\d+)$/, (port, number) => (Number(number) >= 32_768 ? ':#' : port));
 }
 
 export function codeWordsOf(code: string): string[] {

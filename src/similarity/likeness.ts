@@ -108,21 +108,26 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
   const stack = stackLikeness(a, b, () => 1);
   const code = codeLikeness(a, b);
   const resource = resourceOf(exception, message);
-
+  // Words that differ only in their digits can be two hosts or two files.
+  const [target, otherTarget] = [targetOf(message), targetOf(b.fingerprint.message)];
+  if (resource === 'service') {
+    return (
+      target === otherTarget ||
+      (withoutEphemeral(target) === withoutEphemeral(otherTarget) &&
+        a.hasAppFrames &&
+        stack >= 0.85 &&
+        (code ?? 1) >= 0.8)
+    );
+  }
   if (wording < 1) {
     // Other words are the same problem only as other data, from the same throw on the same path.
-    if (isGeneric(message) || !a.hasAppFrames) return false;
-    if (resource)
-      return stack >= 0.85 && (code ?? 1) >= 0.8 && overlap(withoutEphemeral(a.words), withoutEphemeral(b.words)) === 1;
+    if (resource || isGeneric(message) || !a.hasAppFrames) return false;
     const template = overlap(templateOf(message), templateOf(b.fingerprint.message));
     return code === undefined
       ? template === 1 && stack >= 0.85
       : code >= 0.6 && stack >= 0.7 && template >= (code === 1 ? 0.85 : 1);
   }
-  // Words that differ only in their digits can be two hosts or two files.
-  const isSameResource = resource !== undefined && targetOf(message) === targetOf(b.fingerprint.message);
-  if (isSameResource && resource === 'service') return true;
-  if (resource && !isSameResource) return a.hasAppFrames && stack >= 0.55 && (code ?? 1) >= 0.3;
+  if (resource && target !== otherTarget) return a.hasAppFrames && stack >= 0.55 && (code ?? 1) >= 0.3;
   if (!a.hasAppFrames && !b.hasAppFrames) {
     // Library frames are the same for every caller, so the message has to carry the decision.
     return !isGeneric(message) && (stack >= 0.5 || a.features.size + b.features.size === 0);

@@ -153,7 +153,7 @@ describe('known problems', () => {
       'another host on the same port',
       false,
       { exception: 'Error[ECONNREFUSED]', message: 'connect ECONNREFUSED 10.0.0.7:443', frames: [app('pay', 'a.js')] },
-      { exception: 'Error[ECONNREFUSED]', message: 'connect ECONNREFUSED 10.9.9.9:443', frames: [app('mail', 'b.js')] },
+      { exception: 'Error[ECONNREFUSED]', message: 'connect ECONNREFUSED 10.9.9.9:443', frames: [app('pay', 'a.js')] },
     ],
     [
       'the same service, from elsewhere',

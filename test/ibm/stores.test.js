@@ -96,6 +96,7 @@ test('WebSphere 6: the last table and the rows after it stand, and a file holds 
     ['2', 4, undefined, '2014-01-01T23:05:00.000Z', '2014-01-02T00:00:00.000Z', 1],
     ['3', 1, undefined, '2014-01-03T02:00:00.000Z', '2014-01-03T02:00:00.000Z', 0],
   ]);
+  expect(await counts(copyOf(WEBSPHERE6, (text) => text.trimEnd()))).toEqual({ 1: 9, 2: 4, 3: 1 });
   expect((await cli(['show', 'Flat', '-s', WEBSPHERE6, '--raw'])).out.match(/Start of DE|Flat:|Burnt/g)).toEqual([
     'Start of DE',
     'Flat:',
@@ -134,6 +135,7 @@ test.each([LIBERTY, WEBSPHERE, WEBSPHERE6])('CRLF changes nothing in store %#', 
 test.each([
   ['UTF-8', [0xe2, 0x82, 0xac, 0xc3, 0xb1], [], '€ñ'],
   ['Windows-1252', [0x80, 0xf1], [], '€ñ'],
+  ['UTF-8 with a stray byte', [...Buffer.from('äöüß'), 0xff], [], 'äöüß\ufffd'],
   ['NUL bytes', [0x61, 0, 0], [], 'a\0\0'],
   ['Shift-JIS', [0x93, 0xfa, 0x96, 0x7b], ['--encoding', 'cp932'], '日本'],
 ])('%s is decoded', async (_, bytes, flags, expected) => {

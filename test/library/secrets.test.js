@@ -95,6 +95,10 @@ describe('by shape', () => {
       '<a token="t"><w:Password Type="x">S3CRET</w:Password><add key="ApiKey" value="v"/>',
       '<a token="#"><w:Password Type="x">#</w:Password><add key="ApiKey" value="#"/>',
     ],
+    [
+      'Incorrect API key provided: S3CRET, ada:0ther1@tcp(db:3306)/x',
+      'Incorrect API key provided: #, ada:#@tcp(db:3306)/x',
+    ],
     ['Invalid API Key: S3CRET', 'Invalid API Key: #'],
     [
       'private_key: |\n  S3\n  CRET\nenv:\n- name: DB_PASSWORD\n  value: v1',
@@ -124,6 +128,7 @@ describe('by shape', () => {
     'Invalid password',
     'Invalid token: signature mismatch',
     'Failed to refresh token: ECONNREFUSED',
+    'Cannot refresh token: invalid_grant',
     'Failed to fetch token: 503 Service Unavailable',
     'Error getting secret: AccessDeniedException',
     'Failed authorization: user 42 lacks role admin',

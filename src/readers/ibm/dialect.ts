@@ -5,7 +5,7 @@ export const DE_START = '------Start of DE processing------';
 
 /** Tells a file's dialect by how it starts. Names tell nothing: `.log` and `.txt` are each used for both kinds. */
 export function dialectOf(start: string): Dialect | undefined {
-  const line = /[^\s\0][^\r\n]*/.exec(start.slice(0, 4096))?.[0] ?? '';
+  const line = /[^\s\0][^\r\n]*/.exec(start.slice(0, 4096).replaceAll('\u00a0', ' '))?.[0] ?? '';
   if (line.startsWith(DE_START)) return /\]\s*,\s*key\s*=/.test(line) ? 'websphere6' : 'liberty';
   if (/^\[[^\]]{0,80}\]\s+FFDC Exception:/.test(line)) return 'websphere';
   if (!/^Index\s+Count\s+Time of/.test(line)) return undefined;

@@ -61,8 +61,8 @@ function eachLine(
   take: (line: string, row: SummaryRow | undefined) => void,
 ): void {
   const lines = linesOf(text.replaceAll('\0', ''));
-  // A last line without its line break was still being written, unless it is the closing rule.
-  if (!lines.at(-1)?.startsWith('------+')) lines.pop();
+  // A last line without its line break was still being written, unless it is a closing rule or a whole `+` row.
+  if (!/^-{6}\+|^\+.*[A-Za-z]\S* \S+\.\S+ \S+$/.test(lines.at(-1)?.slice(0, 1000) ?? '')) lines.pop();
   lines.forEach((line, index) => {
     const row = parseRow(line, dates);
     if (row || /^(?:\s*$|\s*Index\s+Count|-{6}\+|\s+- )/.test(line)) take(line, row);

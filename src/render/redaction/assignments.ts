@@ -13,6 +13,7 @@ const NAMED_VALUES = [
   /"(?:name|key)":\s{0,8}"(?<name>[\w.-]{1,64})",\s{0,40}"value":\s{0,8}"(?<value>(?:[^"\\]|\\.)+)/dgi,
   /"value":\s{0,8}"(?<value>(?:[^"\\]|\\.){1,4096})",\s{0,40}"(?:name|key|path)":\s{0,8}"(?<name>[\w.-]{1,64})"/dgi,
   /\bname: ["']?(?<name>[\w.-]{1,64})["']?,?\s{1,40}value: ["']?(?<value>[^\s"']+)/dg,
+  /\b(?<name>API key|[Pp]assword|[Tt]oken) (?:provided|given|used): (?<value>[^\s,\d]{0,64}\d[^\s,]*)/dg,
   // Mongoose's validation messages.
   /Path `(?<name>[\w.]{1,64})` (?:is invalid )?\(`?(?<value>[^`)\n]{1,4096})/dg,
   // Raw headers. Prose lists quoted names too, as in: missing fields 'password', 'email'.
@@ -43,7 +44,7 @@ export function findAssignments(text: string, names: SecretNames, spans: Span[],
     const value = text.slice(start, end);
     if (names.hides(name, /^\d{1,15}$/.test(value) ? Number(value) : value)) spans.push([start, end, 'name']);
   }
-  if (code || !/["'`]|value:/.test(text)) return;
+  if (code || !/["'`]|(?:value|provided|given|used):/.test(text)) return;
   for (const pattern of NAMED_VALUES) {
     for (const { groups, indices } of text.matchAll(pattern)) {
       const span = indices?.groups?.value;

@@ -11,7 +11,7 @@ const KEY_KINDS =
   'api|private|access|signing|encryption|master|license|account|shared|subscription|client|auth|app|hmac|jwt|decryption|consumer|role';
 const SECRET = new RegExp(
   'passw(?:or)?d|passphrase|passcode|secret(?!ar)|credential|authorization|cookie|token(?!iz)|bearer|mnemonic|' +
-    `(?:${KEY_KINDS}|session|ssh)key|sess(?:ion)?id$|cardnumber|creditcard|securitycode|auth(?:header|code)`,
+    `(?:${KEY_KINDS}|session|ssh|aes|sign|service|webhook|admin)key|passconfirm|sess(?:ion)?id$|cardnumber|creditcard|securitycode|auth(?:header|code)`,
 );
 
 const LIKELY_LAST_WORDS = wordSet(

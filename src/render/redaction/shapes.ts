@@ -48,6 +48,7 @@ const SHAPES: [marker: RegExp, pattern: RegExp][] = [
   // WebSphere's reversible encodings of a password.
   [/\{(?:xor|aes)/, /\{(?:xor|aes)\}([\w+/=]+)/g],
   [/key=/, /[?&]key=([^\s&#"']+)/g],
+  [/@tcp\(/, /\w:([^\s:]{1,256})(?=@tcp\()/g],
   [/jdbc:/, /jdbc:oracle:\w{1,8}:[^\s/@]{1,128}\/([^\s@]{1,256})(?=@)/g],
   [/%2[Ff]/, /%3[Aa]%2[Ff]%2[Ff][\w.+-]{0,128}%3[Aa](?!\d+%2[Ff])([^\s&]{1,256}?)(?=%40)/g],
 ];

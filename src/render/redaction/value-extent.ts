@@ -19,9 +19,9 @@ const QUOTE = /\\{0,7}["'`]|%22|&quot;/y;
 const NO_VALUE =
   /^(?:true|false|null|undefined|none|empty|missing|required|invalid|expired|revoked|path|\*+|\[redacted\]?|\W)[.,)]?$/i;
 
-/** What explains a failure: a system or library code, an HTTP status, or an error's class. */
+/** What explains a failure: a system, library or OAuth code, an HTTP status, or an error's class. */
 const CAUSE =
-  /(?:E[A-Z_]{3,30}|[A-Z]{2,20}(?:_[A-Z]{2,20}){1,5}|[1-5]\d\d|[A-Za-z.]{0,60}(?:Error|Exception))(?![\w-])/y;
+  /(?:E[A-Z_]{3,30}|[A-Z]{2,20}(?:_[A-Z]{2,20}){1,5}|(?:invalid|unauthorized|unsupported|access)_[a-z_]{3,30}|[1-5]\d\d|[A-Za-z.]{0,60}(?:Error|Exception))(?![\w-])/y;
 const WORD = /[A-Z]?[a-z]{1,20}(?:(:? [A-Za-z\d])|(?=[.:,]?(?:\s|$)))/y;
 
 /**
