@@ -71,11 +71,11 @@ const RULES: Record<keyof Options, Rule> = {
     maxAgeMs: wholeNumber(1, Infinity),
   },
   maxKeys: wholeNumber(1, 20_000),
-  depth: wholeNumber(0, 30),
+  depth: wholeNumber(0, Infinity),
   nestedItems: wholeNumber(0, Infinity),
   maxIncidentBytes: wholeNumber(64 * KIB, MAX_INCIDENT_BYTES),
   maxStringLength: wholeNumber(16, MAX_INCIDENT_BYTES),
-  sourceLines: wholeNumber(0, 20),
+  sourceLines: wholeNumber(0, 50),
   redact: {
     names: listOf('names and RegExps', (value) => (typeof value === 'string' && value !== '') || isPattern(value)),
     patterns: listOf('RegExps', isPattern),

@@ -44,12 +44,12 @@ const wallTime =
     return (performance.now() - start) * 1e6;
   };
 
-/** The cases take turns, so that a slow spell of the machine hits them all. */
-async function medians(rounds, cases) {
+/** The cases take turns. A shared machine only ever adds time, so each one's best round is the nearest to its cost. */
+async function bestOf(rounds, cases, best = Math.min) {
   const results = Object.fromEntries(Object.keys(cases).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++)
     for (const [name, measure] of Object.entries(cases)) results[name].push(await measure());
-  return Object.fromEntries(Object.entries(results).map(([name, values]) => [name, median(values)]));
+  return Object.fromEntries(Object.entries(results).map(([name, values]) => [name, best(...values)]));
 }
 
 const each = (names, make) => Object.fromEntries(names.map((name) => [name, make(name)]));
@@ -75,8 +75,8 @@ const against = (work, value, base, baseName, most) =>
 
 const GROUPS = {
   async repeat() {
-    const m = await medians(
-      7,
+    const m = await bestOf(
+      9,
       each(['repeatFloor', 'log', 'guard', 'pino', 'winston'], (name) => inProcess('repeat', name)),
     );
     for (const name of ['log', 'guard']) {
@@ -91,22 +91,22 @@ const GROUPS = {
   },
 
   async capture() {
-    const m = await medians(
-      7,
+    const m = await bestOf(
+      9,
       each(['floor', 'ffdc'], (name) => inProcess('capture', name)),
     );
     against('A repeat through `capture`, with a fresh Error', m.ffdc, m.floor, 'making it and reading its stack', 1.3);
   },
 
   async first() {
-    const m = await medians(
-      7,
+    const m = await bestOf(
+      9,
       each(['firstFloor', 'log', 'sentry'], (name) => inProcess('first', name)),
     );
     against('A first capture, to a directory', m.log, m.firstFloor, 'the floor', 3);
     against('', m.log, m.sentry, "Sentry's `captureException`", 1);
-    const cold = await medians(
-      7,
+    const cold = await bestOf(
+      9,
       each(['log', 'sentry'], (name) => inProcess('cold', name)),
     );
     against('The very first capture of a process', cold.log, cold.sentry, "Sentry's first");
@@ -121,7 +121,7 @@ const GROUPS = {
   },
 
   async size() {
-    const m = await medians(1, {
+    const m = await bestOf(1, {
       ...each(['log', 'pino'], (name) => inProcess('storage', name)),
       heap: inProcess('heap'),
     });
@@ -141,7 +141,7 @@ const GROUPS = {
     ]) {
       const code = (name) =>
         `const start = performance.now(); ${load}('${name}'); console.log((performance.now() - start) * 1e6)`;
-      const m = await medians(
+      const m = await bestOf(
         21,
         each(['ffdc', 'pino'], (name) => () => Number(run(process.execPath, [...flags, '-e', code(name)]))),
       );
@@ -150,15 +150,23 @@ const GROUPS = {
   },
 
   async idle() {
-    const m = await medians(1, { log: inProcess('idle', 'log') });
-    row('An idle process that watches its store', `${digits(m.log * 100)}% of a core`, '< 0.1%', m.log < 0.001);
+    const m = await bestOf(
+      3,
+      each(['log', 'timer'], (name) => inProcess('idle', name)),
+    );
+    row(
+      'An idle process that watches its store',
+      `${digits(m.log * 100)}% of a core; an empty timer at its pace takes ${digits(m.timer * 100)}%`,
+      '< 0.1%',
+      m.log < 0.001,
+    );
   },
 
   async cli() {
     const [small, large] = [directoryOf(join(temp, 'small'), 100), directoryOf(join(temp, 'large'), 10_000)];
     const ffdc = (...args) => wallTime(process.execPath, CLI, ...args);
     const inTerminal = 'data:text/javascript,Object.assign(process.stdout,{isTTY:true,columns:120,rows:40})';
-    const m = await medians(15, {
+    const m = await bestOf(15, {
       bare: wallTime(process.execPath, '-e', '0'),
       summary: ffdc('summary', small),
       table: wallTime(process.execPath, '--import', inTerminal, CLI, 'summary', small),
@@ -175,7 +183,7 @@ const GROUPS = {
 
   async large() {
     const [tenth, whole] = [appendedFileOf(join(temp, '100mb'), 1e8), appendedFileOf(join(temp, '1gb'), 1e9)];
-    const m = await medians(
+    const m = await bestOf(
       3,
       each([tenth, whole], (path) => wallTime(process.execPath, CLI, 'summary', path)),
     );
@@ -196,12 +204,13 @@ const GROUPS = {
   },
 
   async express() {
-    const m = await medians(
+    const m = await bestOf(
       5,
       each(
         ['none', 'ffdc', 'stack', 'pino', 'sentry'],
         (name) => () => inFolder((directory) => throughput(name, directory, env)),
       ),
+      Math.max,
     );
     const share = (name) => `${Math.round((100 * m[name]) / m.none)}%`;
     row(

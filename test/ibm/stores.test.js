@@ -168,7 +168,7 @@ test('tail prints a file that is written in place once, when it is complete', as
   const [slow, quick] = ['ffdc_24.03.05_09.44.07.5.log', 'ffdc_24.03.05_09.44.07.6.log'].map((name) =>
     join(store, name),
   );
-  const middle = INCIDENT.indexOf('  drawer');
+  const middle = INCIDENT.indexOf('drawer');
   writeFileSync(slow, INCIDENT.slice(0, middle));
   writeFileSync(quick, INCIDENT);
   await until(() => expect(tail.records().map(({ location }) => location)).toEqual([quick]));

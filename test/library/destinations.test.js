@@ -159,7 +159,7 @@ test('configure keeps the other options, and a new store starts its counts at ze
 });
 
 test.each([
-  [{ depth: -1 }, 'option "depth" must be a whole number from 0 to 30, but got -1'],
+  [{ depth: -1 }, 'option "depth" must be a whole number of at least 0, or Infinity, but got -1'],
   [{ depth: '3' }, "but got the string '3'"],
   [{ dept: 3 }, 'there is no option "dept". Use one of: log, format'],
   [{ format: 'xml' }, `option "format" must be 'text' or 'json'`],

@@ -17,6 +17,18 @@ test('an element has three levels below it, or as many as depth says', () => {
   expect(recording({ depth: 4 }).render(value).fields.a.fields.b.fields.d.fields).toEqual({ e: 2 });
 });
 
+test('without a limit on depth, a record still stays within the nesting that readers accept', async () => {
+  const { ffdc, store } = storing({ depth: Infinity, nestedItems: Infinity });
+  ffdc.log(
+    new Error('x'),
+    null,
+    'S',
+    'p',
+    Array.from({ length: 9000 }).reduce((inner) => new Map([[1, { inner }]]), 0),
+  );
+  expect((await cli(['show', 'S:p', '-s', store])).out).toContain('[cut: too deep]');
+});
+
 test('a passed collection is whole, and a found one shows its type and size', () => {
   const { render, log } = recording();
   const found = (name) => ({ type: 'cut', reason: 'nested', class: name, size: 2 });

@@ -38,7 +38,7 @@ export class Terminal {
   }
 
   get columns(): number {
-    return this.io.stdout.columns || 80;
+    return this.io.stdout.columns || Number(this.io.env.COLUMNS) || 80;
   }
 
   get rows(): number {

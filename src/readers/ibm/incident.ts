@@ -48,12 +48,17 @@ export function incidentsIn(text: string): { text: string; line: number }[] {
   return parts.filter((part) => part.text.trim() !== '');
 }
 
-/** The files have no end marker, but a finished one ends as its last object does. */
-export function looksComplete(text: string, dialect: Dialect): boolean {
+export type Ending = 'whole' | 'plausible' | 'unfinished';
+
+/** The files have no end marker, but a finished one usually ends as its last object does. */
+export function endingOf(text: string, dialect: Dialect): Ending {
+  if (!text.endsWith('\n') || !/\n(?:Dump of callerThis.*\r?\n.|Reporter|CapturedData|==> )/.test(text))
+    return 'unfinished';
   const end = text.slice(-400).replaceAll('\r', '');
-  if (/\n(?:==> Dump (?:complete|did not complete)|\+ Data for directive)[^\n]*\n+$/.test(end)) return true;
-  if (dialect === 'websphere') return /\n(?:Reporter:[^\n]*|END:[^\n]*|CapturedDataElements end)\n+$/.test(end);
-  return /\nDump of callerThis\r?\n./.test(text) && /(?:\n\n|\nnull\n)$/.test(end);
+  const last = dialect === 'websphere' ? /\n(?:Reporter:|END:|CapturedDataElements end).*\n+$/ : /\n(?:null)?\n$/;
+  return last.test(end) || /\n(?:==> Dump (?:complete|did not)|\+ Data for directive).*\n+$/.test(end)
+    ? 'whole'
+    : 'plausible';
 }
 
 export function recordOf(

@@ -4,7 +4,7 @@ import { compareText } from '../../record/moment.js';
 import { readBytes, readStart, readText } from '../encoding.js';
 import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
 import { type Dialect, dialectOf, stampOf } from './dialect.js';
-import { looksComplete, mayHoldSeveral } from './incident.js';
+import { type Ending, endingOf, mayHoldSeveral } from './incident.js';
 import { type IbmFile, IbmStore } from './store.js';
 import { ibmTarget } from './target.js';
 
@@ -12,9 +12,8 @@ import { ibmTarget } from './target.js';
 const HEAD_BYTES = 4096;
 const STACK_BYTES = 128 * 1024;
 
-/** The server writes in place. A file counts as finished when it has not grown for a moment, or for much longer if it looks unfinished. */
-const SETTLED = 300;
-const ABANDONED = 10_000;
+/** The server writes in place. A file counts as finished once it has not grown for this long, going by how it ends. */
+const QUIET_TIME: Record<Ending, number> = { whole: 300, plausible: 2500, unfinished: 10_000 };
 
 const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
 const MAX_SNIFFED = 200;
@@ -133,9 +132,11 @@ export class IbmReader implements Reader {
       );
     }
     if (dialect && !isSummary(dialect) && follow) {
-      const still = performance.now() - state.since;
-      const isOld = this.#isFirstRead ? Date.now() - stats.mtimeMs > ABANDONED : still > ABANDONED;
-      if (!isOld && !((this.#isFirstRead || still >= SETTLED) && looksComplete(whole(), dialect))) return undefined;
+      // At the start there is no telling how long a file has been still, but for its own time.
+      const still = this.#isFirstRead
+        ? Math.max(QUIET_TIME.whole, Date.now() - stats.mtimeMs)
+        : performance.now() - state.since;
+      if (still < QUIET_TIME.unfinished && still < QUIET_TIME[endingOf(whole(), dialect)]) return undefined;
     }
     state.isRead = true;
     if (!dialect) return undefined;
