@@ -47,7 +47,13 @@ function mainDirectory(): string {
 
 /** PM2 starts its own script, in its daemon's directory, and only then turns it into the application. */
 function underPm2(variable: string): string | undefined {
-  return /[/\\]ProcessContainer\w*\.js$/.test(process.argv[1] ?? '') ? process.env[variable] : undefined;
+  if (!/[/\\]ProcessContainer\w*\.js$/.test(process.argv[1] ?? '')) return undefined;
+  try {
+    // In cluster mode the application's environment has not been unpacked yet.
+    return JSON.parse(process.env.pm2_env ?? '')[variable];
+  } catch {
+    return process.env[variable];
+  }
 }
 
 function packageAround(start: string): string {

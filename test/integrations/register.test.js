@@ -153,7 +153,7 @@ test("under PM2's container script, the application is the one that PM2 names", 
   ];
   await node(['--require', 'ffdc/register', 'pm2/ProcessContainer.js'], {
     cwd: daemon,
-    env: { ...env, pm_cwd: app, pm_exec_path: join(app, 'server.js') },
+    env: { ...env, pm2_env: JSON.stringify({ pm_cwd: app, pm_exec_path: join(app, 'server.js') }) },
   });
   expect((await shown(join(app, 'ffdc'), ':'))[0].process.app.name).toBe('named');
 });
