@@ -15,8 +15,8 @@ export class Tally {
   readonly #key: Key;
   #first = Infinity;
   #last = -Infinity;
-  /** Counts by hours since the epoch. */
-  readonly #hours = new Map<number, number>();
+  /** The last day's buckets, each an hour since the epoch and its count. */
+  #hours: [hour: number, count: number][] = [];
   #incidents: readonly string[] = [];
   #entry: Entry | undefined;
 
@@ -30,10 +30,9 @@ export class Tally {
     this.#first = Math.min(this.#first, from, to);
     this.#last = Math.max(this.#last, from, to);
     const hour = Math.floor(to / HOUR);
-    const before = this.#hours.get(hour);
-    this.#hours.set(hour, (before ?? 0) + count);
-    if (before === undefined)
-      for (const old of this.#hours.keys()) if (Math.abs(hour - old) > 24) this.#hours.delete(old);
+    const bucket = this.#hours.find(([one]) => one === hour);
+    if (bucket) bucket[1] += count;
+    else this.#hours = this.#hours.filter(([old]) => Math.abs(hour - old) <= 24).concat([[hour, count]]);
     this.#entry = undefined;
   }
 

@@ -34,11 +34,12 @@ export interface RoutedRequest {
  */
 export function routePattern({ app, route, baseUrl = '', url = '' }: RoutedRequest): string | undefined {
   if (!route) return undefined;
+  const stack = (app?._router ?? app?.router)?.stack ?? [];
+  if (!app?.parent && stack.some((layer) => layer.route === route)) return String(route.path);
   let [mounted, path] = ['', `${baseUrl}${url}`.replace(/[?#].*/, '')];
   for (let inner = app; inner?.parent; inner = inner.parent)
     mounted = String(inner.mountpath).replace(/\/$/, '') + mounted;
   if (mounted) path = `/${path.split('/').slice(mounted.split('/').length).join('/')}`;
-  const stack = (app?._router ?? app?.router)?.stack ?? [];
   const prefix = mounted + (prefixTo(route, stack, path) ?? subApplicationAt(stack, path) ?? '');
   return prefix && route.path === '/' ? prefix : prefix + String(route.path);
 }

@@ -1,4 +1,4 @@
-import { property } from '../render/reflect.js';
+import { isReadable, property } from '../render/reflect.js';
 import { type AdapterOptions, adapt, aFunction } from './adapter.js';
 
 export interface RouteOptions extends AdapterOptions {
@@ -37,11 +37,15 @@ export function routeCapture(
 
 /** An axios error's `status` is another server's answer to us, which is no fault of our own client. */
 function statusOf(error: unknown, responseStatus: number): number {
-  const own =
-    property(error, 'isAxiosError') === true ? [] : [property(error, 'status'), property(error, 'statusCode')];
-  return (
-    [...own, responseStatus].find(
-      (status): status is number => typeof status === 'number' && status >= 400 && status <= 599,
-    ) ?? 500
-  );
+  if (isReadable(error) && property(error, 'isAxiosError') !== true) {
+    for (const key of ['status', 'statusCode']) {
+      const status = property(error, key);
+      if (isFailure(status)) return status;
+    }
+  }
+  return isFailure(responseStatus) ? responseStatus : 500;
+}
+
+function isFailure(status: unknown): status is number {
+  return typeof status === 'number' && status >= 400 && status <= 599;
 }

@@ -10,6 +10,7 @@ import {
   renameSync,
   unlinkSync,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { randomId } from '../record/key.js';
@@ -28,7 +29,7 @@ export function writeWhole(directory: string, name: string, text: string, option
   try {
     try {
       applyMode(fd, options);
-      writeFileSync(fd, text);
+      writeAll(fd, text);
       if (options.durable) fsyncSync(fd);
     } finally {
       closeSync(fd);
@@ -39,6 +40,12 @@ export function writeWhole(directory: string, name: string, text: string, option
     throw error;
   }
   if (options.durable) syncDirectory(directory);
+}
+
+/** One write nearly always takes it all. The rest is written only to learn why it did not. */
+function writeAll(fd: number, text: string): void {
+  const written = writeSync(fd, text);
+  if (written < Buffer.byteLength(text)) writeFileSync(fd, Buffer.from(text).subarray(written));
 }
 
 /** A mode that was asked for holds whatever the umask is. */

@@ -33,6 +33,7 @@ export class DirectoryReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
   readonly #prefix: string;
+  #listing: string[] | undefined;
   #incidents = new Set<string>();
   /** What each counts file looked like when it was last read. */
   readonly #signatures = new Map<string, string>();
@@ -41,8 +42,10 @@ export class DirectoryReader implements Reader {
   #faults = 0;
   #newer: string | undefined;
 
-  constructor(path: string, options: ReadOptions) {
+  /** `listing` spares the first read a second look at a directory of many thousands of files. */
+  constructor(path: string, options: ReadOptions, listing: string[]) {
     this.path = path;
+    this.#listing = listing;
     this.#options = options;
     this.#prefix = join(path, sep);
   }
@@ -52,7 +55,8 @@ export class DirectoryReader implements Reader {
   }
 
   async read(sink: Sink): Promise<void> {
-    const names = readdirSync(this.path).filter((name) => INCIDENT_FILE.test(name));
+    const names = (this.#listing ?? readdirSync(this.path)).filter((name) => INCIDENT_FILE.test(name));
+    this.#listing = undefined;
     const fresh = names.filter((name) => !this.#incidents.has(name));
     if (this.#options.follow) this.#incidents = new Set(names);
     this.#readCounts(sink);

@@ -67,7 +67,11 @@ export class FolderReader implements Reader {
     const others = all.filter((entry) => !belongsToStore(entry));
     // An empty directory that was named is a store that nothing has failed in.
     if (others.length < all.length || (all.length === 0 && this.#depth === 0))
-      this.#own ??= new DirectoryReader(path, options);
+      this.#own ??= new DirectoryReader(
+        path,
+        options,
+        all.map(({ name }) => name),
+      );
     // The files beside a live store are the application's other logs.
     const isLive = [SUMMARY_FILE, WRITERS_DIRECTORY].every((name) => all.some((entry) => entry.name === name));
     if (!isLive && !this.#ibm && isIbmDirectory(path, others, options))

@@ -16,12 +16,8 @@ export const KEY_ID = /^[0-9a-f]{12}$/;
 
 export function makeKey({ sourceId, probeId, exception }: KeyParts): Key {
   // Loading node:crypto costs more than importing this whole library, so it waits for the first key.
-  const id = process
-    .getBuiltinModule('node:crypto')
-    .createHash('sha256')
-    .update(JSON.stringify([sourceId, probeId, exception]))
-    .digest('hex')
-    .slice(0, 12);
+  const { hash } = process.getBuiltinModule('node:crypto');
+  const id = hash('sha256', JSON.stringify([sourceId, probeId, exception])).slice(0, 12);
   return keyWithId(id, { sourceId, probeId, exception });
 }
 

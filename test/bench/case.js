@@ -50,10 +50,10 @@ const CASES = {
   async first() {
     const { record, finish, sent } = await RECORDERS[argument](directory);
     const batches = [];
-    for (let batch = 0; batch < 80; batch++) {
+    for (let batch = 0; batch < 180; batch++) {
       batches.push(await timed(50, (i) => record(error, KEYS[i][0], `${batch}-${i}`, context), finish));
     }
-    if (sent && sent.bytes < 4000 * 4000) throw new Error('Sentry dropped events');
+    if (sent && sent.bytes < 9000 * 4000) throw new Error('Sentry dropped events');
     return mean(batches.slice(40));
   },
 

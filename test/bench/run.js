@@ -1,6 +1,6 @@
 // Measures the built package beside its peers: npm run bench [-- group...]. docs/performance.md gives the method.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { throughput } from './express-load.js';
@@ -165,11 +165,12 @@ const GROUPS = {
   async cli() {
     const [small, large] = [directoryOf(join(temp, 'small'), 100), directoryOf(join(temp, 'large'), 10_000)];
     const ffdc = (...args) => wallTime(process.execPath, CLI, ...args);
-    const inTerminal = 'data:text/javascript,Object.assign(process.stdout,{isTTY:true,columns:120,rows:40})';
+    const inTerminal = join(temp, 'terminal.cjs');
+    writeFileSync(inTerminal, 'Object.assign(process.stdout, { isTTY: true, columns: 120, rows: 40 })');
     const m = await bestOf(15, {
       bare: wallTime(process.execPath, '-e', '0'),
       summary: ffdc('summary', small),
-      table: wallTime(process.execPath, '--import', inTerminal, CLI, 'summary', small),
+      table: wallTime(process.execPath, '--require', inTerminal, CLI, 'summary', small),
       show: ffdc('show', ':probe50:', '-s', small),
       largeSummary: ffdc('summary', large, '--json'),
       largeShow: ffdc('show', ':probe5000:', '-s', large),

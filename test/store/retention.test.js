@@ -48,6 +48,12 @@ test('the size limit holds, and first incidents give way last', () => {
   expect(occurrences(store)).toEqual([1, 1, 1, 6]);
 });
 
+test('a storm of incidents that never yields does not outrun the size limit', () => {
+  const { ffdc, store } = storing({ retention: { maxBytes: 200_000 } });
+  for (let probe = 0; probe < 100; probe++) ffdc.log(new Error('x'), null, 'S', probe, 'x'.repeat(10_000));
+  expect(bytesOf(store)).toBeLessThan(250_000);
+});
+
 test('the age limit removes old incidents, and only files that the library wrote', async () => {
   const store = agedStore();
   const [lookalike] = Object.keys(fileOf(incident({ probe: 'other', time: hoursAgo(99) })));

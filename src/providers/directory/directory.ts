@@ -38,6 +38,7 @@ export class DirectoryProvider implements Provider {
   #isStale = false;
   /** Set by new incidents and by age, never by repeats. */
   #needsRetention = true;
+  #bytesAtUpkeep = 0;
   #bytesSinceUpkeep = 0;
   #exists = false;
   /** The directory's time at the last two listings. */
@@ -64,7 +65,9 @@ export class DirectoryProvider implements Provider {
     this.#needsRetention = true;
     this.#bytesSinceUpkeep += text.length;
     // A storm of large incidents must not outrun the size limit.
-    if (this.#bytesSinceUpkeep > this.#options.retention.maxBytes / 8) this.#keepUpQuietly();
+    const { maxBytes } = this.#options.retention;
+    if (this.#bytesAtUpkeep + this.#bytesSinceUpkeep > maxBytes && this.#bytesSinceUpkeep > maxBytes / 8)
+      this.#keepUpQuietly();
     return this.#path + sep + name;
   }
 
@@ -151,6 +154,7 @@ export class DirectoryProvider implements Provider {
         this.#needsRetention = false;
       }
       this.#incidents = inventory.incidents;
+      this.#bytesAtUpkeep = inventory.incidents.reduce((sum, { size }) => sum + size, 0);
       writeSummaryReport(path, inventory, options);
       this.#isStale = false;
     });
