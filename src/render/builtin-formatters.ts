@@ -43,36 +43,36 @@ export function urlText(value: object, prototypes: readonly object[]): string | 
 }
 
 const incomingMessage: Pick = (message, owner) => [
-  ...data(message, 'method'),
+  ...platform(message, owner, 'method'),
   ['url', property(message, 'originalUrl') || property(message, 'url') || undefined],
-  ...data(message, 'statusCode', 'statusMessage', 'httpVersion'),
+  ...platform(message, owner, 'statusCode', 'statusMessage', 'httpVersion'),
   ['headers', receivedHeaders(message) ?? platformProperty(message, owner, 'headers')],
-  ...data(message, 'params', 'query', 'body'),
+  ...platform(message, owner, 'params', 'query', 'body'),
   ['remoteAddress', remoteAddress(platformProperty(message, owner, 'socket'))],
-  ...data(message, 'complete'),
+  ...platform(message, owner, 'complete'),
 ];
 
 const serverResponse: Pick = (response, owner) => [
-  ...data(response, 'statusCode', 'statusMessage'),
+  ...platform(response, owner, 'statusCode', 'statusMessage'),
   ['headers', call(response, owner, 'getHeaders')],
   ...platform(response, owner, 'headersSent', 'writableEnded'),
 ];
 
 const clientRequest: Pick = (request, owner) => [
-  ...data(request, 'method', 'protocol', 'host', 'path'),
+  ...platform(request, owner, 'method', 'protocol', 'host', 'path'),
   ['headers', call(request, owner, 'getHeaders')],
-  ['statusCode', property(property(request, 'res'), 'statusCode')],
-  ...data(request, 'reusedSocket', 'destroyed'),
+  ['statusCode', property(platformProperty(request, owner, 'res'), 'statusCode')],
+  ...platform(request, owner, 'reusedSocket', 'destroyed'),
 ];
 
 const socket: Pick = (value, owner) => [
   ...platform(value, owner, 'remoteAddress', 'remotePort', 'localAddress', 'localPort', 'readyState'),
-  ...platform(value, owner, 'bytesRead', 'bytesWritten', 'destroyed', 'errored'),
-  ...data(value, 'timeout', 'servername', 'authorized', 'authorizationError'),
+  ...platform(value, owner, 'bytesRead', 'bytesWritten', 'destroyed', 'errored', 'timeout'),
+  ...platform(value, owner, 'servername', 'authorized', 'authorizationError'),
 ];
 
 const readable: Pick = (stream, owner) => [
-  ...data(stream, 'path', 'bytesRead'),
+  ...platform(stream, owner, 'path', 'bytesRead'),
   ...platform(stream, owner, 'readableFlowing', 'readableLength', 'readableEnded', 'destroyed', 'errored'),
 ];
 
@@ -80,7 +80,7 @@ const writing = (stream: object, owner: object): Written =>
   platform(stream, owner, 'writableLength', 'writableEnded', 'writableFinished');
 
 const writable: Pick = (stream, owner) => [
-  ...data(stream, 'path', 'bytesWritten'),
+  ...platform(stream, owner, 'path', 'bytesWritten'),
   ...writing(stream, owner),
   ...platform(stream, owner, 'destroyed', 'errored'),
 ];
@@ -102,9 +102,9 @@ const NODE_CLASSES = new Map<string, [module: string, pick: Pick]>([
     'ChildProcess',
     [
       'child_process',
-      (child) => [
+      (child, owner) => [
         ['command', commandOf(undefined, property(child, 'spawnargs'))],
-        ...data(child, 'pid', 'exitCode', 'signalCode', 'killed'),
+        ...platform(child, owner, 'pid', 'exitCode', 'signalCode', 'killed'),
       ],
     ],
   ],
@@ -160,6 +160,7 @@ function call(value: object, owner: object, method: string): unknown {
   return Reflect.apply(property(owner, method) as () => unknown, value, []);
 }
 
+/** A field that is plain data in one Node.js release can be an accessor in the next, so either is read. */
 function platform(value: object, owner: object, ...keys: string[]): Written {
   return keys.map((key) => [key, platformProperty(value, owner, key)]);
 }
