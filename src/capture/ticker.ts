@@ -4,7 +4,7 @@ import { clearInterval, setInterval } from 'node:timers';
  * Counts are published and requests applied within a second. Waking up is all that an idle process pays, so a tick is
  * as long as still leaves time for a busy event loop.
  */
-export const TICK = 700;
+export const TICK = 800;
 
 /** A logging call ticks only when the timer is this late, so in a process that yields, a repeat never does. */
 export const OVERDUE = TICK + 100;

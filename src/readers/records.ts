@@ -3,14 +3,14 @@ import { seriesOfCounts } from '../record/counts.js';
 import { seriesOfFolded } from '../record/folded.js';
 import { MAX_RECORD_NESTING } from '../record/format.js';
 import type { IncidentRecord } from '../record/incident.js';
-import { endOfJson, TOO_DEEP } from './log/json-text.js';
+import { isTooDeep } from './log/json-text.js';
 import { type FoundIncident, type Sink, StoreError, unreadable } from './reader.js';
 
 export const NESTED_TOO_DEEPLY = `nested deeper than the limit of ${MAX_RECORD_NESTING} levels`;
 
 /** Parses text that should be exactly one record. Throws a RecordError that says what is wrong with it. */
 export function parseRecord(text: string): StoreRecord {
-  if (endOfJson(text, 0) === TOO_DEEP) throw new RecordError(NESTED_TOO_DEEPLY);
+  if (isTooDeep(text)) throw new RecordError(NESTED_TOO_DEEPLY);
   let json: unknown;
   try {
     json = JSON.parse(text);

@@ -94,20 +94,22 @@ export function seriesOfIncident(head: IncidentHead): Series {
   };
 }
 
-export function seriesOfCounts({ writer, rows }: CountsRecord): Series[] {
-  return rows.map((row) => ({
-    key: keyWithId(row.id, row),
-    writer: writer.id,
-    message: row.message,
-    rootCause: row.rootCause,
-    count: row.count,
-    first: { time: row.firstSeen, localTime: row.firstSeenLocal },
-    last: { time: row.lastSeen, localTime: row.lastSeenLocal },
-    hours: row.hours,
-    host: writer.host,
-    appVersion: writer.app?.version,
-    covers: row.covers,
-  }));
+/** One at a time, so that those of a large record are garbage before the collector has to move them. */
+export function* seriesOfCounts({ writer, rows }: CountsRecord): Iterable<Series> {
+  for (const row of rows)
+    yield {
+      key: keyWithId(row.id, row),
+      writer: writer.id,
+      message: row.message,
+      rootCause: row.rootCause,
+      count: row.count,
+      first: { time: row.firstSeen, localTime: row.firstSeenLocal },
+      last: { time: row.lastSeen, localTime: row.lastSeenLocal },
+      hours: row.hours,
+      host: writer.host,
+      appVersion: writer.app?.version,
+      covers: row.covers,
+    };
 }
 
 export function rowOfSeries({ key, message, rootCause, count, first, last, hours, covers }: Series): CountRow {

@@ -27,11 +27,10 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /** Fields that the shape does not name are allowed: a later release may add some. */
 export function shape(fields: Record<string, Check>): Check {
-  const checks = Object.entries(fields);
   return (value, depth) => {
     if (!isObject(value)) return '';
-    for (const [name, check] of checks) {
-      const fault = check(value[name], depth + 1);
+    for (const name in fields) {
+      const fault = fields[name]?.(value[name], depth + 1);
       if (fault !== undefined) return `.${name}${fault}`;
     }
     return undefined;

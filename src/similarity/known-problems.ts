@@ -103,6 +103,7 @@ export class KnownProblems {
 
   /** The known problem that the incident is. Of several, the one most like it. */
   match(incident: IncidentRecord): KnownProblem | undefined {
+    if (this.#known.length === 0) return undefined;
     const profile = profileOf(fingerprintOf(incident));
     const isSame = (known: Profile, key: string): boolean =>
       isSameProblem(known, profile) ||

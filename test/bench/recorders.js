@@ -31,7 +31,7 @@ const requirePeer = createRequire(join(import.meta.dirname, 'peers/package.json'
 
 /** Each makes a `record(error, sourceId, probeId, context)`, with a `finish` if its work outlasts the call. */
 export const RECORDERS = {
-  timer: () => ({ record: () => setInterval(() => {}, 700) }),
+  timer: () => ({ record: () => setInterval(() => {}, 800) }),
 
   repeatFloor() {
     const sources = new Map();

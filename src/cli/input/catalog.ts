@@ -1,11 +1,14 @@
 import type { FoundIncident, Sink } from '../../readers/reader.js';
 import type { Series, WriterStatus } from '../../record/counts.js';
 import type { IncidentHead } from '../../record/incident.js';
+import { type Key, keyWithId } from '../../record/key.js';
 import { Ledger } from '../../record/ledger.js';
 import type { Terminal } from '../output/terminal.js';
 
 /** A command asks only for what it needs, since the rest would grow with the size of the store. */
 export interface Wishes {
+  /** Other keys are passed over. */
+  only?(key: Key): boolean;
   /** The entries' `incidents`. */
   locations?: boolean;
   /** No warnings about what the stores hold, for a command whose answer they would only bury. */
@@ -23,6 +26,7 @@ export class Catalog implements Sink {
   isComplete = true;
   readonly #terminal: Terminal;
   readonly #wishes: Wishes;
+  readonly #passedOver = new Set<string>();
 
   constructor(terminal: Terminal, wishes: Wishes = {}) {
     this.#terminal = terminal;
@@ -30,7 +34,7 @@ export class Catalog implements Sink {
   }
 
   series(series: Series): void {
-    this.ledger.addSeries(series);
+    if (this.#wants(series.key)) this.ledger.addSeries(series);
   }
 
   writer(status: WriterStatus): void {
@@ -38,11 +42,13 @@ export class Catalog implements Sink {
   }
 
   incident(head: IncidentHead, incident: FoundIncident): void {
+    if (!this.#wants(keyWithId(head.id, head))) return;
     this.ledger.addIncident(head);
     this.#note(incident, head);
   }
 
   listed(incident: FoundIncident, writer: string, occurrence: number): boolean {
+    if (this.#passedOver.has(incident.id)) return true;
     const isCounted = this.ledger.countOf(incident.id, writer) >= Math.max(1, occurrence);
     if (isCounted) this.#note(incident, undefined);
     return isCounted;
@@ -59,6 +65,14 @@ export class Catalog implements Sink {
 
   progress(read: number, expected: number): void {
     if (this.showsProgress) this.#terminal.progress(read, expected);
+  }
+
+  /** An export may have masked part of a key's text. As in the ledger, the first spelling stands for the id. */
+  #wants(key: Key): boolean {
+    const { only } = this.#wishes;
+    if (!only || this.ledger.key(key.id) || (!this.#passedOver.has(key.id) && only(key))) return true;
+    this.#passedOver.add(key.id);
+    return false;
   }
 
   #note(incident: FoundIncident, head: IncidentHead | undefined): void {

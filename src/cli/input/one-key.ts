@@ -14,13 +14,7 @@ export async function readKey(
   newest: number,
 ): Promise<{ entry: MergedEntry; shelf: Shelf }> {
   const shelf = new Shelf(newest);
-  const mayBeIt = mayName(query);
-  const catalog: Catalog = new Catalog(terminal, {
-    onIncident(incident, head) {
-      const key = head ?? catalog.ledger.key(incident.id);
-      if (key && mayBeIt(key)) shelf.add(incident);
-    },
-  });
+  const catalog = new Catalog(terminal, { only: mayName(query), onIncident: (incident) => shelf.add(incident) });
   await stores.read(catalog);
   const { id } = findKey(query, catalog.ledger.keys(), stores.label);
   return { entry: catalog.ledger.entry(id) as MergedEntry, shelf };

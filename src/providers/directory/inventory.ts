@@ -54,7 +54,7 @@ export function takeInventory(directory: string, known: readonly IncidentFile[] 
   return { incidents, counts, ledger, unpublished, temporary };
 }
 
-export function seriesOf(record: CountsRecord | FoldedRecord): Series[] {
+export function seriesOf(record: CountsRecord | FoldedRecord): Iterable<Series> {
   return record.kind === 'counts' ? seriesOfCounts(record) : seriesOfFolded(record);
 }
 

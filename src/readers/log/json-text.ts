@@ -18,6 +18,11 @@ export function endOfJson(text: string, from: number): number {
   return UNFINISHED;
 }
 
+/** Most records have too few brackets to be, and counting those is far quicker than following them. */
+export function isTooDeep(text: string): boolean {
+  return text.split(/[[{]/, MAX_RECORD_NESTING + 2).length > MAX_RECORD_NESTING + 1 && endOfJson(text, 0) === TOO_DEEP;
+}
+
 /** Undefined if the text is not JSON. */
 export function parseJson(text: string): unknown {
   try {
