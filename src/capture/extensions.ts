@@ -2,7 +2,7 @@ import type { Provider } from '../providers/provider.js';
 import type { Incident } from '../record/incident.js';
 import type { Formatter } from '../render/formatter.js';
 import type { Collector } from './collectors.js';
-import { check, expecting, listOf } from './validation.js';
+import { aFunction, check, expecting, isRegExp, listOf } from './validation.js';
 
 export interface Forwarder {
   readonly name: string;
@@ -22,17 +22,15 @@ interface Kinds {
   provider: Provider;
 }
 
-const isPattern = (value: unknown): boolean =>
-  (typeof value === 'string' && value !== '') || Object.prototype.toString.call(value) === '[object RegExp]';
-const method = expecting('a function', (value) => typeof value === 'function');
-const optionalMethod = expecting('a function, if it is given', (value) => value === undefined || method.test(value));
+const isPattern = (value: unknown): boolean => (typeof value === 'string' && value !== '') || isRegExp(value);
+const optionalMethod = expecting('a function, if it is given', (value) => value === undefined || aFunction.test(value));
 const types = listOf('classes, class names and RegExps', (type) => isPattern(type) || typeof type === 'function');
 
 const SHAPES = {
-  formatter: { formatTo: method, isSupported: optionalMethod },
-  collector: { frames: listOf("patterns, such as 'pg:Client.query'", isPattern), collect: method },
-  forwarder: { forward: method },
-  provider: { writeIncident: method, writeSummary: method, maintain: optionalMethod, close: optionalMethod },
+  formatter: { formatTo: aFunction, isSupported: optionalMethod },
+  collector: { frames: listOf("patterns, such as 'pg:Client.query'", isPattern), collect: aFunction },
+  forwarder: { forward: aFunction },
+  provider: { writeIncident: aFunction, writeSummary: aFunction, maintain: optionalMethod, close: optionalMethod },
 };
 
 /** The extensions of one kind, oldest first. A change replaces the list, so an incident in progress keeps its own. */

@@ -3,7 +3,7 @@ import { DEFAULT_MODE } from '../providers/files.js';
 import type { Format } from '../providers/stream.js';
 import { MAX_INCIDENT_BYTES } from '../record/format.js';
 import { compileRules, type RedactionRules, type RedactOptions } from '../render/redaction/masker.js';
-import { checkFields, expecting, listOf, type Rule, wholeNumber } from './validation.js';
+import { checkFields, expecting, isRegExp, listOf, type Rule, wholeNumber } from './validation.js';
 
 export interface Options {
   /** `stderr`, `stdout`, `suppress`, a directory (ending in `/` if it is new) or a file. Default: `FFDC_LOG`, else `stderr`. */
@@ -51,7 +51,6 @@ const text = expecting(
   'a string that is not empty',
   (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
 );
-const isPattern = (value: unknown): boolean => Object.prototype.toString.call(value) === '[object RegExp]';
 
 const RULES: Record<keyof Options, Rule> = {
   log: expecting(
@@ -77,8 +76,8 @@ const RULES: Record<keyof Options, Rule> = {
   maxStringLength: wholeNumber(16, MAX_INCIDENT_BYTES),
   sourceLines: wholeNumber(0, 50),
   redact: {
-    names: listOf('names and RegExps', (value) => (typeof value === 'string' && value !== '') || isPattern(value)),
-    patterns: listOf('RegExps', isPattern),
+    names: listOf('names and RegExps', (value) => (typeof value === 'string' && value !== '') || isRegExp(value)),
+    patterns: listOf('RegExps', isRegExp),
     allow: listOf('names', (value) => typeof value === 'string'),
   },
   env: listOf('variable names', (value) => typeof value === 'string'),

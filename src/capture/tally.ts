@@ -36,8 +36,8 @@ export class Tally {
     this.#entry = undefined;
   }
 
-  addIncident(location: string | undefined): void {
-    if (location === undefined || this.#incidents.includes(location)) return;
+  addIncident(location: string): void {
+    if (this.#incidents.includes(location)) return;
     const kept = this.#incidents.length < MAX_LOCATIONS ? this.#incidents : this.#incidents.toSpliced(1, 1);
     this.#incidents = [...kept, location];
     this.#entry = undefined;

@@ -12,6 +12,12 @@ export function expecting(expected: string, test: (value: unknown) => boolean): 
   return { expected, test };
 }
 
+export const aFunction: Expectation = expecting('a function', (value) => typeof value === 'function');
+
+export function isRegExp(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object RegExp]';
+}
+
 export function wholeNumber(min: number, max: number): Expectation {
   const range = max === Infinity ? `of at least ${min}, or Infinity` : `from ${min} to ${max}`;
   return expecting(`a whole number ${range}`, (value) => {

@@ -31,11 +31,10 @@ export function newRequest(key: string | undefined): UnblockRequest {
 export async function sendRequest(path: string, request: UnblockRequest, like: string): Promise<void> {
   const fd = openControl(path, statSync(like));
   try {
-    // The leading line break keeps whatever damage the file ends with off this line.
-    const append = (): number => writeSync(fd, `${endsCleanly(fd) ? '' : '\n'}${toJson(request)}\n`);
     await withLock(path, () => {
       if (fstatSync(fd).size > MAX_BYTES) compact(path, fd);
-      append();
+      // The leading line break keeps whatever damage the file ends with off this line.
+      writeSync(fd, `${endsCleanly(fd) ? '' : '\n'}${toJson(request)}\n`);
     });
   } finally {
     closeSync(fd);

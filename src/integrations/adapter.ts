@@ -8,7 +8,6 @@ export interface AdapterOptions {
   ffdc?: Ffdc;
 }
 
-export const aFunction: Rule = expecting('a function', (value) => typeof value === 'function');
 const anInstance = expecting(
   'the ffdc export, or an instance from createFfdc()',
   (value) => internalsOf(value) !== undefined,

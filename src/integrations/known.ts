@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Forwarder, StoredIncident } from '../capture/extensions.js';
-import { check, checkFields, expecting } from '../capture/validation.js';
+import { aFunction, check, checkFields, expecting } from '../capture/validation.js';
+import { signatureOf } from '../record/signature.js';
 import { DEFAULT_KNOWN_FILE, type KnownProblem, KnownProblems, readKnownFile } from '../similarity/known-problems.js';
 
 export type { KnownProblem };
@@ -14,20 +15,18 @@ export interface KnownOptions {
 
 /** A forwarder that compares each new incident with the known problems, as the CLI does. */
 export function knownProblemForwarder(options: KnownOptions): Forwarder {
-  const onMatch = expecting('a function', (value) => typeof value === 'function');
   checkFields(
     options,
-    { file: expecting('a path', (value) => typeof value === 'string' && value !== ''), onMatch },
+    { file: expecting('a path', (value) => typeof value === 'string' && value !== ''), onMatch: aFunction },
     'option',
   );
-  check(options.onMatch, onMatch, 'option "onMatch"');
+  check(options.onMatch, aFunction, 'option "onMatch"');
   const path = resolve(options.file ?? (process.env.FFDC_KNOWN || DEFAULT_KNOWN_FILE));
   let loaded: { signature: string; problems: KnownProblems } | undefined;
   return {
     name: 'known problems',
     forward(incident) {
-      const stats = statSync(path, { throwIfNoEntry: false });
-      const signature = `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}`;
+      const signature = signatureOf(statSync(path, { throwIfNoEntry: false }));
       if (loaded?.signature !== signature)
         loaded = { signature, problems: new KnownProblems(readKnownFile(path)?.problems ?? []) };
       const problem = loaded.problems.match(incident);

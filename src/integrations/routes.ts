@@ -1,5 +1,6 @@
+import { aFunction } from '../capture/validation.js';
 import { isReadable, property } from '../render/reflect.js';
-import { type AdapterOptions, adapt, aFunction } from './adapter.js';
+import { type AdapterOptions, adapt } from './adapter.js';
 
 export interface RouteOptions extends AdapterOptions {
   /** Decides which errors are captured, given the status that each stands for. Default: all but 400 to 499. */
@@ -16,11 +17,8 @@ export interface RouteFailure {
 }
 
 /** What the framework adapters share: a failure is keyed by method and route, and by where the error was thrown. */
-export function routeCapture(
-  options: RouteOptions,
-  rules: Parameters<typeof adapt>[1] = {},
-): (error: unknown, describe: () => RouteFailure) => void {
-  const { instance, internals } = adapt(options, { ...rules, shouldCapture: aFunction });
+export function routeCapture(options: RouteOptions): (error: unknown, describe: () => RouteFailure) => void {
+  const { instance, internals } = adapt(options, { shouldCapture: aFunction });
   const { shouldCapture = (_: unknown, status: number): boolean => status < 400 || status > 499 } = options;
   return (error, describe) => {
     internals.contain('Capturing a route error', () => {

@@ -3,6 +3,7 @@ import { join, sep } from 'node:path';
 import { RecordError } from '../record/check-record.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
 import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
+import { signatureOf } from '../record/signature.js';
 import { readText } from './encoding.js';
 import {
   type FoundIncident,
@@ -86,7 +87,7 @@ export class DirectoryReader implements Reader {
       for (const entry of readdirSync(directory, { withFileTypes: true })) {
         const path = join(directory, entry.name);
         if (!COUNTS_FILE.test(entry.name) || !entry.isFile()) continue;
-        const signature = signatureOf(path);
+        const signature = signatureOf(statSync(path, { throwIfNoEntry: false }));
         if (signature === this.#signatures.get(path)) continue;
         const outcome = this.#readFile(path, sink);
         if (outcome === 'gone') vanished = true;
@@ -149,9 +150,4 @@ class IncidentFile implements FoundIncident {
   keep(): FoundIncident {
     return this;
   }
-}
-
-function signatureOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}`;
 }

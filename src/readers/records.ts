@@ -1,6 +1,5 @@
 import { checkRecord, RecordError, type StoreRecord } from '../record/check-record.js';
-import { seriesOfCounts } from '../record/counts.js';
-import { seriesOfFolded } from '../record/folded.js';
+import { seriesOf } from '../record/folded.js';
 import { MAX_RECORD_NESTING } from '../record/format.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { isTooDeep } from './log/json-text.js';
@@ -41,5 +40,5 @@ export function report(record: StoreRecord, sink: Sink, found: (incident: Incide
     return;
   }
   if (record.kind === 'counts') sink.writer(record);
-  for (const series of record.kind === 'counts' ? seriesOfCounts(record) : seriesOfFolded(record)) sink.series(series);
+  for (const series of seriesOf(record)) sink.series(series);
 }

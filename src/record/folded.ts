@@ -1,4 +1,4 @@
-import type { Hours, Series } from './counts.js';
+import { type CountsRecord, type Hours, type Series, seriesOfCounts } from './counts.js';
 import { FORMAT_VERSION } from './format.js';
 import { groupBy, type NonEmpty } from './group.js';
 import { type KeyParts, keyWithId } from './key.js';
@@ -50,7 +50,11 @@ export function foldSeries(series: Iterable<Series>, now: number): FoldedRecord 
   return { ffdc: FORMAT_VERSION, kind: 'folded', time, groups };
 }
 
-export function seriesOfFolded({ groups }: FoldedRecord): Series[] {
+export function seriesOf(record: CountsRecord | FoldedRecord): Iterable<Series> {
+  return record.kind === 'counts' ? seriesOfCounts(record) : seriesOfFolded(record);
+}
+
+function seriesOfFolded({ groups }: FoldedRecord): Series[] {
   const series: Series[] = [];
   for (const { host, appVersion, writers, rows } of groups) {
     for (const row of rows) {

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import {
   brandedPrototype,
   classNameOf,
+  firstItems,
   GETTER,
   isReadable,
   ownerName,
@@ -78,10 +79,7 @@ function stackWithoutGetters(error: object): string | undefined {
 
 /** Validation libraries such as Zod make their message in a getter, from `issues`, which can be read without one. */
 export function messageOfIssues(error: object): string | undefined {
-  const itemsOf = (list: unknown): unknown[] =>
-    isReadable(list) && Array.isArray(list)
-      ? Array.from({ length: Math.min(list.length, 10) }, (_, index) => ownProperty(list, index))
-      : [];
+  const itemsOf = (list: unknown): unknown[] => firstItems(list, 10) ?? [];
   const texts = itemsOf(ownProperty(error, 'issues')).flatMap((issue) => {
     const message = stringProperty(issue, 'message');
     const path = itemsOf(property(issue, 'path')).filter(
@@ -96,13 +94,7 @@ export function messageOfIssues(error: object): string | undefined {
 export function linkedErrors(error: unknown): object[] {
   const found = new Set<object>(isError(error) ? [error] : []);
   for (const link of found) {
-    const inner = ownProperty(link, 'errors');
-    const next = [property(link, 'cause')];
-    if (isReadable(inner) && Array.isArray(inner)) {
-      for (let index = 0; index < Math.min(inner.length, MAX_LINKED_ERRORS); index++) {
-        next.push(ownProperty(inner, index));
-      }
-    }
+    const next = [property(link, 'cause'), ...(firstItems(ownProperty(link, 'errors'), MAX_LINKED_ERRORS) ?? [])];
     for (const candidate of next) if (found.size < MAX_LINKED_ERRORS && isError(candidate)) found.add(candidate);
   }
   return [...found];

@@ -1,5 +1,5 @@
 import type { Written } from './formatter.js';
-import { GETTER, isReadable, ownProperty, property } from './reflect.js';
+import { firstItems, GETTER, ownProperty, property } from './reflect.js';
 
 // What the built-in formatters are made of.
 
@@ -26,8 +26,8 @@ export function withOwnFields(value: object, written: Written, internal: RegExp 
 
 /** A password in a command shows by its place in the line, so the arguments are joined into one. */
 export function commandOf(program: unknown, args: unknown): unknown {
-  if (!isReadable(args) || !Array.isArray(args)) return args;
-  const words = Array.from({ length: Math.min(args.length, 1000) }, (_, index) => ownProperty(args, index));
+  const words = firstItems(args, 1000);
+  if (!words) return args;
   return [program, ...words]
     .filter((word) => typeof word === 'string')
     .map((word) => (/\s/.test(word) ? JSON.stringify(word) : word))

@@ -36,6 +36,12 @@ export function stringProperty(object: unknown, key: PropertyKey): string | unde
   return typeof value === 'string' ? value : undefined;
 }
 
+/** The first items of a list; undefined for anything else. */
+export function firstItems(list: unknown, limit: number): unknown[] | undefined {
+  if (!isReadable(list) || !Array.isArray(list)) return undefined;
+  return Array.from({ length: Math.min(list.length, limit) }, (_, index) => ownProperty(list, index));
+}
+
 /** Like `property`, but runs a getter that a class defines. Only for classes known to be the platform's own. */
 export function platformProperty(object: object, owner: object, key: PropertyKey): unknown {
   const getter = Object.hasOwn(object, key) ? undefined : findDescriptor(owner, key)?.get;

@@ -2,14 +2,14 @@ import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { HEARTBEAT, livenessOf } from '../../control/liveness.js';
 import type { Series } from '../../record/counts.js';
-import { foldSeries } from '../../record/folded.js';
+import { foldSeries, seriesOf } from '../../record/folded.js';
 import { toJson } from '../../record/json.js';
 import { randomId } from '../../record/key.js';
 import { Ledger } from '../../record/ledger.js';
 import { compareText } from '../../record/moment.js';
 import { remove, writeWhole } from '../files.js';
 import type { FileOptions } from '../provider.js';
-import { type CountsFile, readRecord, seriesOf } from './inventory.js';
+import { type CountsFile, readRecord } from './inventory.js';
 
 /** A folded file of this size is left alone, so that a fold takes no longer as the store grows old. */
 const SEALED_BYTES = 256 * 1024;

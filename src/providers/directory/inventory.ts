@@ -1,8 +1,8 @@
 import { type Dirent, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { checkRecord, type StoreRecord } from '../../record/check-record.js';
-import { type CountsRecord, type Series, seriesOfCounts, seriesOfIncident } from '../../record/counts.js';
-import { type FoldedRecord, seriesOfFolded } from '../../record/folded.js';
+import { type CountsRecord, type Series, seriesOfIncident } from '../../record/counts.js';
+import { type FoldedRecord, seriesOf } from '../../record/folded.js';
 import {
   COUNTS_FILE,
   type IncidentName,
@@ -52,10 +52,6 @@ export function takeInventory(directory: string, known: readonly IncidentFile[] 
   }
   for (const series of unpublished.values()) ledger.addSeries(series);
   return { incidents, counts, ledger, unpublished, temporary };
-}
-
-export function seriesOf(record: CountsRecord | FoldedRecord): Iterable<Series> {
-  return record.kind === 'counts' ? seriesOfCounts(record) : seriesOfFolded(record);
 }
 
 /** Returns null if the file is gone, and undefined if it holds no record of this format. */

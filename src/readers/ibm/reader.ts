@@ -1,6 +1,7 @@
 import { type Dirent, readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { compareText } from '../../record/moment.js';
+import { signatureOf } from '../../record/signature.js';
 import { readBytes, readStart, readText } from '../encoding.js';
 import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
 import { type Dialect, dialectOf, stampOf } from './dialect.js';
@@ -117,7 +118,7 @@ export class IbmReader implements Reader {
   #open(path: string, sink: Sink): IbmFile | undefined {
     const { encoding, follow } = this.#options;
     const stats = statSync(path);
-    const signature = `${stats.ino}:${stats.size}:${stats.mtimeMs}`;
+    const signature = signatureOf(stats);
     let state = this.#watched.get(path);
     if (state?.signature !== signature) state = { signature, since: performance.now(), isRead: false };
     this.#watched.set(path, state);
