@@ -5,10 +5,10 @@ import { sharedFfdc } from './capture/instance.js';
 export const ffdc: Ffdc = sharedFfdc();
 
 export type { ClosableFfdc, Ffdc, Guard } from './capture/api.js';
-export type { Collector } from './capture/collectors.js';
-export type { Forwarder, StoredIncident } from './capture/extensions.js';
+export type { Options } from './capture/config/options.js';
+export type { Collector } from './capture/extensions/collectors.js';
+export type { Forwarder, StoredIncident } from './capture/extensions/registry.js';
 export { createFfdc } from './capture/instance.js';
-export type { Options } from './capture/options.js';
 export type { Provider, Publication } from './providers/provider.js';
 export type { Entry } from './record/counts.js';
 export type { Incident } from './record/incident.js';

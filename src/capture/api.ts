@@ -1,9 +1,9 @@
 import type { Provider } from '../providers/provider.js';
 import type { Entry } from '../record/counts.js';
 import type { Formatter } from '../render/formatter.js';
-import type { Collector } from './collectors.js';
-import type { Forwarder } from './extensions.js';
-import type { Options } from './options.js';
+import type { Options } from './config/options.js';
+import type { Collector } from './extensions/collectors.js';
+import type { Forwarder } from './extensions/registry.js';
 
 export interface Ffdc {
   /** Captures the first occurrence of the key in depth, before it returns, and counts a repeat. Never throws. */

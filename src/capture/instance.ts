@@ -1,9 +1,9 @@
 import type { ClosableFfdc, Ffdc, Guard } from './api.js';
+import type { Options } from './config/options.js';
+import { CountOnce } from './count-once.js';
+import { ExtensionLoader } from './declared-extensions/load.js';
 import { INTERNALS, type Internals } from './internals.js';
-import { ExtensionLoader } from './load-extensions.js';
-import type { Options } from './options.js';
 import { type Due, Recorder } from './recorder.js';
-import { Sightings } from './sightings.js';
 
 const SHARED = Symbol.for('ffdc.instance');
 
@@ -29,8 +29,8 @@ const NOT_LOGGABLE: Guard = Object.freeze({ isLoggable: () => false, log: () => 
 /** The methods are closures, so they work when taken off the object, as in `promise.catch(ffdc.capture)`. */
 function instanceOf(recorder: Recorder): Ffdc {
   const { counter, flows } = recorder;
-  const sightings = new Sightings();
-  const loader = new ExtensionLoader(counter.trouble);
+  const countOnce = new CountOnce();
+  const loader = new ExtensionLoader(counter.warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
     try {
@@ -61,13 +61,13 @@ function instanceOf(recorder: Recorder): Ffdc {
   }
 
   const internals: Internals = {
-    siteOf: (error) => counter.surroundings.sites.ofError(error),
-    siteOfCaller: (boundary) => counter.surroundings.sites.ofCaller(boundary),
+    siteOf: (error) => counter.facts.sites.ofError(error),
+    siteOfCaller: (boundary) => counter.facts.sites.ofCaller(boundary),
     onCount: (listener) => counter.countListeners.push(listener),
-    isCountedElsewhere: (error, adapter) => sightings.isEcho(error, adapter),
+    isCountedElsewhere: (error, adapter) => countOnce.isEcho(error, adapter),
     separateRequests: () => flows.separateRequests(),
     end: () => counter.exit(),
-    contain: (what, work) => counter.trouble.contain(what, work),
+    contain: (what, work) => counter.warnings.contain(what, work),
   };
   const removing = (remove: () => unknown) => (): void => void remove();
   const instance: Ffdc & { [INTERNALS]: Internals } = {
@@ -89,7 +89,7 @@ function instanceOf(recorder: Recorder): Ffdc {
     registerCollector: (collector) => removing(recorder.collectors.add(collector)),
     registerForwarder: (forwarder) => removing(recorder.forwarders.add(forwarder)),
     registerProvider: (provider) => counter.registerProvider(provider),
-    loadExtensions: () => loader.load(instance, counter.surroundings.application.root),
+    loadExtensions: () => loader.load(instance, counter.facts.application.root),
     [INTERNALS]: internals,
   };
   return Object.defineProperty(instance, INTERNALS, { enumerable: false });
@@ -107,5 +107,5 @@ function openGuard(recorder: Recorder, due: Due, reporter: unknown): Guard {
       recorder.failed(failure);
     }
   }
-  return { isLoggable: () => !isUsed && due.row.isDue && recorder.counter.session !== undefined, log };
+  return { isLoggable: () => !isUsed && due.row.isDue && recorder.counter.writer !== undefined, log };
 }

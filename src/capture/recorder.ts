@@ -1,22 +1,22 @@
 import { grouped } from '../print/text.js';
 import type { Incident } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
-import { buildIncident } from './build-incident.js';
-import { Counter } from './counter.js';
-import { describeUncaptured } from './describe-thrown.js';
+import { Counter } from './counting/counter.js';
+import { NO_DESCRIPTION, type Row } from './counting/key-table.js';
+import type { StoreWriter } from './counting/store-writer.js';
+import { OVERDUE, TICK } from './counting/ticker.js';
 import { exceptionOf } from './exception.js';
-import { Registry } from './extensions.js';
+import { Registry } from './extensions/registry.js';
 import { Flows } from './flow.js';
-import { NO_DESCRIPTION, type Row } from './key-table.js';
-import type { Session } from './session.js';
-import { OVERDUE, TICK } from './ticker.js';
-import { failureText } from './trouble.js';
+import { buildIncident } from './incident/build.js';
+import { describeUncaptured } from './incident/headline.js';
+import { failureText } from './warnings.js';
 
 /** An occurrence that has been counted, and whose key is due to be captured. */
 export interface Due {
   row: Row;
-  session: Session;
-  /** The session's count for the key, this occurrence included. */
+  writer: StoreWriter;
+  /** The writer's count for the key, this occurrence included. */
   number: number;
   time: number;
   error: unknown;
@@ -40,9 +40,9 @@ export class Recorder {
     const now = Date.now();
     const sinceTick = now - counter.tickedAt;
     if (sinceTick >= OVERDUE || sinceTick < 0) counter.tick();
-    if (counter.session === undefined) return undefined;
+    if (counter.writer === undefined) return undefined;
     if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now);
-    const { sites } = counter.surroundings;
+    const { sites } = counter.facts;
     const site = sites.ofError(error) ?? sites.ofCaller(boundary);
     return this.#count(error, site.sourceId, site.probeId, now);
   }
@@ -50,20 +50,20 @@ export class Recorder {
   /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
   record(due: Due, reporter: unknown, context: readonly unknown[], boundary: CallableFunction): void {
     const { row, error, time } = due;
-    const { session, surroundings } = this.counter;
-    if (!session || !row.isDue || this.#depth > 1) return;
+    const { writer, facts } = this.counter;
+    if (!writer || !row.isDue || this.#depth > 1) return;
     const isNested = this.#depth++ > 0;
     row.armed = false;
     try {
       const isOverflow = row === this.counter.table.overflow;
       const notes = isOverflow ? [this.#overflowText()] : [];
       // A guard may outlive its provider. Its occurrence is in the old one's count, so it adds none to the new one's.
-      const number = session === due.session ? due.number : 0;
+      const number = writer === due.writer ? due.number : 0;
       const incident = buildIncident(
         {
           key: row.key,
           time,
-          writer: session.writer.id,
+          writer: writer.identity.id,
           number,
           error,
           reporter,
@@ -73,15 +73,15 @@ export class Recorder {
           notes,
         },
         {
-          surroundings,
-          redactor: due.redactor ?? surroundings.newRedactor(),
+          facts,
+          redactor: due.redactor ?? facts.newRedactor(),
           formatters: this.formatters.all,
           collectors: isNested ? [] : this.collectors.all,
         },
       );
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
       row.description = { message: incident.message, rootCause: incident.rootCause };
-      this.#deliver(incident, row, session, isNested);
+      this.#deliver(incident, row, writer, isNested);
     } catch (failure) {
       // Most likely the application has run out of stack, which a later occurrence may have more of.
       row.arm(TICK);
@@ -93,13 +93,13 @@ export class Recorder {
 
   /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
   describe({ row, error }: Due): void {
-    if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.counter.surroundings);
+    if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.counter.facts);
   }
 
   /** For what no other guard caught. With no stack left even this can throw, and must not. */
   failed(failure: unknown): void {
     try {
-      this.counter.trouble.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
+      this.counter.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
     } catch {
       // Nothing is left to do it with.
     }
@@ -116,46 +116,46 @@ export class Recorder {
 
   #countUnknown(error: unknown, sourceId: unknown, probeId: unknown, exception: string, now: number): Due | undefined {
     const { counter } = this;
-    const { surroundings, table } = counter;
+    const { facts, table } = counter;
     let redactor: Redactor | undefined;
     const newRedactor = (): Redactor => {
-      redactor = surroundings.newRedactor();
+      redactor = facts.newRedactor();
       return redactor;
     };
     const hadOverflow = table.overflow !== undefined;
-    const row = table.findOrAdd(sourceId, probeId, exception, surroundings.settings.maxKeys, newRedactor);
-    if (!hadOverflow && table.overflow) counter.trouble.say(this.#overflowText());
+    const row = table.findOrAdd(sourceId, probeId, exception, facts.settings.maxKeys, newRedactor);
+    if (!hadOverflow && table.overflow) counter.warnings.say(this.#overflowText());
     counter.count(row, now);
     return this.#due(row, error, now, redactor);
   }
 
   #due(row: Row, error: unknown, time: number, redactor: Redactor | undefined): Due | undefined {
     const { counter } = this;
-    const session = counter.session as Session;
+    const writer = counter.writer as StoreWriter;
     if (counter.isEnding) counter.publishAtExit();
-    return row.isDue ? { row, session, number: session.countOf(row), time, error, redactor } : undefined;
+    return row.isDue ? { row, writer, number: writer.countOf(row), time, error, redactor } : undefined;
   }
 
-  #deliver(incident: Incident, row: Row, session: Session, isNested: boolean): void {
+  #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {
     const { counter } = this;
     counter.settle();
     const forwarders = isNested ? [] : this.forwarders.all;
     // Taken before a provider can change the record. Each forwarder gets a copy of its own, for the same reason.
     const json = forwarders.length > 0 ? JSON.stringify(incident) : '';
-    const location = session.store(incident, row);
+    const location = writer.store(incident, row);
     if (counter.isEnding) counter.publishAtExit();
-    else if (session.isRested) session.publish('news');
+    else if (writer.isRested) writer.publish('news');
     // A retry that fails again is no new incident.
     if (location === undefined && row.failures > 1) return;
     for (const forwarder of forwarders) {
-      counter.trouble.contain(`Forwarder "${forwarder.name}"`, () =>
+      counter.warnings.contain(`Forwarder "${forwarder.name}"`, () =>
         forwarder.forward({ ...JSON.parse(json), location: location ?? '' }),
       );
     }
   }
 
   #overflowText(): string {
-    const limit = grouped(this.counter.surroundings.settings.maxKeys);
+    const limit = grouped(this.counter.facts.settings.maxKeys);
     return `More than ${limit} keys: further ones are counted together as overflow. Keep varying values out of sourceId and probeId.`;
   }
 }

@@ -59,7 +59,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .addOption(new Option('--watch', 'keep the table live').conflicts(['csv', 'check', 'output']))
     .option('--check', 'exit 1 if any entry is left, for CI')
     .action(async (paths, flags) =>
-      done(await (await import('./summary.js')).summary(withArguments(paths, flags), terminal)),
+      done(await (await import('./commands/summary.js')).summary(withArguments(paths, flags), terminal)),
     );
   examples(summary, 'ffdc summary --since 2h --sort last', 'ffdc summary --new-in 2.4.0 --unknown');
 
@@ -73,7 +73,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .addOption(new Option('--markdown', 'print it ready for a ticket').conflicts('json'))
     .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
     .option('-o, --output <file>', 'write to a file')
-    .action(async (key, flags) => done(await (await import('./show.js')).show(key, flags, terminal)));
+    .action(async (key, flags) => done(await (await import('./commands/show.js')).show(key, flags, terminal)));
   examples(show, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
 
   const tail = filtering(reading(program.command('tail [stores...]').description('print new incidents as they come')))
@@ -82,7 +82,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .option('--full', 'print each incident whole')
     .addOption(new Option('--json', 'print one record a line').conflicts('full'))
     .action(async (paths, flags) =>
-      done(await (await import('./tail.js')).tail(withArguments(paths, flags), terminal)),
+      done(await (await import('./commands/tail.js')).tail(withArguments(paths, flags), terminal)),
     );
   examples(tail, 'ffdc tail --source Orders --full', 'kubectl logs -f app | ffdc tail -');
 
@@ -92,7 +92,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .option('--all', 'every key')
     .option('--no-wait', 'do not wait up to 3 seconds for the answers')
     .option('--control <file>', "a stream's control file (default: FFDC_CONTROL)")
-    .action(async (key, flags) => done(await (await import('./unblock.js')).unblock(key, flags, terminal)));
+    .action(async (key, flags) => done(await (await import('./commands/unblock.js')).unblock(key, flags, terminal)));
   examples(unblock, 'ffdc unblock Orders.place:charge', 'ffdc unblock --all --store /var/log/shop/ffdc');
 
   const similar = reading(
@@ -101,7 +101,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .optionsGroup('Output:')
     .option('--limit <n>', 'only the top n keys (default: 10)')
     .option('--json', 'print {"similar": [...]}')
-    .action(async (key, flags) => done(await (await import('./similar.js')).similar(key, flags, terminal)));
+    .action(async (key, flags) => done(await (await import('./commands/similar.js')).similar(key, flags, terminal)));
   examples(similar, 'ffdc similar 3fa9 -s ./ffdc -s last-year.jsonl.gz');
 
   const known = program.command('known').description('add, list or remove known problems');
@@ -110,14 +110,14 @@ export function createProgram(terminal: Terminal, version: string, done: (status
   )
     .requiredOption('--note <text>', 'what is known about it')
     .option('--url <link>', 'its ticket')
-    .action(async (key, flags) => done(await (await import('./known.js')).addKnown(key, flags, terminal)));
+    .action(async (key, flags) => done(await (await import('./commands/known.js')).addKnown(key, flags, terminal)));
   marking(known.command('list').description('list the known problems'))
     .option('--json', 'print {"problems": [...]}')
     .addOption(ignoredStore())
-    .action(async (flags) => done(await (await import('./known.js')).listKnown(flags, terminal)));
+    .action(async (flags) => done(await (await import('./commands/known.js')).listKnown(flags, terminal)));
   marking(known.command('remove').argument('<key>', KEY).description('forget a known problem'))
     .addOption(ignoredStore())
-    .action(async (key, flags) => done(await (await import('./known.js')).removeKnown(key, flags, terminal)));
+    .action(async (key, flags) => done(await (await import('./commands/known.js')).removeKnown(key, flags, terminal)));
   examples(known, 'ffdc known add 3fa9 --note "Pool too small" --url https://example.com/42');
 
   const exporting = filtering(
@@ -126,7 +126,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write to a file, zipped if it ends in .gz')
     .action(async (paths, flags) =>
-      done(await (await import('./export.js')).exportStore(withArguments(paths, flags), terminal)),
+      done(await (await import('./commands/export.js')).exportStore(withArguments(paths, flags), terminal)),
     );
   examples(exporting, 'ffdc export --since yesterday -o outage.jsonl.gz');
 
@@ -135,7 +135,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .option('--max-size <size>', 'as many as it takes to fit a size (64MiB)')
     .option('--key <key>', "only this key's; with no other flag, all of them")
     .option('--dry-run', 'say what would go, and delete nothing')
-    .action(async (flags) => done(await (await import('./prune.js')).prune(flags, terminal)));
+    .action(async (flags) => done(await (await import('./commands/prune.js')).prune(flags, terminal)));
   examples(prune, 'ffdc prune --older-than 30d --dry-run');
 
   const run = program
@@ -144,7 +144,7 @@ export function createProgram(terminal: Terminal, version: string, done: (status
     .usage('[options] -- <command...>')
     .option('-s, --store <path>', 'where to write (default: FFDC_LOG, else ./ffdc/)')
     .passThroughOptions()
-    .action(async (command, flags) => done(await (await import('./run.js')).run(command, flags, terminal)));
+    .action(async (command, flags) => done(await (await import('./commands/run.js')).run(command, flags, terminal)));
   examples(run, 'ffdc run -- node server.js', 'ffdc run -- npm test && ffdc summary --check');
   return program;
 }

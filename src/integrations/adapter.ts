@@ -1,6 +1,6 @@
 import type { Ffdc } from '../capture/api.js';
+import { checkFields, expecting, type Rule } from '../capture/config/validation.js';
 import { type Internals, internalsOf } from '../capture/internals.js';
-import { checkFields, expecting, type Rule } from '../capture/validation.js';
 import { ffdc } from '../index.js';
 
 export interface AdapterOptions {

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Forwarder, StoredIncident } from '../capture/extensions.js';
-import { aFunction, check, checkFields, expecting } from '../capture/validation.js';
+import { aFunction, check, checkFields, expecting } from '../capture/config/validation.js';
+import type { Forwarder, StoredIncident } from '../capture/extensions/registry.js';
 import { signatureOf } from '../record/signature.js';
 import { DEFAULT_KNOWN_FILE, type KnownProblem, KnownProblems, readKnownFile } from '../similarity/known-problems.js';
 

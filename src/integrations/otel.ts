@@ -1,5 +1,5 @@
-import type { StoredIncident } from '../capture/extensions.js';
-import { expecting, wholeNumber } from '../capture/validation.js';
+import { expecting, wholeNumber } from '../capture/config/validation.js';
+import type { StoredIncident } from '../capture/extensions/registry.js';
 import { printStackTrace } from '../print/incident.js';
 import { plainText, shorten } from '../record/text.js';
 import { isErrorNode } from '../record/value.js';

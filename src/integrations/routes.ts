@@ -1,4 +1,4 @@
-import { aFunction } from '../capture/validation.js';
+import { aFunction } from '../capture/config/validation.js';
 import { isReadable, property } from '../render/reflect.js';
 import { type AdapterOptions, adapt } from './adapter.js';
 

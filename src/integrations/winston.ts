@@ -1,4 +1,4 @@
-import { check, expecting } from '../capture/validation.js';
+import { check, expecting } from '../capture/config/validation.js';
 import { isError } from '../render/errors.js';
 import { isReadable, ownProperty, stringProperty } from '../render/reflect.js';
 import type { AdapterOptions } from './adapter.js';

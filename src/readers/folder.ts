@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
 import { belongsToStore, DirectoryReader } from './directory.js';
 import { hasIbmName, IbmReader, isIbmDirectory, isIbmFile } from './ibm/reader.js';
-import { NoStoreError } from './log/verdict.js';
+import { NoStoreError } from './log/no-records.js';
 import { type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
 
 /** How far below a folder its stores are looked for: `hosts/web-1/var/logs/ffdc` is four levels down. */

@@ -6,7 +6,7 @@ import { FolderReader } from './folder.js';
 import { dialectOf } from './ibm/dialect.js';
 import { IbmReader, isIbmFile } from './ibm/reader.js';
 import { GrowingFileReader } from './log/growing-file.js';
-import { NoStoreError } from './log/verdict.js';
+import { NoStoreError } from './log/no-records.js';
 import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
 import { StreamReader } from './stream.js';
 

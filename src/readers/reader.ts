@@ -1,6 +1,6 @@
 import type { Series, WriterStatus } from '../record/counts.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
-import type { IncidentPlace } from '../record/ledger.js';
+import type { IncidentPlace } from '../record/merge.js';
 
 /** One store, of any format. Commands know stores only through this. */
 export interface Reader {

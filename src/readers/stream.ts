@@ -5,7 +5,7 @@ import { dialectOf } from './ibm/dialect.js';
 import { reportIbmText } from './ibm/reader.js';
 import { ibmTarget } from './ibm/target.js';
 import { LogParser } from './log/log-parser.js';
-import { judge } from './log/verdict.js';
+import { checkHasRecords } from './log/no-records.js';
 import { type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
 import { unzipped } from './unzip.js';
 
@@ -94,7 +94,7 @@ export class StreamReader implements Reader {
       reportIbmText(this.path, decode(Buffer.concat(this.#held), this.#options.encoding), this.#options, sink);
     else {
       this.#parser.end(sink);
-      judge(this.path, this.#parser, sink, true);
+      checkHasRecords(this.path, this.#parser, sink, true);
     }
   }
 }

@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { cannot, UsageError } from '../failure.js';
-import type { Stores } from '../input/stores.js';
+import type { Stores } from '../query/stores.js';
 import type { Terminal } from './terminal.js';
 
 /** Writes a command's product to `path`, zipped if that ends in `.gz`, or to standard output. A file appears whole or not at all. */

@@ -5,7 +5,7 @@ import type { Series } from '../../record/counts.js';
 import { foldSeries, seriesOf } from '../../record/folded.js';
 import { toJson } from '../../record/json.js';
 import { randomId } from '../../record/key.js';
-import { Ledger } from '../../record/ledger.js';
+import { Merge } from '../../record/merge.js';
 import { compareText } from '../../record/moment.js';
 import { remove, writeWhole } from '../files.js';
 import type { FileOptions } from '../provider.js';
@@ -36,9 +36,9 @@ export function foldEndedWriters(
   if (ended.length + Math.max(0, open.length - 1) < threshold) return 0;
 
   const inputs = [...open, ...ended.flatMap((file) => claim(directory, file) ?? [])];
-  const ledger = new Ledger();
-  for (const { record } of inputs) for (const series of seriesOf(record)) ledger.addSeries(series);
-  writeFolded(directory, ledger.series(), options);
+  const merge = new Merge();
+  for (const { record } of inputs) for (const series of seriesOf(record)) merge.addSeries(series);
+  writeFolded(directory, merge.series(), options);
   for (const { name } of inputs) remove(join(directory, name));
   dropOldest(
     directory,

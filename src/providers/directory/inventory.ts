@@ -10,7 +10,7 @@ import {
   TEMPORARY_FILE,
   WRITERS_DIRECTORY,
 } from '../../record/layout.js';
-import { Ledger } from '../../record/ledger.js';
+import { Merge } from '../../record/merge.js';
 import { codeOf } from '../files.js';
 
 export interface IncidentFile extends IncidentName {
@@ -29,7 +29,7 @@ export interface Inventory {
   incidents: IncidentFile[];
   counts: CountsFile[];
   /** Every count, those that only an incident proves included. */
-  ledger: Ledger;
+  merge: Merge;
   /** The counts that only an incident proves, by the incident's file name. */
   unpublished: Map<string, Series>;
   temporary: string[];
@@ -42,16 +42,16 @@ export function takeInventory(directory: string, known: readonly IncidentFile[] 
   const incidents = names.flatMap((name) => byName.get(name) ?? incidentFile(directory, name) ?? []);
   const temporary = names.filter((name) => TEMPORARY_FILE.test(name)).map((name) => join(directory, name));
   const counts = readCountsFiles(join(directory, WRITERS_DIRECTORY), temporary);
-  const ledger = new Ledger();
-  for (const { record } of counts) for (const series of seriesOf(record)) ledger.addSeries(series);
+  const merge = new Merge();
+  for (const { record } of counts) for (const series of seriesOf(record)) merge.addSeries(series);
 
   const unpublished = new Map<string, Series>();
   for (const { name, id, writer, occurrence } of incidents) {
-    const record = ledger.countOf(id, writer) < occurrence ? readRecord(join(directory, name))?.record : undefined;
+    const record = merge.countOf(id, writer) < occurrence ? readRecord(join(directory, name))?.record : undefined;
     if (record?.kind === 'incident') unpublished.set(name, seriesOfIncident(record));
   }
-  for (const series of unpublished.values()) ledger.addSeries(series);
-  return { incidents, counts, ledger, unpublished, temporary };
+  for (const series of unpublished.values()) merge.addSeries(series);
+  return { incidents, counts, merge, unpublished, temporary };
 }
 
 /** Returns null if the file is gone, and undefined if it holds no record of this format. */

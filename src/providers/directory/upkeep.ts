@@ -2,7 +2,7 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { printReport } from '../../print/report.js';
 import { SUMMARY_FILE, WRITERS_DIRECTORY } from '../../record/layout.js';
-import { Ledger } from '../../record/ledger.js';
+import { Merge } from '../../record/merge.js';
 import { makeDirectory, remove, writeWhole } from '../files.js';
 import type { FileOptions } from '../provider.js';
 import { writeFolded } from './folding.js';
@@ -30,7 +30,7 @@ export function removeIncidents<File extends IncidentFile>(
   files: readonly File[],
   options: FileOptions,
 ): File[] {
-  const unpublished = new Ledger();
+  const unpublished = new Merge();
   for (const { name } of files) {
     const series = inventory.unpublished.get(name);
     if (series) unpublished.addSeries(series);
@@ -52,9 +52,9 @@ export function removeAbandoned({ temporary }: Inventory): void {
   }
 }
 
-export function writeSummaryReport(directory: string, { ledger, incidents }: Inventory, options: FileOptions): void {
+export function writeSummaryReport(directory: string, { merge, incidents }: Inventory, options: FileOptions): void {
   const newest = new Map(incidents.map(({ id, name }) => [id, name]));
-  const entries = ledger.entries();
+  const entries = merge.entries();
   for (const entry of entries) if (newest.has(entry.id)) entry.incidents = [newest.get(entry.id) as string];
   writeWhole(directory, SUMMARY_FILE, printReport(entries, new Date().toISOString()), options);
 }

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Reader, ReadOptions, Sink, Target } from '../reader.js';
 import { LogParser } from './log-parser.js';
-import { judge, logTarget } from './verdict.js';
+import { checkHasRecords, logTarget } from './no-records.js';
 
 const CHUNK_BYTES = 1024 * 1024;
 const WITNESS_BYTES = 256;
@@ -38,7 +38,7 @@ export class GrowingFileReader implements Reader {
     while (this.#rotated[0] && this.#rotated[0].until < performance.now()) this.#rotated.shift()?.file.close();
     await this.#current.read(sink);
     if (!this.#options.follow) this.#current.parser.end(sink);
-    judge(this.path, this.#current.parser, sink, !this.#options.follow);
+    checkHasRecords(this.path, this.#current.parser, sink, !this.#options.follow);
   }
 
   close(): void {

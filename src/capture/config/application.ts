@@ -1,0 +1,84 @@
+import { readFileSync, realpathSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { isObject } from '../../record/schema.js';
+import type { Options } from './options.js';
+
+export interface Application {
+  root: string;
+  name?: string;
+  version?: string;
+}
+
+/** Where the process was when the package was loaded, so that a later `chdir` moves nothing. */
+export const START_DIRECTORY: string = underPm2('pm_cwd') ?? currentDirectory();
+
+export function currentDirectory(): string {
+  try {
+    return process.cwd();
+  } catch {
+    // The directory has been deleted.
+    return '/';
+  }
+}
+
+/** The application is the package around the main script, or around the start directory if a tool is the main script. */
+export function findApplication(given: NonNullable<Options['app']>): Application {
+  const root =
+    given.root === undefined ? packageAround(mainDirectory()) : realPath(resolve(START_DIRECTORY, given.root));
+  const manifest = manifestOrNothing(root);
+  const text = (value: unknown): string | undefined => (typeof value === 'string' ? value.slice(0, 214) : undefined);
+  return { root, name: text(given.name ?? manifest?.name), version: text(given.version ?? manifest?.version) };
+}
+
+export function readManifest(directory: string): Record<string, unknown> {
+  const json: unknown = JSON.parse(readFileSync(join(directory, 'package.json'), 'utf8').replace(/^\ufeff/, ''));
+  return isObject(json) ? json : {};
+}
+
+function mainDirectory(): string {
+  const script = underPm2('pm_exec_path') ?? process.argv[1];
+  const isEval = process.execArgv.some((argument) => /^(?:-[ep]|-pe|--eval|--print)(?:=|$)/.test(argument));
+  if (!script || isEval || !/[/\\]/.test(script)) return START_DIRECTORY;
+  // `node .` gives the directory itself, and a path without its extension does not exist: neither is harmed by this.
+  const real = realPath(script);
+  if (/[/\\]node_modules[/\\]/.test(real)) return START_DIRECTORY;
+  return manifestOrNothing(real) ? real : realPath(dirname(real));
+}
+
+/** PM2 starts its own script, in its daemon's directory, and only then turns it into the application. */
+function underPm2(variable: string): string | undefined {
+  if (!/[/\\]ProcessContainer\w*\.js$/.test(process.argv[1] ?? '')) return undefined;
+  try {
+    // In cluster mode the application's environment has not been unpacked yet.
+    return JSON.parse(process.env.pm2_env ?? '')[variable];
+  } catch {
+    return process.env[variable];
+  }
+}
+
+function packageAround(start: string): string {
+  for (let directory = start; ; directory = dirname(directory)) {
+    // A manifest that only sets the module type, as in a build folder, marks no package.
+    if (Object.keys(manifestOrNothing(directory) ?? {}).some((field) => field !== 'type')) return directory;
+    if (dirname(directory) === directory) break;
+  }
+  const isBelowStart = `${start}/`.replaceAll('\\', '/').startsWith(`${START_DIRECTORY}/`.replaceAll('\\', '/'));
+  return isBelowStart ? START_DIRECTORY : start;
+}
+
+function manifestOrNothing(directory: string): Record<string, unknown> | undefined {
+  try {
+    return readManifest(directory);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Stacks hold real paths. */
+function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}

@@ -1,0 +1,30 @@
+import { MIN_SECRET_LENGTH } from '../../render/redaction/masker.js';
+import type { SecretNames } from '../../render/redaction/names.js';
+
+/** Shells and desktops set these to paths and words. */
+const NOT_SECRET = /^(?:PWD|OLDPWD|DESKTOP_SESSION|XDG_\w+)$/;
+
+/** A switch, or the path of the file that holds the secret. */
+const NO_SECRET_VALUE =
+  /^(?:disabled|enabled|required|optional|undefined)$|^(?:\.{0,2}|~|[A-Z]:)(?:[/\\][a-z\d_.-]+)+$|^\S*[/\\]\S*\.[a-z]{3,4}$/;
+
+/**
+ * The values of secret environment variables and command-line flags, to be masked wherever they turn up. They are
+ * looked up for each incident, since an application may load its secrets at any time.
+ */
+export function environmentSecrets(names: SecretNames): string[] {
+  const values = new Set<string>();
+  const add = (name: string, value: string | undefined): void => {
+    if (value === undefined || value.length < MIN_SECRET_LENGTH || NO_SECRET_VALUE.test(value)) return;
+    if (names.hides(name, /^\d+$/.test(value) ? 1 : value)) values.add(value);
+  };
+  for (const name of Object.getOwnPropertyNames(process.env)) {
+    if (names.secrecyOf(name) !== 'none' && !NOT_SECRET.test(name)) add(name, process.env[name]);
+  }
+  process.argv.forEach((argument, index, all) => {
+    const [, name, value] = /^--?([\w.-]+)(?:=(.*))?$/s.exec(argument) ?? [];
+    const next = all[index + 1];
+    if (name) add(name, value ?? (next?.startsWith('--') ? undefined : next));
+  });
+  return [...values];
+}

@@ -1,0 +1,89 @@
+import { currentTask, hostName } from '../../control/liveness.js';
+import { monotonicNow } from '../../providers/clock.js';
+import type { Writer } from '../../record/counts.js';
+import type { ProcessInfo } from '../../record/incident.js';
+import { randomId } from '../../record/key.js';
+import { Masker } from '../../render/redaction/masker.js';
+import { Redactor } from '../../render/redaction/redactor.js';
+import { CallSites } from '../stacks/call-site.js';
+import { SourceFiles } from '../stacks/source-files.js';
+import { type Application, findApplication } from './application.js';
+import { environmentSecrets } from './environment-secrets.js';
+import type { Settings } from './options.js';
+
+/** The settings, and what they lead to be known about this process. Each fact is looked up when it is first needed. */
+export class ProcessFacts {
+  #application: Application | undefined;
+  #sites: CallSites | undefined;
+  #sources: SourceFiles | undefined;
+  #host: string | undefined;
+  #masker: Masker | undefined;
+
+  constructor(readonly settings: Settings) {}
+
+  get application(): Application {
+    this.#application ??= findApplication(this.settings.app);
+    return this.#application;
+  }
+
+  get sites(): CallSites {
+    this.#sites ??= new CallSites(this.application.root);
+    return this.#sites;
+  }
+
+  get sources(): SourceFiles {
+    this.#sources ??= new SourceFiles(this.application.root);
+    return this.#sources;
+  }
+
+  newRedactor(): Redactor {
+    const { redaction } = this.settings;
+    const known = environmentSecrets(redaction.names);
+    const isSame =
+      known.length === this.#masker?.known.length &&
+      known.every((value, index) => value === this.#masker?.known[index]);
+    if (!this.#masker || !isSame) this.#masker = new Masker(redaction, known);
+    return new Redactor(this.#masker);
+  }
+
+  newWriter(): Writer {
+    const { name, version } = this.application;
+    return { id: randomId(), ...this.#identity(), app: { name, version }, task: currentTask() };
+  }
+
+  /** All but the command line and the environment, which are rendered like any other value. */
+  processInfo(): ProcessInfo {
+    const { name, version, root } = this.application;
+    const { host, pid, thread } = this.#identity();
+    return {
+      host,
+      pid,
+      thread,
+      node: process.versions.node,
+      platform: `${process.platform}-${process.arch}`,
+      uptime: Math.round(process.uptime() * 1000) / 1000,
+      memory: memoryUsage(),
+      app: { name, version, root },
+    };
+  }
+
+  #identity(): { host: string; pid: number; thread: number } {
+    this.#host ??= hostName();
+    return { host: this.#host, pid: process.pid, thread: process.getBuiltinModule('node:worker_threads').threadId };
+  }
+}
+
+/** Asking costs as much as writing the incident, so incidents within this many milliseconds share one answer. */
+const MEMORY_FRESH_FOR = 20;
+let memory = { at: -Infinity, rss: 0, heapUsed: 0, heapTotal: 0 };
+
+function memoryUsage(): ProcessInfo['memory'] {
+  try {
+    if (monotonicNow() - memory.at > MEMORY_FRESH_FOR) memory = { ...process.memoryUsage(), at: monotonicNow() };
+    const { rss, heapUsed, heapTotal } = memory;
+    return { rss, heapUsed, heapTotal };
+  } catch {
+    // It opens a file, which fails when the process has no descriptors left.
+    return undefined;
+  }
+}

@@ -1,0 +1,73 @@
+import type { Entry, Hours } from '../../record/counts.js';
+import type { Key } from '../../record/key.js';
+import { HOUR, hourOf } from '../../record/moment.js';
+
+export interface Description {
+  message: string;
+  rootCause?: string;
+}
+
+const MAX_LOCATIONS = 10;
+
+/** One key's occurrences over some period: the life of the process, or the service of one provider. */
+export class KeyCount {
+  count = 0;
+  readonly #key: Key;
+  #first = Infinity;
+  #last = -Infinity;
+  /** The last day's buckets, each an hour since the epoch and its count. */
+  #hours: [hour: number, count: number][] = [];
+  #incidents: readonly string[] = [];
+  #entry: Entry | undefined;
+
+  constructor(key: Key) {
+    this.#key = key;
+  }
+
+  /** The clock may have jumped back between `from` and `to`. */
+  add(count: number, from: number, to: number): void {
+    this.count += count;
+    this.#first = Math.min(this.#first, from, to);
+    this.#last = Math.max(this.#last, from, to);
+    const hour = Math.floor(to / HOUR);
+    const bucket = this.#hours.find(([one]) => one === hour);
+    if (bucket) bucket[1] += count;
+    else this.#hours = this.#hours.filter(([old]) => Math.abs(hour - old) <= 24).concat([[hour, count]]);
+    this.#entry = undefined;
+  }
+
+  addIncident(location: string): void {
+    if (this.#incidents.includes(location)) return;
+    const kept = this.#incidents.length < MAX_LOCATIONS ? this.#incidents : this.#incidents.toSpliced(1, 1);
+    this.#incidents = [...kept, location];
+    this.#entry = undefined;
+  }
+
+  forgetIncidents(): void {
+    this.#incidents = [];
+    this.#entry = undefined;
+  }
+
+  /** The same frozen object for as long as nothing changes. */
+  entry({ message, rootCause }: Description): Entry {
+    if (this.#entry && this.#entry.message === message && this.#entry.rootCause === rootCause) return this.#entry;
+    const hours: Hours = {};
+    for (const [hour, count] of this.#hours) hours[hourOf(new Date(hour * HOUR).toISOString())] = count;
+    const { id, key, sourceId, probeId, exception } = this.#key;
+    this.#entry = Object.freeze({
+      id,
+      key,
+      sourceId,
+      probeId,
+      exception,
+      message,
+      rootCause,
+      count: this.count,
+      firstSeen: new Date(this.#first).toISOString(),
+      lastSeen: new Date(this.#last).toISOString(),
+      incidents: Object.freeze(this.#incidents),
+      hours: Object.freeze(hours),
+    });
+    return this.#entry;
+  }
+}

@@ -1,0 +1,110 @@
+import { monotonicNow } from '../../providers/clock.js';
+import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
+import { type Key, makeKey } from '../../record/key.js';
+import { detached } from '../../record/text.js';
+import type { Redactor } from '../../render/redaction/redactor.js';
+import { classNameOf, isObjectLike, isReadable, prototypesOf, stringProperty } from '../../render/reflect.js';
+import { type Description, KeyCount } from './key-count.js';
+
+const OVERFLOW = { sourceId: 'ffdc', probeId: 'overflow', exception: 'TooManyKeys' };
+
+/** Longer parts are cut before they are looked up, so that the table holds no huge string. */
+const MAX_SPELLING = 4 * MAX_KEY_PART_LENGTH;
+
+export const NO_DESCRIPTION: Description = { message: '' };
+
+/** One key's state. A repeat touches `pending`, `lastSeen` and `armed`, and nothing else. */
+export class Row {
+  /** Occurrences that are in no key count yet, and the times of the first and last of them. */
+  pending = 0;
+  pendingSince = 0.5;
+  lastSeen = 0.5;
+  /** The next occurrence is to be captured, once `retryAt` has come. */
+  armed = true;
+  retryAt = 0;
+  /** How often in a row its incident could not be stored, and how often a stored one has since gone. */
+  failures = 0;
+  losses = 0;
+  description: Description = NO_DESCRIPTION;
+  readonly total: KeyCount;
+
+  constructor(readonly key: Key) {
+    this.total = new KeyCount(key);
+  }
+
+  get isDue(): boolean {
+    return this.armed && (this.retryAt === 0 || monotonicNow() >= this.retryAt);
+  }
+
+  arm(delay = 0): void {
+    this.armed = true;
+    this.retryAt = delay === 0 ? 0 : monotonicNow() + delay;
+  }
+}
+
+/** Most probes only ever see one exception, and comparing it is quicker than a third look-up. */
+interface Probe {
+  exception: string;
+  row: Row;
+  others?: Map<string, Row>;
+}
+
+/** The keys of one instance. They are found by their parts as the caller spells them, which needs no string work. */
+export class KeyTable {
+  readonly rows = new Map<string, Row>();
+  overflow: Row | undefined;
+  readonly #spellings = new Map<unknown, Map<unknown, Probe>>();
+  #spellingCount = 0;
+
+  find(sourceId: unknown, probeId: unknown, exception: string): Row | undefined {
+    const probe = this.#spellings.get(sourceId)?.get(probeId);
+    return probe?.exception === exception ? probe.row : probe?.others?.get(exception);
+  }
+
+  /** For what `find` does not know. Several spellings can lead to one row: `7` and `'7'`, or two secrets masked alike. */
+  findOrAdd(sourceId: unknown, probeId: unknown, exception: string, maxKeys: number, redactor: () => Redactor): Row {
+    const parts = [textOf(sourceId), textOf(probeId), exception.slice(0, MAX_SPELLING)] as const;
+    let row = this.find(...parts);
+    if (!row) {
+      // Once the table overflows, new keys come in floods: they are not worth masking and hashing.
+      if (this.overflow && this.rows.size > maxKeys) return this.overflow;
+      const mask = redactor();
+      const [source = '', probe = '', name = ''] = parts.map((part) => mask.name(part, MAX_KEY_PART_LENGTH));
+      const key = makeKey({ sourceId: source, probeId: probe, exception: name });
+      if (!this.rows.has(key.id) && this.rows.size - (this.overflow ? 1 : 0) >= maxKeys) {
+        this.overflow ??= this.#rowOf(makeKey(OVERFLOW));
+        return this.overflow;
+      }
+      row = this.#rowOf(key);
+      this.#remember(parts[0], parts[1], parts[2], row, maxKeys);
+    }
+    if (typeof probeId === 'number' || probeId === undefined) this.#remember(parts[0], probeId, parts[2], row, maxKeys);
+    return row;
+  }
+
+  matching(keyOrId: string): Row[] {
+    const byId = this.rows.get(keyOrId);
+    return byId ? [byId] : [...this.rows.values()].filter(({ key }) => key.key === keyOrId);
+  }
+
+  #rowOf(key: Key): Row {
+    const row = this.rows.get(key.id) ?? new Row(key);
+    this.rows.set(key.id, row);
+    return row;
+  }
+
+  #remember(sourceId: string, probeId: unknown, exception: string, row: Row, maxKeys: number): void {
+    if (this.#spellingCount++ > 3 * maxKeys) return;
+    const probes = this.#spellings.get(sourceId) ?? new Map<unknown, Probe>();
+    const probe = probes.get(probeId);
+    if (probe) probe.others = (probe.others ?? new Map()).set(exception, row);
+    else this.#spellings.set(sourceId, probes.set(probeId, { exception, row }));
+  }
+}
+
+function textOf(part: unknown): string {
+  if (typeof part === 'string') return part.length > MAX_SPELLING ? detached(part.slice(0, MAX_SPELLING)) : part;
+  if (!isObjectLike(part)) return String(part ?? '').slice(0, MAX_SPELLING);
+  if (!isReadable(part)) return 'Proxy';
+  return textOf((typeof part === 'function' && stringProperty(part, 'name')) || classNameOf(prototypesOf(part)));
+}

@@ -1,0 +1,166 @@
+import { monotonicNow } from '../../providers/clock.js';
+import { Pipe } from '../../providers/pipe.js';
+import type { Provider, Publication } from '../../providers/provider.js';
+import { type Format, StreamProvider } from '../../providers/stream.js';
+import type { Writer } from '../../record/counts.js';
+import type { Incident } from '../../record/incident.js';
+import { isThenable } from '../../render/formatter.js';
+import { failureText, type Warnings } from '../warnings.js';
+import { KeyCount } from './key-count.js';
+import type { Row } from './key-table.js';
+import { TICK } from './ticker.js';
+
+const MAX_APPLIED = 200;
+const FIRST_RETRY = 1000;
+const LAST_RETRY = 60_000;
+
+export type Occasion = 'news' | 'flush' | 'end' | 'hasty end';
+
+export interface StoreWriterOptions {
+  /** What warnings call the provider's store. */
+  label: string;
+  format: Format | undefined;
+  warnings: Warnings;
+  newWriter(): Writer;
+}
+
+/**
+ * One provider's time in service. It is a writer of its own whose counts start at zero, so the stores of two
+ * providers add up and nothing is counted twice. Whatever the provider throws ends here.
+ */
+export class StoreWriter {
+  readonly provider: Provider;
+  readonly #options: StoreWriterOptions;
+  readonly #counts = new Map<Row, KeyCount>();
+  #identity: Writer | undefined;
+  #applied: string[] = [];
+  #hasNews = false;
+  #publishedAt = -Infinity;
+  #failedPublications = 0;
+  #isPublishing = false;
+  #standardError: Provider | undefined;
+
+  constructor(provider: Provider, options: StoreWriterOptions) {
+    this.provider = provider;
+    this.#options = options;
+  }
+
+  get identity(): Writer {
+    this.#identity ??= this.#options.newWriter();
+    return this.#identity;
+  }
+
+  /** Nothing was published within the last tick, so news need not wait for the next. */
+  get isRested(): boolean {
+    return monotonicNow() - this.#publishedAt >= TICK;
+  }
+
+  add(row: Row): void {
+    const keyCount = this.#counts.get(row) ?? new KeyCount(row.key);
+    this.#counts.set(row, keyCount);
+    keyCount.add(row.pending, row.pendingSince, row.lastSeen);
+    this.#hasNews = true;
+  }
+
+  countOf(row: Row): number {
+    return (this.#counts.get(row)?.count ?? 0) + row.pending;
+  }
+
+  acknowledge(requests: readonly string[]): void {
+    this.#applied = [...this.#applied, ...requests].slice(-MAX_APPLIED);
+    this.#hasNews = true;
+  }
+
+  /** Stores an incident and returns where. If that fails, the key is armed again, after a wait that keeps doubling. */
+  store(incident: Incident, row: Row): string | undefined {
+    const failed = (failure: unknown): string | undefined => {
+      this.#report(failure);
+      row.arm(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** row.failures));
+      return row.failures++ === 0 && this.#fallBack((fallback) => fallback.writeIncident(incident))
+        ? 'stderr'
+        : undefined;
+    };
+    try {
+      const result = this.provider.writeIncident(incident);
+      const location = typeof result === 'string' ? result : this.provider.name;
+      if (isThenable(result)) result.then(() => Object.assign(row, { failures: 0 }), failed);
+      else row.failures = 0;
+      this.#counts.get(row)?.addIncident(location);
+      row.total.addIncident(location);
+      this.#hasNews = true;
+      return location;
+    } catch (failure) {
+      return failed(failure);
+    }
+  }
+
+  /** `news` waits while the provider keeps failing; the others always try. */
+  publish(occasion: Occasion): void {
+    if (this.#isPublishing || (this.#counts.size === 0 && this.#applied.length === 0)) return;
+    const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
+    if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
+    const entries = Array.from(this.#counts, ([row, keyCount]) => keyCount.entry(row.description));
+    const time = new Date().toISOString();
+    const publication: Publication = {
+      writer: this.identity,
+      time,
+      ended: occasion.endsWith('end'),
+      applied: this.#applied,
+      flush: occasion === 'flush' || occasion === 'end',
+    };
+    const failed = (failure: unknown): void => {
+      this.#report(failure);
+      this.#hasNews = true;
+      this.#failedPublications++;
+      if (occasion === 'end') this.#fallBack((fallback) => fallback.writeSummary(entries, publication));
+    };
+    this.#hasNews = false;
+    this.#isPublishing = true;
+    try {
+      const result = this.provider.writeSummary(entries, publication);
+      if (isThenable(result)) result.then(undefined, failed);
+      this.#failedPublications = 0;
+    } catch (failure) {
+      failed(failure);
+    } finally {
+      this.#isPublishing = false;
+      this.#publishedAt = monotonicNow();
+    }
+  }
+
+  /** Lets the provider do its periodic work, and returns the ids of the keys that it no longer has an incident of. */
+  maintain(): readonly string[] {
+    const lost = this.#attempt(() => this.provider.maintain?.());
+    return Array.isArray(lost) ? lost : [];
+  }
+
+  forgetIncidents(row: Row): void {
+    this.#counts.get(row)?.forgetIncidents();
+  }
+
+  #attempt(work: () => unknown): unknown {
+    try {
+      const result = work();
+      return isThenable(result) ? result.then(undefined, (failure) => this.#report(failure)) : result;
+    } catch (failure) {
+      return this.#report(failure);
+    }
+  }
+
+  #fallBack(write: (fallback: Provider) => void): boolean {
+    try {
+      if (this.provider instanceof StreamProvider && this.provider.name === 'stderr') return false;
+      this.#standardError ??= new StreamProvider(Pipe.stderr, this.#options.format);
+      write(this.#standardError);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  #report(failure: unknown): undefined {
+    const { label, warnings } = this.#options;
+    const outlook = 'Until that works, incidents go to standard error and counts stay in memory.';
+    warnings.warn(label, `Cannot write to ${label}: ${failureText(failure)}. ${outlook}`);
+  }
+}

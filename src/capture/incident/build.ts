@@ -1,0 +1,171 @@
+import { FORMAT_VERSION } from '../../record/format.js';
+import { type Breadcrumb, type Incident, incidentUid } from '../../record/incident.js';
+import type { Key } from '../../record/key.js';
+import { plainText } from '../../record/text.js';
+import { type Frame, isNode, type Value } from '../../record/value.js';
+import { MAX_NAME_LENGTH } from '../../render/describe.js';
+import { type Group, renderGroups } from '../../render/elements.js';
+import { linkedErrors } from '../../render/errors.js';
+import { type Formatter, requireSynchronous } from '../../render/formatter.js';
+import type { Redactor } from '../../render/redaction/redactor.js';
+import { rewriteFrames } from '../../render/redaction/rewrite.js';
+import { fitFrames } from '../../render/renderer.js';
+import { sizeOf } from '../../render/size.js';
+import type { ProcessFacts } from '../config/process-facts.js';
+import { type Collector, matchesFrames } from '../extensions/collectors.js';
+import type { Crumb, Flow } from '../flow.js';
+import { failureText } from '../warnings.js';
+import { describeThrown } from './headline.js';
+import { IncidentStacks } from './stacks.js';
+
+/** One occurrence that is to be captured. */
+export interface Occurrence {
+  key: Key;
+  time: number;
+  writer: string;
+  /** The writer's count for the key, this occurrence included. */
+  number: number;
+  error: unknown;
+  reporter: unknown;
+  context: readonly unknown[];
+  flow: Flow;
+  /** The public function that the application called. */
+  boundary: CallableFunction;
+  notes: string[];
+}
+
+export interface Tools {
+  facts: ProcessFacts;
+  redactor: Redactor;
+  formatters: readonly Formatter[];
+  collectors: readonly Collector[];
+}
+
+const MAX_NOTES = 8;
+const MAX_NOTE_LENGTH = 300;
+
+/** The most that the key, the messages, the notes and the facts about the process can take. */
+const HEAD_BYTES = 36 * 1024;
+
+/** Collects, renders and redacts: everything between the first occurrence and the provider. */
+export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
+  const { key, error, reporter, context, flow, writer, number, notes } = occurrence;
+  const { facts, redactor, formatters } = tools;
+  const { depth, nestedItems, maxStringLength, maxIncidentBytes, env } = facts.settings;
+  const note = (what: string, failure: unknown): void => {
+    const text = `${what} failed: ${failureText(failure)}`;
+    if (notes.length < MAX_NOTES && !notes.includes(text)) notes.push(text);
+  };
+
+  // Copied, since an extension may add to it.
+  const trail = [...flow.trail];
+  const stacks = new IncidentStacks(facts, redactor);
+  const errors = linkedErrors(error);
+  const ownFrames = errors[0] ? stacks.ofError(errors[0]).frames : [];
+  // A refused connection's stack is all Node.js. Only the logging call then tells where in the application it mattered.
+  const callFrames = ownFrames.some(({ app }) => app) ? undefined : stacks.ofCall(occurrence.boundary);
+  const frames = (): Frame[] =>
+    (ownFrames.length > 0 ? [] : (callFrames ?? [])).concat(errors.flatMap((link) => stacks.ofError(link).frames));
+  const collected = collect(error, frames, tools, note);
+
+  let budget = maxIncidentBytes - HEAD_BYTES;
+  const callStack = callFrames && fitFrames(stacks.forRecord(callFrames, true), 2, budget / 4);
+  const names = collected.map(({ name }) => redactor.name(name, MAX_NAME_LENGTH));
+  budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * trail.length;
+
+  const groups: Group[] = [
+    { values: reporter === undefined || reporter === null ? [error] : [error, reporter], indent: 2 },
+    { values: [process.argv.slice(1), Object.fromEntries(env.flatMap(variable))], indent: 4 },
+    { values: context, indent: 4 },
+    { values: flow.values.filter((value) => !context.includes(value)), indent: 4 },
+    { values: trail.flatMap(({ message, data }) => [message, data]), indent: 6 },
+    ...collected.map(({ elements }) => ({ values: elements, indent: 8 })),
+  ];
+  const stackOf = (link: object, withSource: boolean): ReturnType<IncidentStacks['ofError']> => {
+    const { frames, rest, message } = stacks.ofError(link);
+    return { frames: stacks.forRecord(frames, withSource), rest, message };
+  };
+  const rendered = renderGroups(
+    groups,
+    { depth, nestedItems, maxStringLength, formatters, redactor, stackOf, note },
+    budget,
+  );
+  const [
+    [thrown = null, shownReporter] = [],
+    [argv, variables] = [],
+    shownContext = [],
+    values = [],
+    crumbs = [],
+    ...elements
+  ] = rendered;
+  const { message, rootCause } = describeThrown(thrown);
+  const info = facts.processInfo();
+  if (isNode(argv) && argv.type === 'array') info.argv = argv.cut ? [...argv.items, argv.cut] : argv.items;
+  if (isNode(variables) && variables.type === 'object') info.env = variables.fields;
+
+  return {
+    ffdc: FORMAT_VERSION,
+    kind: 'incident',
+    id: key.id,
+    key: key.key,
+    sourceId: key.sourceId,
+    probeId: key.probeId,
+    exception: key.exception,
+    message,
+    rootCause,
+    time: new Date(occurrence.time).toISOString(),
+    writer,
+    occurrence: number,
+    process: info,
+    error: thrown,
+    callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
+    reporter: shownReporter,
+    context: shownContext,
+    flow: unlessEmpty(values),
+    breadcrumbs: unlessEmpty(breadcrumbsOf(trail, crumbs)),
+    collected: unlessEmpty(names.map((name, index) => ({ name, elements: elements[index] ?? [] }))),
+    notes: unlessEmpty(
+      notes.map((text) => plainText(redactor.copies(plainText(redactor.text(text, MAX_NOTE_LENGTH))))),
+    ),
+    uid: incidentUid(key.id, writer, number),
+  };
+}
+
+function collect(
+  error: unknown,
+  findFrames: () => Frame[],
+  { collectors, facts }: Tools,
+  note: (what: string, failure: unknown) => void,
+): { name: string; elements: readonly unknown[] }[] {
+  const frames = collectors.length > 0 ? findFrames() : [];
+  return [...new Set(collectors)].flatMap((collector) => {
+    try {
+      if (!matchesFrames(collector, frames, facts.application.name)) return [];
+      const result: unknown = requireSynchronous(collector.collect(error));
+      return result === undefined
+        ? []
+        : [{ name: collector.name, elements: Array.isArray(result) ? result.slice() : [result] }];
+    } catch (failure) {
+      note(`Collector "${collector.name}"`, failure);
+      return [];
+    }
+  });
+}
+
+function variable(name: string): [string, string][] {
+  const value = process.env[name];
+  return typeof value === 'string' ? [[name, value]] : [];
+}
+
+/** `rendered` holds each crumb's message and data in turn. */
+function breadcrumbsOf(trail: Crumb[], rendered: Value[]): Breadcrumb[] {
+  return trail.slice(0, Math.ceil(rendered.length / 2)).map(({ time, data }, index) => ({
+    time: new Date(time).toISOString(),
+    message: rendered[2 * index] as Value,
+    data: data === undefined ? undefined : rendered[2 * index + 1],
+  }));
+}
+
+function unlessEmpty<Item>(list: Item[]): Item[] | undefined {
+  return list.length > 0 ? list : undefined;
+}

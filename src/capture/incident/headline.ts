@@ -1,0 +1,46 @@
+import { PLAIN } from '../../print/text.js';
+import { printValue } from '../../print/value.js';
+import { describeError, forList } from '../../record/causes.js';
+import { MAX_MESSAGE_LENGTH } from '../../record/format.js';
+import { plainText } from '../../record/text.js';
+import { isErrorNode, isNode, type Value } from '../../record/value.js';
+import { renderGroups } from '../../render/elements.js';
+import type { ProcessFacts } from '../config/process-facts.js';
+import type { Description } from '../counting/key-count.js';
+
+/** The message and root cause that lists show, taken from the rendered and redacted error. */
+export function describeThrown(error: Value): Description {
+  return isErrorNode(error) ? describeError(error) : { message: forList(messageOf(error)) };
+}
+
+/** The same for an error that has no incident. It is rendered as one would be, so that the same is masked. */
+export function describeUncaptured(error: unknown, facts: ProcessFacts): Description {
+  const redactor = facts.newRedactor();
+  const context = {
+    depth: 2,
+    nestedItems: 0,
+    maxStringLength: 2 * MAX_MESSAGE_LENGTH,
+    formatters: [],
+    redactor,
+    stackOf: () => ({ frames: [] }),
+    note() {},
+  };
+  return describeThrown(renderGroups([{ values: [error], indent: 0 }], context, 64 * 1024)[0]?.[0] ?? null);
+}
+
+function messageOf(thrown: Value): string {
+  if (isErrorNode(thrown)) return plainText(thrown.message);
+  if (!isNode(thrown)) return String(thrown);
+  if (thrown.type === 'text') return plainText(thrown);
+  if (thrown.type !== 'object') return printValue(withoutChildren(thrown), PLAIN)[0] ?? '';
+  if (Object.hasOwn(thrown.fields, 'message')) return messageOf(thrown.fields.message as Value);
+  const fields = Object.entries(thrown.fields).slice(0, 5);
+  return `{ ${fields.map(([name, value]) => printValue(withoutChildren(value), PLAIN, name)[0]).join(', ')} }`;
+}
+
+function withoutChildren(value: Value): Value {
+  if (!isNode(value)) return value;
+  if (value.type === 'array' || value.type === 'set') return { ...value, items: [] };
+  if (value.type === 'object') return { type: 'literal', text: value.class ?? 'Object' };
+  return value.type === 'map' ? { ...value, entries: [] } : value;
+}

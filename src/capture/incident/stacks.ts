@@ -1,0 +1,62 @@
+import type { Frame, SourceExcerpt } from '../../record/value.js';
+import { MAX_NAME_LENGTH } from '../../render/describe.js';
+import type { Redactor } from '../../render/redaction/redactor.js';
+import type { ProcessFacts } from '../config/process-facts.js';
+import { callerText, type ParsedStack, parseErrorStack, parseFrames } from '../stacks/parse.js';
+
+const EXCERPTS_PER_STACK = 3;
+const EXCERPTS_PER_INCIDENT = 9;
+const MAX_PATH = 512;
+const CALL_STACK_FRAMES = 20;
+
+/** The stacks of one incident: parsed once for the collectors, then redacted and given their source for the record. */
+export class IncidentStacks {
+  readonly #facts: ProcessFacts;
+  readonly #redactor: Redactor;
+  readonly #parsed = new Map<object, ParsedStack>();
+  readonly #excerpted = new Set<string>();
+
+  constructor(facts: ProcessFacts, redactor: Redactor) {
+    this.#facts = facts;
+    this.#redactor = redactor;
+  }
+
+  ofError(error: object): ParsedStack {
+    const parsed = this.#parsed.get(error) ?? parseErrorStack(error, this.#facts.application.root);
+    this.#parsed.set(error, parsed);
+    return parsed;
+  }
+
+  ofCall(boundary: CallableFunction): Frame[] {
+    return parseFrames(callerText(boundary, CALL_STACK_FRAMES), this.#facts.application.root).frames;
+  }
+
+  forRecord(frames: readonly Frame[], withSource: boolean): Frame[] {
+    let excerpts = withSource && this.#facts.settings.sourceLines > 0 ? EXCERPTS_PER_STACK : 0;
+    return frames.map((frame) => {
+      const { function: name, file, line, column, async, app, package: owner } = frame;
+      return {
+        function: name && this.#redactor.name(name, MAX_NAME_LENGTH),
+        file: file && this.#redactor.name(file, MAX_PATH),
+        line,
+        column,
+        async,
+        app,
+        package: owner && this.#redactor.name(owner, MAX_NAME_LENGTH),
+        source: app && excerpts-- > 0 ? this.#excerpt(frame) : undefined,
+      };
+    });
+  }
+
+  /** A line that an earlier frame of the incident shows is not shown again. */
+  #excerpt(frame: Frame): SourceExcerpt | undefined {
+    const place = `${frame.file}:${frame.line}`;
+    if (this.#excerpted.has(place) || this.#excerpted.size >= EXCERPTS_PER_INCIDENT) return undefined;
+    const raw = this.#facts.sources.excerpt(frame, this.#facts.settings.sourceLines);
+    if (!raw) return undefined;
+    this.#excerpted.add(place);
+    const { file, line, firstLine, previous } = raw;
+    const lines = raw.lines.map((text, index) => this.#redactor.sourceLine(text, raw.lines[index - 1] ?? previous));
+    return { file: file && this.#redactor.name(file, MAX_PATH), line, firstLine, lines };
+  }
+}

@@ -1,0 +1,65 @@
+import { detached } from '../../record/text.js';
+import type { Frame } from '../../record/value.js';
+import { isError } from '../../render/errors.js';
+import { callerText, framesText, parseFrames } from './parse.js';
+
+/** Where a failure comes from: a key without its exception. */
+export interface Site {
+  readonly sourceId: string;
+  readonly probeId: string;
+  /** `file:line` */
+  readonly place: string;
+}
+
+const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
+const MAX_REMEMBERED = 2000;
+const MAX_REMEMBERED_TEXT = 8192;
+
+/** Finds the site for `capture`. A stack that was seen before is not parsed again. */
+export class CallSites {
+  readonly #root: string;
+  readonly #sites = new Map<string, { app: Site | undefined; top: Site | undefined }>();
+
+  constructor(root: string) {
+    this.#root = root;
+  }
+
+  /** The error's first application frame. */
+  ofError(error: unknown): Site | undefined {
+    if (!isError(error)) return undefined;
+    const text = framesText(error);
+    // The top frame is usually the one, and looking up one line takes a tenth of the time.
+    const top = text.indexOf('\n');
+    return (top > 0 ? this.#parse(text.slice(0, top)).app : undefined) ?? this.#parse(text).app;
+  }
+
+  /** Whoever called `boundary`; or, if that is a library, the application's frame behind it. */
+  ofCaller(boundary: CallableFunction): Site {
+    const caller = this.#parse(callerText(boundary, 1));
+    return caller.app ?? this.#parse(callerText(boundary, 20)).app ?? caller.top ?? UNKNOWN;
+  }
+
+  #parse(text: string): { app: Site | undefined; top: Site | undefined } {
+    let sites = this.#sites.get(text);
+    if (!sites) {
+      const copy = detached(text.slice(0, MAX_REMEMBERED_TEXT));
+      const { frames } = parseFrames(copy, this.#root);
+      sites = { app: siteOf(frames.find(({ app }) => app)), top: siteOf(frames[0]) };
+      if (this.#sites.size >= MAX_REMEMBERED) this.#sites.clear();
+      this.#sites.set(copy, sites);
+    }
+    return sites;
+  }
+}
+
+function siteOf(frame: Frame | undefined): Site | undefined {
+  if (!frame) return undefined;
+  // How a function was reached is no part of where it is: the engine's `Object.` and `[as alias]` go.
+  const name = frame.function?.replace(/ \[as .*/, '').replace(/^(?:Object|Module|Function)\./, '');
+  const isNamed = name && !name.endsWith('<anonymous>');
+  return {
+    sourceId: isNamed ? `${frame.file}#${name}` : (frame.file ?? 'unknown'),
+    probeId: String(frame.line ?? 0),
+    place: `${frame.file}:${frame.line}`,
+  };
+}

@@ -1,0 +1,167 @@
+import { detached } from '../../record/text.js';
+import type { Frame } from '../../record/value.js';
+import { errorMessage, errorStack } from '../../render/errors.js';
+
+export interface ParsedStack {
+  frames: Frame[];
+  /** What the stack holds besides the message and the frames, such as the line that a SyntaxError points at. */
+  rest?: string;
+  /** The message as the stack gives it, where the error's own cannot be read. */
+  message?: string;
+}
+
+const MAX_FRAMES = 200;
+const MAX_REMEMBERED = 1000;
+const MAX_LINE = 2048;
+const MAX_FRAMES_TEXT = 256 * 1024;
+const FIRST_FRAME = /^ +at /m;
+
+export function parseErrorStack(error: object, root: string): ParsedStack {
+  const message = errorMessage(error);
+  const stack = errorStack(error, message);
+  if (stack === undefined) return { frames: [] };
+  const { header, start } = findFrames(stack, message);
+  const { frames, after } = parseFrames(stack.slice(start, start + MAX_FRAMES_TEXT), root);
+  const title = /^[^\n:]*(?:: |$)/.exec(header.slice(0, 300))?.[0];
+  if (message === undefined)
+    return { frames, message: header.slice(title?.length ?? 0).trimEnd(), rest: after || undefined };
+  // A header that says more than the error's name was written before the message changed, or points at source code.
+  const before =
+    title?.length === header.trimEnd().length || message.includes(header.slice(title?.length).trim())
+      ? ''
+      : header.trim();
+  return { frames, rest: [before, after].filter(Boolean).join('\n') || undefined };
+}
+
+/** Only the frames' text, unparsed: equal for errors that were made in the same place. */
+export function framesText(error: object): string {
+  const message = errorMessage(error);
+  const stack = errorStack(error, message) ?? '';
+  // With a message of one line, and frames from the second on, there is nothing to tell apart.
+  const second = stack.indexOf('\n') + 1;
+  const isPlain = stack.startsWith('    at ', second) && !message?.includes('\n');
+  return stack.slice(isPlain ? second : findFrames(stack, message).start);
+}
+
+/** The frames' text for the call of `boundary`, without `boundary` itself. */
+export function callerText(boundary: CallableFunction, limit: number): string {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  const take = (): unknown => {
+    const holder: { stack?: unknown } = {};
+    Error.captureStackTrace(holder, boundary);
+    return holder.stack;
+  };
+  Reflect.set(Error, 'stackTraceLimit', limit);
+  try {
+    let stack = take();
+    if (typeof stack !== 'string') {
+      Reflect.set(Error, 'prepareStackTrace', undefined);
+      stack = take();
+    }
+    return typeof stack === 'string' ? stack.slice(stack.indexOf('\n') + 1 || stack.length) : '';
+  } catch {
+    return '';
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+    if (Error.prepareStackTrace !== prepareStackTrace) Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
+  }
+}
+
+export function parseFrames(text: string, root: string): { frames: Frame[]; after: string } {
+  const lines = text.split('\n', MAX_FRAMES + 1000);
+  const frames: Frame[] = [];
+  let index = 0;
+  for (; index < lines.length; index++) {
+    const line = (lines[index] as string).slice(0, MAX_LINE).trim();
+    if (!line.startsWith('at ') || frames.length === MAX_FRAMES) break;
+    frames.push(rememberedFrame(line, root));
+  }
+  return { frames, after: lines.slice(index).join('\n').trim() };
+}
+
+/** Frames begin where the message ends. A line inside the message is no frame, however much it looks like one. */
+function findFrames(stack: string, message: string | undefined): { header: string; start: number } {
+  if (message) {
+    const at = stack.indexOf(`: ${message.slice(0, 64)}`) + 2;
+    const end = at + message.length;
+    const isHeader = at > 1 && (end === stack.length || stack[end] === '\n') && stack.slice(at, end) === message;
+    if (
+      isHeader &&
+      !FIRST_FRAME.test(stack.slice(0, at)) &&
+      (end === stack.length || /^\n\s*at /.test(stack.slice(end, end + 64)))
+    ) {
+      return { header: stack.slice(0, at), start: Math.min(end + 1, stack.length) };
+    }
+  }
+  // The message was changed after the stack was made, usually by adding to it: its lines are still no frames.
+  const frame = new RegExp(FIRST_FRAME, 'gm');
+  const inMessage =
+    message && FIRST_FRAME.test(message) ? new Set(message.split('\n').map((line) => line.trim())) : undefined;
+  for (let match = frame.exec(stack); match; match = frame.exec(stack)) {
+    const end = stack.indexOf('\n', match.index);
+    if (inMessage?.has(stack.slice(match.index, end < 0 ? undefined : end).trim())) continue;
+    return { header: stack.slice(0, match.index), start: match.index };
+  }
+  return { header: stack, start: stack.length };
+}
+
+/** The outer frames of most stacks are the same. */
+const remembered = { root: '', frames: new Map<string, Frame>() };
+
+function rememberedFrame(line: string, root: string): Frame {
+  if (remembered.root !== root || remembered.frames.size >= MAX_REMEMBERED)
+    Object.assign(remembered, { root, frames: new Map() });
+  let frame = remembered.frames.get(line);
+  if (!frame) {
+    const copy = detached(line);
+    frame = parseFrame(copy.slice('at '.length), root);
+    remembered.frames.set(copy, frame);
+  }
+  return frame;
+}
+
+function parseFrame(text: string, root: string): Frame {
+  const frame: Frame = {};
+  const isAsync = text.startsWith('async ');
+  let place = isAsync ? text.slice(6) : text;
+  // A path may hold parentheses, but a frame without a function never ends in one.
+  const open = place.endsWith(')') ? place.indexOf(' (') : -1;
+  if (open >= 0) {
+    frame.function = place.slice(0, open);
+    place = place.slice(open + 2, -1);
+  }
+  const position = /:(\d{1,9})(?::(\d{1,9}))?$/.exec(place);
+  const file = pathOf(position ? place.slice(0, position.index) : place);
+  const slashed = file.replaceAll('\\', '/');
+  const prefix = `${root.replaceAll('\\', '/').replace(/\/$/, '')}/`;
+  const isUnderRoot = slashed.startsWith(prefix);
+  frame.file = isUnderRoot ? slashed.slice(prefix.length) : file;
+  if (position) frame.line = Number(position[1]);
+  if (position?.[2]) frame.column = Number(position[2]);
+  if (isAsync) frame.async = true;
+
+  const installed = file.startsWith('eval at ') ? undefined : packageOf(isUnderRoot ? `/${frame.file}` : slashed);
+  if (installed) frame.package = installed;
+  else if (position && /^(?:\/|[A-Za-z]:\/|webpack(?:-internal)?:|\[(?:eval|stdin)\]$)/.test(slashed)) frame.app = true;
+  return frame;
+}
+
+/** A URL is decoded. A plain path is not: a percent sign in it is a percent sign. */
+function pathOf(place: string): string {
+  if (!place.startsWith('file://')) return place;
+  const path = place
+    .slice('file://'.length)
+    .replace(/[?#].*/, '')
+    .replace(/^\/(?=[A-Za-z]:)/, '')
+    .replace(/^(?![A-Za-z]:|\/)/, '//');
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
+
+function packageOf(path: string): string | undefined {
+  const at = path.lastIndexOf('/node_modules/');
+  return at < 0 ? undefined : /^(?:@[^/]+\/)?[^/]+/.exec(path.slice(at + '/node_modules/'.length))?.[0];
+}

@@ -1,0 +1,90 @@
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { withLock } from '../../control/lock.js';
+import { visible } from '../../print/text.js';
+import { writeWhole } from '../../providers/files.js';
+import { toJson } from '../../record/json.js';
+import { compareText } from '../../record/moment.js';
+import { redactIncident } from '../../render/redaction/record.js';
+import { fingerprintOf } from '../../similarity/fingerprint.js';
+import { KnownProblems, type KnownRecord, withoutFingerprint } from '../../similarity/known-problems.js';
+import { cannot } from '../failure.js';
+import { wrongValue } from '../flags/values.js';
+import type { Terminal } from '../output/terminal.js';
+import { findKey } from '../query/find-key.js';
+import { type KnownFlags, knownPath, readKnown } from '../query/known-file.js';
+import { noIncident, readKey } from '../query/one-key.js';
+import { type StoreFlags, Stores } from '../query/stores.js';
+
+export interface AddFlags extends StoreFlags, KnownFlags {
+  note: string;
+  url?: string;
+}
+
+export async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Promise<number> {
+  const { note, url } = flags;
+  if (note.trim() === '') throw wrongValue('--note', 'a few words on the problem', note);
+  if (url !== undefined && !(/^https?:/i.test(url) && URL.canParse(url)))
+    throw wrongValue('--url', 'a link, such as https://example.com/tickets/42', url);
+  const stores = new Stores(flags, terminal);
+  const { entry, kept } = await readKey(query, stores, terminal, 1);
+  const stored = kept.newest(entry.id, terminal);
+  if (!stored) throw noIncident(entry, stores);
+
+  // The file is meant to be committed.
+  const incident = redactIncident(stored);
+  const fingerprint = fingerprintOf(incident);
+  const path = knownPath(flags, terminal);
+  let outcome = '';
+  await edit(path, (problems) => {
+    // One key can meet several problems over time. A note on one must not replace the note on another.
+    const ofKey = problems.filter(({ id }) => id.startsWith(entry.id));
+    const old = ofKey.find((problem) => new KnownProblems([problem]).match(incident));
+    let id = old?.id ?? entry.id;
+    for (let number = 2; !old && ofKey.some((problem) => problem.id === id); number++) id = `${entry.id}-${number}`;
+    outcome = `${old ? 'Updated' : 'Added'} known problem ${id}`;
+    const added = old?.added ?? new Date().toISOString();
+    return [
+      ...problems.filter((other) => other !== old),
+      { id, key: incident.key, note, url: url ?? old?.url, added, fingerprint },
+    ];
+  });
+  await terminal.print([visible(`${outcome} (${incident.key}) in ${path}.`)]);
+  return 0;
+}
+
+export async function listKnown(flags: KnownFlags & { json?: boolean }, terminal: Terminal): Promise<number> {
+  const path = knownPath(flags, terminal);
+  const problems = (readKnown(path)?.problems ?? []).map(withoutFingerprint);
+  const { style } = terminal;
+  const lines = problems.flatMap(({ id, key, note, url, added }) => [
+    `${style.dim(visible(id))}  ${visible(added.slice(0, 10))}  ${style.cyan(visible(key))}`,
+    ...[note, url].flatMap((text) => (text ? [`  ${visible(text)}`] : [])),
+  ]);
+  const nothing = `No known problems in ${visible(path)}. Add one with "ffdc known add <key> --note <text>".`;
+  await terminal.print(flags.json ? [toJson({ problems })] : lines.length > 0 ? lines : [nothing]);
+  return 0;
+}
+
+export async function removeKnown(query: string, flags: KnownFlags, terminal: Terminal): Promise<number> {
+  const path = knownPath(flags, terminal);
+  const { id, key } = findKey(query, readKnown(path)?.problems ?? [], path, 'ffdc known list');
+  await edit(path, (problems) => problems.filter((problem) => problem.id !== id));
+  await terminal.print([visible(`Removed known problem ${id} (${key}) from ${path}.`)]);
+  return 0;
+}
+
+/** Sorted by id, so that two branches that each add a problem seldom touch the same lines. */
+async function edit(path: string, change: (problems: KnownRecord[]) => KnownRecord[]): Promise<void> {
+  try {
+    const real = existsSync(path) ? realpathSync(path) : resolve(path);
+    await withLock(real, () => {
+      const file = readKnown(path) ?? { ffdc: 1, kind: 'known-problems', problems: [] };
+      const problems = change(file.problems).sort((a, b) => compareText(a.id, b.id));
+      const mode = (statSync(real, { throwIfNoEntry: false })?.mode ?? 0o644) & 0o777;
+      writeWhole(dirname(real), basename(real), `${toJson({ ...file, problems }, 2)}\n`, { mode, durable: true });
+    });
+  } catch (failure) {
+    throw cannot(`write ${path}`, failure);
+  }
+}

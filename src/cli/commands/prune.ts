@@ -1,0 +1,114 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { byteSize, counted, visible } from '../../print/text.js';
+import { foldEndedWriters } from '../../providers/directory/folding.js';
+import { takeInventory } from '../../providers/directory/inventory.js';
+import {
+  DEFAULT_RETENTION,
+  type Expired,
+  expiredIncidents,
+  type RetentionLimits,
+} from '../../providers/directory/retention.js';
+import {
+  overheadOf,
+  ownIncidents,
+  removeAbandoned,
+  removeIncidents,
+  writeSummaryReport,
+} from '../../providers/directory/upkeep.js';
+import type { FileOptions } from '../../providers/provider.js';
+import { WRITERS_DIRECTORY } from '../../record/layout.js';
+import { cannot } from '../failure.js';
+import { parseSize, parseTime } from '../flags/values.js';
+import type { Terminal } from '../output/terminal.js';
+import { findKey } from '../query/find-key.js';
+import { StoreContents } from '../query/store-contents.js';
+import { type StoreFlags, Stores } from '../query/stores.js';
+import { writableTargets } from '../query/writable-stores.js';
+
+export interface PruneFlags extends StoreFlags {
+  olderThan?: string;
+  maxSize?: string;
+  key?: string;
+  dryRun?: boolean;
+}
+
+const APPENDED_FILE =
+  'an appended file cannot be rewritten while processes may append to it. Rotate it, as logrotate does';
+const REASONS: Record<Expired['reason'], string> = {
+  age: 'too old',
+  count: 'too many of its key',
+  size: 'over the size limit',
+};
+
+export async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
+  const limits = await limitsOf(flags);
+  const stores = new Stores(flags, terminal);
+  const contents = new StoreContents(terminal, { quiet: true });
+  await stores.read(contents);
+  const targets = writableTargets(stores, 'prune', terminal, ({ kind }) =>
+    kind === 'file' ? APPENDED_FILE : undefined,
+  );
+  const id = flags.key === undefined ? undefined : findKey(flags.key, contents.merge.keys(), stores.label).id;
+  for (const { path } of targets) {
+    let outcome: Outcome;
+    try {
+      outcome = pruneDirectory(path, limits, id, flags.dryRun === true);
+    } catch (failure) {
+      throw cannot(`prune ${path}`, failure);
+    }
+    const { removed, kept, folded } = outcome;
+    const verb = flags.dryRun ? 'Would remove' : 'Removed';
+    const bytes = removed.reduce((sum, { size }) => sum + size, 0);
+    await terminal.print([
+      ...removed.map(
+        ({ name, reason }) => `${verb} ${name} (${limits.maxAge === -Infinity ? 'of that key' : REASONS[reason]})`,
+      ),
+      ...(folded > 0 ? [`Folded ${counted(folded, 'count file')} of ended processes into one.`] : []),
+      `${verb} ${counted(removed.length, 'incident')} (${byteSize(bytes)}) from ${visible(path)}, leaving ${kept}. The counts stay.`,
+    ]);
+  }
+  return 0;
+}
+
+/** With no flag, the library's default limits apply. With any, only what the flags say does. */
+async function limitsOf({ olderThan, maxSize, key }: PruneFlags): Promise<RetentionLimits> {
+  if (olderThan === undefined && maxSize === undefined)
+    return key === undefined ? DEFAULT_RETENTION : { ...DEFAULT_RETENTION, maxAge: -Infinity };
+  return {
+    incidentsPerKey: Infinity,
+    maxBytes: maxSize === undefined ? Infinity : parseSize('--max-size', maxSize),
+    maxAge: olderThan === undefined ? Infinity : -(await parseTime('--older-than', olderThan, 'start')) + Date.now(),
+  };
+}
+
+interface Outcome {
+  removed: Expired[];
+  kept: number;
+  folded: number;
+}
+
+function pruneDirectory(path: string, limits: RetentionLimits, id: string | undefined, isDryRun: boolean): Outcome {
+  const inventory = takeInventory(path);
+  const before = inventory.incidents.length;
+  const isCandidate = (file: { id: string }): boolean => id === undefined || file.id === id;
+  const otherBytes = inventory.incidents.reduce(
+    (sum, file) => sum + (isCandidate(file) ? 0 : file.size),
+    overheadOf(path, inventory),
+  );
+  const expired = ownIncidents(path, expiredIncidents(inventory.incidents.filter(isCandidate), limits, otherBytes));
+  if (isDryRun) return { removed: expired, kept: before - expired.length, folded: 0 };
+
+  const { uid, gid, mode } = statSync(path);
+  const options: FileOptions = {
+    mode: mode & 0o664,
+    durable: false,
+    owner: process.getuid?.() === 0 ? { uid, gid } : undefined,
+  };
+  if (expired.length > 0) accessSync(path, constants.W_OK);
+  const removed = removeIncidents(path, inventory, expired, options);
+  removeAbandoned(inventory);
+  const folded = foldEndedWriters(join(path, WRITERS_DIRECTORY), inventory.counts, 2, options);
+  if (removed.length > 0) writeSummaryReport(path, inventory, options);
+  return { removed, kept: before - removed.length, folded };
+}

@@ -1,0 +1,76 @@
+import { printIncident } from '../../print/incident.js';
+import { PLAIN, visible } from '../../print/text.js';
+import type { FoundIncident } from '../../readers/reader.js';
+import type { IncidentRecord } from '../../record/incident.js';
+import { toJson } from '../../record/json.js';
+import type { MergedEntry } from '../../record/merged-entry.js';
+import type { KnownProblems } from '../../similarity/known-problems.js';
+import { factsOf } from '../output/incident.js';
+import type { Terminal } from '../output/terminal.js';
+import { loadOrWarn } from '../query/kept-incidents.js';
+import { type KnownFlags, knownProblems } from '../query/known-file.js';
+import { noIncident, readKey } from '../query/one-key.js';
+import { type StoreFlags, Stores } from '../query/stores.js';
+
+export interface ShowFlags extends StoreFlags, KnownFlags {
+  first?: boolean;
+  all?: boolean;
+  json?: boolean;
+  markdown?: boolean;
+  raw?: boolean;
+  output?: string;
+}
+
+export async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
+  const stores = new Stores(flags, terminal);
+  const known = knownProblems(flags, terminal);
+  const { entry, kept } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
+  const candidates = flags.all || flags.first ? kept.of(entry.id) : kept.of(entry.id).reverse();
+
+  const parts: (string | Buffer)[] = [];
+  let shown = 0;
+  for (const found of candidates) {
+    const incident = loadOrWarn(found, terminal);
+    if (!incident) continue;
+    const gap = shown++ === 0 || flags.json ? '' : '\n';
+    const text = flags.raw
+      ? rawOf(found, terminal.isInteractive && flags.output === undefined)
+      : gap + (await render(incident, found.location, entry, known, flags, terminal));
+    if (flags.output === undefined) await terminal.write(text);
+    else parts.push(text);
+    if (!flags.all) break;
+  }
+  if (shown === 0) throw noIncident(entry, stores);
+  if (flags.output !== undefined)
+    await (await import('../output/file.js')).writeOutput(flags.output, parts, stores, terminal);
+  return 0;
+}
+
+async function render(
+  incident: IncidentRecord,
+  location: string,
+  entry: MergedEntry,
+  problems: KnownProblems,
+  flags: ShowFlags,
+  terminal: Terminal,
+): Promise<string> {
+  const known = problems.match(incident);
+  if (flags.json) return `${toJson({ ...incident, location, known })}\n`;
+  if (flags.markdown) {
+    const [{ markdownOf }, { redactIncident }] = await Promise.all([
+      import('../output/markdown.js'),
+      import('../../render/redaction/record.js'),
+    ]);
+    return markdownOf(redactIncident(incident), factsOf(entry, known, PLAIN));
+  }
+  const style = flags.output === undefined ? terminal.style : PLAIN;
+  return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);
+}
+
+/** A pipe gets the original as it is. A terminal must not obey its control characters. */
+function rawOf(found: FoundIncident, isScreen: boolean): string | Buffer {
+  if (found.bytes && !isScreen) return found.bytes();
+  const escaped = (line: string): string => line.split('\t').map(visible).join('\t');
+  const text = isScreen ? found.raw().split(/\r?\n/).map(escaped).join('\n') : found.raw();
+  return text.endsWith('\n') ? text : `${text}\n`;
+}

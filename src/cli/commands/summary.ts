@@ -1,0 +1,102 @@
+import { counted, grouped, PLAIN, visible } from '../../print/text.js';
+import { toJson } from '../../record/json.js';
+import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
+import { compareMoments, compareText } from '../../record/moment.js';
+import type { FilterFlags } from '../flags/filters.js';
+import { parseCount, wrongValue } from '../flags/values.js';
+import { type Listed, plainListing } from '../output/listing.js';
+import { OutputClosed, type Terminal } from '../output/terminal.js';
+import { clip } from '../output/width.js';
+import type { KnownFlags } from '../query/known-file.js';
+import { Selection } from '../query/selection.js';
+import { type StoreFlags, Stores } from '../query/stores.js';
+
+export interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
+  sort?: string;
+  limit?: string;
+  json?: boolean;
+  csv?: boolean;
+  watch?: boolean;
+  check?: boolean;
+  output?: string;
+}
+
+type Order = (a: Listed, b: Listed) => number;
+
+const ORDERS = new Map<string, Order>([
+  ['count', (a, b) => b.count - a.count],
+  ['first', (a, b) => compareMoments(firstSeenOf(b), firstSeenOf(a))],
+  ['last', (a, b) => compareMoments(lastSeenOf(b), lastSeenOf(a))],
+  ['source', (a, b) => compareText(a.sourceId.toLowerCase(), b.sourceId.toLowerCase())],
+]);
+
+/** The lines of a screen that are not rows: the header, the footer, the command and the next prompt. */
+const SCREEN_MARGIN = 5;
+
+export async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number> {
+  const order = ORDERS.get(flags.sort ?? 'count');
+  if (!order) throw wrongValue('--sort', 'count, first, last or source', flags.sort ?? '');
+  const limit = flags.limit === undefined ? undefined : parseCount('--limit', flags.limit, 0);
+  const selection = await Selection.of(flags, terminal, flags.json ? 'locations' : flags.csv ? 'newest' : 'entries');
+  const stores = new Stores(flags, terminal, flags.watch);
+  const sorted = (): Listed[] =>
+    selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));
+
+  const render = async (entries: Listed[]): Promise<string> => {
+    const shown = entries.slice(0, limit);
+    if (flags.json) return `${toJson({ entries: shown })}\n`;
+    if (flags.csv) return (await import('../output/csv.js')).csvOf(shown, selection.kept, terminal);
+    const nothing = selection.contents.merge.isEmpty
+      ? `No failures are recorded in ${stores.label}.`
+      : 'No entries match the filters.';
+    const isScreen = terminal.isInteractive && flags.output === undefined;
+    if (entries.length === 0) return `${visible(nothing)}\n`;
+    return `${(isScreen ? await screenOf(entries, limit, terminal) : plainListing(shown, flags.output ? PLAIN : terminal.style, Date.now())).join('\n')}\n`;
+  };
+
+  if (flags.watch) {
+    await (await import('./summary-watch.js')).keepLive(
+      stores,
+      selection.contents,
+      terminal,
+      !flags.json,
+      sorted,
+      render,
+    );
+    return 0;
+  }
+  await stores.read(selection.contents);
+  const entries = sorted();
+  const text = await render(entries);
+  if (flags.output === undefined)
+    await terminal
+      .write(text)
+      .catch((failure) => (flags.check && failure instanceof OutputClosed ? undefined : Promise.reject(failure)));
+  else await (await import('../output/file.js')).writeOutput(flags.output, [text], stores, terminal);
+  if (!flags.check || (entries.length === 0 && selection.contents.isComplete)) return 0;
+  const why =
+    entries.length > 0
+      ? `${counted(entries.length, 'entry', 'entries')} left after the filters`
+      : 'a store could not be read';
+  terminal.tell(`check failed: ${why}.`);
+  return 1;
+}
+
+async function screenOf(
+  entries: Listed[],
+  limit: number | undefined,
+  { columns, rows, style }: Terminal,
+): Promise<string[]> {
+  const { terminalTable } = await import('../output/table.js');
+  const shown = entries.slice(0, limit ?? Math.max(3, Math.floor((rows - SCREEN_MARGIN) / 2)));
+  const total = entries.reduce((sum, { count }) => sum + count, 0);
+  const hidden = entries.length - shown.length;
+  const footer = [
+    hidden > 0
+      ? `… ${grouped(hidden)} more of ${counted(entries.length, 'key')}; use --limit, a filter or a pipe`
+      : `${counted(entries.length, 'key')}, ${counted(total, 'occurrence')}`,
+    ...(shown.some((entry) => entry.countIsLowerBound) ? ['≥ at least'] : []),
+    ...(shown.some((entry) => entry.lastSeenLocal) ? ['~ zone unknown'] : []),
+  ];
+  return [...terminalTable(shown, columns, style, Date.now()), style.dim(clip(footer.join(' · '), columns))];
+}

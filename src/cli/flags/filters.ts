@@ -1,0 +1,137 @@
+import type { Series } from '../../record/counts.js';
+import type { Key } from '../../record/key.js';
+import type { Merge } from '../../record/merge.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
+import { epochOf, type Moment } from '../../record/moment.js';
+import { UsageError } from '../failure.js';
+import type { Terminal } from '../output/terminal.js';
+import { parseCount, parseTime } from './values.js';
+
+export interface FilterFlags {
+  source?: string;
+  probe?: string;
+  exception?: string;
+  grep?: string;
+  since?: string;
+  until?: string;
+  minCount?: string;
+  appVersion?: string;
+  newIn?: string;
+  unknown?: boolean;
+}
+
+type Described = Key & { message: string; rootCause?: string };
+
+/** The filter flags, which combine. `--unknown` needs incidents, so the commands apply it themselves. */
+export class Filter {
+  readonly #flags: FilterFlags;
+  readonly #tests: ((described: Described) => boolean)[] = [];
+  readonly #since: number | undefined;
+  readonly #until: number | undefined;
+  readonly #minCount: number;
+
+  static async of(flags: FilterFlags): Promise<Filter> {
+    const since = flags.since === undefined ? undefined : await parseTime('--since', flags.since, 'start');
+    const until = flags.until === undefined ? undefined : await parseTime('--until', flags.until, 'end');
+    if ((since ?? -Infinity) > (until ?? Infinity))
+      throw new UsageError(`--since ${flags.since} is later than --until ${flags.until}. Swap them.`);
+    return new Filter(flags, since, until);
+  }
+
+  private constructor(flags: FilterFlags, since: number | undefined, until: number | undefined) {
+    [this.#flags, this.#since, this.#until] = [flags, since, until];
+    this.#minCount = flags.minCount === undefined ? 0 : parseCount('--min-count', flags.minCount, 0);
+    const { source, probe, exception, grep } = flags;
+    // A probe is often a line number, and 4 should not find 42.
+    for (const [field, text, whole] of [
+      ['sourceId', source, false],
+      ['probeId', probe, true],
+      ['exception', exception, false],
+    ] as const) {
+      const pattern = text === undefined ? undefined : wildcard(text, whole);
+      if (pattern) this.#tests.push((described) => pattern.test(described[field]));
+    }
+    const patterns = grep === undefined ? undefined : [new RegExp(escaped(grep), 'i'), ...asRegExp(grep)];
+    if (patterns) {
+      this.#tests.push(({ key, message, rootCause = '' }) =>
+        [key, message, rootCause].some((text) => patterns.some((pattern) => pattern.test(text))),
+      );
+    }
+  }
+
+  /** The entries that pass. With `--app-version`, their counts are that version's alone. */
+  entries(merge: Merge, terminal: Terminal): MergedEntry[] {
+    const { appVersion, newIn } = this.#flags;
+    const all = appVersion === undefined || newIn !== undefined ? merge.entries() : undefined;
+    const fresh =
+      newIn === undefined ? undefined : new Set(all?.filter((entry) => this.#isNew(entry)).map(({ id }) => id));
+    const entries = appVersion === undefined ? (all ?? []) : merge.entries((series) => this.hasVersion(series));
+    if (fresh?.size === 0 || entries.length === 0) warnOfVersion(appVersion ?? newIn, all ?? merge.entries(), terminal);
+    return entries.filter((entry) => {
+      const isInTime = this.#overlaps(firstSeenOf(entry), lastSeenOf(entry));
+      return (
+        isInTime &&
+        entry.count >= this.#minCount &&
+        fresh?.has(entry.id) !== false &&
+        this.#tests.every((test) => test(entry))
+      );
+    });
+  }
+
+  hasVersion({ appVersion }: Pick<Series, 'appVersion'>): boolean {
+    return this.#flags.appVersion === undefined || appVersion === this.#flags.appVersion;
+  }
+
+  /** What can be decided of an incident by itself. */
+  passesIncident(head: Described & Moment & { process?: { app?: { version?: string } } }): boolean {
+    const appVersion = head.process?.app?.version;
+    return this.#overlaps(head, head) && this.hasVersion({ appVersion }) && this.#tests.every((test) => test(head));
+  }
+
+  /** And what needs its key's entry. */
+  passesTotals(entry: MergedEntry): boolean {
+    return entry.count >= this.#minCount && (this.#flags.newIn === undefined || this.#isNew(entry));
+  }
+
+  #isNew({ appVersions }: MergedEntry): boolean {
+    const versions = Object.keys(appVersions);
+    return versions.length === 1 && versions[0] === this.#flags.newIn;
+  }
+
+  #overlaps(first: Moment, last: Moment): boolean {
+    return (
+      (this.#since === undefined || epochOf(last) >= this.#since) &&
+      (this.#until === undefined || epochOf(first) <= this.#until)
+    );
+  }
+}
+
+/** An empty list must not pass for good news when the version is merely misspelt. */
+function warnOfVersion(version: string | undefined, entries: readonly MergedEntry[], terminal: Terminal): void {
+  if (version === undefined || entries.length === 0) return;
+  const versions = [...new Set(entries.flatMap(({ appVersions }) => Object.keys(appVersions)))].sort();
+  if (versions.includes(version)) return;
+  const recorded =
+    versions.length > 0
+      ? `The versions recorded are ${versions.slice(-20).join(', ')}.`
+      : 'The store records no application versions.';
+  terminal.warn(`nothing was recorded for version ${version}. ${recorded}`);
+}
+
+function wildcard(text: string, isWhole: boolean): RegExp {
+  const pattern = text.split(/\*+/).map(escaped).join('.*');
+  return new RegExp(isWhole ? `^${pattern}$` : pattern, 'is');
+}
+
+function escaped(text: string): string {
+  return text.replace(/[\\^$.|?*+()[\]{}]/g, '\\$&');
+}
+
+function asRegExp(text: string): RegExp[] {
+  try {
+    return [new RegExp(text, 'i')];
+  } catch {
+    // It is searched for as plain text.
+    return [];
+  }
+}

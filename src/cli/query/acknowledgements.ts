@@ -1,0 +1,82 @@
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { livenessOf } from '../../control/liveness.js';
+import { readControl } from '../../control/requests.js';
+import type { Writer, WriterStatus } from '../../record/counts.js';
+import type { Terminal } from '../output/terminal.js';
+import { StoreContents } from './store-contents.js';
+import { Stores } from './stores.js';
+import type { Writable } from './writable-stores.js';
+
+const PATIENCE = 3000;
+
+/** Every running process looks at the control file within this time. */
+const ONE_ROUND = 1200;
+
+/** Listens for the writers' answers to one request. */
+export class Acknowledgements {
+  readonly #statuses = new Map<string, WriterStatus>();
+  readonly #applied = new Set<string>();
+
+  private constructor(
+    private readonly request: string,
+    private readonly control: string | undefined,
+    private readonly stores: Stores | undefined,
+    private readonly terminal: Terminal,
+  ) {}
+
+  static async open(
+    request: string,
+    targets: Writable[],
+    control: string | undefined,
+    terminal: Terminal,
+  ): Promise<Acknowledgements> {
+    const stores =
+      targets.length > 0 ? new Stores({ store: targets.map(({ path }) => path) }, terminal, true) : undefined;
+    const answers = new Acknowledgements(request, control, stores, terminal);
+    await answers.#read();
+    return answers;
+  }
+
+  /** Counts processes, not their threads. */
+  async wait(): Promise<{ applied: number; silent: Writer[] }> {
+    const start = performance.now();
+    const waitedFor = (liveness: string): Writer[] =>
+      [...this.#statuses.values()]
+        .filter((status) => !this.#applied.has(status.writer.id) && livenessOf(status) === liveness)
+        .map(({ writer }) => writer);
+    for (let elapsed = 0; elapsed < PATIENCE; elapsed = performance.now() - start) {
+      await this.#read();
+      const mayBeOthers = this.control !== undefined || waitedFor('unknown').length > 0;
+      if (waitedFor('running').length === 0 && (!mayBeOthers || (elapsed > ONE_ROUND && this.#applied.size > 0))) break;
+      await sleep(40);
+    }
+    this.stores?.close();
+    const processOf = (writer: Writer): string => `${writer.host} ${writer.task?.scope} ${writer.pid}`;
+    const applied = [...this.#applied]
+      .map((id) => this.#statuses.get(id)?.writer)
+      .map((writer, index) => (writer ? processOf(writer) : index));
+    return {
+      applied: new Set(applied).size,
+      silent: [...new Map(waitedFor('running').map((writer) => [processOf(writer), writer])).values()],
+    };
+  }
+
+  async #read(): Promise<void> {
+    const contents = new StoreContents(this.terminal, {
+      quiet: true,
+      onWriter: ({ writer, time, ended, applied }) => {
+        // An ended writer stays ended, even if the clock went back or an older copy is read later.
+        const known = this.#statuses.get(writer.id);
+        if (!known || ended || (!known.ended && time >= known.time))
+          this.#statuses.set(writer.id, { writer, time, ended, applied: [] });
+        if (applied.includes(this.request)) this.#applied.add(writer.id);
+      },
+    });
+    await this.stores?.read(contents);
+    if (this.control === undefined || !existsSync(this.control)) return;
+    for (const record of readControl(this.control).records) {
+      if (record.kind === 'applied' && record.request === this.request) this.#applied.add(record.writer);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs';
+import { Changes } from '../../readers/follow.js';
+import type { Terminal } from '../output/terminal.js';
+import type { StoreContents } from './store-contents.js';
+import type { Stores } from './stores.js';
+
+/**
+ * Reads the stores again whenever they may have changed, and calls `afterRead` each time. It ends on Ctrl-C, or with
+ * standard input if that is the only store.
+ */
+export async function follow(
+  stores: Stores,
+  contents: StoreContents,
+  terminal: Terminal,
+  afterRead: (isFirst: boolean) => Promise<void>,
+): Promise<void> {
+  const changes = new Changes();
+  let isInterrupted = false;
+  terminal.io.onInterrupt(() => {
+    isInterrupted = true;
+    changes.notify();
+  });
+  const paths = stores.readers.filter(({ ended }) => ended === undefined).map(({ path }) => path);
+  const missing = paths.filter((path) => !existsSync(path));
+  try {
+    for (let isFirst = true; !isInterrupted; isFirst = false) {
+      const start = performance.now();
+      await stores.read(contents);
+      const took = isFirst ? 0 : performance.now() - start;
+      contents.showsProgress = false;
+      if (isFirst && missing.length > 0) terminal.tell(`${missing.join(' or ')} does not exist yet; waiting for it.`);
+      await afterRead(isFirst);
+      if (stores.readers.every(({ ended }) => ended)) break;
+      if (isFirst) await changes.watch(paths);
+      // A read of standard input does its own waiting.
+      if (paths.length > 0) await changes.next(Math.min(300, 20 + 4 * took));
+    }
+  } finally {
+    stores.close();
+    await changes.close();
+  }
+}

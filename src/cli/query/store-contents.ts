@@ -1,0 +1,82 @@
+import type { FoundIncident, Sink } from '../../readers/reader.js';
+import type { Series, WriterStatus } from '../../record/counts.js';
+import type { IncidentHead } from '../../record/incident.js';
+import { type Key, keyWithId } from '../../record/key.js';
+import { Merge } from '../../record/merge.js';
+import type { Terminal } from '../output/terminal.js';
+
+/** A command asks only for what it needs, since the rest would grow with the size of the store. */
+export interface Wishes {
+  /** Other keys are passed over. */
+  only?(key: Key): boolean;
+  /** The entries' `incidents`. */
+  locations?: boolean;
+  /** No warnings about what the stores hold, for a command whose answer they would only bury. */
+  quiet?: boolean;
+  /** `head` is absent for an incident that was listed but not opened. */
+  onIncident?(incident: FoundIncident, head: IncidentHead | undefined): void;
+  onWriter?(status: WriterStatus): void;
+}
+
+/** Gathers what the readers report. */
+export class StoreContents implements Sink {
+  readonly merge = new Merge();
+  showsProgress = true;
+  /** No store has been left unread. */
+  isComplete = true;
+  readonly #terminal: Terminal;
+  readonly #wishes: Wishes;
+  readonly #passedOver = new Set<string>();
+
+  constructor(terminal: Terminal, wishes: Wishes = {}) {
+    this.#terminal = terminal;
+    this.#wishes = wishes;
+  }
+
+  series(series: Series): void {
+    if (this.#wants(series.key)) this.merge.addSeries(series);
+  }
+
+  writer(status: WriterStatus): void {
+    this.#wishes.onWriter?.(status);
+  }
+
+  incident(head: IncidentHead, incident: FoundIncident): void {
+    if (!this.#wants(keyWithId(head.id, head))) return;
+    this.merge.addIncident(head);
+    this.#note(incident, head);
+  }
+
+  listed(incident: FoundIncident, writer: string, occurrence: number): boolean {
+    if (this.#passedOver.has(incident.id)) return true;
+    const isCounted = this.merge.countOf(incident.id, writer) >= Math.max(1, occurrence);
+    if (isCounted) this.#note(incident, undefined);
+    return isCounted;
+  }
+
+  warn(text: string, topic?: string): void {
+    if (!this.#wishes.quiet) this.#terminal.warn(text, topic);
+  }
+
+  failed(text: string): void {
+    this.isComplete = false;
+    this.#terminal.warn(text);
+  }
+
+  progress(read: number, expected: number): void {
+    if (this.showsProgress) this.#terminal.progress(read, expected);
+  }
+
+  /** An export may have masked part of a key's text. As in the merge, the first spelling stands for the id. */
+  #wants(key: Key): boolean {
+    const { only } = this.#wishes;
+    if (!only || this.merge.key(key.id) || (!this.#passedOver.has(key.id) && only(key))) return true;
+    this.#passedOver.add(key.id);
+    return false;
+  }
+
+  #note(incident: FoundIncident, head: IncidentHead | undefined): void {
+    if (this.#wishes.locations) this.merge.addPlace(incident.id, incident);
+    this.#wishes.onIncident?.(incident, head);
+  }
+}
