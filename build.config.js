@@ -16,9 +16,9 @@ await buildLibrary();
 await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildCli()]);
 buildDeclarations();
 
-/** Parsing is most of what an import costs, so the library is minified. Short lines keep a thrown error readable. */
+/** Not minified: people audit what they preload, and step into it. That adds about a millisecond to an import. */
 async function buildLibrary() {
-  const library = { ...common, entryPoints: ['src/index.ts'], format: 'cjs', minify: true, lineLimit: 120 };
+  const library = { ...common, entryPoints: ['src/index.ts'], format: 'cjs' };
   await build({ ...library, outdir: 'dist/cjs' });
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
   // The ES module is the same code. An `import` of node:fs would load streams and promises that it never uses.

@@ -30,19 +30,47 @@ const ALLOWED = {
   ],
 };
 
+/** The parts of a folder, from the top down. Each may import only those below it. */
+const LAYERS = {
+  capture: [
+    'instance.ts',
+    'recorder.ts',
+    'declared-extensions',
+    'api.ts internals.ts',
+    'counting',
+    'incident',
+    'extensions',
+    'config',
+    'stacks',
+    'warnings.ts count-once.ts flow.ts',
+    'exception.ts',
+  ],
+  cli: ['main.ts', 'program.ts', 'commands', 'query', 'flags', 'output', 'failure.ts'],
+};
+
 const SOURCE = join(ROOT, 'src');
-const partOf = (path) => relative(SOURCE, path).split(/[/\\]/)[0].replace(/\.js$/, '.ts');
+const stepsOf = (path) => relative(SOURCE, path).replace(/\.js$/, '.ts').split(/[/\\]/);
+
+/** Every import in src/, each end as the steps of its path. A package is one step. */
+const imports = Object.entries(contents(SOURCE)).flatMap(([path, text]) =>
+  Array.from(text.matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm), ([, specifier]) => ({
+    from: stepsOf(path),
+    to: specifier.startsWith('.')
+      ? stepsOf(join(dirname(path), specifier))
+      : [specifier.replace(/(?<=^node:).*|\/.*/, '')],
+  })),
+);
 
 test('imports run in one direction, and the library imports only node: modules', () => {
-  const used = {};
-  for (const [path, text] of Object.entries(contents(SOURCE))) {
-    used[partOf(path)] ??= new Set();
-    for (const [, specifier] of text.matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm)) {
-      const target = specifier.startsWith('.')
-        ? partOf(join(dirname(path), specifier))
-        : specifier.replace(/(?<=^node:).*|\/.*/, '');
-      if (target !== partOf(path)) used[partOf(path)].add(target);
-    }
-  }
-  expect(used).toEqual(Object.fromEntries(Object.entries(ALLOWED).map(([part, targets]) => [part, new Set(targets)])));
+  const strays = imports.filter(({ from, to }) => from[0] !== to[0] && !ALLOWED[from[0]]?.includes(to[0]));
+  expect(imports.length).toBeGreaterThan(100);
+  expect(strays.map(({ from, to }) => `${from.join('/')} imports ${to.join('/')}`)).toEqual([]);
+});
+
+test.each(Object.entries(LAYERS))('imports inside %s/ run downwards', (folder, layers) => {
+  const layerOf = ([, part]) => layers.findIndex((layer) => layer.split(' ').includes(part));
+  const inside = imports.filter(({ from, to }) => from[0] === folder && to[0] === folder && from[1] !== to[1]);
+  const strays = inside.filter(({ from, to }) => layerOf(from) < 0 || layerOf(to) <= layerOf(from));
+  expect(inside.length).toBeGreaterThan(10);
+  expect(strays.map(({ from, to }) => `${from.join('/')} imports ${to.join('/')}`)).toEqual([]);
 });

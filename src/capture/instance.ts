@@ -16,9 +16,9 @@ export function sharedFfdc(): Ffdc {
 /** Makes an instance with a table, options and extensions of its own. */
 export function createFfdc(options: Options = {}): ClosableFfdc {
   const recorder = new Recorder();
-  recorder.counter.configure(options);
+  recorder.configure(options);
   const close = (): void => {
-    recorder.counter.close();
+    recorder.publisher.close();
     recorder.flows.close();
   };
   return Object.assign(instanceOf(recorder), { close });
@@ -28,9 +28,9 @@ const NOT_LOGGABLE: Guard = Object.freeze({ isLoggable: () => false, log: () => 
 
 /** The methods are closures, so they work when taken off the object, as in `promise.catch(ffdc.capture)`. */
 function instanceOf(recorder: Recorder): Ffdc {
-  const { counter, flows } = recorder;
+  const { configuration, counter, flows, publisher, warnings } = recorder;
   const countOnce = new CountOnce();
-  const loader = new ExtensionLoader(counter.warnings);
+  const loader = new ExtensionLoader(warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
     try {
@@ -61,13 +61,13 @@ function instanceOf(recorder: Recorder): Ffdc {
   }
 
   const internals: Internals = {
-    siteOf: (error) => counter.facts.sites.ofError(error),
-    siteOfCaller: (boundary) => counter.facts.sites.ofCaller(boundary),
+    siteOf: (error) => configuration.facts.sites.ofError(error),
+    siteOfCaller: (boundary) => configuration.facts.sites.ofCaller(boundary),
     onCount: (listener) => counter.countListeners.push(listener),
     isCountedElsewhere: (error, adapter) => countOnce.isEcho(error, adapter),
     separateRequests: () => flows.separateRequests(),
-    end: () => counter.exit(),
-    contain: (what, work) => counter.warnings.contain(what, work),
+    end: () => publisher.exit(),
+    contain: (what, work) => warnings.contain(what, work),
   };
   const removing = (remove: () => unknown) => (): void => void remove();
   const instance: Ffdc & { [INTERNALS]: Internals } = {
@@ -77,19 +77,15 @@ function instanceOf(recorder: Recorder): Ffdc {
     withContext: (value, work) => flows.run(value, work),
     breadcrumb: (message, data) => flows.add(message, data),
     summary: () => counter.summary(),
-    unblock(keyOrId) {
-      const rows = counter.table.matching(keyOrId);
-      counter.unblock(rows);
-      return rows.length > 0;
-    },
-    unblockAll: () => counter.unblock(counter.table.rows.values()),
-    flush: () => counter.flush(),
-    configure: (options) => counter.configure(options),
+    unblock: (keyOrId) => counter.unblock(keyOrId ?? ''),
+    unblockAll: () => void counter.unblock(),
+    flush: () => publisher.flush(),
+    configure: (options) => recorder.configure(options),
     registerFormatter: (formatter) => removing(recorder.formatters.add(formatter)),
     registerCollector: (collector) => removing(recorder.collectors.add(collector)),
     registerForwarder: (forwarder) => removing(recorder.forwarders.add(forwarder)),
-    registerProvider: (provider) => counter.registerProvider(provider),
-    loadExtensions: () => loader.load(instance, counter.facts.application.root),
+    registerProvider: (provider) => publisher.providers.register(provider),
+    loadExtensions: () => loader.load(instance, configuration.facts.application.root),
     [INTERNALS]: internals,
   };
   return Object.defineProperty(instance, INTERNALS, { enumerable: false });

@@ -1,4 +1,4 @@
-import type { Site } from './stacks/call-site.js';
+import type { Site } from '../record/site.js';
 
 /** What this package's own adapters need of an instance beyond its public methods. */
 export interface Internals {

@@ -1,8 +1,10 @@
 import { grouped } from '../print/text.js';
 import type { Incident } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
+import { Configuration } from './config/configuration.js';
 import { Counter } from './counting/counter.js';
 import { NO_DESCRIPTION, type Row } from './counting/key-table.js';
+import { Publisher } from './counting/publisher.js';
 import type { StoreWriter } from './counting/store-writer.js';
 import { OVERDUE, TICK } from './counting/ticker.js';
 import { exceptionOf } from './exception.js';
@@ -10,7 +12,7 @@ import { Registry } from './extensions/registry.js';
 import { Flows } from './flow.js';
 import { buildIncident } from './incident/build.js';
 import { describeUncaptured } from './incident/headline.js';
-import { failureText } from './warnings.js';
+import { failureText, Warnings } from './warnings.js';
 
 /** An occurrence that has been counted, and whose key is due to be captured. */
 export interface Due {
@@ -26,7 +28,10 @@ export interface Due {
 
 /** The way of one occurrence: to its row, and for a first occurrence on to the provider and the forwarders. */
 export class Recorder {
+  readonly configuration = new Configuration();
+  readonly warnings: Warnings = new Warnings(() => this.configuration.facts.newRedactor());
   readonly counter = new Counter();
+  readonly publisher: Publisher = new Publisher(this.counter, this.configuration, this.warnings);
   readonly flows = new Flows();
   readonly formatters = new Registry('formatter');
   readonly collectors = new Registry('collector');
@@ -34,15 +39,19 @@ export class Recorder {
   /** How many captures are in progress: more than one when an extension logs. */
   #depth = 0;
 
+  configure(options: unknown): void {
+    if (this.configuration.change(options)) this.publisher.reopen(this.configuration.facts.settings.log !== undefined);
+  }
+
   /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
   occur(error: unknown, sourceId: unknown, probeId: unknown, boundary: CallableFunction): Due | undefined {
-    const { counter } = this;
+    const { counter, publisher } = this;
     const now = Date.now();
-    const sinceTick = now - counter.tickedAt;
-    if (sinceTick >= OVERDUE || sinceTick < 0) counter.tick();
+    const sinceTick = now - publisher.tickedAt;
+    if (sinceTick >= OVERDUE || sinceTick < 0) publisher.tick();
     if (counter.writer === undefined) return undefined;
     if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now);
-    const { sites } = counter.facts;
+    const { sites } = this.configuration.facts;
     const site = sites.ofError(error) ?? sites.ofCaller(boundary);
     return this.#count(error, site.sourceId, site.probeId, now);
   }
@@ -50,7 +59,8 @@ export class Recorder {
   /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
   record(due: Due, reporter: unknown, context: readonly unknown[], boundary: CallableFunction): void {
     const { row, error, time } = due;
-    const { writer, facts } = this.counter;
+    const { writer } = this.counter;
+    const { facts } = this.configuration;
     if (!writer || !row.isDue || this.#depth > 1) return;
     const isNested = this.#depth++ > 0;
     row.armed = false;
@@ -93,13 +103,13 @@ export class Recorder {
 
   /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
   describe({ row, error }: Due): void {
-    if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.counter.facts);
+    if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.configuration.facts);
   }
 
   /** For what no other guard caught. With no stack left even this can throw, and must not. */
   failed(failure: unknown): void {
     try {
-      this.counter.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
+      this.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
     } catch {
       // Nothing is left to do it with.
     }
@@ -116,7 +126,8 @@ export class Recorder {
 
   #countUnknown(error: unknown, sourceId: unknown, probeId: unknown, exception: string, now: number): Due | undefined {
     const { counter } = this;
-    const { facts, table } = counter;
+    const { facts } = this.configuration;
+    const { table } = counter;
     let redactor: Redactor | undefined;
     const newRedactor = (): Redactor => {
       redactor = facts.newRedactor();
@@ -124,7 +135,7 @@ export class Recorder {
     };
     const hadOverflow = table.overflow !== undefined;
     const row = table.findOrAdd(sourceId, probeId, exception, facts.settings.maxKeys, newRedactor);
-    if (!hadOverflow && table.overflow) counter.warnings.say(this.#overflowText());
+    if (!hadOverflow && table.overflow) this.warnings.say(this.#overflowText());
     counter.count(row, now);
     return this.#due(row, error, now, redactor);
   }
@@ -132,7 +143,7 @@ export class Recorder {
   #due(row: Row, error: unknown, time: number, redactor: Redactor | undefined): Due | undefined {
     const { counter } = this;
     const writer = counter.writer as StoreWriter;
-    if (counter.isEnding) counter.publishAtExit();
+    if (counter.isEnding) this.publisher.publishAtExit();
     return row.isDue ? { row, writer, number: writer.countOf(row), time, error, redactor } : undefined;
   }
 
@@ -143,19 +154,19 @@ export class Recorder {
     // Taken before a provider can change the record. Each forwarder gets a copy of its own, for the same reason.
     const json = forwarders.length > 0 ? JSON.stringify(incident) : '';
     const location = writer.store(incident, row);
-    if (counter.isEnding) counter.publishAtExit();
+    if (counter.isEnding) this.publisher.publishAtExit();
     else if (writer.isRested) writer.publish('news');
     // A retry that fails again is no new incident.
     if (location === undefined && row.failures > 1) return;
     for (const forwarder of forwarders) {
-      counter.warnings.contain(`Forwarder "${forwarder.name}"`, () =>
+      this.warnings.contain(`Forwarder "${forwarder.name}"`, () =>
         forwarder.forward({ ...JSON.parse(json), location: location ?? '' }),
       );
     }
   }
 
   #overflowText(): string {
-    const limit = grouped(this.counter.facts.settings.maxKeys);
+    const limit = grouped(this.configuration.facts.settings.maxKeys);
     return `More than ${limit} keys: further ones are counted together as overflow. Keep varying values out of sourceId and probeId.`;
   }
 }

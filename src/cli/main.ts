@@ -3,7 +3,7 @@ import { CommanderError } from 'commander';
 import { StoreError } from '../readers/reader.js';
 import { CliError } from './failure.js';
 import { type Io, OutputClosed, Terminal } from './output/terminal.js';
-import { createProgram } from './program.js';
+import { COMMANDS, createProgram } from './program.js';
 
 /** The package's version, filled in by the build. */
 declare const FFDC_VERSION: string;
@@ -14,16 +14,11 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
   let status = 0;
   try {
     await terminal.chooseStyle();
-    const program = createProgram(terminal, FFDC_VERSION, (result) => {
+    const ordered = commandFirst(args, Object.keys(COMMANDS));
+    const program = await createProgram(ordered[0] ?? '', FFDC_VERSION, terminal, (result) => {
       status = result;
     });
-    await program.parseAsync(
-      commandFirst(
-        args,
-        program.commands.map((command) => command.name()),
-      ),
-      { from: 'user' },
-    );
+    await program.parseAsync(ordered, { from: 'user' });
     return status;
   } catch (failure) {
     if (failure instanceof OutputClosed) return 0;

@@ -2,6 +2,12 @@ import { MAX_MESSAGE_LENGTH } from './format.js';
 import { detached, plainText, shorten } from './text.js';
 import { type ErrorNode, isErrorNode, isNode, type Value } from './value.js';
 
+/** What lists say of a failure. */
+export interface Description {
+  message: string;
+  rootCause?: string;
+}
+
 /** The error and its causes, outermost first. An aggregate leads on to its first error. */
 export function causeChain(error: Value): ErrorNode[] {
   const chain: ErrorNode[] = [];

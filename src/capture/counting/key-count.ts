@@ -1,11 +1,7 @@
+import type { Description } from '../../record/causes.js';
 import type { Entry, Hours } from '../../record/counts.js';
 import type { Key } from '../../record/key.js';
 import { HOUR, hourOf } from '../../record/moment.js';
-
-export interface Description {
-  message: string;
-  rootCause?: string;
-}
 
 const MAX_LOCATIONS = 10;
 

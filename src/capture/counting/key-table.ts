@@ -1,10 +1,11 @@
 import { monotonicNow } from '../../providers/clock.js';
+import type { Description } from '../../record/causes.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import { type Key, makeKey } from '../../record/key.js';
 import { detached } from '../../record/text.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { classNameOf, isObjectLike, isReadable, prototypesOf, stringProperty } from '../../render/reflect.js';
-import { type Description, KeyCount } from './key-count.js';
+import { KeyCount } from './key-count.js';
 
 const OVERFLOW = { sourceId: 'ffdc', probeId: 'overflow', exception: 'TooManyKeys' };
 

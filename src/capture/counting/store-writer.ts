@@ -21,7 +21,7 @@ export interface StoreWriterOptions {
   label: string;
   format: Format | undefined;
   warnings: Warnings;
-  newWriter(): Writer;
+  newIdentity(): Writer;
 }
 
 /**
@@ -46,7 +46,7 @@ export class StoreWriter {
   }
 
   get identity(): Writer {
-    this.#identity ??= this.#options.newWriter();
+    this.#identity ??= this.#options.newIdentity();
     return this.#identity;
   }
 

@@ -1,12 +1,11 @@
 import { PLAIN } from '../../print/text.js';
 import { printValue } from '../../print/value.js';
-import { describeError, forList } from '../../record/causes.js';
+import { type Description, describeError, forList } from '../../record/causes.js';
 import { MAX_MESSAGE_LENGTH } from '../../record/format.js';
 import { plainText } from '../../record/text.js';
 import { isErrorNode, isNode, type Value } from '../../record/value.js';
 import { renderGroups } from '../../render/elements.js';
 import type { ProcessFacts } from '../config/process-facts.js';
-import type { Description } from '../counting/key-count.js';
 
 /** The message and root cause that lists show, taken from the rendered and redacted error. */
 export function describeThrown(error: Value): Description {

@@ -1,8 +1,9 @@
+import { parseFrames } from '../../record/node-frames.js';
 import type { Frame, SourceExcerpt } from '../../record/value.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import type { ProcessFacts } from '../config/process-facts.js';
-import { callerText, type ParsedStack, parseErrorStack, parseFrames } from '../stacks/parse.js';
+import { callerText, type ParsedStack, parseErrorStack } from '../stacks/parse.js';
 
 const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;

@@ -1,15 +1,8 @@
+import { parseFrames } from '../../record/node-frames.js';
+import { type Site, siteOf } from '../../record/site.js';
 import { detached } from '../../record/text.js';
-import type { Frame } from '../../record/value.js';
 import { isError } from '../../render/errors.js';
-import { callerText, framesText, parseFrames } from './parse.js';
-
-/** Where a failure comes from: a key without its exception. */
-export interface Site {
-  readonly sourceId: string;
-  readonly probeId: string;
-  /** `file:line` */
-  readonly place: string;
-}
+import { callerText, framesText } from './parse.js';
 
 const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
 const MAX_REMEMBERED = 2000;
@@ -50,16 +43,4 @@ export class CallSites {
     }
     return sites;
   }
-}
-
-function siteOf(frame: Frame | undefined): Site | undefined {
-  if (!frame) return undefined;
-  // How a function was reached is no part of where it is: the engine's `Object.` and `[as alias]` go.
-  const name = frame.function?.replace(/ \[as .*/, '').replace(/^(?:Object|Module|Function)\./, '');
-  const isNamed = name && !name.endsWith('<anonymous>');
-  return {
-    sourceId: isNamed ? `${frame.file}#${name}` : (frame.file ?? 'unknown'),
-    probeId: String(frame.line ?? 0),
-    place: `${frame.file}:${frame.line}`,
-  };
 }

@@ -4,18 +4,30 @@ import { groupBy } from '../../record/group.js';
 import { toJson } from '../../record/json.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
 import type { FilterFlags } from '../flags/filters.js';
+import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { writeOutput } from '../output/file.js';
 import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import type { KnownFlags } from '../query/known-file.js';
 import { Selection } from '../query/selection.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import type { Context } from './context.js';
 
-export interface ExportFlags extends StoreFlags, FilterFlags, KnownFlags {
+interface ExportFlags extends StoreFlags, FilterFlags, KnownFlags {
   output?: string;
 }
 
-export async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = filtering(
+    reading(program.command('export [stores...]').description('write entries and incidents to one file, redacted')),
+  )
+    .optionsGroup('Output:')
+    .option('-o, --output <file>', 'write to a file, zipped if it ends in .gz')
+    .action(async (paths, flags) => done(await exportStore(withStores(paths, flags), terminal)));
+  examples(command, 'ffdc export --since yesterday -o outage.jsonl.gz');
+}
+
+async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<number> {
   const selection = await Selection.of(flags, terminal, 'incidents');
   const stores = new Stores(flags, terminal);
   await stores.read(selection.contents);

@@ -9,19 +9,39 @@ import { redactIncident } from '../../render/redaction/record.js';
 import { fingerprintOf } from '../../similarity/fingerprint.js';
 import { KnownProblems, type KnownRecord, withoutFingerprint } from '../../similarity/known-problems.js';
 import { cannot } from '../failure.js';
+import { examples, ignoredStore, KEY, marking, reading } from '../flags/shared.js';
 import { wrongValue } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey } from '../query/find-key.js';
 import { type KnownFlags, knownPath, readKnown } from '../query/known-file.js';
 import { noIncident, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import type { Context } from './context.js';
 
-export interface AddFlags extends StoreFlags, KnownFlags {
+interface AddFlags extends StoreFlags, KnownFlags {
   note: string;
   url?: string;
 }
 
-export async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = program.command('known').description('add, list or remove known problems');
+  marking(
+    reading(command.command('add').argument('<key>', KEY).description("record a key's incident as a known problem")),
+  )
+    .requiredOption('--note <text>', 'what is known about it')
+    .option('--url <link>', 'its ticket')
+    .action(async (key, flags) => done(await addKnown(key, flags, terminal)));
+  marking(command.command('list').description('list the known problems'))
+    .option('--json', 'print {"problems": [...]}')
+    .addOption(ignoredStore())
+    .action(async (flags) => done(await listKnown(flags, terminal)));
+  marking(command.command('remove').argument('<key>', KEY).description('forget a known problem'))
+    .addOption(ignoredStore())
+    .action(async (key, flags) => done(await removeKnown(key, flags, terminal)));
+  examples(command, 'ffdc known add 3fa9 --note "Pool too small" --url https://example.com/42');
+}
+
+async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Promise<number> {
   const { note, url } = flags;
   if (note.trim() === '') throw wrongValue('--note', 'a few words on the problem', note);
   if (url !== undefined && !(/^https?:/i.test(url) && URL.canParse(url)))
@@ -53,7 +73,7 @@ export async function addKnown(query: string, flags: AddFlags, terminal: Termina
   return 0;
 }
 
-export async function listKnown(flags: KnownFlags & { json?: boolean }, terminal: Terminal): Promise<number> {
+async function listKnown(flags: KnownFlags & { json?: boolean }, terminal: Terminal): Promise<number> {
   const path = knownPath(flags, terminal);
   const problems = (readKnown(path)?.problems ?? []).map(withoutFingerprint);
   const { style } = terminal;
@@ -66,7 +86,7 @@ export async function listKnown(flags: KnownFlags & { json?: boolean }, terminal
   return 0;
 }
 
-export async function removeKnown(query: string, flags: KnownFlags, terminal: Terminal): Promise<number> {
+async function removeKnown(query: string, flags: KnownFlags, terminal: Terminal): Promise<number> {
   const path = knownPath(flags, terminal);
   const { id, key } = findKey(query, readKnown(path)?.problems ?? [], path, 'ffdc known list');
   await edit(path, (problems) => problems.filter((problem) => problem.id !== id));

@@ -19,14 +19,16 @@ import {
 import type { FileOptions } from '../../providers/provider.js';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import { cannot } from '../failure.js';
+import { examples, storeOption } from '../flags/shared.js';
 import { parseSize, parseTime } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey } from '../query/find-key.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import { writableTargets } from '../query/writable-stores.js';
+import type { Context } from './context.js';
 
-export interface PruneFlags extends StoreFlags {
+interface PruneFlags extends StoreFlags {
   olderThan?: string;
   maxSize?: string;
   key?: string;
@@ -41,7 +43,19 @@ const REASONS: Record<Expired['reason'], string> = {
   size: 'over the size limit',
 };
 
-export async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = storeOption(
+    program.command('prune').description('delete incidents from a directory; the counts stay'),
+  )
+    .option('--older-than <when>', 'those older than a span (30d) or a date')
+    .option('--max-size <size>', 'as many as it takes to fit a size (64MiB)')
+    .option('--key <key>', "only this key's; with no other flag, all of them")
+    .option('--dry-run', 'say what would go, and delete nothing')
+    .action(async (flags) => done(await prune(flags, terminal)));
+  examples(command, 'ffdc prune --older-than 30d --dry-run');
+}
+
+async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
   const limits = await limitsOf(flags);
   const stores = new Stores(flags, terminal);
   const contents = new StoreContents(terminal, { quiet: true });

@@ -5,16 +5,25 @@ import { sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
 import { DEFAULT_MODE, makeDirectory } from '../../providers/files.js';
 import { cannot } from '../failure.js';
+import { examples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
+import type { Context } from './context.js';
 
 const PASSED_ON = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
 
+export function declare({ program, terminal, done }: Context): void {
+  const command = program
+    .command('run <command...>')
+    .description('run a command and capture its uncaught errors')
+    .usage('[options] -- <command...>')
+    .option('-s, --store <path>', 'where to write (default: FFDC_LOG, else ./ffdc/)')
+    .passThroughOptions()
+    .action(async (words, flags) => done(await run(words, flags, terminal)));
+  examples(command, 'ffdc run -- node server.js', 'ffdc run -- npm test && ffdc summary --check');
+}
+
 /** Runs a command with `ffdc/register` loaded into it and into every Node.js process that it starts. */
-export async function run(
-  [command = '', ...args]: string[],
-  flags: { store?: string },
-  terminal: Terminal,
-): Promise<number> {
+async function run([command = '', ...args]: string[], flags: { store?: string }, terminal: Terminal): Promise<number> {
   const { env, stdin } = terminal.io;
   const register = JSON.stringify(createRequire(import.meta.url).resolve('./integrations/register.js'));
   const childEnv = {

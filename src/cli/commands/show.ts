@@ -1,3 +1,4 @@
+import { Option } from 'commander';
 import { printIncident } from '../../print/incident.js';
 import { PLAIN, visible } from '../../print/text.js';
 import type { FoundIncident } from '../../readers/reader.js';
@@ -5,14 +6,16 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblems } from '../../similarity/known-problems.js';
+import { examples, KEY, marking, reading } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownProblems } from '../query/known-file.js';
 import { noIncident, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import type { Context } from './context.js';
 
-export interface ShowFlags extends StoreFlags, KnownFlags {
+interface ShowFlags extends StoreFlags, KnownFlags {
   first?: boolean;
   all?: boolean;
   json?: boolean;
@@ -21,7 +24,22 @@ export interface ShowFlags extends StoreFlags, KnownFlags {
   output?: string;
 }
 
-export async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = marking(
+    reading(program.command('show').argument('<key>', KEY).description("print a key's newest incident")),
+  )
+    .optionsGroup('Output:')
+    .option('--first', 'the first incident instead')
+    .addOption(new Option('--all', 'every incident, oldest first').conflicts('first'))
+    .option('--json', 'print one record a line')
+    .addOption(new Option('--markdown', 'print it ready for a ticket').conflicts('json'))
+    .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
+    .option('-o, --output <file>', 'write to a file')
+    .action(async (key, flags) => done(await show(key, flags, terminal)));
+  examples(command, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
+}
+
+async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
   const stores = new Stores(flags, terminal);
   const known = knownProblems(flags, terminal);
   const { entry, kept } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);

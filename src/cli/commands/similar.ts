@@ -3,6 +3,7 @@ import { toJson } from '../../record/json.js';
 import { compareText } from '../../record/moment.js';
 import { fingerprintOf } from '../../similarity/fingerprint.js';
 import { likeness, profileOf, rarityAmong } from '../../similarity/likeness.js';
+import { examples, KEY, reading } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
 import { clip } from '../output/width.js';
@@ -11,8 +12,9 @@ import { KeptIncidents } from '../query/kept-incidents.js';
 import { noIncident } from '../query/one-key.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import type { Context } from './context.js';
 
-export interface SimilarFlags extends StoreFlags {
+interface SimilarFlags extends StoreFlags {
   limit?: string;
   json?: boolean;
 }
@@ -20,7 +22,18 @@ export interface SimilarFlags extends StoreFlags {
 /** Below this, two keys share no more than an error type or a framework. */
 const MIN_SCORE = 0.1;
 
-export async function similar(query: string, flags: SimilarFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = reading(
+    program.command('similar').argument('<key>', KEY).description('rank the other keys by likeness, and say why'),
+  )
+    .optionsGroup('Output:')
+    .option('--limit <n>', 'only the top n keys (default: 10)')
+    .option('--json', 'print {"similar": [...]}')
+    .action(async (key, flags) => done(await similar(key, flags, terminal)));
+  examples(command, 'ffdc similar 3fa9 -s ./ffdc -s last-year.jsonl.gz');
+}
+
+async function similar(query: string, flags: SimilarFlags, terminal: Terminal): Promise<number> {
   const limit = flags.limit === undefined ? 10 : parseCount('--limit', flags.limit, 0);
   const stores = new Stores(flags, terminal);
   const kept = new KeptIncidents(1);

@@ -1,8 +1,10 @@
+import { Option } from 'commander';
 import { counted, grouped, PLAIN, visible } from '../../print/text.js';
 import { toJson } from '../../record/json.js';
 import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import { compareMoments, compareText } from '../../record/moment.js';
 import type { FilterFlags } from '../flags/filters.js';
+import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { parseCount, wrongValue } from '../flags/values.js';
 import { type Listed, plainListing } from '../output/listing.js';
 import { OutputClosed, type Terminal } from '../output/terminal.js';
@@ -10,8 +12,9 @@ import { clip } from '../output/width.js';
 import type { KnownFlags } from '../query/known-file.js';
 import { Selection } from '../query/selection.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import type { Context } from './context.js';
 
-export interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
+interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
   sort?: string;
   limit?: string;
   json?: boolean;
@@ -33,7 +36,24 @@ const ORDERS = new Map<string, Order>([
 /** The lines of a screen that are not rows: the header, the footer, the command and the next prompt. */
 const SCREEN_MARGIN = 5;
 
-export async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = reading(
+    program.command('summary [stores...]').description('list the failures (the default command)'),
+  );
+  filtering(command)
+    .optionsGroup('Output:')
+    .option('--sort <by>', 'count (default), first, last or source')
+    .option('--limit <n>', 'only the top n entries')
+    .option('--json', 'print {"entries": [...]}')
+    .addOption(new Option('--csv', 'print CSV for a spreadsheet').conflicts('json'))
+    .option('-o, --output <file>', 'write to a file')
+    .addOption(new Option('--watch', 'keep the table live').conflicts(['csv', 'check', 'output']))
+    .option('--check', 'exit 1 if any entry is left, for CI')
+    .action(async (paths, flags) => done(await summary(withStores(paths, flags), terminal)));
+  examples(command, 'ffdc summary --since 2h --sort last', 'ffdc summary --new-in 2.4.0 --unknown');
+}
+
+async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number> {
   const order = ORDERS.get(flags.sort ?? 'count');
   if (!order) throw wrongValue('--sort', 'count, first, last or source', flags.sort ?? '');
   const limit = flags.limit === undefined ? undefined : parseCount('--limit', flags.limit, 0);
@@ -45,7 +65,7 @@ export async function summary(flags: SummaryFlags, terminal: Terminal): Promise<
   const render = async (entries: Listed[]): Promise<string> => {
     const shown = entries.slice(0, limit);
     if (flags.json) return `${toJson({ entries: shown })}\n`;
-    if (flags.csv) return (await import('../output/csv.js')).csvOf(shown, selection.kept, terminal);
+    if (flags.csv) return (await import('../output/csv.js')).csvOf(shown, (id) => selection.foreignIncident(id));
     const nothing = selection.contents.merge.isEmpty
       ? `No failures are recorded in ${stores.label}.`
       : 'No entries match the filters.';

@@ -1,3 +1,4 @@
+import { Option } from 'commander';
 import { isToday } from 'date-fns/isToday';
 import { lightFormat } from 'date-fns/lightFormat';
 import { printIncident } from '../../print/incident.js';
@@ -10,6 +11,7 @@ import type { MergedEntry } from '../../record/merged-entry.js';
 import { epochOf } from '../../record/moment.js';
 import type { KnownProblem } from '../../similarity/known-problems.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
+import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
 import { factsOf } from '../output/incident.js';
 import { messageOf } from '../output/listing.js';
@@ -21,8 +23,9 @@ import { KeptIncidents, loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownProblems } from '../query/known-file.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import type { Context } from './context.js';
 
-export interface TailFlags extends StoreFlags, FilterFlags, KnownFlags {
+interface TailFlags extends StoreFlags, FilterFlags, KnownFlags {
   lines?: string;
   full?: boolean;
   json?: boolean;
@@ -35,7 +38,19 @@ interface Match {
   known: KnownProblem | undefined;
 }
 
-export async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = filtering(
+    reading(program.command('tail [stores...]').description('print new incidents as they come')),
+  )
+    .optionsGroup('Output:')
+    .option('-n, --lines <n>', 'earlier incidents first (default: 5; 0 with --json)')
+    .option('--full', 'print each incident whole')
+    .addOption(new Option('--json', 'print one record a line').conflicts('full'))
+    .action(async (paths, flags) => done(await tail(withStores(paths, flags), terminal)));
+  examples(command, 'ffdc tail --source Orders --full', 'kubectl logs -f app | ffdc tail -');
+}
+
+async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
   const earlierCount = flags.lines === undefined ? (flags.json ? 0 : 5) : parseCount('-n', flags.lines, 0);
   const filter = await Filter.of(flags);
   const stores = new Stores(flags, terminal, true);

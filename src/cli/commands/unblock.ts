@@ -3,20 +3,33 @@ import { newRequest, sendRequest } from '../../control/send.js';
 import { counted, visible } from '../../print/text.js';
 import { KEY_ID } from '../../record/key.js';
 import { CliError, cannot, UsageError } from '../failure.js';
+import { examples, KEY, storeOption } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import { Acknowledgements } from '../query/acknowledgements.js';
 import { findKey } from '../query/find-key.js';
 import { StoreContents } from '../query/store-contents.js';
 import { hasStore, type StoreFlags, Stores } from '../query/stores.js';
 import { type Writable, writableTargets } from '../query/writable-stores.js';
+import type { Context } from './context.js';
 
-export interface UnblockFlags extends StoreFlags {
+interface UnblockFlags extends StoreFlags {
   all?: boolean;
   wait: boolean;
   control?: string;
 }
 
-export async function unblock(query: string | undefined, flags: UnblockFlags, terminal: Terminal): Promise<number> {
+export function declare({ program, terminal, done }: Context): void {
+  const command = storeOption(
+    program.command('unblock').argument('[key]', KEY).description('have running processes capture a key again'),
+  )
+    .option('--all', 'every key')
+    .option('--no-wait', 'do not wait up to 3 seconds for the answers')
+    .option('--control <file>', "a stream's control file (default: FFDC_CONTROL)")
+    .action(async (key, flags) => done(await unblock(key, flags, terminal)));
+  examples(command, 'ffdc unblock Orders.place:charge', 'ffdc unblock --all --store /var/log/shop/ffdc');
+}
+
+async function unblock(query: string | undefined, flags: UnblockFlags, terminal: Terminal): Promise<number> {
   if ((query === undefined) === !flags.all)
     throw new UsageError('Name one key, or give --all: "ffdc unblock <key>" or "ffdc unblock --all".');
   const control = flags.control ?? (terminal.io.env.FFDC_CONTROL || undefined);

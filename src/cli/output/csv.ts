@@ -1,19 +1,17 @@
 import { visible } from '../../print/text.js';
-import { isOwnUid } from '../../record/incident.js';
+import type { IncidentRecord } from '../../record/incident.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
-import type { KeptIncidents } from '../query/kept-incidents.js';
 import type { Listed } from './listing.js';
-import type { Terminal } from './terminal.js';
 
 const HEADER =
   'id,count,countIsLowerBound,firstSeen,lastSeen,exception,sourceId,probeId,message,rootCause,key,known,knownUrl';
 
 /** RFC 4180, with the byte-order mark by which Excel knows UTF-8. It is made to be passed on, so it is redacted. */
-export function csvOf(entries: readonly Listed[], kept: KeptIncidents, terminal: Terminal): string {
+export function csvOf(entries: readonly Listed[], foreignIncident: (id: string) => IncidentRecord | undefined): string {
   const rows = entries.map((entry) => {
     const { id, count, countIsLowerBound = false, firstSeen, lastSeen, known } = entry;
     // Only the whole of another product's incident tells what in its message is secret.
-    const foreign = kept.of(id).some(({ uid }) => !isOwnUid(uid)) ? kept.newest(id, terminal) : undefined;
+    const foreign = foreignIncident(id);
     const { message, rootCause = '' } = foreign ? redactIncident(foreign) : entry;
     const { exception, sourceId, probeId, key } = redactKey(entry);
     const times = [firstSeen ?? entry.firstSeenLocal, lastSeen ?? entry.lastSeenLocal];

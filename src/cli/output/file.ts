@@ -3,15 +3,15 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
+import type { Reader } from '../../readers/reader.js';
 import { cannot, UsageError } from '../failure.js';
-import type { Stores } from '../query/stores.js';
 import type { Terminal } from './terminal.js';
 
 /** Writes a command's product to `path`, zipped if that ends in `.gz`, or to standard output. A file appears whole or not at all. */
 export async function writeOutput(
   path: string | undefined,
   parts: Iterable<string | Buffer>,
-  stores: Stores,
+  stores: { readers: readonly Reader[] },
   terminal: Terminal,
 ): Promise<void> {
   if (path === undefined || path === '-') {
@@ -21,7 +21,7 @@ export async function writeOutput(
   let temporary: string | undefined;
   try {
     const target = existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(resolve(path))), basename(path));
-    refuseStore(path, target, stores);
+    refuseStore(path, target, stores.readers);
     const existing = statSync(target, { throwIfNoEntry: false });
     if (existing?.isDirectory() || /[/\\]$/.test(path))
       throw new UsageError(`--output ${path} is a directory. Name a file.`);
@@ -38,8 +38,8 @@ export async function writeOutput(
   }
 }
 
-function refuseStore(path: string, target: string, stores: Stores): void {
-  for (const store of stores.readers.flatMap((reader) => reader.targets())) {
+function refuseStore(path: string, target: string, readers: readonly Reader[]): void {
+  for (const store of readers.flatMap((reader) => reader.targets())) {
     const real = existsSync(store.path) ? realpathSync(store.path) : undefined;
     if (real === target || real === dirname(target))
       throw new UsageError(

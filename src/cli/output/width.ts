@@ -8,7 +8,7 @@ let measure: ((text: string) => number) | undefined;
 let segmenter: Intl.Segmenter | undefined;
 const widths = new Map<string, number>();
 
-/** The columns that printable text takes. It is measured as cli-table3 measures, so that padding and cutting agree. */
+/** The columns that printable text takes. It is measured with the package that cli-table3 uses, so that padding and cutting agree. */
 export function widthOf(text: string): number {
   if (NARROW.test(text)) return text.length;
   let width = 0;
@@ -45,7 +45,7 @@ function graphemesOf(text: string): string[] {
 
 function characterWidth(character: string): number {
   if (NARROW.test(character)) return character.length;
-  measure ??= createRequire(import.meta.url)('cli-table3/src/utils.js').strlen as (text: string) => number;
+  measure ??= createRequire(import.meta.url)('string-width') as (text: string) => number;
   const width = widths.get(character) ?? measure(character);
   widths.set(character, width);
   return width;

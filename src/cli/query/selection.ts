@@ -1,3 +1,4 @@
+import { type IncidentRecord, isOwnUid } from '../../record/incident.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblem, KnownProblems } from '../../similarity/known-problems.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
@@ -47,6 +48,11 @@ export class Selection {
     for (const entry of entries)
       if (entries.length <= MAX_COMPARED || this.#known.mayMatch(entry)) entry.known = this.#match(entry);
     return this.#hidesKnown ? entries.filter(({ known }) => !known) : entries;
+  }
+
+  /** The key's newest incident, if another product wrote it. */
+  foreignIncident(id: string): IncidentRecord | undefined {
+    return this.kept.of(id).some(({ uid }) => !isOwnUid(uid)) ? this.kept.newest(id, this.#terminal) : undefined;
   }
 
   #match({ id }: MergedEntry): KnownProblem | undefined {

@@ -1,0 +1,112 @@
+import { monotonicNow } from '../../providers/clock.js';
+import { Pipe } from '../../providers/pipe.js';
+import type { Configuration } from '../config/configuration.js';
+import type { Warnings } from '../warnings.js';
+import type { Counter } from './counter.js';
+import { ProviderChoice } from './provider-choice.js';
+import type { Occasion } from './store-writer.js';
+import { isExiting, startTicking, stopTicking, type Ticking } from './ticker.js';
+import { applyUnblockRequests } from './unblock-requests.js';
+
+/**
+ * In exit listeners each occurrence is published at once, as none can tell that it is the last. After this many
+ * milliseconds of that only the counts are written, and after the second limit nothing more.
+ */
+const [THOROUGH_EXIT, MAX_EXIT] = [250, 5000];
+
+/** Decides when the counts go to the provider: on each tick, on a flush, before another takes over, and at the end. */
+export class Publisher implements Ticking {
+  readonly providers: ProviderChoice;
+  /** The wall-clock time of the last tick. An occurrence that is far from it, either way, brings on the next. */
+  tickedAt = -Infinity;
+  readonly #counter: Counter;
+  readonly #warnings: Warnings;
+  #isClosed = false;
+  #exitStart: number | undefined;
+
+  constructor(counter: Counter, configuration: Configuration, warnings: Warnings) {
+    this.#counter = counter;
+    this.#warnings = warnings;
+    this.providers = new ProviderChoice(configuration, warnings, () => this.#handOver());
+  }
+
+  /** For options that have moved the store. Unless they name one, an unused instance stays unopened. */
+  reopen(isNamed: boolean): void {
+    if (!this.#isClosed && (isNamed || this.providers.opened)) this.providers.open();
+  }
+
+  /** Runs from the timer, and from `log` itself in a loop that never yields to the timer. */
+  tick(): void {
+    this.tickedAt = Date.now();
+    if (this.#isClosed) return;
+    const counter = this.#counter;
+    this.#safely(() => {
+      if (!this.providers.opened) this.providers.open();
+      counter.settle();
+      applyUnblockRequests(this.providers.opened?.watcher, counter);
+      counter.writer?.publish(isExiting() ? 'end' : 'news');
+      for (const id of counter.writer?.maintain() ?? []) counter.recapture(id);
+      drainPipes('later');
+    });
+  }
+
+  exit(): void {
+    this.#publish('end');
+  }
+
+  /** For an occurrence in an exit listener. */
+  publishAtExit(): void {
+    this.#exitStart ??= monotonicNow();
+    const spent = monotonicNow() - this.#exitStart;
+    if (spent < MAX_EXIT) this.#publish(spent < THOROUGH_EXIT ? 'end' : 'hasty end');
+    else
+      this.#warnings.warn(
+        'exit',
+        'Exit listeners keep logging. To let the process end, their further repeats go uncounted.',
+      );
+  }
+
+  flush(): void {
+    this.#publish(isExiting() ? 'end' : 'flush');
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#publish('end');
+    this.#isClosed = true;
+    stopTicking(this);
+    this.providers.close();
+    this.#counter.writer = undefined;
+  }
+
+  #publish(occasion: Exclude<Occasion, 'news'>): void {
+    this.#safely(() => {
+      this.#counter.settle();
+      this.#counter.writer?.publish(occasion);
+      drainPipes('flush');
+    });
+  }
+
+  /** Puts the chosen provider in service, after the last counts of the one before. */
+  #handOver(): void {
+    if (this.providers.current === this.#counter.writer?.provider) return;
+    this.#publish('end');
+    this.#counter.writer = this.providers.newWriter();
+    if (this.#counter.writer) startTicking(this);
+    else stopTicking(this);
+  }
+
+  #safely(work: () => void): void {
+    this.#warnings.contain('Publishing the counts', work);
+  }
+}
+
+function drainPipes(occasion: 'later' | 'flush'): void {
+  for (const pipe of [Pipe.stdout, Pipe.stderr]) {
+    try {
+      pipe.drain(occasion);
+    } catch {
+      // The reader has gone. The next write finds that out, and reports it.
+    }
+  }
+}

@@ -1,0 +1,10 @@
+import type { Command } from 'commander';
+import type { Terminal } from '../output/terminal.js';
+
+/** What a command's `declare` is given. */
+export interface Context {
+  program: Command;
+  terminal: Terminal;
+  /** Takes the exit status. */
+  done(status: number): void;
+}

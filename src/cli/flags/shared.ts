@@ -1,0 +1,51 @@
+import { type Command, Option } from 'commander';
+
+export const KEY = "an id, the start of one, or part of the key's text";
+
+export function storeOption(command: Command): Command {
+  return command.option(
+    '-s, --store <path>',
+    'a store, or - for standard input; repeatable',
+    (path: string, paths: string[] = []) => [...paths, path],
+  );
+}
+
+/** So that one alias or script can pass `--store` to every command. */
+export function ignoredStore(): Option {
+  return new Option('-s, --store <path>').hideHelp();
+}
+
+export function reading(command: Command): Command {
+  return storeOption(command)
+    .option('--zone <name>', "IANA zone for an IBM store's ambiguous times")
+    .option('--date-order <o>', 'dmy, mdy or ymd, if its file names do not tell')
+    .option('--encoding <name>', 'if not UTF-8, UTF-16 or Windows-1252');
+}
+
+export function marking(command: Command): Command {
+  return command.option('--known <file>', 'known problems (FFDC_KNOWN, ./ffdc-known.json)');
+}
+
+export function filtering(command: Command): Command {
+  return marking(command)
+    .optionsGroup('Filters, which combine:')
+    .option('--source <text>', 'the source contains this')
+    .option('--probe <text>', 'the probe is this; * is a wildcard')
+    .option('--exception <text>', 'the exception contains this')
+    .option('--grep <pattern>', 'text or a RegExp in the key or message')
+    .option('--since <when>', '2h, yesterday, a date or an ISO time')
+    .option('--until <when>', 'the same')
+    .option('--min-count <n>', 'seen at least n times')
+    .option('--app-version <v>', 'seen in this version')
+    .option('--new-in <v>', 'seen in this version and no other')
+    .option('--unknown', 'not a known problem');
+}
+
+export function examples(command: Command, ...lines: string[]): void {
+  command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+}
+
+/** The stores that are named as arguments count as `--store`. */
+export function withStores<Flags extends { store?: string[] }>(paths: string[], flags: Flags): Flags {
+  return { ...flags, store: [...(flags.store ?? []), ...paths] };
+}

@@ -1,0 +1,80 @@
+import { detached } from './text.js';
+import type { Frame } from './value.js';
+
+const MAX_FRAMES = 200;
+const MAX_REMEMBERED = 1000;
+const MAX_LINE = 2048;
+
+/** Reads the `at …` lines of a Node.js stack. Paths below `root` are made relative to it. */
+export function parseFrames(text: string, root: string): { frames: Frame[]; after: string } {
+  const lines = text.split('\n', MAX_FRAMES + 1000);
+  const frames: Frame[] = [];
+  let index = 0;
+  for (; index < lines.length; index++) {
+    const line = (lines[index] as string).slice(0, MAX_LINE).trim();
+    if (!line.startsWith('at ') || frames.length === MAX_FRAMES) break;
+    frames.push(rememberedFrame(line, root));
+  }
+  return { frames, after: lines.slice(index).join('\n').trim() };
+}
+
+/** The outer frames of most stacks are the same. */
+const remembered = { root: '', frames: new Map<string, Frame>() };
+
+function rememberedFrame(line: string, root: string): Frame {
+  if (remembered.root !== root || remembered.frames.size >= MAX_REMEMBERED)
+    Object.assign(remembered, { root, frames: new Map() });
+  let frame = remembered.frames.get(line);
+  if (!frame) {
+    const copy = detached(line);
+    frame = parseFrame(copy.slice('at '.length), root);
+    remembered.frames.set(copy, frame);
+  }
+  return frame;
+}
+
+function parseFrame(text: string, root: string): Frame {
+  const frame: Frame = {};
+  const isAsync = text.startsWith('async ');
+  let place = isAsync ? text.slice(6) : text;
+  // A path may hold parentheses, but a frame without a function never ends in one.
+  const open = place.endsWith(')') ? place.indexOf(' (') : -1;
+  if (open >= 0) {
+    frame.function = place.slice(0, open);
+    place = place.slice(open + 2, -1);
+  }
+  const position = /:(\d{1,9})(?::(\d{1,9}))?$/.exec(place);
+  const file = pathOf(position ? place.slice(0, position.index) : place);
+  const slashed = file.replaceAll('\\', '/');
+  const prefix = `${root.replaceAll('\\', '/').replace(/\/$/, '')}/`;
+  const isUnderRoot = slashed.startsWith(prefix);
+  frame.file = isUnderRoot ? slashed.slice(prefix.length) : file;
+  if (position) frame.line = Number(position[1]);
+  if (position?.[2]) frame.column = Number(position[2]);
+  if (isAsync) frame.async = true;
+
+  const installed = file.startsWith('eval at ') ? undefined : packageOf(isUnderRoot ? `/${frame.file}` : slashed);
+  if (installed) frame.package = installed;
+  else if (position && /^(?:\/|[A-Za-z]:\/|webpack(?:-internal)?:|\[(?:eval|stdin)\]$)/.test(slashed)) frame.app = true;
+  return frame;
+}
+
+/** A URL is decoded. A plain path is not: a percent sign in it is a percent sign. */
+function pathOf(place: string): string {
+  if (!place.startsWith('file://')) return place;
+  const path = place
+    .slice('file://'.length)
+    .replace(/[?#].*/, '')
+    .replace(/^\/(?=[A-Za-z]:)/, '')
+    .replace(/^(?![A-Za-z]:|\/)/, '//');
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
+
+function packageOf(path: string): string | undefined {
+  const at = path.lastIndexOf('/node_modules/');
+  return at < 0 ? undefined : /^(?:@[^/]+\/)?[^/]+/.exec(path.slice(at + '/node_modules/'.length))?.[0];
+}
