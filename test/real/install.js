@@ -1,0 +1,8 @@
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+for (const name of readdirSync(import.meta.dirname)) {
+  const cwd = join(import.meta.dirname, name);
+  if (existsSync(join(cwd, 'package-lock.json'))) execSync('npm ci --no-audit --no-fund', { cwd, stdio: 'inherit' });
+}
