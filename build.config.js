@@ -7,9 +7,8 @@ import { build } from 'esbuild';
 // Each entry point becomes one file: loading a hundred small modules would take longer than all the rest of a start.
 const require = createRequire(import.meta.url);
 const common = { bundle: true, platform: 'node', target: 'node20.19', packages: 'external', logLevel: 'warning' };
-const adapters = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'].map(
-  (name) => `integrations/${name}`,
-);
+const integrations = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'];
+const adapters = [...integrations.map((name) => `integrations/${name}`), 'auto/index'];
 
 rmSync('dist', { recursive: true, force: true });
 await buildLibrary();
@@ -31,13 +30,13 @@ async function buildLibrary() {
 /** The adapters use the library's entry point, and hold no copy of it. */
 function buildAdapters(format) {
   const setup = (bundler) =>
-    bundler.onResolve({ filter: /^\.\.\/index\.js$/ }, ({ path }) => ({ path, external: true }));
+    bundler.onResolve({ filter: /^(?:\.\.\/)+index\.js$/ }, () => ({ path: '../index.js', external: true }));
   const entryPoints = adapters.map((name) => `src/${name}.ts`);
   return build({
     ...common,
     format,
     entryPoints,
-    outdir: `dist/${format}/integrations`,
+    outdir: `dist/${format}`,
     plugins: [{ name: 'library', setup }],
   });
 }

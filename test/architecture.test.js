@@ -50,16 +50,18 @@ const ALLOWED = {
 const LAYERS = {
   capture: [
     'instance.ts',
+    'logging-calls.ts',
     'recorder.ts',
     'declared-extensions',
     'api.ts internals.ts',
     'counting',
-    'incident',
+    'incident variants',
     'extensions',
     'config',
     'stacks',
     'warnings.ts count-once.ts flow.ts',
     'exception.ts',
+    'stack-room.ts',
   ],
   cli: ['main.ts', 'program.ts', 'commands', 'query', 'flags', 'output', 'failure.ts'],
 };

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { errorCode, errorName, isError } from '../render/errors.js';
 import { brandedPrototype, classNameOf, isObjectLike, prototypesOf, stringProperty } from '../render/reflect.js';
+import { requireStackRoom } from './stack-room.js';
 
 const { isProxy } = types;
 const { getPrototypeOf, getOwnPropertyDescriptor } = Object;
@@ -41,6 +42,7 @@ function variantOf(kind: Kind, thrown: object, hasName: boolean, hasCode: boolea
 }
 
 function spell(thrown: object): string {
+  requireStackRoom();
   // An object with a name and a message is an error that has been through JSON or a message port.
   const hasErrorName =
     isError(thrown) || (stringProperty(thrown, 'message') !== undefined && stringProperty(thrown, 'name'));

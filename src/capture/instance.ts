@@ -3,7 +3,8 @@ import type { Options } from './config/options.js';
 import { CountOnce } from './count-once.js';
 import { ExtensionLoader } from './declared-extensions/load.js';
 import { INTERNALS, type Internals } from './internals.js';
-import { type Due, Recorder } from './recorder.js';
+import { LoggingCalls } from './logging-calls.js';
+import { type Due, isWanted, Recorder } from './recorder.js';
 
 const SHARED = Symbol.for('ffdc.instance');
 
@@ -30,34 +31,30 @@ const NOT_LOGGABLE: Guard = Object.freeze({ isLoggable: () => false, log: () => 
 function instanceOf(recorder: Recorder): Ffdc {
   const { configuration, counter, flows, publisher, warnings } = recorder;
   const countOnce = new CountOnce();
+  const calls = new LoggingCalls(recorder);
   const loader = new ExtensionLoader(warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
-    try {
-      const due = recorder.occur(error, sourceId, probeId, log);
-      if (due) recorder.record(due, reporter, context, log);
-    } catch (failure) {
-      recorder.failed(failure);
-    }
+    calls.make(log, error, reporter, sourceId, probeId, context);
   }
 
   function capture(error: unknown, ...context: unknown[]): void {
-    try {
-      const due = recorder.occur(error, undefined, undefined, capture);
-      if (due) recorder.record(due, undefined, context, capture);
-    } catch (failure) {
-      recorder.failed(failure);
-    }
+    calls.make(capture, error, undefined, undefined, undefined, context);
   }
 
   function guard(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown): Guard {
-    try {
-      const due = recorder.occur(error, sourceId, probeId, guard);
-      return due ? openGuard(recorder, due, reporter) : NOT_LOGGABLE;
-    } catch (failure) {
-      recorder.failed(failure);
-      return NOT_LOGGABLE;
+    const due = calls.make(guard, error, reporter, sourceId, probeId);
+    return due ? openGuard(due, reporter) : NOT_LOGGABLE;
+  }
+
+  function openGuard(due: Due, reporter: unknown): Guard {
+    let isUsed = false;
+    function log(...context: unknown[]): void {
+      if (isUsed) return;
+      isUsed = true;
+      calls.make(log, due.error, reporter, undefined, undefined, context, { ...due, redactor: undefined });
     }
+    return { isLoggable: () => !isUsed && isWanted(due) && counter.writer !== undefined, log };
   }
 
   const internals: Internals = {
@@ -67,6 +64,10 @@ function instanceOf(recorder: Recorder): Ffdc {
     isCountedElsewhere: (error, adapter) => countOnce.isEcho(error, adapter),
     separateRequests: () => flows.separateRequests(),
     end: () => publisher.exit(),
+    facts: () => configuration.facts,
+    setDefaults: (options, base) => recorder.setDefaults(options, base),
+    useLocals: (source) => recorder.useLocals(source),
+    warn: (topic, text) => warnings.warn(topic, text),
     contain: (what, work) => warnings.contain(what, work),
   };
   const removing = (remove: () => unknown) => (): void => void remove();
@@ -76,10 +77,16 @@ function instanceOf(recorder: Recorder): Ffdc {
     guard,
     withContext: (value, work) => flows.run(value, work),
     breadcrumb: (message, data) => flows.add(message, data),
-    summary: () => counter.summary(),
+    summary() {
+      calls.resume();
+      return counter.summary();
+    },
     unblock: (keyOrId) => counter.unblock(keyOrId ?? ''),
     unblockAll: () => void counter.unblock(),
-    flush: () => publisher.flush(),
+    flush() {
+      calls.resume();
+      publisher.flush();
+    },
     configure: (options) => recorder.configure(options),
     registerFormatter: (formatter) => removing(recorder.formatters.add(formatter)),
     registerCollector: (collector) => removing(recorder.collectors.add(collector)),
@@ -89,19 +96,4 @@ function instanceOf(recorder: Recorder): Ffdc {
     [INTERNALS]: internals,
   };
   return Object.defineProperty(instance, INTERNALS, { enumerable: false });
-}
-
-function openGuard(recorder: Recorder, due: Due, reporter: unknown): Guard {
-  recorder.describe(due);
-  let isUsed = false;
-  function log(...context: unknown[]): void {
-    if (isUsed) return;
-    isUsed = true;
-    try {
-      recorder.record({ ...due, redactor: undefined }, reporter, context, log);
-    } catch (failure) {
-      recorder.failed(failure);
-    }
-  }
-  return { isLoggable: () => !isUsed && due.row.isDue && recorder.counter.writer !== undefined, log };
 }

@@ -1,6 +1,11 @@
 import type { Site } from '../record/site.js';
+import type { ProcessFacts } from './config/process-facts.js';
+import type { LocalsSource } from './incident/locals.js';
 
-/** What this package's own adapters need of an instance beyond its public methods. */
+/**
+ * What this package's own adapters and watchers need of an instance beyond its public methods. No member is ever
+ * removed: an application's older copy of the package finds the instance that a newer preload has made.
+ */
 export interface Internals {
   /** The error's first application frame. */
   siteOf(error: unknown): Site | undefined;
@@ -14,6 +19,13 @@ export interface Internals {
   separateRequests(): void;
   /** Publishes the counts as this writer's last. */
   end(): void;
+  /** The settings in force, and what is known of the process. `configure` replaces it. */
+  facts(): ProcessFacts;
+  /** Sets options that give way to the environment and to `configure`. Their paths are taken from `base`. */
+  setDefaults(options: unknown, base: string): void;
+  useLocals(source: LocalsSource): void;
+  /** Warns on standard error, at most once an hour on each topic. */
+  warn(topic: string, text: string): void;
   /** Runs an adapter's work so that its failure is only warned of. */
   contain(what: string, work: () => unknown): void;
 }

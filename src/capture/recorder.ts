@@ -12,7 +12,12 @@ import { Registry } from './extensions/registry.js';
 import { Flows } from './flow.js';
 import { buildIncident } from './incident/build.js';
 import { describeUncaptured } from './incident/headline.js';
-import { failureText, Warnings } from './warnings.js';
+import type { LocalsSource } from './incident/locals.js';
+import { requireStackRoom } from './stack-room.js';
+import { callerText } from './stacks/parse.js';
+import { Captures } from './variants/captures.js';
+import { type Variant, variantOf } from './variants/variant.js';
+import { Warnings } from './warnings.js';
 
 /** An occurrence that has been counted, and whose key is due to be captured. */
 export interface Due {
@@ -22,8 +27,17 @@ export interface Due {
   number: number;
   time: number;
   error: unknown;
+  variant: Variant | undefined;
+  hasLocals(): boolean;
   /** The redactor that has just masked a new key, which spares making another. */
   redactor: Redactor | undefined;
+}
+
+const CALL_FRAMES = 20;
+
+/** Whether the occurrence is to be captured, as things stand now. */
+export function isWanted({ row, variant, hasLocals }: Due): boolean {
+  return row.armed ? row.isDue : row.captures?.wants(variant, hasLocals) === true;
 }
 
 /** The way of one occurrence: to its row, and for a first occurrence on to the provider and the forwarders. */
@@ -38,9 +52,19 @@ export class Recorder {
   readonly forwarders = new Registry('forwarder');
   /** How many captures are in progress: more than one when an extension logs. */
   #depth = 0;
+  #locals: LocalsSource | undefined;
 
   configure(options: unknown): void {
     if (this.configuration.change(options)) this.publisher.reopen(this.configuration.facts.settings.log !== undefined);
+  }
+
+  setDefaults(options: unknown, base: string): void {
+    if (this.configuration.changeDefaults(options, base)) this.publisher.reopen(false);
+  }
+
+  useLocals(source: LocalsSource): void {
+    this.#locals = source;
+    this.counter.onUnblock = (id) => source.setWaiting(id, true);
   }
 
   /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
@@ -48,12 +72,15 @@ export class Recorder {
     const { counter, publisher } = this;
     const now = Date.now();
     const sinceTick = now - publisher.tickedAt;
-    if (sinceTick >= OVERDUE || sinceTick < 0) publisher.tick();
+    if (sinceTick >= OVERDUE || sinceTick < 0) {
+      requireStackRoom();
+      publisher.tick();
+    }
     if (counter.writer === undefined) return undefined;
-    if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now);
+    if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now, boundary);
     const { sites } = this.configuration.facts;
     const site = sites.ofError(error) ?? sites.ofCaller(boundary);
-    return this.#count(error, site.sourceId, site.probeId, now);
+    return this.#count(error, site.sourceId, site.probeId, now, boundary);
   }
 
   /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
@@ -61,7 +88,8 @@ export class Recorder {
     const { row, error, time } = due;
     const { writer } = this.counter;
     const { facts } = this.configuration;
-    if (!writer || !row.isDue || this.#depth > 1) return;
+    requireStackRoom();
+    if (!writer || this.#depth > 1 || !isWanted(due)) return;
     const isNested = this.#depth++ > 0;
     row.armed = false;
     try {
@@ -69,6 +97,9 @@ export class Recorder {
       const notes = isOverflow ? [this.#overflowText()] : [];
       // A guard may outlive its provider. Its occurrence is in the old one's count, so it adds none to the new one's.
       const number = writer === due.writer ? due.number : 0;
+      const awaitsLocals = this.#locals !== undefined && !due.hasLocals() && !isOverflow;
+      if (due.variant || this.#locals) row.captures ??= new Captures();
+      this.#noteCapture(due, awaitsLocals);
       const incident = buildIncident(
         {
           key: row.key,
@@ -79,7 +110,9 @@ export class Recorder {
           reporter,
           context,
           flow: this.flows.current,
-          boundary,
+          callText: () => callerText(boundary, CALL_FRAMES),
+          variant: row.captures?.hashOf(due.variant),
+          locals: this.#locals,
           notes,
         },
         {
@@ -93,8 +126,8 @@ export class Recorder {
       row.description = { message: incident.message, rootCause: incident.rootCause };
       this.#deliver(incident, row, writer, isNested);
     } catch (failure) {
-      // Most likely the application has run out of stack, which a later occurrence may have more of.
-      row.arm(TICK);
+      // Most likely the stack has run out. The second try comes at once; a fault that stays is met once a tick.
+      row.arm(row.failures++ === 0 ? 0 : TICK);
       throw failure;
     } finally {
       this.#depth--;
@@ -106,28 +139,34 @@ export class Recorder {
     if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.configuration.facts);
   }
 
-  /** For what no other guard caught. With no stack left even this can throw, and must not. */
-  failed(failure: unknown): void {
-    try {
-      this.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
-    } catch {
-      // Nothing is left to do it with.
-    }
-  }
-
-  #count(error: unknown, sourceId: unknown, probeId: unknown, now: number): Due | undefined {
+  #count(
+    error: unknown,
+    sourceId: unknown,
+    probeId: unknown,
+    now: number,
+    boundary: CallableFunction,
+  ): Due | undefined {
     const { counter } = this;
     const exception = exceptionOf(error);
     const row = counter.table.find(sourceId, probeId, exception);
-    if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now);
+    if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now, boundary);
+    if (row.armed || row.isOpen || counter.isEnding) return this.#countAndWeigh(row, error, now, boundary, undefined);
     counter.count(row, now);
-    return row.armed || counter.isEnding ? this.#due(row, error, now, undefined) : undefined;
+    if (counter.isEnding) this.publisher.publishAtExit();
+    return undefined;
   }
 
-  #countUnknown(error: unknown, sourceId: unknown, probeId: unknown, exception: string, now: number): Due | undefined {
-    const { counter } = this;
+  #countUnknown(
+    error: unknown,
+    sourceId: unknown,
+    probeId: unknown,
+    exception: string,
+    now: number,
+    boundary: CallableFunction,
+  ): Due | undefined {
+    requireStackRoom();
     const { facts } = this.configuration;
-    const { table } = counter;
+    const { table } = this.counter;
     let redactor: Redactor | undefined;
     const newRedactor = (): Redactor => {
       redactor = facts.newRedactor();
@@ -136,15 +175,36 @@ export class Recorder {
     const hadOverflow = table.overflow !== undefined;
     const row = table.findOrAdd(sourceId, probeId, exception, facts.settings.maxKeys, newRedactor);
     if (!hadOverflow && table.overflow) this.warnings.say(this.#overflowText());
-    counter.count(row, now);
-    return this.#due(row, error, now, redactor);
+    return this.#countAndWeigh(row, error, now, boundary, redactor);
   }
 
-  #due(row: Row, error: unknown, time: number, redactor: Redactor | undefined): Due | undefined {
+  /** For an occurrence that may deserve an incident. All that can fail comes before the count. */
+  #countAndWeigh(
+    row: Row,
+    error: unknown,
+    time: number,
+    boundary: CallableFunction,
+    redactor: Redactor | undefined,
+  ): Due | undefined {
     const { counter } = this;
+    const { facts } = this.configuration;
     const writer = counter.writer as StoreWriter;
+    const hasVariants = facts.settings.variants > 0 && row !== counter.table.overflow;
+    const variant = hasVariants ? variantOf(error, facts.sites, () => callerText(boundary, CALL_FRAMES)) : undefined;
+    const hasLocals = (): boolean => this.#locals?.obtain(error, true) === true;
+    const due: Due = { row, writer, number: writer.countOf(row) + 1, time, error, variant, hasLocals, redactor };
+    const wanted = isWanted(due);
+    if (wanted || counter.isEnding) requireStackRoom();
+    counter.count(row, time);
     if (counter.isEnding) this.publisher.publishAtExit();
-    return row.isDue ? { row, writer, number: writer.countOf(row), time, error, redactor } : undefined;
+    return wanted ? due : undefined;
+  }
+
+  #noteCapture({ row, variant }: Due, awaitsLocals: boolean): void {
+    if (!row.captures) return;
+    row.captures.add(variant, awaitsLocals, variant ? this.configuration.facts.settings.variants : 0);
+    row.isOpen = row.captures.isOpen;
+    this.#locals?.setWaiting(row.key.id, row.captures.awaitsLocals);
   }
 
   #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {

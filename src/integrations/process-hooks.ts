@@ -5,13 +5,17 @@ const INSTALLED = Symbol.for('ffdc.registered');
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
 /** `NODE_OPTIONS` reaches `npm start` before it reaches the application, whose extensions have no business there. */
-const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn)(?:-cli)?(?:\.[cm]?js)?$/;
+const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn(?:pkg)?|corepack)(?:-cli|-\d[\w.-]*)?(?:\.[cm]?js)?$/;
 
 const events: EventEmitter = process;
 
+export function isPackageManager(): boolean {
+  return PACKAGE_MANAGER.test(process.argv[1] ?? '');
+}
+
 /** Sets up everything that `ffdc/register` does, once per thread. Resolves when the declared extensions are loaded. */
 export async function installProcessHooks(): Promise<void> {
-  if (INSTALLED in globalThis || PACKAGE_MANAGER.test(process.argv[1] ?? '')) return;
+  if (INSTALLED in globalThis || isPackageManager()) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
   const { instance, internals } = adapt({});
 

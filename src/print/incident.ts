@@ -25,6 +25,8 @@ export function printIncident(
   const identity: Fact[] = [
     ['Key', visible(incident.key)],
     ['Id', incident.id],
+    ['Variant', incident.variant && visible(incident.variant)],
+    ['Trace', incident.traceId && visible(incident.traceId)],
     ['Captured', momentText(incident)],
     ['Stored in', location && style.dim(visible(location))],
   ];

@@ -73,6 +73,7 @@ const described = {
 const head = shape({
   ...described,
   key: anyString,
+  variant: text,
   time: nullable(time),
   localTime: text,
   writer: text,
@@ -97,6 +98,7 @@ const head = shape({
 const body = shape({
   error: checkValue,
   callStack: optional(checkFrames),
+  traceId: text,
   reporter: optional(checkValue),
   context: values,
   flow: optional(values),

@@ -6,6 +6,8 @@ import type { Frame, Value } from './value.js';
 export interface IncidentHead extends Key, Moment {
   ffdc: 1;
   kind: 'incident';
+  /** With the option `variants`: a short hash of the root cause and the way to it. */
+  variant?: string;
   message: string;
   /** The innermost cause, in one line. */
   rootCause?: string;
@@ -23,6 +25,8 @@ export interface IncidentRecord extends IncidentHead {
   error: Value;
   /** The stack of the logging call, kept when what was thrown has no stack, or none with an application frame. */
   callStack?: Frame[];
+  /** The OpenTelemetry trace that was active. */
+  traceId?: string;
   reporter?: Value;
   context: Value[];
   /** The values of the enclosing `withContext` calls, outermost first. */

@@ -1,17 +1,15 @@
 import type { Written } from './formatter.js';
-import { type BuiltIn, commandOf, data, present, withOwnFields } from './picked-fields.js';
 import {
-  brandedPrototype,
-  isReadable,
-  ownerName,
-  ownProperty,
-  platformProperty,
-  property,
-  prototypesOf,
-} from './reflect.js';
-
-/** Picks the few fields that matter from a class of the platform's. `owner` is that class's prototype. */
-type Pick = (value: object, owner: object) => Written;
+  type BuiltIn,
+  builtinPrototype,
+  commandOf,
+  type Pick,
+  platform,
+  present,
+  withOwnFields,
+} from './picked-fields.js';
+import { brandedPrototype, ownerName, ownProperty, platformProperty, property } from './reflect.js';
+import { frameworkRequest, http2Request, incomingMessage } from './request-formatters.js';
 
 /** Finds the built-in formatter for an object, without loading any module that the application has not loaded. */
 export function builtInFor(value: object, prototypes: readonly object[]): BuiltIn | undefined {
@@ -29,10 +27,7 @@ export function builtInFor(value: object, prototypes: readonly object[]): BuiltI
     const pickBranded = WEB_CLASSES.get(brand);
     if (pickBranded) return { name: brand, format: () => pickBranded(value, owner) };
   }
-  const isFastify = prototypes.length > 1 && Object.hasOwn(value, 'log') && isHttpMessage(ownProperty(value, 'raw'));
-  return isFastify
-    ? { name: 'fastify', format: () => present(data(value, 'id', 'params', 'query', 'body', 'raw')) }
-    : undefined;
+  return frameworkRequest(value, prototypes);
 }
 
 /** A URL is one value, so it shows at any depth. */
@@ -41,16 +36,6 @@ export function urlText(value: object, prototypes: readonly object[]): string | 
   const href = owner && platformProperty(value, owner, 'href');
   return typeof href === 'string' ? href : undefined;
 }
-
-const incomingMessage: Pick = (message, owner) => [
-  ...platform(message, owner, 'method'),
-  ['url', property(message, 'originalUrl') || property(message, 'url') || undefined],
-  ...platform(message, owner, 'statusCode', 'statusMessage', 'httpVersion'),
-  ['headers', receivedHeaders(message) ?? platformProperty(message, owner, 'headers')],
-  ...platform(message, owner, 'params', 'query', 'body'),
-  ['remoteAddress', remoteAddress(platformProperty(message, owner, 'socket'))],
-  ...platform(message, owner, 'complete'),
-];
 
 const serverResponse: Pick = (response, owner) => [
   ...platform(response, owner, 'statusCode', 'statusMessage'),
@@ -89,10 +74,7 @@ const NODE_CLASSES = new Map<string, [module: string, pick: Pick]>([
   ['IncomingMessage', ['http', incomingMessage]],
   ['ServerResponse', ['http', serverResponse]],
   ['ClientRequest', ['http', clientRequest]],
-  [
-    'Http2ServerRequest',
-    ['http2', (value, owner) => platform(value, owner, 'method', 'url', 'httpVersion', 'headers')],
-  ],
+  ['Http2ServerRequest', ['http2', http2Request]],
   ['Http2ServerResponse', ['http2', (value, owner) => platform(value, owner, 'statusCode', 'headersSent')]],
   ['Socket', ['net', socket]],
   ['Duplex', ['stream', (stream, owner) => [...readable(stream, owner), ...writing(stream, owner)]]],
@@ -126,41 +108,6 @@ const WEB_CLASSES = new Map<string, Pick>([
 
 const STREAM_FIELDS = /^(?:_|(?:allowHalfOpen|domain|fd|flags|mode|start|end|pos|flush)$)/;
 
-/** `headers` is filled in on first use, which would change the message; `rawHeaders` is there unless it is made up. */
-function receivedHeaders(message: object): Record<string, unknown> | undefined {
-  const raw = property(message, 'rawHeaders');
-  const headers: Record<string, unknown> = Object.create(null);
-  if (!isReadable(raw) || !Array.isArray(raw) || raw.length === 0) return undefined;
-  for (let index = 0; index + 1 < raw.length; index += 2) {
-    const [name, value] = [ownProperty(raw, index), ownProperty(raw, index + 1)];
-    if (typeof name !== 'string' || typeof value !== 'string') continue;
-    const key = name.toLowerCase();
-    headers[key] = key in headers ? `${headers[key]}, ${value}` : value;
-  }
-  return headers;
-}
-
-function remoteAddress(value: unknown): unknown {
-  const owner = builtinPrototype('net', 'Socket');
-  return isReadable(value) && owner ? platformProperty(value, owner, 'remoteAddress') : undefined;
-}
-
-function isHttpMessage(value: unknown): boolean {
-  return (
-    isReadable(value) &&
-    prototypesOf(value).some((owner) => /^(?:IncomingMessage|ServerResponse|Http2Server\w+)$/.test(ownerName(owner)))
-  );
-}
-
-function builtinPrototype(module: string, name: string): object | undefined {
-  return (process.getBuiltinModule(module) as Record<string, { prototype: object } | undefined>)[name]?.prototype;
-}
-
 function call(value: object, owner: object, method: string): unknown {
   return Reflect.apply(property(owner, method) as () => unknown, value, []);
-}
-
-/** A field that is plain data in one Node.js release can be an accessor in the next, so either is read. */
-function platform(value: object, owner: object, ...keys: string[]): Written {
-  return keys.map((key) => [key, platformProperty(value, owner, key)]);
 }

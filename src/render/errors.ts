@@ -100,6 +100,17 @@ export function linkedErrors(error: unknown): object[] {
   return [...found];
 }
 
+/** The innermost cause, or what was thrown if it has none. */
+export function rootCauseOf(thrown: unknown): unknown {
+  let root = thrown;
+  for (let hops = 0; hops < MAX_LINKED_ERRORS && isReadable(root); hops++) {
+    const next = firstItems(ownProperty(root, 'errors'), 1)?.find(isError) ?? property(root, 'cause');
+    if (!isReadable(next) && typeof next !== 'string') break;
+    root = next;
+  }
+  return root;
+}
+
 /** A DOMException keeps its name and message behind getters, which are the platform's own. */
 function standardProperty(error: object, key: 'name' | 'message'): unknown {
   const value = property(error, key);

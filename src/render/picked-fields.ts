@@ -1,5 +1,5 @@
 import type { Written } from './formatter.js';
-import { firstItems, GETTER, ownProperty, property } from './reflect.js';
+import { firstItems, GETTER, ownProperty, platformProperty, property } from './reflect.js';
 
 // What the built-in formatters are made of.
 
@@ -32,4 +32,16 @@ export function commandOf(program: unknown, args: unknown): unknown {
     .filter((word) => typeof word === 'string')
     .map((word) => (/\s/.test(word) ? JSON.stringify(word) : word))
     .join(' ');
+}
+
+/** Picks the few fields that matter from a class of the platform's. `owner` is that class's prototype. */
+export type Pick = (value: object, owner: object) => Written;
+
+export function builtinPrototype(module: string, name: string): object | undefined {
+  return (process.getBuiltinModule(module) as Record<string, { prototype: object } | undefined>)[name]?.prototype;
+}
+
+/** A field that is plain data in one Node.js release can be an accessor in the next, so either is read. */
+export function platform(value: object, owner: object, ...keys: string[]): Written {
+  return keys.map((key) => [key, platformProperty(value, owner, key)]);
 }

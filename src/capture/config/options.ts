@@ -20,9 +20,15 @@ export interface Options {
   retention?: { incidentsPerKey?: number; maxBytes?: number; maxAgeMs?: number };
   /** Keys past this many are counted under one overflow entry. Default: 10,000. */
   maxKeys?: number;
+  /** How many more incidents a key gets in one process, for occurrences with another root cause. Default: 0; 10 under `ffdc/auto`. */
+  variants?: number;
+  /** Under `ffdc/auto`: whether the debugger is always on, or only until a captured key's next occurrence. Default: `first`. */
+  locals?: 'first' | 'next';
+  /** Under `ffdc/auto`: how long the event loop may be blocked before that is a failure. Default: 5,000. */
+  stallMs?: number;
   /** Levels rendered below each element. Default: 3. */
   depth?: number;
-  /** Items shown of a collection that is only found inside another object. Default: 0. */
+  /** Items shown of a collection that is only found inside another object. Default: 0; 5 under `ffdc/auto`. */
   nestedItems?: number;
   /** The budget of one incident. Default: 4 MiB. */
   maxIncidentBytes?: number;
@@ -70,6 +76,9 @@ const RULES: Record<keyof Options, Rule> = {
     maxAgeMs: wholeNumber(1, Infinity),
   },
   maxKeys: wholeNumber(1, 20_000),
+  variants: wholeNumber(0, 1000),
+  locals: expecting("'first' or 'next'", (value) => value === 'first' || value === 'next'),
+  stallMs: wholeNumber(10, Infinity),
   depth: wholeNumber(0, Infinity),
   nestedItems: wholeNumber(0, Infinity),
   maxIncidentBytes: wholeNumber(64 * KIB, MAX_INCIDENT_BYTES),
@@ -103,6 +112,9 @@ export function settingsOf(options: Options): Settings {
       maxAge: maxAgeMs ?? DEFAULT_RETENTION.maxAge,
     },
     maxKeys: options.maxKeys ?? 10_000,
+    variants: options.variants ?? 0,
+    locals: options.locals ?? 'first',
+    stallMs: options.stallMs ?? 5000,
     depth: options.depth ?? 3,
     nestedItems: options.nestedItems ?? 0,
     maxIncidentBytes: options.maxIncidentBytes ?? 4 * KIB * KIB,

@@ -13,6 +13,7 @@ export class Counter {
   writer: StoreWriter | undefined;
   isEnding = false;
   readonly countListeners: (() => void)[] = [];
+  onUnblock: ((id: string) => void) | undefined;
   #unsettled: Row[] = [];
 
   /** Counts one occurrence. This is all that a repeat does. */
@@ -44,6 +45,7 @@ export class Counter {
     for (const row of rows) {
       row.failures = row.losses = 0;
       row.arm();
+      this.onUnblock?.(row.key.id);
     }
     return rows.length > 0;
   }
@@ -53,6 +55,7 @@ export class Counter {
     const row = this.table.rows.get(id);
     if (!row) return;
     row.total.forgetIncidents();
+    row.captures = undefined;
     this.writer?.forgetIncidents(row);
     if (!row.armed) row.arm(row.losses === 0 ? 0 : Math.min(MAX_RECAPTURE_DELAY, TICK * 2 ** row.losses));
     row.losses++;

@@ -5,6 +5,7 @@ import { type Key, makeKey } from '../../record/key.js';
 import { detached } from '../../record/text.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { classNameOf, isObjectLike, isReadable, prototypesOf, stringProperty } from '../../render/reflect.js';
+import type { Captures } from '../variants/captures.js';
 import { KeyCount } from './key-count.js';
 
 const OVERFLOW = { sourceId: 'ffdc', probeId: 'overflow', exception: 'TooManyKeys' };
@@ -14,7 +15,7 @@ const MAX_SPELLING = 4 * MAX_KEY_PART_LENGTH;
 
 export const NO_DESCRIPTION: Description = { message: '' };
 
-/** One key's state. A repeat touches `pending`, `lastSeen` and `armed`, and nothing else. */
+/** One key's state. A repeat touches `pending`, `lastSeen`, `armed` and `isOpen`, and nothing else. */
 export class Row {
   /** Occurrences that are in no key count yet, and the times of the first and last of them. */
   pending = 0;
@@ -23,6 +24,9 @@ export class Row {
   /** The next occurrence is to be captured, once `retryAt` has come. */
   armed = true;
   retryAt = 0;
+  /** Its incidents so far, where options or watchers can want more than one, and whether they still do. */
+  captures: Captures | undefined = undefined;
+  isOpen = false;
   /** How often in a row its incident could not be stored, and how often a stored one has since gone. */
   failures = 0;
   losses = 0;

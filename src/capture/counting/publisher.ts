@@ -19,6 +19,7 @@ export class Publisher implements Ticking {
   readonly providers: ProviderChoice;
   /** The wall-clock time of the last tick. An occurrence that is far from it, either way, brings on the next. */
   tickedAt = -Infinity;
+  onTick: (() => void) | undefined;
   readonly #counter: Counter;
   readonly #warnings: Warnings;
   #isClosed = false;
@@ -42,6 +43,7 @@ export class Publisher implements Ticking {
     const counter = this.#counter;
     this.#safely(() => {
       if (!this.providers.opened) this.providers.open();
+      this.onTick?.();
       counter.settle();
       applyUnblockRequests(this.providers.opened?.watcher, counter);
       counter.writer?.publish(isExiting() ? 'end' : 'news');

@@ -16,6 +16,7 @@ import { type Collector, matchesFrames } from '../extensions/collectors.js';
 import type { Crumb, Flow } from '../flow.js';
 import { failureText } from '../warnings.js';
 import { describeThrown } from './headline.js';
+import type { LocalsSource } from './locals.js';
 import { IncidentStacks } from './stacks.js';
 
 /** One occurrence that is to be captured. */
@@ -29,8 +30,12 @@ export interface Occurrence {
   reporter: unknown;
   context: readonly unknown[];
   flow: Flow;
-  /** The public function that the application called. */
-  boundary: CallableFunction;
+  /** The frames of the logging call, as text. */
+  callText(): string;
+  variant?: string | undefined;
+  traceId?: string | undefined;
+  /** Absent unless the watcher `locals` is on. */
+  locals?: LocalsSource | undefined;
   notes: string[];
 }
 
@@ -63,7 +68,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
   const errors = linkedErrors(error);
   const ownFrames = errors[0] ? stacks.ofError(errors[0]).frames : [];
   // A refused connection's stack is all Node.js. Only the logging call then tells where in the application it mattered.
-  const callFrames = ownFrames.some(({ app }) => app) ? undefined : stacks.ofCall(occurrence.boundary);
+  const callFrames = ownFrames.some(({ app }) => app) ? undefined : stacks.ofCall(occurrence.callText());
   const frames = (): Frame[] =>
     (ownFrames.length > 0 ? [] : (callFrames ?? [])).concat(errors.flatMap((link) => stacks.ofError(link).frames));
   const collected = collect(error, frames, tools, note);
@@ -107,6 +112,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     ffdc: FORMAT_VERSION,
     kind: 'incident',
     id: key.id,
+    variant: occurrence.variant,
     key: key.key,
     sourceId: key.sourceId,
     probeId: key.probeId,
@@ -119,6 +125,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     process: info,
     error: thrown,
     callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
+    traceId: occurrence.traceId,
     reporter: shownReporter,
     context: shownContext,
     flow: unlessEmpty(values),

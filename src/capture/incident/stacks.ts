@@ -3,12 +3,11 @@ import type { Frame, SourceExcerpt } from '../../record/value.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import type { ProcessFacts } from '../config/process-facts.js';
-import { callerText, type ParsedStack, parseErrorStack } from '../stacks/parse.js';
+import { type ParsedStack, parseErrorStack } from '../stacks/parse.js';
 
 const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;
 const MAX_PATH = 512;
-const CALL_STACK_FRAMES = 20;
 
 /** The stacks of one incident: parsed once for the collectors, then redacted and given their source for the record. */
 export class IncidentStacks {
@@ -28,8 +27,8 @@ export class IncidentStacks {
     return parsed;
   }
 
-  ofCall(boundary: CallableFunction): Frame[] {
-    return parseFrames(callerText(boundary, CALL_STACK_FRAMES), this.#facts.application.root).frames;
+  ofCall(text: string): Frame[] {
+    return parseFrames(text, this.#facts.application.root).frames;
   }
 
   forRecord(frames: readonly Frame[], withSource: boolean): Frame[] {

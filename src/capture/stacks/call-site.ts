@@ -2,7 +2,14 @@ import { parseFrames } from '../../record/node-frames.js';
 import { type Site, siteOf } from '../../record/site.js';
 import { detached } from '../../record/text.js';
 import { isError } from '../../render/errors.js';
+import { requireStackRoom } from '../stack-room.js';
 import { callerText, framesText } from './parse.js';
+
+interface Sites {
+  app: Site | undefined;
+  top: Site | undefined;
+  places: readonly string[];
+}
 
 const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
 const MAX_REMEMBERED = 2000;
@@ -11,7 +18,7 @@ const MAX_REMEMBERED_TEXT = 8192;
 /** Finds the site for `capture`. A stack that was seen before is not parsed again. */
 export class CallSites {
   readonly #root: string;
-  readonly #sites = new Map<string, { app: Site | undefined; top: Site | undefined }>();
+  readonly #sites = new Map<string, Sites>();
 
   constructor(root: string) {
     this.#root = root;
@@ -32,12 +39,20 @@ export class CallSites {
     return caller.app ?? this.#parse(callerText(boundary, 20)).app ?? caller.top ?? UNKNOWN;
   }
 
-  #parse(text: string): { app: Site | undefined; top: Site | undefined } {
+  /** The `file:line` of each application frame in a stack's text. Recursion counts once. */
+  placesIn(text: string): readonly string[] {
+    return this.#parse(text).places;
+  }
+
+  #parse(text: string): Sites {
     let sites = this.#sites.get(text);
     if (!sites) {
+      requireStackRoom();
       const copy = detached(text.slice(0, MAX_REMEMBERED_TEXT));
       const { frames } = parseFrames(copy, this.#root);
-      sites = { app: siteOf(frames.find(({ app }) => app)), top: siteOf(frames[0]) };
+      const own = frames.filter(({ app }) => app);
+      const places = [...new Set(own.map(({ file, line }) => `${file}:${line}`))];
+      sites = { app: siteOf(own[0]), top: siteOf(frames[0]), places };
       if (this.#sites.size >= MAX_REMEMBERED) this.#sites.clear();
       this.#sites.set(copy, sites);
     }

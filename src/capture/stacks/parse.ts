@@ -1,6 +1,7 @@
 import { parseFrames } from '../../record/node-frames.js';
 import type { Frame } from '../../record/value.js';
 import { errorMessage, errorStack } from '../../render/errors.js';
+import { requireStackRoom } from '../stack-room.js';
 
 export interface ParsedStack {
   frames: Frame[];
@@ -37,6 +38,7 @@ export function framesText(error: object): string {
   // With a message of one line, and frames from the second on, there is nothing to tell apart.
   const second = stack.indexOf('\n') + 1;
   const isPlain = stack.startsWith('    at ', second) && !message?.includes('\n');
+  if (!isPlain) requireStackRoom();
   return stack.slice(isPlain ? second : findFrames(stack, message).start);
 }
 

@@ -4,32 +4,47 @@ import { constants } from 'node:os';
 import { sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
 import { DEFAULT_MODE, makeDirectory } from '../../providers/files.js';
-import { cannot } from '../failure.js';
+import { parseWatcherNames } from '../../record/watcher-names.js';
+import { cannot, UsageError } from '../failure.js';
 import { examples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import type { Context } from './context.js';
 
 const PASSED_ON = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
 
+interface RunFlags {
+  store?: string;
+  auto?: boolean;
+  without?: string;
+}
+
 export function declare({ program, terminal, done }: Context): void {
   const command = program
     .command('run <command...>')
-    .description('run a command and capture its uncaught errors')
+    .description('run a command and capture its failures')
     .usage('[options] -- <command...>')
     .option('-s, --store <path>', 'where to write (default: FFDC_LOG, else ./ffdc/)')
+    .option('--auto', 'also handled errors, locals, stalls and deaths')
+    .option(
+      '--without <watchers>',
+      'with --auto: leave these out, such as locals,stalls',
+      (list: string, before = '') => `${before},${list}`,
+    )
     .passThroughOptions()
     .action(async (words, flags) => done(await run(words, flags, terminal)));
-  examples(command, 'ffdc run -- node server.js', 'ffdc run -- npm test && ffdc summary --check');
+  examples(command, 'ffdc run --auto -- npm start', 'ffdc run -- npm test && ffdc summary --check');
 }
 
-/** Runs a command with `ffdc/register` loaded into it and into every Node.js process that it starts. */
-async function run([command = '', ...args]: string[], flags: { store?: string }, terminal: Terminal): Promise<number> {
+/** Runs a command with `ffdc/register` or `ffdc/auto` loaded into it and into every Node.js process that it starts. */
+async function run([command = '', ...args]: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const { env, stdin } = terminal.io;
-  const register = JSON.stringify(createRequire(import.meta.url).resolve('./integrations/register.js'));
+  const entry = flags.auto ? './auto/index.js' : './integrations/register.js';
+  const preload = JSON.stringify(createRequire(import.meta.url).resolve(entry));
   const childEnv = {
     ...env,
+    ...withoutVariable(flags, env),
     FFDC_LOG: storeFor(flags.store ?? (env.FFDC_LOG || './ffdc/')),
-    NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} --require ${register}`.trim(),
+    NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} --require ${preload}`.trim(),
   };
 
   // The terminal sends Ctrl-C and Ctrl-\ to the command itself. A second one would tell many programs to skip their clean-up.
@@ -52,6 +67,20 @@ async function run([command = '', ...args]: string[], flags: { store?: string },
   // Ending the same way tells a shell or supervisor the truth. SIGUSR1 would only start the inspector.
   if (signal !== 'SIGUSR1') process.kill(process.pid, signal);
   return 128 + constants.signals[signal];
+}
+
+/** A misspelt name is refused before the command starts, since `locals` may have been meant to keep data out. */
+function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  if (!auto && without !== undefined) throw new UsageError('--without leaves out watchers of --auto. Add --auto.');
+  if (!auto) return {};
+  const names = Object.entries({ '--without': without, FFDC_WITHOUT: env.FFDC_WITHOUT }).flatMap(
+    ([origin, list = '']) => {
+      const { names, problem } = parseWatcherNames(list);
+      if (problem) throw new UsageError(`${origin}: ${problem}.`);
+      return names;
+    },
+  );
+  return names.length > 0 ? { FFDC_WITHOUT: names.join(',') } : {};
 }
 
 /** Absolute, so that children in other directories share it; and made now, so that a clean run leaves an empty store. */

@@ -1,0 +1,3 @@
+import { startAuto } from './start.js';
+
+startAuto();

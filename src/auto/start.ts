@@ -1,0 +1,26 @@
+import { adapt } from '../integrations/adapter.js';
+import { applyDeclaredOptions } from '../integrations/declared-options.js';
+import { installProcessHooks, isPackageManager } from '../integrations/process-hooks.js';
+import { parseWatcherNames } from '../record/watcher-names.js';
+import type { Host } from './watcher.js';
+import { WATCHERS } from './watchers.js';
+
+const STARTED = Symbol.for('ffdc.auto');
+const DEFAULTS = { variants: 10, nestedItems: 5 };
+
+/** Sets up everything that `ffdc/auto` does, once per thread. */
+export function startAuto(): void {
+  if (STARTED in globalThis || isPackageManager()) return;
+  Object.defineProperty(globalThis, STARTED, { value: true });
+  const { instance, internals } = adapt({});
+  internals.contain('Starting ffdc/auto', () => {
+    applyDeclaredOptions(internals, DEFAULTS);
+    const { names: without, problem } = parseWatcherNames(process.env.FFDC_WITHOUT ?? '');
+    if (problem) internals.warn('FFDC_WITHOUT', `FFDC_WITHOUT: ${problem}.`);
+    const host: Host = { instance, internals, watching() {}, leaving() {} };
+    for (const { name, start } of WATCHERS) {
+      if (!without.includes(name)) internals.contain(`Starting the watcher ${name}`, () => start(host));
+    }
+  });
+  void installProcessHooks();
+}

@@ -1,0 +1,16 @@
+import { consoleWatcher } from './console/watcher.js';
+import { deathsWatcher } from './deaths/watcher.js';
+import { frameworksWatcher } from './frameworks/watcher.js';
+import { localsWatcher } from './locals/watcher.js';
+import { loggersWatcher } from './loggers/watcher.js';
+import { stallsWatcher } from './stalls/watcher.js';
+import type { Watcher } from './watcher.js';
+
+export const WATCHERS: readonly Watcher[] = [
+  frameworksWatcher,
+  loggersWatcher,
+  consoleWatcher,
+  localsWatcher,
+  stallsWatcher,
+  deathsWatcher,
+];

@@ -1,0 +1,91 @@
+import type { Due, Recorder } from './recorder.js';
+import { requireStackRoom } from './stack-room.js';
+import { failureText } from './warnings.js';
+
+/** The arguments of a logging call, and how far it got. A `guard` has no context yet. */
+interface Call {
+  error: unknown;
+  reporter: unknown;
+  sourceId: unknown;
+  probeId: unknown;
+  context: readonly unknown[] | undefined;
+  due: Due | undefined;
+}
+
+/** Several times the frames that fit between the probe and the end of the stack. */
+const MAX_PUT_OFF = 10_000;
+
+const SETTLED = Promise.resolve();
+
+/**
+ * Keeps whatever goes wrong in a logging call from the application. Nearly always that is a stack that has run out, so
+ * the call is put off, and made once more when there is stack again.
+ */
+export class LoggingCalls {
+  readonly #recorder: Recorder;
+  readonly #putOff: Call[] = [];
+  #isArranged = false;
+
+  constructor(recorder: Recorder) {
+    this.#recorder = recorder;
+    recorder.publisher.onTick = this.resume;
+  }
+
+  /** Counts, unless `counted` shows that it has been. Without a `context`, it returns what is due to be written. */
+  make(
+    boundary: CallableFunction,
+    error: unknown,
+    reporter: unknown,
+    sourceId: unknown,
+    probeId: unknown,
+    context?: readonly unknown[],
+    counted?: Due,
+  ): Due | undefined {
+    let due = counted;
+    try {
+      due ??= this.#recorder.occur(error, sourceId, probeId, boundary);
+      if (due && context) this.#recorder.record(due, reporter, context, boundary);
+      else if (due) this.#recorder.describe(due);
+      return due;
+    } catch {
+      // No function of ours may be called here: to compile one takes about 40 KB of stack.
+      const putOff = this.#putOff;
+      if (putOff.length < MAX_PUT_OFF) putOff[putOff.length] = { error, reporter, sourceId, probeId, context, due };
+      this.#recorder.publisher.tickedAt = -Infinity;
+      try {
+        if (this.#isArranged) return undefined;
+        SETTLED.then(this.resume);
+        process.on('exit', this.resume);
+        this.#isArranged = true;
+      } catch {
+        // At the very end of the stack. The next call, tick or flush resumes.
+      }
+      return undefined;
+    }
+  }
+
+  readonly resume = (): void => {
+    if (this.#putOff.length === 0 || !hasStackRoom()) return;
+    process.off('exit', this.resume);
+    this.#isArranged = false;
+    const recorder = this.#recorder;
+    for (const { error, reporter, sourceId, probeId, context = [], due: counted } of this.#putOff.splice(0)) {
+      try {
+        const due = counted ?? recorder.occur(error, sourceId, probeId, this.resume);
+        if (due) recorder.record(due, reporter, context, this.resume);
+      } catch (failure) {
+        recorder.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
+      }
+    }
+  };
+}
+
+/** Room for the probes of a call that is made a few frames further in. */
+function hasStackRoom(): boolean {
+  try {
+    Reflect.apply(requireStackRoom, undefined, new Array<number>(2048).fill(0));
+    return true;
+  } catch {
+    return false;
+  }
+}

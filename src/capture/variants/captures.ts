@@ -1,0 +1,48 @@
+import { hashOfVariant, isSameVariant, type Variant } from './variant.js';
+
+interface Capture {
+  /** Absent without the option `variants`. */
+  variant: Variant | undefined;
+  hash: string | undefined;
+  awaitsLocals: boolean;
+}
+
+/** The incidents that one key has had in this process, as far as they decide whether a repeat deserves another. */
+export class Captures {
+  readonly #all: Capture[] = [];
+  #maxVariants = 0;
+
+  get awaitsLocals(): boolean {
+    return this.#all.some(({ awaitsLocals }) => awaitsLocals);
+  }
+
+  /** Whether any repeat could still deserve an incident. */
+  get isOpen(): boolean {
+    return this.#all.length <= this.#maxVariants || this.awaitsLocals;
+  }
+
+  /** A new variant does, within the limit; and so does one whose incident lacks the locals that this occurrence has. */
+  wants(variant: Variant | undefined, hasLocals: () => boolean): boolean {
+    const capture = this.#find(variant);
+    return capture ? capture.awaitsLocals && hasLocals() : this.#all.length <= this.#maxVariants;
+  }
+
+  hashOf(variant: Variant | undefined): string | undefined {
+    return variant && (this.#find(variant)?.hash ?? hashOfVariant(variant));
+  }
+
+  add(variant: Variant | undefined, awaitsLocals: boolean, maxVariants: number): void {
+    this.#maxVariants = maxVariants;
+    const capture = this.#find(variant);
+    if (capture) capture.awaitsLocals = awaitsLocals;
+    else if (this.#all.length <= maxVariants) {
+      // A copy, since its words are slices that would keep the whole of a long message alive.
+      const copy: Variant | undefined = variant && { ...variant, words: JSON.parse(JSON.stringify(variant.words)) };
+      this.#all.push({ variant: copy, hash: this.hashOf(variant), awaitsLocals });
+    }
+  }
+
+  #find(variant: Variant | undefined): Capture | undefined {
+    return this.#all.find((capture) => !variant || !capture.variant || isSameVariant(capture.variant, variant));
+  }
+}

@@ -1,0 +1,69 @@
+import { errorMessage, isError, messageOfIssues, rootCauseOf } from '../../render/errors.js';
+import { isReadable, property } from '../../render/reflect.js';
+import { exceptionOf } from '../exception.js';
+import { requireStackRoom } from '../stack-room.js';
+import type { CallSites } from '../stacks/call-site.js';
+import { framesText } from '../stacks/parse.js';
+import { areSameWords, messageWords } from './message-words.js';
+
+/** What tells one bug from another under the same key: the root cause, and the application's frames that led to it. */
+export interface Variant {
+  /** The root cause's type and codes. */
+  kind: string;
+  words: readonly string[];
+  /** The places of the application's frames, innermost first: in the root cause, and in the error or its logging call. */
+  causePlaces: readonly string[];
+  places: readonly string[];
+}
+
+const CODES = ['code', 'status', 'statusCode'];
+const MAX_CODE = 64;
+
+/** In a storm the message is often the very same. */
+let last: { message: string; words: readonly string[] } = { message: '', words: [] };
+
+export function variantOf(error: unknown, sites: CallSites, callText: () => string): Variant {
+  const cause = rootCauseOf(error);
+  const placesOf = (link: unknown): readonly string[] => (isError(link) ? sites.placesIn(framesText(link)) : []);
+  const own = placesOf(error);
+  const causePlaces = cause === error ? [] : placesOf(cause);
+  let kind = exceptionOf(cause);
+  for (const name of CODES) {
+    const code = property(cause, name);
+    if (typeof code === 'number' || (typeof code === 'string' && code.length <= MAX_CODE)) kind += ` ${code}`;
+  }
+  const places = own.length + causePlaces.length > 0 ? own : sites.placesIn(callText());
+  return { kind, words: wordsOf(cause), causePlaces, places };
+}
+
+export function isSameVariant(a: Variant, b: Variant): boolean {
+  return (
+    a.kind === b.kind &&
+    areSameWords(a.words, b.words) &&
+    isSameWay(a.causePlaces, b.causePlaces) &&
+    isSameWay(a.places, b.places)
+  );
+}
+
+/** Eight hex digits (FNV-1a), the same in every process. */
+export function hashOfVariant({ kind, words, causePlaces, places }: Variant): string {
+  const text = JSON.stringify([kind, words, causePlaces, places]);
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/** A stack loses its outer frames at an `await` or at its length limit, so one way may be the start of the other. */
+function isSameWay(a: readonly string[], b: readonly string[]): boolean {
+  return a === b || a.every((place, at) => at >= b.length || place === b[at]);
+}
+
+function wordsOf(cause: unknown): readonly string[] {
+  const text = isReadable(cause) ? (errorMessage(cause) ?? messageOfIssues(cause)) : cause;
+  const message = typeof text === 'string' ? text : '';
+  if (message !== last.message) {
+    requireStackRoom();
+    last = { message, words: messageWords(message) };
+  }
+  return last.words;
+}

@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { readManifest } from '../capture/config/application.js';
+import type { Options } from '../capture/config/options.js';
+import type { Internals } from '../capture/internals.js';
+import { isObject } from '../record/schema.js';
+
+/**
+ * Applies `defaults`, and over them `ffdc.options` of the application's package.json. A preload must not stop an
+ * application, so a wrong option is warned of and costs only itself.
+ */
+export function applyDeclaredOptions(internals: Internals, defaults: Options = {}): void {
+  const { root } = internals.facts().application;
+  const declared = declaredIn(root) ?? {};
+  const complain = (text: string): void =>
+    internals.warn(text, `${join(root, 'package.json')}: ${text} It is ignored.`);
+  if (!isObject(declared)) complain('"ffdc" must have the form { "options": { "variants": 10 } }.');
+  for (const [name, value] of Object.entries({ ...defaults, ...(isObject(declared) && declared) })) {
+    try {
+      internals.setDefaults({ [name]: revived(name, value) }, root);
+    } catch (failure) {
+      complain((failure as Error).message.replace(/^ffdc: /, ''));
+      if (name in defaults) internals.setDefaults({ [name]: defaults[name as keyof Options] }, root);
+    }
+  }
+}
+
+function declaredIn(root: string): unknown {
+  try {
+    const { ffdc } = readManifest(root);
+    return isObject(ffdc) ? ffdc.options : undefined;
+  } catch {
+    // A script need not have a package.json.
+    return undefined;
+  }
+}
+
+/** JSON has neither RegExps nor octal numbers, so they are written as strings: `"/acct-\\d+/i"` and `"0640"`. */
+function revived(name: string, value: unknown): unknown {
+  if (name === 'mode' && typeof value === 'string' && /^(?:0o?)?[0-7]{3}$/.test(value))
+    return Number(`0o${value.slice(-3)}`);
+  if (name !== 'redact' || !isObject(value)) return value;
+  const each = (list: unknown, revive: (text: string) => unknown): unknown =>
+    Array.isArray(list) ? list.map((item) => (typeof item === 'string' ? revive(item) : item)) : list;
+  return {
+    ...value,
+    names: each(value.names, (text) => regExpLiteral(text) ?? text),
+    patterns: each(value.patterns, (text) => regExpLiteral(text) ?? new RegExp(text)),
+  };
+}
+
+function regExpLiteral(text: string): RegExp | undefined {
+  const [, source, flags] = /^\/(.+)\/([a-z]*)$/s.exec(text) ?? [];
+  return source === undefined ? undefined : new RegExp(source, flags);
+}
