@@ -24,9 +24,18 @@ export function start(command, args, { env, input, ipc, ...options } = {}) {
   }));
   running.stop = (signal = 'SIGINT') => child.kill(signal) && running.done;
   onTestFinished(async () => {
+    if (options.detached && child.stdout.readable) killGroup(child.pid);
     if (child.kill('SIGKILL')) await once(child, 'exit');
   });
   return running;
+}
+
+function killGroup(pid) {
+  try {
+    process.kill(-pid, 'SIGKILL');
+  } catch {
+    // Its last process has just ended.
+  }
 }
 
 export function node(args, options) {
