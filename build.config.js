@@ -12,7 +12,7 @@ const adapters = [...integrations.map((name) => `integrations/${name}`), 'auto/i
 
 rmSync('dist', { recursive: true, force: true });
 await buildLibrary();
-await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildCli()]);
+await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildWorker(), buildCli()]);
 buildDeclarations();
 
 /** Not minified: people audit what they preload, and step into it. That adds about a millisecond to an import. */
@@ -38,6 +38,16 @@ function buildAdapters(format) {
     entryPoints,
     outdir: `dist/${format}`,
     plugins: [{ name: 'library', setup }],
+    define: format === 'cjs' ? { 'import.meta.dirname': '__dirname' } : {},
+  });
+}
+
+function buildWorker() {
+  return build({
+    ...common,
+    format: 'cjs',
+    entryPoints: ['src/auto/worker/main.ts'],
+    outfile: 'dist/cjs/auto/worker.js',
   });
 }
 

@@ -15,6 +15,7 @@ const ALLOWED = {
   integrations: ['node:', 'index.ts', 'record', 'render', 'print', 'capture', 'similarity'],
   readers: [
     'node:',
+    'control',
     'record',
     'render',
     'chokidar',

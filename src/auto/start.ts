@@ -1,8 +1,9 @@
+import { failureText } from '../capture/warnings.js';
 import { adapt } from '../integrations/adapter.js';
 import { applyDeclaredOptions } from '../integrations/declared-options.js';
 import { installProcessHooks, isPackageManager } from '../integrations/process-hooks.js';
 import { parseWatcherNames } from '../record/watcher-names.js';
-import type { Host } from './watcher.js';
+import { hostOf } from './host.js';
 import { WATCHERS } from './watchers.js';
 
 const STARTED = Symbol.for('ffdc.auto');
@@ -17,9 +18,14 @@ export function startAuto(): void {
     applyDeclaredOptions(internals, DEFAULTS);
     const { names: without, problem } = parseWatcherNames(process.env.FFDC_WITHOUT ?? '');
     if (problem) internals.warn('FFDC_WITHOUT', `FFDC_WITHOUT: ${problem}.`);
-    const host: Host = { instance, internals, watching() {}, leaving() {} };
+    const host = hostOf(instance, internals);
     for (const { name, start } of WATCHERS) {
-      if (!without.includes(name)) internals.contain(`Starting the watcher ${name}`, () => start(host));
+      if (without.includes(name)) continue;
+      try {
+        start(host);
+      } catch (failure) {
+        host.leaving(name, failureText(failure));
+      }
     }
   });
   void installProcessHooks();

@@ -1,6 +1,7 @@
 import type { ClosableFfdc, Ffdc, Guard } from './api.js';
 import type { Options } from './config/options.js';
 import { CountOnce } from './count-once.js';
+import { processPlace } from './counting/process-place.js';
 import { ExtensionLoader } from './declared-extensions/load.js';
 import { INTERNALS, type Internals } from './internals.js';
 import { LoggingCalls } from './logging-calls.js';
@@ -66,6 +67,9 @@ function instanceOf(recorder: Recorder): Ffdc {
     end: () => publisher.exit(),
     facts: () => configuration.facts,
     setDefaults: (options, base) => recorder.setDefaults(options, base),
+    announce: (watchers) => publisher.announce(watchers),
+    tick: () => publisher.tick(),
+    processPlace: () => processPlace(publisher.providers, counter.writer, configuration.facts.settings),
     useLocals: (source) => recorder.useLocals(source),
     warn: (topic, text) => warnings.warn(topic, text),
     contain: (what, work) => warnings.contain(what, work),

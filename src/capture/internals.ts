@@ -1,3 +1,5 @@
+import type { ProcessPlace } from '../providers/processes/place.js';
+import type { Watchers } from '../record/counts.js';
 import type { Site } from '../record/site.js';
 import type { ProcessFacts } from './config/process-facts.js';
 import type { LocalsSource } from './incident/locals.js';
@@ -23,6 +25,12 @@ export interface Internals {
   facts(): ProcessFacts;
   /** Sets options that give way to the environment and to `configure`. Their paths are taken from `base`. */
   setDefaults(options: unknown, base: string): void;
+  /** Says what the process watches, with its next publication. */
+  announce(watchers: Watchers): void;
+  /** Publishes what is new now, and not only at the next tick. */
+  tick(): void;
+  /** Where files can be left for the case that the process dies. It changes with the store. */
+  processPlace(): ProcessPlace | undefined;
   useLocals(source: LocalsSource): void;
   /** Warns on standard error, at most once an hour on each topic. */
   warn(topic: string, text: string): void;

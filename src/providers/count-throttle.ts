@@ -61,7 +61,7 @@ export class CountThrottle {
   #release(publication: Publication): void {
     const now = monotonicNow();
     const changed = this.#entries.filter(({ id, count }) => this.#paces.get(id)?.count !== count);
-    const news = `${publication.ended} ${publication.applied.at(-1)}`;
+    const news = `${publication.ended} ${publication.applied.at(-1)} ${JSON.stringify(publication.watchers)}`;
     const isUrgent = publication.flush || publication.ended || news !== this.#announced;
     const due = isUrgent ? changed : changed.filter((entry) => isDue(entry, this.#paces.get(entry.id), now));
     if (due.length === 0 && news !== this.#announced) this.#write([], publication);

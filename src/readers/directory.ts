@@ -4,6 +4,7 @@ import { RecordError } from '../record/check-record.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
 import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
 import { signatureOf } from '../record/signature.js';
+import { readDeadProcesses } from './dead-processes.js';
 import { readText } from './encoding.js';
 import {
   type FoundIncident,
@@ -67,6 +68,7 @@ export class DirectoryReader implements Reader {
       if (!isChecked && this.#offer(name, sink)) continue;
       if (this.#readFile(this.#prefix + name, sink) === 'unfinished') this.#incidents.delete(name);
     }
+    readDeadProcesses(this.path, sink);
     if (this.#records === 0 && this.#faults > 0 && !this.#options.follow) {
       throw new StoreError(this.#newer ? `${this.#newer}.` : `${this.path} holds no record that can be read.`);
     }

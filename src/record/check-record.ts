@@ -107,6 +107,15 @@ const body = shape({
   notes: optional(listOf(anyString)),
 });
 
+export const checkWriter: Check = shape({
+  id: anyString,
+  host: text,
+  pid: optional(count),
+  thread: number,
+  app,
+  task: optional(shape({ scope: anyString, tid: count, started: anyString })),
+});
+
 const byWriter = mapOf(count, /^(?:0|[1-9]\d*)$/);
 const groupShape = shape({
   host: text,
@@ -128,16 +137,12 @@ const KINDS: Record<StoreRecord['kind'], Check> = {
   incident: (value, depth) => head(value, depth) ?? body(value, depth),
   counts: shape({
     time,
-    writer: shape({
-      id: anyString,
-      host: text,
-      pid: optional(count),
-      thread: number,
-      app,
-      task: optional(shape({ scope: anyString, tid: count, started: anyString })),
-    }),
+    writer: checkWriter,
     ended: is((value) => typeof value === 'boolean'),
     applied: listOf(anyString),
+    watchers: optional(
+      shape({ watching: listOf(anyString), left: listOf(shape({ what: anyString, reason: anyString })) }),
+    ),
     rows: listOf(
       shape({
         ...described,

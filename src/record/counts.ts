@@ -39,6 +39,14 @@ export interface WriterStatus {
   ended: boolean;
   /** The newest unblock requests that it has applied. */
   applied: readonly string[];
+  /** Only under `ffdc/auto`. */
+  watchers?: Watchers | undefined;
+}
+
+/** What a process watches, such as `express 5.3.0` or `locals`, and what it had to leave alone. */
+export interface Watchers {
+  watching: readonly string[];
+  left: readonly { what: string; reason: string }[];
 }
 
 /** One writer's cumulative counts: all of its rows, or only those that changed. */
@@ -124,6 +132,6 @@ export function rowOfEntry(entry: Entry): CountRow {
   return { id, sourceId, probeId, exception, message, rootCause, count, firstSeen, lastSeen, hours };
 }
 
-export function countsRecord({ writer, time, ended, applied }: WriterStatus, rows: CountRow[]): CountsRecord {
-  return { ffdc: FORMAT_VERSION, kind: 'counts', time, writer, ended, applied, rows };
+export function countsRecord({ writer, time, ended, applied, watchers }: WriterStatus, rows: CountRow[]): CountsRecord {
+  return { ffdc: FORMAT_VERSION, kind: 'counts', time, writer, ended, applied, watchers, rows };
 }

@@ -4,6 +4,9 @@ export const SUMMARY_FILE = 'summary.txt';
 export const CONTROL_FILE = 'control.jsonl';
 export const WRITERS_DIRECTORY = 'writers';
 
+/** Inside the writers' directory: what running processes leave for the case that they die. */
+export const PROCESSES_DIRECTORY = 'processes';
+
 /** An appended file's control file is its own name and this. */
 export const CONTROL_SUFFIX = '.control';
 

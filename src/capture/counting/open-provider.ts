@@ -15,6 +15,8 @@ export interface OpenedProvider {
   /** Absent for `suppress`. */
   provider?: Provider;
   label: string;
+  /** Where it is a directory store. */
+  directory?: string | undefined;
   format: Format | undefined;
   watcher?: ControlWatcher;
 }
@@ -43,7 +45,13 @@ export function openProvider(settings: Settings, base: string, warnings: Warning
   } catch {
     // The first write tries again, and warns if it fails too.
   }
-  return { provider, label: path, format, watcher: new ControlWatcher(controlFile, false) };
+  return {
+    provider,
+    label: path,
+    directory: kind === 'directory' ? path : undefined,
+    format,
+    watcher: new ControlWatcher(controlFile, false),
+  };
 }
 
 /** The environment is read inside `log`, which must not throw, so a wrong value is only warned of. */

@@ -1,5 +1,6 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { Pipe } from '../../providers/pipe.js';
+import type { Watchers } from '../../record/counts.js';
 import type { Configuration } from '../config/configuration.js';
 import type { Warnings } from '../warnings.js';
 import type { Counter } from './counter.js';
@@ -22,6 +23,7 @@ export class Publisher implements Ticking {
   onTick: (() => void) | undefined;
   readonly #counter: Counter;
   readonly #warnings: Warnings;
+  #watchers: Watchers | undefined;
   #isClosed = false;
   #exitStart: number | undefined;
 
@@ -34,6 +36,13 @@ export class Publisher implements Ticking {
   /** For options that have moved the store. Unless they name one, an unused instance stays unopened. */
   reopen(isNamed: boolean): void {
     if (!this.#isClosed && (isNamed || this.providers.opened)) this.providers.open();
+  }
+
+  /** Has this and every later writer say what the process watches, even if nothing fails. */
+  announce(watchers: Watchers): void {
+    this.#watchers = watchers;
+    if (!this.providers.opened) this.reopen(true);
+    this.#counter.writer?.announce(watchers);
   }
 
   /** Runs from the timer, and from `log` itself in a loop that never yields to the timer. */
@@ -94,6 +103,7 @@ export class Publisher implements Ticking {
     if (this.providers.current === this.#counter.writer?.provider) return;
     this.#publish('end');
     this.#counter.writer = this.providers.newWriter();
+    this.#counter.writer?.announce(this.#watchers);
     if (this.#counter.writer) startTicking(this);
     else stopTicking(this);
   }

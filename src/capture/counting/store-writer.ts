@@ -2,7 +2,7 @@ import { monotonicNow } from '../../providers/clock.js';
 import { Pipe } from '../../providers/pipe.js';
 import type { Provider, Publication } from '../../providers/provider.js';
 import { type Format, StreamProvider } from '../../providers/stream.js';
-import type { Writer } from '../../record/counts.js';
+import type { Watchers, Writer } from '../../record/counts.js';
 import type { Incident } from '../../record/incident.js';
 import { isThenable } from '../../render/formatter.js';
 import { failureText, type Warnings } from '../warnings.js';
@@ -34,6 +34,7 @@ export class StoreWriter {
   readonly #counts = new Map<Row, KeyCount>();
   #identity: Writer | undefined;
   #applied: string[] = [];
+  #watchers: Watchers | undefined;
   #hasNews = false;
   #publishedAt = -Infinity;
   #failedPublications = 0;
@@ -71,6 +72,11 @@ export class StoreWriter {
     this.#hasNews = true;
   }
 
+  announce(watchers: Watchers | undefined): void {
+    this.#watchers = watchers;
+    this.#hasNews ||= watchers !== undefined;
+  }
+
   /** Stores an incident and returns where. If that fails, the key is armed again, after a wait that keeps doubling. */
   store(incident: Incident, row: Row): string | undefined {
     const failed = (failure: unknown): string | undefined => {
@@ -96,7 +102,7 @@ export class StoreWriter {
 
   /** `news` waits while the provider keeps failing; the others always try. */
   publish(occasion: Occasion): void {
-    if (this.#isPublishing || (this.#counts.size === 0 && this.#applied.length === 0)) return;
+    if (this.#isPublishing || this.#isSilent) return;
     const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
     if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
     const entries = Array.from(this.#counts, ([row, keyCount]) => keyCount.entry(row.description));
@@ -106,6 +112,7 @@ export class StoreWriter {
       time,
       ended: occasion.endsWith('end'),
       applied: this.#applied,
+      watchers: this.#watchers,
       flush: occasion === 'flush' || occasion === 'end',
     };
     const failed = (failure: unknown): void => {
@@ -136,6 +143,12 @@ export class StoreWriter {
 
   forgetIncidents(row: Row): void {
     this.#counts.get(row)?.forgetIncidents();
+  }
+
+  /** A stream is the application's own output, so it hears of watchers only along with counts. */
+  get #isSilent(): boolean {
+    const announces = this.#watchers !== undefined && !(this.provider instanceof StreamProvider);
+    return this.#counts.size === 0 && this.#applied.length === 0 && !announces;
   }
 
   #attempt(work: () => unknown): unknown {

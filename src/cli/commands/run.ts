@@ -40,10 +40,13 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
   const { env, stdin } = terminal.io;
   const entry = flags.auto ? './auto/index.js' : './integrations/register.js';
   const preload = JSON.stringify(createRequire(import.meta.url).resolve(entry));
+  const log = storeFor(flags.store ?? (env.FFDC_LOG || './ffdc/'));
+  const deaths = flags.auto ? new (await import('./run-deaths.js')).RunDeaths(log, terminal) : undefined;
   const childEnv = {
     ...env,
     ...withoutVariable(flags, env),
-    FFDC_LOG: storeFor(flags.store ?? (env.FFDC_LOG || './ffdc/')),
+    ...deaths?.env,
+    FFDC_LOG: log,
     NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} --require ${preload}`.trim(),
   };
 
@@ -63,6 +66,7 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
     });
   });
   for (const name of PASSED_ON) process.off(name, passOn);
+  deaths?.settle(child.pid, status, signal);
   if (signal === null) return status ?? 1;
   // Ending the same way tells a shell or supervisor the truth. SIGUSR1 would only start the inspector.
   if (signal !== 'SIGUSR1') process.kill(process.pid, signal);

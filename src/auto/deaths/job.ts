@@ -1,0 +1,111 @@
+import type { Session } from 'node:inspector/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HEARTBEAT } from '../../control/liveness.js';
+import { withSession } from '../worker/session.js';
+import { allocatorsOf } from './allocators.js';
+import { type Memory, VitalsFile } from './vitals-file.js';
+
+export interface MemoryJob {
+  shared: Int32Array;
+  /** The lower of the heap's limit and the process's. */
+  limit: number;
+  root: string;
+  isSampling: boolean;
+}
+
+/** The share of the limit at which the allocators are first asked for, and the growth after which they are again. */
+const [FIRST_SAMPLE, NEXT_SAMPLE] = [0.4, 0.2];
+
+/** Asking makes V8 collect all garbage. After a false alarm, the worker rests this many times as long as that took. */
+const REST = 50;
+
+/** The quickest growth that the worker keeps up with, in bytes a millisecond, and the bounds of its pause. */
+const [FASTEST_GROWTH, MIN_PAUSE, MAX_PAUSE] = [4 * 2 ** 20, 15, 1000];
+
+/** A smaller change of the process's size is not worth writing. */
+const NOTABLE_CHANGE = 0.02;
+
+/** In the worker: keeps the vitals fresh even while the main thread is stuck, and samples the heap as it fills. */
+export async function watchMemory({ shared, limit, root, isSampling }: MemoryJob): Promise<void> {
+  const file = new VitalsFile(shared);
+  const sampler = isSampling ? new Sampler(file, limit, root) : undefined;
+  let written = { rss: 0, at: 0 };
+  for (;;) {
+    const memory = estimate(file.measured, limit);
+    if (
+      Math.abs(memory.rss - written.rss) > NOTABLE_CHANGE * written.rss ||
+      performance.now() - written.at > HEARTBEAT / 2
+    ) {
+      file.writeMemory(memory);
+      written = { rss: memory.rss, at: performance.now() };
+    }
+    sampler?.consider(memory);
+    await sleep(Math.min(MAX_PAUSE, Math.max(MIN_PAUSE, (limit - memory.heapUsed) / FASTEST_GROWTH)));
+  }
+}
+
+/** The process's size is the one figure that a worker can read without disturbing the main thread. */
+function estimate(measured: Memory, limit: number): Memory {
+  const rss = currentRss() ?? measured.rss;
+  const heapUsed = Math.min(Math.max(limit, measured.heapUsed), measured.heapUsed + Math.max(0, rss - measured.rss));
+  return { rss, heapUsed, heapTotal: Math.max(heapUsed, measured.heapTotal) };
+}
+
+function currentRss(): number | undefined {
+  try {
+    return process.memoryUsage.rss();
+  } catch {
+    // It opens a file, which fails when the process has no descriptors left.
+    return undefined;
+  }
+}
+
+class Sampler {
+  #threshold: number;
+  #restsUntil = 0;
+  #isAsking = false;
+
+  constructor(
+    private readonly file: VitalsFile,
+    private readonly limit: number,
+    private readonly root: string,
+  ) {
+    this.#threshold = FIRST_SAMPLE * limit;
+  }
+
+  /** It does not wait for the answer, which a thread that is dying never gives. */
+  consider({ heapUsed }: Memory): void {
+    // A heap that has recovered may fill again, with something else.
+    this.#threshold = Math.max(
+      FIRST_SAMPLE * this.limit,
+      Math.min(this.#threshold, heapUsed + NEXT_SAMPLE * this.limit),
+    );
+    if (heapUsed < this.#threshold || this.#isAsking || performance.now() < this.#restsUntil) return;
+    this.#isAsking = true;
+    void withSession((session) => this.#sample(session))
+      .catch(() => (this.#restsUntil = performance.now() + HEARTBEAT))
+      .finally(() => (this.#isAsking = false));
+  }
+
+  async #sample(session: Session): Promise<void> {
+    // What grew may have been buffers, which lie outside the heap.
+    if ((await this.#measure(session)) < this.#threshold) return;
+    const start = performance.now();
+    const [{ profile }, heapLive] = await Promise.all([
+      session.post('HeapProfiler.getSamplingProfile'),
+      this.#measure(session),
+    ]);
+    this.file.writeSample({ heapLive, allocators: allocatorsOf(profile, this.root) });
+    const hasGrown = heapLive >= this.#threshold - (NEXT_SAMPLE / 2) * this.limit;
+    if (hasGrown) this.#threshold = heapLive + NEXT_SAMPLE * this.limit;
+    else this.#restsUntil = performance.now() + REST * (performance.now() - start);
+  }
+
+  async #measure(session: Session): Promise<number> {
+    const usage = (await session.post('Runtime.getHeapUsage')) as unknown as { usedSize: number; totalSize: number };
+    const memory = { rss: currentRss() ?? 0, heapUsed: usage.usedSize, heapTotal: usage.totalSize };
+    this.file.measured = memory;
+    this.file.writeMemory(memory);
+    return usage.usedSize;
+  }
+}

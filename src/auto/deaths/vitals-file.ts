@@ -1,0 +1,89 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { applyMode, makeDirectory, remove } from '../../providers/files.js';
+import type { ProcessPlace } from '../../providers/processes/place.js';
+import {
+  HEAD_LINE_BYTES,
+  type HeapSample,
+  MEMORY_LINE_BYTES,
+  type MemorySeen,
+  SAMPLE_LINE_BYTES,
+  type VitalsHead,
+} from '../../record/vitals.js';
+
+/** What the main thread and the worker share, by position. Sizes are in KiB. */
+const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4 } as const;
+const NO_FILE = -1;
+
+export type Memory = Pick<MemorySeen, 'rss' | 'heapUsed' | 'heapTotal'>;
+
+/** The open file of this process's vitals. Both threads write to it, in place, so once it is removed it stays removed. */
+export class VitalsFile {
+  #path: string | undefined;
+
+  constructor(readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(20)).fill(NO_FILE, 0, 1)) {}
+
+  /** What the main thread or the inspector last measured. */
+  get measured(): Memory {
+    const bytes = (slot: number): number => Atomics.load(this.shared, slot) * 1024;
+    return { rss: bytes(SLOTS.rss), heapUsed: bytes(SLOTS.heapUsed), heapTotal: bytes(SLOTS.heapTotal) };
+  }
+
+  set measured(memory: Memory) {
+    for (const name of ['rss', 'heapUsed', 'heapTotal'] as const)
+      Atomics.store(this.shared, SLOTS[name], memory[name] / 1024);
+  }
+
+  open({ folder, options }: ProcessPlace, head: VitalsHead): void {
+    this.close();
+    makeDirectory(folder, options);
+    const path = join(folder, `${head.writer.id}.vitals`);
+    Atomics.store(this.shared, SLOTS.fd, openSync(path, 'wx', options.mode));
+    this.#path = path;
+    this.#withFile((fd) => applyMode(fd, options));
+    this.#writeLine(head, MEMORY_LINE_BYTES, HEAD_LINE_BYTES);
+  }
+
+  writeMemory(memory: Omit<MemorySeen, 'time'>): void {
+    this.#writeLine({ time: new Date().toISOString(), ...memory }, 0, MEMORY_LINE_BYTES);
+  }
+
+  writeSample(sample: HeapSample): void {
+    this.#writeLine(sample, MEMORY_LINE_BYTES + HEAD_LINE_BYTES, SAMPLE_LINE_BYTES);
+  }
+
+  close(): void {
+    if (this.#path === undefined) return;
+    remove(this.#path);
+    this.#path = undefined;
+    this.#withFile((fd) => {
+      Atomics.store(this.shared, SLOTS.fd, NO_FILE);
+      closeSync(fd);
+    });
+  }
+
+  #writeLine(fields: object, position: number, width: number): void {
+    const [text, line] = [JSON.stringify(fields), Buffer.alloc(width, ' ')];
+    if (Buffer.byteLength(text) >= width) return;
+    line.write(text);
+    line.write('\n', width - 1);
+    this.#withFile((fd) => writeSync(fd, line, 0, width, position));
+  }
+
+  /** Under a lock, or the worker could write to a descriptor that has been closed and become the application's. */
+  #withFile(work: (fd: number) => unknown): void {
+    const { shared } = this;
+    while (Atomics.compareExchange(shared, SLOTS.lock, 0, 1) !== 0) {
+      if (Atomics.wait(shared, SLOTS.lock, 1, 20) === 'timed-out') return;
+    }
+    try {
+      const fd = Atomics.load(shared, SLOTS.fd);
+      if (fd !== NO_FILE) work(fd);
+    } catch {
+      // A full disk, which the store's own writes report.
+    } finally {
+      Atomics.store(shared, SLOTS.lock, 0);
+      Atomics.notify(shared, SLOTS.lock);
+    }
+  }
+}

@@ -1,0 +1,1 @@
+export function watchLoop(_data: unknown): void {}

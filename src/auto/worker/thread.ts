@@ -1,0 +1,52 @@
+import { join } from 'node:path';
+import type { Worker } from 'node:worker_threads';
+import { type JobMessage, type JobName, SESSION_STATE } from './protocol.js';
+
+/** How long an exit waits for the worker to let go of the inspector, in milliseconds. */
+const MAX_EXIT_WAIT = 1000;
+
+let worker: Worker | undefined;
+
+/**
+ * Has a job run in the one worker thread that watches this one, also while it is stuck. The worker starts at once,
+ * since a script may never yield to a timer. `onLoss` hears if there can be no worker, or if it ends.
+ */
+export function addJob(name: JobName, data: unknown, onLoss: (reason: string) => void): void {
+  try {
+    worker ??= startWorker();
+    worker.on('error', (failure: Error) => onLoss(`its worker thread failed: ${failure.message}`));
+    worker.postMessage({ name, data } satisfies JobMessage);
+  } catch (failure) {
+    const isDenied = (failure as NodeJS.ErrnoException).code === 'ERR_ACCESS_DENIED';
+    onLoss(isDenied ? 'worker threads are not allowed' : `no worker thread starts: ${(failure as Error).message}`);
+  }
+}
+
+function startWorker(): Worker {
+  const state = new Int32Array(new SharedArrayBuffer(4));
+  const started = new (process.getBuiltinModule('node:worker_threads').Worker)(
+    join(import.meta.dirname, '../../cjs/auto/worker.js'),
+    {
+      workerData: state,
+      // Without these two, the application's preloads would run in it.
+      execArgv: [],
+      env: {},
+      // Its output stays its own, so that process.stdout is not touched.
+      stdout: true,
+      stderr: true,
+      trackUnmanagedFds: false,
+      resourceLimits: { maxYoungGenerationSizeMb: 1 },
+    },
+  );
+  started.unref();
+  process.on('exit', () => closeSessions(state));
+  return started;
+}
+
+/** Node.js prints "Waiting for the debugger to disconnect..." if a worker's session outlasts the exit listeners. */
+function closeSessions(state: Int32Array): void {
+  const { connected, closed } = SESSION_STATE;
+  if (Atomics.exchange(state, 0, closed) !== connected) return;
+  // The main thread answers the inspector even while it waits.
+  Atomics.wait(state, 0, closed, MAX_EXIT_WAIT);
+}

@@ -1,0 +1,69 @@
+import { rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { AppendedFileProvider } from '../../providers/appended-file.js';
+import { type Destination, destinationOf } from '../../providers/destination.js';
+import { DEFAULT_MODE } from '../../providers/files.js';
+import { Pipe } from '../../providers/pipe.js';
+import { processesFolder, RUN_VARIABLE } from '../../providers/processes/place.js';
+import { settleRemains, signalOf, storeIn } from '../../providers/processes/settle.js';
+import { StreamProvider } from '../../providers/stream.js';
+import type { Incident } from '../../record/incident.js';
+import { randomId } from '../../record/key.js';
+import { compareText } from '../../record/moment.js';
+import type { Vitals } from '../../record/vitals.js';
+import type { Terminal } from '../output/terminal.js';
+
+const OPTIONS = { mode: DEFAULT_MODE, durable: false };
+
+/** The part of `ffdc run --auto` that outlives the command, and records how it died. */
+export class RunDeaths {
+  /** To add to the command's environment. */
+  readonly env: NodeJS.ProcessEnv;
+  readonly #destination: Destination;
+  readonly #terminal: Terminal;
+  readonly #run: string;
+
+  constructor(log: string, terminal: Terminal) {
+    this.#destination = destinationOf(log, '.');
+    this.#terminal = terminal;
+    // A process makes the folder when it needs it, so its name must not be one that can be guessed.
+    this.#run = join(tmpdir(), `ffdc-run-${randomId()}`);
+    this.env = { [RUN_VARIABLE]: this.#run };
+  }
+
+  settle(pid: number | undefined, status: number | null, signal: string | null): void {
+    const destination = this.#destination;
+    const ending = {
+      signal: signalOf(status, signal),
+      isLast: true,
+      pick: (ended: Vitals[]) => this.#victim(ended, pid),
+    };
+    try {
+      const folders = [this.#run, ...(destination.kind === 'directory' ? [processesFolder(destination.path)] : [])];
+      for (const folder of folders) settleRemains(folder, (incident) => this.#store(incident), ending);
+      rmSync(this.#run, { recursive: true, force: true });
+    } catch (failure) {
+      this.#terminal.warn(`cannot record how the command ended: ${(failure as Error).message}.`);
+    }
+  }
+
+  /** The command itself; or, behind npm or a shell, the process of this run that was seen last. */
+  #victim(ended: Vitals[], pid: number | undefined): Vitals | undefined {
+    const ours = ended.filter(({ run }) => run === this.#run).sort((a, b) => compareText(b.time, a.time));
+    return ours.find(({ writer }) => writer.pid === pid) ?? ours[0];
+  }
+
+  #store(incident: Incident): void {
+    const destination = this.#destination;
+    const format = (['text', 'json'] as const).find(
+      (name) => name === this.#terminal.io.env.FFDC_FORMAT?.toLowerCase(),
+    );
+    if (destination.kind === 'directory') storeIn(destination.path, OPTIONS)(incident);
+    else if (destination.kind === 'file') new AppendedFileProvider(destination.path, OPTIONS).writeIncident(incident);
+    else if (destination.kind === 'stdout' || destination.kind === 'stderr') {
+      new StreamProvider(Pipe[destination.kind], format).writeIncident(incident);
+      Pipe[destination.kind].drain('flush');
+    }
+  }
+}
