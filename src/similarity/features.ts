@@ -87,9 +87,12 @@ export function templateOf(message: string): string[] {
   return wordsOf(message.replace(/"[^"\n]*"/g, '0'));
 }
 
+/** Where Linux starts handing out ports. Other systems start higher. */
+const FIRST_EPHEMERAL_PORT = 32_768;
+
 /** A port that the system hands out is another one after each restart. */
 export function withoutEphemeral(address: string): string {
-  return address.replace(/:(\d+)$/, (port, number) => (Number(number) >= 32_768 ? ':#' : port));
+  return address.replace(/:(\d+)$/, (port, number) => (Number(number) >= FIRST_EPHEMERAL_PORT ? ':#' : port));
 }
 
 export function codeWordsOf(code: string): string[] {

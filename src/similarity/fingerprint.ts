@@ -22,7 +22,9 @@ export interface FingerprintFrame {
   package?: string;
 }
 
-const MAX_FRAMES = 30;
+/** Of the application's frames, and of the libraries'. One further down would weigh under a hundredth of the first. */
+const MAX_FRAMES = 15;
+/** What tells a message from others comes early, and the file of known problems stays readable. */
 const MAX_MESSAGE = 300;
 const JAVA_RUNTIME = /^(?:java|javax|jdk|sun|com\.sun\.proxy)\.|^\[internal/;
 
@@ -36,8 +38,8 @@ export function fingerprintOf({ error, exception, message, callStack = [] }: Inc
   const distinct = new Map(frames.map(stripped).map((frame) => [JSON.stringify(frame), frame]));
   const all = [...distinct.values()];
   const kept = new Set([
-    ...all.filter(({ app }) => app).slice(0, MAX_FRAMES / 2),
-    ...all.filter(({ app }) => !app).slice(0, MAX_FRAMES / 2),
+    ...all.filter(({ app }) => app).slice(0, MAX_FRAMES),
+    ...all.filter(({ app }) => !app).slice(0, MAX_FRAMES),
   ]);
   return {
     exception: root ? `${root.name}${root.code ? `[${root.code}]` : ''}` : exception,

@@ -3,7 +3,9 @@ import type { IncidentRecord } from '../record/incident.js';
 import { anyString, is, isObject, listOf, optional, shape } from '../record/schema.js';
 import { typeOf } from './features.js';
 import { type Fingerprint, fingerprintOf } from './fingerprint.js';
-import { isSameProblem, likeness, type Profile, profileOf } from './likeness.js';
+import { likeness } from './likeness.js';
+import { type Profile, profileOf } from './profile.js';
+import { isSameProblem } from './same-problem.js';
 
 export const DEFAULT_KNOWN_FILE = 'ffdc-known.json';
 
@@ -112,7 +114,7 @@ export class KnownProblems {
       .filter(({ problem, profile: known }) => isSame(known, problem.key))
       .map(({ problem, profile: known }) => ({
         problem,
-        score: likeness(known, profile, () => 1).score + Number(problem.key === incident.key),
+        score: likeness(known, profile).score + Number(problem.key === incident.key),
       }))
       .sort((a, b) => b.score - a.score)[0]?.problem;
   }
