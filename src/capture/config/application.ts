@@ -1,5 +1,6 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { addAlias } from '../../record/path-aliases.js';
 import { isObject } from '../../record/schema.js';
 import type { Options } from './options.js';
 
@@ -25,6 +26,7 @@ export function currentDirectory(): string {
 export function findApplication(given: NonNullable<Options['app']>): Application {
   const root =
     given.root === undefined ? packageAround(mainDirectory()) : realPath(resolve(START_DIRECTORY, given.root));
+  noteLinks(root);
   const manifest = manifestOrNothing(root);
   const text = (value: unknown): string | undefined => (typeof value === 'string' ? value.slice(0, 214) : undefined);
   return { root, name: text(given.name ?? manifest?.name), version: text(given.version ?? manifest?.version) };
@@ -35,10 +37,27 @@ export function readManifest(directory: string): Record<string, unknown> {
   return isObject(json) ? json : {};
 }
 
-function mainDirectory(): string {
+function mainScript(): string | undefined {
   const script = underPm2('pm_exec_path') ?? process.argv[1];
   const isEval = process.execArgv.some((argument) => /^(?:-[ep]|-pe|--eval|--print)(?:=|$)/.test(argument));
-  if (!script || isEval || !/[/\\]/.test(script)) return START_DIRECTORY;
+  return script && !isEval && /[/\\]/.test(script) ? script : undefined;
+}
+
+/** Looked up now and not frame by frame, since a link such as `current` moves on with the next release. */
+function noteLinks(root: string): void {
+  const script = mainScript();
+  if (!script) return;
+  addAlias(script, realPath(script));
+  for (let folder = dirname(script); folder !== dirname(folder); folder = dirname(folder)) {
+    const real = realPath(folder);
+    if (real === folder) break;
+    if (real.startsWith(root)) addAlias(folder, real);
+  }
+}
+
+function mainDirectory(): string {
+  const script = mainScript();
+  if (!script) return START_DIRECTORY;
   // `node .` gives the directory itself, and a path without its extension does not exist: neither is harmed by this.
   const real = realPath(script);
   if (/[/\\]node_modules[/\\]/.test(real)) return START_DIRECTORY;

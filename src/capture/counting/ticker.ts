@@ -1,4 +1,4 @@
-import { clearInterval, setInterval } from 'node:timers';
+import { repeatEvery } from '../../providers/clock.js';
 
 /**
  * Counts are published and requests applied within a second. Waking up is all that an idle process pays, so a tick is
@@ -16,20 +16,20 @@ export interface Ticking {
 
 // All instances share one timer and one exit listener, so any number of them raises no listener warning.
 const members = new Set<Ticking>();
-let timer: NodeJS.Timeout | undefined;
+let stopTimer: (() => void) | undefined;
 let hasExited = false;
 
 export function startTicking(member: Ticking): void {
   members.add(member);
-  if (timer) return;
-  timer = setInterval(tickAll, TICK).unref();
+  if (stopTimer) return;
+  stopTimer = repeatEvery(TICK, tickAll);
   process.on('exit', exitAll);
 }
 
 export function stopTicking(member: Ticking): void {
   if (!members.delete(member) || members.size > 0) return;
-  clearInterval(timer);
-  timer = undefined;
+  stopTimer?.();
+  stopTimer = undefined;
   process.off('exit', exitAll);
 }
 
