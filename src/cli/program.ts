@@ -9,6 +9,7 @@ export const COMMANDS: Record<string, () => Promise<{ declare(context: Context):
   summary: () => import('./commands/summary.js'),
   show: () => import('./commands/show.js'),
   tail: () => import('./commands/tail.js'),
+  status: () => import('./commands/status.js'),
   unblock: () => import('./commands/unblock.js'),
   similar: () => import('./commands/similar.js'),
   known: () => import('./commands/known.js'),

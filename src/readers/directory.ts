@@ -1,5 +1,6 @@
 import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
+import { readIncidentStart } from '../control/incident-start.js';
 import { RecordError } from '../record/check-record.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
 import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
@@ -143,6 +144,10 @@ class IncidentFile implements FoundIncident {
 
   load(): IncidentRecord {
     return loadIncident(this.location, () => this.raw());
+  }
+
+  peekVariant(): string | undefined {
+    return readIncidentStart(this.location)?.variant;
   }
 
   raw(): string {

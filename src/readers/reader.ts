@@ -46,6 +46,8 @@ export interface FoundIncident extends IncidentPlace {
   readonly id: string;
   /** Throws a StoreError if the incident turns out to be damaged or gone. */
   load(): IncidentRecord;
+  /** For one that was only listed: its variant, from the start of its file. */
+  peekVariant?(): string | undefined;
   /** The original text. */
   raw(): string;
   /** The original bytes, where the incident is a file whose encoding may not be UTF-8. */

@@ -15,6 +15,9 @@ const V8_SIGNAL = /^SIG(?:ABRT|TRAP|ILL)$/;
 const HEAP = { brim: 0.95, full: 0.8, fullAtAbort: 0.55, live: 0.35 };
 const MEMORY_FULL = 0.85;
 
+const NO_SAMPLE =
+  'The allocating functions are unknown: the heap filled at once, V8 could not interrupt the loop, or sampling was off.';
+
 export function isFatalSignal(signal: string): boolean {
   return FATAL_SIGNAL.test(signal);
 }
@@ -57,6 +60,7 @@ export function deathOf(vitals: Vitals, signal?: string, time = vitals.time): In
     process: { ...vitals.process, uptime, memory: { rss, heapUsed, heapTotal } },
     error: { type: 'error', name, message: text, code, frames, fields },
     context: [],
+    notes: name === 'HeapExhausted' && allocators.length === 0 ? [NO_SAMPLE] : undefined,
     uid: incidentUid(id, writer.id, 1),
   };
 }

@@ -25,6 +25,8 @@ export interface IncidentRecord extends IncidentHead {
   error: Value;
   /** The stack of the logging call, kept when what was thrown has no stack, or none with an application frame. */
   callStack?: Frame[];
+  /** Set where `callStack` is the stack of the throw, not that of the logging call. */
+  callStackAt?: 'throw';
   /** The OpenTelemetry trace that was active. */
   traceId?: string;
   reporter?: Value;

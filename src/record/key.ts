@@ -1,3 +1,5 @@
+import { sha256 } from './sha256.js';
+
 /** The three parts that tell one failure from another. */
 export interface KeyParts {
   readonly sourceId: string;
@@ -15,9 +17,7 @@ export interface Key extends KeyParts {
 export const KEY_ID = /^[0-9a-f]{12}$/;
 
 export function makeKey({ sourceId, probeId, exception }: KeyParts): Key {
-  // Loading node:crypto costs more than importing this whole library, so it waits for the first key.
-  const { hash } = process.getBuiltinModule('node:crypto');
-  const id = hash('sha256', JSON.stringify([sourceId, probeId, exception])).slice(0, 12);
+  const id = sha256(JSON.stringify([sourceId, probeId, exception])).slice(0, 12);
   return keyWithId(id, { sourceId, probeId, exception });
 }
 
@@ -27,5 +27,24 @@ export function keyWithId(id: string, { sourceId, probeId, exception }: KeyParts
 
 /** Sixteen random hex digits, for writers and requests: pids and clocks repeat across containers. */
 export function randomId(): string {
-  return process.getBuiltinModule('node:crypto').randomBytes(8).toString('hex');
+  seed ??= randomSeed();
+  return sha256(`${seed} ${drawn++}`).slice(0, 16);
+}
+
+let seed: string | undefined;
+let drawn = 0;
+
+/** From the system's device where there is one, since that is many times quicker than loading node:crypto. */
+function randomSeed(): string {
+  const { closeSync, openSync, readSync } = process.getBuiltinModule('node:fs');
+  const bytes = Buffer.alloc(16);
+  try {
+    const fd = openSync('/dev/urandom', 'r');
+    const read = readSync(fd, bytes);
+    closeSync(fd);
+    if (read === bytes.length && process.platform !== 'win32') return bytes.toString('hex');
+  } catch {
+    // Windows, or the permission model.
+  }
+  return process.getBuiltinModule('node:crypto').randomFillSync(bytes).toString('hex');
 }

@@ -16,6 +16,7 @@ export interface IncidentPlace extends Moment {
 export class Merge {
   readonly #totals = new Map<string, KeyTotals>();
   readonly #places = new Map<string, Map<string, IncidentPlace>>();
+  readonly #variants = new Map<string, Set<string>>();
   /** One copy of each writer's id, for all its keys. */
   readonly #writers = new Map<string, string>();
 
@@ -31,9 +32,15 @@ export class Merge {
 
   /** Counts an incident that no count may mention yet. */
   addIncident(head: IncidentHead): void {
+    this.addVariant(head.id, head.variant);
     const series = seriesOfIncident(head);
     if (head.writer === undefined) this.#totalsOf(series.key).addLoose(series);
     else this.addSeries(series);
+  }
+
+  addVariant(id: string, variant: string | undefined): void {
+    if (variant !== undefined)
+      this.#variants.set(id, (this.#variants.get(id) ?? new Set<string>()).add(detached(variant)));
   }
 
   /** Notes where an incident lies. Of copies, the first stands. */
@@ -66,10 +73,13 @@ export class Merge {
   /** `include` limits the counts that are added up. */
   entry(id: string, include?: (origin: Pick<Series, 'appVersion'>) => boolean): MergedEntry | undefined {
     const places = [...(this.#places.get(id)?.values() ?? [])].sort(comparePlaces);
-    return this.#totals.get(id)?.total(
+    const entry = this.#totals.get(id)?.total(
       places.map(({ location }) => location),
       include,
     );
+    const variants = this.#variants.get(id)?.size ?? 0;
+    if (entry && variants > 1) entry.variants = variants;
+    return entry;
   }
 
   /** Every key, in the order of first appearance. */

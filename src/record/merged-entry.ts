@@ -15,6 +15,8 @@ export interface MergedEntry extends Key {
   firstSeenLocal?: string;
   lastSeenLocal?: string;
   incidents: string[];
+  /** How many variants have an incident stored, where that is over one. */
+  variants?: number;
   hours: Hours;
   /** The count by host and by application version, where they are known. */
   hosts: Record<string, number>;

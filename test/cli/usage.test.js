@@ -54,7 +54,7 @@ test('--version prints the version', async () => {
   expect((await cli(['--version'])).out).toBe(`${JSON.parse(read(ROOT, 'package.json')).version}\n`);
 });
 
-test.each(['', 'summary', 'show', 'tail', 'unblock', 'similar', 'known', 'export', 'prune', 'run'])(
+test.each(['', 'summary', 'show', 'tail', 'status', 'unblock', 'similar', 'known', 'export', 'prune', 'run'])(
   'the help of "ffdc %s" has examples, fits a screen, and is in the reference',
   async (command) => {
     const { status, out } = await cli([...(command ? [command] : []), '--help']);

@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import { setInterval } from 'node:timers';
 import { HEARTBEAT } from '../../control/liveness.js';
+import { repeatEvery } from '../../providers/clock.js';
 import { type ProcessPlace, RUN_VARIABLE } from '../../providers/processes/place.js';
 import { type Ending, settleRemains, signalOf, storeIn } from '../../providers/processes/settle.js';
 import { isFatalSignal } from '../../record/death.js';
@@ -45,7 +45,7 @@ class DeathWatch {
       child.once('exit', (status, signal) => this.#quietly(() => this.#childEnded(child, signalOf(status, signal))));
     });
     const beat = (): void => this.#quietly(() => this.#beat());
-    setInterval(beat, BEAT).unref();
+    repeatEvery(BEAT, beat);
     beat();
   }
 

@@ -6,9 +6,11 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblems } from '../../similarity/known-problems.js';
+import { CliError } from '../failure.js';
 import { examples, KEY, marking, reading } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
+import { otherVariants } from '../output/variants.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownProblems } from '../query/known-file.js';
 import { noIncident, readKey } from '../query/one-key.js';
@@ -18,6 +20,7 @@ import type { Context } from './context.js';
 interface ShowFlags extends StoreFlags, KnownFlags {
   first?: boolean;
   all?: boolean;
+  variant?: string;
   json?: boolean;
   markdown?: boolean;
   raw?: boolean;
@@ -31,6 +34,7 @@ export function declare({ program, terminal, done }: Context): void {
     .optionsGroup('Output:')
     .option('--first', 'the first incident instead')
     .addOption(new Option('--all', 'every incident, oldest first').conflicts('first'))
+    .addOption(new Option('--variant <hash>', 'the newest incident of this variant').conflicts(['first', 'all']))
     .option('--json', 'print one record a line')
     .addOption(new Option('--markdown', 'print it ready for a ticket').conflicts('json'))
     .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
@@ -42,8 +46,9 @@ export function declare({ program, terminal, done }: Context): void {
 async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
   const stores = new Stores(flags, terminal);
   const known = knownProblems(flags, terminal);
-  const { entry, kept } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
-  const candidates = flags.all || flags.first ? kept.of(entry.id) : kept.of(entry.id).reverse();
+  const { entry, kept, variants } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
+  const inOrder = flags.all || flags.first ? kept.of(entry.id) : kept.of(entry.id).reverse();
+  const candidates = flags.variant === undefined ? inOrder : [ofVariant(flags.variant, variants, entry)];
 
   const parts: (string | Buffer)[] = [];
   let shown = 0;
@@ -53,7 +58,9 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
     const gap = shown++ === 0 || flags.json ? '' : '\n';
     const text = flags.raw
       ? rawOf(found, terminal.isInteractive && flags.output === undefined)
-      : gap + (await render(incident, found.location, entry, known, flags, terminal));
+      : gap +
+        (await render(incident, found.location, entry, known, flags, terminal)) +
+        variantList(incident, variants, flags, terminal);
     if (flags.output === undefined) await terminal.write(text);
     else parts.push(text);
     if (!flags.all) break;
@@ -62,6 +69,29 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
   if (flags.output !== undefined)
     await (await import('../output/file.js')).writeOutput(flags.output, parts, stores, terminal);
   return 0;
+}
+
+function ofVariant(query: string, variants: Map<string, FoundIncident>, { key }: MergedEntry): FoundIncident {
+  const [found, another] = [...variants].filter(([hash]) => hash.startsWith(query.toLowerCase()));
+  if (found && !another) return found[1];
+  const stored = variants.size > 0 ? `Its variants are ${[...variants.keys()].join(', ')}` : 'It has none stored';
+  throw new CliError(`"${query}" does not name one variant of ${key}. ${stored}.`);
+}
+
+/** Only the plain form of one incident lists the others. */
+function variantList(
+  shown: IncidentRecord,
+  variants: Map<string, FoundIncident>,
+  flags: ShowFlags,
+  terminal: Terminal,
+): string {
+  if (flags.all || flags.json || flags.markdown) return '';
+  const others = [...variants].flatMap(
+    ([hash, found]) => (hash !== shown.variant && loadOrWarn(found, terminal)) || [],
+  );
+  const width = terminal.isInteractive && flags.output === undefined ? terminal.columns : Infinity;
+  const lines = otherVariants(shown, others, flags.output === undefined ? terminal.style : PLAIN, width);
+  return lines.map((line) => `${line}\n`).join('');
 }
 
 async function render(

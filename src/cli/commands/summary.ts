@@ -33,6 +33,9 @@ const ORDERS = new Map<string, Order>([
   ['source', (a, b) => compareText(a.sourceId.toLowerCase(), b.sourceId.toLowerCase())],
 ]);
 
+const AUTO_HINT =
+  'To capture the errors that an application handles too, start it with\n"ffdc run --auto -- <command>". "ffdc status" tells whether that is on.\n';
+
 /** The lines of a screen that are not rows: the header, the footer, the command and the next prompt. */
 const SCREEN_MARGIN = 5;
 
@@ -70,7 +73,8 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
       ? `No failures are recorded in ${stores.label}.`
       : 'No entries match the filters.';
     const isScreen = terminal.isInteractive && flags.output === undefined;
-    if (entries.length === 0) return `${visible(nothing)}\n`;
+    const hint = isScreen && selection.contents.merge.isEmpty ? AUTO_HINT : '';
+    if (entries.length === 0) return `${visible(nothing)}\n${hint}`;
     return `${(isScreen ? await screenOf(entries, limit, terminal) : plainListing(shown, flags.output ? PLAIN : terminal.style, Date.now())).join('\n')}\n`;
   };
 

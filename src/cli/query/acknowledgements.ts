@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { livenessOf } from '../../control/liveness.js';
 import { readControl } from '../../control/requests.js';
-import type { Writer, WriterStatus } from '../../record/counts.js';
+import type { Writer } from '../../record/counts.js';
 import type { Terminal } from '../output/terminal.js';
+import { processOf, WriterStatuses } from './processes.js';
 import { StoreContents } from './store-contents.js';
 import { Stores } from './stores.js';
 import type { Writable } from './writable-stores.js';
@@ -15,7 +16,7 @@ const ONE_ROUND = 1200;
 
 /** Listens for the writers' answers to one request. */
 export class Acknowledgements {
-  readonly #statuses = new Map<string, WriterStatus>();
+  readonly #statuses = new WriterStatuses();
   readonly #applied = new Set<string>();
 
   private constructor(
@@ -42,7 +43,7 @@ export class Acknowledgements {
   async wait(): Promise<{ applied: number; silent: Writer[] }> {
     const start = performance.now();
     const waitedFor = (liveness: string): Writer[] =>
-      [...this.#statuses.values()]
+      this.#statuses.all
         .filter((status) => !this.#applied.has(status.writer.id) && livenessOf(status) === liveness)
         .map(({ writer }) => writer);
     for (let elapsed = 0; elapsed < PATIENCE; elapsed = performance.now() - start) {
@@ -52,7 +53,6 @@ export class Acknowledgements {
       await sleep(40);
     }
     this.stores?.close();
-    const processOf = (writer: Writer): string => `${writer.host} ${writer.task?.scope} ${writer.pid}`;
     const applied = [...this.#applied]
       .map((id) => this.#statuses.get(id)?.writer)
       .map((writer, index) => (writer ? processOf(writer) : index));
@@ -65,12 +65,9 @@ export class Acknowledgements {
   async #read(): Promise<void> {
     const contents = new StoreContents(this.terminal, {
       quiet: true,
-      onWriter: ({ writer, time, ended, applied }) => {
-        // An ended writer stays ended, even if the clock went back or an older copy is read later.
-        const known = this.#statuses.get(writer.id);
-        if (!known || ended || (!known.ended && time >= known.time))
-          this.#statuses.set(writer.id, { writer, time, ended, applied: [] });
-        if (applied.includes(this.request)) this.#applied.add(writer.id);
+      onWriter: (status) => {
+        this.#statuses.add(status);
+        if (status.applied.includes(this.request)) this.#applied.add(status.writer.id);
       },
     });
     await this.stores?.read(contents);

@@ -1,23 +1,34 @@
+import type { FoundIncident } from '../../readers/reader.js';
+import { comparePlaces } from '../../record/merge.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey, mayName } from './find-key.js';
 import { KeptIncidents } from './kept-incidents.js';
-import { StoreContents } from './store-contents.js';
+import { StoreContents, type Wishes } from './store-contents.js';
 import type { Stores } from './stores.js';
 
-/** Reads the stores for one key, keeping its first incident and its `newest` ones. */
+/** Reads the stores for one key, keeping its first incident, its `newest` ones, and the newest of each variant. */
 export async function readKey(
   query: string,
   stores: Stores,
   terminal: Terminal,
   newest: number,
-): Promise<{ entry: MergedEntry; kept: KeptIncidents }> {
+): Promise<{ entry: MergedEntry; kept: KeptIncidents; variants: Map<string, FoundIncident> }> {
   const kept = new KeptIncidents(newest);
-  const contents = new StoreContents(terminal, { only: mayName(query), onIncident: (incident) => kept.add(incident) });
+  const variants = new Map<string, Map<string, FoundIncident>>();
+  const onIncident: Wishes['onIncident'] = (incident, head) => {
+    kept.add(incident);
+    const variant = head ? head.variant : incident.peekVariant?.();
+    if (variant === undefined) return;
+    const ofKey = variants.get(incident.id) ?? new Map<string, FoundIncident>();
+    const other = ofKey.get(variant);
+    if (!other || comparePlaces(other, incident) < 0) variants.set(incident.id, ofKey.set(variant, incident.keep()));
+  };
+  const contents = new StoreContents(terminal, { only: mayName(query), onIncident });
   await stores.read(contents);
   const { id } = findKey(query, contents.merge.keys(), stores.label);
-  return { entry: contents.merge.entry(id) as MergedEntry, kept };
+  return { entry: contents.merge.entry(id) as MergedEntry, kept, variants: variants.get(id) ?? new Map() };
 }
 
 export function noIncident({ id, key, count }: MergedEntry, stores: Stores): CliError {

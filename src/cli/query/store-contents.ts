@@ -26,6 +26,8 @@ export class StoreContents implements Sink {
   isComplete = true;
   readonly #terminal: Terminal;
   readonly #wishes: Wishes;
+  /** Each key's first listed incident, and null once it has a second. */
+  readonly #onlyListed = new Map<string, FoundIncident | null>();
   readonly #passedOver = new Set<string>();
 
   constructor(terminal: Terminal, wishes: Wishes = {}) {
@@ -44,6 +46,7 @@ export class StoreContents implements Sink {
   incident(head: IncidentHead, incident: FoundIncident): void {
     if (!this.#wants(keyWithId(head.id, head))) return;
     this.merge.addIncident(head);
+    if (head.variant !== undefined) this.#noteVariant(incident);
     this.#note(incident, head);
   }
 
@@ -51,6 +54,7 @@ export class StoreContents implements Sink {
     if (this.#passedOver.has(incident.id)) return true;
     const isCounted = this.merge.countOf(incident.id, writer) >= Math.max(1, occurrence);
     if (isCounted) this.#note(incident, undefined);
+    if (isCounted) this.#noteVariant(incident);
     return isCounted;
   }
 
@@ -73,6 +77,15 @@ export class StoreContents implements Sink {
     if (!only || this.merge.key(key.id) || (!this.#passedOver.has(key.id) && only(key))) return true;
     this.#passedOver.add(key.id);
     return false;
+  }
+
+  /** Most keys have one incident, and its file need not be opened to know that they have one variant. */
+  #noteVariant(incident: FoundIncident): void {
+    const { id } = incident;
+    const first = this.#onlyListed.get(id);
+    this.#onlyListed.set(id, first === undefined ? incident : null);
+    if (first === undefined) return;
+    for (const one of [first, incident]) this.merge.addVariant(id, one?.peekVariant?.());
   }
 
   #note(incident: FoundIncident, head: IncidentHead | undefined): void {

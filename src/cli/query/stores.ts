@@ -47,7 +47,7 @@ export class Stores {
     const paths = named.length > 0 ? [...new Set(named)] : usual.length > 0 || !follow ? usual : DEFAULT_STORES;
     if (paths.length === 0) {
       throw new CliError(
-        `No store at ${DEFAULT_STORES.join(' or ')}. Name one with --store <path>, or start the service with FFDC_LOG=./ffdc/ to get one.`,
+        `No store at ${DEFAULT_STORES.join(' or ')}. Name one with --store <path>, or get one: start the service with "ffdc run --auto -- <command>", or with FFDC_LOG=./ffdc/.`,
       );
     }
     const missing = follow ? undefined : paths.find((path) => path !== '-' && isMissing(path));

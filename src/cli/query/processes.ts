@@ -1,0 +1,71 @@
+import { livenessOf } from '../../control/liveness.js';
+import type { Watchers, WriterStatus } from '../../record/counts.js';
+import { groupBy, type NonEmpty } from '../../record/group.js';
+import { compareText } from '../../record/moment.js';
+
+/** One process that has written to a store, with all its threads. `ffdc status --json` prints these. */
+export interface ProcessStatus extends Watchers {
+  host: string | undefined;
+  pid: number | undefined;
+  appName: string | undefined;
+  appVersion: string | undefined;
+  /** Null for a process on another machine that has been silent for a while. */
+  running: boolean | null;
+  lastPublished: string;
+  /** Whether it runs under `ffdc/auto`. */
+  auto: boolean;
+}
+
+/** The last word of each writer, whatever the order in which the stores are read. */
+export class WriterStatuses {
+  readonly #byId = new Map<string, WriterStatus>();
+
+  get all(): WriterStatus[] {
+    return [...this.#byId.values()];
+  }
+
+  get(id: string): WriterStatus | undefined {
+    return this.#byId.get(id);
+  }
+
+  add({ writer, time, ended, watchers }: WriterStatus): void {
+    // An ended writer stays ended, even if the clock went back or an older copy is read later.
+    const known = this.#byId.get(writer.id);
+    if (!known || ended || (!known.ended && time >= known.time))
+      this.#byId.set(writer.id, { writer, time, ended, applied: [], watchers });
+  }
+
+  /** The running ones first, and then the newest. An export's writers name no process, and are left out. */
+  processes(): ProcessStatus[] {
+    const named = this.all.filter(({ writer }) => writer.pid !== undefined);
+    return groupBy(named, ({ writer }) => processOf(writer))
+      .map(statusOf)
+      .sort((a, b) => Number(b.running) - Number(a.running) || compareText(b.lastPublished, a.lastPublished));
+  }
+}
+
+/** The same for every thread of a process. */
+export function processOf({ host, task, pid }: WriterStatus['writer']): string {
+  return `${host} ${task?.scope} ${pid}`;
+}
+
+/** Where a pid has been used again, as in a container, the writers that still run speak for it, or else the last. */
+function statusOf(all: NonEmpty<WriterStatus>): ProcessStatus {
+  const [newest] = all.sort((a, b) => compareText(b.time, a.time));
+  const running = all.filter((status) => livenessOf(status) === 'running');
+  const current = running.length > 0 ? running : [newest];
+  const { writer, time } = running[0] ?? newest;
+  const watching = new Set(current.flatMap(({ watchers }) => watchers?.watching ?? []));
+  const left = new Map(current.flatMap(({ watchers }) => watchers?.left ?? []).map((one) => [one.what, one]));
+  return {
+    host: writer.host,
+    pid: writer.pid,
+    appName: writer.app?.name,
+    appVersion: writer.app?.version,
+    running: running.length > 0 || (livenessOf(newest) === 'ended' ? false : null),
+    lastPublished: time,
+    auto: current.some(({ watchers }) => watchers !== undefined),
+    watching: [...watching],
+    left: [...left.values()],
+  };
+}
