@@ -87,10 +87,7 @@ function instanceOf(recorder: Recorder): Ffdc {
     },
     unblock: (keyOrId) => counter.unblock(keyOrId ?? ''),
     unblockAll: () => void counter.unblock(),
-    flush() {
-      calls.resume();
-      publisher.flush();
-    },
+    flush: () => publisher.flush(),
     configure: (options) => recorder.configure(options),
     registerFormatter: (formatter) => removing(recorder.formatters.add(formatter)),
     registerCollector: (collector) => removing(recorder.collectors.add(collector)),

@@ -28,7 +28,7 @@ export class LoggingCalls {
 
   constructor(recorder: Recorder) {
     this.#recorder = recorder;
-    recorder.publisher.onTick = this.resume;
+    recorder.publisher.catchUp = this.resume;
   }
 
   /** Counts, unless `counted` shows that it has been. Without a `context`, it returns what is due to be written. */

@@ -48,7 +48,7 @@ test.each([
   [[0, 4e9, 9e11].map((time) => `expired at ${new Date(time).toUTCString()} (${new Date(time).toISOString()})`)],
   [["dup key: { _id: ObjectId('65f0aa') }", "dup key: { _id: ObjectId('abcdef') }"]],
   [['x', 'y'.repeat(50), 'z'.repeat(5000)].map((value) => `cannot store "${value}" in the column`)],
-])('the messages %j differ only in data', (messages) => {
+])('messages that differ only in data are one variant (%#)', (messages) => {
   expect(incidentsOf(messages.map((message) => failure(message)))).toHaveLength(1);
 });
 

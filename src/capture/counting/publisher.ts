@@ -20,7 +20,8 @@ export class Publisher implements Ticking {
   readonly providers: ProviderChoice;
   /** The wall-clock time of the last tick. An occurrence that is far from it, either way, brings on the next. */
   tickedAt = -Infinity;
-  onTick: (() => void) | undefined;
+  /** For occurrences that have yet to be counted. */
+  catchUp: (() => void) | undefined;
   readonly #counter: Counter;
   readonly #warnings: Warnings;
   #watchers: Watchers | undefined;
@@ -52,7 +53,7 @@ export class Publisher implements Ticking {
     const counter = this.#counter;
     this.#safely(() => {
       if (!this.providers.opened) this.providers.open();
-      this.onTick?.();
+      this.catchUp?.();
       counter.settle();
       applyUnblockRequests(this.providers.opened?.watcher, counter);
       counter.writer?.publish(isExiting() ? 'end' : 'news');
@@ -62,6 +63,7 @@ export class Publisher implements Ticking {
   }
 
   exit(): void {
+    this.catchUp?.();
     this.#publish('end');
   }
 
@@ -78,6 +80,7 @@ export class Publisher implements Ticking {
   }
 
   flush(): void {
+    this.catchUp?.();
     this.#publish(isExiting() ? 'end' : 'flush');
   }
 

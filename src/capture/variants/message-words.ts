@@ -1,11 +1,14 @@
 /** Stands for a value in a message. */
-export const DATA = '#';
+const DATA = '#';
+
+/** Ends the words of a message that goes on. */
+const CUT = '…';
 
 const MAX_LENGTH = 400;
 
 /** A quoted value, whose end may have been cut off; or a word, with the signs that join the parts of an id or a path. */
 const PIECE =
-  /(?<!\w)(?:"(?:\\.|[^"\\])*"?|'(?:\\.|''|[^'\\]|'(?=\w))*'?|`[^`]*`?|[“‘«„][^”’»“]*)|[\w\u00c0-\u1fff\u3040-\ud7ff@/\\][\w\u00c0-\u1fff\u3040-\ud7ff@/\\.+%=?&~-]*/g;
+  /(?<!\w)(?:"(?:\\.|[^"\\])*"?|'(?:\\.|''|[^'\\]|'(?=\w))*'?|`[^`]*`?|[“‘«„][^”’»“]*)|(?:[A-Z]:(?=\\))?[\w\u00c0-\u1fff\u3040-\ud7ff@/\\][\w\u00c0-\u1fff\u3040-\ud7ff@/\\.+%=?&~-]*/g;
 
 /** Quoted, with a digit, an address or path, a random mix of cases, a JSON constant, or part of a date. */
 const IS_DATA =
@@ -18,14 +21,14 @@ export function messageWords(message: string): string[] {
     if (!IS_DATA.test(piece)) words.push(piece);
     else if (words.at(-1) !== DATA) words.push(DATA);
   }
-  // Longer data moves the cut, so the words just before it are no evidence.
-  return message.length > MAX_LENGTH ? words.slice(0, 12) : words;
+  return message.length > MAX_LENGTH ? [...words.slice(0, -1), CUT] : words;
 }
 
 /** An id can happen to be all letters, so any word may stand where the other message has data. */
 export function areSameWords(a: readonly string[], b: readonly string[]): boolean {
-  return (
-    a.length === b.length &&
-    a.every((word, at) => word === b[at] || (a.length > 1 && (word === DATA || b[at] === DATA)))
-  );
+  for (let at = 0; at < a.length && at < b.length; at++) {
+    if (a[at] === CUT || b[at] === CUT) return true;
+    if (a[at] !== b[at] && (a.length === 1 || (a[at] !== DATA && b[at] !== DATA))) return false;
+  }
+  return a.length === b.length;
 }
