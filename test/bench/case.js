@@ -21,7 +21,9 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** 64 functions that each make an Error on a line of their own. */
 function failingPlaces() {
-  const source = KEYS.map((_, index) => `function place${index}() { return new Error('declined'); }`).join(',\n');
+  const source = KEYS.map(
+    (_, index) => `function place${index}(message = 'declined') { return new Error(message); }`,
+  ).join(',\n');
   return process
     .getBuiltinModule('node:vm')
     .runInThisContext(`[${source}]`, { filename: join(import.meta.dirname, 'places.js') });
@@ -38,8 +40,12 @@ const CASES = {
 
   async capture() {
     const [ffdc, places] = [await instanceIn(directory), failingPlaces()];
+    if (argument.startsWith('variants')) ffdc.configure({ variants: 10 });
+    const message = (i) => (argument === 'variantsWithData' ? `order ${i} of "tenant ${i}" was declined` : undefined);
     const call =
-      argument === 'floor' ? (i) => places[i & 63]().stack.length : (i) => ffdc.capture(places[i & 63](), context);
+      argument === 'floor'
+        ? (i) => places[i & 63]().stack.length
+        : (i) => ffdc.capture(places[i & 63](message(i)), context);
     await timed(10_000, call);
     const time = await timed(50_000, call);
     if (argument !== 'floor' && ffdc.summary().length !== 64) throw new Error('expected 64 keys');
@@ -59,7 +65,9 @@ const CASES = {
 
   async cold() {
     const { record, finish } = await RECORDERS[argument](directory);
-    return timed(1, () => record(error, ...KEYS[0], context), finish);
+    const first = await timed(1, () => record(error, ...KEYS[0], context), finish);
+    const fifty = (name) => timed(50, (i) => record(error, KEYS[i][0], `${name}${i}`, context), finish);
+    return { first, next: mean([await fifty('a'), await fifty('b')]) };
   },
 
   async growth() {
