@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import { aFunction, check, checkFields, expecting } from '../capture/config/validation.js';
 import type { Forwarder, StoredIncident } from '../capture/extensions/registry.js';
 import { signatureOf } from '../record/signature.js';
-import { DEFAULT_KNOWN_FILE, type KnownProblem, KnownProblems, readKnownFile } from '../similarity/known-problems.js';
+import { DEFAULT_KNOWN_FILE, type KnownProblem, readKnownFile } from '../similarity/known-file.js';
+import { KnownProblems } from '../similarity/known-problems.js';
 
 export type { KnownProblem };
 
@@ -30,7 +31,7 @@ export function knownProblemForwarder(options: KnownOptions): Forwarder {
       if (loaded?.signature !== signature)
         loaded = { signature, problems: new KnownProblems(readKnownFile(path)?.problems ?? []) };
       const problem = loaded.problems.match(incident);
-      return problem && options.onMatch({ ...problem }, incident);
+      return problem && options.onMatch(problem, incident);
     },
   };
 }

@@ -35,18 +35,35 @@ export function typeOf(exception: string): string {
 }
 
 /** The runtime's own complaints. Any code can cause one, and the names in it are code, not data. */
-const GENERIC =
-  /^Cannot (?:read|set|destructure|access|convert|invoke) |is not (?:a function|defined|iterable|a constructor)|^Maximum call stack|^$/;
+const GENERIC = new RegExp(
+  [
+    '^Cannot (?:read|set|destructure|access|convert|invoke) |is not (?:a function|defined|iterable|a constructor)',
+    '^Maximum call stack|^/ by zero$|^No value present$|^Index:? -?\\d+(?:, Size:| out of bounds)',
+  ].join('|'),
+);
+
+/** Java writes `null` for a message that is missing, and gives some exceptions a bare number. */
+export function isBlank(message: string): boolean {
+  return /^(?:null|-?\d+)?$/.test(message.trim());
+}
 
 export function isGeneric(message: string): boolean {
-  return GENERIC.test(message);
+  return isBlank(message) || GENERIC.test(message);
 }
 
 /** Failures of something outside the program. One that names its address, host or file names the problem. */
 const OUTSIDE =
   /\[E[A-Z_]+\]$|(?:UnknownHost|FileNotFound|NoSuchFile|ClassNotFound|NoClassDefFound)(?:Exception|Error)$/;
 
-export function resourceOf(exception: string, message: string): 'service' | 'file' | undefined {
+/** Node.js's words for an address that cannot be reached. Clients pass them on, with or without the code. */
+export function unreachableIn(text: string): string | undefined {
+  return /\b(?:connect|getaddrinfo) E[A-Z_]+ [^\s,;()'"]*[\w/]/.exec(text)?.[0];
+}
+
+export type Resource = 'service' | 'file';
+
+export function resourceOf(exception: string, message: string): Resource | undefined {
+  if (unreachableIn(message) === message) return 'service';
   if (!OUTSIDE.test(exception)) return undefined;
   if (/^(?:connect|getaddrinfo) E/.test(message) || exception.includes('UnknownHost')) return 'service';
   return /[/\\]|\w\.\w/.test(message) ? 'file' : undefined;
@@ -55,7 +72,7 @@ export function resourceOf(exception: string, message: string): 'service' | 'fil
 /** The address, host or file name that such a message ends with. */
 export function targetOf(message: string): string {
   return (
-    message
+    (unreachableIn(message) ?? message)
       .replace(/ \([^()]*\)$/, '')
       .split(/[\s/\\]/)
       .at(-1) ?? ''
@@ -71,9 +88,9 @@ const VARYING = [
   /(?<![\w:/.])(?:[A-Za-z]:)?(?:[/\\][^\s/\\'"]+){2,}[/\\](?=[^\s/\\'"]+[/\\][^\s/\\'"]+(?:[\s'"]|$))/g,
 ];
 
-/** Numbers that name the problem: a port, a status, or one of IBM's message ids. */
+/** Numbers that name the problem: a port, a status, a database's code, or one of IBM's message ids. */
 const TELLING_NUMBER =
-  /(?<=(?:[a-z]|\.\d{1,3}|::1)):\d{2,5}\b(?!:)|\b(?:status|code|HTTP)\W{0,2} \d{1,3}\b|\b[A-Z]{3,6}\d{3,5}[EWI]\b/;
+  /(?<=(?:[a-z]|\.\d{1,3}|::1)):\d{2,5}\b(?!:)|\b(?:status|code|HTTP)\W{0,2} \d{1,3}\b|\b[A-Z]{3,6}\d{3,5}[EWI]\b|\b(?:SQLCODE=-?|ORA-)\d+/;
 const WORD = new RegExp(`(${TELLING_NUMBER.source})|[\\p{L}\\p{N}_$]+(?:[.-]\\p{N}+|(?<=\\p{Lu})-\\p{Lu}+\\b)*`, 'gu');
 
 /** A message's words, with each that holds a number, or looks like an article code, replaced by `#`. */
@@ -101,15 +118,15 @@ export function codeWordsOf(code: string): string[] {
   );
 }
 
-/** The share of words that two lists have in common, from 0 to 1. */
+/** The share of words that two sorted lists have in common, from 0 to 1. */
 export function overlap(a: readonly string[], b: readonly string[]): number {
   if (a.length + b.length === 0) return 1;
-  const left = new Map<string, number>();
-  for (const word of a) left.set(word, (left.get(word) ?? 0) + 1);
-  const shared = b.filter((word) => {
-    const count = left.get(word) ?? 0;
-    left.set(word, count - 1);
-    return count > 0;
-  });
-  return (2 * shared.length) / (a.length + b.length);
+  let [shared, at] = [0, 0];
+  for (const word of a) {
+    while (at < b.length && (b[at] as string) < word) at++;
+    if (b[at] !== word) continue;
+    shared++;
+    at++;
+  }
+  return (2 * shared) / (a.length + b.length);
 }

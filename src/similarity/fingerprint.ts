@@ -3,7 +3,10 @@ import type { IncidentRecord } from '../record/incident.js';
 import { plainText, shorten } from '../record/text.js';
 import type { Frame } from '../record/value.js';
 
-/** What tells one problem from another, with nothing in it that a release or an installation would change. */
+/**
+ * What tells one problem from another, with nothing in it that a release or an installation would change.
+ * Its letters are composed, as those of a file of known problems are when it is read.
+ */
 export interface Fingerprint {
   /** Of the root cause. */
   exception: string;
@@ -43,8 +46,8 @@ export function fingerprintOf({ error, exception, message, callStack = [] }: Inc
   ]);
   return {
     exception: root ? `${root.name}${root.code ? `[${root.code}]` : ''}` : exception,
-    message: shorten(root ? plainText(root.message) : message, MAX_MESSAGE),
-    code: code === undefined ? undefined : plainText(code).trim(),
+    message: shorten((root ? plainText(root.message) : message).normalize(), MAX_MESSAGE),
+    code: code === undefined ? undefined : plainText(code).normalize().trim(),
     frames: all.filter((frame) => kept.has(frame)),
   };
 }
@@ -59,5 +62,5 @@ function stripped({ function: name, file, app, package: owner, source }: Frame):
   const parts = (source?.file ?? file)?.split(/[/\\]/) ?? [];
   // Every folder has an index.js.
   const base = /^index\.\w+$/.test(parts.at(-1) ?? '') && !owner ? parts.slice(-2).join('/') : parts.at(-1);
-  return { function: name, file: base, app, package: owner };
+  return { function: name?.normalize(), file: base?.normalize(), app, package: owner };
 }

@@ -1,125 +1,75 @@
-import { readFileSync } from 'node:fs';
 import type { IncidentRecord } from '../record/incident.js';
-import { anyString, is, isObject, listOf, optional, shape } from '../record/schema.js';
+import { Candidates } from './candidates.js';
 import { typeOf } from './features.js';
-import { type Fingerprint, fingerprintOf } from './fingerprint.js';
+import { fingerprintOf } from './fingerprint.js';
+import { type KnownProblem, type KnownRecord, problemOf } from './known-file.js';
 import { likeness } from './likeness.js';
 import { type Profile, profileOf } from './profile.js';
+import { isRegression, type Sighting, sightingOf } from './regression.js';
 import { isSameProblem } from './same-problem.js';
 
-export const DEFAULT_KNOWN_FILE = 'ffdc-known.json';
-
-export interface KnownProblem {
-  /** The id and text of the key that it was added from. Further problems of one key have `-2`, `-3` after the id. */
-  readonly id: string;
-  readonly key: string;
-  readonly note: string;
-  readonly url?: string;
-  /** When it was added. */
-  readonly added: string;
+interface Known {
+  record: KnownRecord;
+  profile: Profile;
 }
 
-export interface KnownRecord extends KnownProblem {
-  readonly fingerprint: Fingerprint;
-}
-
-export interface KnownFile {
-  ffdc: 1;
-  kind: 'known-problems';
-  problems: KnownRecord[];
-}
-
-const text = optional(anyString);
-const checkFile = shape({
-  kind: is((kind) => kind === 'known-problems'),
-  problems: listOf(
-    shape({
-      id: anyString,
-      key: anyString,
-      note: anyString,
-      url: text,
-      added: anyString,
-      fingerprint: shape({
-        exception: anyString,
-        message: anyString,
-        code: text,
-        frames: listOf(shape({ function: text, file: text, package: text })),
-      }),
-    }),
-  ),
-});
-
-/** Reads a problem database; undefined if there is no such file. Throws an Error that says what is wrong with it. */
-export function readKnownFile(path: string): KnownFile | undefined {
-  let json: unknown;
-  try {
-    const bytes = readFileSync(path);
-    const content = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8').decode(
-      bytes,
-    );
-    if (content.trim() === '') return { ffdc: 1, kind: 'known-problems', problems: [] };
-    json = JSON.parse(content);
-  } catch (failure) {
-    if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    if (failure instanceof SyntaxError)
-      throw new Error(
-        `${path} is not valid JSON. Mend it, as after a merge conflict, or restore it from version control.`,
-      );
-    throw new Error(`Cannot read the known problems in ${path}: ${(failure as Error).message}.`);
-  }
-  if (isObject(json) && typeof json.ffdc === 'number' && json.ffdc > 1) {
-    throw new Error(`${path} was written by a later version of ffdc. Upgrade ffdc to read it.`);
-  }
-  const fault = checkFile(json, 0);
-  if (fault === undefined) return json as KnownFile;
-  throw new Error(
-    `${path} is not a file of known problems: ${fault.slice(1) || 'its content'} is missing or wrong. Mend it, or name another file.`,
-  );
-}
-
+/** The known problems, indexed for matching. */
 export class KnownProblems {
-  readonly #known: { problem: KnownProblem; profile: Profile }[];
+  readonly #candidates = new Candidates<Known>();
+  readonly #byId = new Map<string, KnownRecord>();
+  /** By key and fingerprint. An incident is the problem that was added from it, however little it holds. */
+  readonly #originals = new Map<string, KnownRecord>();
+  readonly #types: string[];
 
   constructor(records: readonly KnownRecord[]) {
-    this.#known = records.map((record) => ({
-      problem: withoutFingerprint(record),
-      profile: profileOf(record.fingerprint),
-    }));
+    for (const record of records) {
+      this.#candidates.add({ record, profile: profileOf(record.fingerprint) });
+      this.#byId.set(record.id, record);
+      this.#originals.set(JSON.stringify([record.key, record.fingerprint]), record);
+    }
+    this.#types = [...new Set(records.map(({ fingerprint }) => typeOf(fingerprint.exception)))];
   }
 
   get isEmpty(): boolean {
-    return this.#known.length === 0;
+    return this.#byId.size === 0;
   }
 
   /** A quick test on a summary's text, to spare loading incidents that cannot match. */
-  mayMatch({ exception, rootCause = '' }: { exception: string; rootCause?: string }): boolean {
-    return this.#known.some(({ profile: { fingerprint } }) =>
-      `${typeOf(exception)} ${rootCause}`.includes(typeOf(fingerprint.exception)),
-    );
+  mayMatch({ id, exception, rootCause = '' }: { id: string; exception: string; rootCause?: string }): boolean {
+    const text = `${typeOf(exception)} ${rootCause}`;
+    return this.#byId.has(id) || this.#types.some((type) => text.includes(type));
   }
 
   /** For a key with no incident left to compare, only the key itself can be recognised. */
-  addedFrom(id: string): KnownProblem | undefined {
-    return this.#known.find(({ problem }) => problem.id === id)?.problem;
+  addedFrom(id: string): KnownRecord | undefined {
+    return this.#byId.get(id);
   }
 
-  /** The known problem that the incident is. Of several, the one most like it. */
-  match(incident: IncidentRecord): KnownProblem | undefined {
-    if (this.#known.length === 0) return undefined;
-    const profile = profileOf(fingerprintOf(incident));
-    const isSame = (known: Profile, key: string): boolean =>
-      isSameProblem(known, profile) ||
-      (key === incident.key && JSON.stringify(known.fingerprint) === JSON.stringify(profile.fingerprint));
-    return this.#known
-      .filter(({ problem, profile: known }) => isSame(known, problem.key))
-      .map(({ problem, profile: known }) => ({
-        problem,
-        score: likeness(known, profile).score + Number(problem.key === incident.key),
+  /** The known problem that the incident is. Of several, its own key's, and then the one most like it. */
+  find(incident: IncidentRecord): KnownRecord | undefined {
+    if (this.isEmpty) return undefined;
+    const [key, fingerprint] = [incident.key.normalize(), fingerprintOf(incident)];
+    const original = this.#originals.get(JSON.stringify([key, fingerprint]));
+    if (original) return original;
+    const profile = profileOf(fingerprint);
+    return this.#candidates
+      .of(profile)
+      .filter((known) => isSameProblem(known.profile, profile))
+      .map(({ record, profile: known }) => ({
+        record,
+        score: likeness(known, profile).score + Number(record.key === key),
       }))
-      .sort((a, b) => b.score - a.score)[0]?.problem;
+      .sort((a, b) => b.score - a.score)[0]?.record;
+  }
+
+  /** The same as a mark, which says whether the incident came after a fix. */
+  match(incident: IncidentRecord): KnownProblem | undefined {
+    const record = this.find(incident);
+    return record && markOf(record, [sightingOf(incident)]);
   }
 }
 
-export function withoutFingerprint({ id, key, note, url, added }: KnownRecord): KnownProblem {
-  return { id, key, note, ...(url === undefined ? {} : { url }), added };
+export function markOf(record: KnownRecord, sightings: readonly Sighting[]): KnownProblem {
+  const isBack = sightings.some((sighting) => isRegression(record, sighting));
+  return { ...problemOf(record), ...(isBack && { regressed: true }) };
 }

@@ -1,4 +1,4 @@
-import { labelOf, overlap, resourceOf, typeOf } from './features.js';
+import { labelOf, overlap } from './features.js';
 import { codeLikeness, hasFrame, type Profile, type Rarity, stackLikeness } from './profile.js';
 
 /**
@@ -26,7 +26,7 @@ export interface Likeness {
 }
 
 export function likeness(a: Profile, b: Profile, rarity?: Rarity): Likeness {
-  const isSameType = typeOf(a.fingerprint.exception) === typeOf(b.fingerprint.exception);
+  const isSameType = a.type === b.type;
   const message = a.words.length + b.words.length === 0 ? Number(isSameType) : overlap(a.words, b.words);
   const reasons: string[] = [];
   if (isSameType) reasons.push(`same root cause ${message === 1 ? 'and message' : 'type'}: ${a.fingerprint.exception}`);
@@ -35,8 +35,8 @@ export function likeness(a: Profile, b: Profile, rarity?: Rarity): Likeness {
   if (codeLikeness(a, b) === 1) reasons.push('same failing line of source');
   reasons.push(...sharedFrames(a, b));
 
-  const isOutside = resourceOf(a.fingerprint.exception, a.fingerprint.message) !== undefined;
-  const stackShare = a.hasAppFrames && b.hasAppFrames && !isOutside ? STACK_SHARE.telling : STACK_SHARE.weak;
+  const isOutside = a.resource !== undefined;
+  const stackShare = a.path.length > 0 && b.path.length > 0 && !isOutside ? STACK_SHARE.telling : STACK_SHARE.weak;
   const wording = message ** (isOutside ? MESSAGE_POWER.outside : MESSAGE_POWER.usual);
   const text = TYPE_SHARE * Number(isSameType) + MESSAGE_SHARE * wording;
   return { score: stackShare * stackLikeness(a, b, rarity) + (1 - stackShare) * text, reasons };

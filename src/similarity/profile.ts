@@ -1,4 +1,15 @@
-import { codeWordsOf, nameOf, overlap, wordsOf } from './features.js';
+import {
+  codeWordsOf,
+  type FrameName,
+  nameOf,
+  overlap,
+  type Resource,
+  resourceOf,
+  targetOf,
+  templateOf,
+  typeOf,
+  wordsOf,
+} from './features.js';
 import type { Fingerprint, FingerprintFrame } from './fingerprint.js';
 
 /** Each frame counts for this much of the one above it: the nearer the throw, the more it says of the cause. */
@@ -16,31 +27,60 @@ const SHARES = { method: 0.55, owner: 0.2, both: 0.25 };
 /** An anonymous function is known only by its file, which other functions share. */
 const ANONYMOUS_SHARE = 0.5;
 
-/** A fingerprint, prepared for comparing. */
+/** A fingerprint, prepared for comparing. Lists of words are sorted. */
 export interface Profile {
   fingerprint: Fingerprint;
+  type: string;
   words: string[];
+  template: string[];
+  code: string[] | undefined;
+  /** The service or file that failed, where that is what happened. */
+  resource: Resource | undefined;
+  target: string;
+  /** The frames that count in full, from the throw outwards. */
+  path: FrameName[];
+  /** The frame that threw, which may be a library's. */
+  thrower: FrameName | undefined;
   /** Weights by feature: a frame's method, its owner, and the two together. */
   features: Map<string, number>;
-  hasAppFrames: boolean;
 }
 
 /** What a feature's weight is multiplied by. */
 export type Rarity = (feature: string) => number;
 
 export function profileOf(fingerprint: Fingerprint): Profile {
+  const { exception, message, code, frames } = fingerprint;
+  // A Java stack is the whole way to the throw. If none of it is the application's, then the libraries are the
+  // program. In Node.js, a stack of packages alone has only lost its callers at an asynchronous step.
+  const isAllLibrary = frames.every((frame) => !frame.app && frame.package === undefined);
   const features = new Map<string, number>();
-  const ranks = { app: 0, library: 0 };
-  for (const frame of fingerprint.frames) {
-    const weight = frame.app ? DECAY ** ranks.app++ : LIBRARY_WEIGHT * DECAY ** ranks.library++;
-    for (const [feature, share] of featuresOf(frame))
+  const path: FrameName[] = [];
+  let libraryRank = 0;
+  for (const frame of frames) {
+    const [name, isOwn] = [nameOf(frame), frame.app ?? isAllLibrary];
+    const weight = isOwn ? DECAY ** path.length : LIBRARY_WEIGHT * DECAY ** libraryRank++;
+    if (isOwn) path.push(name);
+    for (const [feature, share] of featuresOf(name, isOwn))
       features.set(feature, Math.max(features.get(feature) ?? 0, weight * share));
   }
-  return { fingerprint, words: wordsOf(fingerprint.message), features, hasAppFrames: ranks.app > 0 };
+  const words = wordsOf(message).sort();
+  return {
+    fingerprint,
+    type: typeOf(exception),
+    words,
+    template: message.includes('"') ? templateOf(message).sort() : words,
+    code: code ? codeWordsOf(code).sort() : undefined,
+    resource: resourceOf(exception, message),
+    target: targetOf(message),
+    path,
+    thrower: frames[0] && nameOf(frames[0]),
+    features,
+  };
 }
 
 export function hasFrame({ features }: Profile, frame: FingerprintFrame): boolean {
-  return featuresOf(frame).some(([feature]) => !feature.startsWith('o ') && features.has(feature));
+  const parts = featuresOf(nameOf(frame), frame.app === true);
+  return parts.some(([feature]) => !feature.startsWith('o ') && features.has(feature));
 }
 
 /** The share of the two stacks' weight that lies in features they have in common. */
@@ -61,14 +101,13 @@ export function stackLikeness(a: Profile, b: Profile, rarity: Rarity = () => 1):
 }
 
 /** Of the failing lines of source; undefined unless both are known. */
-export function codeLikeness({ fingerprint: a }: Profile, { fingerprint: b }: Profile): number | undefined {
-  return a.code && b.code ? overlap(codeWordsOf(a.code), codeWordsOf(b.code)) : undefined;
+export function codeLikeness(a: Profile, b: Profile): number | undefined {
+  return a.code && b.code && overlap(a.code, b.code);
 }
 
-function featuresOf(frame: FingerprintFrame): [feature: string, share: number][] {
-  const { method, owner } = nameOf(frame);
+function featuresOf({ method, owner }: FrameName, isOwn: boolean): [feature: string, share: number][] {
   const both = `f ${owner} ${method}`;
-  if (!frame.app) return [[both, 1]];
+  if (!isOwn) return [[both, 1]];
   if (!method) return [[both, ANONYMOUS_SHARE]];
   return [
     [`m ${method}`, SHARES.method],

@@ -1,4 +1,4 @@
-import { isGeneric, overlap, resourceOf, targetOf, templateOf, typeOf, withoutEphemeral } from './features.js';
+import { type FrameName, isBlank, isGeneric, overlap, withoutEphemeral } from './features.js';
 import { codeLikeness, type Profile, stackLikeness } from './profile.js';
 
 /** Degrees of likeness between two stacks. The less the other evidence says, the higher the one that is asked for. */
@@ -37,32 +37,53 @@ const TEMPLATE_OF_SAME_LINE = 0.85;
  * and inside a process. A false yes hides a new failure, so doubt means no.
  */
 export function isSameProblem(a: Profile, b: Profile): boolean {
-  const { exception, message } = a.fingerprint;
-  if (typeOf(exception) !== typeOf(b.fingerprint.exception)) return false;
+  if (a.type !== b.type) return false;
+  const { resource, target } = a;
+  const hasPath = a.path.length > 0;
   const stack = stackLikeness(a, b);
   const code = codeLikeness(a, b);
-  const resource = resourceOf(exception, message);
-  // Words that differ only in their digits can be two hosts or two files.
-  const [target, otherTarget] = [targetOf(message), targetOf(b.fingerprint.message)];
   if (resource === 'service') {
-    const isSameCall = a.hasAppFrames && stack >= STACK.nearlySame && (code ?? 1) >= CODE.nearlySame;
-    return target === otherTarget || (withoutEphemeral(target) === withoutEphemeral(otherTarget) && isSameCall);
+    const isSameCall = hasPath && stack >= STACK.nearlySame && (code ?? 1) >= CODE.nearlySame;
+    return target === b.target || (isSameCall && withoutEphemeral(target) === withoutEphemeral(b.target));
   }
+  const saysLittle = isGeneric(a.fingerprint.message);
   if (overlap(a.words, b.words) < 1) {
     // Other words are the same problem only as other data, from the same throw on the same path.
-    if (resource || isGeneric(message) || !a.hasAppFrames) return false;
-    const template = overlap(templateOf(message), templateOf(b.fingerprint.message));
+    if (resource || saysLittle || !hasPath) return false;
+    const template = overlap(a.template, b.template);
     return code === undefined
       ? template === 1 && stack >= STACK.nearlySame
       : code >= CODE.edited && stack >= STACK.close && template >= (code === 1 ? TEMPLATE_OF_SAME_LINE : 1);
   }
-  if (resource && target !== otherTarget) return a.hasAppFrames && stack >= STACK.alike && (code ?? 1) >= CODE.related;
-  if (!a.hasAppFrames && !b.hasAppFrames) {
-    // Library frames are the same for every caller, so the message has to carry the decision.
-    return !isGeneric(message) && (stack >= STACK.sameLibraryPath || a.features.size + b.features.size === 0);
+  // Words that differ only in their digits can be two files.
+  if (resource && target !== b.target) return hasPath && stack >= STACK.alike && (code ?? 1) >= CODE.related;
+  if (saysLittle && !isSameThrow(a, b, code)) return false;
+  if (!hasPath && b.path.length === 0) {
+    // Library frames are the same for every caller, so without a message to go by nearly all must agree.
+    if (saysLittle) return stack >= STACK.nearlySame;
+    return stack >= STACK.sameLibraryPath || a.features.size + b.features.size === 0;
   }
   if (resource === 'file') return stack >= STACK.touching;
   if (code === undefined) return stack >= STACK.alike;
   if (code >= CODE.related) return stack >= (code >= CODE.nearlySame ? STACK.related : STACK.halfAlike);
-  return !isGeneric(message) && stack >= STACK.alike;
+  return !saysLittle && stack >= STACK.alike;
+}
+
+/** A function and its caller have nearly one stack, so where the message says little, the top of it must agree. */
+function isSameThrow(a: Profile, b: Profile, code: number | undefined): boolean {
+  const [top, otherTop] = [a.path[0], b.path[0]];
+  if (isSameName(a.thrower, b.thrower) && isSameName(top, otherTop)) return true;
+  if (isBlank(a.fingerprint.message)) return false;
+  const isCaller = isCalledFrom(a, otherTop) || isCalledFrom(b, top);
+  // Only its line shows that a statement was moved into a function of its own, or that its function was renamed.
+  if (code === undefined) return !isCaller && top !== undefined && top.method === otherTop?.method;
+  return !isCaller || code >= CODE.nearlySame;
+}
+
+function isCalledFrom({ path }: Profile, caller: FrameName | undefined): boolean {
+  return path.slice(1).some((name) => isSameName(name, caller));
+}
+
+function isSameName(a: FrameName | undefined, b: FrameName | undefined): boolean {
+  return a?.method === b?.method && a?.owner === b?.owner;
 }

@@ -124,7 +124,30 @@ describe('known problems', () => {
     file: 'node_modules/router/index.js',
     package: 'router',
   }));
+  const java = (...names) => names.map((name) => ({ function: `org.eclipse.ui.${name}`, file: 'A.java', line: 1 }));
+  const blank = (frames, message = '') => ({ exception: 'NullPointerException', message, frames });
+  const inJava = java('Editor.save', 'Page.close', 'Window.close', 'Workbench.stop', 'Main.run');
+  const inApp = ['save', 'close', 'stop', 'run'].map((name) => app(name, 'editor.js'));
+  const throwing = (frames) =>
+    frames.with(0, { ...frames[0], source: { line: 1, firstLine: 1, lines: ['throw new Failure();'] } });
   test.each([
+    ['no message and the same Java library frames', true, blank(inJava), blank(inJava)],
+    ['no message and the same packages', true, blank(framework), blank(framework)],
+    ['no message and other outer frames', true, blank(inJava), blank([...inJava.slice(0, 3), ...java('Job.work')])],
+    ['no message and no frames', false, blank([]), blank([])],
+    ["no message, in a library function's caller", false, blank(inJava), blank(inJava.slice(1))],
+    ['no message, in a namesake', false, blank(inJava), blank([...java('View.save'), ...inJava.slice(1)])],
+    ['no message, in the caller', false, blank(inApp), blank(inApp.slice(1))],
+    ['no message, in the function called', false, blank(inApp.slice(1)), blank(inApp)],
+    ['no message, in a library that it calls', false, blank(inApp), blank([...java('Text.trim'), ...inApp])],
+    ['no message, from a like line in the caller', false, blank(throwing(inApp)), blank(throwing(inApp.slice(1)))],
+    ['a stock message, in the caller', false, blank(inApp, '/ by zero'), blank(inApp.slice(1), '/ by zero')],
+    [
+      'other hosts out of reach',
+      false,
+      { exception: 'Error[EHOSTUNREACH]', message: 'connect EHOSTUNREACH 10.0.0.7:443 - Local (10.0.0.1:50001)' },
+      { exception: 'Error[EHOSTUNREACH]', message: 'connect EHOSTUNREACH 10.0.0.8:443 - Local (10.0.0.1:50002)' },
+    ],
     [
       'other lines, paths and generated names',
       true,

@@ -15,6 +15,8 @@ test.each([
   [['summary', '--until', '2026-02-30'], 2, 'but got "2026-02-30"'],
   [['summary', '--since', '1h', '--until', '2h'], 2, 'Swap them'],
   [['summary', '--sort', 'size'], 2, 'count, first, last or source'],
+  [['summary', '--by', 'host'], 2, '--by takes key or cause'],
+  [['known', 'add', 'charge', '--note', 'n', '--fixed-in', ''], 2, '--fixed-in takes the version'],
   [['summary', '--limit', '-1'], 2, '--limit takes a whole number'],
   [['summary', '--min-count', '1.5'], 2, '--min-count takes a whole number'],
   [['summary', '--zone', 'CST'], 2, 'an IANA name'],

@@ -4,23 +4,31 @@ import { withLock } from '../../control/lock.js';
 import { visible } from '../../print/text.js';
 import { writeWhole } from '../../providers/files.js';
 import { toJson } from '../../record/json.js';
-import { compareText } from '../../record/moment.js';
+import { lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
+import { compareText, epochOf } from '../../record/moment.js';
 import { redactIncident } from '../../render/redaction/record.js';
 import { fingerprintOf } from '../../similarity/fingerprint.js';
-import { KnownProblems, type KnownRecord, withoutFingerprint } from '../../similarity/known-problems.js';
+import { type KnownRecord, problemOf } from '../../similarity/known-file.js';
+import { KnownProblems } from '../../similarity/known-problems.js';
 import { cannot } from '../failure.js';
 import { examples, ignoredStore, KEY, marking, reading } from '../flags/shared.js';
 import { wrongValue } from '../flags/values.js';
+import { standingOf, whenFixed } from '../output/known.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey } from '../query/find-key.js';
 import { type KnownFlags, knownPath, readKnown } from '../query/known-file.js';
+import { markOfEntry } from '../query/known-marks.js';
 import { noIncident, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import { findVariant } from '../query/variant-incidents.js';
 import type { Context } from './context.js';
 
 interface AddFlags extends StoreFlags, KnownFlags {
   note: string;
   url?: string;
+  variant?: string;
+  fixed?: boolean;
+  fixedIn?: string;
 }
 
 export function declare({ program, terminal, done }: Context): void {
@@ -30,6 +38,9 @@ export function declare({ program, terminal, done }: Context): void {
   )
     .requiredOption('--note <text>', 'what is known about it')
     .option('--url <link>', 'its ticket')
+    .option('--variant <hash>', "this variant's incident, and not the newest")
+    .option('--fixed', 'as of now; a later occurrence is a regression')
+    .option('--fixed-in <v>', 'fixed as of this application version')
     .action(async (key, flags) => done(await addKnown(key, flags, terminal)));
   marking(command.command('list').description('list the known problems'))
     .option('--json', 'print {"problems": [...]}')
@@ -38,7 +49,11 @@ export function declare({ program, terminal, done }: Context): void {
   marking(command.command('remove').argument('<key>', KEY).description('forget a known problem'))
     .addOption(ignoredStore())
     .action(async (key, flags) => done(await removeKnown(key, flags, terminal)));
-  examples(command, 'ffdc known add 3fa9 --note "Pool too small" --url https://example.com/42');
+  examples(
+    command,
+    'ffdc known add 3fa9 --note "Pool too small" --url https://example.com/42',
+    'ffdc known add 3fa9 --note "Pool enlarged" --fixed-in 1.10',
+  );
 }
 
 async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Promise<number> {
@@ -46,9 +61,14 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
   if (note.trim() === '') throw wrongValue('--note', 'a few words on the problem', note);
   if (url !== undefined && !(/^https?:/i.test(url) && URL.canParse(url)))
     throw wrongValue('--url', 'a link, such as https://example.com/tickets/42', url);
+  if (flags.fixedIn !== undefined && /^\s*$|^-/.test(flags.fixedIn))
+    throw wrongValue('--fixed-in', 'the version of the application that has the fix, such as 1.10.0', flags.fixedIn);
   const stores = new Stores(flags, terminal);
-  const { entry, kept } = await readKey(query, stores, terminal, 1);
-  const stored = kept.newest(entry.id, terminal);
+  const { entry, kept, variants, merge } = await readKey(query, stores, terminal, 1);
+  const stored =
+    flags.variant === undefined
+      ? kept.newest(entry.id, terminal)
+      : findVariant(flags.variant, variants, entry.key).load();
   if (!stored) throw noIncident(entry, stores);
 
   // The file is meant to be committed.
@@ -56,31 +76,53 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
   const fingerprint = fingerprintOf(incident);
   const path = knownPath(flags, terminal);
   let outcome = '';
+  let record: KnownRecord | undefined;
   await edit(path, (problems) => {
     // One key can meet several problems over time. A note on one must not replace the note on another.
     const ofKey = problems.filter(({ id }) => id.startsWith(entry.id));
     const old = ofKey.find((problem) => new KnownProblems([problem]).match(incident));
     let id = old?.id ?? entry.id;
     for (let number = 2; !old && ofKey.some((problem) => problem.id === id); number++) id = `${entry.id}-${number}`;
-    outcome = `${old ? 'Updated' : 'Added'} known problem ${id}`;
     const added = old?.added ?? new Date().toISOString();
-    return [
-      ...problems.filter((other) => other !== old),
-      { id, key: incident.key, note, url: url ?? old?.url, added, fingerprint },
-    ];
+    record = { id, key: incident.key, note, url: url ?? old?.url, added, ...fixOf(flags, entry), fingerprint };
+    const news = record.fixed ? ` It is ${standingOf(record)}.` : old?.fixed ? ' It is no longer marked as fixed.' : '';
+    outcome = `${old ? 'Updated' : 'Added'} known problem ${id} (${incident.key}) in ${path}.${news}`;
+    return [...problems.filter((other) => other !== old), record];
   });
-  await terminal.print([visible(`${outcome} (${incident.key}) in ${path}.`)]);
+  await terminal.print([visible(outcome)]);
+  const others = [...variants.keys()].filter((hash) => hash !== stored.variant);
+  if (others.length > 0 && flags.variant === undefined)
+    terminal.tell(`that is the key's newest variant. Add another with --variant: ${others.join(', ')}.`);
+  if (record?.fixedIn === undefined) return 0;
+  if (record.seenIn?.length === 0)
+    terminal.warn(
+      'the store records no application version for this key, so any later occurrence without one is a regression.',
+    );
+  else if (markOfEntry(record, entry, merge, terminal).regressed)
+    terminal.warn(`it has already occurred in ${record.fixedIn} or later, so it shows as regressed.`);
   return 0;
+}
+
+function fixOf({ fixed, fixedIn }: AddFlags, entry: MergedEntry): Pick<KnownRecord, 'fixed' | 'fixedIn' | 'seenIn'> {
+  if (!fixed && fixedIn === undefined) return {};
+  // The store's clock may be ahead of this one, and what it holds already is no regression.
+  const time = new Date(Math.max(Date.now(), epochOf(lastSeenOf(entry)) || 0)).toISOString();
+  if (fixedIn === undefined) return { fixed: time };
+  return { fixed: time, fixedIn: fixedIn.trim(), seenIn: Object.keys(entry.appVersions).sort() };
 }
 
 async function listKnown(flags: KnownFlags & { json?: boolean }, terminal: Terminal): Promise<number> {
   const path = knownPath(flags, terminal);
-  const problems = (readKnown(path)?.problems ?? []).map(withoutFingerprint);
+  const problems = (readKnown(path)?.problems ?? []).map(problemOf);
   const { style } = terminal;
-  const lines = problems.flatMap(({ id, key, note, url, added }) => [
-    `${style.dim(visible(id))}  ${visible(added.slice(0, 10))}  ${style.cyan(visible(key))}`,
-    ...[note, url].flatMap((text) => (text ? [`  ${visible(text)}`] : [])),
-  ]);
+  const lines = problems.flatMap((problem) => {
+    const { id, key, note, url, added } = problem;
+    const fixed = whenFixed(problem);
+    return [
+      `${style.dim(visible(id))}  ${visible(added.slice(0, 10))}  ${style.cyan(visible(key))}`,
+      ...[note, url, fixed && `fixed ${fixed}`].flatMap((text) => (text ? [`  ${visible(text)}`] : [])),
+    ];
+  });
   const nothing = `No known problems in ${visible(path)}. Add one with "ffdc known add <key> --note <text>".`;
   await terminal.print(flags.json ? [toJson({ problems })] : lines.length > 0 ? lines : [nothing]);
   return 0;

@@ -5,16 +5,17 @@ import type { FoundIncident } from '../../readers/reader.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
-import type { KnownProblems } from '../../similarity/known-problems.js';
-import { CliError } from '../failure.js';
+import type { KnownProblem } from '../../similarity/known-file.js';
 import { examples, KEY, marking, reading } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
 import { otherVariants } from '../output/variants.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownProblems } from '../query/known-file.js';
+import { markOfEntry } from '../query/known-marks.js';
 import { noIncident, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
+import { findVariant, type Variants } from '../query/variant-incidents.js';
 import type { Context } from './context.js';
 
 interface ShowFlags extends StoreFlags, KnownFlags {
@@ -45,16 +46,20 @@ export function declare({ program, terminal, done }: Context): void {
 
 async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
   const stores = new Stores(flags, terminal);
-  const known = knownProblems(flags, terminal);
-  const { entry, kept, variants } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
+  const problems = knownProblems(flags, terminal);
+  const { entry, kept, variants, merge } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
   const inOrder = flags.all || flags.first ? kept.of(entry.id) : kept.of(entry.id).reverse();
-  const candidates = flags.variant === undefined ? inOrder : [ofVariant(flags.variant, variants, entry)];
+  const candidates = flags.variant === undefined ? inOrder : [findVariant(flags.variant, variants, entry.key)];
+  const newest = kept.of(entry.id).at(-1)?.uid;
 
   const parts: (string | Buffer)[] = [];
   let shown = 0;
   for (const found of candidates) {
     const incident = loadOrWarn(found, terminal);
     if (!incident) continue;
+    // The newest incident stands for the repeats since, which may be all there is of a regression.
+    const record = found.uid === newest ? problems.find(incident) : undefined;
+    const known = record ? markOfEntry(record, entry, merge, terminal) : problems.match(incident);
     const gap = shown++ === 0 || flags.json ? '' : '\n';
     const text = flags.raw
       ? rawOf(found, terminal.isInteractive && flags.output === undefined)
@@ -71,20 +76,8 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
   return 0;
 }
 
-function ofVariant(query: string, variants: Map<string, FoundIncident>, { key }: MergedEntry): FoundIncident {
-  const [found, another] = [...variants].filter(([hash]) => hash.startsWith(query.toLowerCase()));
-  if (found && !another) return found[1];
-  const stored = variants.size > 0 ? `Its variants are ${[...variants.keys()].join(', ')}` : 'It has none stored';
-  throw new CliError(`"${query}" does not name one variant of ${key}. ${stored}.`);
-}
-
 /** Only the plain form of one incident lists the others. */
-function variantList(
-  shown: IncidentRecord,
-  variants: Map<string, FoundIncident>,
-  flags: ShowFlags,
-  terminal: Terminal,
-): string {
+function variantList(shown: IncidentRecord, variants: Variants, flags: ShowFlags, terminal: Terminal): string {
   if (flags.all || flags.json || flags.markdown) return '';
   const others = [...variants].flatMap(
     ([hash, found]) => (hash !== shown.variant && loadOrWarn(found, terminal)) || [],
@@ -98,11 +91,10 @@ async function render(
   incident: IncidentRecord,
   location: string,
   entry: MergedEntry,
-  problems: KnownProblems,
+  known: KnownProblem | undefined,
   flags: ShowFlags,
   terminal: Terminal,
 ): Promise<string> {
-  const known = problems.match(incident);
   if (flags.json) return `${toJson({ ...incident, location, known })}\n`;
   if (flags.markdown) {
     const [{ markdownOf }, { redactIncident }] = await Promise.all([

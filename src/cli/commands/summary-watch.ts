@@ -30,7 +30,7 @@ export async function keepLive(
       const current = entries();
       const state = isScreen
         ? await render(current)
-        : current.map(({ id, count, known }) => `${id} ${count} ${known?.id}`).join();
+        : current.map(({ id, count, known }) => `${id} ${count} ${known?.id} ${known?.regressed}`).join();
       if (state === shown) return;
       const start = shown === undefined ? ENTER_SCREEN : '';
       shown = state;

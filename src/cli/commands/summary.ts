@@ -6,6 +6,7 @@ import { compareMoments, compareText } from '../../record/moment.js';
 import type { FilterFlags } from '../flags/filters.js';
 import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { parseCount, wrongValue } from '../flags/values.js';
+import { plainCauses, screenCauses } from '../output/causes.js';
 import { type Listed, plainListing } from '../output/listing.js';
 import { OutputClosed, type Terminal } from '../output/terminal.js';
 import { clip } from '../output/width.js';
@@ -15,6 +16,7 @@ import { type StoreFlags, Stores } from '../query/stores.js';
 import type { Context } from './context.js';
 
 interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
+  by?: string;
   sort?: string;
   limit?: string;
   json?: boolean;
@@ -45,6 +47,7 @@ export function declare({ program, terminal, done }: Context): void {
   );
   filtering(command)
     .optionsGroup('Output:')
+    .option('--by <what>', 'key (default), or cause to group the keys')
     .option('--sort <by>', 'count (default), first, last or source')
     .option('--limit <n>', 'only the top n entries')
     .option('--json', 'print {"entries": [...]}')
@@ -53,29 +56,39 @@ export function declare({ program, terminal, done }: Context): void {
     .addOption(new Option('--watch', 'keep the table live').conflicts(['csv', 'check', 'output']))
     .option('--check', 'exit 1 if any entry is left, for CI')
     .action(async (paths, flags) => done(await summary(withStores(paths, flags), terminal)));
-  examples(command, 'ffdc summary --since 2h --sort last', 'ffdc summary --new-in 2.4.0 --unknown');
+  examples(command, 'ffdc summary --since 2h --by cause', 'ffdc summary --new-in 2.4.0 --unknown');
 }
 
 async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number> {
   const order = ORDERS.get(flags.sort ?? 'count');
   if (!order) throw wrongValue('--sort', 'count, first, last or source', flags.sort ?? '');
   const limit = flags.limit === undefined ? undefined : parseCount('--limit', flags.limit, 0);
-  const selection = await Selection.of(flags, terminal, flags.json ? 'locations' : flags.csv ? 'newest' : 'entries');
+  const isByCause = flags.by === 'cause';
+  if (!isByCause && (flags.by ?? 'key') !== 'key') throw wrongValue('--by', 'key or cause', flags.by ?? '');
+  const incidents = flags.csv || isByCause ? 'newest' : 'entries';
+  const selection = await Selection.of(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
   const stores = new Stores(flags, terminal, flags.watch);
   const sorted = (): Listed[] =>
     selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));
 
   const render = async (entries: Listed[]): Promise<string> => {
-    const shown = entries.slice(0, limit);
-    if (flags.json) return `${toJson({ entries: shown })}\n`;
-    if (flags.csv) return (await import('../output/csv.js')).csvOf(shown, (id) => selection.foreignIncident(id));
+    const groups = isByCause ? selection.byCause(entries) : undefined;
+    const causes = groups?.slice(0, limit);
+    const shown = causes?.flatMap((group) => group.entries) ?? entries.slice(0, limit);
+    if (flags.json) return `${toJson(causes ? { causes } : { entries: shown })}\n`;
+    if (flags.csv)
+      return (await import('../output/csv.js')).csvOf(shown, (id) => selection.foreignIncident(id), causes);
     const nothing = selection.contents.merge.isEmpty
       ? `No failures are recorded in ${stores.label}.`
       : 'No entries match the filters.';
     const isScreen = terminal.isInteractive && flags.output === undefined;
     const hint = isScreen && selection.contents.merge.isEmpty ? AUTO_HINT : '';
     if (entries.length === 0) return `${visible(nothing)}\n${hint}`;
-    return `${(isScreen ? await screenOf(entries, limit, terminal) : plainListing(shown, flags.output ? PLAIN : terminal.style, Date.now())).join('\n')}\n`;
+    if (isScreen && !groups) return textOf(await screenOf(entries, limit, terminal));
+    const style = flags.output ? PLAIN : terminal.style;
+    const screen = { columns: terminal.columns, rows: terminal.rows - SCREEN_MARGIN, style };
+    if (isScreen && groups) return textOf(screenCauses(groups, limit, screen, Date.now()));
+    return textOf(causes ? plainCauses(causes, style, Date.now()) : plainListing(shown, style, Date.now()));
   };
 
   if (flags.watch) {
@@ -98,12 +111,17 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
       .catch((failure) => (flags.check && failure instanceof OutputClosed ? undefined : Promise.reject(failure)));
   else await (await import('../output/file.js')).writeOutput(flags.output, [text], stores, terminal);
   if (!flags.check || (entries.length === 0 && selection.contents.isComplete)) return 0;
+  const regressed = entries.filter(({ known }) => known?.regressed).length;
   const why =
     entries.length > 0
-      ? `${counted(entries.length, 'entry', 'entries')} left after the filters`
+      ? `${counted(entries.length, 'entry', 'entries')} left after the filters${regressed > 0 ? `, ${grouped(regressed)} regressed` : ''}`
       : 'a store could not be read';
   terminal.tell(`check failed: ${why}.`);
   return 1;
+}
+
+function textOf(lines: readonly string[]): string {
+  return `${lines.join('\n')}\n`;
 }
 
 async function screenOf(

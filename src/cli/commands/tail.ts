@@ -9,7 +9,7 @@ import { toJson } from '../../record/json.js';
 import { comparePlaces } from '../../record/merge.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import { epochOf } from '../../record/moment.js';
-import type { KnownProblem } from '../../similarity/known-problems.js';
+import type { KnownProblem } from '../../similarity/known-file.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
 import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
@@ -78,7 +78,9 @@ async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
     const entry = contents.merge.entry(found.id);
     if (!incident || !entry || !filter.passesIncident(incident) || !filter.passesTotals(entry)) return undefined;
     const known = problems.match(incident);
-    return known && flags.unknown ? undefined : { incident, location: found.location, entry, known };
+    return known && !known.regressed && flags.unknown
+      ? undefined
+      : { incident, location: found.location, entry, known };
   };
 
   await follow(stores, contents, terminal, async (isFirst) => {

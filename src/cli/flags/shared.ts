@@ -38,7 +38,7 @@ export function filtering(command: Command): Command {
     .option('--min-count <n>', 'seen at least n times')
     .option('--app-version <v>', 'seen in this version')
     .option('--new-in <v>', 'seen in this version and no other')
-    .option('--unknown', 'not a known problem');
+    .option('--unknown', 'not a known problem, or one that has regressed');
 }
 
 export function examples(command: Command, ...lines: string[]): void {

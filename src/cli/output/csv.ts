@@ -1,13 +1,21 @@
 import { visible } from '../../print/text.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
+import type { CauseGroup } from './causes.js';
+import { standingOf, whenFixed } from './known.js';
 import type { Listed } from './listing.js';
 
 const HEADER =
   'id,count,countIsLowerBound,firstSeen,lastSeen,exception,sourceId,probeId,message,rootCause,key,known,knownUrl';
 
 /** RFC 4180, with the byte-order mark by which Excel knows UTF-8. It is made to be passed on, so it is redacted. */
-export function csvOf(entries: readonly Listed[], foreignIncident: (id: string) => IncidentRecord | undefined): string {
+export function csvOf(
+  entries: readonly Listed[],
+  foreignIncident: (id: string) => IncidentRecord | undefined,
+  groups?: readonly CauseGroup[],
+): string {
+  // A number, as two causes can have the same words.
+  const causes = new Map(groups?.flatMap((group, index) => group.entries.map(({ id }) => [id, index + 1])));
   const rows = entries.map((entry) => {
     const { id, count, countIsLowerBound = false, firstSeen, lastSeen, known } = entry;
     // Only the whole of another product's incident tells what in its message is secret.
@@ -23,12 +31,12 @@ export function csvOf(entries: readonly Listed[], foreignIncident: (id: string) 
       redactText(message),
       redactText(rootCause),
       key,
-      known?.note,
+      known && (whenFixed(known) ? `[${standingOf(known)}] ${known.note}` : known.note),
       known?.url,
     ];
-    return [id, count, countIsLowerBound, ...texts.map(cell)].join(',');
+    return [id, count, countIsLowerBound, ...texts.map(cell), ...(groups ? [causes.get(id)] : [])].join(',');
   });
-  return `\ufeff${[HEADER, ...rows].join('\r\n')}\r\n`;
+  return `\ufeff${[groups ? `${HEADER},cause` : HEADER, ...rows].join('\r\n')}\r\n`;
 }
 
 /**

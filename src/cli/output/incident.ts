@@ -3,7 +3,8 @@ import { type Fact, momentText } from '../../print/incident.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
 import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import { epochOf, type Moment } from '../../record/moment.js';
-import type { KnownProblem } from '../../similarity/known-problems.js';
+import type { KnownProblem } from '../../similarity/known-file.js';
+import { paintKnown, whenFixed } from './known.js';
 import { hasRecentHours, sparkline } from './times.js';
 
 const MAX_SHARES = 8;
@@ -19,12 +20,20 @@ export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, sty
   return [
     ['Count', style.bold(`${entry.countIsLowerBound ? 'at least ' : ''}${grouped(entry.count)}`)],
     ['Known', known && style.green(visible(known.url ? `${known.note} (${known.url})` : known.note))],
+    fixFact(known, style),
     ['First seen', when(firstSeenOf(entry))],
     ['Last seen', when(lastSeenOf(entry))],
     ['Last 24 h', hasSparkline ? style.yellow(sparkline(entry.hours, now)) : undefined],
     ['By host', shares(entry.hosts)],
     ['By version', shares(entry.appVersions)],
   ];
+}
+
+function fixFact(known: KnownProblem | undefined, style: Style): Fact {
+  const when = known && whenFixed(known);
+  if (!when) return ['Fixed', undefined];
+  const [label, text] = known.regressed ? ['Regressed', `it was fixed ${when}, and has regressed`] : ['Fixed', when];
+  return [label, paintKnown(known, visible(text), style)];
 }
 
 function shares(counts: Record<string, number>): string {

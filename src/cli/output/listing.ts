@@ -1,7 +1,8 @@
 import { describe } from '../../print/report.js';
 import { type Style, visible } from '../../print/text.js';
 import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
-import type { KnownProblem } from '../../similarity/known-problems.js';
+import type { KnownProblem } from '../../similarity/known-file.js';
+import { standingOf } from './known.js';
 import { ago } from './times.js';
 import { padEnd, widthOf } from './width.js';
 
@@ -44,5 +45,5 @@ export function plainListing(entries: readonly Listed[], style: Style, now: numb
 }
 
 export function messageOf(entry: { message: string; rootCause?: string; known?: KnownProblem }): string {
-  return visible(`${entry.known ? `[known: ${entry.known.note}] ` : ''}${describe(entry)}`);
+  return visible(`${entry.known ? `[${standingOf(entry.known)}: ${entry.known.note}] ` : ''}${describe(entry)}`);
 }

@@ -1,5 +1,6 @@
 import { type Style, visible } from '../../print/text.js';
 import type { KeyParts } from '../../record/key.js';
+import { paintKnown, standingOf } from './known.js';
 import type { Listed } from './listing.js';
 import { clip, widthOf } from './width.js';
 
@@ -8,22 +9,26 @@ export function withoutPackage(name: string): string {
   return name.replace(/^(?:[a-z][a-z\d_]*\.){2,}(?:[A-Z]+\.)?(?=[A-Z])/, '');
 }
 
+export function oneLine(text: string): string {
+  return visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
+}
+
 /** When both do not fit, the message gives way to the root cause. */
 export function messageLine(
   { message, rootCause, known }: Pick<Listed, 'message' | 'rootCause' | 'known'>,
   width: number,
   style: Style,
 ): string {
-  const mark = known ? `${clip(`[known: ${visible(known.note)}`, Math.floor(width / 2))}] ` : '';
+  const mark = known ? `${clip(visible(`[${standingOf(known)}: ${known.note}`), Math.floor(width / 2))}] ` : '';
   const room = width - widthOf(mark);
-  const oneLine = (text: string): string => visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
-  if (!rootCause && !message) return style.green(mark) + style.dim(clip('(no message)', room));
-  if (!rootCause) return style.green(mark) + clip(oneLine(message), room);
+  const painted = paintKnown(known, mark, style);
+  if (!rootCause && !message) return painted + style.dim(clip('(no message)', room));
+  if (!rootCause) return painted + clip(oneLine(message), room);
   const cause = `← ${oneLine(withoutPackage(rootCause))}`;
   const start = rootCause.endsWith(message)
     ? ''
     : `${clip(oneLine(message), Math.max(Math.floor(room / 4), room - widthOf(cause) - 1))} `;
-  return style.green(mark) + start + clip(cause, room - widthOf(start));
+  return painted + start + clip(cause, room - widthOf(start));
 }
 
 /** A key that is too long loses the start of its source and the end of its exception. */

@@ -1,4 +1,5 @@
-import { DEFAULT_KNOWN_FILE, type KnownFile, KnownProblems, readKnownFile } from '../../similarity/known-problems.js';
+import { DEFAULT_KNOWN_FILE, type KnownFile, readKnownFile } from '../../similarity/known-file.js';
+import { KnownProblems } from '../../similarity/known-problems.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 

@@ -1,5 +1,4 @@
-import type { FoundIncident } from '../../readers/reader.js';
-import { comparePlaces } from '../../record/merge.js';
+import type { Merge } from '../../record/merge.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
@@ -7,6 +6,7 @@ import { findKey, mayName } from './find-key.js';
 import { KeptIncidents } from './kept-incidents.js';
 import { StoreContents, type Wishes } from './store-contents.js';
 import type { Stores } from './stores.js';
+import { VariantIncidents, type Variants } from './variant-incidents.js';
 
 /** Reads the stores for one key, keeping its first incident, its `newest` ones, and the newest of each variant. */
 export async function readKey(
@@ -14,21 +14,17 @@ export async function readKey(
   stores: Stores,
   terminal: Terminal,
   newest: number,
-): Promise<{ entry: MergedEntry; kept: KeptIncidents; variants: Map<string, FoundIncident> }> {
+): Promise<{ entry: MergedEntry; kept: KeptIncidents; variants: Variants; merge: Merge }> {
   const kept = new KeptIncidents(newest);
-  const variants = new Map<string, Map<string, FoundIncident>>();
+  const variants = new VariantIncidents();
   const onIncident: Wishes['onIncident'] = (incident, head) => {
     kept.add(incident);
-    const variant = head ? head.variant : incident.peekVariant?.();
-    if (variant === undefined) return;
-    const ofKey = variants.get(incident.id) ?? new Map<string, FoundIncident>();
-    const other = ofKey.get(variant);
-    if (!other || comparePlaces(other, incident) < 0) variants.set(incident.id, ofKey.set(variant, incident.keep()));
+    variants.add(incident, head);
   };
   const contents = new StoreContents(terminal, { only: mayName(query), onIncident });
   await stores.read(contents);
   const { id } = findKey(query, contents.merge.keys(), stores.label);
-  return { entry: contents.merge.entry(id) as MergedEntry, kept, variants: variants.get(id) ?? new Map() };
+  return { entry: contents.merge.entry(id) as MergedEntry, kept, variants: variants.of(id), merge: contents.merge };
 }
 
 export function noIncident({ id, key, count }: MergedEntry, stores: Stores): CliError {

@@ -1,0 +1,65 @@
+import { withoutEphemeral } from './features.js';
+import type { Profile } from './profile.js';
+
+/** The most comparisons that one wording costs. It bounds the work for each key, however many problems there are. */
+const MAX_CANDIDATES = 16;
+
+interface Profiled {
+  readonly profile: Profile;
+}
+
+/** Items that say the same thing. Only a crowded one is worth indexing by the features of its stacks. */
+interface Wording<Item> {
+  items: Item[];
+  byFeature?: Map<string, Item[]>;
+}
+
+/** Finds the few items that may be the same problem as a profile, without looking at the others. */
+export class Candidates<Item extends Profiled> {
+  readonly #wordings = new Map<string, Wording<Item>>();
+
+  add(item: Item): void {
+    for (const name of wordingsOf(item.profile)) {
+      const wording = this.#wordings.get(name) ?? { items: [] };
+      this.#wordings.set(name, wording);
+      if (wording.items.push(item) <= MAX_CANDIDATES) continue;
+      const unindexed = wording.byFeature ? [item] : wording.items;
+      wording.byFeature ??= new Map();
+      for (const one of unindexed) index(wording.byFeature, one);
+    }
+  }
+
+  /** Of a crowd with one wording, those that share the profile's rarest features. */
+  of(profile: Profile): Item[] {
+    const found = wordingsOf(profile).flatMap((name) => {
+      const { items = [], byFeature } = this.#wordings.get(name) ?? {};
+      if (!byFeature) return items;
+      const sharing = Array.from(profile.features.keys(), (feature) => byFeature.get(feature) ?? []);
+      return firstFew([...sharing.sort((a, b) => a.length - b.length), items]);
+    });
+    return [...new Set(found)];
+  }
+}
+
+/** `isSameProblem` holds only between profiles that have one of these in common. */
+function wordingsOf({ type, resource, target, words, template, code }: Profile): string[] {
+  const texts =
+    resource === 'service'
+      ? [target, withoutEphemeral(target)]
+      : [words.join(' '), template.join(' '), ...(code ? [`\n${code.join(' ')}`] : [])];
+  return Array.from(new Set(texts), (text) => `${type} ${text}`);
+}
+
+function index<Item extends Profiled>(byFeature: Map<string, Item[]>, item: Item): void {
+  for (const feature of item.profile.features.keys()) {
+    const items = byFeature.get(feature);
+    if (items) items.push(item);
+    else byFeature.set(feature, [item]);
+  }
+}
+
+function firstFew<Item>(lists: readonly Item[][]): Item[] {
+  const few = new Set<Item>();
+  for (const list of lists) for (const item of list) if (few.add(item).size === MAX_CANDIDATES) return [...few];
+  return [...few];
+}

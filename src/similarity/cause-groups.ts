@@ -1,0 +1,73 @@
+import { causeChain } from '../record/causes.js';
+import type { IncidentRecord } from '../record/incident.js';
+import { Candidates } from './candidates.js';
+import { unreachableIn } from './features.js';
+import { fingerprintOf } from './fingerprint.js';
+import { type Profile, profileOf } from './profile.js';
+import { isSameProblem } from './same-problem.js';
+
+/** What grouping needs of an incident, so that the incident itself need not be kept. */
+export interface Cause {
+  profile: Profile;
+  version: string | undefined;
+  /** The application's line that is nearest to the throw. */
+  place: string | undefined;
+  /** The same for every incident of one error, wherever it was caught or wrapped. Absent if its stack cannot tell. */
+  origin: string | undefined;
+}
+
+export function causeOf(incident: IncidentRecord): Cause {
+  const profile = profileOf(fingerprintOf(incident));
+  const chain = causeChain(incident.error).reverse();
+  const frame = [...chain.flatMap(({ frames }) => frames), ...(incident.callStack ?? [])].find(({ app }) => app);
+  const thrown = chain[0]?.frames ?? [];
+  const places = thrown.map(({ file, line }) => `${file}:${line}`);
+  return {
+    profile,
+    version: incident.process?.app?.version,
+    place: frame && `${frame.file}:${frame.line}`,
+    origin: thrown.some(({ app }) => app)
+      ? [profile.type, profile.fingerprint.message, ...places].join('\n')
+      : undefined,
+  };
+}
+
+/** The root cause in one line, for an entry that is its own root cause too. */
+export function causeTitle(entry: { exception: string; message: string; rootCause?: string }): string {
+  return entry.rootCause ?? (entry.message ? `${entry.exception}: ${entry.message}` : entry.exception);
+}
+
+/**
+ * Groups entries by root cause, in the order of each group's first entry. An entry is compared with the first of a
+ * group and not with all, so that a chain of near misses cannot join two causes.
+ */
+export function groupByCause<Entry extends { message: string; rootCause?: string }>(
+  entries: readonly Entry[],
+  causeOfEntry: (entry: Entry) => Cause | undefined,
+): Entry[][] {
+  const groups: Entry[][] = [];
+  const firsts = new Candidates<Cause & { group: Entry[] }>();
+  const certain = new Map<string, Entry[]>();
+  for (const entry of entries) {
+    // An address that cannot be reached is one cause, whichever client reports it, and needs no incident to tell.
+    const address = unreachableIn(entry.rootCause ?? entry.message)?.replace(' ::1:', ' 127.0.0.1:');
+    const cause = address === undefined ? causeOfEntry(entry) : undefined;
+    const identity = address ?? cause?.origin;
+    let group = identity === undefined ? undefined : certain.get(identity);
+    group ??= cause && firsts.of(cause.profile).find((first) => isSameCause(first, cause))?.group;
+    if (!group) {
+      group = [];
+      groups.push(group);
+      if (cause) firsts.add({ ...cause, group });
+    }
+    group.push(entry);
+    if (identity !== undefined) certain.set(identity, group);
+  }
+  return groups;
+}
+
+/** A known problem must survive edits to the code. Within one version nothing was edited, so two lines are two bugs. */
+function isSameCause(a: Cause, b: Cause): boolean {
+  const isOtherLine = a.version === b.version && a.place !== b.place && !a.profile.resource;
+  return !isOtherLine && isSameProblem(a.profile, b.profile);
+}

@@ -1,0 +1,29 @@
+import type { IncidentHead } from '../record/incident.js';
+import { epochOf, type Moment } from '../record/moment.js';
+import type { KnownRecord } from './known-file.js';
+import { compareVersions } from './versions.js';
+
+/** When a problem occurred, or last occurred, and in which version of the application. */
+export interface Sighting extends Moment {
+  version: string | undefined;
+}
+
+export function sightingOf({ time, localTime, process }: IncidentHead): Sighting {
+  return { time, localTime, version: process?.app?.version };
+}
+
+/**
+ * Whether a sighting comes after the problem's fix; undefined if nothing tells. The versions decide where they have an
+ * order. Otherwise a version that already had the problem is an old one, and for any other the time decides.
+ */
+export function isRegression({ fixed, fixedIn, seenIn }: KnownRecord, sighting: Sighting): boolean | undefined {
+  const { version } = sighting;
+  if (fixedIn !== undefined && version !== undefined) {
+    const order = compareVersions(version, fixedIn);
+    if (order !== undefined) return order >= 0;
+    if (seenIn?.includes(version)) return false;
+  }
+  if (fixed === undefined) return false;
+  const delay = epochOf(sighting) - Date.parse(fixed);
+  return Number.isNaN(delay) ? undefined : delay > 0;
+}
