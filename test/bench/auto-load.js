@@ -12,7 +12,7 @@ const WAYS = {
   auto: [AUTO],
   withoutLocals: [AUTO, 'locals'],
   light: [AUTO, 'locals,stalls,deaths'],
-  sentry: [['--require', join(import.meta.dirname, 'peers/sentry.cjs')]],
+  sentry: [['--import', join(import.meta.dirname, 'peers/sentry.mjs')]],
 };
 
 export function launch(way, directory, env) {

@@ -1,5 +1,5 @@
 // Sentry as a preload, with its defaults and a transport that keeps nothing and opens no connection.
-const Sentry = require('@sentry/node');
+import * as Sentry from '@sentry/node';
 
 Sentry.init({
   dsn: 'http://key@127.0.0.1:1/1',
