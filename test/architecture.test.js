@@ -8,7 +8,7 @@ const ALLOWED = {
   render: ['node:', 'record'],
   print: ['record'],
   control: ['node:', 'record'],
-  similarity: ['node:', 'record', 'semver'],
+  similarity: ['node:', 'record'],
   providers: ['node:', 'record', 'print', 'control'],
   capture: ['node:', 'record', 'render', 'print', 'providers', 'control'],
   'index.ts': ['record', 'render', 'providers', 'capture'],
