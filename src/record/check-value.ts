@@ -34,6 +34,7 @@ export const checkFrames: Check = listOf(
     column: number,
     package: name,
     source: optional(shape({ file: name, line: anyNumber, firstLine: anyNumber, lines: listOf(text) })),
+    locals: optional(mapOf(checkValue)),
   }),
 );
 

@@ -93,6 +93,8 @@ export interface Frame {
   /** The installed package that the file belongs to. */
   package?: string;
   source?: SourceExcerpt;
+  /** The frame's variables by name, `this` among them. */
+  locals?: Fields;
 }
 
 export interface SourceExcerpt {
