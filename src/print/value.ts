@@ -104,7 +104,7 @@ const PRINTERS: { [Type in ValueNode['type']]: Printer<ValueNode & { type: Type 
   date: scalar((text) => `Date(${text})`),
   regexp: scalar((text) => `RegExp(${text})`),
   url: scalar((text) => `URL(${text})`),
-  literal: scalar((text) => text),
+  literal: (node, style) => scalar((text) => (node.class ? `${visible(node.class)}(${text})` : text))(node, style),
   text: quoted,
   binary: ({ class: name, size, text, hex = '', cut }, style) => {
     const content = text === undefined ? { line: visible(hex).replace(/..(?!$)/g, '$& ') } : quoted(text, style);

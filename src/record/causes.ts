@@ -1,6 +1,8 @@
-import { MAX_MESSAGE_LENGTH } from './format.js';
+import { chainOf, type Kind, type Reader } from './cause-rule.js';
+import { MAX_MESSAGE_LENGTH, MAX_RECORD_NESTING } from './format.js';
+import { reasonIn } from './reason.js';
 import { detached, plainText, shorten } from './text.js';
-import { type ErrorNode, isErrorNode, isNode, type Value } from './value.js';
+import { type ErrorNode, isErrorNode, isNode, type ObjectNode, type Text, type Value } from './value.js';
 
 /** What lists say of a failure. */
 export interface Description {
@@ -8,38 +10,91 @@ export interface Description {
   rootCause?: string;
 }
 
-/** The error and its causes, outermost first. An aggregate leads on to its first error. */
+/** The error and its causes, outermost first. A cause that is a plain object is given as the error that it stands for. */
 export function causeChain(error: Value): ErrorNode[] {
-  const chain: ErrorNode[] = [];
-  for (let link: Value | undefined = error; isErrorNode(link); link = link.errors?.find(isErrorNode) ?? link.cause) {
-    chain.push(link);
-  }
-  return chain;
-}
-
-/** `Name[code]: message`, as an error is named in one line. */
-function errorTitle({ name, code, message }: ErrorNode): string {
-  const text = plainText(message);
-  return `${name}${code ? `[${code}]` : ''}${text ? `: ${text}` : ''}`;
-}
-
-/** The title of the innermost cause, if the error has one. */
-function rootCauseOf(error: Value): string | undefined {
-  const chain = causeChain(error);
-  const last = chain.at(-1);
-  if (!last) return undefined;
-  const { cause } = last;
-  if (typeof cause === 'string' || (isNode(cause) && cause.type === 'text')) return plainText(cause);
-  return chain.length > 1 ? errorTitle(last) : undefined;
+  const [, ...causes] = chainOf(error, STORED, MAX_RECORD_NESTING);
+  return [...(isErrorNode(error) ? [error] : []), ...causes.flatMap((cause) => asError(cause) ?? [])];
 }
 
 /** The message and root cause that lists show. */
-export function describeError(error: ErrorNode): { message: string; rootCause?: string } {
-  const cause = rootCauseOf(error);
-  const rootCause = cause === undefined ? undefined : forList(cause);
-  return { message: forList(plainText(error.message)) || (rootCause ?? ''), rootCause };
+export function describeError(error: ErrorNode): Description {
+  const text = plainText(error.message);
+  const rootCause = rootCauseTitle(error);
+  return { message: forList(reasonIn(text)) || (rootCause ?? ''), rootCause };
 }
 
-export function forList(text: string): string {
-  return detached(shorten(text, MAX_MESSAGE_LENGTH));
+/** The innermost cause in one line, if what was thrown has a cause. */
+export function rootCauseTitle(thrown: Value): string | undefined {
+  const root = chainOf(thrown, STORED, MAX_RECORD_NESTING).slice(1).at(-1);
+  if (isText(root)) return forList(plainText(root));
+  const error = asError(root);
+  return error && forList(errorTitle(error));
 }
+
+/** A message that is too long loses its middle: a library that quotes its input gives the reason after it. */
+export function forList(text: string): string {
+  if (text.length <= MAX_MESSAGE_LENGTH) return detached(text);
+  const end = text.slice(-KEPT_END).replace(/^[\udc00-\udfff]/, '');
+  return detached(shorten(text, MAX_MESSAGE_LENGTH - end.length) + end);
+}
+
+const KEPT_END = 150;
+const MAX_ITEMS = 10;
+
+/** `Name[code]: message`, as an error is named in one line. */
+function errorTitle({ name, code, message, fields }: ErrorNode): string {
+  const text = reasonIn(plainText(message));
+  const shown = code ?? [fields.code, ...(text ? [] : [fields.status, fields.statusCode])].find(isCode);
+  const { constraint } = fields;
+  const broken = typeof constraint === 'string' && !text.includes(constraint) ? ` (${constraint})` : '';
+  return `${name}${shown ? `[${shown}]` : ''}${text ? `: ${text}` : ''}${broken}`;
+}
+
+function asError(value: Value | undefined): ErrorNode | undefined {
+  if (!isNode(value) || value.type !== 'object') return isErrorNode(value) ? value : undefined;
+  const { name, code, message } = value.fields;
+  return {
+    type: 'error',
+    name: typeof name === 'string' && name !== '' ? name : (value.class ?? 'Error'),
+    code: typeof code === 'string' ? code : undefined,
+    message: isText(message) ? message : '',
+    frames: [],
+    fields: value.fields,
+  };
+}
+
+function isText(value: Value | undefined): value is Text {
+  return typeof value === 'string' || (isNode(value) && value.type === 'text');
+}
+
+function isCode(value: Value | undefined): boolean {
+  return typeof value === 'string' || typeof value === 'number';
+}
+
+function kindOfObject({ fields }: ObjectNode): Kind {
+  if (isText(fields.message)) return 'errorLike';
+  return [fields.code, fields.status, fields.statusCode].some(isCode) ? 'coded' : 'object';
+}
+
+const STORED: Reader<Value> = {
+  kindOf(value) {
+    if (isText(value)) return 'text';
+    if (!isNode(value)) return 'other';
+    if (value.type === 'object') return kindOfObject(value);
+    return value.type === 'error' ? 'error' : value.type === 'array' ? 'list' : 'other';
+  },
+  namesOf(holder) {
+    if (isErrorNode(holder)) return ['errors', 'cause', ...Object.keys(holder.fields)];
+    return isNode(holder) && holder.type === 'object' ? Object.keys(holder.fields) : [];
+  },
+  field(holder, name) {
+    const { cause, errors, fields } = holder as ErrorNode;
+    if (!isErrorNode(holder)) return fields[name];
+    if (name === 'errors' && errors) return { type: 'array', size: errors.length, items: errors };
+    return name === 'cause' ? cause : fields[name];
+  },
+  itemsOf(holder) {
+    if (!isNode(holder)) return [];
+    return holder.type === 'array' ? holder.items : Object.values((holder as ObjectNode).fields).slice(0, MAX_ITEMS);
+  },
+};

@@ -21,7 +21,7 @@ const name = optional(anyString);
 const number = optional(anyNumber);
 const cutNode = shape({ reason: anyString, class: name, size: number, omitted: number });
 const cut = optional(cutNode);
-const scalar = shape({ text: optional(text) });
+const scalar = shape({ class: name, text: optional(text) });
 const list = shape({ class: name, size: anyNumber, items: listOf(checkValue), cut });
 const pair: Check = (value, depth) =>
   is((entry) => Array.isArray(entry) && entry.length === 2)(value, depth) ?? listOf(checkValue)(value, depth);

@@ -18,6 +18,20 @@ export function parseFrames(text: string, root: string): { frames: Frame[]; afte
   return { frames, after: lines.slice(index).join('\n').trim() };
 }
 
+/** What a library writes between its own frames and those of the call that started its work: gRPC, Bluebird, mysql. */
+const JOINT = /^(?:for call at|From previous \w+:|[-=]{3,}[^\n]{0,80})\r?\n(?=\s*at )/;
+
+/** Like `parseFrames`, but reads on where a library has joined stacks. Keys are made from the first one alone. */
+export function parseJoinedFrames(text: string, root: string): { frames: Frame[]; after: string } {
+  let { frames, after } = parseFrames(text, root);
+  for (let joint = JOINT.exec(after); joint && frames.length < MAX_FRAMES; joint = JOINT.exec(after)) {
+    const next = parseFrames(after.slice(joint[0].length).trimStart(), root);
+    frames = frames.concat(next.frames).slice(0, MAX_FRAMES);
+    after = next.after;
+  }
+  return { frames, after };
+}
+
 /** The outer frames of most stacks are the same. */
 const remembered = { root: '', frames: new Map<string, Frame>() };
 

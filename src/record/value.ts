@@ -19,9 +19,10 @@ export type Text = string | TextNode;
 
 export type Fields = Record<string, Value>;
 
-/** A value that JSON has no form for. A `literal` is another product's text, kept as it was printed. */
+/** A value that JSON has no form for. A `literal` is another product's text as it was printed, or the value of a `class`. */
 export interface ScalarNode {
   type: 'undefined' | 'number' | 'bigint' | 'symbol' | 'function' | 'date' | 'regexp' | 'url' | 'literal';
+  class?: string;
   text?: Text;
 }
 

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
+import { typedArrayLength } from './bytes.js';
 import type { Written } from './formatter.js';
-import { isReadable, ownProperty, property } from './reflect.js';
-import { typedArrayLength } from './scalars.js';
+import { isReadable, ownProperty } from './reflect.js';
 
 /** One value inside another, not rendered yet. */
 export interface Child {
@@ -47,7 +47,9 @@ export function collectionOf(value: object): Collection | undefined {
   return { type: 'array', total: typedArrayLength(value), at: (index) => ({ slot: 'item', value: value[index] }) };
 }
 
-/** The keys that reflection shows: the enumerable own ones, symbols too. */
+const EMITTER_FIELDS = ['_events', '_eventsCount', '_maxListeners', 'Symbol(shapeMode)', 'Symbol(kCapture)'];
+
+/** The keys that reflection shows: the enumerable own ones, symbols too, but not an EventEmitter's bookkeeping. */
 export function visibleKeys(value: object): (string | symbol)[] {
   // Object.keys throws for a module whose exports are not all initialised.
   const keys: (string | symbol)[] = types.isModuleNamespaceObject(value)
@@ -56,7 +58,7 @@ export function visibleKeys(value: object): (string | symbol)[] {
   for (const symbol of Object.getOwnPropertySymbols(value)) {
     if (Object.prototype.propertyIsEnumerable.call(value, symbol)) keys.push(symbol);
   }
-  return keys;
+  return Object.hasOwn(value, '_eventsCount') ? keys.filter((key) => !EMITTER_FIELDS.includes(String(key))) : keys;
 }
 
 export function fieldsOf(
@@ -80,24 +82,6 @@ export function writtenFields(written: Written, omitted: Omitted): Children {
     return { slot: 'field', key, value, passed: !isFound, omitted: omitted?.has(key) || omitted?.has(`#${key}`) };
   };
   return { total: written.length, at };
-}
-
-/** An error's cause, then its fields, then the errors that it gathers, of which there may be any number. */
-export function errorChildren(error: object, fields: Children, omitted: Omitted): Children {
-  const cause = property(error, 'cause');
-  const first = cause === undefined ? 0 : 1;
-  const errors = omitted?.has('errors') ? [] : (innerErrors(error) ?? []);
-  const at = (index: number): Child => {
-    if (index < first) return { slot: 'cause', value: cause, passed: true, omitted: omitted?.has('cause') };
-    if (index < first + fields.total) return fields.at(index - first);
-    return { slot: 'error', value: ownProperty(errors, index - first - fields.total), passed: true };
-  };
-  return { total: first + fields.total + errors.length, at };
-}
-
-export function innerErrors(error: object): unknown[] | undefined {
-  const errors = ownProperty(error, 'errors');
-  return isReadable(errors) && Array.isArray(errors) ? errors : undefined;
 }
 
 const BARE_NAME = /^[\w-]{1,64}$/;

@@ -14,7 +14,7 @@ import {
 } from './reflect.js';
 
 const SHORT_CODE = /^[\w.:/-]{1,64}$/;
-const MAX_LINKED_ERRORS = 100;
+const MAX_CALL_SITES = 200;
 
 /** True for errors of any realm, DOMExceptions, and objects that merely inherit from an Error. */
 export function isError(value: unknown): value is object {
@@ -51,10 +51,32 @@ export function errorStack(error: object, message: string | undefined): string |
   }
 }
 
+/** The `at …` lines of a stack that is a list: of lines, or of the CallSites that a `prepareStackTrace` returned. */
+export function listedStack(error: object): string | undefined {
+  // A stack that is not formatted yet would run these getters.
+  if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
+  try {
+    return firstItems(stackValue(error), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
+  } catch {
+    return undefined;
+  }
+}
+
+function frameLine(item: unknown): string[] {
+  if (typeof item === 'string') return /^\s*at /.test(item) ? [item] : [];
+  const spell = property(item, 'toString');
+  const isCallSite = isNativeFunction(property(item, 'getLineNumber'), 'getLineNumber');
+  return isCallSite && isNativeFunction(spell, 'toString') ? [`    at ${spell.call(item)}`] : [];
+}
+
 function readStack(error: object): string | undefined {
-  const descriptor = Object.getOwnPropertyDescriptor(error, 'stack');
-  const stack = descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(error) : descriptor?.value;
+  const stack = stackValue(error);
   return typeof stack === 'string' ? stack : undefined;
+}
+
+function stackValue(error: object): unknown {
+  const descriptor = Object.getOwnPropertyDescriptor(error, 'stack');
+  return descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(error) : descriptor?.value;
 }
 
 /**
@@ -90,27 +112,6 @@ export function messageOfIssues(error: object): string | undefined {
   return texts.join('; ') || undefined;
 }
 
-/** The error with everything that its `cause` and `errors` lead to, each once, outermost first. */
-export function linkedErrors(error: unknown): object[] {
-  const found = new Set<object>(isError(error) ? [error] : []);
-  for (const link of found) {
-    const next = [property(link, 'cause'), ...(firstItems(ownProperty(link, 'errors'), MAX_LINKED_ERRORS) ?? [])];
-    for (const candidate of next) if (found.size < MAX_LINKED_ERRORS && isError(candidate)) found.add(candidate);
-  }
-  return [...found];
-}
-
-/** The innermost cause, or what was thrown if it has none. */
-export function rootCauseOf(thrown: unknown): unknown {
-  let root = thrown;
-  for (let hops = 0; hops < MAX_LINKED_ERRORS && isReadable(root); hops++) {
-    const next = firstItems(ownProperty(root, 'errors'), 1)?.find(isError) ?? property(root, 'cause');
-    if (!isReadable(next) && typeof next !== 'string') break;
-    root = next;
-  }
-  return root;
-}
-
 /** A DOMException keeps its name and message behind getters, which are the platform's own. */
 function standardProperty(error: object, key: 'name' | 'message'): unknown {
   const value = property(error, key);
@@ -128,10 +129,16 @@ let lastEngineGetter: unknown;
 /** From Node.js 22 on, `stack` is an accessor that the engine supplies: nameless and native, unlike a bound function. */
 function isEngineGetter(getter: () => unknown): boolean {
   if (getter === lastEngineGetter) return true;
-  const isNative =
-    isReadable(getter) &&
-    ownProperty(getter, 'name') === '' &&
-    Function.prototype.toString.call(getter) === 'function () { [native code] }';
+  const isNative = isNativeFunction(getter, '');
   if (isNative) lastEngineGetter = getter;
   return isNative;
+}
+
+function isNativeFunction(value: unknown, name: string): value is () => unknown {
+  return (
+    typeof value === 'function' &&
+    isReadable(value) &&
+    ownProperty(value, 'name') === name &&
+    Function.prototype.toString.call(value) === `function ${name}() { [native code] }`
+  );
 }

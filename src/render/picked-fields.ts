@@ -5,6 +5,8 @@ import { firstItems, GETTER, ownProperty, platformProperty, property } from './r
 
 export interface BuiltIn {
   name: string;
+  /** Shown in place of the object's own class. */
+  class?: string | undefined;
   format(): Written;
 }
 

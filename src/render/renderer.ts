@@ -23,7 +23,7 @@ interface Task {
   source: object;
   children: Children;
   next: number;
-  level: number;
+  position: Position;
   indent: number;
   parent: Task | undefined;
 }
@@ -79,7 +79,7 @@ export class Renderer {
     const nodes = elements.map(({ value, indent }): Value => {
       const lane: Lane = { queue: [], head: 0, spent: 0 };
       this.#room += ELEMENT_RESERVE;
-      const position = { level: 0, passed: true };
+      const position = { level: 0, passed: true, isDetail: false };
       const description = this.#describe(value, position, indent, undefined);
       const fits = this.#admit(description, value, position, indent, lineSize(indent), lane, undefined);
       if (lane.queue.length > 0) lanes.push(lane);
@@ -121,8 +121,7 @@ export class Renderer {
   /** Renders one child into its container, unless there is no room for it. */
   #add(child: Child, task: Task, lane: Lane): boolean {
     const { slot, key, value } = child;
-    const isLinked = slot === 'cause' || slot === 'error';
-    const position = { level: isLinked ? task.level : task.level + 1, passed: child.passed === true };
+    const position = positionOf(child, task);
     const indent = task.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
     const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
     const description = this.#mask(child, label) ?? this.#describe(value, position, indent, task);
@@ -182,7 +181,7 @@ export class Renderer {
   #admit(
     description: Description,
     source: unknown,
-    { level }: Position,
+    position: Position,
     indent: number,
     around: number,
     lane: Lane,
@@ -194,7 +193,7 @@ export class Renderer {
     lane.spent += size;
     if (description.children?.total) {
       const { node, children } = description;
-      lane.queue.push({ node, source: source as object, children, next: 0, level, indent, parent });
+      lane.queue.push({ node, source: source as object, children, next: 0, position, indent, parent });
     }
     return true;
   }
@@ -214,6 +213,20 @@ export class Renderer {
       limit = Math.max(SHORT_STRING, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
     }
   }
+}
+
+/** The values that were sent are the application's data, and no part of the complaint. */
+const SENT_VALUES = /^(?:args|arguments|params|parameters|bindings|values)$/;
+
+function positionOf({ slot, key, passed = false }: Child, { node, position }: Task): Position {
+  // An error that has been through JSON is a plain object, and has a cause all the same.
+  const isLinked =
+    slot === 'cause' ||
+    slot === 'error' ||
+    (key === 'cause' && position.level === 0 && node.type === 'object' && Object.hasOwn(node.fields, 'message'));
+  const isInDetail = node.type === 'error' ? !node.formatter : position.isDetail && !node.class;
+  const isDetail = isInDetail && !(typeof key === 'string' && SENT_VALUES.test(key));
+  return { level: isLinked ? position.level : position.level + 1, passed, isDetail };
 }
 
 function cost({ node, children }: Description, indent: number): number {

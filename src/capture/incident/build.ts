@@ -3,9 +3,9 @@ import { type Breadcrumb, type Incident, incidentUid } from '../../record/incide
 import type { Key } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
 import { type Frame, isNode, type Value } from '../../record/value.js';
+import { linkedErrors } from '../../render/causes.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
 import { type Group, renderGroups } from '../../render/elements.js';
-import { linkedErrors } from '../../render/errors.js';
 import { type Formatter, requireSynchronous } from '../../render/formatter.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { rewriteFrames } from '../../render/redaction/rewrite.js';

@@ -1,15 +1,18 @@
 import { PLAIN } from '../../print/text.js';
 import { printValue } from '../../print/value.js';
-import { type Description, describeError, forList } from '../../record/causes.js';
-import { MAX_MESSAGE_LENGTH } from '../../record/format.js';
+import { type Description, describeError, forList, rootCauseTitle } from '../../record/causes.js';
 import { plainText } from '../../record/text.js';
 import { isErrorNode, isNode, type Value } from '../../record/value.js';
 import { renderGroups } from '../../render/elements.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 
+/** Far more than a list shows, since the reason may come last. */
+const MAX_READ_MESSAGE = 8192;
+
 /** The message and root cause that lists show, taken from the rendered and redacted error. */
 export function describeThrown(error: Value): Description {
-  return isErrorNode(error) ? describeError(error) : { message: forList(messageOf(error)) };
+  if (isErrorNode(error)) return describeError(error);
+  return { message: forList(messageOf(error)), rootCause: rootCauseTitle(error) };
 }
 
 /** The same for an error that has no incident. It is rendered as one would be, so that the same is masked. */
@@ -18,7 +21,7 @@ export function describeUncaptured(error: unknown, facts: ProcessFacts): Descrip
   const context = {
     depth: 2,
     nestedItems: 0,
-    maxStringLength: 2 * MAX_MESSAGE_LENGTH,
+    maxStringLength: MAX_READ_MESSAGE,
     formatters: [],
     redactor,
     stackOf: () => ({ frames: [] }),

@@ -1,4 +1,4 @@
-import { parseFrames } from '../../record/node-frames.js';
+import { parseFrames, parseJoinedFrames } from '../../record/node-frames.js';
 import { type Site, siteOf } from '../../record/site.js';
 import { detached } from '../../record/text.js';
 import { isError } from '../../render/errors.js';
@@ -49,10 +49,10 @@ export class CallSites {
     if (!sites) {
       requireStackRoom();
       const copy = detached(text.slice(0, MAX_REMEMBERED_TEXT));
-      const { frames } = parseFrames(copy, this.#root);
-      const own = frames.filter(({ app }) => app);
+      const { frames, after } = parseFrames(copy, this.#root);
+      const own = (after ? parseJoinedFrames(copy, this.#root).frames : frames).filter(({ app }) => app);
       const places = [...new Set(own.map(({ file, line }) => `${file}:${line}`))];
-      sites = { app: siteOf(own[0]), top: siteOf(frames[0]), places };
+      sites = { app: siteOf(frames.find(({ app }) => app)), top: siteOf(frames[0]), places };
       if (this.#sites.size >= MAX_REMEMBERED) this.#sites.clear();
       this.#sites.set(copy, sites);
     }

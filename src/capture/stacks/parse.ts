@@ -1,6 +1,6 @@
-import { parseFrames } from '../../record/node-frames.js';
+import { parseJoinedFrames } from '../../record/node-frames.js';
 import type { Frame } from '../../record/value.js';
-import { errorMessage, errorStack } from '../../render/errors.js';
+import { errorMessage, errorStack, listedStack } from '../../render/errors.js';
 import { requireStackRoom } from '../stack-room.js';
 
 export interface ParsedStack {
@@ -17,9 +17,9 @@ const FIRST_FRAME = /^ +at /m;
 export function parseErrorStack(error: object, root: string): ParsedStack {
   const message = errorMessage(error);
   const stack = errorStack(error, message);
-  if (stack === undefined) return { frames: [] };
+  if (stack === undefined) return { frames: parseJoinedFrames(listedStack(error) ?? '', root).frames };
   const { header, start } = findFrames(stack, message);
-  const { frames, after } = parseFrames(stack.slice(start, start + MAX_FRAMES_TEXT), root);
+  const { frames, after } = parseJoinedFrames(stack.slice(start, start + MAX_FRAMES_TEXT), root);
   const title = /^[^\n:]*(?:: |$)/.exec(header.slice(0, 300))?.[0];
   if (message === undefined)
     return { frames, message: header.slice(title?.length ?? 0).trimEnd(), rest: after || undefined };
@@ -40,6 +40,11 @@ export function framesText(error: object): string {
   const isPlain = stack.startsWith('    at ', second) && !message?.includes('\n');
   if (!isPlain) requireStackRoom();
   return stack.slice(isPlain ? second : findFrames(stack, message).start);
+}
+
+/** The same, for a stack that is a list too. Keys are not made from such a stack, since they would then change. */
+export function allFramesText(error: object): string {
+  return framesText(error) || (listedStack(error) ?? '');
 }
 
 /** The frames' text for the call of `boundary`, without `boundary` itself. */

@@ -1,9 +1,10 @@
-import { errorMessage, isError, messageOfIssues, rootCauseOf } from '../../render/errors.js';
+import { rootCauseOf } from '../../render/causes.js';
+import { errorMessage, isError, messageOfIssues } from '../../render/errors.js';
 import { isReadable, property } from '../../render/reflect.js';
 import { exceptionOf } from '../exception.js';
 import { requireStackRoom } from '../stack-room.js';
 import type { CallSites } from '../stacks/call-site.js';
-import { framesText } from '../stacks/parse.js';
+import { allFramesText } from '../stacks/parse.js';
 import { areSameWords, messageWords } from './message-words.js';
 
 /** What tells one bug from another under the same key: the root cause, and the application's frames that led to it. */
@@ -24,7 +25,7 @@ let last: { message: string; words: readonly string[] } = { message: '', words: 
 
 export function variantOf(error: unknown, sites: CallSites, callText: () => string): Variant {
   const cause = rootCauseOf(error);
-  const placesOf = (link: unknown): readonly string[] => (isError(link) ? sites.placesIn(framesText(link)) : []);
+  const placesOf = (link: unknown): readonly string[] => (isError(link) ? sites.placesIn(allFramesText(link)) : []);
   const own = placesOf(error);
   const causePlaces = cause === error ? [] : placesOf(cause);
   let kind = exceptionOf(cause);

@@ -1,0 +1,71 @@
+import { types } from 'node:util';
+import { chainOf, type Kind, linkOf, type Reader } from '../record/cause-rule.js';
+import { isError } from './errors.js';
+import { firstItems, isReadable, ownProperty, property } from './reflect.js';
+
+const MAX_LINKED_ERRORS = 100;
+const MAX_VALUES = 10;
+const CODES = ['code', 'status', 'statusCode'];
+
+/** The innermost cause, or what was thrown if it has none. */
+export function rootCauseOf(thrown: unknown): unknown {
+  return chainOf(thrown, LIVE, MAX_LINKED_ERRORS).at(-1);
+}
+
+/** The error with every Error that its causes and `errors` lead to, each once, outermost first. */
+export function linkedErrors(error: unknown): object[] {
+  const found = new Set<object>(isError(error) ? [error] : []);
+  for (const link of found) {
+    const gathered = firstItems(ownProperty(link, 'errors'), MAX_LINKED_ERRORS) ?? [];
+    // A SuppressedError's `error` is no cause, but failed too.
+    const next = [property(link, 'cause'), ...gathered, nextError(link), ownProperty(link, 'error')];
+    for (const candidate of next) if (found.size < MAX_LINKED_ERRORS && isError(candidate)) found.add(candidate);
+  }
+  return [...found];
+}
+
+/** What an error's node holds as its `cause`, and the fields that it is taken from. */
+export interface ShownCause {
+  value: unknown;
+  names: string[];
+}
+
+/** The cause that a field holds, whatever the field's name; otherwise `cause` as it is, unless that is a method. */
+export function shownCauseOf(error: object): ShownCause {
+  const link = linkOf(error, LIVE, []);
+  const isWrapped = link !== undefined && ownProperty(error, link.name) === link.cause;
+  const value = isWrapped ? link.cause : property(error, 'cause');
+  if (typeof value === 'function') return { value: undefined, names: [] };
+  if (!isReadable(value)) return { value, names: [isWrapped ? link.name : 'cause'] };
+  return { value, names: LIVE.namesOf(error).filter((name) => name !== 'stack' && ownProperty(error, name) === value) };
+}
+
+/** The nearest cause that is an Error, past any plain objects on the way. */
+function nextError(error: object): unknown {
+  return chainOf<unknown>(error, LIVE, MAX_VALUES).slice(1).find(isError);
+}
+
+function kindOf(value: unknown): Kind {
+  if (typeof value === 'string') return 'text';
+  if (typeof value !== 'object' || !isReadable(value) || ArrayBuffer.isView(value)) return 'other';
+  if (Array.isArray(value)) return 'list';
+  if (isError(value)) return 'error';
+  if (typeof ownProperty(value, 'message') === 'string') return 'errorLike';
+  const isCode = (name: string): boolean => ['string', 'number'].includes(typeof ownProperty(value, name));
+  return CODES.some(isCode) ? 'coded' : 'object';
+}
+
+const LIVE: Reader<unknown> = {
+  kindOf,
+  // Listing the names of a list or of bytes would take as long as they are.
+  namesOf: (holder) =>
+    types.isNativeError(holder) || !['text', 'list', 'other'].includes(kindOf(holder))
+      ? Object.getOwnPropertyNames(holder)
+      : [],
+  field: (holder, name) => ownProperty(holder as object, name),
+  itemsOf: (holder) =>
+    firstItems(holder, MAX_LINKED_ERRORS) ??
+    LIVE.namesOf(holder)
+      .slice(0, MAX_VALUES)
+      .map((name) => ownProperty(holder as object, name)),
+};

@@ -1,0 +1,40 @@
+import type { ShownCause } from './causes.js';
+import { type Child, type Children, type Omitted, visibleKeys } from './children.js';
+import { isReadable, ownProperty } from './reflect.js';
+
+/** For a failed assertion or validation, that the value was `undefined` is the whole point. */
+const TELLING_IF_UNDEFINED = ['actual', 'expected', 'value', 'received', 'input'];
+
+/** An error's cause, then its fields, then the errors that it gathers, of which there may be any number. */
+export function errorChildren(error: object, cause: ShownCause, fields: Children, omitted: Omitted): Children {
+  const first = cause.value === undefined ? 0 : 1;
+  const errors = omitted?.has('errors') ? [] : (innerErrors(error) ?? []);
+  const at = (index: number): Child => {
+    if (index < first) {
+      const { value, names } = cause;
+      return { slot: 'cause', key: names[0], value, passed: true, omitted: names.some((name) => omitted?.has(name)) };
+    }
+    if (index < first + fields.total) return fields.at(index - first);
+    return { slot: 'error', value: ownProperty(errors, index - first - fields.total), passed: true };
+  };
+  return { total: first + fields.total + errors.length, at };
+}
+
+/** An error's own properties, enumerable or not, less the empty ones and those that have a place of their own. */
+export function errorKeys(error: object, cause: ShownCause, hasCode: boolean, omitted: Omitted): (string | symbol)[] {
+  const symbols = visibleKeys(error).filter((key) => typeof key === 'symbol');
+  const names = Object.getOwnPropertyNames(error).filter((key) => {
+    if (key === 'stack' || cause.names.includes(key)) return false;
+    const value = ownProperty(error, key);
+    if (value === undefined) return TELLING_IF_UNDEFINED.includes(key);
+    if (key === 'name' || key === 'message') return typeof value !== 'string';
+    if (key === 'errors') return omitted?.has(key) || !innerErrors(error);
+    return key === 'cause' ? typeof value !== 'function' : key !== 'code' || !hasCode;
+  });
+  return [...names, ...symbols];
+}
+
+function innerErrors(error: object): unknown[] | undefined {
+  const errors = ownProperty(error, 'errors');
+  return isReadable(errors) && Array.isArray(errors) ? errors : undefined;
+}

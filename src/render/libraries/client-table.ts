@@ -1,0 +1,106 @@
+/** How to tell a library's client, and what to show of it besides its address. */
+export interface ClientKind {
+  /** The library, and the class where its own name says nothing. */
+  name: string;
+  class?: string;
+  /** Own fields that no other class has together. */
+  marks: string[];
+  /** A label and its path, or one name for both. A path that ends in `#` gives the number of items. */
+  shows: string[];
+}
+
+/** The clients, pools and connections whose reflection would run to pages. */
+export const CLIENTS: ClientKind[] = [
+  {
+    name: 'pg',
+    marks: ['connectionParameters', '_queryable'],
+    shows: ['processID', 'connected=_connected', 'ending=_ending', 'queryable=_queryable', 'query=_activeQuery.text'],
+  },
+  {
+    name: 'pg',
+    class: 'Pool',
+    marks: ['_pendingQueue', '_idle', '_clients'],
+    shows: ['max=options.max', 'total=_clients#', 'idle=_idle#', 'waiting=_pendingQueue#', 'ending'],
+  },
+  {
+    name: 'mysql',
+    marks: ['_allConnections', '_freeConnections'],
+    shows: [
+      'max=config.connectionLimit',
+      'total=_allConnections#',
+      'idle=_freeConnections#',
+      'waiting=_connectionQueue#',
+      'closed=_closed',
+    ],
+  },
+  { name: 'mysql', marks: ['_commands', '_protocolError'], shows: ['threadId', 'authorized', 'closing=_closing'] },
+  { name: 'mysql', marks: ['_protocol', '_connectCalled'], shows: ['threadId', 'state'] },
+  {
+    name: 'ioredis',
+    class: 'Redis',
+    marks: ['offlineQueue', 'commandQueue', 'connector'],
+    shows: ['status', 'retryAttempts', 'sent=commandQueue#', 'waiting=offlineQueue#'],
+  },
+  {
+    name: 'ioredis',
+    class: 'Cluster',
+    marks: ['offlineQueue', 'startupNodes'],
+    shows: ['startupNodes', 'status', 'retryAttempts', 'waiting=offlineQueue#'],
+  },
+  {
+    name: 'mongodb',
+    marks: ['mongoLogger', 's', 'options'],
+    shows: ['state=topology.s.state', 'max=options.maxPoolSize'],
+  },
+  { name: 'mongodb', marks: ['servers', 'heartbeatFrequencyMS'], shows: ['type', 'setName', 'servers'] },
+  { name: 'mongodb', marks: ['minWireVersion', 'lastUpdateTime'], shows: ['address', 'type', 'error'] },
+  { name: 'mongoose', marks: ['_readyState', 'otherDbs'], shows: ['database=name', 'readyState=_readyState'] },
+  { name: 'knex', marks: ['connectionSettings', 'valueForUndefined'], shows: ['client=config.client', 'pool'] },
+  { name: 'knex', marks: ['_single', '_statements'], shows: ['method=_method', 'table=_single.table', 'client'] },
+  {
+    name: 'tarn',
+    marks: ['pendingAcquires', 'pendingCreates'],
+    shows: ['max', 'used=used#', 'idle=free#', 'waiting=pendingAcquires#', 'connecting=pendingCreates#', 'destroyed'],
+  },
+  {
+    name: 'generic-pool',
+    marks: ['_waitingClientsQueue', '_allObjects'],
+    shows: ['max=_config.max', 'total=_allObjects#', 'used=_resourceLoans#', 'draining=_draining'],
+  },
+  {
+    name: 'sequelize',
+    marks: ['modelManager', 'connectionManager'],
+    shows: ['dialect=options.dialect', 'storage=options.storage', 'pool=connectionManager.pool'],
+  },
+  {
+    name: 'sequelize',
+    marks: ['_availableObjects', '_inUseObjects'],
+    shows: ['max=maxSize', 'used=_inUseObjects#', 'idle=_availableObjects#', 'waiting=_pendingAcquires#'],
+  },
+  { name: 'typeorm', marks: ['entityMetadatas', 'namingStrategy'], shows: ['type=options.type', 'isInitialized'] },
+  {
+    name: 'aws-sdk',
+    marks: ['middlewareStack', 'config'],
+    shows: ['service=config.serviceId', 'region=initConfig.region'],
+  },
+  {
+    name: 'http.Agent',
+    marks: ['freeSockets', 'keepAliveMsecs'],
+    shows: ['protocol', 'keepAlive', 'maxSockets', 'total=totalSocketCount'],
+  },
+  {
+    name: 'ws',
+    marks: ['_closeFrameReceived', '_readyState'],
+    shows: ['url=_url', 'readyState=_readyState', 'closeCode=_closeCode', 'socket=_socket'],
+  },
+  {
+    name: 'socket.io',
+    marks: ['nsp', 'handshake'],
+    shows: ['id', 'namespace=nsp.name', 'connected', 'remoteAddress=handshake.address', 'data'],
+  },
+  {
+    name: 'superagent',
+    marks: ['statusType', 'res', 'req'],
+    shows: ['method=request.method', 'url=request.url', 'status', 'headers', 'text'],
+  },
+];
