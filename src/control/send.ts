@@ -32,7 +32,7 @@ export async function sendRequest(path: string, request: UnblockRequest, like: s
   const fd = openControl(path, statSync(like));
   try {
     await withLock(path, () => {
-      if (fstatSync(fd).size > MAX_BYTES) compact(path, fd);
+      if (fstatSync(fd).size > MAX_BYTES) writeSync(fd, emptied(path));
       // The leading line break keeps whatever damage the file ends with off this line.
       writeSync(fd, `${endsCleanly(fd) ? '' : '\n'}${toJson(request)}\n`);
     });
@@ -61,14 +61,20 @@ function endsCleanly(fd: number): boolean {
   return last[0] === 0x0a;
 }
 
-/** In place, which keeps the file's owner and any bind mount of it. Watchers read it again once it has changed. */
-function compact(path: string, fd: number): void {
+/** Returns the lines to write back. It is emptied in place, which keeps the file's owner and any bind mount of it. Watchers read it again once it has changed. */
+function emptied(path: string): string {
   let kept = '';
   for (const record of readControl(path).records.reverse()) {
     const line = `${toJson(record)}\n`;
     if (kept.length + line.length > KEPT_BYTES) break;
     kept = line + kept;
   }
-  ftruncateSync(fd, 0);
-  writeSync(fd, kept);
+  // Windows cannot truncate through a descriptor that was opened to append.
+  const fd = openSync(path, constants.O_WRONLY | constants.O_NOFOLLOW);
+  try {
+    ftruncateSync(fd, 0);
+  } finally {
+    closeSync(fd);
+  }
+  return kept;
 }

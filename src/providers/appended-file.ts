@@ -1,20 +1,10 @@
-import {
-  closeSync,
-  constants,
-  fstatSync,
-  fsyncSync,
-  openSync,
-  readSync,
-  type Stats,
-  statSync,
-  writeSync,
-} from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats, statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { countsRecord, type Entry, rowOfEntry } from '../record/counts.js';
 import type { Incident } from '../record/incident.js';
 import { toJson } from '../record/json.js';
 import { CountThrottle } from './count-throttle.js';
-import { applyMode, codeOf, makeDirectory, syncDirectory } from './files.js';
+import { applyMode, codeOf, makeDirectory, sync, syncDirectory } from './files.js';
 import type { FileOptions, Provider, Publication } from './provider.js';
 
 const APPEND = constants.O_RDWR | constants.O_APPEND | constants.O_NONBLOCK;
@@ -95,7 +85,7 @@ export class AppendedFileProvider implements Provider {
       const line = Buffer.from(`${isTorn ? '\n' : ''}${toJson(record)}\n`);
       // One write keeps the record whole among other writers. A second, for the rest, would not.
       if (writeSync(fd, line) < line.length) throw new Error('the disk took only part of the record');
-      if (this.#options.durable) fsyncSync(fd);
+      if (this.#options.durable) sync(fd);
       if (stats.isFile()) {
         this.#known = {
           ino: stats.ino,

@@ -26,3 +26,8 @@ export function repeatEvery(milliseconds: number, work: () => void): () => void 
   });
   return () => void socket.setTimeout(0);
 }
+
+/** Holds the thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}

@@ -14,6 +14,7 @@ import {
 } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { randomId } from '../record/key.js';
+import { pause } from './clock.js';
 import type { FileOptions } from './provider.js';
 
 export const DEFAULT_MODE = 0o600;
@@ -21,37 +22,93 @@ export const DEFAULT_MODE = 0o600;
 let temporaryPrefix: string | undefined;
 let temporaryCount = 0;
 
-/** Writes a file so that it appears whole or not at all. */
+/** Windows refuses a rename over a file that a reader has open, which is a matter of milliseconds. */
+const BUSY = process.platform === 'win32' ? ['EPERM', 'EACCES', 'EBUSY'] : [];
+const RENAME_TRIES = 10;
+
 export function writeWhole(directory: string, name: string, text: string, options: FileOptions): void {
-  temporaryPrefix ??= `.ffdc-${randomId()}`;
-  const temporary = `${directory}${sep}${temporaryPrefix}-${temporaryCount++}.tmp`;
-  const fd = openSync(temporary, 'wx', options.mode);
+  const file = new WholeFile(directory, options);
   try {
-    try {
-      applyMode(fd, options);
-      writeAll(fd, text);
-      if (options.durable) fsyncSync(fd);
-    } finally {
-      closeSync(fd);
-    }
-    renameSync(temporary, `${directory}${sep}${name}`);
-  } catch (error) {
-    remove(temporary);
-    throw error;
+    file.write(text);
+    file.appearAs(name);
+  } finally {
+    file.release();
   }
-  if (options.durable) syncDirectory(directory);
 }
 
-/** One write nearly always takes it all. The rest is written only to learn why it did not. */
-function writeAll(fd: number, text: string): void {
-  const written = writeSync(fd, text);
-  if (written < Buffer.byteLength(text)) writeFileSync(fd, Buffer.from(text).subarray(written));
+/** A new file that appears whole or not at all. */
+export class WholeFile {
+  readonly #directory: string;
+  readonly #options: FileOptions;
+  readonly #temporary: string;
+  readonly #fd: number;
+  #state: 'open' | 'closed' | 'appeared' = 'open';
+
+  constructor(directory: string, options: FileOptions) {
+    temporaryPrefix ??= `.ffdc-${randomId()}`;
+    this.#directory = directory;
+    this.#options = options;
+    this.#temporary = `${directory}${sep}${temporaryPrefix}-${temporaryCount++}.tmp`;
+    this.#fd = openSync(this.#temporary, 'wx', options.mode);
+  }
+
+  /** One write nearly always takes it all. The rest is written only to learn why it did not. */
+  write(text: string): void {
+    const written = writeSync(this.#fd, text);
+    if (written < Buffer.byteLength(text)) writeFileSync(this.#fd, Buffer.from(text).subarray(written));
+  }
+
+  appearAs(name: string): void {
+    applyMode(this.#fd, this.#options);
+    if (this.#options.durable) sync(this.#fd);
+    this.#close();
+    replace(this.#temporary, `${this.#directory}${sep}${name}`);
+    this.#state = 'appeared';
+    if (this.#options.durable) syncDirectory(this.#directory);
+  }
+
+  /** Removes what there is of a file that has not appeared. */
+  release(): void {
+    if (this.#state === 'appeared') return;
+    remove(this.#temporary);
+    if (this.#state === 'open') this.#close();
+  }
+
+  #close(): void {
+    this.#state = 'closed';
+    closeSync(this.#fd);
+  }
+}
+
+function replace(from: string, to: string): void {
+  for (let tries = 1; ; tries++) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      if (tries === RENAME_TRIES || !BUSY.includes(codeOf(error) ?? '')) throw error;
+      pause(1);
+    }
+  }
 }
 
 /** A mode that was asked for holds whatever the umask is. */
 export function applyMode(fd: number, { mode, owner }: FileOptions): void {
-  if (mode !== DEFAULT_MODE) fchmodSync(fd, mode);
+  if (mode !== DEFAULT_MODE) unlessDenied(() => fchmodSync(fd, mode));
   if (owner) fchownSync(fd, owner.uid, owner.gid);
+}
+
+export function sync(fd: number): void {
+  unlessDenied(() => fsyncSync(fd));
+}
+
+/** Under `--permission`, Node.js refuses some calls on descriptors outright. The file is still worth having. */
+function unlessDenied(work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_ACCESS_DENIED') throw error;
+  }
 }
 
 /** Makes a directory and its missing parents. Returns whether it was missing. */
