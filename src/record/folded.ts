@@ -1,6 +1,7 @@
 import { type CountsRecord, type Hours, type Series, seriesOfCounts } from './counts.js';
 import { FORMAT_VERSION } from './format.js';
 import { groupBy, type NonEmpty } from './group.js';
+import { toJson } from './json.js';
 import { type KeyParts, keyWithId } from './key.js';
 import { compareMoments, earlier, HOUR, hourOf, later } from './moment.js';
 
@@ -35,27 +36,53 @@ export interface FoldedRow extends KeyParts {
   hours: Record<string, ByWriter>;
 }
 
-/** Folds series that are already merged: no two may share a key and a writer. */
-export function foldSeries(series: Iterable<Series>, now: number): FoldedRecord {
-  const time = new Date(now).toISOString();
-  const oldestHour = hourOf(new Date(now - 24 * HOUR).toISOString());
-  const groups = groupBy(series, ({ host, appVersion }) => JSON.stringify([host, appVersion])).map(
-    (members): FoldedGroup => {
-      const writers = [...new Set(members.map(({ writer }) => writer))];
-      const positions = new Map(writers.map((writer, position) => [writer, position]));
-      const rows = groupBy(members, ({ key }) => key.id).map((ofKey) => foldRow(ofKey, positions, oldestHour, time));
-      return { host: members[0].host, appVersion: members[0].appVersion, writers, rows };
-    },
-  );
-  return { ffdc: FORMAT_VERSION, kind: 'folded', time, groups };
+/** A folded record in the making. It takes one key at a time, so that a large one need not be made in one go. */
+export class Fold {
+  readonly #time: string;
+  readonly #oldestHour: string;
+  /** By host and version, in JSON: the writers' positions, and the rows in JSON. */
+  readonly #groups = new Map<string, { positions: Map<string, number>; rows: string[] }>();
+
+  constructor(now: number) {
+    this.#time = new Date(now).toISOString();
+    this.#oldestHour = hourOf(new Date(now - 24 * HOUR).toISOString());
+  }
+
+  /** Takes all the series of one key, already merged: no two may share a writer. */
+  add(series: readonly Series[]): void {
+    for (const members of groupBy(series, originOf)) {
+      const origin = originOf(members[0]);
+      const group = this.#groups.get(origin) ?? { positions: new Map<string, number>(), rows: [] as string[] };
+      const { positions, rows } = group;
+      this.#groups.set(origin, group);
+      for (const { writer } of members) if (!positions.has(writer)) positions.set(writer, positions.size);
+      rows.push(toJson(foldRow(members, positions, this.#oldestHour, this.#time)));
+    }
+  }
+
+  /** The record's text, a row at a time. */
+  *pieces(): Iterable<string> {
+    const opened = (holder: FoldedRecord | FoldedGroup): string => toJson(holder).slice(0, -']}'.length);
+    const comma = (index: number): string => (index > 0 ? ',' : '');
+    yield opened({ ffdc: FORMAT_VERSION, kind: 'folded', time: this.#time, groups: [] });
+    for (const [index, [origin, { positions, rows }]] of [...this.#groups].entries()) {
+      yield comma(index) + opened({ ...JSON.parse(origin), writers: [...positions.keys()], rows: [] });
+      for (const [at, row] of rows.entries()) yield comma(at) + row;
+      yield ']}';
+    }
+    yield ']}\n';
+  }
+}
+
+function originOf({ host, appVersion }: Series): string {
+  return JSON.stringify({ host, appVersion });
 }
 
 export function seriesOf(record: CountsRecord | FoldedRecord): Iterable<Series> {
   return record.kind === 'counts' ? seriesOfCounts(record) : seriesOfFolded(record);
 }
 
-function seriesOfFolded({ groups }: FoldedRecord): Series[] {
-  const series: Series[] = [];
+function* seriesOfFolded({ groups }: FoldedRecord): Iterable<Series> {
   for (const { host, appVersion, writers, rows } of groups) {
     for (const row of rows) {
       const { message, rootCause } = row;
@@ -66,11 +93,10 @@ function seriesOfFolded({ groups }: FoldedRecord): Series[] {
         const hours: Hours = {};
         for (const [hour, counts] of byHour) if (counts[index]) hours[hour] = counts[index];
         const writer = writers[index] as string;
-        series.push({ key, writer, message, rootCause, count, first, last, hours, host, appVersion });
+        yield { key, writer, message, rootCause, count, first, last, hours, host, appVersion };
       }
     }
   }
-  return series;
 }
 
 function foldRow(series: NonEmpty<Series>, positions: Map<string, number>, oldestHour: string, now: string): FoldedRow {

@@ -9,6 +9,7 @@ import {
   expiredIncidents,
   type RetentionLimits,
 } from '../../providers/directory/retention.js';
+import { finish, type Steps } from '../../providers/directory/steps.js';
 import {
   overheadOf,
   ownIncidents,
@@ -67,7 +68,7 @@ async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
   for (const { path } of targets) {
     let outcome: Outcome;
     try {
-      outcome = pruneDirectory(path, limits, id, flags.dryRun === true);
+      outcome = finish(pruneDirectory(path, limits, id, flags.dryRun === true));
     } catch (failure) {
       throw cannot(`prune ${path}`, failure);
     }
@@ -102,15 +103,21 @@ interface Outcome {
   folded: number;
 }
 
-function pruneDirectory(path: string, limits: RetentionLimits, id: string | undefined, isDryRun: boolean): Outcome {
-  const inventory = takeInventory(path);
-  const before = inventory.incidents.length;
+function* pruneDirectory(
+  path: string,
+  limits: RetentionLimits,
+  id: string | undefined,
+  isDryRun: boolean,
+): Steps<Outcome> {
+  const inventory = yield* takeInventory(path);
+  const incidents = [...inventory.incidents.values()];
+  const before = incidents.length;
   const isCandidate = (file: { id: string }): boolean => id === undefined || file.id === id;
-  const otherBytes = inventory.incidents.reduce(
+  const otherBytes = incidents.reduce(
     (sum, file) => sum + (isCandidate(file) ? 0 : file.size),
     overheadOf(path, inventory),
   );
-  const expired = ownIncidents(path, expiredIncidents(inventory.incidents.filter(isCandidate), limits, otherBytes));
+  const expired = yield* ownIncidents(path, yield* expiredIncidents(incidents.filter(isCandidate), limits, otherBytes));
   if (isDryRun) return { removed: expired, kept: before - expired.length, folded: 0 };
 
   const { uid, gid, mode } = statSync(path);
@@ -120,9 +127,9 @@ function pruneDirectory(path: string, limits: RetentionLimits, id: string | unde
     owner: process.getuid?.() === 0 ? { uid, gid } : undefined,
   };
   if (expired.length > 0) accessSync(path, constants.W_OK);
-  const removed = removeIncidents(path, inventory, expired, options);
-  removeAbandoned(inventory);
-  const folded = foldEndedWriters(join(path, WRITERS_DIRECTORY), inventory.counts, 2, options);
-  if (removed.length > 0) writeSummaryReport(path, inventory, options);
+  const removed = yield* removeIncidents(path, inventory, expired, options);
+  yield* removeAbandoned(inventory);
+  const folded = yield* foldEndedWriters(join(path, WRITERS_DIRECTORY), inventory.counts, 2, options);
+  if (removed.length > 0) yield* writeSummaryReport(path, inventory, options);
   return { removed, kept: before - removed.length, folded };
 }

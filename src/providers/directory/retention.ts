@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { groupBy } from '../../record/group.js';
 import { compareText } from '../../record/moment.js';
 import type { IncidentFile } from './inventory.js';
+import { ROW, type Steps, sorted } from './steps.js';
 
 export interface RetentionLimits {
   /** A key keeps its very first incident and its newest ones, this many in all. */
@@ -22,18 +22,18 @@ export interface Expired extends IncidentFile {
 }
 
 /** Chooses the incidents that must go. `otherBytes` is what the rest of the store takes. */
-export function expiredIncidents(
-  incidents: readonly IncidentFile[],
+export function* expiredIncidents(
+  incidents: Iterable<IncidentFile>,
   limits: RetentionLimits,
   otherBytes: number,
-): Expired[] {
+): Steps<Expired[]> {
   const oldest = Date.now() - limits.maxAge;
   const expired: Expired[] = [];
   // In the order in which they give way to the size limit: a key's first incident goes last.
   const [between, newest, first]: [IncidentFile[], IncidentFile[], IncidentFile[]] = [[], [], []];
   let bytes = otherBytes;
-  for (const ofKey of groupBy(incidents, ({ id }) => id)) {
-    const young = ofKey.sort(byAge).filter((file) => {
+  for (const ofKey of yield* byKey(incidents)) {
+    const young = (yield* sorted(ofKey, byAge)).filter((file) => {
       const isOld = limits.maxAge !== Infinity && Date.parse(file.time) <= oldest;
       if (isOld) expired.push({ ...file, reason: 'age' });
       return !isOld;
@@ -44,12 +44,14 @@ export function expiredIncidents(
       bytes += file.size;
       (index === 0 ? first : index === young.length - 1 ? newest : between).push(file);
     });
+    yield ROW * ofKey.length;
   }
   for (const tier of bytes > limits.maxBytes ? [between, newest, first] : []) {
-    for (const file of tier.sort(byAge)) {
+    for (const file of yield* sorted(tier, byAge)) {
       if (bytes <= limits.maxBytes) break;
       expired.push({ ...file, reason: 'size' });
       bytes -= file.size;
+      yield ROW;
     }
   }
   return expired;
@@ -69,6 +71,17 @@ export function isOwnIncident(path: string, id: string): boolean {
   } catch {
     return false;
   }
+}
+
+function* byKey(incidents: Iterable<IncidentFile>): Steps<Iterable<IncidentFile[]>> {
+  const groups = new Map<string, IncidentFile[]>();
+  for (const file of incidents) {
+    const group = groups.get(file.id);
+    if (group) group.push(file);
+    else groups.set(file.id, [file]);
+    yield ROW;
+  }
+  return groups.values();
 }
 
 function byAge(a: IncidentFile, b: IncidentFile): number {

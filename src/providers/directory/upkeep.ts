@@ -1,13 +1,16 @@
 import { lstatSync } from 'node:fs';
-import { join } from 'node:path';
-import { printReport } from '../../print/report.js';
+import { join, sep } from 'node:path';
+import { reportPieces } from '../../print/report.js';
 import { SUMMARY_FILE, WRITERS_DIRECTORY } from '../../record/layout.js';
 import { Merge } from '../../record/merge.js';
-import { makeDirectory, remove, writeWhole } from '../files.js';
+import type { MergedEntry } from '../../record/merged-entry.js';
+import { makeDirectory, remove } from '../files.js';
 import type { FileOptions } from '../provider.js';
 import { writeFolded } from './folding.js';
 import type { IncidentFile, Inventory } from './inventory.js';
+import { writeInPieces } from './large-files.js';
 import { isOwnIncident } from './retention.js';
+import { filterFiles, ROW, type Steps, sorted } from './steps.js';
 
 /** A file that is being written has its temporary name for milliseconds. */
 const ABANDONED_AFTER = 60_000;
@@ -19,42 +22,53 @@ export function overheadOf(directory: string, { counts }: Inventory): number {
 }
 
 /** Those of the files that really are this library's incidents. */
-export function ownIncidents<File extends IncidentFile>(directory: string, files: readonly File[]): File[] {
-  return files.filter(({ name, id }) => isOwnIncident(join(directory, name), id));
+export function ownIncidents<File extends IncidentFile>(directory: string, files: readonly File[]): Steps<File[]> {
+  return filterFiles(files, ({ name, id }) => isOwnIncident(directory + sep + name, id));
 }
 
 /** Deletes incidents, and returns those that went. Their occurrences stay counted. */
-export function removeIncidents<File extends IncidentFile>(
+export function* removeIncidents<File extends IncidentFile>(
   directory: string,
   inventory: Inventory,
   files: readonly File[],
   options: FileOptions,
-): File[] {
+): Steps<File[]> {
   const unpublished = new Merge();
   for (const { name } of files) {
     const series = inventory.unpublished.get(name);
     if (series) unpublished.addSeries(series);
+    inventory.incidents.delete(name);
+    yield ROW;
   }
-  if (unpublished.series().length > 0) {
+  if (!unpublished.isEmpty) {
     makeDirectory(join(directory, WRITERS_DIRECTORY), options);
-    writeFolded(join(directory, WRITERS_DIRECTORY), unpublished.series(), options);
+    yield* writeFolded(join(directory, WRITERS_DIRECTORY), unpublished, options);
   }
-  const names = new Set(files.map(({ name }) => name));
-  inventory.incidents = inventory.incidents.filter(({ name }) => !names.has(name));
-  return files.filter(({ name }) => remove(join(directory, name)));
+  return yield* filterFiles(files, ({ name }) => remove(directory + sep + name));
 }
 
 /** Deletes the half-written files of writers that were killed. */
-export function removeAbandoned({ temporary }: Inventory): void {
-  for (const path of temporary) {
+export function* removeAbandoned({ temporary }: Inventory): Steps {
+  yield* filterFiles(temporary, (path) => {
     const stats = lstatSync(path, { throwIfNoEntry: false });
-    if (stats?.isFile() && Date.now() - stats.mtimeMs > ABANDONED_AFTER) remove(path);
-  }
+    return stats !== undefined && Date.now() - stats.mtimeMs > ABANDONED_AFTER && remove(path);
+  });
 }
 
-export function writeSummaryReport(directory: string, { merge, incidents }: Inventory, options: FileOptions): void {
-  const newest = new Map(incidents.map(({ id, name }) => [id, name]));
-  const entries = merge.entries();
-  for (const entry of entries) if (newest.has(entry.id)) entry.incidents = [newest.get(entry.id) as string];
-  writeWhole(directory, SUMMARY_FILE, printReport(entries, new Date().toISOString()), options);
+export function* writeSummaryReport(directory: string, { merge, incidents }: Inventory, options: FileOptions): Steps {
+  const newest = new Map<string, string>();
+  for (const { id, name } of incidents.values()) {
+    newest.set(id, name);
+    yield ROW;
+  }
+  const entries: MergedEntry[] = [];
+  for (const { id } of merge.keys()) {
+    const [entry, name] = [merge.entry(id), newest.get(id)];
+    if (entry && name) entry.incidents = [name];
+    if (entry) entries.push(entry);
+    yield ROW;
+  }
+  // In the report's own order, which leaves it nothing to sort in one go.
+  const ordered = yield* sorted(entries, (a, b) => b.count - a.count);
+  yield* writeInPieces(directory, SUMMARY_FILE, reportPieces(ordered, new Date().toISOString()), options);
 }

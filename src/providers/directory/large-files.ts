@@ -1,0 +1,26 @@
+import { WholeFile } from '../files.js';
+import type { FileOptions } from '../provider.js';
+import { FILE, ROW, type Steps } from './steps.js';
+
+const CHARACTERS_AT_ONCE = 64 * 1024;
+
+/** Like `writeWhole`, for a text of megabytes whose pieces take time to make. */
+export function* writeInPieces(directory: string, name: string, pieces: Iterable<string>, options: FileOptions): Steps {
+  const file = new WholeFile(directory, options);
+  try {
+    let text = '';
+    for (const piece of pieces) {
+      text += piece;
+      if (text.length >= CHARACTERS_AT_ONCE) {
+        file.write(text);
+        text = '';
+      }
+      yield ROW;
+    }
+    file.write(text);
+    yield FILE;
+    file.appearAs(name);
+  } finally {
+    file.release();
+  }
+}

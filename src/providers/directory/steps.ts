@@ -1,0 +1,44 @@
+/**
+ * Work that grows with the store, cut into short steps. A command runs them all at once; a process that serves an
+ * application runs a few at a time. Each step yields roughly how much it did, in units of one row handled in memory.
+ */
+export type Steps<Result = void> = Generator<number, Result, undefined>;
+
+export const ROW = 1;
+export const FILE = 5 * ROW;
+
+/** Sorting this many takes well under a millisecond. */
+const SORTED_AT_ONCE = 500;
+
+export function finish<Result>(steps: Steps<Result>): Result {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Like `filter`, where each test touches a file. */
+export function* filterFiles<Item>(items: Iterable<Item>, test: (item: Item) => boolean): Steps<Item[]> {
+  const passed: Item[] = [];
+  for (const item of items) {
+    if (test(item)) passed.push(item);
+    yield FILE;
+  }
+  return passed;
+}
+
+/** Like `toSorted`. */
+export function* sorted<Item>(items: readonly Item[], compare: (a: Item, b: Item) => number): Steps<Item[]> {
+  if (items.length <= SORTED_AT_ONCE) return items.toSorted(compare);
+  const half = items.length >> 1;
+  const left = yield* sorted(items.slice(0, half), compare);
+  yield SORTED_AT_ONCE * ROW;
+  const right = yield* sorted(items.slice(half), compare);
+  const merged: Item[] = [];
+  let [l, r] = [0, 0];
+  while (l < left.length && r < right.length) {
+    merged.push((compare(left[l] as Item, right[r] as Item) <= 0 ? left[l++] : right[r++]) as Item);
+    if (merged.length % SORTED_AT_ONCE === 0) yield SORTED_AT_ONCE * ROW;
+  }
+  return merged.concat(left.slice(l), right.slice(r));
+}
