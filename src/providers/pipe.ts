@@ -1,6 +1,6 @@
-import { writeSync } from 'node:fs';
-import { monotonicNow } from './clock.js';
+import { monotonicNow, pause } from './clock.js';
 import { codeOf } from './files.js';
+import { type Output, openOutput } from './unblocked-output.js';
 
 /** The most that waits in memory for a reader that has stopped reading. */
 const MAX_QUEUED_BYTES = 8 * 1024 * 1024;
@@ -46,20 +46,31 @@ export class Pipe {
 
   drain(occasion: keyof typeof PATIENCE): void {
     if (this.#queue.length === 0) return;
-    // Touching the stream also makes a pipe non-blocking, so that a stalled reader cannot hang the application.
     const stream: Partial<NodeJS.WriteStream> = process[this.name];
     // The application's own output is half way out: ours would land in the middle of its line.
     if (occasion !== 'flush' && stream.writableLength && stream.bytesWritten !== undefined) return;
     if (this.#offset > 0 && (stream.bytesWritten ?? 0) !== this.#applicationBytes) this.#restartRecord();
     this.#applicationBytes = stream.bytesWritten ?? 0;
 
-    const [idle, total] = PATIENCE[occasion];
+    let output: Output | undefined;
+    try {
+      output = openOutput(this.#fd, stream);
+      this.#writeQueue(output, PATIENCE[occasion]);
+    } catch (error) {
+      this.#queue.length = this.#queuedBytes = this.#offset = 0;
+      throw error;
+    } finally {
+      output?.close();
+    }
+  }
+
+  #writeQueue(output: Output, [idle, total]: readonly [number, number]): void {
     const start = monotonicNow();
     let progress = start;
     while (this.#queue.length > 0) {
-      if (this.#writeSome()) progress = monotonicNow();
+      if (this.#writeSome(output)) progress = monotonicNow();
       else if (monotonicNow() - progress >= idle || monotonicNow() - start >= total) return;
-      else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      else pause(1);
     }
   }
 
@@ -70,13 +81,12 @@ export class Pipe {
     this.#queuedBytes++;
   }
 
-  #writeSome(): boolean {
+  #writeSome(output: Output): boolean {
     const bytes = this.#queue[0] as Buffer;
     try {
-      this.#offset += writeSync(this.#fd, bytes, this.#offset);
+      this.#offset += output.write(bytes, this.#offset);
     } catch (error) {
       if (codeOf(error) === 'EAGAIN') return false;
-      this.#queue.length = this.#queuedBytes = this.#offset = 0;
       throw error;
     }
     if (this.#offset === bytes.length) {
