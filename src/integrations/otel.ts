@@ -31,7 +31,7 @@ export interface OtelOptions extends AdapterOptions {
   logger?: Logger;
   /** From `metrics.getMeter('ffdc')`. The counts become the counter `ffdc.occurrences`. */
   meter?: Meter;
-  /** Keys past this many share one series. Default: 100. */
+  /** Keys past this many share one series, as do those past the SDK's own limit. Default: 100. */
   maxSeries?: number;
 }
 
@@ -39,6 +39,9 @@ const SEVERITY_ERROR = 17;
 
 /** Back ends refuse large records. The local store has the whole incident. */
 const MAX_ATTRIBUTE = 64 * 1024;
+
+/** The specification's default for the series of one instrument, the shared one included. */
+const SDK_SERIES = 2000;
 
 const hasMethod = (name: string, from: string): ReturnType<typeof expecting> =>
   expecting(`what ${from} returns`, (value) => typeof (value as Record<string, unknown> | null)?.[name] === 'function');
@@ -63,10 +66,11 @@ export function forwardToOtel(options: OtelOptions): () => void {
   // Read only when the SDK collects, so a repeat costs nothing more. Keys keep their order, and so their series.
   const observe: Observe = (result) => {
     const entries = instance.summary();
-    for (const { id, key, exception, count } of entries.slice(0, maxSeries)) {
+    const ownSeries = Math.min(maxSeries, seriesHeldBy(counter) - 1);
+    for (const { id, key, exception, count } of entries.slice(0, ownSeries)) {
       result.observe(count, { 'ffdc.id': id, 'ffdc.key': key, 'error.type': exception });
     }
-    const rest = entries.slice(maxSeries).reduce((sum, { count }) => sum + count, 0);
+    const rest = entries.slice(ownSeries).reduce((sum, { count }) => sum + count, 0);
     if (rest > 0) result.observe(rest, { 'otel.metric.overflow': true });
   };
   const counter = meter?.createObservableCounter('ffdc.occurrences', {
@@ -78,6 +82,16 @@ export function forwardToOtel(options: OtelOptions): () => void {
     stopForwarding?.();
     counter?.removeCallback(observe);
   };
+}
+
+/**
+ * Past its limit the SDK pools series by itself, but keeps the last of their counts and not the sum. The limit can be
+ * raised, and only the SDK's private fields tell whether it was.
+ */
+function seriesHeldBy(counter: unknown): number {
+  const storages = (counter as { _metricStorages?: { _aggregationCardinalityLimit?: number }[] })._metricStorages;
+  if (!Array.isArray(storages)) return SDK_SERIES;
+  return Math.min(...storages.map((storage) => storage._aggregationCardinalityLimit ?? SDK_SERIES));
 }
 
 function logRecordOf({ location, ...incident }: StoredIncident): Parameters<Logger['emit']>[0] {

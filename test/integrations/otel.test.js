@@ -19,7 +19,7 @@ context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
 const attributesOf = ({ attributes }) =>
   Object.fromEntries(attributes.map(({ key, value }) => [key, Object.values(value)[0]]));
 
-async function fleet(options) {
+async function fleet(options, views = []) {
   const received = {};
   const receiver = createServer(async (request, response) => {
     received[request.url] = await json(request);
@@ -32,6 +32,7 @@ async function fleet(options) {
     processors: [new BatchLogRecordProcessor({ exporter: new OTLPLogExporter(to('/logs')) })],
   });
   const metrics = new MeterProvider({
+    views,
     readers: [new PeriodicExportingMetricReader({ exporter: new OTLPMetricExporter(to('/metrics')) })],
   });
   const { ffdc, store } = storing();
@@ -89,6 +90,17 @@ test('the counts are one monotonic sum, with a bounded number of series', async 
     [{ 'ffdc.key': 'S:2:TypeError' }, 2],
     [{ 'otel.metric.overflow': true }, 12],
   ]);
+});
+
+test.each([
+  ['its default', [], 2000],
+  ['a raised one', [{ instrumentName: 'ffdc.*', aggregationCardinalityLimit: 2020 }], 2020],
+])("the sum is whole when maxSeries is above the SDK's limit: %s", async (_, views, series) => {
+  const { ffdc, received, shutDown } = await fleet({ maxSeries: 5000, logger: undefined }, views);
+  for (let probe = 0; probe < 2050; probe++) ffdc.guard('x', null, 'S', probe);
+  await shutDown();
+  const { dataPoints } = received['/metrics'].resourceMetrics[0].scopeMetrics[0].metrics[0].sum;
+  expect([dataPoints.length, dataPoints.reduce((sum, { asDouble }) => sum + asDouble, 0)]).toEqual([series, 2050]);
 });
 
 test('with the back end down, the local store is complete', async () => {
