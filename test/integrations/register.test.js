@@ -62,7 +62,11 @@ describe.each([
   });
 });
 
-describe.each(['SIGTERM', 'SIGINT'])('on %s the counts are flushed', (signal) => {
+describe.each([
+  ['SIGTERM', 'ffdc.jsonl'],
+  ['SIGINT', 'ffdc.jsonl'],
+  ['SIGTERM', 'ffdc/'],
+])('on %s the counts reach %s', (signal, store) => {
   test.each([
     ['with no handler', '', { status: null, signal }],
     [
@@ -86,14 +90,17 @@ describe.each(['SIGTERM', 'SIGINT'])('on %s the counts are flushed', (signal) =>
       setInterval(() => {}, 1000);
       setImmediate(() => process.kill(process.pid, '${signal}'));`;
     const cwd = application({ 'main.js': code });
-    expect(await node(['--import', 'ffdc/register', 'main.js'], { cwd, env })).toMatchObject({ ...ending, err: '' });
-    expect(await counts(join(cwd, 'ffdc'))).toEqual({ p: 5 });
+    expect(await node(['--import', 'ffdc/register', 'main.js'], { cwd, env: { FFDC_LOG: store } })).toMatchObject({
+      ...ending,
+      err: '',
+    });
+    expect(await counts(join(cwd, store))).toEqual({ p: 5 });
   });
 });
 
 test('a signal during the last piece of work still ends the process', async () => {
-  const code = "require('ffdc').ffdc.capture('x'); setTimeout(() => process.kill(process.pid), 10)";
-  expect((await node(['--require', 'ffdc/register', '-e', code], { cwd: application(), env })).signal).toBe('SIGTERM');
+  const code = "for (const x of 'xx') require('ffdc').ffdc.capture(x); setTimeout(() => process.kill(process.pid), 10)";
+  expect((await node(['--require', 'ffdc/register', '-e', code], { cwd: application() })).signal).toBe('SIGTERM');
 });
 
 test('a busy process that has had no failure still dies of a signal at once', async () => {

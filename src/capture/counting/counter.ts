@@ -1,10 +1,14 @@
 import type { Entry } from '../../record/counts.js';
 import { KeyTable, type Row } from './key-table.js';
+import { isPreloaded } from './preloaded.js';
 import type { StoreWriter } from './store-writer.js';
 import { isExiting, TICK } from './ticker.js';
 
 /** A key whose incidents keep being deleted waits longer each time, or a full store would capture without end. */
 const MAX_RECAPTURE_DELAY = 600_000;
+
+/** A tick's first repeats are each written through, and later ones ever more rarely: all but one in this many. */
+const WRITTEN_EACH = 128;
 
 /** One instance's counts, and which of its keys are to be captured again. */
 export class Counter {
@@ -12,6 +16,7 @@ export class Counter {
   /** Whom the counts go to. Absent while everything is discarded, and until the instance is first used. */
   writer: StoreWriter | undefined;
   isEnding = false;
+  /** They hear of each count that a signal would lose. */
   readonly countListeners: (() => void)[] = [];
   onUnblock: ((id: string) => void) | undefined;
   #unsettled: Row[] = [];
@@ -22,6 +27,12 @@ export class Counter {
     if (row.pending === 0) this.#unsettle(row, now);
     row.pending++;
     row.lastSeen = now;
+    if (row.pending < row.secureAt) return;
+    try {
+      this.#secure(row);
+    } catch {
+      // The stack has run out. The occurrence is counted, and the next one tries again.
+    }
   }
 
   /** Moves the pending occurrences into the key counts. */
@@ -65,6 +76,21 @@ export class Counter {
     row.pendingSince = now;
     this.#unsettled.push(row);
     this.isEnding = isExiting();
-    for (const listener of this.countListeners) listener();
+    row.secureAt = isPreloaded() && !this.isEnding ? 1 : Infinity;
+  }
+
+  /** Under a preload, counts outlast a signal: they are written through, or else its listeners have to flush them. */
+  #secure(row: Row): void {
+    const { writer } = this;
+    const { pending } = row;
+    if (writer?.canWriteThrough) {
+      row.secureAt = writer.writeThrough(row) ? pending + 1 + Math.floor(pending / WRITTEN_EACH) : Infinity;
+    } else if (pending === 1 && row.total.count === 0 && writer?.isRested) {
+      // A key's first occurrence is published with its incident, before the call returns.
+      row.secureAt = 2;
+    } else {
+      for (const listener of this.countListeners) listener();
+      row.secureAt = Infinity;
+    }
   }
 }

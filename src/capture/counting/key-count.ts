@@ -32,6 +32,11 @@ export class KeyCount {
     this.#entry = undefined;
   }
 
+  /** The count of the hour that `time` falls in. */
+  countInHourOf(time: number): number {
+    return this.#hours.find(([hour]) => hour === Math.floor(time / HOUR))?.[1] ?? 0;
+  }
+
   addIncident(location: string): void {
     if (this.#incidents.includes(location)) return;
     const kept = this.#incidents.length < MAX_LOCATIONS ? this.#incidents : this.#incidents.toSpliced(1, 1);

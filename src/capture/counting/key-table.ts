@@ -15,12 +15,14 @@ const MAX_SPELLING = 4 * MAX_KEY_PART_LENGTH;
 
 export const NO_DESCRIPTION: Description = { message: '' };
 
-/** One key's state. A repeat touches `pending`, `lastSeen`, `armed` and `isOpen`, and nothing else. */
+/** One key's state. A repeat touches `pending`, `lastSeen`, `secureAt`, `armed` and `isOpen`, and nothing else. */
 export class Row {
   /** Occurrences that are in no key count yet, and the times of the first and last of them. */
   pending = 0;
   pendingSince = 0.5;
   lastSeen = 0.5;
+  /** How many may be pending before they are next made safe from a signal. */
+  secureAt = Infinity;
   /** The next occurrence is to be captured, once `retryAt` has come. */
   armed = true;
   retryAt = 0;

@@ -1,10 +1,13 @@
 import { monotonicNow } from '../../providers/clock.js';
+import { DirectoryProvider } from '../../providers/directory/directory.js';
+import { codeOf } from '../../providers/files.js';
 import { Pipe } from '../../providers/pipe.js';
 import type { Provider, Publication } from '../../providers/provider.js';
 import { type Format, StreamProvider } from '../../providers/stream.js';
-import type { Watchers, Writer } from '../../record/counts.js';
+import type { Watchers, Writer, WriterStatus } from '../../record/counts.js';
 import type { Incident } from '../../record/incident.js';
 import { isThenable } from '../../render/formatter.js';
+import { requireStackRoom } from '../stack-room.js';
 import { failureText, type Warnings } from '../warnings.js';
 import { KeyCount } from './key-count.js';
 import type { Row } from './key-table.js';
@@ -67,6 +70,28 @@ export class StoreWriter {
     return (this.#counts.get(row)?.count ?? 0) + row.pending;
   }
 
+  get canWriteThrough(): boolean {
+    return this.provider instanceof DirectoryProvider;
+  }
+
+  /** Puts a key's count where it outlasts the process. Returns false if the store takes nothing at present. */
+  writeThrough(row: Row): boolean {
+    const { pending } = this.provider as DirectoryProvider;
+    const { key, lastSeen } = row;
+    const countInHour = (this.#counts.get(row)?.countInHourOf(lastSeen) ?? 0) + row.pending;
+    const tally = { count: this.countOf(row), countInHour, lastSeen };
+    try {
+      if (pending.update(key, tally)) return true;
+      requireStackRoom();
+      pending.add(key, tally, this.#status(false));
+      return true;
+    } catch (failure) {
+      if (codeOf(failure) === undefined) throw failure;
+      // The next publication meets the same fault, and reports it.
+      return false;
+    }
+  }
+
   acknowledge(requests: readonly string[]): void {
     this.#applied = [...this.#applied, ...requests].slice(-MAX_APPLIED);
     this.#hasNews = true;
@@ -106,13 +131,8 @@ export class StoreWriter {
     const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
     if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
     const entries = Array.from(this.#counts, ([row, keyCount]) => keyCount.entry(row.description));
-    const time = new Date().toISOString();
     const publication: Publication = {
-      writer: this.identity,
-      time,
-      ended: occasion.endsWith('end'),
-      applied: this.#applied,
-      watchers: this.#watchers,
+      ...this.#status(occasion.endsWith('end')),
       flush: occasion === 'flush' || occasion === 'end',
     };
     const failed = (failure: unknown): void => {
@@ -143,6 +163,11 @@ export class StoreWriter {
 
   forgetIncidents(row: Row): void {
     this.#counts.get(row)?.forgetIncidents();
+  }
+
+  #status(ended: boolean): WriterStatus {
+    const time = new Date().toISOString();
+    return { writer: this.identity, time, ended, applied: this.#applied, watchers: this.#watchers };
   }
 
   /** A stream is the application's own output, so it hears of watchers only along with counts. */

@@ -10,6 +10,7 @@ import { codeOf, makeDirectory, writeWhole } from '../files.js';
 import type { Provider, Publication } from '../provider.js';
 import { Keeper, type KeeperOptions } from './keeper.js';
 import { LostKeys } from './lost-keys.js';
+import { PendingCounts } from './pending-counts.js';
 
 export interface DirectoryOptions extends KeeperOptions {
   warn(text: string): void;
@@ -18,6 +19,7 @@ export interface DirectoryOptions extends KeeperOptions {
 /** A directory store. Each writer has files of its own, so none waits for another. */
 export class DirectoryProvider implements Provider {
   readonly name = 'directory';
+  readonly pending: PendingCounts;
   readonly #path: string;
   readonly #writers: string;
   readonly #options: DirectoryOptions;
@@ -34,6 +36,7 @@ export class DirectoryProvider implements Provider {
     this.#options = options;
     this.#keeper = new Keeper(path, options);
     this.#lostKeys = new LostKeys(path);
+    this.pending = new PendingCounts(this.#writers, options);
   }
 
   create(): void {
@@ -54,6 +57,7 @@ export class DirectoryProvider implements Provider {
 
   writeSummary(entries: readonly Entry[], publication: Publication): void {
     this.#writeCounts(entries, publication);
+    this.pending.clear();
     this.#keeper.notePublication(entries.length > 0, publication.flush);
   }
 

@@ -16,4 +16,22 @@ export const programs = [
     bare: { status: 4, out: '4\n' },
     counts: { 'S:p:Error': 3 },
   },
+  {
+    name: 'a rejection, after the application has set a lenient mode for its children',
+    code: `process.env.NODE_OPTIONS = '--unhandled-rejections=warn';
+      await import('ffdc/register'); // adapter
+      Promise.reject(new Error('x'));`,
+    bare: { status: 1 },
+    counts: (way) => (way.preload || way.adapter ? { 'main.js:3:Error': 1 } : undefined),
+  },
+  {
+    name: 'a rejection in a lenient mode, which the application has since taken from its children',
+    env: { NODE_OPTIONS: '--unhandled-rejections="none"' },
+    code: `delete process.env.NODE_OPTIONS;
+      await import('ffdc/register'); // adapter
+      Promise.reject(new Error('x'));`,
+    only: (way) => process.platform === 'linux' || way.preload,
+    bare: { status: 0 },
+    counts: (way) => (way.preload || way.adapter ? { 'main.js:3:Error': 1 } : undefined),
+  },
 ];

@@ -1,0 +1,105 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { countsRecord, type WriterStatus } from '../../record/counts.js';
+import { toJson } from '../../record/json.js';
+import { type Key, randomId } from '../../record/key.js';
+import { hourOf } from '../../record/moment.js';
+import { remove, writeWhole } from '../files.js';
+import type { FileOptions } from '../provider.js';
+
+/** One key's cumulative count at this moment, and that of the current hour. */
+export interface Tally {
+  count: number;
+  countInHour: number;
+  lastSeen: number;
+}
+
+/** No row crosses from one page to the next: between two pages, a signal or a reader could cut a write in half. */
+const PAGE = 4096;
+
+/** Each further file is this many times as large, so that a flood of keys takes only a few descriptors. */
+const GROWTH = 4;
+
+const DIGITS = String(Number.MAX_SAFE_INTEGER).length;
+const END = ']}\n';
+
+interface OpenFile {
+  path: string;
+  fd: number;
+  used: number;
+  size: number;
+}
+
+/**
+ * The counts since a writer's last publication, kept where they outlast the process however it ends. They are an
+ * ordinary counts record, with blanks for further rows and numbers of a fixed width, so a repeat overwrites a few bytes
+ * and every reader, of any release, merges them as it does any other.
+ */
+export class PendingCounts {
+  readonly #directory: string;
+  readonly #options: FileOptions;
+  readonly #files: OpenFile[] = [];
+  readonly #slots = new Map<Key, { fd: number; position: number }>();
+
+  constructor(directory: string, options: FileOptions) {
+    this.#directory = directory;
+    this.#options = options;
+  }
+
+  /** Returns false if the key has yet to be added. */
+  update(key: Key, tally: Tally): boolean {
+    const slot = this.#slots.get(key);
+    if (slot) writeSync(slot.fd, slotText(tally), slot.position, 'latin1');
+    return slot !== undefined;
+  }
+
+  add(key: Key, tally: Tally, status: WriterStatus): void {
+    const { id, sourceId, probeId, exception } = key;
+    const firstSeen = new Date(tally.lastSeen).toISOString();
+    const slot = slotText(tally);
+    const row = toJson({ id, sourceId, probeId, exception, message: '', firstSeen }).slice(0, -1) + slot;
+    const { fd, used } = this.#append(row) ?? this.#create(row, status);
+    this.#slots.set(key, { fd, position: used - slot.length });
+  }
+
+  /** For when a publication holds all that was pending. */
+  clear(): void {
+    this.#slots.clear();
+    for (const { path, fd } of this.#files.splice(0)) {
+      closeSync(fd);
+      remove(path);
+    }
+  }
+
+  #append(row: string): OpenFile | undefined {
+    const file = this.#files.at(-1);
+    if (!file) return undefined;
+    const bytes = Buffer.from(`,${row}`);
+    const leftInPage = PAGE - (file.used % PAGE);
+    const position = file.used + (bytes.length > leftInPage ? leftInPage : 0);
+    if (position + bytes.length > file.size - END.length) return undefined;
+    writeSync(file.fd, bytes, 0, bytes.length, position);
+    file.used = position + bytes.length;
+    return file;
+  }
+
+  #create(row: string, status: WriterStatus): OpenFile {
+    const start = toJson(countsRecord(status, [])).slice(0, -']}'.length) + row;
+    const used = Buffer.byteLength(start);
+    const size = PAGE * Math.max(GROWTH ** this.#files.length, Math.ceil((used + END.length) / PAGE));
+    // A new name each time: a reader that finds a file gone knows to read the publication again.
+    const name = `${randomId()}.json`;
+    writeWhole(this.#directory, name, start + END.padStart(size - used), this.#options);
+    const path = join(this.#directory, name);
+    const file = { path, fd: openSync(path, 'r+'), used, size };
+    this.#files.push(file);
+    return file;
+  }
+}
+
+/** The end of a row. */
+function slotText({ count, countInHour, lastSeen }: Tally): string {
+  const time = new Date(lastSeen).toISOString();
+  const hours = `{"${hourOf(time)}":${String(countInHour).padStart(DIGITS)}}`;
+  return `,"count":${String(count).padStart(DIGITS)},"lastSeen":"${time}","hours":${hours}}`;
+}
