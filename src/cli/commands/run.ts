@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { sep } from 'node:path';
@@ -9,8 +9,6 @@ import { cannot, UsageError } from '../failure.js';
 import { examples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import type { Context } from './context.js';
-
-const PASSED_ON = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
 
 interface RunFlags {
   store?: string;
@@ -40,7 +38,7 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
   const { env, stdin } = terminal.io;
   const entry = flags.auto ? './auto/index.js' : './integrations/register.js';
   const preload = JSON.stringify(createRequire(import.meta.url).resolve(entry));
-  const log = storeFor(flags.store ?? (env.FFDC_LOG || './ffdc/'));
+  const log = storeFor(flags.store ?? (env.FFDC_LOG || declaredLog() || './ffdc/'));
   const deaths = flags.auto ? new (await import('./run-deaths.js')).RunDeaths(log, terminal) : undefined;
   const childEnv = {
     ...env,
@@ -50,12 +48,11 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
     NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} --require ${preload}`.trim(),
   };
 
-  // The terminal sends Ctrl-C and Ctrl-\ to the command itself. A second one would tell many programs to skip their clean-up.
-  const isFromKeyboard = (signal: string): boolean =>
-    stdin.isTTY === true && (signal === 'SIGINT' || signal === 'SIGQUIT');
-  const passOn = (signal: NodeJS.Signals): void => void (isFromKeyboard(signal) || child.kill(signal));
-  for (const signal of PASSED_ON) process.on(signal, passOn);
+  const [{ default: spawn }, { SignalRelay }] = await Promise.all([import('cross-spawn'), import('./run-signals.js')]);
+  const relay = new SignalRelay(stdin.isTTY === true);
+  // On Windows, Node's own `spawn` does not start a command such as npm, which is a batch file there.
   const child = spawn(command, args, { stdio: 'inherit', env: childEnv });
+  relay.command = child;
   const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve) => {
     child.on('exit', (...result) => resolve(result));
     child.on('error', ({ code, message }: NodeJS.ErrnoException) => {
@@ -65,7 +62,7 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
       resolve([code === 'ENOENT' ? 127 : 126, null]);
     });
   });
-  for (const name of PASSED_ON) process.off(name, passOn);
+  relay.stop();
   deaths?.settle(child.pid, status, signal);
   if (signal === null) return status ?? 1;
   // Ending the same way tells a shell or supervisor the truth. SIGUSR1 would only start the inspector.
@@ -85,6 +82,16 @@ function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): N
     },
   );
   return names.length > 0 ? { FFDC_WITHOUT: names.join(',') } : {};
+}
+
+/** `FFDC_LOG` overrides the option in package.json, so the default must not. */
+function declaredLog(): string | undefined {
+  try {
+    const { log } = JSON.parse(readFileSync('package.json', 'utf8').replace(/^\ufeff/, '')).ffdc.options;
+    return typeof log === 'string' ? log : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Absolute, so that children in other directories share it; and made now, so that a clean run leaves an empty store. */
