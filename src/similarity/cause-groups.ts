@@ -32,11 +32,6 @@ export function causeOf(incident: IncidentRecord): Cause {
   };
 }
 
-/** The root cause in one line, for an entry that is its own root cause too. */
-export function causeTitle(entry: { exception: string; message: string; rootCause?: string }): string {
-  return entry.rootCause ?? (entry.message ? `${entry.exception}: ${entry.message}` : entry.exception);
-}
-
 /**
  * Groups entries by root cause, in the order of each group's first entry. An entry is compared with the first of a
  * group and not with all, so that a chain of near misses cannot join two causes.

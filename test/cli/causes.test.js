@@ -105,3 +105,13 @@ test('in a crowd of keys with one message, each finds its twin from another vers
   const groups = probesOf(await causes(['-'], { input: lines(...records) }));
   expect(groups.filter((probes) => /^(\w+)-\d+ \1-\d+$/.test(probes))).toHaveLength(100);
 });
+
+test.each(['key', 'cause'])('a list by %s marks the key that has variants, and no other', async (by) => {
+  const varied = ['aa', 'bb'].map((variant, index) =>
+    incident({ variant, occurrence: index + 1, message: 'x'.repeat(90) }),
+  );
+  const cwd = folder({ ffdc: lines(...varied, incident({ probe: 'plain', variant: 'cc' })) });
+  const [screen, piped] = await Promise.all([[60], undefined].map((terminal) => cli(['--by', by], { cwd, terminal })));
+  for (const { out } of [screen, piped]) expect(out.match(/\[\d+ variants?]/g)).toEqual(['[2 variants]']);
+  expect(screen.out.split('\n').filter(({ length }) => length > 60)).toEqual([]);
+});

@@ -1,8 +1,9 @@
 import { counted, grouped, type Style, visible } from '../../print/text.js';
+import { oneLine, withoutPackage } from '../../print/titles.js';
 import { lastSeenOf } from '../../record/merged-entry.js';
 import { paintKnown, standingOf } from './known.js';
-import type { Listed } from './listing.js';
-import { keyLine, oneLine, withoutPackage } from './narrow.js';
+import { type Listed, marksOf, variantsMark } from './listing.js';
+import { keyLine } from './narrow.js';
 import { ago } from './times.js';
 import { clip, widthOf } from './width.js';
 
@@ -20,10 +21,7 @@ export function plainCauses(groups: readonly CauseGroup[], style: Style, now: nu
   const figures = figuresFor(groups, String, style, now);
   return groups.flatMap(({ cause, entries }) => [
     style.red(visible(cause)),
-    ...entries.map((entry) => {
-      const mark = entry.known ? `  ${visible(`[${standingOf(entry.known)}: ${entry.known.note}]`)}` : '';
-      return `${figures.of(entry)}${style.cyan(visible(entry.key))}${mark}`;
-    }),
+    ...entries.map((entry) => [figures.of(entry) + style.cyan(visible(entry.key)), ...marksOf(entry)].join('  ')),
   ]);
 }
 
@@ -38,8 +36,9 @@ export function screenCauses(
   const room = columns - figures.width;
   const keyRow = (entry: Listed): string => {
     const mark = entry.known ? ` [${clip(visible(standingOf(entry.known)), Math.floor(room / 3))}]` : '';
-    const key = style.cyan(keyLine(entry, Math.max(8, room - widthOf(mark))));
-    return figures.of(entry) + key + paintKnown(entry.known, mark, style);
+    const others = entry.variants ? ` ${variantsMark(entry.variants)}` : '';
+    const key = style.cyan(keyLine(entry, Math.max(8, room - widthOf(mark + others))));
+    return figures.of(entry) + key + paintKnown(entry.known, mark, style) + style.yellow(others);
   };
   const lines = [style.bold(clip(figures.header, columns))];
   let shown = 0;

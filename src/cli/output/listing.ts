@@ -44,6 +44,18 @@ export function plainListing(entries: readonly Listed[], style: Style, now: numb
   return [style.bold(line(header)), ...rows.map((row) => line(row, paints))];
 }
 
-export function messageOf(entry: { message: string; rootCause?: string; known?: KnownProblem }): string {
-  return visible(`${entry.known ? `[${standingOf(entry.known)}: ${entry.known.note}] ` : ''}${describe(entry)}`);
+export function messageOf(entry: Pick<Listed, 'message' | 'rootCause' | 'known' | 'variants'>): string {
+  return [...marksOf(entry), visible(describe(entry))].join(' ');
+}
+
+export function marksOf({ known, variants }: Pick<Listed, 'known' | 'variants'>): string[] {
+  return [
+    ...(known ? [visible(`[${standingOf(known)}: ${known.note}]`)] : []),
+    ...(variants ? [variantsMark(variants)] : []),
+  ];
+}
+
+/** An entry's message is that of its newest variant alone, so the reader must be told that there are others. */
+export function variantsMark(variants: number): string {
+  return `[${variants} variants]`;
 }

@@ -1,27 +1,20 @@
 import { type Style, visible } from '../../print/text.js';
+import { oneLine, withoutPackage } from '../../print/titles.js';
 import type { KeyParts } from '../../record/key.js';
 import { paintKnown, standingOf } from './known.js';
-import type { Listed } from './listing.js';
+import { type Listed, variantsMark } from './listing.js';
 import { clip, widthOf } from './width.js';
-
-/** `java.io.IOException` becomes `IOException`. */
-export function withoutPackage(name: string): string {
-  return name.replace(/^(?:[a-z][a-z\d_]*\.){2,}(?:[A-Z]+\.)?(?=[A-Z])/, '');
-}
-
-export function oneLine(text: string): string {
-  return visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
-}
 
 /** When both do not fit, the message gives way to the root cause. */
 export function messageLine(
-  { message, rootCause, known }: Pick<Listed, 'message' | 'rootCause' | 'known'>,
+  { message, rootCause, known, variants }: Pick<Listed, 'message' | 'rootCause' | 'known' | 'variants'>,
   width: number,
   style: Style,
 ): string {
   const mark = known ? `${clip(visible(`[${standingOf(known)}: ${known.note}`), Math.floor(width / 2))}] ` : '';
-  const room = width - widthOf(mark);
-  const painted = paintKnown(known, mark, style);
+  const others = variants ? `${variantsMark(variants)} ` : '';
+  const room = width - widthOf(mark + others);
+  const painted = paintKnown(known, mark, style) + style.yellow(others);
   if (!rootCause && !message) return painted + style.dim(clip('(no message)', room));
   if (!rootCause) return painted + clip(oneLine(message), room);
   const cause = `← ${oneLine(withoutPackage(rootCause))}`;

@@ -1,8 +1,9 @@
 import Table from 'cli-table3';
 import { grouped, type Style, visible } from '../../print/text.js';
+import { withoutPackage } from '../../print/titles.js';
 import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import type { Listed } from './listing.js';
-import { messageLine, withoutPackage } from './narrow.js';
+import { messageLine } from './narrow.js';
 import { ago, hasRecentHours, SPARKLINE_WIDTH, sparkline } from './times.js';
 import { clip, widthOf } from './width.js';
 

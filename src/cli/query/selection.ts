@@ -1,5 +1,6 @@
+import { causeTitle } from '../../print/titles.js';
 import { type IncidentRecord, isOwnUid } from '../../record/incident.js';
-import { type Cause, causeOf, causeTitle, groupByCause } from '../../similarity/cause-groups.js';
+import { type Cause, causeOf, groupByCause } from '../../similarity/cause-groups.js';
 import type { KnownProblem, KnownRecord } from '../../similarity/known-file.js';
 import type { KnownProblems } from '../../similarity/known-problems.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
@@ -22,7 +23,7 @@ type Wanted = 'entries' | 'locations' | 'newest' | 'incidents';
 export class Selection {
   readonly contents: StoreContents;
   readonly kept: KeptIncidents;
-  readonly #variants = new VariantIncidents();
+  readonly variants = new VariantIncidents();
   readonly filter: Filter;
   readonly #terminal: Terminal;
   readonly #known: KnownProblems;
@@ -44,7 +45,7 @@ export class Selection {
     const isKept = wants.includes('incidents') || wants.includes('newest') || !this.#known.isEmpty;
     const keep: Wishes['onIncident'] = (incident, head) => {
       this.kept.add(incident);
-      if (!this.#known.isEmpty) this.#variants.add(incident, head);
+      if (wants.includes('incidents') || !this.#known.isEmpty) this.variants.add(incident, head);
     };
     this.contents = new StoreContents(terminal, {
       locations: wants.includes('locations'),
@@ -78,7 +79,7 @@ export class Selection {
     const record = this.#recordOf(entry.id);
     let mark = record && markOfEntry(record, entry, this.contents.merge, this.#terminal);
     if (mark?.regressed || !entry.variants) return mark;
-    for (const found of this.#variants.of(entry.id).values()) {
+    for (const found of this.variants.of(entry.id).values()) {
       const incident = loadOrWarn(found, this.#terminal);
       if (!incident || !this.filter.hasVersion({ appVersion: incident.process?.app?.version })) continue;
       const own = this.#known.match(incident);

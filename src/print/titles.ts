@@ -1,0 +1,15 @@
+import { visible } from './text.js';
+
+/** The root cause in one line, for an entry that is its own root cause too. Not yet safe to print. */
+export function causeTitle(entry: { exception: string; message: string; rootCause?: string }): string {
+  return entry.rootCause ?? (entry.message ? `${entry.exception}: ${entry.message}` : entry.exception);
+}
+
+/** `java.io.IOException` becomes `IOException`. */
+export function withoutPackage(name: string): string {
+  return name.replace(/^(?:[a-z][a-z\d_]*\.){2,}(?:[A-Z]+\.)?(?=[A-Z])/, '');
+}
+
+export function oneLine(text: string): string {
+  return visible(text.replace(/[ \t]*\r?\n\s*/g, ' ').trim());
+}
