@@ -12,7 +12,7 @@ const adapters = [...integrations.map((name) => `integrations/${name}`), 'auto/i
 
 rmSync('dist', { recursive: true, force: true });
 await buildLibrary();
-await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildWorker(), buildCli()]);
+await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildWorker(), buildCli(), buildReportPage()]);
 buildDeclarations();
 
 /** Not minified: people audit what they preload, and step into it. That adds about a millisecond to an import. */
@@ -63,6 +63,20 @@ function buildCli() {
     outfile: 'dist/cjs/cli.js',
     define,
   });
+}
+
+/** The script and style that `ffdc report` puts in each page. Preact is bundled, so its licence goes with it. */
+async function buildReportPage() {
+  const bundled = async (entry, more) => {
+    const options = { bundle: true, minify: true, write: false, logLevel: 'warning', ...more };
+    const { outputFiles } = await build({ ...options, entryPoints: [`src/report/${entry}`] });
+    return outputFiles[0].text;
+  };
+  const licence = readFileSync(join(dirname(require.resolve('preact/package.json')), 'LICENSE'), 'utf8');
+  // A browser hashes a script with its line ends made LF, and the page's policy names the script by that hash.
+  const banner = { js: `/* Includes Preact.\n${licence.replaceAll('\r', '')}*/` };
+  const [script, style] = await Promise.all([bundled('page/main.tsx', { banner }), bundled('styles/page.css')]);
+  writeFileSync('dist/cjs/report-page.json', JSON.stringify({ script, style }));
 }
 
 /** Only the declarations that the public ones lead to are shipped, once for each module system. */

@@ -13,6 +13,7 @@ export const COMMANDS: Record<string, () => Promise<{ declare(context: Context):
   unblock: () => import('./commands/unblock.js'),
   similar: () => import('./commands/similar.js'),
   known: () => import('./commands/known.js'),
+  report: () => import('./commands/report.js'),
   export: () => import('./commands/export.js'),
   prune: () => import('./commands/prune.js'),
   run: () => import('./commands/run.js'),

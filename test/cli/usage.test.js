@@ -27,6 +27,7 @@ test.each([
   [['prune', '--max-size', 'big'], 2, 'a size, such as'],
   [['known', 'add', 'charge'], 2, '--note'],
   [['known', 'add', 'charge', '--note', 'n', '--url', 'javascript:x'], 2, '--url takes a link'],
+  [['report', '-o', 'ffdc'], 2, 'would write to the store'],
   [['export', '-o', 'ffdc'], 2, 'would write to the store'],
   [['export', '-o', 'no/such/file'], 1, 'its directory does not exist'],
   [['summary', 'missing/'], 1, 'No store at missing/'],
@@ -56,7 +57,7 @@ test('--version prints the version', async () => {
   expect((await cli(['--version'])).out).toBe(`${JSON.parse(read(ROOT, 'package.json')).version}\n`);
 });
 
-test.each(['', 'summary', 'show', 'tail', 'status', 'unblock', 'similar', 'known', 'export', 'prune', 'run'])(
+test.each(['', 'summary', 'show', 'tail', 'status', 'unblock', 'similar', 'known', 'report', 'export', 'prune', 'run'])(
   'the help of "ffdc %s" has examples, fits a screen, and is in the reference',
   async (command) => {
     const { status, out } = await cli([...(command ? [command] : []), '--help']);

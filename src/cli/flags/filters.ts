@@ -7,18 +7,20 @@ import { UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { parseCount, parseTime } from './values.js';
 
-export interface FilterFlags {
-  source?: string;
-  probe?: string;
-  exception?: string;
-  grep?: string;
-  since?: string;
-  until?: string;
-  minCount?: string;
-  appVersion?: string;
-  newIn?: string;
-  unknown?: boolean;
-}
+const FILTERS = [
+  'source',
+  'probe',
+  'exception',
+  'grep',
+  'since',
+  'until',
+  'minCount',
+  'appVersion',
+  'newIn',
+  'unknown',
+] as const;
+
+export type FilterFlags = { [Name in (typeof FILTERS)[number]]?: Name extends 'unknown' ? boolean : string };
 
 type Described = Key & { message: string; rootCause?: string };
 
@@ -57,6 +59,15 @@ export class Filter {
         [key, message, rootCause].some((text) => patterns.some((pattern) => pattern.test(text))),
       );
     }
+  }
+
+  /** The filters in force, as flags. */
+  spelled(): string[] {
+    return FILTERS.flatMap((name) => {
+      const [flag, value] = [`--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`, this.#flags[name]];
+      if (typeof value !== 'string') return value ? [flag] : [];
+      return [`${flag} ${/^[\w.:+-]+$/.test(value) ? value : JSON.stringify(value)}`];
+    });
   }
 
   /** The entries that pass. With `--app-version`, their counts are that version's alone. */

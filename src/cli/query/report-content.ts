@@ -1,0 +1,82 @@
+import { basename, resolve } from 'node:path';
+import { counted, grouped } from '../../print/text.js';
+import type { IncidentRecord } from '../../record/incident.js';
+import { compareText } from '../../record/moment.js';
+import { redactKey, redactText } from '../../render/redaction/record.js';
+import type { ReportData, ReportKey, ReportMark } from '../../report/data.js';
+import type { KnownProblem } from '../../similarity/known-file.js';
+import { whenFixed } from '../output/known.js';
+import type { Listed } from '../output/listing.js';
+import type { Terminal } from '../output/terminal.js';
+import { type KeyIncidents, reportIncidents } from './report-incidents.js';
+import type { Selection } from './selection.js';
+import type { Stores } from './stores.js';
+
+/** More would take a browser over two seconds to open. */
+const MAX_KEYS = 20_000;
+
+/** As many as a heading holds. */
+const MAX_NAMES = 3;
+
+/** What the report says of stores that have been read, redacted. */
+export function reportContent(
+  selection: Selection,
+  stores: Stores,
+  terminal: Terminal,
+): Omit<ReportData, 'made' | 'version'> {
+  const all = selection
+    .entries()
+    .sort((a, b) => urgencyOf(b) - urgencyOf(a) || b.count - a.count || compareText(a.key, b.key));
+  const entries = all.slice(0, MAX_KEYS);
+  const groups = selection.byCause(entries);
+  const causes = new Map(groups.flatMap((group, cause) => group.entries.map(({ id }) => [id, cause])));
+  const keys = reportIncidents(entries, selection, terminal).map((one) => keyOf(one, causes.get(one.entry.id) ?? -1));
+  const apps = keys.flatMap(({ incidents }) =>
+    incidents.flatMap(({ process }: IncidentRecord) => process?.app?.name ?? []),
+  );
+  const names = [...new Set(apps.length > 0 ? apps : stores.readers.map(({ path }) => basename(resolve(path))))];
+  return {
+    subject: names.slice(0, MAX_NAMES).join(', ') + (names.length > MAX_NAMES ? ' and others' : ''),
+    filters: selection.filter.spelled().map(redactText),
+    omissions: omissionsOf(keys, all.length, selection.contents.isComplete),
+    keys,
+  };
+}
+
+/** Where there is not room for all, regressions come first and known problems last. */
+function urgencyOf({ known }: Listed): number {
+  return known ? (known.regressed ? 1 : -1) : 0;
+}
+
+function keyOf({ entry, incidents, leftOut, mask }: KeyIncidents, cause: number): ReportKey {
+  const { key: _, ...described } = { ...entry, ...redactKey(entry) };
+  return {
+    ...described,
+    message: mask(entry.message),
+    rootCause: entry.rootCause && mask(entry.rootCause),
+    cause,
+    known: entry.known && markOf(entry.known),
+    incidents,
+    leftOut: leftOut || undefined,
+  };
+}
+
+function markOf(known: KnownProblem): ReportMark {
+  const fixed = whenFixed(known);
+  const standing = known.regressed ? 'regressed' : fixed ? 'fixed' : 'known';
+  return { standing, note: redactText(known.note), url: known.url && redactText(known.url), fixed };
+}
+
+function omissionsOf(keys: readonly ReportKey[], allKeys: number, isComplete: boolean): string[] {
+  const incidents = keys.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0);
+  const bare = keys.filter((key) => key.leftOut && key.incidents.length === 0).length;
+  const parts = [
+    allKeys > keys.length && `${grouped(allKeys - keys.length)} of ${counted(allKeys, 'key')}`,
+    incidents > 0 && `${counted(incidents, 'incident')}${bare > 0 ? ` (all those of ${counted(bare, 'key')})` : ''}`,
+  ].filter(Boolean);
+  const way = 'Known, rare and old ones go first; a filter such as --since or --source makes room for them.';
+  return [
+    ...(isComplete ? [] : ['A store could not be read, so the counts may be too low.']),
+    ...(parts.length > 0 ? [`Left out, to keep the report small: ${parts.join(' and ')}. ${way}`] : []),
+  ];
+}

@@ -1,0 +1,67 @@
+import type { FoundIncident } from '../../readers/reader.js';
+import type { IncidentRecord } from '../../record/incident.js';
+import { compareMoments } from '../../record/moment.js';
+import { redactIncident, redactText } from '../../render/redaction/record.js';
+import type { Listed } from '../output/listing.js';
+import type { Terminal } from '../output/terminal.js';
+import { loadOrWarn } from './kept-incidents.js';
+import type { Selection } from './selection.js';
+
+/** In characters of JSON. With the keys' own, a report still fits an e-mail and opens at once. */
+const ROOM = 10_000_000;
+
+/** Of one key, beyond one of each variant. A service that restarts often stores the same incident each time. */
+const MAX_REPEATS = 20;
+
+export interface KeyIncidents {
+  entry: Listed;
+  /** Redacted, newest first. */
+  incidents: IncidentRecord[];
+  leftOut: number;
+  /** Redacts the entry's own texts. A secret that only an incident's fields give away must not stay in them. */
+  mask(text: string): string;
+}
+
+/** Shares the room out in the order of the entries: first each key's newest incident and variants, then the repeats. */
+export function reportIncidents(entries: readonly Listed[], selection: Selection, terminal: Terminal): KeyIncidents[] {
+  const { kept, variants, filter } = selection;
+  let room = ROOM;
+  const take = (key: KeyIncidents, found: FoundIncident, masked?: Map<string, string>): void => {
+    const incident = loadOrWarn(found, terminal);
+    if (!incident) {
+      key.leftOut--;
+      return;
+    }
+    const redacted = redactIncident(incident);
+    masked?.set(incident.message, redacted.message).set(incident.rootCause ?? '', redacted.rootCause ?? '');
+    if (filter.hasVersion({ appVersion: incident.process?.app?.version })) {
+      const size = JSON.stringify(redacted).length;
+      if (size > room) return;
+      room -= size;
+      key.incidents.push(redacted);
+    }
+    key.leftOut--;
+  };
+
+  const keys = entries.map((entry) => {
+    const stored = kept.of(entry.id).reverse();
+    const masked = new Map<string, string>();
+    const mask = (text: string): string => masked.get(text) ?? redactText(text);
+    const key: KeyIncidents = { entry, incidents: [], leftOut: stored.length, mask };
+    const ofVariants = new Set(Array.from(entry.variants ? variants.of(entry.id).values() : [], ({ uid }) => uid));
+    const repeats = stored.filter((found) => {
+      // Whether or not they fit, incidents are read until one has shown what to mask in the entry's message.
+      const isUnmasked = !masked.has(entry.message) || !masked.has(entry.rootCause ?? '');
+      const isFirst = isUnmasked || ofVariants.has(found.uid);
+      if (isFirst) take(key, found, masked);
+      return !isFirst;
+    });
+    return { key, repeats };
+  });
+  for (const { key, repeats } of keys) {
+    const enough = key.incidents.length + MAX_REPEATS;
+    for (const found of repeats) if (key.incidents.length < enough && room > found.raw().length) take(key, found);
+    key.incidents.sort((a, b) => compareMoments(b, a));
+  }
+  return keys.map(({ key }) => key);
+}

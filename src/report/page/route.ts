@@ -1,0 +1,33 @@
+import { useEffect, useState } from 'preact/hooks';
+import type { IncidentRecord } from '../../record/incident.js';
+import type { ReportKey } from '../data.js';
+
+/** What the address names: `#<key's id>`, or `#<key's id>/<incident's uid>`. Both are empty for the list. */
+export interface Route {
+  id: string;
+  uid: string;
+}
+
+export function linkTo({ id }: ReportKey, incident?: IncidentRecord): string {
+  return incident ? `#${id}/${spelled(incident)}` : `#${id}`;
+}
+
+export function incidentAt({ incidents }: ReportKey, { uid }: Route): IncidentRecord | undefined {
+  return uid === '' ? incidents[0] : incidents.find((incident) => spelled(incident) === uid);
+}
+
+export function useRoute(): Route {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => {
+    const follow = (): void => setHash(location.hash);
+    addEventListener('hashchange', follow);
+    follow();
+    return () => removeEventListener('hashchange', follow);
+  }, []);
+  const [id = '', uid = ''] = hash.slice(1).split('/');
+  return { id, uid };
+}
+
+function spelled({ uid }: IncidentRecord): string {
+  return encodeURIComponent(uid.toWellFormed());
+}

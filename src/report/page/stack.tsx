@@ -1,0 +1,72 @@
+import { counted, visible } from '../../print/text.js';
+import { fieldBranches, frameText, textLines } from '../../print/value.js';
+import type { Frame, SourceExcerpt } from '../../record/value.js';
+import { MARKED, Painted } from './painted.js';
+import { Tree } from './tree.js';
+
+/** A fold would be no shorter than this many frames. */
+const MAX_UNFOLDED = 2;
+
+/** Where the application has no frame, this many from the top are what there is to go by. */
+const TOP_FRAMES = 8;
+
+/** The frame that threw and the application's are always shown. Long runs of others fold away. */
+export function Stack({ frames }: { frames: readonly Frame[] }) {
+  const top = frames.some(({ app }) => app) ? 1 : TOP_FRAMES;
+  const runs: { isShown: boolean; frames: Frame[] }[] = [];
+  for (const [index, frame] of frames.entries()) {
+    const [isShown, run] = [index < top || frame.app === true, runs.at(-1)];
+    if (run?.isShown === isShown) run.frames.push(frame);
+    else runs.push({ isShown, frames: [frame] });
+  }
+  return (
+    <div class="stack">
+      {runs.map((run, index) => {
+        const lines = run.frames.map((frame, at) => <FrameLine key={at} frame={frame} />);
+        if (run.isShown || lines.length <= MAX_UNFOLDED) return lines;
+        return (
+          <details key={index}>
+            <summary class="dim">{counted(lines.length, 'library frame')}</summary>
+            {lines}
+          </details>
+        );
+      })}
+    </div>
+  );
+}
+
+function FrameLine({ frame }: { frame: Frame }) {
+  const locals = fieldBranches(frame.locals ?? {}, undefined, MARKED);
+  return (
+    <div class={frame.app ? 'frame app' : 'frame'}>
+      <div>{frameText(frame)}</div>
+      {frame.source && <Source excerpt={frame.source} />}
+      {locals.length > 0 && (
+        <div class="locals">
+          <h3>Locals</h3>
+          <Tree branches={locals} />
+        </div>
+      )}
+    </div>
+  );
+}
+
+function Source({ excerpt: { file, line, firstLine, lines } }: { excerpt: SourceExcerpt }) {
+  return (
+    <div class="source">
+      {file !== undefined && <p class="dim">{visible(`from ${file}:${line}`)}</p>}
+      <table>
+        <tbody>
+          {lines.map((text, index) => (
+            <tr key={index} aria-current={firstLine + index === line}>
+              <th>{firstLine + index}</th>
+              <td>
+                <Painted text={textLines(text, MARKED).join(' ')} />
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
