@@ -87,7 +87,10 @@ export class FolderReader implements Reader {
       const kind = this.#kindOf(member, entry);
       if (kind === 'directory') this.#members.set(member, this.#open(member, options));
       else if (kind === 'file' && !isLive && !(this.#ibm && isIbmFile(member, options))) {
-        this.#members.set(member, this.#open(member, { ...options, skipsLibertyRecords: hasOriginals }));
+        this.#members.set(
+          member,
+          this.#open(member, { ...options, inFolder: true, skipsLibertyRecords: hasOriginals }),
+        );
       }
     }
     this.#isSettled = isLive && this.#members.size === 0;

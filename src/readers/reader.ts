@@ -35,6 +35,8 @@ export interface Sink {
   listed(incident: FoundIncident, writer: string, occurrence: number): boolean;
   /** Something was skipped or is uncertain. The text names the file. Of warnings on one `topic`, one is shown. */
   warn(text: string, topic?: string): void;
+  /** The same for what the user should know, though nothing is wrong. */
+  tell(text: string, topic: string): void;
   /** One of the stores in a folder cannot be read at all. */
   failed(text: string): void;
   /** More bytes were read, and more are expected. */
@@ -67,6 +69,8 @@ export interface ReadOptions {
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** The originals of this log's `liberty_ffdc` records are being read too. */
   skipsLibertyRecords?: boolean;
+  /** The file was found in a folder or an archive, and not named. */
+  inFolder?: boolean;
 }
 
 /** A store or incident that cannot be read at all. The message names the cause and the way out. */

@@ -3,6 +3,7 @@ import { seriesOf } from '../record/folded.js';
 import { MAX_RECORD_NESTING } from '../record/format.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { isTooDeep } from './log/json-text.js';
+import { restoreTimes } from './log/times.js';
 import { type FoundIncident, type Sink, StoreError, unreadable } from './reader.js';
 
 export const NESTED_TOO_DEEPLY = `nested deeper than the limit of ${MAX_RECORD_NESTING} levels`;
@@ -17,9 +18,19 @@ export function parseRecord(text: string): StoreRecord {
     const position = Number(/position (\d+)/.exec((failure as Error).message)?.[1] ?? text.trimEnd().length);
     throw new RecordError('damaged record (not valid JSON)', false, text.slice(0, position).split('\n').length);
   }
-  const record = checkRecord(json);
+  const record = soundRecord(json);
   if (!record) throw new RecordError('not an ffdc record');
   return record;
+}
+
+/** As `checkRecord`, for one whose times a tool may have rewritten. */
+export function soundRecord(json: unknown): StoreRecord | undefined {
+  try {
+    return checkRecord(json);
+  } catch {
+    restoreTimes(json as Record<string, unknown>);
+    return checkRecord(json);
+  }
 }
 
 export function loadIncident(location: string, text: () => string): IncidentRecord {

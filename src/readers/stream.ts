@@ -56,16 +56,22 @@ export class StreamReader implements Reader {
         return { done: true, value: undefined };
       });
       const next = await (isLive ? orLull(this.#next) : this.#next);
-      if (!next) return;
+      if (!next) return this.#pause(sink, true);
       this.#next = undefined;
       if (next.done) this.#end(sink);
       else this.#push(next.value, sink);
-      if (isLive && performance.now() > deadline) return;
+      if (isLive && !this.ended && performance.now() > deadline) return this.#pause(sink, false);
     }
   }
 
   close(): void {
     this.#stream.destroy();
+  }
+
+  #pause(sink: Sink, isSilent: boolean): void {
+    // A few whole lines that are not IBM's may be all that comes for a long time.
+    if (this.#held?.at(-1)?.at(-1) === 0x0a && !this.#isIbm && this.#heldBytes > 20) this.#decide(sink);
+    if (!this.#held) this.#parser.pause(sink, isSilent);
   }
 
   #push(chunk: Buffer, sink: Sink): void {

@@ -109,7 +109,7 @@ async function survives(store) {
   const results = [
     exported,
     ...(await Promise.all([
-      cli(['summary', store], { terminal: [80, 9999] }),
+      cli(['summary', store], { terminal: [80, 9999], env: { TERM: 'dumb' } }),
       cli(['summary', store, '--csv']),
       cli(['tail', '-', '--full'], { input: exported.out }),
     ])),

@@ -89,6 +89,11 @@ export class Terminal {
     );
   }
 
+  tellOnce(text: string, topic: string): void {
+    if (!this.#topics.has(topic)) this.tell(text);
+    this.#topics.add(topic);
+  }
+
   warn(text: string, topic = text): void {
     if (this.#topics.has(topic)) return;
     if (++this.#warnings > MAX_WARNINGS && topic === text) return;

@@ -62,6 +62,10 @@ export class StoreContents implements Sink {
     if (!this.#wishes.quiet) this.#terminal.warn(text, topic);
   }
 
+  tell(text: string, topic: string): void {
+    if (!this.#wishes.quiet) this.#terminal.tellOnce(text, topic);
+  }
+
   failed(text: string): void {
     this.isComplete = false;
     this.#terminal.warn(text);

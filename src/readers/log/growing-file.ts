@@ -10,6 +10,9 @@ const WITNESS_BYTES = 256;
 /** A writer that opened the file just before it was renamed may still append to it. It is read for this much longer. */
 const LINGER = 5000;
 
+/** No line of a stack trace comes this long after the one before. */
+const SETTLED = 200;
+
 /** A plain log file. It is read from a remembered position, through truncation and through renaming. */
 export class GrowingFileReader implements Reader {
   readonly path: string;
@@ -50,6 +53,7 @@ class OpenFile {
   readonly ino: number;
   parser: LogParser;
   readonly #newParser: () => LogParser;
+  readonly #isFollowed: boolean;
   #fd: number | undefined;
   #position = 0;
   /** The last bytes read. If they are no longer where they were, the file was truncated, even if it has grown again. */
@@ -58,6 +62,7 @@ class OpenFile {
   constructor(path: string, options: ReadOptions) {
     this.#fd = openSync(path, 'r');
     this.ino = fstatSync(this.#fd).ino;
+    this.#isFollowed = options.follow === true;
     this.#newParser = () => new LogParser(path, options);
     this.parser = this.#newParser();
   }
@@ -70,8 +75,9 @@ class OpenFile {
       [this.parser, this.#position, this.#witness] = [this.#newParser(), 0, Buffer.alloc(0)];
     }
     // Only as far as the file goes now, or a busy writer could keep one read going for ever.
-    const { size } = fstatSync(this.#fd);
+    const { size, mtimeMs } = fstatSync(this.#fd);
     const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(CHUNK_BYTES, size - this.#position)));
+    const isSilent = size <= this.#position;
     sink.progress(0, Math.max(0, size - this.#position));
     while (this.#position < size) {
       const chunk = this.#readAt(this.#position, buffer);
@@ -82,6 +88,7 @@ class OpenFile {
       sink.progress(chunk.length, 0);
       if (this.#position < size) await nextTurn();
     }
+    if (this.#isFollowed) this.parser.pause(sink, isSilent || Date.now() - mtimeMs > SETTLED);
   }
 
   close(): void {

@@ -32,7 +32,8 @@ export function parseJson(text: string): unknown {
   }
 }
 
-function endOfString(text: string, open: number): number {
+/** The index of the quote that closes the string, or -1. */
+export function endOfString(text: string, open: number): number {
   for (let at = text.indexOf('"', open + 1); at >= 0; at = text.indexOf('"', at + 1)) {
     let backslashes = 0;
     while (text.charCodeAt(at - backslashes - 1) === 0x5c) backslashes++;

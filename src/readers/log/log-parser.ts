@@ -1,51 +1,48 @@
-import { checkRecord, isIncidentHead, RecordError } from '../../record/check-record.js';
-import { type IncidentHead, incidentUid } from '../../record/incident.js';
-import { decode, SIZE_LIMIT, utf16Of } from '../encoding.js';
-import { libertyRecord } from '../ibm/json-record.js';
-import { type FoundIncident, foundIncident, type ReadOptions, type Sink } from '../reader.js';
-import { loadIncident, report } from '../records.js';
-import { ContainerLog } from './containers.js';
-import { JsonFinder } from './json-finder.js';
-import { parseJson } from './json-text.js';
+import { utf16Of } from '../encoding.js';
+import type { ReadOptions, Sink } from '../reader.js';
+import { CsvRows } from './csv-rows.js';
+import { Findings } from './findings.js';
+import { Layer } from './layer.js';
 import { LineSplitter } from './lines.js';
 
 /** This much of a log is checked in full. Past it, an incident's body is parsed only by a command that wants it. */
 const CHECKED_BYTES = 16 * 1024 * 1024;
 
-const INCIDENT_START = Buffer.from('{"ffdc":1,"kind":"incident",');
-const BODY_START = Buffer.from('},"error":');
-
-/** Turns the bytes of an appended file, or of any log with records in it, into reports to a sink. */
+/** Turns the bytes of an appended file, of any other log or of an export of one into reports to a sink. */
 export class LogParser {
-  /** What has been found so far. */
-  readonly found = { ours: 0, liberty: 0, damaged: 0, text: false, newer: undefined as string | undefined };
-  readonly #path: string;
-  readonly #options: ReadOptions;
+  readonly found: Findings;
   readonly #lines: LineSplitter;
-  readonly #container: ContainerLog;
-  readonly #finder: JsonFinder;
-  #sink!: Sink;
+  readonly #csv: CsvRows;
+  readonly #layer: Layer;
   #bytes = 0;
   /** The first bytes wait here until there are enough to tell UTF-16 by. */
   #start: Buffer | undefined = Buffer.alloc(0);
   #utf16: InstanceType<typeof TextDecoder> | undefined;
 
   constructor(path: string, options: ReadOptions) {
-    this.#path = path;
-    this.#options = options;
-    const damage = (line: number, what: string): void => this.#damage(line, what);
-    const tooLong = (line: number): void => damage(line, `line longer than ${SIZE_LIMIT}`);
-    this.#finder = new JsonFinder(
-      { object: (json, text, line) => this.#object(json, text, line), damage },
-      options.encoding,
-    );
-    this.#container = new ContainerLog((line, number) => this.#line(line, number), tooLong);
-    this.#lines = new LineSplitter((line, number) => this.#container.push(asUtf8(line), number), tooLong);
+    const found = new Findings(path, options);
+    const layer = new Layer(found);
+    const csv = new CsvRows(found, (row, line) => layer.entries.take(row, { line, source: '' }));
+    [this.found, this.#layer, this.#csv] = [found, layer, csv];
+    this.#lines = new LineSplitter({
+      line(bytes, number) {
+        const line = layer.isInDocument && number === layer.partsLine ? bytes : asUtf8(bytes);
+        found.hasText ||= line.some((byte) => byte > 0x20);
+        if (layer.isInDocument || !csv.take(line, number)) layer.push(line, { line: number, source: '' });
+      },
+      part(bytes, number) {
+        found.hasText = true;
+        return layer.pushPart(number === layer.partsLine ? bytes : asUtf8(bytes), { line: number, source: '' });
+      },
+      tooLong: found.tooLong,
+    });
   }
 
   push(chunk: Buffer, sink: Sink, isLast = false): void {
-    this.#sink = sink;
-    let bytes = chunk;
+    const { found } = this;
+    found.sink = sink;
+    // The search for traces looks back at earlier lines, by when the caller may have reused the chunk.
+    let bytes = found.traces ? Buffer.from(chunk) : chunk;
     if (this.#start) {
       bytes = Buffer.concat([this.#start, chunk]);
       this.#start = bytes.length < 6 && !isLast ? bytes : undefined;
@@ -54,90 +51,25 @@ export class LogParser {
       this.#utf16 = encoding && new TextDecoder(encoding);
     }
     this.#bytes += bytes.length;
+    found.isHurried = this.#bytes > CHECKED_BYTES;
     this.#lines.push(this.#utf16 ? Buffer.from(this.#utf16.decode(bytes, { stream: true })) : bytes);
+  }
+
+  /** Reports what is held back, for a log that may go on. Once it `isSilent`, its last trace is taken to be whole. */
+  pause(sink: Sink, isSilent: boolean): void {
+    this.found.sink = sink;
+    this.#csv.flush();
+    this.#layer.flush();
+    this.found.traces?.report(sink, this.#bytes, isSilent);
   }
 
   end(sink: Sink): void {
     this.push(Buffer.alloc(0), sink, true);
     this.#lines.end();
-    this.#container.end();
-    this.#finder.end();
+    this.#csv.end();
+    this.#layer.end();
+    this.found.traces?.report(sink, this.#bytes, true);
   }
-
-  #line(line: Buffer, number: number): void {
-    this.found.text ||= line.some((byte) => byte > 0x20);
-    const head = this.#bytes > CHECKED_BYTES && !this.#finder.isBusy ? headOf(line) : undefined;
-    if (!head) {
-      this.#finder.push(line, number);
-      return;
-    }
-    this.found.ours++;
-    const { id, uid, time } = head;
-    const location = `${this.#path}:${number}`;
-    const raw = (): string => decode(line, this.#options.encoding);
-    const keep = (): FoundIncident => storedIn(raw(), head, location);
-    this.#sink.incident(head, { id, uid, time, location, raw, load: () => loadIncident(location, raw), keep });
-  }
-
-  #object(json: Record<string, unknown>, text: string, line: number): void {
-    if (this.#options.skipsLibertyRecords && json.type === 'liberty_ffdc') return;
-    const isOwnFile = line === 1 && text.includes('\n');
-    const location = isOwnFile ? this.#path : `${this.#path}:${line}`;
-    try {
-      const liberty = libertyRecord(json, location, this.#options, this.#sink);
-      if (liberty) {
-        this.found.liberty++;
-        this.#sink.incident(
-          liberty,
-          foundIncident(
-            { ...liberty, location },
-            () => liberty,
-            () => text,
-          ),
-        );
-        return;
-      }
-      const record = checkRecord(json);
-      if (!record) return;
-      this.found.ours++;
-      report(record, this.#sink, (incident) => {
-        const keep = (): FoundIncident => storedIn(text, incident, location);
-        return {
-          ...foundIncident(
-            { ...incident, location },
-            () => incident,
-            () => text,
-          ),
-          keep,
-        };
-      });
-    } catch (failure) {
-      if (!(failure instanceof RecordError)) throw failure;
-      if (failure.newer) this.found.newer ??= `${this.#path}:${line}: ${failure.message}`;
-      else this.#damage(line, failure.message);
-    }
-  }
-
-  #damage(line: number, what: string): void {
-    this.found.damaged++;
-    this.#sink.warn(`${this.#path}:${line}: ${what}; skipped.`);
-  }
-}
-
-function storedIn(text: string, { id, uid, time, localTime }: IncidentHead, location: string): FoundIncident {
-  const raw = (): string => text;
-  return foundIncident({ id, uid, time, localTime, location }, () => loadIncident(location, raw), raw);
-}
-
-/** The head of a line as the library writes it. The uid at its very end shows that the line is whole, and one record. */
-function headOf(line: Buffer): IncidentHead | undefined {
-  if (line.length < 100 || INCIDENT_START.compare(line, 0, INCIDENT_START.length) !== 0) return undefined;
-  const body = line.indexOf(BODY_START);
-  const head = (body < 0 ? undefined : parseJson(`${line.toString('utf8', 0, body + 1)}}`)) as IncidentHead | undefined;
-  if (!head) return undefined;
-  head.uid = incidentUid(head.id, head.writer ?? '', head.occurrence ?? 0);
-  const end = `,"uid":"${head.uid}"}`;
-  return line.toString('latin1', line.length - end.length) === end && isIncidentHead(head) ? head : undefined;
 }
 
 /** Files that were joined have a byte-order mark in the middle, and PowerShell's `>>` appends UTF-16 to anything. */

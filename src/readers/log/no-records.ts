@@ -12,13 +12,17 @@ export function checkHasRecords(path: string, { found }: LogParser, sink: Sink, 
   const hasRecords = found.ours + found.liberty > 0;
   if (found.newer && !hasRecords && isFinal) throw new StoreError(`${found.newer}.`);
   if (found.newer) sink.warn(`${found.newer}. Such records are skipped.`, `newer ${path}`);
-  if (hasRecords || !isFinal) return;
+  if (hasRecords || !isFinal || found.traces?.hasAny) return;
   if (found.damaged > 0) throw new StoreError(`${path} holds no record that can be read.`);
-  if (found.text)
-    throw new NoStoreError(`${path} is not an FFDC store: it holds no records. ${hintFor(basename(path))}`);
+  if (found.hasText)
+    throw new NoStoreError(
+      `${path} is not an FFDC store: it holds no records${found.traces ? ' and no stack traces' : ''}. ${hintFor(basename(path))}`,
+    );
 }
 
 export function logTarget(path: string, { found }: LogParser): Target {
+  if (found.traces?.hasAny)
+    return { kind: 'read-only', path, reason: 'it holds plain stack traces, which ffdc did not write' };
   return found.liberty > 0 && found.ours === 0
     ? ibmTarget(path)
     : { kind: 'file', path, controlFile: path + CONTROL_SUFFIX };

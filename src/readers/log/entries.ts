@@ -1,0 +1,89 @@
+import { MAX_RECORD_NESTING } from '../../record/format.js';
+import { isObject } from '../../record/schema.js';
+import { type Field, fieldsOf, isCuttingLog, isNamedText, messageOf, originOf, textFieldOf } from './entry.js';
+import type { Findings } from './findings.js';
+import { RECORD } from './json-finder.js';
+import type { Message, Origin } from './origin.js';
+import { plainJson, rowAsEntry } from './plain-json.js';
+
+/** Searches the JSON that a log service has put around what the application wrote. No service is known by name. */
+export class Entries {
+  /** Set once the log is seen to cut lines into pieces. */
+  mayHoldPieces = false;
+  readonly #findings: Findings;
+  readonly #onMessage: (message: Message) => void;
+
+  constructor(findings: Findings, onMessage: (message: Message) => void) {
+    this.#findings = findings;
+    this.#onMessage = onMessage;
+  }
+
+  /** `text` is the JSON as it was written, where that is known. */
+  take(json: unknown, origin: Origin, text?: string): void {
+    if (isRecord(json)) this.#record(json, origin, [], text);
+    else this.#visit(plainJson(json), origin, 0, true);
+  }
+
+  /** Only what is an entry in its own right has a line of the log in it; anything may have a record. */
+  #visit(json: unknown, outer: Origin, depth: number, isEntry: boolean): void {
+    if (depth > MAX_RECORD_NESTING) return;
+    if (typeof json === 'string') {
+      if (isEntry || RECORD.test(json))
+        this.#onMessage({ bytes: Buffer.from(json), origin: outer, isUnfinished: false });
+    } else if (isRecord(json)) this.#record(json, outer, []);
+    else if (isObject(json)) this.#entry(json, outer, depth, isEntry);
+    else if (Array.isArray(json)) {
+      for (const item of json) {
+        const isRow = Array.isArray(item) && item.length < 200 && item.some((cell) => typeof cell === 'string');
+        this.#visit(isRow ? rowAsEntry(item) : item, outer, depth + 1, isEntry);
+      }
+    }
+  }
+
+  #entry(entry: Record<string, unknown>, outer: Origin, depth: number, isEntry: boolean): void {
+    const findings = this.#findings;
+    const fields = fieldsOf(entry, isRecord);
+    const origin = originOf(fields, outer);
+    const records = fields.filter(({ value }) => isRecord(value));
+    for (const { value } of records) this.#record(value as Record<string, unknown>, origin, fields);
+    this.mayHoldPieces ||= isCuttingLog(entry);
+    if (entry.MESSAGE === null) findings.leftOutByJournal(origin.line);
+
+    const isTrace = isEntry && records.length === 0 && findings.traces?.takeEntry(fields, origin, outer) === true;
+    const text = isEntry && !isTrace && records.length === 0 ? textFieldOf(fields) : undefined;
+    const hasRecord = typeof text?.value === 'string' && RECORD.test(text.value);
+    const hasEntries = fields.some(({ value }) => Array.isArray(value) && typeof value[0] === 'object');
+    if (text && (hasRecord || !hasEntries || isNamedText(text))) {
+      const message = messageOf(text, origin);
+      this.mayHoldPieces ||= message.isUnfinished || (hasRecord && message.bytes.at(-1) !== 0x7d);
+      this.#onMessage(message);
+    }
+    // Other fields often hold a copy of the line, or its first part.
+    const isFound = hasRecord || records.length > 0;
+    for (const field of fields) {
+      const { name, value } = field;
+      if (field === text || !field.isLast || isRecord(value)) continue;
+      if (isFound && typeof value === 'string' && (value === text?.value || !value.endsWith('}'))) continue;
+      if (!isFound && name === 'ffdc' && String(value) === '1' && 'kind' in field.owner)
+        findings.takenApart(origin.line);
+      const isList = Array.isArray(value) && typeof value[0] === 'object';
+      this.#visit(value, origin, depth + 1, isEntry && !isTrace && isList && !(text && isNamedText(text)));
+    }
+  }
+
+  /** Services move a record's time, and some its message, to the entry around it. */
+  #record(record: Record<string, unknown>, origin: Origin, around: readonly Field[], text?: string): void {
+    const lacksTime = record.time === undefined && typeof record.ffdc === 'number';
+    if (lacksTime)
+      record.time = originOf(
+        fieldsOf(record, () => true),
+        origin,
+      ).time;
+    if (record.kind === 'incident') record.message ??= around.find(({ name }) => name === 'message')?.value;
+    this.#findings.record(record, lacksTime ? undefined : text, origin.line);
+  }
+}
+
+function isRecord(json: unknown): json is Record<string, unknown> {
+  return isObject(json) && (typeof json.ffdc === 'number' || json.type === 'liberty_ffdc');
+}

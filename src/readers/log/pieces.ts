@@ -1,0 +1,64 @@
+import { MAX_RECORD_BYTES } from '../../record/format.js';
+import type { Message, Origin } from './origin.js';
+
+/** `2026-03-05T09:44:07.089Z stderr P …`, where P marks a piece and F the last one. */
+const CRI = /^(\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)) (stdout|stderr) ([PF])(?::\S*)?(?: |$)/;
+
+interface Pending {
+  pieces: Buffer[];
+  length: number;
+  origin: Origin;
+}
+
+/** Makes lines of messages that say whether they are finished. One message can also hold several lines. */
+export class Pieces {
+  readonly #onLine: (line: Buffer, origin: Origin) => void;
+  readonly #onTooLong: (line: number) => void;
+  /** By source, since the pieces of several interleave. */
+  readonly #pending = new Map<string, Pending>();
+
+  constructor(onLine: (line: Buffer, origin: Origin) => void, onTooLong: (line: number) => void) {
+    this.#onLine = onLine;
+    this.#onTooLong = onTooLong;
+  }
+
+  push({ bytes, origin, isUnfinished }: Message): void {
+    let from = 0;
+    for (let end = bytes.indexOf(0x0a); end >= 0; end = bytes.indexOf(0x0a, from)) {
+      this.#add(bytes.subarray(from, end), origin, true);
+      from = end + 1;
+    }
+    if (from === 0 || from < bytes.length) this.#add(from === 0 ? bytes : bytes.subarray(from), origin, !isUnfinished);
+  }
+
+  end(): void {
+    for (const { origin } of [...this.#pending.values()]) this.#add(Buffer.alloc(0), origin, true);
+  }
+
+  #add(piece: Buffer, origin: Origin, isLast: boolean): void {
+    const pending = this.#pending.get(origin.source) ?? { pieces: [], length: 0, origin };
+    pending.length += piece.length;
+    if (pending.length <= MAX_RECORD_BYTES) pending.pieces.push(isLast ? piece : Buffer.from(piece));
+    if (!isLast) {
+      this.#pending.set(origin.source, pending);
+      return;
+    }
+    this.#pending.delete(origin.source);
+    if (pending.length > MAX_RECORD_BYTES) this.#onTooLong(pending.origin.line);
+    else {
+      const line = pending.pieces.length === 1 ? piece : Buffer.concat(pending.pieces);
+      this.#onLine(line[line.length - 1] === 0x0d ? line.subarray(0, -1) : line, pending.origin);
+    }
+  }
+}
+
+/** The message in a line of the log that containerd and CRI-O write, if it is one. */
+export function criMessage(line: Buffer, origin: Origin): Message | undefined {
+  const cri = line[4] === 0x2d && line[10] === 0x54 ? CRI.exec(line.toString('latin1', 0, 80)) : null;
+  if (!cri) return undefined;
+  return {
+    bytes: line.subarray(cri[0].length),
+    origin: { line: origin.line, source: origin.source + cri[2], time: cri[1], host: origin.host },
+    isUnfinished: cri[3] === 'P',
+  };
+}

@@ -1,0 +1,53 @@
+import { MAX_RECORD_NESTING } from '../../record/format.js';
+import { isObject } from '../../record/schema.js';
+import { wallTimeIn } from './times.js';
+
+/**
+ * Undoes the ways in which exports spell an object as something else: OpenTelemetry's typed values, and lists of names
+ * with values. Records are left as they are. It changes its argument.
+ */
+export function plainJson(json: unknown, depth = 0): unknown {
+  if (typeof json !== 'object' || json === null || depth > MAX_RECORD_NESTING) return json;
+  if (Array.isArray(json)) {
+    if (json.length === 0 || !json.every(isPair)) return json.map((item) => plainJson(item, depth + 1));
+    const pairs = json.map(({ key, field, value }): [unknown, unknown] => [key ?? field, pairValue(value, depth)]);
+    const object = Object.fromEntries(pairs);
+    return Object.keys(object).length === pairs.length ? object : json;
+  }
+  const object = json as Record<string, unknown>;
+  if (typeof object.ffdc === 'number') return object;
+  const names = Object.keys(object);
+  const [only = ''] = names;
+  if (names.length === 1 && /^(?:string|bool|int|double|array|kvlist)Value$/.test(only))
+    return typed(only, object[only], depth);
+  for (const name of names) if (typeof object[name] === 'object') object[name] = plainJson(object[name], depth + 1);
+  return object;
+}
+
+/** A row whose columns have no names, or names that say nothing, with its time under a name that does. */
+export function rowAsEntry(cells: readonly unknown[], names: readonly string[] = []): Record<string, unknown> {
+  const entry: Record<string, unknown> = Object.fromEntries(
+    cells.map((cell, at) => [names[at] || `column ${at + 1}`, cell]),
+  );
+  const at = cells.findIndex((cell) => String(cell).length < 40 && wallTimeIn(cell));
+  if (at < 0 || 'time' in entry) return entry;
+  delete entry[names[at] || `column ${at + 1}`];
+  return { time: cells[at], ...entry };
+}
+
+function isPair(item: unknown): boolean {
+  return isObject(item) && typeof (item.key ?? item.field) === 'string' && Object.keys(item).length <= 2;
+}
+
+/** A typed value with no type is null. */
+function pairValue(value: unknown, depth: number): unknown {
+  return isObject(value) && Object.keys(value).length === 0 ? null : plainJson(value ?? null, depth + 1);
+}
+
+function typed(type: string, content: unknown, depth: number): unknown {
+  if (type === 'intValue') return Number(content);
+  if (!isObject(content)) return content;
+  const values = Array.isArray(content.values) ? content.values : [];
+  if (type === 'arrayValue') return values.map((value) => pairValue(value, depth));
+  return values.length === 0 ? {} : plainJson(values, depth + 1);
+}

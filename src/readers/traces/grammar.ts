@@ -1,0 +1,64 @@
+export type Language = 'node' | 'java';
+
+const JAVA_FRAME = String.raw`[\w$./@<>-]+\.[^\s.()]+\((?:[\w$ .<>-]+(?::-?\d+)?(?:\([^()]*\))?)?\)(?: ?~?\[[^\]]*\]| ~)?|\[internal classes\]`;
+const NODE_FRAME = String.raw`(?:.{1,300}? \()?[^\s(].{0,1000}?[^\s\d]\d*:\d+:\d+\)?|.{1,300}? \((?:<anonymous>|native|index \d+|unknown location)\)|<anonymous>`;
+const FRAME = new RegExp(String.raw`(?:^|\s)at (?:(${JAVA_FRAME})|(${NODE_FRAME})(?: \{|,)?)$`);
+
+/** A place has a path or a file's extension, which a time of day has not. */
+const PLACE = /[/\\]|\.\w+:\d|node:|[<[]\w+[>\]]|\((?:native|index|unknown)/;
+
+const JAVA_NAME = String.raw`(?:[a-z_][\w$]*\.)+[A-Z][\w$]*`;
+const NODE_TAGS = String.raw`((?: \[[\w.:/-]+\]){0,2})`;
+
+/** Names that are plainly those of errors, wherever in the line they stand. */
+const SURE: Record<Language, RegExp> = {
+  java: new RegExp(
+    String.raw`(?<![\w$.])(${JAVA_NAME}(?<=(?:Exception|Error|Throwable|Failure|Fault)(?:\$\w+)?))()(?:: ?|$)`,
+  ),
+  node: new RegExp(
+    String.raw`(?<![\w$.])((?:[A-Za-z_$][\w$]*)?(?:Error|Exception)|[A-Z][\w$]*(?= \[\w*Error\]))${NODE_TAGS}(?:: ?|$)`,
+  ),
+};
+
+/** Any other name of a class. `ERROR:` is a level, and no name. */
+const POSSIBLE: Record<Language, RegExp> = {
+  java: new RegExp(String.raw`(?<![\w$.])(${JAVA_NAME})()(?:: |$)`),
+  node: new RegExp(String.raw`(?<![\w$.])([A-Z][\w$]*[a-z][\w$]*)${NODE_TAGS}(?:: |$)`),
+};
+
+/** An error's first line, taken apart. */
+export interface Heading {
+  /** Where in the line it starts. */
+  index: number;
+  name: string;
+  code: string | undefined;
+  message: string;
+}
+
+/** Whether the line ends in a stack frame, and where that starts. */
+export function frameIn(line: string): { index: number; language: Language } | undefined {
+  const frame = line.length < 3000 && line.includes('at ') ? FRAME.exec(line) : null;
+  if (!frame || (frame[2] !== undefined && !PLACE.test(frame[2]))) return undefined;
+  return { index: frame.index + frame[0].indexOf('at '), language: frame[1] === undefined ? 'node' : 'java' };
+}
+
+export function sureHeading(line: string, language: Language): Heading | undefined {
+  const heading = headingBy(SURE[language], line);
+  // As `console.error('Error:', error)` prints it.
+  const inner = heading?.name === 'Error' && !heading.code ? headingBy(SURE.node, heading.message) : undefined;
+  return inner?.index === 0 ? { ...inner, index: line.length - (heading as Heading).message.length } : heading;
+}
+
+export function possibleHeading(line: string, language: Language): Heading | undefined {
+  return headingBy(POSSIBLE[language], line);
+}
+
+/** Node.js prints `Class [name]` where the two differ, and `name [CODE]` for its own errors. */
+function headingBy(pattern: RegExp, line: string): Heading | undefined {
+  const match = pattern.exec(line.slice(0, 2000));
+  if (!match) return undefined;
+  const tags = match[2]?.match(/[^\s[\]]+/g) ?? [];
+  const name = tags.find((tag) => /[a-z]/.test(tag) && tag !== 'Error') ?? (match[1] as string);
+  const code = tags.find((tag) => !/[a-z]/.test(tag));
+  return { index: match.index, name, code, message: line.slice(match.index + match[0].length) };
+}

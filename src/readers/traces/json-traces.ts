@@ -1,0 +1,94 @@
+import { isObject } from '../../record/schema.js';
+import type { Field } from '../log/entry.js';
+import type { Origin } from '../log/origin.js';
+import { frameIn, possibleHeading, sureHeading } from './grammar.js';
+import type { Trace } from './trace.js';
+
+/** Where loggers put a stack, as against the line of text that a log service wraps. */
+const STACK_FIELD = /stack|trace|exception|thrown|throwable|(?:^|[._])(?:err(?:or)?|reason|exc)$|^frames$|^stepArray$/i;
+const MAX_CAUSES = 20;
+
+/** The error that a JSON line reports, if it has a stack. Of several, the outermost counts. */
+export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Origin): Trace | undefined {
+  for (const { name, value, owner } of fields) {
+    const stack = STACK_FIELD.test(name) ? stackLines(value, owner, name) : undefined;
+    const language = stack?.map(frameIn).find(Boolean)?.language;
+    if (!stack || !language) continue;
+    const entry = fields[0]?.owner ?? owner;
+    const isReport = 'javascriptStack' in entry;
+    const isError = owner !== entry || !('level' in entry || 'msg' in entry || 'severity' in entry);
+    const root = isReport ? fields.find((field) => field.name === 'cwd')?.value : undefined;
+    const [first = ''] = stack;
+    const heading = sureHeading(first, language) ?? possibleHeading(first, language);
+    const { [name]: _, errorProperties, ...others } = owner;
+    return {
+      language,
+      lines: [first.slice(heading?.index), ...stack.slice(1)],
+      origin,
+      times: [
+        isReport ? fields.find((field) => field.name === 'dumpEventTimeStamp')?.value : undefined,
+        origin.time,
+        outer.time,
+      ],
+      // A report holds the whole environment, and pages of figures.
+      context: isReport ? undefined : without(entry, owner === entry ? value : owner),
+      fields:
+        isError && owner !== entry
+          ? { ...others, ...Object(errorProperties) }
+          : { code: owner.code ?? owner['error.code'], cause: owner.cause },
+      root: typeof root === 'string' ? root : undefined,
+    };
+  }
+  return undefined;
+}
+
+/** A stack in any of its forms, as the lines that would have been printed. */
+export function stackLines(
+  stack: unknown,
+  owner: Record<string, unknown>,
+  field: string,
+  depth = 0,
+): string[] | undefined {
+  const items: unknown[] = typeof stack === 'string' ? [stack] : Array.isArray(stack) ? stack : [];
+  const lines = items.flatMap((item) => (typeof item === 'string' ? item.split(/\r\n?|\n/) : (javaFrame(item) ?? [])));
+  if (lines.length === 0 || (lines.length === 1 && !/^\s*at /.test(lines[0] as string))) return undefined;
+  if (!/^\s*at /.test(lines[0] as string)) return lines;
+
+  const sibling = (...names: string[]): string | undefined =>
+    names.map((name) => owner[field.replace(/[^.]*$/, name)]).find((value) => typeof value === 'string');
+  const name = sibling('exceptionType', 'errorType', 'className', 'name', 'type', 'class', 'kind');
+  const message = sibling('message', 'errorMessage') ?? '';
+  const cause = isObject(owner.causedBy)
+    ? owner.causedBy.exception
+    : isObject(stack) || typeof items[0] === 'string'
+      ? undefined
+      : owner.cause;
+  const [causeLines] =
+    isObject(cause) && depth < MAX_CAUSES
+      ? Object.keys(cause).flatMap((key) =>
+          STACK_FIELD.test(key) && Array.isArray(cause[key]) ? [stackLines(cause[key], cause, key, depth + 1)] : [],
+        )
+      : [];
+  return [
+    ...(name === undefined ? message : `${name}: ${message}`).split('\n'),
+    ...lines,
+    ...(causeLines ?? []).map((line, at) => (at === 0 ? `Caused by: ${line}` : line)),
+  ];
+}
+
+/** Log4j, Logback and Quarkus can each write a frame as an object. */
+function javaFrame(frame: unknown): string | undefined {
+  if (!isObject(frame)) return undefined;
+  const [type, method] = [frame.class ?? frame.className, frame.method ?? frame.methodName];
+  if (typeof type !== 'string' || typeof method !== 'string') return undefined;
+  const file = frame.file ?? frame.fileName ?? `${type.replace(/^.*\.|\$.*/g, '')}.java`;
+  const line = Number(frame.line ?? frame.lineNumber);
+  return `\tat ${type}.${method}(${file}${line > 0 ? `:${line}` : ''})`;
+}
+
+function without(json: Record<string, unknown>, part: unknown, depth = 0): Record<string, unknown> {
+  const others = Object.entries(json).filter(([, value]) => value !== part);
+  return Object.fromEntries(
+    others.map(([name, value]) => [name, isObject(value) && depth < 8 ? without(value, part, depth + 1) : value]),
+  );
+}

@@ -1,0 +1,65 @@
+import { isObject } from '../../record/schema.js';
+import { addField, type ErrorNode, type Fields, type Value } from '../../record/value.js';
+import { parseJavaStack } from '../ibm/java-stack.js';
+import { stackLines } from './json-traces.js';
+import { nodeError, setField } from './node-error.js';
+import type { Trace } from './trace.js';
+
+const MAX_DEPTH = 8;
+const MAX_ITEMS = 100;
+
+/** What the stack says already. */
+const IN_STACK = /^(?:name|type|message|stack|errorType|errorMessage)$/;
+
+/** The error of a trace, as if it had been captured. Paths below `root` are made relative to it. */
+export function errorOf(
+  { language, lines, fields = {} }: Pick<Trace, 'language' | 'lines' | 'fields'>,
+  root: string,
+  depth = 0,
+): ErrorNode {
+  if (language === 'java') return parseJavaStack(asJvmPrints(lines), 'Throwable');
+  const error = nodeError(lines, root);
+  // A class that sets no `name` is `Error` in its stack. pino gives the class as `type`.
+  if (
+    error.name === 'Error' &&
+    typeof fields.type === 'string' &&
+    /^[A-Z][\w$]*[a-z]\w*$/.test(fields.type) &&
+    fields.type !== 'Object'
+  )
+    error.name = fields.type;
+  for (const [name, value] of Object.entries(fields))
+    if (value !== undefined && !IN_STACK.test(name)) setField(error, name, valueOfJson(value, root, depth + 1));
+  return error;
+}
+
+export function valueOfJson(json: unknown, root: string, depth = 0): Value {
+  if (typeof json !== 'object' || json === null) return json as Value;
+  if (depth >= MAX_DEPTH) return { type: 'cut', reason: 'depth' };
+  const cut = (size: number) =>
+    size > MAX_ITEMS ? ({ type: 'cut', reason: 'length', omitted: size - MAX_ITEMS } as const) : undefined;
+  if (!isObject(json)) {
+    const list = json as unknown[];
+    const items = list.slice(0, MAX_ITEMS).map((item) => valueOfJson(item, root, depth + 1));
+    return { type: 'array', size: list.length, items, cut: cut(list.length) };
+  }
+  const lines = stackLines(json.stack, json, 'stack');
+  if (lines) return errorOf({ language: 'node', lines, fields: json }, root, depth);
+  const fields: Fields = {};
+  const entries = Object.entries(json);
+  for (const [name, value] of entries.slice(0, MAX_ITEMS)) addField(fields, name, valueOfJson(value, root, depth + 1));
+  return { type: 'object', fields, cut: cut(entries.length) };
+}
+
+/** Logs change the white space. Only how far a `Caused by` is indented tells whether it is of a suppressed exception. */
+function asJvmPrints(lines: readonly string[]): string[] {
+  const indentOf = (line: string): number => line.replaceAll('\t', '    ').search(/\S/);
+  const frameIndent = indentOf(lines.find((line) => /^\s*at /.test(line)) ?? '');
+  let hasSuppressed = false;
+  return lines.map((line) => {
+    const bare = line.trim();
+    hasSuppressed ||= bare.startsWith('Suppressed:');
+    if (/^(?:at |\.\.\. ?\d|Suppressed:)/.test(bare)) return `\t${bare.replace(/ common frames? omitted$/, ' more')}`;
+    if (!/^(?:Caused by:|---- Begin)/.test(bare)) return line;
+    return hasSuppressed && frameIndent > 1 && indentOf(line) >= frameIndent ? `\t${bare}` : bare;
+  });
+}

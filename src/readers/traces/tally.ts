@@ -1,0 +1,134 @@
+import { causeChain } from '../../record/causes.js';
+import type { Hours } from '../../record/counts.js';
+import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
+import { type IncidentRecord, incidentUid } from '../../record/incident.js';
+import { type KeyParts, makeKey } from '../../record/key.js';
+import { compareMoments, earlier, hourOf, later, type Moment } from '../../record/moment.js';
+import { sha256 } from '../../record/sha256.js';
+import { siteOf } from '../../record/site.js';
+import { shorten } from '../../record/text.js';
+import type { ErrorNode, Frame } from '../../record/value.js';
+import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
+import { recordOf } from '../ibm/incident.js';
+import { foundIncident, type Sink } from '../reader.js';
+import { errorOf, valueOfJson } from './logged-error.js';
+import { NO_ROOT, Roots } from './root.js';
+import type { Trace } from './trace.js';
+
+export const MAX_KEYS = 10_000;
+
+const NOTE = 'Read from a plain stack trace: ffdc did not capture this failure, so there is only what the log says.';
+
+interface Share {
+  count: number;
+  first: Moment;
+  last: Moment;
+  hours: Hours;
+}
+
+/** The traces of one place and exception. */
+interface Row {
+  earliest: { trace: Trace; moment: Moment };
+  file: string;
+  byHost: Map<string | undefined, Share>;
+  incident?: IncidentRecord;
+}
+
+/** Counts traces by key, and reports them as the counts and incidents that a process would have written. */
+export class Tally {
+  /** How many traces came after the limit on keys, with a new one. */
+  overflow = 0;
+  readonly #path: string;
+  readonly #rows = new Map<string, Row>();
+  readonly #changed = new Set<Row>();
+  readonly #roots = new Roots();
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  add(trace: Trace, moment: Moment): void {
+    const error = errorOf(trace, NO_ROOT);
+    const { sourceId, probeId, exception } = keyPartsOf(error);
+    const name = `${sourceId}:${probeId}:${exception}`;
+    let row = this.#rows.get(name);
+    if (!row && this.#rows.size >= MAX_KEYS) {
+      this.overflow++;
+      return;
+    }
+    if (!row) {
+      if (trace.language === 'node') for (const { frames } of causeChain(error)) this.#roots.learn(frames);
+      row = { earliest: { trace, moment }, file: keyFrameOf(error)?.file ?? '', byHost: new Map() };
+      this.#rows.set(name, row);
+    }
+    const isTimed = (moment.time ?? moment.localTime) !== undefined;
+    if (isTimed && compareMoments(moment, row.earliest.moment) < 0 && !row.incident) row.earliest = { trace, moment };
+    const share = row.byHost.get(trace.origin.host) ?? { count: 0, first: moment, last: moment, hours: {} };
+    row.byHost.set(trace.origin.host, share);
+    share.count++;
+    [share.first, share.last] = [earlier(share.first, moment), later(share.last, moment)];
+    if (moment.time !== null) share.hours[hourOf(moment.time)] = (share.hours[hourOf(moment.time)] ?? 0) + 1;
+    this.#changed.add(row);
+  }
+
+  /** Reports what has changed. `log` tells this log from any other that is not a copy of it. */
+  report(sink: Sink, log: string): void {
+    for (const row of this.#changed) {
+      // Rows whose paths differ only above the application's folder have one key, and their counts add up.
+      const writerOf = (host: string | undefined): string => sha256(JSON.stringify([log, host, row.file])).slice(0, 16);
+      const isNew = !row.incident;
+      row.incident ??= this.#incidentOf(row);
+      const { incident } = row;
+      const { id, key, sourceId, probeId, exception, message, rootCause } = incident;
+      for (const [host, share] of row.byHost)
+        sink.series({
+          key: { id, key, sourceId, probeId, exception },
+          writer: writerOf(host),
+          message,
+          rootCause,
+          host,
+          ...share,
+          hours: { ...share.hours },
+        });
+      if (!isNew) continue;
+      const { origin, lines } = row.earliest.trace;
+      const writer = writerOf(origin.host);
+      Object.assign(incident, { writer, occurrence: 1, uid: incidentUid(id, writer, 1) });
+      const raw = (): string => `${redactText(lines.join('\n'))}\n`;
+      sink.incident(
+        incident,
+        foundIncident({ ...incident, location: `${this.#path}:${origin.line}` }, () => incident, raw),
+      );
+    }
+    this.#changed.clear();
+  }
+
+  #incidentOf({ earliest: { trace, moment }, file }: Row): IncidentRecord {
+    const root = this.#roots.of(file, trace.root);
+    const error = errorOf(trace, root);
+    const key = makeKey(redactKey(makeKey(keyPartsOf(error))));
+    const context = trace.context ? [valueOfJson(trace.context, root)] : [];
+    const { host } = trace.origin;
+    return redactIncident({
+      ...recordOf(key, moment, '', error, { context }),
+      notes: [NOTE],
+      process: host === undefined ? undefined : { host },
+    });
+  }
+}
+
+function keyPartsOf(error: ErrorNode): KeyParts {
+  const { sourceId = 'unknown', probeId = '0' } = siteOf(keyFrameOf(error)) ?? {};
+  const exception = error.code === undefined ? error.name : `${error.name}[${error.code}]`;
+  return {
+    sourceId: shorten(sourceId, MAX_KEY_PART_LENGTH),
+    probeId,
+    exception: shorten(exception, MAX_KEY_PART_LENGTH),
+  };
+}
+
+/** Where an error has no frame of the application's, `capture` takes its own caller, which a log does not show. */
+function keyFrameOf(error: ErrorNode): Frame | undefined {
+  const frames = causeChain(error).flatMap((link) => link.frames);
+  return frames.find(({ app, line }) => app && line !== undefined) ?? frames.find(({ app }) => app) ?? frames[0];
+}
