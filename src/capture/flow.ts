@@ -1,4 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import { attachments } from './attachments.js';
+import { type Body, beforeEachPart, subscribeToRequests } from './request-starts.js';
+import type { Response, Served } from './served.js';
 
 export interface Crumb {
   time: number;
@@ -10,10 +13,12 @@ export interface Crumb {
 export interface Flow {
   readonly values: readonly unknown[];
   readonly trail: Crumb[];
+  readonly served?: Served | undefined;
 }
 
 const MAX_CRUMBS = 32;
 const MAX_VALUES = 32;
+const NO_VALUES: readonly unknown[] = [];
 
 /** How many connections this thread has accepted. Counting them costs next to nothing, and is no I/O. */
 let connections = 0;
@@ -25,7 +30,8 @@ export class Flows {
   /** The flow of code that runs in no other. */
   readonly #outside: Flow = { values: [], trail: [] };
   readonly #connectionsAtStart = connections;
-  #isSubscribed = false;
+  readonly #byRequest = attachments<Flow>();
+  #unsubscribe: (() => void) | undefined;
 
   get current(): Flow {
     // In a server, code that has lost its flow may be serving anyone, so it shares no trail with other such code.
@@ -39,31 +45,54 @@ export class Flows {
   run<Result>(value: unknown, work: () => Result): Result {
     const parent = this.#storage?.getStore();
     const values = parent ? [...parent.values.slice(1 - MAX_VALUES), value] : [value];
-    return this.#store().run({ values, trail: parent ? [...parent.trail] : [] }, work);
+    return this.#store().run({ values, trail: parent ? [...parent.trail] : [], served: parent?.served }, work);
   }
 
-  add(message: unknown, data: unknown): void {
+  /** Returns a function that runs work in the current flow, if that has been lost by then. Other contexts stay. */
+  keep(): (work: () => void) => void {
+    const flow = this.current;
+    return (work) => (this.current.values.includes(flow.values.at(-1)) ? work() : this.#store().run(flow, work));
+  }
+
+  add(crumb: Crumb): void {
     this.separateRequests();
     const { trail } = this.current;
     if (trail.length === MAX_CRUMBS) trail.shift();
-    trail.push({ time: Date.now(), message, data });
+    trail.push(crumb);
   }
 
-  /** From now on, each request to a `node:http` server has a trail of its own, with or without `withContext`. */
+  /** From now on, each request to a server of Node's has a flow of its own, with or without `withContext`. */
   separateRequests(): void {
-    if (this.#isSubscribed) return;
-    this.#isSubscribed = true;
-    process.getBuiltinModule('node:diagnostics_channel').subscribe('http.server.request.start', this.#onRequest);
+    this.#unsubscribe ??= subscribeToRequests(this.#begin);
+  }
+
+  /** The request's flow, also where the code that asks has lost it. */
+  ofRequest(request: Served['request'], response: Response): Flow & { served: Served } {
+    const current = this.#storage?.getStore();
+    const flow = current?.served?.request === request ? current : this.#byRequest.get(request);
+    if (flow) return flow as Flow & { served: Served };
+    const served = { request, response, route: undefined };
+    const made = current?.served ? { values: [], trail: [], served } : { ...this.current, served };
+    this.#byRequest.set(request, made);
+    return made;
   }
 
   close(): void {
-    if (this.#isSubscribed)
-      process.getBuiltinModule('node:diagnostics_channel').unsubscribe('http.server.request.start', this.#onRequest);
+    this.#unsubscribe?.();
     this.#storage?.disable();
   }
 
-  readonly #onRequest = (): void => {
-    this.#store().enterWith({ values: this.current.values, trail: [] });
+  readonly #begin = (served: Served, body: Body | undefined): (() => void) => {
+    const storage = this.#store();
+    // On a connection that is kept alive, the flow before is that of the request before.
+    const flow: Flow = { values: storage.getStore()?.values ?? NO_VALUES, trail: [], served };
+    const enter = (): void => {
+      this.#byRequest.set(served.request, flow);
+      storage.enterWith(flow);
+    };
+    enter();
+    if (body) beforeEachPart(body, () => storage.getStore()?.served || storage.enterWith(flow));
+    return enter;
   };
 
   #store(): AsyncLocalStorage<Flow> {

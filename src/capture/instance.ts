@@ -3,9 +3,10 @@ import type { Options } from './config/options.js';
 import { CountOnce } from './count-once.js';
 import { processPlace } from './counting/process-place.js';
 import { ExtensionLoader } from './declared-extensions/load.js';
-import { INTERNALS, type Internals } from './internals.js';
+import { INTERNALS, type Internals, internalsOf } from './internals.js';
 import { LoggingCalls } from './logging-calls.js';
 import { type Due, isWanted, Recorder } from './recorder.js';
+import { Sightings } from './sightings/sightings.js';
 
 const SHARED = Symbol.for('ffdc.instance');
 
@@ -19,11 +20,13 @@ export function sharedFfdc(): Ffdc {
 export function createFfdc(options: Options = {}): ClosableFfdc {
   const recorder = new Recorder();
   recorder.configure(options);
+  const instance = instanceOf(recorder);
   const close = (): void => {
+    internalsOf(instance)?.sightings.settleAll();
     recorder.publisher.close();
     recorder.flows.close();
   };
-  return Object.assign(instanceOf(recorder), { close });
+  return Object.assign(instance, { close });
 }
 
 const NOT_LOGGABLE: Guard = Object.freeze({ isLoggable: () => false, log: () => {} });
@@ -33,6 +36,7 @@ function instanceOf(recorder: Recorder): Ffdc {
   const { configuration, counter, flows, publisher, warnings } = recorder;
   const countOnce = new CountOnce();
   const calls = new LoggingCalls(recorder);
+  const sightings = new Sightings(recorder, calls);
   const loader = new ExtensionLoader(warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
@@ -62,9 +66,15 @@ function instanceOf(recorder: Recorder): Ffdc {
     siteOf: (error) => configuration.facts.sites.ofError(error),
     siteOfCaller: (boundary) => configuration.facts.sites.ofCaller(boundary),
     onCount: (listener) => counter.countListeners.push(listener),
-    isCountedElsewhere: (error, adapter) => countOnce.isEcho(error, adapter),
+    isCountedElsewhere: (error, adapter) =>
+      sightings.isWatching ? sightings.isCounted(error) : countOnce.isEcho(error, adapter),
     separateRequests: () => flows.separateRequests(),
-    end: () => publisher.exit(),
+    flows,
+    sightings,
+    end() {
+      sightings.settleAll();
+      publisher.exit();
+    },
     facts: () => configuration.facts,
     setDefaults: (options, base) => recorder.setDefaults(options, base),
     announce: (watchers) => publisher.announce(watchers),
@@ -80,14 +90,18 @@ function instanceOf(recorder: Recorder): Ffdc {
     capture,
     guard,
     withContext: (value, work) => flows.run(value, work),
-    breadcrumb: (message, data) => flows.add(message, data),
+    breadcrumb: (message, data) => flows.add({ time: Date.now(), message, data }),
     summary() {
       calls.resume();
+      sightings.settleJudged();
       return counter.summary();
     },
     unblock: (keyOrId) => counter.unblock(keyOrId ?? ''),
     unblockAll: () => void counter.unblock(),
-    flush: () => publisher.flush(),
+    flush() {
+      sightings.settleJudged();
+      publisher.flush();
+    },
     configure: (options) => recorder.configure(options),
     registerFormatter: (formatter) => removing(recorder.formatters.add(formatter)),
     registerCollector: (collector) => removing(recorder.collectors.add(collector)),

@@ -2,7 +2,9 @@ import type { ProcessPlace } from '../providers/processes/place.js';
 import type { Watchers } from '../record/counts.js';
 import type { Site } from '../record/site.js';
 import type { ProcessFacts } from './config/process-facts.js';
+import type { Flows } from './flow.js';
 import type { LocalsSource } from './incident/locals.js';
+import type { SightingDesk } from './sightings/sighting.js';
 
 /**
  * What this package's own adapters and watchers need of an instance beyond its public methods. No member is ever
@@ -19,6 +21,9 @@ export interface Internals {
   isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
+  flows: Pick<Flows, 'current' | 'add' | 'keep' | 'ofRequest'>;
+  /** Takes the errors that frameworks and loggers see. */
+  sightings: SightingDesk;
   /** Publishes the counts as this writer's last. */
   end(): void;
   /** The settings in force, and what is known of the process. `configure` replaces it. */

@@ -1,3 +1,4 @@
+import type { Origin } from './origin.js';
 import type { Due, Recorder } from './recorder.js';
 import { requireStackRoom } from './stack-room.js';
 import { failureText } from './warnings.js';
@@ -33,7 +34,7 @@ export class LoggingCalls {
 
   /** Counts, unless `counted` shows that it has been. Without a `context`, it returns what is due to be written. */
   make(
-    boundary: CallableFunction,
+    origin: Origin,
     error: unknown,
     reporter: unknown,
     sourceId: unknown,
@@ -43,8 +44,8 @@ export class LoggingCalls {
   ): Due | undefined {
     let due = counted;
     try {
-      due ??= this.#recorder.occur(error, sourceId, probeId, boundary);
-      if (due && context) this.#recorder.record(due, reporter, context, boundary);
+      due ??= this.#recorder.occur(error, sourceId, probeId, origin);
+      if (due && context) this.#recorder.record(due, reporter, context, origin);
       else if (due) this.#recorder.describe(due);
       return due;
     } catch {

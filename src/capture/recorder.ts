@@ -10,11 +10,11 @@ import { OVERDUE, TICK } from './counting/ticker.js';
 import { exceptionOf } from './exception.js';
 import { Registry } from './extensions/registry.js';
 import { Flows } from './flow.js';
-import { buildIncident } from './incident/build.js';
 import { describeUncaptured } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
+import { callTextOf, type Origin } from './origin.js';
 import { requireStackRoom } from './stack-room.js';
-import { callerText } from './stacks/parse.js';
+import { type Subject, takeIncident } from './take-incident.js';
 import { Captures } from './variants/captures.js';
 import { type Variant, variantOf } from './variants/variant.js';
 import { Warnings } from './warnings.js';
@@ -33,8 +33,6 @@ export interface Due {
   redactor: Redactor | undefined;
 }
 
-const CALL_FRAMES = 20;
-
 /** Whether the occurrence is to be captured, as things stand now. */
 export function isWanted({ row, variant, hasLocals }: Due): boolean {
   return row.armed ? row.isDue : row.captures?.wants(variant, hasLocals) === true;
@@ -52,7 +50,11 @@ export class Recorder {
   readonly forwarders = new Registry('forwarder');
   /** How many captures are in progress: more than one when an extension logs. */
   #depth = 0;
-  #locals: LocalsSource | undefined;
+  locals: LocalsSource | undefined;
+  /** Hears of each error that a logging call counts. */
+  onCall: ((error: unknown) => void) | undefined;
+  /** Whether an incident shows the request that it happened in, unasked. */
+  showsRequests = false;
 
   configure(options: unknown): void {
     if (this.configuration.change(options)) this.publisher.reopen(this.configuration.facts.settings.log !== undefined);
@@ -63,12 +65,12 @@ export class Recorder {
   }
 
   useLocals(source: LocalsSource): void {
-    this.#locals = source;
+    this.locals = source;
     this.counter.onUnblock = (id) => source.setWaiting(id, true);
   }
 
   /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
-  occur(error: unknown, sourceId: unknown, probeId: unknown, boundary: CallableFunction): Due | undefined {
+  occur(error: unknown, sourceId: unknown, probeId: unknown, origin: Origin): Due | undefined {
     const { counter, publisher } = this;
     const now = Date.now();
     const sinceTick = now - publisher.tickedAt;
@@ -77,17 +79,18 @@ export class Recorder {
       publisher.tick();
     }
     if (counter.writer === undefined) return undefined;
-    if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now, boundary);
+    if (typeof origin !== 'function') return this.#count(error, sourceId, probeId, origin.time, origin);
+    this.onCall?.(error);
+    if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now, origin);
     const { sites } = this.configuration.facts;
-    const site = sites.ofError(error) ?? sites.ofCaller(boundary);
-    return this.#count(error, site.sourceId, site.probeId, now, boundary);
+    const site = sites.ofError(error) ?? sites.ofCaller(origin);
+    return this.#count(error, site.sourceId, site.probeId, now, origin);
   }
 
   /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
-  record(due: Due, reporter: unknown, context: readonly unknown[], boundary: CallableFunction): void {
+  record(due: Due, reporter: unknown, context: readonly unknown[], origin: Origin): void {
     const { row, error, time } = due;
     const { writer } = this.counter;
-    const { facts } = this.configuration;
     requireStackRoom();
     if (!writer || this.#depth > 1 || !isWanted(due)) return;
     const isNested = this.#depth++ > 0;
@@ -97,31 +100,12 @@ export class Recorder {
       const notes = isOverflow ? [this.#overflowText()] : [];
       // A guard may outlive its provider. Its occurrence is in the old one's count, so it adds none to the new one's.
       const number = writer === due.writer ? due.number : 0;
-      const awaitsLocals = this.#locals !== undefined && !due.hasLocals() && !isOverflow;
-      if (due.variant || this.#locals) row.captures ??= new Captures();
+      const awaitsLocals = this.locals !== undefined && !due.hasLocals() && !isOverflow;
+      if (due.variant || this.locals) row.captures ??= new Captures();
       this.#noteCapture(due, awaitsLocals);
-      const incident = buildIncident(
-        {
-          key: row.key,
-          time,
-          writer: writer.identity.id,
-          number,
-          error,
-          reporter,
-          context,
-          flow: this.flows.current,
-          callText: () => callerText(boundary, CALL_FRAMES),
-          variant: row.captures?.hashOf(due.variant),
-          locals: this.#locals,
-          notes,
-        },
-        {
-          facts,
-          redactor: due.redactor ?? facts.newRedactor(),
-          formatters: this.formatters.all,
-          collectors: isNested ? [] : this.collectors.all,
-        },
-      );
+      const variant = row.captures?.hashOf(due.variant);
+      const subject: Subject = { key: row.key, time, writer: writer.identity.id, number, variant, notes };
+      const incident = takeIncident(this, subject, { error, reporter, context, origin }, isNested, due.redactor);
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
       row.description = { message: incident.message, rootCause: incident.rootCause };
       this.#deliver(incident, row, writer, isNested);
@@ -139,18 +123,12 @@ export class Recorder {
     if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.configuration.facts);
   }
 
-  #count(
-    error: unknown,
-    sourceId: unknown,
-    probeId: unknown,
-    now: number,
-    boundary: CallableFunction,
-  ): Due | undefined {
+  #count(error: unknown, sourceId: unknown, probeId: unknown, now: number, origin: Origin): Due | undefined {
     const { counter } = this;
     const exception = exceptionOf(error);
     const row = counter.table.find(sourceId, probeId, exception);
-    if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now, boundary);
-    if (row.armed || row.isOpen || counter.isEnding) return this.#countAndWeigh(row, error, now, boundary, undefined);
+    if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now, origin);
+    if (row.armed || row.isOpen || counter.isEnding) return this.#countAndWeigh(row, error, now, origin, undefined);
     counter.count(row, now);
     if (counter.isEnding) this.publisher.publishAtExit();
     return undefined;
@@ -162,7 +140,7 @@ export class Recorder {
     probeId: unknown,
     exception: string,
     now: number,
-    boundary: CallableFunction,
+    origin: Origin,
   ): Due | undefined {
     requireStackRoom();
     const { facts } = this.configuration;
@@ -175,7 +153,7 @@ export class Recorder {
     const hadOverflow = table.overflow !== undefined;
     const row = table.findOrAdd(sourceId, probeId, exception, facts.settings.maxKeys, newRedactor);
     if (!hadOverflow && table.overflow) this.warnings.say(this.#overflowText());
-    return this.#countAndWeigh(row, error, now, boundary, redactor);
+    return this.#countAndWeigh(row, error, now, origin, redactor);
   }
 
   /** For an occurrence that may deserve an incident. All that can fail comes before the count. */
@@ -183,15 +161,17 @@ export class Recorder {
     row: Row,
     error: unknown,
     time: number,
-    boundary: CallableFunction,
+    origin: Origin,
     redactor: Redactor | undefined,
   ): Due | undefined {
     const { counter } = this;
     const { facts } = this.configuration;
     const writer = counter.writer as StoreWriter;
     const hasVariants = facts.settings.variants > 0 && row !== counter.table.overflow;
-    const variant = hasVariants ? variantOf(error, facts.sites, () => callerText(boundary, CALL_FRAMES)) : undefined;
-    const hasLocals = (): boolean => this.#locals?.obtain(error, true) === true;
+    const isAtCall = typeof origin === 'function';
+    const known = isAtCall ? undefined : origin.variant;
+    const variant = hasVariants ? (known ?? variantOf(error, facts.sites, () => callTextOf(origin))) : undefined;
+    const hasLocals = (): boolean => this.locals?.obtain(error, isAtCall) === true;
     const due: Due = { row, writer, number: writer.countOf(row) + 1, time, error, variant, hasLocals, redactor };
     const wanted = isWanted(due);
     if (wanted || counter.isEnding) requireStackRoom();
@@ -204,7 +184,7 @@ export class Recorder {
     if (!row.captures) return;
     row.captures.add(variant, awaitsLocals, variant ? this.configuration.facts.settings.variants : 0);
     row.isOpen = row.captures.isOpen;
-    this.#locals?.setWaiting(row.key.id, row.captures.awaitsLocals);
+    this.locals?.setWaiting(row.key.id, row.captures.awaitsLocals);
   }
 
   #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {

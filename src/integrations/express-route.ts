@@ -1,3 +1,6 @@
+import type { Route } from '../capture/served.js';
+import { paramsOf } from './route-params.js';
+
 /** The parts of Express's routers that are read here. Version 4 has `regexp` and `keys`; version 5 has `matchers`. */
 interface Layer {
   name?: string;
@@ -26,6 +29,17 @@ export interface RoutedRequest {
   url?: string;
   originalUrl?: string;
   route?: { path?: unknown };
+}
+
+/** The route as it is now. By the time of an error, Express has already replaced the route's parameters. */
+export function expressRoute(request: RoutedRequest): () => Route {
+  const pattern = routePattern(request);
+  return () => ({
+    pattern,
+    get params() {
+      return pattern === undefined ? undefined : paramsOf(pattern, request.originalUrl ?? '');
+    },
+  });
 }
 
 /**

@@ -1,57 +1,70 @@
-import { isError } from '../render/errors.js';
-import { isReadable, ownProperty, prototypesOf } from '../render/reflect.js';
-import { type AdapterOptions, adapt } from './adapter.js';
+import type { Ffdc } from '../capture/api.js';
+import type { Crumb } from '../capture/flow.js';
+import type { Internals } from '../capture/internals.js';
+import { isPlain } from './line-arguments.js';
 
 export interface LogLine {
   level: string;
-  /** Set only for a line of the error level or above that carries one. */
-  error: object | undefined;
-  message: unknown;
-  data: unknown;
-  /** What the logger adds to all its lines. */
-  bindings?(): unknown;
+  isErrorLevel: boolean;
+  error?: object | undefined;
+  /** The error was made from a stack's text. */
+  isCopy?: boolean | undefined;
+  /** Asked for only if an incident shows the line. */
+  content(): { message: unknown; values: readonly unknown[]; bindings?: unknown };
 }
 
-/** What the logger adapters share. `boundary` is the function that the logger called. */
-export function lineCapture(
-  options: AdapterOptions,
-): (describe: () => LogLine | undefined, boundary: CallableFunction) => void {
-  const { instance, internals } = adapt(options);
-  internals.separateRequests();
-  return (describe, boundary) => {
-    internals.contain('Capturing a log line', () => {
-      const line = describe();
-      if (!line) return;
-      const { level, error, message, data, bindings } = line;
-      if (!error) {
-        instance.breadcrumb(typeof message === 'string' ? `${level}: ${message}` : level, data);
-        return;
-      }
-      if (internals.isCountedElsewhere(error, 'logger')) return;
-      const { sourceId, probeId } = internals.siteOf(error) ?? internals.siteOfCaller(boundary);
-      const guard = instance.guard(error, undefined, sourceId, probeId);
-      if (guard.isLoggable()) guard.log(...[message, withoutError(data, error), bindings?.()].filter(isWorthKeeping));
-    });
-  };
+/** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
+export function takeLine(
+  { instance, internals }: { instance: Ffdc; internals: Internals },
+  line: LogLine,
+  boundary: CallableFunction,
+): void {
+  const { error, isErrorLevel, isCopy } = line;
+  // An older copy of the package may have made the instance.
+  const { sightings, flows } = internals as Partial<Internals>;
+  if (error && sightings?.isWatching) {
+    sightings.see({ by: isErrorLevel ? 'log' : 'mention', error, isCopy, boundary, context: () => contextOf(line) });
+  } else if (error && isErrorLevel && !internals.isCountedElsewhere(error, 'logger')) {
+    const { sourceId, probeId } = internals.siteOf(error) ?? internals.siteOfCaller(boundary);
+    const guard = instance.guard(error, undefined, sourceId, probeId);
+    if (guard.isLoggable()) guard.log(...contextOf(line));
+  }
+  if (error && isErrorLevel) return;
+  const crumb = new LineCrumb(line);
+  if (flows) flows.add(crumb);
+  else instance.breadcrumb(crumb.message, crumb.data);
 }
 
-/** The first error among the values, or in a field of one, such as `{ err }`. */
-export function errorAmong(values: readonly unknown[]): object | undefined {
-  const fieldsOf = (value: unknown): unknown[] =>
-    isPlain(value) ? Object.keys(value).map((key) => ownProperty(value, key)) : [];
-  return values.find(isError) ?? values.flatMap(fieldsOf).find(isError);
+class LineCrumb implements Crumb {
+  readonly time = Date.now();
+  readonly #line: LogLine;
+
+  constructor(line: LogLine) {
+    this.#line = line;
+  }
+
+  get message(): string {
+    const { message } = this.#line.content();
+    return typeof message === 'string' ? `${this.#line.level}: ${message}` : this.#line.level;
+  }
+
+  get data(): unknown {
+    const values = this.#line.content().values.filter(isWorthKeeping);
+    return values.length > 1 ? values : values[0];
+  }
 }
 
-function withoutError(data: unknown, error: object): unknown {
+function contextOf({ content, error }: LogLine): unknown[] {
+  const { message, values, bindings } = content();
+  return [message, ...values.map((value) => withoutError(value, error)), bindings].filter(isWorthKeeping);
+}
+
+function withoutError(data: unknown, error: unknown): unknown {
   if (!isPlain(data)) return data === error ? undefined : data;
   const others = Object.entries(Object.getOwnPropertyDescriptors(data)).filter(([, { value }]) => value !== error);
   return Object.defineProperties({}, Object.fromEntries(others));
 }
 
 function isWorthKeeping(value: unknown): boolean {
-  return value !== undefined && !(isPlain(value) && Object.keys(value).length === 0);
-}
-
-function isPlain(value: unknown): value is object {
-  return isReadable(value) && prototypesOf(value).length <= 1;
+  return value !== undefined && value !== '' && !(isPlain(value) && Object.keys(value).length === 0);
 }

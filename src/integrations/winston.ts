@@ -1,8 +1,9 @@
 import { check, expecting } from '../capture/config/validation.js';
 import { isError } from '../render/errors.js';
 import { isReadable, ownProperty, stringProperty } from '../render/reflect.js';
-import type { AdapterOptions } from './adapter.js';
-import { errorAmong, type LogLine, lineCapture } from './log-lines.js';
+import { type AdapterOptions, adapt } from './adapter.js';
+import { errorAmong } from './line-arguments.js';
+import { type LogLine, takeLine } from './log-lines.js';
 
 interface Logger {
   levels: Record<string, number>;
@@ -23,12 +24,16 @@ export function captureLogger(logger: Logger, options: AdapterOptions = {}): () 
     expecting('the logger from winston.createLogger(), which covers its children', isRoot),
     "captureLogger's first argument",
   );
-  const capture = lineCapture(options);
+  const adapted = adapt(options);
+  adapted.internals.separateRequests();
   const { write } = logger;
   let isOn = true;
   // A format or transport would see a line only when the stream gets to it, which may be in another request's flow.
   logger.write = function capturingWrite(info: unknown, ...rest: unknown[]): boolean {
-    if (isOn && isReadable(info)) capture(() => lineOf(info, logger), capturingWrite);
+    adapted.internals.contain('Capturing a log line', () => {
+      const line = isOn && isReadable(info) && lineOf(info, logger);
+      if (line) takeLine(adapted, line, capturingWrite);
+    });
     return write.call(this, info, ...rest);
   };
   return () => {
@@ -47,11 +52,16 @@ function lineOf(info: object, logger: Logger): LogLine | undefined {
   const level = stringProperty(info, 'level') ?? 'info';
   const splat = ownProperty(info, SPLAT);
   const isErrorLevel = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
-  const error = isErrorLevel
-    ? (errorAmong([info, ...(Array.isArray(splat) ? splat : [])]) ?? rebuiltError(info))
-    : undefined;
+  const found = errorAmong([info, ...(Array.isArray(splat) ? splat : [])], isErrorLevel);
+  const error = isErrorLevel ? (found && !found.isCopy ? found.error : rebuiltError(info)) : undefined;
   if (!error && !logger.isLevelEnabled(level)) return undefined;
-  if (isError(info)) return { level, error, message: error ? undefined : stringProperty(info, 'message'), data: info };
+  if (isError(info))
+    return {
+      level,
+      isErrorLevel,
+      error,
+      content: () => ({ message: error ? undefined : stringProperty(info, 'message'), values: [info] }),
+    };
   // Copied, because formats go on to change the line.
   const fields = Object.entries<PropertyDescriptor>(Object.getOwnPropertyDescriptors(info)).filter(
     ([name]) => !['level', 'message', 'stack'].includes(name),
@@ -60,9 +70,12 @@ function lineOf(info: object, logger: Logger): LogLine | undefined {
   const data = fields.length > 0 ? Object.defineProperties({}, Object.fromEntries(fields)) : undefined;
   return {
     level,
+    isErrorLevel,
     error,
-    message: message === error ? undefined : message,
-    data: data ?? (typeof message === 'object' ? message : undefined),
+    content: () => ({
+      message: message === error ? undefined : message,
+      values: [data ?? (typeof message === 'object' ? message : undefined)],
+    }),
   };
 }
 

@@ -1,18 +1,24 @@
+import type { Written } from './formatter.js';
 import { type BuiltIn, builtinPrototype, data, type Pick, platform, present } from './picked-fields.js';
 import { isReadable, ownerName, ownProperty, platformProperty, property, prototypesOf } from './reflect.js';
+
+/** What a framework has parsed, and keeps elsewhere than on the request. */
+export const parsedParts = new WeakMap<object, object>();
 
 export const incomingMessage: Pick = (message, owner) => [
   ...platform(message, owner, 'method'),
   ['url', property(message, 'originalUrl') || property(message, 'url') || undefined],
   ...platform(message, owner, 'statusCode', 'statusMessage', 'httpVersion'),
   ['headers', receivedHeaders(message) ?? platformProperty(message, owner, 'headers')],
-  ...platform(message, owner, 'params', 'query', 'body'),
+  ...parsed(message, owner),
   ['remoteAddress', remoteAddress(platformProperty(message, owner, 'socket'))],
   ...platform(message, owner, 'complete'),
 ];
 
-export const http2Request: Pick = (request, owner) =>
-  platform(request, owner, 'method', 'url', 'httpVersion', 'headers');
+export const http2Request: Pick = (request, owner) => [
+  ...platform(request, owner, 'method', 'url', 'httpVersion', 'headers'),
+  ...parsed(request, owner),
+];
 
 /** For a framework's own wrapper of a request or reply. */
 export function frameworkRequest(value: object, prototypes: readonly object[]): BuiltIn | undefined {
@@ -20,6 +26,11 @@ export function frameworkRequest(value: object, prototypes: readonly object[]): 
   return isFastify
     ? { name: 'fastify', format: () => present(data(value, 'id', 'params', 'query', 'body', 'raw')) }
     : undefined;
+}
+
+function parsed(request: object, owner: object): Written {
+  const parts = parsedParts.get(request);
+  return ['params', 'query', 'body'].map((key) => [key, property(parts, key) ?? platformProperty(request, owner, key)]);
 }
 
 /** `headers` is filled in on first use, which would change the message; `rawHeaders` is there unless it is made up. */

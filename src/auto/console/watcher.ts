@@ -1,6 +1,29 @@
+import { lineOfArguments } from '../../integrations/line-arguments.js';
+import { takeLine } from '../../integrations/log-lines.js';
+import { before, contained } from '../packages/patch.js';
 import type { Watcher } from '../watcher.js';
+
+const METHODS = ['error', 'warn', 'info', 'log', 'debug'] as const;
+
+/** Node.js tells of each call from 22.11 on. Before that, the methods have to be wrapped. */
+const HAS_CHANNELS = Number.parseInt(process.versions.node, 10) >= 22;
 
 export const consoleWatcher: Watcher = {
   name: 'console',
-  start: (host) => host.leaving('console', 'not built yet'),
+  start(host) {
+    host.internals.sightings.watch();
+    const channels = process.getBuiltinModule('node:diagnostics_channel');
+    for (const method of METHODS) {
+      const take = (args: unknown[], boundary: CallableFunction): void =>
+        takeLine(host, lineOfArguments(method, method === 'error', args), boundary);
+      if (HAS_CHANNELS) {
+        // Copied, since other subscribers may change it.
+        const listener = contained(host, (args: unknown): void => take([...(args as unknown[])], listener));
+        channels.subscribe(`console.${method}`, listener);
+      } else {
+        const wrapper = before(host, console, method, (...args) => take(args, wrapper));
+      }
+    }
+    host.watching('console');
+  },
 };

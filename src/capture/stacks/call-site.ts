@@ -39,6 +39,12 @@ export class CallSites {
     return caller.app ?? this.#parse(callerText(boundary, 20)).app ?? caller.top ?? UNKNOWN;
   }
 
+  /** The same, for a call whose frames were taken earlier. */
+  ofCallText(text: string): Site {
+    const { app, top } = this.#parse(text);
+    return app ?? top ?? UNKNOWN;
+  }
+
   /** The `file:line` of each application frame in a stack's text. Recursion counts once. */
   placesIn(text: string): readonly string[] {
     return this.#parse(text).places;

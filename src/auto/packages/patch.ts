@@ -1,0 +1,53 @@
+import type { Host } from '../watcher.js';
+
+// biome-ignore lint/suspicious/noExplicitAny: each hook names the types of its own package
+type Method = (this: any, ...args: any[]) => unknown;
+
+/**
+ * Has `look` called before each call of a method, with the same receiver and arguments. Nothing that it does reaches
+ * the caller. It is for methods that have little of the application's code beneath them, since it adds a stack frame.
+ */
+export function before(host: Host, owner: object, name: PropertyKey, look: Method): Method {
+  return replace(
+    owner,
+    name,
+    (original) =>
+      function (...args) {
+        try {
+          look.apply(this, args);
+        } catch (failure) {
+          report(host, failure);
+        }
+        return original.apply(this, args);
+      },
+  );
+}
+
+/** Throws if there is no such method. The replacement keeps its name, length and properties. */
+export function replace(owner: object, name: PropertyKey, wrap: (original: Method) => Method): Method {
+  const original: unknown = Reflect.get(owner, name);
+  if (typeof original !== 'function') throw new Error(`it has no method ${String(name)}`);
+  const wrapper = Object.assign(wrap(original as Method), original);
+  Object.defineProperties(wrapper, { name: { value: original.name }, length: { value: original.length } });
+  Object.defineProperty(owner, name, { value: wrapper, writable: true, configurable: true });
+  return wrapper;
+}
+
+/** Makes a function that a library can call without harm. */
+export function contained<Args extends unknown[]>(host: Host, work: (...args: Args) => void): (...args: Args) => void {
+  return (...args) => {
+    try {
+      work(...args);
+    } catch (failure) {
+      report(host, failure);
+    }
+  };
+}
+
+function report({ internals }: Host, failure: unknown): void {
+  // Near the end of the stack there is no room to warn, and an outer catch block will see the error again.
+  if (failure instanceof RangeError) return;
+  internals.contain('Watching for errors', () => {
+    throw failure;
+  });
+}

@@ -1,0 +1,25 @@
+import type { Incident } from '../record/incident.js';
+import type { Flow } from './flow.js';
+import { callerText } from './stacks/parse.js';
+import type { Variant } from './variants/variant.js';
+
+/** How things stood when an error was seen, for an occurrence that is counted later. */
+export interface Scene {
+  time: number;
+  flow: Flow;
+  traceId: string | undefined;
+  /** The frames of the logging call. */
+  callText: string;
+  variant?: Variant | undefined;
+  /** The incident, if it was rendered then. */
+  draft?: Incident | undefined;
+}
+
+/** Where an occurrence comes from: the function of ours that is being called for it, or a scene that has passed. */
+export type Origin = CallableFunction | Scene;
+
+const CALL_FRAMES = 20;
+
+export function callTextOf(origin: Origin): string {
+  return typeof origin === 'function' ? callerText(origin, CALL_FRAMES) : origin.callText;
+}

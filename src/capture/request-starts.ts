@@ -1,0 +1,77 @@
+import type { EventEmitter } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse, IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
+import type { Served } from './served.js';
+
+/** The stream that a request's body arrives in. */
+export type Body = { push: unknown };
+
+/** Begins a request's flow, and returns a function that enters it anew. A `body` is one whose events lose the flow. */
+type Begin = (served: Served, body: Body | undefined) => () => void;
+
+/** From this version on, a context belongs to the running code and no longer to the connection. */
+const LOSES_FLOW_IN_BODY = Number.parseInt(process.versions.node, 10) >= 24;
+
+/** Calls `begin` just before the handler of each HTTP request, until the returned function is called. Loads no server. */
+export function subscribeToRequests(begin: Begin): () => void {
+  const channels = process.getBuiltinModule('node:diagnostics_channel');
+  const known = new WeakSet<object>();
+  let isOn = true;
+
+  const onRequest = (message: unknown): void => {
+    const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
+    const mayHaveBody = LOSES_FLOW_IN_BODY && request.method !== 'GET';
+    begin({ request, response, route: undefined }, mayHaveBody ? request : undefined);
+  };
+  // Node.js 20 has no channel for HTTP/2, so such a server is found by its first connection.
+  const onSocket = (message: unknown): void => {
+    const { server } = (message as { socket: { server?: EventEmitter } }).socket;
+    if (!server || known.has(server)) return;
+    known.add(server);
+    if ('updateSettings' in server) followStreams(server, begin, () => isOn);
+  };
+
+  channels.subscribe('http.server.request.start', onRequest);
+  channels.subscribe('net.server.socket', onSocket);
+  return () => {
+    isOn = false;
+    channels.unsubscribe('http.server.request.start', onRequest);
+    channels.unsubscribe('net.server.socket', onSocket);
+  };
+}
+
+/** Node.js hands each part to `push`. A getter, unlike a wrapper, is in no stack trace of the body's listeners. */
+export function beforeEachPart(body: Body, work: () => unknown): void {
+  let { push } = body;
+  Object.defineProperty(body, 'push', {
+    configurable: true,
+    get() {
+      work();
+      return push;
+    },
+    set(replacement: unknown) {
+      push = replacement;
+    },
+  });
+}
+
+function followStreams(server: EventEmitter, begin: Begin, isOn: () => boolean): void {
+  let last: { served: Served; enter(): void } | undefined;
+  server.prependListener('stream', (stream: ServerHttp2Stream, headers: IncomingHttpHeaders) => {
+    if (!isOn()) return;
+    const request = { method: headers[':method'], url: headers[':path'], headers };
+    const served = { request, response: stream, route: undefined };
+    const enter = begin(served, stream);
+    if (hasHandlers) last = { served, enter };
+  });
+  // A first listener would turn on the compatibility API, which answers some requests by itself.
+  const hasHandlers = server.listenerCount('request') > 0;
+  if (!hasHandlers) return;
+  server.prependListener('request', (request: Http2ServerRequest, response: Http2ServerResponse) => {
+    if (last && last.served.response === request.stream) {
+      Object.assign(last.served, { request, response });
+      last.enter();
+    }
+    last = undefined;
+  });
+}

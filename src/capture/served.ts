@@ -1,0 +1,42 @@
+/** What an HTTP/1 response, an HTTP/2 response and an HTTP/2 stream have in common, and where they differ. */
+export interface Response {
+  readonly headersSent?: boolean;
+  readonly statusCode?: number;
+  readonly sentHeaders?: Record<string, unknown>;
+  readonly writableEnded?: boolean;
+  readonly destroyed?: boolean;
+  readonly stream?: { readonly destroyed?: boolean };
+  once?(event: 'finish', listener: () => void): unknown;
+}
+
+/** What a framework knows of a request. */
+export interface Route {
+  /** Never the URL that was asked for. Absent before any route is reached. */
+  pattern?: string | undefined;
+  params?: unknown;
+  query?: unknown;
+  body?: unknown;
+}
+
+/** A request that is being served. */
+export interface Served {
+  request: { readonly method?: string | undefined };
+  response: Response;
+  /** Set by a framework's watcher. */
+  route: (() => Route) | undefined;
+}
+
+/** The status that has been sent, if any. */
+export function answerOf({ response }: Served): number | undefined {
+  return response.headersSent ? (response.statusCode ?? Number(response.sentHeaders?.[':status'])) : undefined;
+}
+
+/** The response is out, or its connection has gone. */
+export function isClosed({ response }: Served): boolean {
+  return (response.stream ?? response).destroyed === true;
+}
+
+/** Timers and pooled connections keep the flow of the request that made them, long after it has been answered. */
+export function isOver(served: Served): boolean {
+  return isClosed(served) && served.response.writableEnded === true;
+}

@@ -1,0 +1,91 @@
+import type { Site } from '../../record/site.js';
+import type { Scene } from '../origin.js';
+import type { Served } from '../served.js';
+import type { CallSites } from '../stacks/call-site.js';
+import { errorsIn } from './errors-in.js';
+import type { Handled, Sighting } from './sighting.js';
+
+/** The sightings that are of one failure. */
+export interface Failure {
+  /** One that is `cleared` is the client's fault. One that has `passed` may yet count, if it is seen again. */
+  state: 'held' | 'counted' | 'cleared' | 'passed';
+  /** Every error that it was seen as. */
+  readonly errors: unknown[];
+  /** It was first seen as a stack's text. */
+  readonly isCopy: boolean;
+  /** When it was first seen, by the monotonic clock. */
+  readonly since: number;
+  /** The frames of the logging call that saw it first, or nothing. */
+  readonly firstCall: string;
+  /** The request whose answer decides. */
+  served: Served | undefined;
+  /** Let go of once it is judged. */
+  file: CaseFile | undefined;
+}
+
+/** What is kept of a failure until it is judged. */
+export interface CaseFile {
+  /** The error that the incident is to be of, and its first application frame. */
+  error: unknown;
+  site: Site | undefined;
+  scene: Scene;
+  readonly sightings: Sighting[];
+  handled: Handled | undefined;
+  /** The route's part of the key, as it was when the framework saw the error. */
+  route: string | undefined;
+  /** The answer had begun before the framework saw the error, so it says nothing about it. */
+  isLate: boolean;
+}
+
+const MAX_SIGHTINGS = 8;
+
+/** Returns whether the sighting tells anything new. */
+export function addSighting(file: CaseFile, sighting: Sighting, sites: CallSites): boolean {
+  const { sightings, scene } = file;
+  const [first] = sightings;
+  if (sighting.by === 'framework') {
+    if (file.handled) return false;
+    const { served } = sighting.flow;
+    file.handled = sighting;
+    file.route = `${served?.request.method} ${served?.route?.().pattern ?? '(no route)'}`;
+    if (scene.flow.served !== served) scene.flow = sighting.flow;
+  } else if (sightings.length >= MAX_SIGHTINGS) return false;
+  sightings.push(sighting);
+  // A wrapper says more than its cause, and an error more than its stack's text.
+  const { error } = sighting;
+  if (
+    first &&
+    error !== file.error &&
+    !isCopy(sighting) &&
+    (isCopy(first) || errorsIn(error).includes(file.error as object))
+  ) {
+    file.error = error;
+    file.site = sites.ofError(error);
+    scene.variant = undefined;
+  }
+  return true;
+}
+
+export function isLogged({ sightings }: CaseFile): boolean {
+  return sightings.some(({ by }) => by === 'log');
+}
+
+/** A request's failure is keyed by method, route and place; one that was only logged, as by `capture`. */
+export function keyOf({ route, site, scene }: CaseFile, sites: CallSites): [sourceId: string, probeId: string] {
+  if (route !== undefined) return [route, site?.place ?? 'handler'];
+  const { sourceId, probeId } = site ?? sites.ofCallText(scene.callText);
+  return [sourceId, probeId];
+}
+
+/** The request comes first, then each line's message and fields, then any other error that the failure was seen as. */
+export function contextOf({ handled, sightings, scene, error }: CaseFile): unknown[] {
+  const request = handled?.request ?? scene.flow.served?.request;
+  const shown: unknown[] = [error, ...errorsIn(error)];
+  const others = sightings.filter((one) => !shown.includes(one.error) && !isCopy(one)).map((one) => one.error);
+  const fields = sightings.flatMap((one) => one.context?.() ?? []);
+  return [...new Set([...(request ? [request] : []), ...fields, ...others])];
+}
+
+function isCopy(sighting: Sighting): boolean {
+  return sighting.by !== 'framework' && sighting.isCopy === true;
+}

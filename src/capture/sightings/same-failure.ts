@@ -1,0 +1,46 @@
+import { errorMessage, errorStack, isError } from '../../render/errors.js';
+import { framesText } from '../stacks/parse.js';
+import { errorsIn } from './errors-in.js';
+import type { Failure } from './failure.js';
+import type { Sighting } from './sighting.js';
+import { statusOf } from './verdict.js';
+
+const MIN_QUOTED = 8;
+
+/** The latest of the failures whose error this one is, wraps, is wrapped by, or is a copy of. */
+export function findSame(failures: readonly Failure[], error: unknown, isCopy = false): Failure | undefined {
+  if (failures.length === 0) return undefined;
+  const same = failures.findLast(({ errors }) => errors.includes(error));
+  if (same || !isError(error)) return same;
+  const inner = errorsIn(error);
+  return failures.findLast((failure) => {
+    const isSame = isCopy || failure.isCopy ? areCopies : Object.is;
+    return failure.errors.some(
+      (other) =>
+        isError(other) &&
+        (inner.some((one) => isSame(one, other)) || errorsIn(other).some((one) => isSame(one, error))),
+    );
+  });
+}
+
+/**
+ * Code often logs the real cause, and then throws an error that is only the answer to give and has no link to it. Such
+ * a one has a status of its own, or quotes the cause.
+ */
+export function findCauseOf(failures: readonly Failure[], { error }: Sighting): Failure | undefined {
+  const last = failures.at(-1);
+  if (!last || last.file?.handled || last.state === 'cleared') return undefined;
+  const [cause] = last.errors;
+  const quoted = (isError(cause) && errorMessage(cause)) || '';
+  const message = isError(error) ? errorMessage(error) : error;
+  const quotes = quoted.length >= MIN_QUOTED && typeof message === 'string' && message.includes(quoted);
+  const isAnswer = statusOf(error) !== undefined && errorsIn(error).length <= 1;
+  return quotes || isAnswer ? last : undefined;
+}
+
+/** A copy has its original's frames and message. The message may have changed since the stack was made. */
+function areCopies(a: object, b: object): boolean {
+  const says = (one: object, other: object): boolean =>
+    (errorStack(one, errorMessage(one)) ?? '').includes(errorMessage(other) ?? '');
+  return framesText(a) === framesText(b) && (says(a, b) || says(b, a));
+}

@@ -1,0 +1,38 @@
+import type { Flow } from '../flow.js';
+
+/** One look that a framework or a logger has had at an error. One failure often gives several. */
+export type Sighting = Handled | Logged;
+
+export interface Handled {
+  by: 'framework';
+  error: unknown;
+  /** The flow of the request that has failed. */
+  flow: Flow;
+  /** What the incident holds besides the request. */
+  context?(): unknown[];
+  /** The framework's own wrapper of the request, to be shown in its place. */
+  request?: object;
+  /** Decides in place of the answer, given the status that the error stands for. */
+  decide?: ((status: number) => boolean) | undefined;
+}
+
+export interface Logged {
+  /** A `mention` is a line below the error level. It counts only as the sole explanation of a 5xx. */
+  by: 'log' | 'mention';
+  error: object;
+  /** The error was made from another's stack text. */
+  isCopy?: boolean | undefined;
+  /** The function of ours that the logger called. */
+  boundary: CallableFunction;
+  context(): unknown[];
+}
+
+export interface SightingDesk {
+  /** Whether `watch` has been called. */
+  readonly isWatching: boolean;
+  /** From now on every request is followed, and an error that a logging call counts is not counted again. */
+  watch(): void;
+  see(sighting: Sighting): void;
+  /** Judges whatever still waits for an answer, since none will come. */
+  settleAll(): void;
+}

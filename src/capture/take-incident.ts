@@ -1,0 +1,56 @@
+import { type Incident, incidentUid } from '../record/incident.js';
+import type { Redactor } from '../render/redaction/redactor.js';
+import { parsedParts } from '../render/request-formatters.js';
+import type { Configuration } from './config/configuration.js';
+import type { Registry } from './extensions/registry.js';
+import type { Flow, Flows } from './flow.js';
+import { buildIncident, type Occurrence } from './incident/build.js';
+import type { LocalsSource } from './incident/locals.js';
+import { callTextOf, type Origin } from './origin.js';
+import { activeTraceId } from './trace-id.js';
+
+/** Which occurrence an incident is of. */
+export type Subject = Pick<Occurrence, 'key' | 'time' | 'writer' | 'number' | 'variant' | 'notes'>;
+
+export type Evidence = Pick<Occurrence, 'error' | 'reporter' | 'context'> & { origin: Origin };
+
+interface Sources {
+  configuration: Configuration;
+  flows: Flows;
+  formatters: Registry<'formatter'>;
+  collectors: Registry<'collector'>;
+  locals: LocalsSource | undefined;
+  showsRequests: boolean;
+}
+
+/** Makes the incident, from a logging call's surroundings or from the scene that stands for them. */
+export function takeIncident(
+  { configuration: { facts }, flows, formatters, collectors, locals, showsRequests }: Sources,
+  subject: Subject,
+  { origin, ...evidence }: Evidence,
+  isNested: boolean,
+  redactor: Redactor = facts.newRedactor(),
+): Incident {
+  const scene = typeof origin === 'function' ? undefined : origin;
+  const { key, writer, number, variant } = subject;
+  if (scene?.draft?.id === key.id)
+    return { ...scene.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
+  const flow = scene?.flow ?? flows.current;
+  if (flow.served?.route) parsedParts.set(flow.served.request, { ...flow.served.route() });
+  return buildIncident(
+    {
+      ...subject,
+      ...evidence,
+      flow: showsRequests ? withRequest(flow) : flow,
+      callText: () => callTextOf(origin),
+      traceId: scene ? scene.traceId : activeTraceId(),
+      locals,
+    },
+    { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
+  );
+}
+
+function withRequest(flow: Flow): Flow {
+  const request = flow.served?.request;
+  return !request || flow.values.includes(request) ? flow : { ...flow, values: [request, ...flow.values] };
+}

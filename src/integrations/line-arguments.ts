@@ -1,0 +1,75 @@
+import { isError } from '../render/errors.js';
+import { isReadable, ownProperty, prototypesOf } from '../render/reflect.js';
+import type { LogLine } from './log-lines.js';
+import { errorInText } from './stack-text.js';
+
+const MAX_DEPTH = 3;
+const MAX_SEARCHED = 100;
+
+/** The line that a call in the manner of `console.log` makes. */
+export function lineOfArguments(level: string, isErrorLevel: boolean, args: readonly unknown[]): LogLine {
+  const found = errorAmong(args, isErrorLevel);
+  return {
+    level,
+    isErrorLevel,
+    ...found,
+    content() {
+      const rest = found?.isCopy ? args.map((one) => withoutStack(one)) : args;
+      const [message, ...values] = interpolated(rest.filter((one) => one !== ''));
+      return typeof message === 'string' ? { message, values } : { message: undefined, values: rest };
+    },
+  };
+}
+
+/**
+ * The first error among the values, or in a field such as `{ err }` or `{ meta: { err } }`; failing that, one that is
+ * made from a stack's text. Unless it `isThorough`, as for the many lines below the error level, one level is searched.
+ */
+export function errorAmong(
+  values: readonly unknown[],
+  isThorough: boolean,
+): Pick<LogLine, 'error' | 'isCopy'> | undefined {
+  let copy: Error | undefined;
+  let level = values;
+  for (let depth = 0; depth <= (isThorough ? MAX_DEPTH : 1) && level.length > 0; depth++) {
+    const next: unknown[] = [];
+    for (const value of level) {
+      if (typeof value === 'string') copy ??= errorInText(value)?.error;
+      else if (typeof value !== 'object') continue;
+      else if (isPlain(value) || (isReadable(value) && Array.isArray(value))) {
+        if (depth < (isThorough ? MAX_DEPTH : 1)) addFields(next, value);
+      } else if (isError(value)) return { error: value };
+    }
+    level = next;
+  }
+  return copy && { error: copy, isCopy: true };
+}
+
+export function isPlain(value: unknown): value is object {
+  if (typeof value !== 'object' || !isReadable(value)) return false;
+  return Object.getPrototypeOf(value) === Object.prototype || prototypesOf(value).length <= 1;
+}
+
+function addFields(values: unknown[], owner: object): void {
+  const keys = Array.isArray(owner) ? [0, 1, 2] : Object.keys(owner);
+  for (const key of keys) if (values.length < MAX_SEARCHED) values.push(ownProperty(owner, key));
+}
+
+function withoutStack(value: unknown): unknown {
+  return typeof value === 'string' ? (errorInText(value)?.before ?? value) : value;
+}
+
+/** Puts plain values into the message: apart from it, the value of `password=%s` or `'password:', x` has no name. */
+function interpolated([message, ...values]: readonly unknown[]): unknown[] {
+  if (typeof message !== 'string' || values.length === 0) return [message, ...values];
+  const objects: unknown[] = [];
+  let text = message.replace(/%[sdifjoO%]/g, (place) => {
+    if (place === '%%' || values.length === 0) return place === '%%' ? '%' : place;
+    const value = values.shift();
+    if (Object(value) !== value) return String(value);
+    objects.push(value);
+    return isError(value) ? 'an error' : 'an object';
+  });
+  while (values.length > 0 && Object(values[0]) !== values[0]) text += ` ${String(values.shift())}`;
+  return [text, ...objects, ...values];
+}

@@ -1,0 +1,240 @@
+import { once } from 'node:events';
+import { mkdirSync } from 'node:fs';
+import { request as httpRequest } from 'node:http';
+import { connect } from 'node:http2';
+import { text } from 'node:stream/consumers';
+import { describe, expect, test } from 'vitest';
+import { application } from '../support/files.js';
+import { node, until } from '../support/processes.js';
+import { ANNOUNCE, countsIn, PRELOAD, plain, serve } from '../support/services.js';
+
+/** A server of no framework. `routes` is the body of an object of handlers, each named by its path's first part. */
+const plainServer = (routes, module = 'http') =>
+  application({
+    'main.js': `import { createServer } from 'node:${module}';
+      import { setTimeout as sleep } from 'node:timers/promises';
+      import { ffdc } from 'ffdc';
+      const routes = { ${routes} };
+      createServer(async (request, response) => {
+        const [, name, status] = request.url.split('/');
+        await routes[name](request, response);
+        response.writeHead(Number(status)).end();
+      }).listen(0, '127.0.0.1', ${ANNOUNCE});`,
+  });
+
+describe('with no framework', () => {
+  test('the answer decides, and the incident has its own request and lines', async () => {
+    const app = await serve(
+      plainServer(`
+        async pay(request) {
+          console.log('paying for', request.url);
+          await sleep(5);
+          console.error('payment failed', Object.assign(new Error('declined'), { status: 402 }), { order: 7 });
+        },
+        missing() { console.error(new Error('no such order')); },
+        cache() { console.error(new Error('cache is down')); },
+        warn() { console.warn(new Error('first try')); console.warn('giving up', new RangeError('second try')); },
+        silent() {}`),
+    );
+    const paths = ['missing/404', 'missing/400', 'cache/200', 'warn/200', 'warn/502', 'silent/500', 'pay/402'];
+    await Promise.all([...paths, 'pay/500/a', 'pay/503/b'].map((path) => app.ask(`/${path}`)));
+    expect(await app.finish()).toEqual({
+      'main.js#pay:Error': 2,
+      'main.js#cache:Error': 1,
+      'main.js#warn:RangeError': 1,
+    });
+    const { context, breadcrumbs } = plain(await app.incident('pay'));
+    expect(context).toMatchObject([{ url: expect.stringMatching(/^.pay.50/) }, 'payment failed', { order: 7 }]);
+    expect(breadcrumbs.map(({ message }) => message)).toEqual([`log: paying for ${context[0].url}`]);
+  });
+
+  test('one failure counts once, however it is seen, and one error in two requests twice', async () => {
+    const app = await serve(
+      plainServer(`
+        cached: new Error('cached'),
+        again() { console.error(this.cached); },
+        async wrapped() {
+          const error = new Error('inner');
+          console.error(error.stack);
+          await sleep(150);
+          console.error(error);
+          console.error(new TypeError('outer', { cause: error }));
+        },
+        before() { const error = new Error('x'); ffdc.log(error, null, 'Own', 'before'); console.error(error); },
+        after() { const error = new Error('x'); console.error(error); ffdc.log(error, null, 'Own', 'after'); },
+        two() { for (const id of [1, 2]) console.error(new Error('no row ' + id)); }`),
+    );
+    for (const path of ['again', 'again', 'wrapped', 'before', 'after', 'two']) await app.ask(`/${path}/500`);
+    expect(await app.finish()).toEqual({
+      'main.js:Error': 2,
+      'main.js#wrapped:TypeError': 1,
+      'Own:before:Error': 1,
+      'Own:after:Error': 1,
+      'main.js#two:Error': 2,
+    });
+    expect(plain((await app.incident('Own:after')).flow)).toMatchObject([{ url: '/after/500' }]);
+  });
+
+  test('work that outlives a 404 is not excused by it', async () => {
+    const app = await serve(
+      plainServer(
+        `later(_, response) { response.on('close', () => setTimeout(() => console.error(new Error('job')))); }`,
+      ),
+    );
+    await app.ask('/later/404');
+    await until(async () => expect(Object.values(await app.counts())).toEqual([1]));
+  });
+
+  const HANGING = `async hang() { console.error(new Error('stuck')); console.log('held'); await new Promise(() => {}); }`;
+
+  test.each([
+    ['SIGTERM', 2],
+    ['SIGKILL', 1],
+  ])('an error is not lost to %s before its answer', async (signal, requests) => {
+    const app = await serve(plainServer(HANGING));
+    for (let sent = 0; sent < requests; sent++) app.ask('/hang/200').catch(() => {});
+    await until(() => expect(app.out.match(/held/g)).toHaveLength(requests));
+    expect(await app.finish(signal)).toEqual({ 'main.js#hang:Error': requests });
+    expect(plain((await app.incident('hang')).context)).toMatchObject([{ url: '/hang/200' }]);
+  });
+
+  test('nor to a request that is never answered', async () => {
+    const app = await serve(plainServer(HANGING));
+    app.ask('/hang/200').catch(() => {});
+    await until(async () => expect(await app.counts()).toEqual({ 'main.js#hang:Error': 1 }));
+    expect(await app.finish('SIGKILL')).toEqual({ 'main.js#hang:Error': 1 });
+  });
+
+  const ON_END = `upload: (request) => new Promise((resolve) => {
+    console.log('receiving');
+    request.resume().on('end', () => resolve(console.error(new Error('bad upload'))));
+  })`;
+
+  test.each(['http', 'http2'])('%s: a body that comes in parts keeps its flow', async (module) => {
+    const app = await serve(plainServer(ON_END, module));
+    const session = module === 'http2' && connect(app.url);
+    for (const [index, path] of ['/upload/400', '/upload/500'].entries()) {
+      const upload = session
+        ? session.request({ ':path': path, ':method': 'POST' })
+        : httpRequest(app.url + path, { method: 'POST' });
+      upload.write('one');
+      await until(() => expect(app.out.match(/receiving/g)).toHaveLength(index + 1));
+      const [response] = await once(upload.end('two'), 'response');
+      await text(session ? upload : response);
+    }
+    if (session) session.close();
+    expect(Object.values(await app.finish())).toEqual([1]);
+    expect(plain(await app.incident('Error'))).toMatchObject({
+      context: [{ method: 'POST', url: '/upload/500' }],
+      breadcrumbs: [{ message: 'log: receiving' }],
+    });
+  });
+
+  test('an HTTP/2 stream is judged by its answer too', async () => {
+    const app = await serve(
+      application({
+        'main.js': `import { createServer } from 'node:http2';
+          createServer().on('stream', async (stream, headers) => {
+            await null;
+            console.error(new Error('failed'));
+            stream.respond({ ':status': Number(headers[':path'].slice(1)) }, { endStream: true });
+          }).listen(0, '127.0.0.1', ${ANNOUNCE});`,
+      }),
+    );
+    const session = connect(app.url);
+    await Promise.all(['/404', '/500', '/404'].map((path) => text(session.request({ ':path': path }))));
+    session.close();
+    expect(Object.values(await app.finish())).toEqual([1]);
+    expect(plain((await app.incident('Error')).context)).toMatchObject([{ method: 'GET', url: '/500' }]);
+  });
+});
+
+describe('outside any request', () => {
+  async function run(code, preload = PRELOAD) {
+    const cwd = application({
+      'main.js': `import { ffdc } from 'ffdc'; import fs from 'node:fs';\n${code}`,
+    });
+    mkdirSync(`${cwd}/ffdc`);
+    const { out } = await node(['--import', preload, 'main.js'], { cwd, env: { FFDC_LOG: 'ffdc/' } });
+    return { counts: await countsIn(`${cwd}/ffdc`), out };
+  }
+
+  test.each([
+    ['an error, and not a plain line', "console.error('bad'); console.error(new Error('x'))", { 'main.js:Error': 1 }],
+    ['no line below the error level', "console.warn(new Error('x')); console.trace('Error: x')", {}],
+    [
+      'a stack’s text, keyed as its error',
+      "for (const text of [0, 1]) try { fs.readFileSync('none'); } catch (e) { console.error(text ? 'failed: ' + e.stack : e); }",
+      { 'main.js:Error[ENOENT]': 2 },
+    ],
+    [
+      'each turn of a loop',
+      "const e = new Error('x'); for (let i = 0; i < 3000; i++) console.error(e)",
+      { 'main.js:Error': 3000 },
+    ],
+    [
+      'once what is logged and then thrown',
+      "const e = new Error('x'); console.error(e); throw e",
+      { 'main.js:Error': 1 },
+    ],
+    [
+      'once what is thrown and then logged',
+      "process.on('uncaughtException', (e) => console.error(e.stack)); throw new Error('x')",
+      { 'main.js:Error': 1 },
+    ],
+    [
+      'an explicit call’s key',
+      "const e = new Error('x'); console.error(e); await 1; ffdc.log(e, null, 'A', 'b')",
+      { 'A:b:Error': 1 },
+    ],
+    ['an error before process.exit', "console.error(new Error('x')); process.exit(1)", { 'main.js:Error': 1 }],
+    ['an error in an exit listener', "process.on('exit', () => console.error(new Error('x')))", { 'main.js:Error': 1 }],
+  ])('console.error counts %s', async (_, code, counts) => {
+    expect((await run(code)).counts).toEqual(counts);
+  });
+
+  test('ffdc/register captures none of it', async () => {
+    expect((await run("console.error(new Error('x'))", 'ffdc/register')).counts).toEqual({});
+  });
+
+  test('no server module is loaded for a script', async () => {
+    const { out } = await run('console.log(process.moduleLoadList.filter((name) => /http/.test(name)).join())');
+    expect(out).toBe('\n');
+  });
+});
+
+describe.each(['express', 'express4'])('%s', (name) => {
+  test('a failure has its route, parameters, body and lines, and counts once', async () => {
+    const main = `import express from '${name}';
+      import { captureErrors } from 'ffdc/express';
+      const [app, shops] = [express().set('env', 'test'), express.Router()];
+      const failing = (status) => () => { throw Object.assign(new Error('boom'), { status }); };
+      app.use(express.json());
+      shops.post('/orders/:id', (request) => { console.info('order', request.params.id); request.body.cart.total; });
+      app.use('/shops/:shop', shops);
+      app.get('/upstream', failing(401), (error, _, response, next) => response.sendStatus(502));
+      app.get('/mapped', failing(), (error, _, response, next) => { console.error(error); response.sendStatus(404); });
+      app.get('/recovered', failing(), (error, _, response, next) => response.send('fallback'));
+      app.get('/adapter', failing(), captureErrors(), (error, _, response, next) => { console.error(error); next(error); });
+      app.get('/skip', (request, response, next) => next('route'));
+      app.get('/replaced', (request, response, next) => {
+        console.error(new RangeError('the real cause'));
+        next(Object.assign(new Error('try later'), { status: 503 }));
+      });
+      app.listen(0, '127.0.0.1', ${ANNOUNCE});`;
+    const app = await serve(application({ 'main.js': main }, [name]));
+    for (const id of [7, 8]) await app.ask(`/shops/oslo/orders/${id}`, { note: 'gift' });
+    for (const path of ['upstream', 'mapped', 'recovered', 'adapter', 'skip', 'replaced']) await app.ask(`/${path}`);
+    await fetch(app.url, { method: 'POST', body: '{', headers: { 'content-type': 'application/json' } });
+    expect(await app.finish()).toEqual({
+      'POST /shops/:shop/orders/:id:main.js:TypeError': 2,
+      'GET /upstream:main.js:Error': 1,
+      'GET /adapter:main.js:Error': 1,
+      'GET /replaced:main.js:RangeError': 1,
+    });
+    expect(plain(await app.incident('TypeError'))).toMatchObject({
+      context: [{ url: '/shops/oslo/orders/7', params: { shop: 'oslo', id: '7' }, body: { note: 'gift' } }],
+      breadcrumbs: [{ message: 'info: order 7' }],
+    });
+  });
+});
