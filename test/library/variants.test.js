@@ -1,8 +1,9 @@
 import fc from 'fast-check';
+import { createFfdc } from 'ffdc';
 import { expect, test } from 'vitest';
 import { application, incidentFiles } from '../support/files.js';
 import { errorWithStack, recording, storing } from '../support/library.js';
-import { cli, entries, node, shown } from '../support/processes.js';
+import { cli, entries, node, shown, until } from '../support/processes.js';
 
 const HERE = ['place (/app/orders.js:3:1)'];
 const failure = (message, fields, frames = HERE) => Object.assign(errorWithStack(frames, message), fields);
@@ -135,4 +136,24 @@ test('the default retention has room for every variant', () => {
   for (const code of 'ABCDEFGHIJKLM') ffdc.log(fetchFailed(code), null, 'Orders.place', 'charge');
   ffdc.flush();
   expect(incidentFiles(store)).toHaveLength(11);
+});
+
+test('however many variants a key has had, its very first incident and its newest stay', async () => {
+  const { store } = storing();
+  const fail = (code) => {
+    const ffdc = createFfdc({ log: store, variants: 10 });
+    ffdc.log(fetchFailed(code), null, 'Orders.place', 'charge', code);
+    ffdc.close();
+  };
+  const codes = Array.from(
+    { length: 40 },
+    (_, index) => `E${index.toString(36).replace(/\d/g, (d) => 'ABCDEFGHIJ'[d])}`,
+  );
+  for (const code of [...codes, codes[0]]) {
+    fail(code);
+    const failedAt = Date.now();
+    await until(() => expect(Date.now()).toBeGreaterThan(failedAt));
+  }
+  const kept = (await shown(store, 'charge', '--all')).map(({ context }) => context[0]);
+  expect(kept).toEqual([codes[0], ...codes.slice(-30), codes[0]]);
 });

@@ -108,6 +108,8 @@ export function settingsOf(options: Options): Settings {
     durable: options.durable ?? false,
     retention: {
       incidentsPerKey: incidentsPerKey ?? DEFAULT_RETENTION.incidentsPerKey,
+      // A limit that the user has set is never passed.
+      roomForVariants: incidentsPerKey ? 0 : Math.max(DEFAULT_RETENTION.roomForVariants, options.variants ?? 0),
       maxBytes: maxBytes ?? DEFAULT_RETENTION.maxBytes,
       maxAge: maxAgeMs ?? DEFAULT_RETENTION.maxAge,
     },

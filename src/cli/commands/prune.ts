@@ -91,6 +91,7 @@ async function limitsOf({ olderThan, maxSize, key }: PruneFlags): Promise<Retent
   if (olderThan === undefined && maxSize === undefined)
     return key === undefined ? DEFAULT_RETENTION : { ...DEFAULT_RETENTION, maxAge: -Infinity };
   return {
+    ...DEFAULT_RETENTION,
     incidentsPerKey: Infinity,
     maxBytes: maxSize === undefined ? Infinity : parseSize('--max-size', maxSize),
     maxAge: olderThan === undefined ? Infinity : -(await parseTime('--older-than', olderThan, 'start')) + Date.now(),
@@ -117,7 +118,10 @@ function* pruneDirectory(
     (sum, file) => sum + (isCandidate(file) ? 0 : file.size),
     overheadOf(path, inventory),
   );
-  const expired = yield* ownIncidents(path, yield* expiredIncidents(incidents.filter(isCandidate), limits, otherBytes));
+  const expired = yield* ownIncidents(
+    path,
+    yield* expiredIncidents(path, incidents.filter(isCandidate), limits, otherBytes),
+  );
   if (isDryRun) return { removed: expired, kept: before - expired.length, folded: 0 };
 
   const { uid, gid, mode } = statSync(path);

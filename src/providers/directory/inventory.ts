@@ -11,6 +11,8 @@ import { FILE, ROW, type Steps, sorted } from './steps.js';
 
 export interface IncidentFile extends IncidentName {
   size: number;
+  /** Read from the file when retention first needs it. Empty if it has none. */
+  variant?: string;
 }
 
 /** What a directory store holds, going only by files that this library wrote. */

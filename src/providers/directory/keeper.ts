@@ -92,7 +92,7 @@ export class Keeper {
     this.#incidents = inventory.incidents;
     if (causes !== this.#causesMet) {
       const overhead = overheadOf(path, inventory);
-      const expired = yield* expiredIncidents(inventory.incidents.values(), options.retention, overhead);
+      const expired = yield* expiredIncidents(path, inventory.incidents.values(), options.retention, overhead);
       yield* removeIncidents(path, inventory, yield* ownIncidents(path, expired), options);
       yield* removeAbandoned(inventory);
       yield* foldEndedWriters(this.#writers, inventory.counts, FOLD_THRESHOLD, options);

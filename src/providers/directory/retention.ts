@@ -1,11 +1,14 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { sep } from 'node:path';
+import { readIncidentStart } from '../../control/incident-start.js';
 import { compareText } from '../../record/moment.js';
 import type { IncidentFile } from './inventory.js';
-import { ROW, type Steps, sorted } from './steps.js';
+import { FILE, ROW, type Steps, sorted } from './steps.js';
 
 export interface RetentionLimits {
-  /** A key keeps its very first incident and its newest ones, this many in all. */
+  /** A key keeps its very first incident, the first of each variant, and its newest ones, this many in all. */
   readonly incidentsPerKey: number;
+  /** Beyond that, the firsts of this many variants are kept beside the very first and the newest. */
+  readonly roomForVariants: number;
   readonly maxBytes: number;
   /** In milliseconds. */
   readonly maxAge: number;
@@ -13,6 +16,7 @@ export interface RetentionLimits {
 
 export const DEFAULT_RETENTION: RetentionLimits = {
   incidentsPerKey: 10,
+  roomForVariants: 30,
   maxBytes: 256 * 1024 * 1024,
   maxAge: Infinity,
 };
@@ -21,16 +25,20 @@ export interface Expired extends IncidentFile {
   reason: 'age' | 'count' | 'size';
 }
 
+/** In the order in which they give way to a limit. Within a rank the oldest goes first. */
+const RANKS = ['between', 'newest', 'first of a variant', 'first'] as const;
+type Ranked = Record<(typeof RANKS)[number], IncidentFile[]>;
+
 /** Chooses the incidents that must go. `otherBytes` is what the rest of the store takes. */
 export function* expiredIncidents(
+  directory: string,
   incidents: Iterable<IncidentFile>,
   limits: RetentionLimits,
   otherBytes: number,
 ): Steps<Expired[]> {
   const oldest = Date.now() - limits.maxAge;
   const expired: Expired[] = [];
-  // In the order in which they give way to the size limit: a key's first incident goes last.
-  const [between, newest, first]: [IncidentFile[], IncidentFile[], IncidentFile[]] = [[], [], []];
+  const keptByKey: IncidentFile[][] = [];
   let bytes = otherBytes;
   for (const ofKey of yield* byKey(incidents)) {
     const young = (yield* sorted(ofKey, byAge)).filter((file) => {
@@ -38,17 +46,20 @@ export function* expiredIncidents(
       if (isOld) expired.push({ ...file, reason: 'age' });
       return !isOld;
     });
-    for (const file of young.splice(1, young.length - limits.incidentsPerKey))
-      expired.push({ ...file, reason: 'count' });
-    young.forEach((file, index) => {
-      bytes += file.size;
-      (index === 0 ? first : index === young.length - 1 ? newest : between).push(file);
-    });
+    const extra = new Set(
+      young.length > limits.incidentsPerKey ? tooMany(yield* rank(directory, [young]), limits) : [],
+    );
+    for (const file of extra) expired.push({ ...file, reason: 'count' });
+    const kept = young.filter((file) => !extra.has(file));
+    for (const { size } of kept) bytes += size;
+    keptByKey.push(kept);
     yield ROW * ofKey.length;
   }
-  for (const tier of bytes > limits.maxBytes ? [between, newest, first] : []) {
-    for (const file of yield* sorted(tier, byAge)) {
-      if (bytes <= limits.maxBytes) break;
+  if (bytes <= limits.maxBytes) return expired;
+  const ranked = yield* rank(directory, keptByKey);
+  for (const name of RANKS) {
+    for (const file of yield* sorted(ranked[name], byAge)) {
+      if (bytes <= limits.maxBytes) return expired;
       expired.push({ ...file, reason: 'size' });
       bytes -= file.size;
       yield ROW;
@@ -57,20 +68,29 @@ export function* expiredIncidents(
   return expired;
 }
 
-/** A name is not proof enough to delete by: the file must also begin as this version's incidents do. */
-export function isOwnIncident(path: string, id: string): boolean {
-  try {
-    const fd = openSync(path, 'r');
-    try {
-      const start = Buffer.alloc(128);
-      const text = start.toString('utf8', 0, readSync(fd, start, 0, start.length, 0));
-      return text.replace(/\s/g, '').startsWith(`{"ffdc":1,"kind":"incident","id":"${id}"`);
-    } finally {
-      closeSync(fd);
+function tooMany(ofKey: Ranked, { incidentsPerKey, roomForVariants }: RetentionLimits): IncidentFile[] {
+  const { between, newest, 'first of a variant': variants } = ofKey;
+  const spared = roomForVariants > 0 ? [...newest, ...variants.slice(-roomForVariants)] : [];
+  const others = [...between, ...newest, ...variants].filter((file) => !spared.includes(file));
+  return others.slice(0, others.length - Math.max(0, incidentsPerKey - 1 - spared.length));
+}
+
+/** Takes each key's incidents, oldest first. */
+function* rank(directory: string, keys: IncidentFile[][]): Steps<Ranked> {
+  const ranked: Ranked = { between: [], newest: [], 'first of a variant': [], first: [] };
+  for (const ofKey of keys) {
+    const seen = new Set<string>();
+    for (const [index, file] of ofKey.entries()) {
+      const mustRead = file.variant === undefined && ofKey.length > 1;
+      if (mustRead) file.variant = readIncidentStart(directory + sep + file.name)?.variant ?? '';
+      const isRepeat = !file.variant || seen.has(file.variant);
+      const later = index === ofKey.length - 1 ? 'newest' : 'between';
+      ranked[index === 0 ? 'first' : isRepeat ? later : 'first of a variant'].push(file);
+      if (file.variant) seen.add(file.variant);
+      yield mustRead ? FILE : ROW;
     }
-  } catch {
-    return false;
   }
+  return ranked;
 }
 
 function* byKey(incidents: Iterable<IncidentFile>): Steps<Iterable<IncidentFile[]>> {

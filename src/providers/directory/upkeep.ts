@@ -1,5 +1,6 @@
 import { lstatSync } from 'node:fs';
 import { join, sep } from 'node:path';
+import { readIncidentStart } from '../../control/incident-start.js';
 import { reportPieces } from '../../print/report.js';
 import { SUMMARY_FILE, WRITERS_DIRECTORY } from '../../record/layout.js';
 import { Merge } from '../../record/merge.js';
@@ -9,7 +10,6 @@ import type { FileOptions } from '../provider.js';
 import { writeFolded } from './folding.js';
 import type { IncidentFile, Inventory } from './inventory.js';
 import { writeInPieces } from './large-files.js';
-import { isOwnIncident } from './retention.js';
 import { filterFiles, ROW, type Steps, sorted } from './steps.js';
 
 /** A file that is being written has its temporary name for milliseconds. */
@@ -21,9 +21,9 @@ export function overheadOf(directory: string, { counts }: Inventory): number {
   return counts.reduce((sum, { size }) => sum + size, summary?.size ?? 0);
 }
 
-/** Those of the files that really are this library's incidents. */
+/** A name is not proof enough to delete by: the file must also begin as this version's incidents do. */
 export function ownIncidents<File extends IncidentFile>(directory: string, files: readonly File[]): Steps<File[]> {
-  return filterFiles(files, ({ name, id }) => isOwnIncident(directory + sep + name, id));
+  return filterFiles(files, ({ name, id }) => readIncidentStart(directory + sep + name)?.id === id);
 }
 
 /** Deletes incidents, and returns those that went. Their occurrences stay counted. */
