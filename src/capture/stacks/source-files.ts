@@ -1,7 +1,7 @@
-import { readFileSync, statSync } from 'node:fs';
-import type { SourceMap, SourceMapPayload } from 'node:module';
-import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { Frame } from '../../record/value.js';
+import { mappedSource } from './mapped-source.js';
+import { linesOf, loadSourceMap, MAX_SOURCE_BYTES, mapUrlIn, readUnder, type SourceMapping } from './source-map.js';
 
 /** Lines around a frame, not redacted yet. */
 export interface RawExcerpt {
@@ -15,19 +15,16 @@ export interface RawExcerpt {
 
 interface SourceFile {
   lines: string[];
-  map?: { entries: SourceMap; payload: SourceMapPayload; directory: string };
+  map?: SourceMapping | undefined;
 }
 
 const SOURCE_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte|coffee)$/;
-const MAP_COMMENT = /^\/\/[#@] ?sourceMappingURL=(\S+)\s*$/;
-
-/** Reading more would hold the application up. The same amount is kept in memory, over all files. */
-const MAX_BYTES = 8 * 1024 * 1024;
+const MAX_FILES = 1000;
 
 /** A longer line is minified, and tells nobody anything. */
 const MAX_FAILING_LINE = 1000;
 
-/** Reads the application's source for excerpts. A stack is only text, so nothing outside the application is opened. */
+/** Reads the application's source for excerpts. It keeps about as much in memory as one file may hold. */
 export class SourceFiles {
   readonly #root: string;
   readonly #files = new Map<string, SourceFile | undefined>();
@@ -55,71 +52,38 @@ export class SourceFiles {
   }
 
   #original(
-    { entries, payload, directory }: NonNullable<SourceFile['map']>,
+    map: SourceMapping,
     line: number,
     column: number,
   ): { file: string; line: number; lines: string[] } | undefined {
-    const entry = entries.findEntry(line - 1, column - 1);
-    if (!('originalSource' in entry) || entry.generatedLine !== line - 1 || typeof entry.originalSource !== 'string')
-      return undefined;
-    const isUrl = /^\w{2,}:/.test(entry.originalSource);
-    const file = isUrl
-      ? entry.originalSource
-      : relative(this.#root, resolve(directory, payload.sourceRoot || '', entry.originalSource));
-    const content = payload.sourcesContent?.[payload.sources.indexOf(entry.originalSource)];
-    const lines = typeof content === 'string' ? linesOf(content) : this.#load(file)?.lines;
-    return lines && { file: file.replaceAll('\\', '/'), line: entry.originalLine + 1, lines };
+    const origin = map.originOf(line, column);
+    if (!origin) return undefined;
+    const content = map.contentOf(origin.file);
+    const lines = content === undefined ? this.#load(origin.file)?.lines : linesOf(content);
+    return lines && { ...origin, lines };
   }
 
   #load(file: string): SourceFile | undefined {
     if (this.#files.has(file)) return this.#files.get(file);
-    if (this.#bytes > MAX_BYTES || this.#files.size > 1000) {
+    if (this.#bytes > MAX_SOURCE_BYTES || this.#files.size > MAX_FILES) {
       this.#files.clear();
       this.#bytes = 0;
     }
-    const path = resolve(this.#root, file);
-    const text = SOURCE_FILE.test(path) ? this.#read(path) : undefined;
-    const source: SourceFile | undefined = text === undefined ? undefined : { lines: linesOf(text) };
-    const url = source && MAP_COMMENT.exec(source.lines.at(-1) ?? '')?.[1];
-    if (source && url) {
-      source.lines.pop();
-      source.map = this.#loadMap(url, dirname(path));
-    }
+    const source = SOURCE_FILE.test(file) ? this.#read(file) : undefined;
     this.#files.set(file, source);
     return source;
   }
 
-  #loadMap(url: string, directory: string): SourceFile['map'] {
-    try {
-      const inline = /^data:[^,]*;base64,/.exec(url)?.[0];
-      const path = inline ? undefined : resolve(directory, decodeURIComponent(url));
-      const text = path ? this.#read(path) : Buffer.from(url.slice(inline?.length), 'base64').toString();
-      if (text === undefined) return undefined;
-      const payload: SourceMapPayload = JSON.parse(text);
-      const entries = new (process.getBuiltinModule('node:module').SourceMap)(payload);
-      return Array.isArray(payload.sources)
-        ? { entries, payload, directory: path ? dirname(path) : directory }
-        : undefined;
-    } catch {
-      // The generated code is still worth showing.
-      return undefined;
-    }
+  #read(file: string): SourceFile | undefined {
+    const root = this.#root;
+    const path = resolve(root, file);
+    const text = readUnder(root, path) ?? (process.sourceMapsEnabled ? mappedSource(file, root) : undefined);
+    if (text === undefined) return undefined;
+    const lines = linesOf(text);
+    const url = mapUrlIn(lines.at(-1) ?? '');
+    if (url) lines.pop();
+    const map = url ? loadSourceMap(url, dirname(path), root) : undefined;
+    this.#bytes += text.length + (map?.bytes ?? 0);
+    return { lines, map };
   }
-
-  #read(path: string): string | undefined {
-    const inRoot = relative(this.#root, path);
-    if (/^\.\.(?:[/\\]|$)/.test(inRoot) || isAbsolute(inRoot)) return undefined;
-    try {
-      const stats = statSync(path);
-      if (!stats.isFile() || stats.size > MAX_BYTES) return undefined;
-      this.#bytes += stats.size;
-      return readFileSync(path, 'utf8');
-    } catch {
-      return undefined;
-    }
-  }
-}
-
-function linesOf(text: string): string[] {
-  return text.trimEnd().split(/\r\n|[\n\r\u2028\u2029]/);
 }

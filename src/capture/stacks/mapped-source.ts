@@ -1,0 +1,55 @@
+import { readdirSync } from 'node:fs';
+import { dirname, join, parse } from 'node:path';
+import { SourceMapping } from './source-map.js';
+
+const GENERATED_FILE = /\.[cm]?js$/;
+const PASSED_OVER = new Set(['node_modules', '.git']);
+const MAX_ENTRIES = 10_000;
+
+/** Node.js decodes a whole map to hand it over, so only the likeliest are asked for. */
+const MAX_MAPS = 20;
+
+/**
+ * Under `--enable-source-maps` a stack names the original file alone. Where that was not deployed, its text is in the
+ * map of one of the files that were, and Node.js has the maps of those that it has loaded.
+ */
+export function mappedSource(file: string, root: string): string | undefined {
+  const { findSourceMap } = process.getBuiltinModule('node:module');
+  const { name } = parse(file);
+  const likeness = (path: string): number => (parse(path).name === name ? 2 : path === process.argv[1] ? 1 : 0);
+  let asked = 0;
+  try {
+    for (const path of generatedFiles(root).sort((a, b) => likeness(b) - likeness(a))) {
+      const entries = findSourceMap(path);
+      const content = entries && new SourceMapping(entries, dirname(path), root).contentOf(file);
+      if (content !== undefined || (entries && ++asked === MAX_MAPS)) return content;
+    }
+  } catch {
+    // An excerpt is not worth a failed capture.
+  }
+  return undefined;
+}
+
+/** Nearest to the root first. */
+function generatedFiles(root: string): string[] {
+  const files: string[] = [];
+  const folders = [root];
+  let seen = 0;
+  for (const folder of folders) {
+    for (const entry of entriesOf(folder)) {
+      if (++seen > MAX_ENTRIES) return files;
+      const path = join(folder, entry.name);
+      if (entry.isDirectory() && !PASSED_OVER.has(entry.name)) folders.push(path);
+      else if (GENERATED_FILE.test(path)) files.push(path);
+    }
+  }
+  return files;
+}
+
+function entriesOf(folder: string): { name: string; isDirectory(): boolean }[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
