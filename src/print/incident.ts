@@ -2,6 +2,7 @@ import type { IncidentRecord, ProcessInfo } from '../record/incident.js';
 import type { Moment } from '../record/moment.js';
 import { plainText } from '../record/text.js';
 import { type ErrorNode, type Frame, isErrorNode, type SourceExcerpt, type Value } from '../record/value.js';
+import { LocalsPrinter } from './locals.js';
 import { byteSize, indented, labelled, PLAIN, type Style, visible } from './text.js';
 import { branchOf, errorHeading, fieldBranches, frameText, printTree, printValue, textLines } from './value.js';
 
@@ -40,6 +41,8 @@ export function printIncident(
 export function incidentSections(incident: IncidentRecord, style: Style): Section[] {
   const { error, callStack, reporter, context, flow = [], collected = [], breadcrumbs = [], notes = [] } = incident;
   const values = (list: Value[]): string[] => list.flatMap((value) => printValue(value, style));
+  const locals = new LocalsPrinter(style);
+  const callTitle = incident.callStackAt === 'throw' ? 'Stack of the throw' : 'Stack of the logging call';
   const crumbs = breadcrumbs.map(({ time, message, data }) => {
     const { line, more } = branchOf(message, style);
     const children = data === undefined ? [] : [branchOf(data, style)];
@@ -47,17 +50,17 @@ export function incidentSections(incident: IncidentRecord, style: Style): Sectio
   });
   return [
     isErrorNode(error)
-      ? { title: 'Stack', lines: errorBody(error, style) }
+      ? { title: 'Stack', lines: errorBody(error, style, locals) }
       : { title: 'Thrown value (not an Error)', lines: printValue(error, style) },
-    { title: 'Stack of the logging call', lines: stackLines(callStack ?? [], style) },
-    ...(isErrorNode(error) ? linkedSections(error, style, '') : []),
+    { title: callTitle, lines: stackLines(callStack ?? [], style, locals) },
+    ...(isErrorNode(error) ? linkedSections(error, style, locals, '') : []),
     { title: 'Reporter', lines: reporter === undefined ? [] : printValue(reporter, style) },
     { title: 'Context', lines: values(context) },
     { title: 'Flow context', lines: values(flow) },
     ...collected.map(({ name, elements }) => ({ title: `Collected by ${visible(name)}`, lines: values(elements) })),
     { title: 'Breadcrumbs', lines: printTree(crumbs, style) },
     { title: 'Notes', lines: notes.map((note) => style.yellow(visible(note))) },
-    { title: 'Process', lines: incident.process ? processLines(incident.process, style) : [] },
+    { title: 'Process', lines: labelled(processFacts(incident.process ?? {}), style) },
   ].filter(({ lines }) => lines.length > 0);
 }
 
@@ -87,12 +90,17 @@ export function incidentHeading({ error, exception, message }: IncidentRecord, s
 }
 
 /** The errors that an aggregate gathers, numbered by `path`, and then the cause. */
-function linkedSections({ errors = [], cause }: ErrorNode, style: Style, path: string): Section[] {
+function linkedSections(
+  { errors = [], cause }: ErrorNode,
+  style: Style,
+  locals: LocalsPrinter,
+  path: string,
+): Section[] {
   const section = (title: string, value: Value, innerPath: string): Section[] => {
     if (!isErrorNode(value)) return [{ title, lines: printValue(value, style) }];
     const [first = '', ...more] = errorHeading(value, style);
-    const lines = [first, ...indented(more, '    '), ...errorBody(value, style)];
-    return [{ title, lines }, ...linkedSections(value, style, innerPath)];
+    const lines = [first, ...indented(more, '    '), ...errorBody(value, style, locals)];
+    return [{ title, lines }, ...linkedSections(value, style, locals, innerPath)];
   };
   return [
     ...errors.flatMap((inner, index) => {
@@ -103,19 +111,20 @@ function linkedSections({ errors = [], cause }: ErrorNode, style: Style, path: s
   ];
 }
 
-function errorBody({ frames, stackText, fields, cut }: ErrorNode, style: Style): string[] {
+function errorBody({ frames, stackText, fields, cut }: ErrorNode, style: Style, locals: LocalsPrinter): string[] {
   return [
-    ...stackLines(frames, style),
+    ...stackLines(frames, style, locals),
     ...(stackText === undefined ? [] : indented(textLines(stackText, style, style.dim), '  ')),
     ...printTree(fieldBranches(fields, cut, style), style),
   ];
 }
 
 /** The arrow makes the application's frames stand out where there is no colour. */
-function stackLines(frames: readonly Frame[], style: Style): string[] {
+function stackLines(frames: readonly Frame[], style: Style, locals: LocalsPrinter): string[] {
   return frames.flatMap((frame) => [
     frame.app ? style.bold(style.cyan(`→ ${frameText(frame)}`)) : style.dim(`  ${frameText(frame)}`),
     ...(frame.source ? indented(sourceLines(frame.source, style), '    ') : []),
+    ...(frame.locals ? indented(locals.lines(frame.locals), '    ') : []),
   ]);
 }
 
@@ -128,31 +137,27 @@ function sourceLines({ file, line, firstLine, lines }: SourceExcerpt, style: Sty
   return file === undefined ? printed : [style.dim(`from ${visible(file)}:${line}`), ...printed];
 }
 
-function processLines(info: ProcessInfo, style: Style): string[] {
+export function processFacts(info: ProcessInfo): Fact[] {
   const { host, pid, thread, node, platform, uptime, memory, app, argv, env = {} } = info;
   const words = (separator: string, ...parts: (string | false | undefined)[]): string =>
     visible(parts.filter(Boolean).join(separator));
   const bare = (value: Value): string => branchOf(value, PLAIN).line.replace(/^"(\S+)"$/, '$1');
-  return labelled(
+  return [
+    ['Application', words(' ', app?.name, app?.version, app?.root && `in ${app.root}`)],
+    ['Host', words(', ', host, pid !== undefined && `pid ${pid}`, thread !== undefined && `thread ${thread}`)],
+    ['Runtime', words(', ', node && `Node.js ${node}`, platform, uptime !== undefined && `up ${duration(uptime)}`)],
     [
-      ['Application', words(' ', app?.name, app?.version, app?.root && `in ${app.root}`)],
-      ['Host', words(', ', host, pid !== undefined && `pid ${pid}`, thread !== undefined && `thread ${thread}`)],
-      ['Runtime', words(', ', node && `Node.js ${node}`, platform, uptime !== undefined && `up ${duration(uptime)}`)],
-      [
-        'Memory',
-        memory &&
-          `${byteSize(memory.rss)} resident, heap ${byteSize(memory.heapUsed)} of ${byteSize(memory.heapTotal)}`,
-      ],
-      ['Command', argv?.map(bare).join(' ')],
-      [
-        'Environment',
-        Object.entries(env)
-          .map(([name, value]) => `${visible(name)}=${bare(value)}`)
-          .join(' '),
-      ],
+      'Memory',
+      memory && `${byteSize(memory.rss)} resident, heap ${byteSize(memory.heapUsed)} of ${byteSize(memory.heapTotal)}`,
     ],
-    style,
-  );
+    ['Command', argv?.map(bare).join(' ')],
+    [
+      'Environment',
+      Object.entries(env)
+        .map(([name, value]) => `${visible(name)}=${bare(value)}`)
+        .join(' '),
+    ],
+  ];
 }
 
 function duration(seconds: number): string {

@@ -4,8 +4,9 @@ import type { Key } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
 import { type Frame, isNode, type Value } from '../../record/value.js';
 import { linkedErrors } from '../../render/causes.js';
-import { MAX_NAME_LENGTH } from '../../render/describe.js';
+import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
 import { type Group, renderGroups } from '../../render/elements.js';
+import { isError } from '../../render/errors.js';
 import { type Formatter, requireSynchronous } from '../../render/formatter.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { rewriteFrames } from '../../render/redaction/rewrite.js';
@@ -17,6 +18,8 @@ import type { Crumb, Flow } from '../flow.js';
 import { failureText } from '../warnings.js';
 import { describeThrown } from './headline.js';
 import type { LocalsSource } from './locals.js';
+import { type PlacedLocals, placeLocals } from './locals-placing.js';
+import { renderLocals } from './locals-rendering.js';
 import { IncidentStacks } from './stacks.js';
 
 /** One occurrence that is to be captured. */
@@ -52,6 +55,9 @@ const MAX_NOTE_LENGTH = 300;
 /** The most that the key, the messages, the notes and the facts about the process can take. */
 const HEAD_BYTES = 36 * 1024;
 
+const MAX_LOCALS_BYTES = 256 * 1024;
+const LOCALS_SHARE = 1 / 5;
+
 /** Collects, renders and redacts: everything between the first occurrence and the provider. */
 export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
   const { key, error, reporter, context, flow, writer, number, notes } = occurrence;
@@ -74,7 +80,10 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
   const collected = collect(error, frames, tools, note);
 
   let budget = maxIncidentBytes - HEAD_BYTES;
-  const callStack = callFrames && fitFrames(stacks.forRecord(callFrames, true), 2, budget / 4);
+  const rendering = { depth, nestedItems, maxStringLength, formatters, redactor, note };
+  const apart = occurrence.locals && addLocals(occurrence, occurrence.locals, stacks, rendering, budget);
+  const apartFrames = apart?.frames ?? callFrames;
+  const callStack = apartFrames && fitFrames(stacks.forRecord(apartFrames, true), 2, budget / 4);
   const names = collected.map(({ name }) => redactor.name(name, MAX_NAME_LENGTH));
   budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * trail.length;
 
@@ -90,11 +99,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     const { frames, rest, message } = stacks.ofError(link);
     return { frames: stacks.forRecord(frames, withSource), rest, message };
   };
-  const rendered = renderGroups(
-    groups,
-    { depth, nestedItems, maxStringLength, formatters, redactor, stackOf, note },
-    budget,
-  );
+  const rendered = renderGroups(groups, { ...rendering, stackOf }, budget);
   const [
     [thrown = null, shownReporter] = [],
     [argv, variables] = [],
@@ -125,6 +130,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     process: info,
     error: thrown,
     callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
+    callStackAt: apart?.at === 'throw' ? 'throw' : undefined,
     traceId: occurrence.traceId,
     reporter: shownReporter,
     context: shownContext,
@@ -136,6 +142,29 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     ),
     uid: incidentUid(key.id, writer, number),
   };
+}
+
+/** Gives the stacks their local variables, or notes why there are none. Returns the frames that fit no error's stack. */
+function addLocals(
+  { error, callText, notes }: Occurrence,
+  source: LocalsSource,
+  stacks: IncidentStacks,
+  rendering: Omit<RenderContext, 'stackOf'>,
+  budget: number,
+): PlacedLocals['apart'] {
+  try {
+    const links = [...new Set([error, ...linkedErrors(error)])];
+    const framesOf = (link: unknown): Frame[] => (isError(link) ? stacks.ofError(link).frames : []);
+    const { ofError, apart, all } = placeLocals(source, links, framesOf, () => stacks.ofCall(callText()));
+    const room = Math.min(MAX_LOCALS_BYTES, budget * LOCALS_SHARE);
+    stacks.useLocals(ofError, renderLocals(all, links, rendering, room));
+    const explanation = source.explain(error);
+    if (explanation) notes.push(explanation);
+    return apart;
+  } catch (failure) {
+    rendering.note('Taking local variables', failure);
+    return undefined;
+  }
 }
 
 function collect(

@@ -1,3 +1,5 @@
+import type { Frame } from '../../record/value.js';
+
 /** What the watcher `locals` offers the library. */
 export interface LocalsSource {
   /**
@@ -7,4 +9,47 @@ export interface LocalsSource {
   obtain(error: unknown, isAtCall: boolean): boolean;
   /** Hears whether a key waits for an occurrence with locals: it was captured without them, or unblocked. */
   setWaiting(id: string, isWaiting: boolean): void;
+  /** The application's frames at this very value's throw, or else at its logging call. */
+  stackOf(thrown: unknown): LiveStack | undefined;
+  /** The note for an incident that has no locals, or only a stand-in for those of the throw. */
+  explain(error: unknown): string | undefined;
+}
+
+export interface LiveStack {
+  at: 'throw' | 'call';
+  /** Innermost first. */
+  frames: LiveFrame[];
+}
+
+export interface LiveFrame {
+  frame: Frame;
+  /** Where it stood: in the source, if a map tells, and in the code that ran. An error's stack may name either. */
+  places: Place[];
+  variables: Variable[];
+}
+
+export type Position = readonly [line: number, column: number];
+
+export interface Place {
+  file: string | undefined;
+  at: Position;
+  /** The extent of the frame's function. */
+  start: Position;
+  end: Position;
+}
+
+/** The application's own value, neither rendered nor redacted. */
+export interface Variable {
+  name: string;
+  value: unknown;
+  /** Other names that it may have in the source. Any of them can make it a secret. */
+  aliases: readonly string[];
+  /** One that is not shown still tells which values are secret. */
+  isShown: boolean;
+  /** The value's own `#fields`. */
+  privateFields?: Record<string, unknown> | undefined;
+}
+
+export function comparePositions(a: Position, b: Position): number {
+  return a[0] - b[0] || a[1] - b[1];
 }

@@ -1,9 +1,11 @@
 import { parseFrames } from '../../record/node-frames.js';
-import type { Frame, SourceExcerpt } from '../../record/value.js';
+import type { Fields, Frame, SourceExcerpt } from '../../record/value.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type ParsedStack, parseErrorStack } from '../stacks/parse.js';
+import type { LiveFrame } from './locals.js';
+import type { StackFrame } from './locals-placing.js';
 
 const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;
@@ -15,6 +17,7 @@ export class IncidentStacks {
   readonly #redactor: Redactor;
   readonly #parsed = new Map<object, ParsedStack>();
   readonly #excerpted = new Set<string>();
+  #locals: ReadonlyMap<LiveFrame, Fields> = new Map();
 
   constructor(facts: ProcessFacts, redactor: Redactor) {
     this.#facts = facts;
@@ -31,7 +34,14 @@ export class IncidentStacks {
     return parseFrames(text, this.#facts.application.root).frames;
   }
 
-  forRecord(frames: readonly Frame[], withSource: boolean): Frame[] {
+  /** From now on, errors have these frames, and live frames these variables. */
+  useLocals(framesByError: ReadonlyMap<unknown, StackFrame[]>, locals: ReadonlyMap<LiveFrame, Fields>): void {
+    for (const [error, parsed] of this.#parsed)
+      this.#parsed.set(error, { ...parsed, frames: framesByError.get(error) ?? parsed.frames });
+    this.#locals = locals;
+  }
+
+  forRecord(frames: readonly StackFrame[], withSource: boolean): Frame[] {
     let excerpts = withSource && this.#facts.settings.sourceLines > 0 ? EXCERPTS_PER_STACK : 0;
     return frames.map((frame) => {
       const { function: name, file, line, column, async, app, package: owner } = frame;
@@ -44,6 +54,7 @@ export class IncidentStacks {
         app,
         package: owner && this.#redactor.name(owner, MAX_NAME_LENGTH),
         source: app && excerpts-- > 0 ? this.#excerpt(frame) : undefined,
+        locals: withSource && frame.live ? this.#locals.get(frame.live) : undefined,
       };
     });
   }

@@ -1,0 +1,85 @@
+import type { Frame } from '../../record/value.js';
+import { comparePositions, type LiveFrame, type LiveStack, type LocalsSource, type Place } from './locals.js';
+
+/** A frame of an incident's stack, and what was seen of it while it ran. */
+export type StackFrame = Frame & { live?: LiveFrame };
+
+/** An incident's stacks, with the live frames in their places. */
+export interface PlacedLocals {
+  ofError: Map<unknown, StackFrame[]>;
+  /** The frames that no error's own stack has: those of a logging call, or of a throw away from where it was made. */
+  apart?: { at: LiveStack['at']; frames: StackFrame[] };
+  all: LiveFrame[];
+}
+
+const MAX_LIVE_FRAMES = 20;
+
+/** From the surest sign that a stack's frame is a live one to the weakest. An error is seldom made just where it is thrown. */
+const SIGNS: ((position: Place['at'], place: Place) => boolean)[] = [
+  (position, { at }) => comparePositions(position, at) === 0,
+  (position, place) => position[0] === place.at[0] && isInside(position, place),
+  isInside,
+];
+
+/** `links` are what was thrown and the errors that it leads to. */
+export function placeLocals(
+  source: LocalsSource,
+  links: readonly unknown[],
+  framesOf: (link: unknown) => Frame[],
+  callFrames: () => Frame[],
+): PlacedLocals {
+  const placed: PlacedLocals = { ofError: new Map(), all: [] };
+  for (const link of links) {
+    const stack = placed.all.length < MAX_LIVE_FRAMES ? source.stackOf(link) : undefined;
+    if (!stack || (stack.at === 'call' && link !== links[0])) continue;
+    const { at, frames: live } = stack;
+    let frames = merged(at === 'throw' ? framesOf(link) : callFrames(), live);
+    if (frames && at === 'throw') placed.ofError.set(link, frames);
+    else if (placed.apart) continue;
+    else {
+      frames ??= live.map(asStackFrame);
+      placed.apart = { at, frames };
+    }
+    placed.all.push(...frames.flatMap((frame) => frame.live ?? []));
+  }
+  return placed;
+}
+
+/** Nothing, if the two stacks have no frame in common. */
+function merged(frames: readonly Frame[], liveFrames: readonly LiveFrame[]): StackFrame[] | undefined {
+  const result: StackFrame[] = [...frames];
+  let next = 0;
+  let unplaced: LiveFrame[] = [];
+  for (const live of liveFrames) {
+    const index = indexOf(live, frames, next);
+    if (index < 0) unplaced.push(live);
+    else {
+      result[index] = { ...frames[index], live };
+      next = index + 1;
+      unplaced = [];
+    }
+  }
+  if (next === 0) return undefined;
+  // An error's stack ends after ten frames or so, which a library between two of the application's soon uses up.
+  const isCutShort = frames.length >= Error.stackTraceLimit && !frames.slice(next).some(({ app }) => app);
+  return isCutShort ? result.concat(unplaced.map(asStackFrame)) : result;
+}
+
+function indexOf({ places }: LiveFrame, frames: readonly Frame[], from: number): number {
+  for (const isSign of SIGNS) {
+    const index = frames.findIndex(
+      ({ file, line = 0, column = 0, async }, at) =>
+        at >= from && !async && places.some((place) => place.file === file && isSign([line, column], place)),
+    );
+    if (index >= 0) return index;
+  }
+  return -1;
+}
+
+function isInside(position: Place['at'], { start, end }: Place): boolean {
+  return comparePositions(start, position) <= 0 && comparePositions(position, end) <= 0;
+}
+
+function asStackFrame(live: LiveFrame): StackFrame {
+  return { ...live.frame, live };
+}

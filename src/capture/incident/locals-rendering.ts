@@ -1,0 +1,91 @@
+import { addField, type Fields, isNode, type Value } from '../../record/value.js';
+import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
+import { renderGroups } from '../../render/elements.js';
+import { isError } from '../../render/errors.js';
+import { omittedFields } from '../../render/omit.js';
+import type { Redactor } from '../../render/redaction/redactor.js';
+import { isReadable, prototypesOf } from '../../render/reflect.js';
+import type { LiveFrame, Variable } from './locals.js';
+
+/** Nobody chose to pass these values, so they get less room than those that were passed. */
+const MAX_STRING_LENGTH = 2000;
+const MIN_ITEMS = 5;
+
+/** How far a variable of a cause's frame is indented in the record. */
+const INDENT = 10;
+
+/** Renders and redacts the variables of each frame, within `budget` bytes. The `errors` are shown elsewhere. */
+export function renderLocals(
+  frames: readonly LiveFrame[],
+  errors: readonly unknown[],
+  context: Omit<RenderContext, 'stackOf'>,
+  budget: number,
+): Map<LiveFrame, Fields> {
+  const { redactor } = context;
+  const isSecret = secretsAmong(
+    frames.flatMap(({ variables }) => variables),
+    redactor,
+  );
+  const shown = frames.map(({ variables }) =>
+    variables.filter(({ isShown, value }) => isShown && !(isError(value) && errors.includes(value))),
+  );
+  const open = shown.flat().filter((variable) => !isSecret(variable));
+  // Each value is put in a holder, and so is found rather than passed: of a long list, only the start is shown.
+  const [values = [], privateFields = []] = renderGroups(
+    [
+      { values: open.map(({ name, value }) => ({ [name]: value })), indent: INDENT },
+      { values: open.map((variable) => ({ fields: allowedPrivateFields(variable) })), indent: INDENT },
+    ],
+    {
+      ...context,
+      depth: context.depth + 1,
+      nestedItems: Math.max(MIN_ITEMS, context.nestedItems),
+      maxStringLength: Math.min(MAX_STRING_LENGTH, context.maxStringLength),
+      stackOf: () => ({ frames: [] }),
+    },
+    budget,
+  );
+  const nodes = new Map(open.map((variable, at) => [variable, joined(held(values[at]), held(privateFields[at]))]));
+  return new Map(
+    frames.map((frame, at) => {
+      const fields: Fields = {};
+      for (const variable of shown[at] ?? []) {
+        const node = nodes.has(variable)
+          ? (nodes.get(variable) as Value)
+          : ({ type: 'redacted', reason: 'name' } as const);
+        addField(fields, redactor.name(variable.name, MAX_NAME_LENGTH), node);
+      }
+      return [frame, fields];
+    }),
+  );
+}
+
+/** A secret keeps its value as it is passed from frame to frame, but not its name. */
+function secretsAmong(variables: readonly Variable[], redactor: Redactor): (variable: Variable) => boolean {
+  const named = new Set(
+    variables.filter(({ name, aliases, value }) => [name, ...aliases].some((one) => redactor.names.hides(one, value))),
+  );
+  // A small number is equal to others by chance.
+  const values = new Set([...named].map(({ value }) => value).filter((one) => typeof one !== 'number' || one >= 100));
+  for (const value of values) redactor.learn(value);
+  return (variable) => named.has(variable) || values.has(variable.value);
+}
+
+function allowedPrivateFields({ value, privateFields }: Variable): object | undefined {
+  if (!privateFields || !isReadable(value)) return undefined;
+  const omitted = omittedFields(prototypesOf(value));
+  const isAllowed = ([name]: [string, unknown]): boolean => !omitted?.has(name) && !omitted?.has(name.slice(1));
+  return Object.fromEntries(Object.entries(privateFields).filter(isAllowed));
+}
+
+function held(holder: Value | undefined): Value {
+  const [value] = isNode(holder) && holder.type === 'object' ? Object.values(holder.fields) : [];
+  return value === undefined ? { type: 'cut', reason: 'budget' } : value;
+}
+
+/** Where a formatter chose an object's fields, its choice stands. */
+function joined(node: Value, privateFields: Value): Value {
+  if (!isNode(node) || node.type !== 'object' || node.formatter !== undefined) return node;
+  if (!isNode(privateFields) || privateFields.type !== 'object') return node;
+  return { ...node, fields: { ...privateFields.fields, ...node.fields } };
+}

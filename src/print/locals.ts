@@ -1,0 +1,141 @@
+import { shorten } from '../record/text.js';
+import { type Fields, isNode, type Value } from '../record/value.js';
+import { counted, PLAIN, type Style, visible } from './text.js';
+import { branchOf } from './value.js';
+
+/** With a frame's indentation, a line this long fits a terminal of 80 columns. */
+const WIDTH = 74;
+
+/** A value that needs more lines is printed less deep, and at last cut. */
+const MAX_LINES = 8;
+const MAX_DEPTH = 4;
+
+/** A shorter value is quicker to read again than to look up. */
+const WORTH_A_REFERENCE = 40;
+
+/** A piece of a line that is never broken, with its width on the screen. */
+interface Word {
+  text: string;
+  width: number;
+}
+
+/** Prints the variables of an incident's frames, a line or a few for each. What a frame repeats, it only refers to. */
+export class LocalsPrinter {
+  readonly #style: Style;
+  readonly #firstNames = new Map<string, string>();
+
+  constructor(style: Style) {
+    this.#style = style;
+  }
+
+  lines(locals: Fields): string[] {
+    return Object.entries(locals).flatMap(([name, value]) => this.#variable(visible(name), value));
+  }
+
+  #variable(name: string, value: Value): string[] {
+    const style = this.#style;
+    const label: Word = { text: `${style.bold(name)} =`, width: name.length + 2 };
+    const layout = (depth: number): string[] => filled([label, ...this.#words(value, depth)]);
+    const identity = JSON.stringify(value);
+    const earlier = this.#firstNames.get(identity);
+    const width = this.#words(value, MAX_DEPTH).reduce((sum, word) => sum + word.width + 1, 0);
+    if (width > WORTH_A_REFERENCE) {
+      if (earlier !== undefined)
+        return [`${label.text} ${style.dim(earlier === name ? '(as above)' : `(as ${earlier} above)`)}`];
+      this.#firstNames.set(identity, name);
+    }
+    const whole = layout(MAX_DEPTH);
+    if (whole.length <= MAX_LINES) return whole;
+    let lines = whole;
+    for (let depth = MAX_DEPTH - 1; depth > 1 && lines.length > MAX_LINES; depth--) lines = layout(depth);
+    const shown = lines.slice(0, MAX_LINES);
+    return [...shown, `    ${style.dim(`(${counted(whole.length - shown.length, 'more line')} in --json)`)}`];
+  }
+
+  /** The value as in source code: `Order { id: 7, items: [ "a" ] }`. */
+  #words(value: Value, depth: number, prefix = ''): Word[] {
+    const container = containerOf(value);
+    if (!container) return this.#leaf(value, prefix);
+    const { open, close, members, cut } = container;
+    if (members.length === 0 && !cut) return [word(prefix + open + close)];
+    if (depth === 0) return [word(`${prefix}${open} … ${close}`)];
+    const parts = members.map(([label, member]) => this.#words(member, depth - 1, label));
+    if (cut) parts.push([word(cut.omitted ? `… ${counted(cut.omitted, 'more', 'more')}` : '…')]);
+    const inner = parts.flatMap((part, index) => (index < parts.length - 1 ? withSuffix(part, ',') : part));
+    return [word(prefix + open), ...withSuffix(inner, ` ${close}`)];
+  }
+
+  #leaf(value: Value, prefix: string): Word[] {
+    if (isNode(value) && value.type === 'cut' && value.class !== undefined && value.reason !== 'budget') {
+      const name = visible(value.class);
+      return [
+        word(
+          prefix +
+            (value.size === undefined ? `${name === 'Object' ? '' : `${name} `}{ … }` : `${name}(${value.size})`),
+        ),
+      ];
+    }
+    const spelled = (style: Style): string => {
+      const { line, more = [] } = branchOf(value, style);
+      return [line, ...more].join('\\n');
+    };
+    const plain = spelled(PLAIN);
+    if (plain.length + prefix.length <= WIDTH)
+      return [{ text: prefix + spelled(this.#style), width: prefix.length + plain.length }];
+    // A long text is left for the terminal to wrap, so that it can still be searched and copied.
+    const limit = WIDTH * (MAX_LINES - 2);
+    if (plain.length <= limit) return [{ text: prefix + spelled(this.#style), width: WIDTH }];
+    const rest = this.#style.dim(` (${counted(plain.length - limit + 1, 'more character')} in --json)`);
+    return [{ text: prefix + shorten(plain, limit) + rest, width: WIDTH }];
+  }
+}
+
+interface Container {
+  open: string;
+  close: string;
+  members: [label: string, value: Value][];
+  cut: { omitted?: number } | undefined;
+}
+
+function containerOf(value: Value): Container | undefined {
+  if (!isNode(value)) return undefined;
+  const named = (name: string | undefined, bracket: string): string => (name ? `${visible(name)} ${bracket}` : bracket);
+  if (value.type === 'object') {
+    const members = Object.entries(value.fields).map(([name, field]): [string, Value] => [
+      `${visible(name) || '""'}: `,
+      field,
+    ]);
+    return { open: named(value.class, '{'), close: '}', members, cut: value.cut };
+  }
+  if (value.type === 'array' || value.type === 'set') {
+    const open = named(value.class ?? (value.type === 'set' ? 'Set' : undefined), '[');
+    return { open, close: ']', members: value.items.map((item) => ['', item]), cut: value.cut };
+  }
+  if (value.type !== 'map') return undefined;
+  const members = value.entries.map(([key, item]): [string, Value] => [`${branchOf(key, PLAIN).line} => `, item]);
+  return { open: named(value.class ?? 'Map', '{'), close: '}', members, cut: value.cut };
+}
+
+function word(text: string): Word {
+  return { text, width: text.length };
+}
+
+function withSuffix(words: readonly Word[], suffix: string): Word[] {
+  return words.map((one, at) =>
+    at < words.length - 1 ? one : { text: one.text + suffix, width: one.width + suffix.length },
+  );
+}
+
+/** The first two words always share a line: a name, and the start of its value. */
+function filled(words: readonly Word[]): string[] {
+  const lines: string[] = [];
+  let used = 0;
+  for (const [index, { text, width }] of words.entries()) {
+    const isNewLine = index === 0 || (index > 1 && used + 1 + width > WIDTH);
+    const indent = index === 0 ? '' : '    ';
+    if (isNewLine) lines.push(indent + text);
+    else lines[lines.length - 1] += ` ${text}`;
+    used = isNewLine ? indent.length + width : used + 1 + width;
+  }
+  return lines;
+}
