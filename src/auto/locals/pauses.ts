@@ -1,0 +1,129 @@
+import type { Debugger, Runtime } from 'node:inspector';
+import { requireStackRoom } from '../../capture/stack-room.js';
+import { monotonicNow } from '../../providers/clock.js';
+import { type Connection, isDebuggerInvited } from '../inspector/connection.js';
+import { Pacing } from './pacing.js';
+import type { Scripts } from './scripts.js';
+import { type FrameSnapshot, takeSnapshot } from './snapshot.js';
+import type { Snapshots } from './snapshots.js';
+
+/** Who is told what a pause cannot deal with itself. */
+export interface Overseer {
+  /** Wraps work so that its failure cannot reach the application. */
+  contained(work: () => void): () => void;
+  /** The heap is full, or a person's debugger may have come. */
+  review(): void;
+}
+
+/** V8 describes every frame before it tells of a pause. This is what that takes for each, in milliseconds. */
+const FRAME_COST = 0.06;
+
+const THROWS = new Set(['exception', 'promiseRejection']);
+
+/** Turns the debugger on and off, and handles its pauses. None needs resuming: the program goes on when we return. */
+export class Pauses {
+  #isEnabled = false;
+  #pacing: Pacing | undefined;
+  #onNext: ((frames: FrameSnapshot[]) => void) | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly scripts: Scripts,
+    private readonly snapshots: Snapshots,
+    private readonly overseer: Overseer,
+  ) {
+    connection.on('Debugger.paused', (pause: Debugger.PausedEventDataType) =>
+      overseer.contained(() => this.#handle(pause))(),
+    );
+  }
+
+  get isWatching(): boolean {
+    return this.#pacing !== undefined;
+  }
+
+  get isHoldingBack(): boolean {
+    return this.#pacing?.isHoldingBack === true;
+  }
+
+  /** Has throws pause, except in scripts whose address matches one of `passedOver`. */
+  watchThrows(passedOver: () => string[]): void {
+    if (this.#pacing) return;
+    this.#enable();
+    this.connection.post('Debugger.setBlackboxPatterns', { patterns: passedOver() });
+    this.#pacing = new Pacing(this.connection, this.scripts, this.overseer.contained);
+  }
+
+  turnOff(): void {
+    if (!this.#isEnabled) return;
+    this.#pacing?.stop();
+    this.#pacing = undefined;
+    this.#isEnabled = false;
+    this.connection.post('Debugger.disable');
+  }
+
+  /** Gives the frames of the next pause, whatever its cause, to `listener`. Without one, it stops waiting. */
+  expect(listener?: (frames: FrameSnapshot[]) => void): void {
+    if (listener) this.#enable();
+    this.#onNext = listener;
+  }
+
+  unmuteAll(): void {
+    this.#pacing?.unmuteAll();
+  }
+
+  /** The frames of the code that is calling this. */
+  framesNow(): FrameSnapshot[] {
+    let taken: FrameSnapshot[] = [];
+    this.expect((frames) => {
+      taken = frames;
+    });
+    try {
+      this.connection.post('Debugger.pause');
+    } finally {
+      this.expect();
+    }
+    return taken;
+  }
+
+  #enable(): void {
+    if (this.#isEnabled) return;
+    this.connection.post('Debugger.enable', { maxScriptsCacheSize: 0 });
+    this.#isEnabled = true;
+    this.connection.post('Debugger.setBreakpointsActive', { active: false });
+  }
+
+  #handle({ reason, data, callFrames, hitBreakpoints = [] }: Debugger.PausedEventDataType): void {
+    const { connection, scripts } = this;
+    const spent = stopwatch(FRAME_COST * callFrames.length);
+    try {
+      requireStackRoom();
+      const onNext = this.#onNext;
+      this.#onNext = undefined;
+      if (reason === 'OOM' || isDebuggerInvited()) this.overseer.review();
+      else if (onNext) onNext(takeSnapshot(connection, scripts, callFrames)?.frames ?? []);
+      else if (THROWS.has(reason)) this.#handleThrow(data as Runtime.RemoteObject, callFrames, spent);
+      else this.#pacing?.afterBreak(hitBreakpoints, spent());
+    } finally {
+      // Or the inspector would keep every frame's objects for good.
+      connection.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
+    }
+  }
+
+  #handleThrow(thrown: Runtime.RemoteObject, callFrames: readonly Debugger.CallFrame[], spent: () => number): void {
+    const taken = takeSnapshot(this.connection, this.scripts, callFrames, thrown);
+    const { scriptId, lineNumber, columnNumber } = callFrames[0]?.location ?? {};
+    const [own] = taken?.frames ?? [];
+    const site = `${scriptId}:${lineNumber}:${columnNumber} ${own?.scriptId}:${own?.at}`;
+    if (taken) this.snapshots.set(taken.thrown, { at: 'throw', site, frames: taken.frames });
+    this.#pacing?.afterThrow(site, callFrames, spent);
+  }
+}
+
+/** Tells the milliseconds since it was made, on top of `before`. Time in which other processes ran does not count. */
+export function stopwatch(before = 0): () => number {
+  const [start, usage] = [monotonicNow(), process.cpuUsage()];
+  return () => {
+    const { user, system } = process.cpuUsage(usage);
+    return before + Math.min(monotonicNow() - start, (user + system) / 1000);
+  };
+}

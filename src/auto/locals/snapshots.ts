@@ -1,0 +1,63 @@
+import { monotonicNow } from '../../providers/clock.js';
+import { isObjectLike } from '../../render/reflect.js';
+import type { FrameSnapshot } from './snapshot.js';
+
+export interface Snapshot {
+  at: 'throw' | 'call';
+  /** Names the place of the pause. */
+  site: string;
+  frames: FrameSnapshot[];
+  /** It is a logging call's, and the throw was missed. A later occurrence may do better. */
+  isStandIn?: boolean;
+}
+
+/** An error that the application keeps must not keep its frames' objects for good. They last once to twice this long. */
+const GENERATION_MS = 60_000;
+
+/** A thrown string is known by its value alone, and an equal one may soon be another failure. */
+const PRIMITIVE_MS = 1000;
+const MAX_PRIMITIVES = 16;
+
+/** The snapshots by what was thrown. Nothing is written onto an error, where a logger would find it. */
+export class Snapshots {
+  #young = new WeakMap<object, Snapshot>();
+  #old = new WeakMap<object, Snapshot>();
+  readonly #primitives = new Map<unknown, { snapshot: Snapshot; time: number }>();
+  #agedAt = monotonicNow();
+
+  get(thrown: unknown): Snapshot | undefined {
+    if (isObjectLike(thrown)) return this.#young.get(thrown) ?? this.#old.get(thrown);
+    const entry = this.#primitives.get(thrown);
+    return entry && monotonicNow() - entry.time < PRIMITIVE_MS ? entry.snapshot : undefined;
+  }
+
+  /** When an error is thrown on, its first throw explains it. One that is thrown from the same place is used anew. */
+  set(thrown: unknown, snapshot: Snapshot): void {
+    const [objects, primitives] = [this.#young, this.#primitives];
+    const earlier = this.get(thrown);
+    const isThrownOn = earlier?.at === 'throw' && earlier.site !== snapshot.site;
+    if (isThrownOn && (isObjectLike(thrown) || isSameFlight(snapshot, earlier))) return;
+    if (isObjectLike(thrown)) objects.set(thrown, snapshot);
+    else {
+      if (primitives.size >= MAX_PRIMITIVES) primitives.delete(primitives.keys().next().value);
+      primitives.set(thrown, { snapshot, time: monotonicNow() });
+    }
+  }
+
+  age(): void {
+    if (monotonicNow() - this.#agedAt < GENERATION_MS) return;
+    this.#agedAt = monotonicNow();
+    for (const thrown of this.#primitives.keys()) if (!this.get(thrown)) this.#primitives.delete(thrown);
+    this.#old = this.#young;
+    this.#young = new WeakMap<object, Snapshot>();
+  }
+}
+
+/** A string has no identity. It is being thrown on if a function that its first throw passed through throws it. */
+function isSameFlight({ frames: [thrower] }: Snapshot, earlier: Snapshot): boolean {
+  return earlier.frames
+    .slice(1)
+    .some(
+      ({ scriptId, extent }) => scriptId === thrower?.scriptId && `${extent?.start}` === `${thrower.extent?.start}`,
+    );
+}
