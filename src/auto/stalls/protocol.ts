@@ -1,0 +1,39 @@
+import type { ProcessPlace } from '../../providers/processes/place.js';
+import type { ProcessInfo } from '../../record/incident.js';
+
+/** What the worker needs to watch the loop. It is sent again whenever any of it changes. */
+export interface LoopJob {
+  /** One integer, which the main thread raises at each beat. */
+  beats: Int32Array;
+  /** Absent while a person's debugger may hold the thread, which is no stall. */
+  stallMs: number | undefined;
+  hasLocals: boolean;
+  place: ProcessPlace | undefined;
+  process: ProcessInfo;
+}
+
+/** What the worker calls on the stuck thread, through the inspector. `beat` is the one at which the loop stopped. */
+export interface StuckThread {
+  /** Notes the stack. `askedAt` is the worker's `Date.now()`. */
+  sample(beat: number, askedAt: number): void;
+  /** Says that a pause follows, for the sake of the locals. */
+  expectPause(beat: number): void;
+  report(): void;
+}
+
+/** The name of the registered symbol under which the global object holds it. */
+export const STUCK_THREAD = 'ffdc.stalls';
+
+export const STALL = 'EventLoopStall';
+
+/** The key's parts where no code of the application's is to blame. */
+export const NO_PLACE = { sourceId: 'process', probeId: 'stall' };
+
+/** Beats and checks this frequent notice a stall at most a tenth late. */
+export function beatPeriod(stallMs: number): number {
+  return Math.min(1000, Math.max(5, Math.round(stallMs / 20)));
+}
+
+export function stallMessage(stallMs: number): string {
+  return `The event loop was blocked for more than ${stallMs < 1000 ? `${stallMs} ms` : `${stallMs / 1000} s`}`;
+}

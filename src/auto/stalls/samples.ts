@@ -1,0 +1,58 @@
+import { callerText } from '../../capture/stacks/parse.js';
+import { parseFrames } from '../../record/node-frames.js';
+import { siteOf } from '../../record/site.js';
+import { callSites } from '../inspector/call-sites.js';
+
+/** One look at the stuck stack. */
+export interface Sample {
+  /** Its frames, as an error's stack has them. */
+  text: string;
+  /** The application's functions, outermost first. */
+  path: StuckFunction[];
+}
+
+/** Named by the line on which it begins: the line that it is on changes from one look to the next. */
+export interface StuckFunction {
+  sourceId: string;
+  probeId: string;
+}
+
+const MAX_FRAMES = 100;
+
+/** The frames below the worker's call of `boundary`. */
+export function takeSample(boundary: CallableFunction, root: string): Sample {
+  // The first frame is the worker's own expression.
+  const lines = callerText(boundary, MAX_FRAMES).split('\n').slice(1);
+  const sites = callSites(boundary, MAX_FRAMES).slice(1);
+  const text = lines.join('\n');
+  const path = parseFrames(text, root).frames.flatMap((frame, index) => {
+    const site = frame.app ? siteOf({ ...frame, line: firstLineOf(sites[index]) ?? frame.line }) : undefined;
+    return site ? [{ sourceId: site.sourceId, probeId: site.probeId }] : [];
+  });
+  return { text, path: path.reverse() };
+}
+
+/** The functions that were on the stack at every look. The last of them holds the loop. */
+export function commonPath(samples: readonly Sample[]): StuckFunction[] {
+  const paths = samples.map(({ path }) => path).filter((path) => path.length > 0);
+  // Callbacks that queue one another have nothing in common, so one is chosen in a way that does not depend on luck.
+  const [first = []] = paths.sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));
+  const parting = first.findIndex((step, at) =>
+    paths.some((path) => nameOf(path.slice(at, at + 1)) !== nameOf([step])),
+  );
+  const common = parting < 0 ? first : first.slice(0, Math.max(1, parting));
+  // Recursion counts once.
+  return common.filter((step, at) => at === 0 || nameOf([step]) !== nameOf(common.slice(at - 1, at)));
+}
+
+export function nameOf(path: readonly StuckFunction[]): string {
+  return path.map(({ sourceId, probeId }) => `${sourceId}:${probeId}\n`).join('');
+}
+
+function firstLineOf(site: NodeJS.CallSite | undefined): number | undefined {
+  const [line, column] = [site?.getEnclosingLineNumber(), site?.getEnclosingColumnNumber()];
+  if (!line || !process.sourceMapsEnabled) return line ?? undefined;
+  const map = process.getBuiltinModule('node:module').findSourceMap(site?.getFileName() ?? '');
+  const origin = map?.findOrigin(line, column ?? 1) ?? {};
+  return 'lineNumber' in origin ? (origin.lineNumber as number) : line;
+}

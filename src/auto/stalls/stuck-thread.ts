@@ -1,0 +1,71 @@
+import { isDebuggerInvited } from '../inspector/connection.js';
+import { activeLocals } from '../locals/watcher.js';
+import type { Host } from '../watcher.js';
+import { NO_PLACE, STALL, type StuckThread, stallMessage } from './protocol.js';
+import { commonPath, nameOf, type Sample, type StuckFunction, takeSample } from './samples.js';
+
+/** A sample that was asked for longer ago than this had to wait for a native call. */
+const LATE_MS = 250;
+const LATE = '; the stack was taken late, once a native call had returned, and may be just past that call';
+const MAX_REMEMBERED = 200;
+
+interface Stall {
+  path: StuckFunction[];
+  error: Error;
+}
+
+/** The main thread's part of a capture. It runs in the middle of the stuck code, which V8 interrupts for it. */
+export function stuckThread({ instance, internals }: Host, beats: Int32Array): StuckThread {
+  const earlier: Stall[] = [];
+  let samples: Sample[] = [];
+  let isLate = false;
+  const isStuck = (beat: number): boolean => Atomics.load(beats, 0) === beat && !isDebuggerInvited();
+
+  function sample(beat: number, askedAt: number): void {
+    if (!isStuck(beat)) return;
+    if (samples.length === 0) isLate = Date.now() - askedAt > LATE_MS;
+    samples.push(takeSample(sample, internals.facts().application.root));
+  }
+
+  /** A repeat has the first one's error, so that the line at which it happened to be seen makes no variant. */
+  function stallOf(path: StuckFunction[]): Stall {
+    const known = earlier.find((stall) => isSamePlace(stall.path, path));
+    if (known) return known;
+    const message = stallMessage(internals.facts().settings.stallMs) + (isLate ? LATE : '');
+    const { text = '' } = samples.findLast((one) => one.path.length > 0) ?? samples.at(-1) ?? {};
+    const error = Object.defineProperties(new Error(message), {
+      name: { value: STALL },
+      stack: { value: `${STALL}: ${message}\n${text}` },
+    });
+    if (earlier.push({ path, error }) > MAX_REMEMBERED) earlier.shift();
+    return { path, error };
+  }
+
+  function capture(): void {
+    if (samples.length === 0) return;
+    const { path, error } = stallOf(commonPath(samples));
+    const { sourceId, probeId } = path.at(-1) ?? NO_PLACE;
+    activeLocals?.giveStall(error);
+    instance.log(error, undefined, sourceId, probeId);
+    instance.flush();
+  }
+
+  return {
+    sample,
+    expectPause(beat) {
+      if (isStuck(beat)) activeLocals?.holdForStall();
+    },
+    report() {
+      internals.contain('Capturing a stall', capture);
+      samples = [];
+      activeLocals?.release();
+    },
+  };
+}
+
+/** A loop that spends nearly all its time in one call is seen now with that call on top, now without. */
+function isSamePlace(a: readonly StuckFunction[], b: readonly StuckFunction[]): boolean {
+  const length = Math.min(a.length, b.length);
+  const slack = length === 0 ? 0 : 1;
+  return Math.abs(a.length - b.length) <= slack && nameOf(a.slice(0, length)) === nameOf(b.slice(0, length));
+}

@@ -1,0 +1,36 @@
+import { writeProvisional } from '../../providers/processes/provisional.js';
+import { FORMAT_VERSION } from '../../record/format.js';
+import { makeKey } from '../../record/key.js';
+import { type LoopJob, NO_PLACE, STALL, stallMessage } from './protocol.js';
+
+const NOTE =
+  'No stack and no local variables: the process ended in code that V8 cannot interrupt, such as execSync or a large JSON.parse.';
+
+/** In the worker: writes the incident that counts if the process dies before it answers. Returns how to take it back. */
+export function noteUnanswered({ place, process: info }: LoopJob, stallMs: number): (() => void) | undefined {
+  const { id, ...key } = makeKey({ ...NO_PLACE, exception: STALL });
+  const message = `${stallMessage(stallMs)}, and the process ended before it went on`;
+  try {
+    return (
+      place &&
+      writeProvisional(place, {
+        ffdc: FORMAT_VERSION,
+        kind: 'incident',
+        id,
+        ...key,
+        message,
+        time: new Date().toISOString(),
+        writer: place.writer.id,
+        occurrence: 1,
+        process: { ...info, uptime: process.uptime(), memory: undefined },
+        error: { type: 'error', name: STALL, message, frames: [], fields: {} },
+        context: [],
+        notes: [NOTE],
+        uid: '',
+      })
+    );
+  } catch {
+    // A store that cannot be written is warned of by the main thread's own writes.
+    return undefined;
+  }
+}
