@@ -18,7 +18,6 @@ const ALLOWED = {
     'control',
     'record',
     'render',
-    'chokidar',
     'tar-stream',
     'yauzl',
     'xz-decompress',

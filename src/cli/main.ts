@@ -33,6 +33,7 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     return failure instanceof CliError ? failure.status : 1;
   } finally {
     terminal.endWarnings();
+    terminal.endProgress();
   }
 }
 

@@ -24,6 +24,14 @@ export interface Remains {
   record: Vitals | ProvisionalRecord;
 }
 
+/** How the files are got at, where they are not on the disk. */
+export interface RemainsSource {
+  list(folder: string): string[];
+  read(path: string): string;
+}
+
+const DISK: RemainsSource = { list: (folder) => readdirSync(folder), read: (path) => readFileSync(path, 'utf8') };
+
 const FILE_NAME = /^[0-9a-f]{16}\.(?:vitals|provisional)$/;
 
 const time = is((value) => typeof value === 'string' && !Number.isNaN(Date.parse(value)));
@@ -41,10 +49,10 @@ const checkProvisional = shape({
 });
 
 /** The files in `folder` whose processes have ended. One on another host has, once it has long been silent. */
-export function findRemains(folder: string): Remains[] {
-  return listOrNothing(folder).flatMap((name) => {
+export function findRemains(folder: string, source = DISK): Remains[] {
+  return listOrNothing(folder, source).flatMap((name) => {
     const path = join(folder, name);
-    const record = FILE_NAME.test(name) ? readRemains(path) : undefined;
+    const record = FILE_NAME.test(name) ? readRemains(path, source) : undefined;
     return record && livenessOf({ ...record, ended: false, applied: [] }) !== 'running' ? [{ path, record }] : [];
   });
 }
@@ -60,9 +68,9 @@ export function incidentOf({ record }: Remains, signal?: string): Incident | und
   }
 }
 
-function readRemains(path: string): Remains['record'] | undefined {
+function readRemains(path: string, source: RemainsSource): Remains['record'] | undefined {
   try {
-    const lines = readFileSync(path, 'utf8').trim().split('\n');
+    const lines = source.read(path).trim().split('\n');
     const record: Remains['record'] = Object.assign({}, ...lines.map((line) => JSON.parse(line)));
     const check = record.kind === 'provisional' ? checkProvisional : checkVitals;
     return (checkOwner(record, 0) ?? check(record, 0)) === undefined ? record : undefined;
@@ -72,9 +80,9 @@ function readRemains(path: string): Remains['record'] | undefined {
   }
 }
 
-function listOrNothing(folder: string): string[] {
+function listOrNothing(folder: string, source: RemainsSource): string[] {
   try {
-    return readdirSync(folder);
+    return source.list(folder);
   } catch {
     return [];
   }

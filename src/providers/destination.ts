@@ -1,10 +1,13 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CONTROL_FILE, CONTROL_SUFFIX } from '../record/layout.js';
+import { adviceOn, meantPath } from './typed-path.js';
 
 /** What a value of `FFDC_LOG`, or of the option `log`, means. */
 export type Destination =
-  { kind: 'stdout' | 'stderr' | 'suppress' } | { kind: 'directory' | 'file'; path: string; controlFile: string };
+  | { kind: 'stdout' | 'stderr' | 'suppress' }
+  /** `doubt` is a warning that the value may not mean what it was meant to. It follows the name of the setting. */
+  | { kind: 'directory' | 'file'; path: string; controlFile: string; doubt: string | undefined };
 
 const WORDS = new Map<string, 'stdout' | 'stderr' | 'suppress'>([
   ['', 'stderr'],
@@ -23,12 +26,15 @@ const WORDS = new Map<string, 'stdout' | 'stderr' | 'suppress'>([
 ]);
 
 /** A relative path is taken from `base`. */
-export function destinationOf(value: string | undefined, base: string): Destination {
-  const word = WORDS.get((value ?? '').trim().toLowerCase());
-  if (word || value === undefined) return { kind: word ?? 'stderr' };
+export function destinationOf(typed: string | undefined, base: string): Destination {
+  const value = meantPath(typed ?? '');
+  const word = WORDS.get(value.toLowerCase());
+  if (word) return { kind: word };
   const path = resolve(base, value.replace(/(?<=[^:/\\])[/\\]+$/, ''));
   const kind = existingKind(path) ?? (/[/\\]$/.test(value) ? 'directory' : 'file');
-  return { kind, path, controlFile: kind === 'directory' ? join(path, CONTROL_FILE) : path + CONTROL_SUFFIX };
+  const controlFile = kind === 'directory' ? join(path, CONTROL_FILE) : path + CONTROL_SUFFIX;
+  const advice = adviceOn(value);
+  return { kind, path, controlFile, doubt: advice && `is "${value}", which names the ${kind} ${path}. ${advice}` };
 }
 
 function existingKind(path: string): 'directory' | 'file' | undefined {

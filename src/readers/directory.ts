@@ -1,12 +1,12 @@
-import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { readIncidentStart } from '../control/incident-start.js';
+import { parseIncidentStart, START_BYTES } from '../control/incident-start.js';
 import { RecordError } from '../record/check-record.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
 import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
 import { signatureOf } from '../record/signature.js';
 import { readDeadProcesses } from './dead-processes.js';
 import { readText } from './encoding.js';
+import type { Entry } from './files.js';
 import {
   type FoundIncident,
   type Reader,
@@ -26,7 +26,7 @@ const COUNTS_FILE = /^[^.].*\.json(?:\.gz)?$/;
 const MAX_CHECKED_FILES = 200;
 const MAX_CHECKED_CHARACTERS = 16 * 1024 * 1024;
 
-export function belongsToStore(entry: Dirent): boolean {
+export function belongsToStore(entry: Entry): boolean {
   const { name } = entry;
   return name === WRITERS_DIRECTORY ? entry.isDirectory() : name === CONTROL_FILE || INCIDENT_FILE.test(name);
 }
@@ -58,7 +58,8 @@ export class DirectoryReader implements Reader {
   }
 
   async read(sink: Sink): Promise<void> {
-    const names = (this.#listing ?? readdirSync(this.path)).filter((name) => INCIDENT_FILE.test(name));
+    const all = this.#listing ?? this.#options.files.list(this.path).map(({ name }) => name);
+    const names = all.filter((name) => INCIDENT_FILE.test(name));
     this.#listing = undefined;
     const fresh = names.filter((name) => !this.#incidents.has(name));
     if (this.#options.follow) this.#incidents = new Set(names);
@@ -69,7 +70,7 @@ export class DirectoryReader implements Reader {
       if (!isChecked && this.#offer(name, sink)) continue;
       if (this.#readFile(this.#prefix + name, sink) === 'unfinished') this.#incidents.delete(name);
     }
-    readDeadProcesses(this.path, sink);
+    readDeadProcesses(this.path, this.#options, sink);
     if (this.#records === 0 && this.#faults > 0 && !this.#options.follow) {
       throw new StoreError(this.#newer ? `${this.#newer}.` : `${this.path} holds no record that can be read.`);
     }
@@ -84,13 +85,14 @@ export class DirectoryReader implements Reader {
 
   /** A file that vanishes was folded into one that a fresh listing has, so the listing is repeated until none does. */
   #readCounts(sink: Sink): void {
+    const { files } = this.#options;
     const directory = join(this.path, WRITERS_DIRECTORY);
-    for (let vanished = true; vanished && existsSync(directory); ) {
+    for (let vanished = true; vanished && files.stat(directory)?.isDirectory(); ) {
       vanished = false;
-      for (const entry of readdirSync(directory, { withFileTypes: true })) {
+      for (const entry of files.list(directory)) {
         const path = join(directory, entry.name);
         if (!COUNTS_FILE.test(entry.name) || !entry.isFile()) continue;
-        const signature = signatureOf(statSync(path, { throwIfNoEntry: false }));
+        const signature = signatureOf(files.stat(path));
         if (signature === this.#signatures.get(path)) continue;
         const outcome = this.#readFile(path, sink);
         if (outcome === 'gone') vanished = true;
@@ -101,7 +103,7 @@ export class DirectoryReader implements Reader {
 
   #readFile(path: string, sink: Sink): 'read' | 'gone' | 'unfinished' {
     try {
-      const text = readText(path, this.#options.encoding);
+      const text = readText(path, this.#options);
       this.#characters += text.length;
       sink.progress(text.length, 0);
       report(parseRecord(text), sink, (incident) => new IncidentFile(incident, path, this.#options));
@@ -119,7 +121,7 @@ export class DirectoryReader implements Reader {
 
   /** The library's files appear whole, but one that is being copied in does not. */
   #mayBeArriving(path: string): boolean {
-    return Math.abs(Date.now() - (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0)) < 3000;
+    return Math.abs(Date.now() - (this.#options.files.stat(path)?.ctimeMs ?? 0)) < 3000;
   }
 }
 
@@ -147,11 +149,16 @@ class IncidentFile implements FoundIncident {
   }
 
   peekVariant(): string | undefined {
-    return readIncidentStart(this.location)?.variant;
+    try {
+      return parseIncidentStart(this.#options.files.read(this.location, START_BYTES))?.variant;
+    } catch {
+      // Loading it says why.
+      return undefined;
+    }
   }
 
   raw(): string {
-    return readText(this.location, this.#options.encoding);
+    return readText(this.location, this.#options);
   }
 
   keep(): FoundIncident {

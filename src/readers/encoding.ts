@@ -1,14 +1,13 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { MAX_RECORD_BYTES } from '../record/format.js';
-import { StoreError } from './reader.js';
+import { type ReadOptions, StoreError } from './reader.js';
 
 /** Windows-1252 from 0x80 to 0x9f. Some Node.js releases decode that range as Latin-1, whatever the label says. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 export const SIZE_LIMIT = `the limit of ${MAX_RECORD_BYTES / 1024 / 1024} MiB`;
 
-export function isGzip(start: Buffer): boolean {
+function isGzip(start: Buffer): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
 }
 
@@ -34,21 +33,10 @@ export function decode(bytes: Buffer, encoding?: string): string {
     .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80] as string);
 }
 
-export function readRaw(path: string, limit: number): Buffer {
-  const fd = openSync(path, 'r');
-  try {
-    const length = Math.min(fstatSync(fd).size, limit);
-    if (length > MAX_RECORD_BYTES) throw new StoreError(`${path} is larger than ${SIZE_LIMIT}.`);
-    const buffer = Buffer.allocUnsafe(length);
-    return buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, 0));
-  } finally {
-    closeSync(fd);
-  }
-}
-
 /** A file's first `limit` bytes, unzipped if need be. `isWhole` says that nothing was left unread. */
-export function readBytes(path: string, limit: number): { bytes: Buffer; isWhole: boolean } {
-  const bytes = readRaw(path, limit);
+export function readBytes(path: string, limit: number, { files }: ReadOptions): { bytes: Buffer; isWhole: boolean } {
+  const bytes = files.read(path, Math.min(limit, MAX_RECORD_BYTES + 1));
+  if (bytes.length > MAX_RECORD_BYTES) throw new StoreError(`${path} is larger than ${SIZE_LIMIT}.`);
   const isWhole = bytes.length < limit;
   if (!isGzip(bytes)) return { bytes, isWhole };
   const { gunzipSync, constants } = process.getBuiltinModule('node:zlib');
@@ -58,13 +46,13 @@ export function readBytes(path: string, limit: number): { bytes: Buffer; isWhole
   };
 }
 
-export function readStart(path: string, limit: number, encoding?: string): { text: string; isWhole: boolean } {
-  const { bytes, isWhole } = readBytes(path, limit);
-  return { text: decode(bytes, encoding), isWhole };
+export function readStart(path: string, limit: number, options: ReadOptions): { text: string; isWhole: boolean } {
+  const { bytes, isWhole } = readBytes(path, limit, options);
+  return { text: decode(bytes, options.encoding), isWhole };
 }
 
-export function readText(path: string, encoding?: string): string {
-  return readStart(path, Infinity, encoding).text;
+export function readText(path: string, options: ReadOptions): string {
+  return readStart(path, Infinity, options).text;
 }
 
 /** A file that is half written, or read in part, can stop in the middle of a character. */

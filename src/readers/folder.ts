@@ -1,33 +1,40 @@
-import { type Dirent, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
+import { realpathSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { PROCESSES_DIRECTORY, SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
+import { signatureOf } from '../record/signature.js';
 import { belongsToStore, DirectoryReader } from './directory.js';
+import { type Entry, existing } from './files.js';
+import { hasPackedName } from './formats.js';
 import { hasIbmName, IbmReader, isIbmDirectory, isIbmFile } from './ibm/reader.js';
 import { NoStoreError } from './log/no-records.js';
-import { type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
+import { isPassedOver } from './passed-over.js';
+import { type Open, type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
 
-/** How far below a folder its stores are looked for: `hosts/web-1/var/logs/ffdc` is four levels down. */
-const MAX_DEPTH = 6;
+/** How far below a folder its stores are looked for: `web-2/opt/IBM/wlp/usr/servers/shop/logs/ffdc` is nine levels down. */
+const MAX_DEPTH = 32;
 
-const PASSED_OVER = /^(?:\.|node_modules$|lost\+found$)/;
+/** Some file systems keep times to two seconds, so a second change within that leaves no trace. */
+const COARSEST_TIME = 3000;
 
 /** A directory. It can be a store of ours, one of IBM's, and hold further stores, all at once. */
 export class FolderReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
-  readonly #depth: number;
-  readonly #open: (path: string, options: ReadOptions) => Reader;
+  readonly #search: NonNullable<ReadOptions['search']>;
+  readonly #open: Open;
+  readonly #countsFolders: string[];
   #own: Reader | undefined;
   #ibm: Reader | undefined;
   readonly #members = new Map<string, Reader>();
-  /** A store that processes write to, with no folders in it, need not be searched again for others. */
-  #isSettled = false;
+  /** What the folder looked like when it was last searched, if a change since then is sure to show in that. */
+  #searched: string | undefined;
 
-  constructor(path: string, options: ReadOptions, depth: number, open: (path: string, options: ReadOptions) => Reader) {
+  constructor(path: string, options: ReadOptions, open: Open) {
     this.path = path;
     this.#options = options;
-    this.#depth = depth;
+    this.#search = options.search ?? { depth: 0, links: new Map() };
     this.#open = open;
+    this.#countsFolders = [join(path, WRITERS_DIRECTORY), join(path, WRITERS_DIRECTORY, PROCESSES_DIRECTORY)];
   }
 
   targets(): Target[] {
@@ -35,21 +42,28 @@ export class FolderReader implements Reader {
   }
 
   async read(sink: Sink): Promise<void> {
-    if (!this.#isSettled) this.#survey();
-    const failures: StoreError[] = [];
+    const { changes, files, follow } = this.#options;
+    const stats = follow ? existing(this.path, files) : undefined;
+    if (signatureOf(stats) !== this.#searched) {
+      const isWhole = this.#survey(sink);
+      const isStill = stats && Date.now() - stats.mtimeMs > COARSEST_TIME;
+      this.#searched = isWhole && isStill ? signatureOf(stats) : undefined;
+    }
+    if (this.#own) for (const folder of this.#countsFolders) changes?.watch(folder);
+    const failures = new Map<string, StoreError>();
     let stores = 0;
     for (const part of this.#parts()) {
       try {
         await part.read(sink);
-        if (part.targets().length > 0) stores++;
+        if (!follow && part.targets().length > 0) stores++;
       } catch (failure) {
         if (!(failure instanceof StoreError)) throw failure;
-        this.#members.delete(part.path);
-        if (!(failure instanceof NoStoreError)) failures.push(failure);
+        if (!follow) this.#members.delete(part.path);
+        if (!(failure instanceof NoStoreError)) failures.set(failure.message, failure);
       }
     }
-    const fatal = stores === 0 && !this.#options.follow ? (failures.pop() ?? this.#noStore()) : undefined;
-    for (const { message } of failures) sink.failed(message);
+    const fatal = stores === 0 && !follow ? ([...failures.values()].pop() ?? this.#noStore()) : undefined;
+    for (const message of failures.keys()) if (message !== fatal?.message) sink.failed(message);
     if (fatal) throw fatal;
   }
 
@@ -61,18 +75,20 @@ export class FolderReader implements Reader {
     return [this.#own, this.#ibm, ...this.#members.values()].filter((part) => part !== undefined);
   }
 
-  #survey(): void {
+  /** Returns false if some file may yet turn out to be a store without the folder itself changing. */
+  #survey(sink: Sink): boolean {
     const [path, options] = [this.path, this.#options];
-    const all = listing(path);
+    const { depth, links } = this.#search;
+    const all = listing(path, options);
     const others = all.filter((entry) => !belongsToStore(entry));
     // An empty directory that was named is a store that nothing has failed in.
-    if (others.length < all.length || (all.length === 0 && this.#depth === 0))
+    if (others.length < all.length || (all.length === 0 && depth === 0))
       this.#own ??= new DirectoryReader(
         path,
         options,
         all.map(({ name }) => name),
       );
-    // The files beside a live store are the application's other logs.
+    // The files beside a live store are the application's other logs, but an archive was put there to be read.
     const isLive = [SUMMARY_FILE, WRITERS_DIRECTORY].every((name) => all.some((entry) => entry.name === name));
     if (!isLive && !this.#ibm && isIbmDirectory(path, others, options))
       this.#ibm = new IbmReader(path, undefined, options);
@@ -81,30 +97,43 @@ export class FolderReader implements Reader {
     const beside = join(path, 'ffdc');
     const hasOriginals =
       others.some((entry) => entry.name === 'ffdc' && entry.isDirectory()) && holdsIbmFiles(beside, options);
+    const below = { ...options, inFolder: true, search: { depth: depth + 1, links } };
+    let isWhole = true;
     for (const entry of others) {
       const member = join(path, entry.name);
       if (this.#members.has(member) || (this.#ibm && hasIbmName(entry.name))) continue;
       const kind = this.#kindOf(member, entry);
-      if (kind === 'directory') this.#members.set(member, this.#open(member, options));
-      else if (kind === 'file' && !isLive && !(this.#ibm && isIbmFile(member, options))) {
-        this.#members.set(
-          member,
-          this.#open(member, { ...options, inFolder: true, skipsLibertyRecords: hasOriginals }),
-        );
+      const isWanted = kind === 'directory' || !isLive || hasPackedName(entry.name);
+      if (!isWanted) continue;
+      if (!kind) isWhole = false;
+      else if (kind === 'directory' && depth >= MAX_DEPTH) sink.warn(tooDeep(member), 'depth');
+      else if (kind === 'directory' || !(this.#ibm && isIbmFile(member, options))) {
+        const skipsLibertyRecords = kind === 'file' && hasOriginals;
+        this.#members.set(member, this.#open(member, { ...below, skipsLibertyRecords }));
       }
     }
-    this.#isSettled = isLive && this.#members.size === 0;
+    return isWhole;
   }
 
-  /** Links are followed, as in /var/log/containers; the limit on depth ends any loop. Empty files tell nothing. */
-  #kindOf(member: string, entry: Dirent): 'directory' | 'file' | undefined {
+  /** Links are followed, as in /var/log/containers. Empty files tell nothing. */
+  #kindOf(member: string, entry: Entry): 'directory' | 'file' | undefined {
+    if (entry.isDirectory()) return 'directory';
     try {
-      const stats = statSync(member);
-      if (stats.isDirectory()) return this.#depth < (entry.isSymbolicLink() ? 2 : MAX_DEPTH) ? 'directory' : undefined;
+      const stats = existing(member, this.#options.files);
+      if (stats.isDirectory()) return this.#leadsOn(member) ? 'directory' : undefined;
       return stats.isFile() && (stats.size > 0 || /\.jsonl$|ffdc/.test(entry.name)) ? 'file' : undefined;
     } catch {
       return undefined;
     }
+  }
+
+  /** Not if the link leads back up, or where another has led already. That ends any loop. */
+  #leadsOn(link: string): boolean {
+    const { links } = this.#search;
+    const target = realpathSync(link);
+    if (join(realpathSync(this.path), sep).startsWith(join(target, sep))) return false;
+    if (!links.has(target)) links.set(target, link);
+    return links.get(target) === link;
   }
 
   #noStore(): StoreError {
@@ -114,13 +143,17 @@ export class FolderReader implements Reader {
   }
 }
 
-function listing(path: string): Dirent[] {
-  return readdirSync(path, { withFileTypes: true }).filter(({ name }) => !PASSED_OVER.test(name));
+function tooDeep(path: string): string {
+  return `${path} is not searched: it lies deeper than the limit of ${MAX_DEPTH} levels. Name a folder nearer to it.`;
+}
+
+function listing(path: string, { files }: ReadOptions): Entry[] {
+  return files.list(path).filter(({ name }) => !isPassedOver(name));
 }
 
 function holdsIbmFiles(path: string, options: ReadOptions): boolean {
   try {
-    return isIbmDirectory(path, listing(path), options);
+    return isIbmDirectory(path, listing(path, options), options);
   } catch {
     // Reading it as a member says why.
     return false;

@@ -1,35 +1,60 @@
-import { createReadStream, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
 import { groupBy } from '../record/group.js';
-import { decode, isGzip, readRaw, utf16Of } from './encoding.js';
+import { CONTROL_FILE, CONTROL_SUFFIX, SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
+import { signatureOf } from '../record/signature.js';
+import { decode } from './encoding.js';
+import { DISK, existing, type FileStats } from './files.js';
 import { FolderReader } from './folder.js';
+import { archiveOf, compressionOf, isBinary, unreadableFormat } from './formats.js';
 import { dialectOf } from './ibm/dialect.js';
 import { IbmReader, isIbmFile } from './ibm/reader.js';
 import { GrowingFileReader } from './log/growing-file.js';
 import { NoStoreError } from './log/no-records.js';
-import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
+import { PipeReader } from './pipe.js';
+import { type Open, type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
 import { StreamReader } from './stream.js';
+import { sniff } from './unzip.js';
+
+/** A packed file that has changed this lately may still be arriving. */
+const ARRIVING = 1000;
 
 /** Opens whatever is at the paths. IBM files from one directory are read together, since they explain each other. */
 export function openStores(paths: readonly string[], options: ReadOptions): Reader[] {
+  const stores = paths.every(isCompanion) ? paths : paths.filter((path) => !isCompanion(path));
   const groupOf = (path: string): string =>
-    paths.length > 1 && isIbmFile(path, options) ? `in ${dirname(path)}` : `at ${path}`;
-  return groupBy(paths, groupOf).map((group) =>
-    group.length > 1 ? new IbmReader(group.join(', '), group, options) : new PathReader(group[0], options, 0),
+    stores.length > 1 && isIbmFile(path, options) ? `in ${dirname(path)}` : `at ${path}`;
+  return groupBy(stores, groupOf).map((group) =>
+    group.length > 1 ? new IbmReader(group.join(', '), group, options) : open(group[0], options),
   );
+}
+
+export function openStream(name: string, stream: Readable, options: ReadOptions): Reader {
+  return new PipeReader(name, stream, options, open);
+}
+
+const open: Open = (path, options) => new PathReader(path, options);
+
+/** A store's other files, which a wildcard takes in along with its records. */
+function isCompanion(path: string): boolean {
+  const name = basename(path);
+  if (name !== SUMMARY_FILE) return name === CONTROL_FILE || name.endsWith(CONTROL_SUFFIX);
+  return existsSync(resolve(path, '..', WRITERS_DIRECTORY));
 }
 
 /** What is at the path is decided when it is read, so it may come to exist later, or become something else. */
 class PathReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
-  readonly #depth: number;
   #reader: Reader | undefined;
+  /** A packed file, or one that is no store, is looked at again only once it is no longer as it was. */
+  #settled: { signature: string; failure?: unknown } | undefined;
+  #isNew = true;
 
-  constructor(path: string, options: ReadOptions, depth: number) {
+  constructor(path: string, options: ReadOptions) {
     this.path = path;
     this.#options = options;
-    this.#depth = depth;
   }
 
   targets(): Target[] {
@@ -37,18 +62,25 @@ class PathReader implements Reader {
   }
 
   async read(sink: Sink): Promise<void> {
+    const { changes, files, follow } = this.#options;
+    if (!this.#isNew && changes?.concerns(this.path) === false) return;
+    this.#isNew = false;
+    changes?.watch(this.path);
     try {
-      this.#reader ??= this.#identify();
+      if (this.#settled && this.#settled.signature !== signatureOf(files.stat(this.path))) this.#forget();
+      if (this.#settled?.failure) throw this.#settled.failure;
+      sink.progress(0, 0, this.path);
+      this.#reader ??= await this.#identify(existing(this.path, files));
       await this.#reader?.read(sink);
     } catch (failure) {
       const { code } = failure as NodeJS.ErrnoException;
-      if (!this.#options.follow || !/^(?:ENOENT|EISDIR|ENOTDIR)$/.test(code ?? ''))
+      if (this.#settled && code === undefined) this.#settled.failure = failure;
+      if (!follow || !/^(?:ENOENT|EISDIR|ENOTDIR)$/.test(code ?? ''))
         throw code === undefined ? failure : unreadable(this.path, failure);
-      this.close();
-      this.#reader = undefined;
+      this.#forget();
     } finally {
       // A folder can hold more files than a process may keep open.
-      if (!this.#options.follow) this.close();
+      if (!follow) this.close();
     }
   }
 
@@ -56,25 +88,40 @@ class PathReader implements Reader {
     this.#reader?.close?.();
   }
 
-  #identify(): Reader | undefined {
+  #forget(): void {
+    this.close();
+    [this.#reader, this.#settled] = [undefined, undefined];
+  }
+
+  async #identify(stats: FileStats): Promise<Reader | undefined> {
     const [path, options] = [this.path, this.#options];
-    const stats = statSync(path);
-    if (stats.isDirectory()) {
-      return new FolderReader(
-        path,
-        options,
-        this.#depth,
-        (member, its) => new PathReader(member, its, this.#depth + 1),
-      );
-    }
-    if (!stats.isFile()) return new StreamReader(path, createReadStream(path), options);
-    const start = readRaw(path, 4096);
+    const { files, follow, changes, inFolder } = options;
+    if (stats.isDirectory()) return new FolderReader(path, options, open);
+    if (!stats.isFile()) return openStream(path, files.stream(path), options);
+    const raw = files.read(path, 4096);
+    const isCompressed = compressionOf(raw) !== undefined;
     // A file that has only just been made does not show its format yet.
-    if (options.follow && stats.size < 100 && !start.includes('"ffdc"')) return undefined;
-    if (isGzip(start)) return new StreamReader(path, createReadStream(path), options, stats.size);
-    if (dialectOf(decode(start, options.encoding))) return new IbmReader(path, [path], options);
-    const isBinary = !utf16Of(start) && start.includes(0) && start.some((byte) => byte > 0 && byte < 9);
-    if (isBinary && this.#depth > 0) throw new NoStoreError();
-    return new GrowingFileReader(path, options);
+    if (follow && stats.size < 100 && !raw.includes('"ffdc"')) return undefined;
+    if ((isCompressed || archiveOf(raw)) && changes?.isPastStart && Math.abs(Date.now() - stats.ctimeMs) < ARRIVING) {
+      changes.note(path);
+      return undefined;
+    }
+    const start = isCompressed ? await startOf(files.stream(path)) : raw;
+    const archive = archiveOf(start);
+    const refusal = unreadableFormat(path, start) ?? (inFolder && isBinary(start) ? new NoStoreError() : undefined);
+    if (archive || refusal || isCompressed) this.#settled = { signature: signatureOf(stats) };
+    if (archive) return new (await import('./archive/reader.js')).ArchiveReader(path, archive, options, open);
+    if (refusal) throw refusal;
+    if (!isCompressed && dialectOf(decode(start, options.encoding))) return new IbmReader(path, [path], options);
+    if (!isCompressed && files === DISK) return new GrowingFileReader(path, options);
+    return new StreamReader(path, files.stream(path), options, stats.size);
+  }
+}
+
+async function startOf(compressed: Readable): Promise<Buffer> {
+  try {
+    return (await sniff(compressed)).start;
+  } finally {
+    compressed.destroy();
   }
 }

@@ -1,6 +1,9 @@
 import type { Series, WriterStatus } from '../record/counts.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
 import type { IncidentPlace } from '../record/merge.js';
+import type { Allowance } from './archive/allowance.js';
+import type { Files } from './files.js';
+import type { Changes } from './follow.js';
 
 /** One store, of any format. Commands know stores only through this. */
 export interface Reader {
@@ -17,6 +20,9 @@ export interface Reader {
   readonly ended?: boolean;
   close?(): void;
 }
+
+/** Makes a reader for whatever is at the path. */
+export type Open = (path: string, options: ReadOptions) => Reader;
 
 export type Target =
   | { kind: 'directory' | 'file'; path: string; controlFile: string }
@@ -39,8 +45,8 @@ export interface Sink {
   tell(text: string, topic: string): void;
   /** One of the stores in a folder cannot be read at all. */
   failed(text: string): void;
-  /** More bytes were read, and more are expected. */
-  progress(read: number, expected: number): void;
+  /** More bytes were read, and more are expected. A `path` says that they are the first of that file. */
+  progress(read: number, expected: number, path?: string): void;
 }
 
 /** A stored incident, not loaded yet. Its `location` is a path, with `:line` where the file holds more than it. */
@@ -59,6 +65,13 @@ export interface FoundIncident extends IncidentPlace {
 }
 
 export interface ReadOptions {
+  files: Files;
+  /** When following: which paths have news. */
+  changes?: Changes;
+  /** Below a folder that was named: how far, and the folders that links have led to, each with its link. */
+  search?: { depth: number; links: Map<string, string> };
+  /** Inside archives: how many, and what the outermost may still unpack to. */
+  within?: { nesting: number; allowance: Allowance };
   /** The store will be read again as it grows, so what looks unfinished is left for a later read. */
   follow?: boolean;
   /** The IANA zone of times whose own zone is ambiguous. */

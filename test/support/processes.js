@@ -6,6 +6,9 @@ import { jsonLines, ROOT } from './files.js';
 
 export const CLI = join(ROOT, 'bin/ffdc');
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal is sent
+const PROGRESS = /(?:\r\x1b\[2K\x1b\[\?7lReading…[^\r]*)+\r\x1b\[2K/g;
+
 /** Starts a program. `out` and `err` grow as it prints; `done` resolves when it has ended. */
 export function start(command, args, { env, input, ipc, ...options } = {}) {
   const { FORCE_COLOR: _force, NO_COLOR: _none, NODE_OPTIONS: _options, ...inherited } = process.env;
@@ -20,7 +23,8 @@ export function start(command, args, { env, input, ipc, ...options } = {}) {
     status,
     signal,
     out: running.out,
-    err: running.err,
+    // A loaded machine makes any read slow enough to show its progress.
+    err: running.err.replace(PROGRESS, ''),
   }));
   running.stop = (signal = 'SIGINT') => child.kill(signal) && running.done;
   onTestFinished(async () => {

@@ -6,6 +6,7 @@ import { DirectoryProvider } from '../../providers/directory/directory.js';
 import { Pipe } from '../../providers/pipe.js';
 import type { Provider } from '../../providers/provider.js';
 import { type Format, StreamProvider } from '../../providers/stream.js';
+import { meantPath, unquoted } from '../../providers/typed-path.js';
 import { START_DIRECTORY } from '../config/application.js';
 import type { Settings } from '../config/options.js';
 import type { Warnings } from '../warnings.js';
@@ -29,12 +30,13 @@ export function openProvider(settings: Settings, base: string, warnings: Warning
   const format = settings.format ?? formatFromEnvironment(warnings);
   if (destination.kind === 'suppress') return { label: destination.kind, format };
   if (!('path' in destination)) {
-    const control =
-      settings.control ?? (process.env.FFDC_CONTROL && resolve(START_DIRECTORY, process.env.FFDC_CONTROL));
+    const named = meantPath(process.env.FFDC_CONTROL ?? '');
+    const control = settings.control ?? (named && resolve(START_DIRECTORY, named));
     const watcher = control ? new ControlWatcher(control, true) : undefined;
     return { provider: new StreamProvider(Pipe[destination.kind], format), label: destination.kind, format, watcher };
   }
-  const { kind, path, controlFile } = destination;
+  const { kind, path, controlFile, doubt } = destination;
+  if (doubt) warnings.warn('log', `${log === undefined ? 'FFDC_LOG' : 'The option "log"'} ${doubt}`);
   const warn = (text: string): void => warnings.warn(`${path} deleted`, text);
   const provider =
     kind === 'file'
@@ -56,7 +58,7 @@ export function openProvider(settings: Settings, base: string, warnings: Warning
 
 /** The environment is read inside `log`, which must not throw, so a wrong value is only warned of. */
 function formatFromEnvironment(warnings: Warnings): Format | undefined {
-  const format = process.env.FFDC_FORMAT?.toLowerCase();
+  const format = unquoted(process.env.FFDC_FORMAT ?? '').toLowerCase();
   if (format === 'text' || format === 'json') return format;
   if (format) warnings.warn('FFDC_FORMAT', `FFDC_FORMAT must be text or json, but is "${format}". It is ignored.`);
   return undefined;

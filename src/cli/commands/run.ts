@@ -38,7 +38,7 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
   const { env, stdin } = terminal.io;
   const entry = flags.auto ? './auto/index.js' : './integrations/register.js';
   const preload = JSON.stringify(createRequire(import.meta.url).resolve(entry));
-  const log = storeFor(flags.store ?? (env.FFDC_LOG || declaredLog() || './ffdc/'));
+  const log = storeFor(flags.store ?? (env.FFDC_LOG || declaredLog() || './ffdc/'), terminal);
   const deaths = flags.auto ? new (await import('./run-deaths.js')).RunDeaths(log, terminal) : undefined;
   const childEnv = {
     ...env,
@@ -95,9 +95,10 @@ function declaredLog(): string | undefined {
 }
 
 /** Absolute, so that children in other directories share it; and made now, so that a clean run leaves an empty store. */
-function storeFor(log: string): string {
+function storeFor(log: string, terminal: Terminal): string {
   const destination = destinationOf(log, '.');
   if (!('path' in destination)) return log;
+  if (destination.doubt) terminal.warn(`The store ${destination.doubt}`);
   if (destination.kind === 'file') return destination.path;
   try {
     makeDirectory(destination.path, { mode: DEFAULT_MODE, durable: false });

@@ -8,7 +8,8 @@ import type { Terminal } from '../output/terminal.js';
 import { Acknowledgements } from '../query/acknowledgements.js';
 import { findKey } from '../query/find-key.js';
 import { StoreContents } from '../query/store-contents.js';
-import { hasStore, type StoreFlags, Stores } from '../query/stores.js';
+import { hasStore } from '../query/store-paths.js';
+import { type StoreFlags, Stores } from '../query/stores.js';
 import { type Writable, writableTargets } from '../query/writable-stores.js';
 import type { Context } from './context.js';
 

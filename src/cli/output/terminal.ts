@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
-import { byteSize, grouped, PLAIN, type Style, visible } from '../../print/text.js';
+import { grouped, PLAIN, type Style, visible } from '../../print/text.js';
 import { cannot } from '../failure.js';
+import { Progress } from './progress.js';
 
 type Output = Writable & { isTTY?: boolean; columns?: number; rows?: number };
 
@@ -18,17 +19,15 @@ export interface Io {
 export class OutputClosed extends Error {}
 
 const MAX_WARNINGS = 20;
-const PROGRESS_AFTER = 500;
-const PROGRESS_EVERY = 100;
-const CLEAR_LINE = '\r\x1b[2K';
 
 export class Terminal {
   style: Style = PLAIN;
   readonly #topics = new Set<string>();
   #warnings = 0;
-  #progress = { read: 0, expected: 0, nextAt: 0, isShown: false };
+  readonly #progress: Progress;
 
   constructor(readonly io: Io) {
+    this.#progress = new Progress(io.stderr.isTTY && io.env.TERM !== 'dumb' ? io.stderr : undefined);
     // A failed write is handled where it is made, through its callback.
     for (const stream of [io.stdout, io.stderr]) stream.on('error', () => {});
   }
@@ -108,22 +107,12 @@ export class Terminal {
     this.#warnings = 0;
   }
 
-  progress(read: number, expected: number): void {
-    const state = this.#progress;
-    if (!this.io.stderr.isTTY || this.io.env.TERM === 'dumb') return;
-    state.read += read;
-    state.expected += expected;
-    state.nextAt ||= performance.now() + PROGRESS_AFTER;
-    if (performance.now() < state.nextAt) return;
-    state.nextAt = performance.now() + PROGRESS_EVERY;
-    state.isShown = true;
-    const share = state.expected >= state.read ? ` (${Math.floor((100 * state.read) / state.expected)}%)` : '';
-    this.io.stderr.write(`${CLEAR_LINE}Reading… ${byteSize(state.read)}${share}`);
+  progress(read: number, expected: number, path?: string): void {
+    this.#progress.add(read, expected, path);
   }
 
   endProgress(): void {
-    if (this.#progress.isShown) this.io.stderr.write(CLEAR_LINE);
-    this.#progress.isShown = false;
+    this.#progress.clear();
   }
 }
 

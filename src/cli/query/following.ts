@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { Changes } from '../../readers/follow.js';
 import type { Terminal } from '../output/terminal.js';
 import type { StoreContents } from './store-contents.js';
 import type { Stores } from './stores.js';
@@ -14,7 +13,8 @@ export async function follow(
   terminal: Terminal,
   afterRead: (isFirst: boolean) => Promise<void>,
 ): Promise<void> {
-  const changes = new Changes();
+  const { changes } = stores;
+  changes.start();
   let isInterrupted = false;
   terminal.io.onInterrupt(() => {
     isInterrupted = true;
@@ -26,17 +26,17 @@ export async function follow(
     for (let isFirst = true; !isInterrupted; isFirst = false) {
       const start = performance.now();
       await stores.read(contents);
+      changes.endRead();
       const took = isFirst ? 0 : performance.now() - start;
       contents.showsProgress = false;
       if (isFirst && missing.length > 0) terminal.tell(`${missing.join(' or ')} does not exist yet; waiting for it.`);
       await afterRead(isFirst);
       if (stores.readers.every(({ ended }) => ended)) break;
-      if (isFirst) await changes.watch(paths);
       // A read of standard input does its own waiting.
       if (paths.length > 0) await changes.next(Math.min(300, 20 + 4 * took));
     }
   } finally {
     stores.close();
-    await changes.close();
+    changes.close();
   }
 }

@@ -71,8 +71,8 @@ export class StoreContents implements Sink {
     this.#terminal.warn(text);
   }
 
-  progress(read: number, expected: number): void {
-    if (this.showsProgress) this.#terminal.progress(read, expected);
+  progress(read: number, expected: number, path?: string): void {
+    if (this.showsProgress) this.#terminal.progress(read, expected, path);
   }
 
   /** An export may have masked part of a key's text. As in the merge, the first spelling stands for the id. */

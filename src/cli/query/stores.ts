@@ -1,11 +1,10 @@
-import { existsSync, statSync } from 'node:fs';
-import { destinationOf } from '../../providers/destination.js';
-import { openStores } from '../../readers/open.js';
+import { DISK } from '../../readers/files.js';
+import { Changes } from '../../readers/follow.js';
+import { openStores, openStream } from '../../readers/open.js';
 import { type Reader, type ReadOptions, type Sink, StoreError } from '../../readers/reader.js';
-import { StreamReader } from '../../readers/stream.js';
-import { CliError, UsageError } from '../failure.js';
 import { wrongValue } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
+import { storePaths } from './store-paths.js';
 
 export interface StoreFlags {
   store?: string[];
@@ -13,8 +12,6 @@ export interface StoreFlags {
   encoding?: string;
   dateOrder?: string;
 }
-
-const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
 
 /** What Windows and Java call the East Asian code pages. */
 const CODE_PAGES = new Map([
@@ -27,42 +24,29 @@ const CODE_PAGES = new Map([
 /** The stores that a command works on. */
 export class Stores {
   readonly readers: Reader[];
+  readonly changes = new Changes();
   readonly #terminal: Terminal;
+  /** Someone is typing or pasting a store in, and no progress may be written over that. */
+  readonly #isTyped: boolean;
 
   /** When following, a store need not exist yet, and each of the default places is watched. */
   constructor(flags: StoreFlags, terminal: Terminal, follow = false) {
     const options: ReadOptions = {
+      files: DISK,
       follow,
+      changes: follow ? this.changes : undefined,
       zone: checkedZone(flags.zone),
       encoding: checkedEncoding(flags.encoding),
       dateOrder: checkedOrder(flags.dateOrder),
     };
-    const { env, stdin } = terminal.io;
-    const named = namedStores(flags, env);
-    if (named.includes(''))
-      throw new UsageError('The path of a store is empty. Name a directory, a file, or - for standard input.');
-    const [first, second] = named.length > 0 ? [] : DEFAULT_STORES.filter((path) => existsSync(path));
-    if (second) terminal.warn(`${second} exists too, but only ${first} is read. Choose with --store.`);
-    const usual = first ? [first] : [];
-    const paths = named.length > 0 ? [...new Set(named)] : usual.length > 0 || !follow ? usual : DEFAULT_STORES;
-    if (paths.length === 0) {
-      throw new CliError(
-        `No store at ${DEFAULT_STORES.join(' or ')}. Name one with --store <path>, or get one: start the service with "ffdc run --auto -- <command>", or with FFDC_LOG=./ffdc/.`,
-      );
-    }
-    const missing = follow ? undefined : paths.find((path) => path !== '-' && isMissing(path));
-    if (missing !== undefined) {
-      const origin = flags.store?.length ? '' : ' (from FFDC_LOG)';
-      throw new CliError(
-        `No store at ${missing}${origin}: it does not exist. Check the path, or name another with --store <path>. A service makes its store at its first failure.`,
-      );
-    }
+    const paths = storePaths(flags.store ?? [], terminal, follow);
     this.readers = openStores(
       paths.filter((path) => path !== '-'),
       options,
     );
-    if (paths.includes('-')) this.readers.push(new StreamReader('stdin', stdin, options));
+    if (paths.includes('-')) this.readers.push(openStream('stdin', terminal.io.stdin, options));
     this.#terminal = terminal;
+    this.#isTyped = paths.includes('-') && terminal.io.stdin.isTTY === true;
   }
 
   get label(): string {
@@ -72,6 +56,8 @@ export class Stores {
   /** Of several stores, one that cannot be read costs only itself. */
   async read(sink: Sink): Promise<void> {
     const failures: StoreError[] = [];
+    // A stream that is slow to come reports nothing meanwhile.
+    const ticker = this.#isTyped ? undefined : setInterval(() => sink.progress(0, 0), 250).unref();
     for (const reader of this.readers) {
       try {
         await reader.read(sink);
@@ -80,6 +66,7 @@ export class Stores {
         failures.push(failure);
       }
     }
+    clearInterval(ticker);
     const fatal = failures.length === this.readers.length ? failures.pop() : undefined;
     for (const { message } of failures) sink.failed(message);
     this.#terminal.endWarnings();
@@ -89,24 +76,6 @@ export class Stores {
 
   close(): void {
     for (const reader of this.readers) reader.close?.();
-  }
-}
-
-export function hasStore(flags: StoreFlags, env: NodeJS.ProcessEnv): boolean {
-  return namedStores(flags, env).length > 0 || DEFAULT_STORES.some((path) => existsSync(path));
-}
-
-function namedStores({ store = [] }: StoreFlags, { FFDC_LOG: log }: NodeJS.ProcessEnv): string[] {
-  if (store.length > 0) return store;
-  return log !== undefined && 'path' in destinationOf(log, '.') ? [log.replace(/\\$/, '/')] : [];
-}
-
-/** A path that may not be looked at is not missing: reading it says why. */
-function isMissing(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false }) === undefined;
-  } catch {
-    return false;
   }
 }
 

@@ -1,9 +1,10 @@
-import { type Dirent, readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { compareText } from '../../record/moment.js';
 import { signatureOf } from '../../record/signature.js';
 import { readBytes, readStart, readText } from '../encoding.js';
+import { type Entry, existing } from '../files.js';
 import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
+import { normalised } from './dates.js';
 import { type Dialect, dialectOf, stampOf } from './dialect.js';
 import { type Ending, endingOf, mayHoldSeveral } from './incident.js';
 import { type IbmFile, IbmStore } from './store.js';
@@ -17,24 +18,25 @@ const STACK_BYTES = 128 * 1024;
 const QUIET_TIME: Record<Ending, number> = { whole: 300, plausible: 2500, unfinished: 10_000 };
 
 const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
+const READ_AS_A_STREAM = /\.(?:zip|tar|tgz|tar\.gz|xz|zst|bz2|7z)$/i;
 const MAX_SNIFFED = 200;
 
 export function hasIbmName(name: string): boolean {
-  return USUAL_NAME.test(name);
+  return USUAL_NAME.test(normalised(name)) && !READ_AS_A_STREAM.test(name);
 }
 
 /** Goes by content. An empty file of the usual name counts too: it is how the server's first incident begins. */
-export function isIbmFile(path: string, { encoding }: ReadOptions): boolean {
+export function isIbmFile(path: string, options: ReadOptions): boolean {
   try {
-    if (!statSync(path).isFile()) return false;
-    const { text } = readStart(path, 1024, encoding);
+    if (!options.files.stat(path)?.isFile()) return false;
+    const { text } = readStart(path, 1024, options);
     return dialectOf(text) !== undefined || (hasIbmName(basename(path)) && text.length < 60);
   } catch (failure) {
     return (failure as NodeJS.ErrnoException).code === 'EACCES' && hasIbmName(basename(path));
   }
 }
 
-export function isIbmDirectory(path: string, entries: readonly Dirent[], options: ReadOptions): boolean {
+export function isIbmDirectory(path: string, entries: readonly Entry[], options: ReadOptions): boolean {
   const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
   return [...names.filter(hasIbmName), ...names]
     .slice(0, MAX_SNIFFED)
@@ -84,7 +86,9 @@ export class IbmReader implements Reader {
   }
 
   async read(sink: Sink): Promise<void> {
-    const paths = this.#paths ?? readdirSync(this.path).map((name) => join(this.path, name));
+    const paths = this.#paths ?? this.#options.files.list(this.path).map(({ name }) => join(this.path, name));
+    // A folder's own reader watches it.
+    for (const path of this.#paths ?? []) this.#options.changes?.watch(path);
     // Newest first, so that the incident of each key that is read furthest is the one that the summary quotes.
     const fresh = paths
       .filter((path) => !this.#done.has(path))
@@ -102,7 +106,7 @@ export class IbmReader implements Reader {
   }
 
   *#files(paths: string[], sink: Sink): Generator<IbmFile> {
-    sink.progress(0, paths.length * HEAD_BYTES);
+    sink.progress(0, paths.length * HEAD_BYTES, this.path);
     for (const path of paths) {
       sink.progress(HEAD_BYTES, 0);
       let file: IbmFile | undefined;
@@ -116,17 +120,18 @@ export class IbmReader implements Reader {
   }
 
   #open(path: string, sink: Sink): IbmFile | undefined {
-    const { encoding, follow } = this.#options;
-    const stats = statSync(path);
+    const options = this.#options;
+    const { files, follow, changes } = options;
+    const stats = existing(path, files);
     const signature = signatureOf(stats);
     let state = this.#watched.get(path);
     if (state?.signature !== signature) state = { signature, since: performance.now(), isRead: false };
     this.#watched.set(path, state);
     if (state.isRead || !stats.isFile()) return undefined;
 
-    const { text, isWhole } = readStart(path, HEAD_BYTES, encoding);
+    const { text, isWhole } = readStart(path, HEAD_BYTES, options);
     const dialect = dialectOf(text);
-    const whole = (): string => readText(path, encoding);
+    const whole = (): string => readText(path, options);
     if (!dialect && !follow && hasIbmName(basename(path)) && text.trim().length > 60) {
       sink.warn(
         `${path}:1: neither an incident nor a summary; skipped. If it is in another encoding, name that with --encoding.`,
@@ -137,7 +142,10 @@ export class IbmReader implements Reader {
       const still = this.#isFirstRead
         ? Math.max(QUIET_TIME.whole, Date.now() - stats.mtimeMs)
         : performance.now() - state.since;
-      if (still < QUIET_TIME.unfinished && still < QUIET_TIME[endingOf(whole(), dialect)]) return undefined;
+      if (still < QUIET_TIME.unfinished && still < QUIET_TIME[endingOf(whole(), dialect)]) {
+        changes?.note(path);
+        return undefined;
+      }
     }
     state.isRead = true;
     if (!dialect) return undefined;
@@ -151,8 +159,8 @@ export class IbmReader implements Reader {
       text,
       isWhole,
       whole,
-      longer: () => readStart(path, STACK_BYTES, encoding),
-      bytes: () => readBytes(path, Infinity).bytes,
+      longer: () => readStart(path, STACK_BYTES, options),
+      bytes: () => readBytes(path, Infinity, options).bytes,
     };
   }
 }

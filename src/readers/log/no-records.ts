@@ -31,6 +31,5 @@ export function logTarget(path: string, { found }: LogParser): Target {
 function hintFor(name: string): string {
   if (name === SUMMARY_FILE || name === CONTROL_FILE) return 'Name the directory that it is in.';
   if (name.endsWith(CONTROL_SUFFIX)) return `Name the file without ${CONTROL_SUFFIX}.`;
-  if (/\.(?:zip|tar|tgz|tar\.gz|bz2|xz|zst)$/.test(name)) return 'Unpack it first.';
   return 'Either nothing has failed yet, or the service writes elsewhere (FFDC_LOG) or as text (FFDC_FORMAT).';
 }

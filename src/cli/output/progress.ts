@@ -1,0 +1,50 @@
+import { basename } from 'node:path';
+import type { Writable } from 'node:stream';
+import { byteSize, visible } from '../../print/text.js';
+
+const SHOWN_AFTER = 500;
+const SHOWN_EVERY = 100;
+const SMALL_FILE = 1024 * 1024;
+const CLEAR_LINE = '\r\x1b[2K';
+
+/** One line on a terminal that says how far a long read has come. A short read shows nothing. */
+export class Progress {
+  readonly #output: Writable | undefined;
+  #total = 0;
+  #file = { path: '', read: 0, expected: 0 };
+  #nextAt = 0;
+  #isShown = false;
+
+  constructor(output: Writable | undefined) {
+    this.#output = output;
+  }
+
+  add(read: number, expected: number, path?: string): void {
+    if (!this.#output) return;
+    if (path !== undefined) this.#file = { path, read: 0, expected: 0 };
+    this.#total += read;
+    this.#file.read += read;
+    this.#file.expected += expected;
+    const now = performance.now();
+    this.#nextAt ||= now + SHOWN_AFTER;
+    if (now < this.#nextAt) return;
+    this.#nextAt = now + SHOWN_EVERY;
+    this.#isShown = true;
+    // A line that wraps cannot be cleared, so the terminal is told to cut it off.
+    this.#output.write(`${CLEAR_LINE}\x1b[?7l${this.#line()}\x1b[?7h`);
+  }
+
+  /** The line comes back only if the work goes on for a while without any other output. */
+  clear(): void {
+    if (this.#isShown) this.#output?.write(CLEAR_LINE);
+    this.#isShown = false;
+    this.#nextAt &&= performance.now() + SHOWN_AFTER / 2;
+  }
+
+  #line(): string {
+    const { path, read, expected } = this.#file;
+    const name = visible(basename(path));
+    const share = expected > SMALL_FILE && expected >= read ? `${Math.floor((100 * read) / expected)}% of ` : '';
+    return `Reading… ${byteSize(this.#total)}${name && ` (${share}${name})`}`;
+  }
+}

@@ -1,0 +1,64 @@
+import { existsSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isAbsolute, sep } from 'node:path';
+import { destinationOf } from '../../providers/destination.js';
+import { meantPath } from '../../providers/typed-path.js';
+import { CliError, UsageError } from '../failure.js';
+import type { Terminal } from '../output/terminal.js';
+
+const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
+
+/** The paths of the stores: those given, or else the usual ones. When following, they need not exist yet. */
+export function storePaths(given: readonly string[], terminal: Terminal, follow: boolean): string[] {
+  if (given.includes(''))
+    throw new UsageError('The path of a store is empty. Name a directory, a file, or - for standard input.');
+  const named = given.length > 0 ? given.flatMap(expanded) : fromEnvironment(terminal.io.env);
+  if (named.length === 0) return usualStores(terminal, follow);
+  const missing = follow ? undefined : named.find((path) => path !== '-' && isMissing(path));
+  if (missing !== undefined) {
+    const origin = given.length > 0 ? '' : ' (from FFDC_LOG)';
+    throw new CliError(
+      `No store at ${missing}${origin}: it does not exist. Check the path, or name another with --store <path>. A service makes its store at its first failure.`,
+    );
+  }
+  return [...new Set(named)];
+}
+
+export function hasStore({ store = [] }: { store?: string[] }, env: NodeJS.ProcessEnv): boolean {
+  return store.length > 0 || fromEnvironment(env).length > 0 || DEFAULT_STORES.some((path) => existsSync(path));
+}
+
+function usualStores(terminal: Terminal, follow: boolean): string[] {
+  const [first, second] = DEFAULT_STORES.filter((path) => existsSync(path));
+  if (second) terminal.warn(`${second} exists too, but only ${first} is read. Choose with --store.`);
+  if (first) return [first];
+  if (follow) return DEFAULT_STORES;
+  throw new CliError(
+    `No store at ${DEFAULT_STORES.join(' or ')}. Name one with --store <path>, or get one: start the service with "ffdc run --auto -- <command>", or with FFDC_LOG=./ffdc/.`,
+  );
+}
+
+function fromEnvironment({ FFDC_LOG: log }: NodeJS.ProcessEnv): string[] {
+  return log !== undefined && 'path' in destinationOf(log, '.') ? [meantPath(log).replace(/\\$/, '/')] : [];
+}
+
+/** Does what a shell has left undone, as those of Windows do. A path that exists is taken as it is. */
+function expanded(typed: string): string[] {
+  if (typed === '-' || !isMissing(typed)) return [typed];
+  const path = meantPath(typed) || typed;
+  if (!/[*?[{]/.test(path) || !isMissing(path)) return [path];
+  const { globSync } = createRequire(import.meta.url)('tinyglobby') as typeof import('tinyglobby');
+  const pattern = path.replaceAll(sep, '/').replace(/[()!]/g, '\\$&');
+  const matches = globSync(pattern, { onlyFiles: false, expandDirectories: false, absolute: isAbsolute(path) });
+  if (matches.length === 0 && /[*?]/.test(path)) throw new CliError(`No store at ${path}: nothing matches it.`);
+  return matches.length > 0 ? matches.map((match) => match.replace(/\/$/, '')).sort() : [path];
+}
+
+/** A path that may not be looked at is not missing: reading it says why. */
+function isMissing(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false }) === undefined;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { WRITERS_DIRECTORY } from '../../record/layout.js';
+import { existing, type Files } from '../files.js';
+import type { Archive } from '../formats.js';
+import { NoStoreError } from '../log/no-records.js';
+import { type Open, type Reader, type ReadOptions, type Sink, StoreError, type Target } from '../reader.js';
+import { Allowance } from './allowance.js';
+import { unpack } from './unpack.js';
+
+const READ_ONLY = 'it is an archive, which no process reads back. Name the store itself, or unpack this copy';
+
+/** A zip or a tar, read once, as the folder that unpacking it would make. */
+export class ArchiveReader implements Reader {
+  readonly path: string;
+  readonly #format: Archive;
+  readonly #options: ReadOptions;
+  readonly #open: Open;
+  #isRead = false;
+
+  constructor(path: string, format: Archive, options: ReadOptions, open: Open) {
+    this.path = path;
+    this.#format = format;
+    this.#options = options;
+    this.#open = open;
+  }
+
+  targets(): Target[] {
+    return [{ kind: 'read-only', path: this.path, reason: READ_ONLY }];
+  }
+
+  async read(sink: Sink): Promise<void> {
+    if (this.#isRead) return;
+    this.#isRead = true;
+    const { files, inFolder, within } = this.#options;
+    const allowance = within?.allowance ?? new Allowance(this.path, existing(this.path, files).size);
+    const nesting = within?.nesting ?? 0;
+    allowance.takeArchive(nesting);
+    const { unpacked, faults } = await unpack(this.path, this.#format, files, allowance, sink);
+    const top = topOf(this.path, unpacked);
+    const content = this.#open(top, {
+      ...this.#options,
+      files: unpacked,
+      within: { allowance, nesting: nesting + 1 },
+      follow: false,
+      changes: undefined,
+      search: undefined,
+    });
+    const failures = [...faults];
+    try {
+      // An archive that could not be read must not pass for an empty store.
+      const isEmpty = unpacked.stat(top)?.isDirectory() && unpacked.list(top).length === 0;
+      if (isEmpty && (failures.length > 0 || inFolder || top === this.path)) throw new NoStoreError();
+      await content.read(sink);
+    } catch (failure) {
+      if (!(failure instanceof NoStoreError)) throw failure;
+      const fault = failures.pop();
+      if (fault) throw new StoreError(fault);
+      throw failure.message ? failure : new NoStoreError(`${this.path} is an archive with no store or log in it.`);
+    } finally {
+      for (const text of failures) sink.failed(text);
+    }
+  }
+}
+
+/** What was packed: the one folder or file that holds everything, if there is such a one. */
+function topOf(path: string, files: Files): string {
+  const [only, other] = files.list(path);
+  return only && !other && only.name !== WRITERS_DIRECTORY ? topOf(join(path, only.name), files) : path;
+}

@@ -1,0 +1,68 @@
+import { utf16Of } from './encoding.js';
+import { StoreError } from './reader.js';
+
+export type Compression = 'gzip' | 'xz' | 'zstd';
+export type Archive = 'zip' | 'tar';
+
+/** A tar header, which is the longest thing that a format is told by. */
+export const FORMAT_BYTES = 512;
+
+/** By the first bytes, in hex. Zstandard can begin with a frame that is to be skipped, as pzstd's does. */
+const COMPRESSIONS: [RegExp, Compression][] = [
+  [/^1f8b/, 'gzip'],
+  [/^fd377a585a00/, 'xz'],
+  [/^(?:28b52ffd|5.2a4d18)/, 'zstd'],
+];
+
+/** Formats that we only know by sight, each with the command that unpacks it. Brotli shows in a file's name alone. */
+const UNREADABLE: [RegExp, format: string, command: string][] = [
+  [/^425a683[1-9]314159265359/, 'bzip2', 'bzip2 -dk'],
+  [/^377abcaf271c/, '7z', '7z x'],
+  [/^526172211a07/, 'RAR', 'unrar x'],
+  [/^(?:04224d18|02214c18)/, 'LZ4', 'lz4 -d'],
+  [/^1f9d/, 'compress (.Z)', 'gzip -dk'],
+  [/^5d0000..0/, 'LZMA', 'xz -dk'],
+  [/^4c5a495001/, 'lzip', 'lzip -dk'],
+  [/^894c5a4f00/, 'lzop', 'lzop -d'],
+  [/^4d53434600000000/, 'cabinet', 'cabextract'],
+  [/^(?:30373037303[127]3|c771)/, 'cpio', 'cpio -id <'],
+  [/^504b0708/, 'split zip', '7z x'],
+];
+
+export function compressionOf(start: Buffer): Compression | undefined {
+  const hex = start.toString('hex', 0, 6);
+  return COMPRESSIONS.find(([pattern]) => pattern.test(hex))?.[1];
+}
+
+export function archiveOf(start: Buffer): Archive | undefined {
+  if (/^504b(?:0304|0506|3030504b)/.test(start.toString('hex', 0, 6))) return 'zip';
+  return isTarHeader(start) ? 'tar' : undefined;
+}
+
+/** What to say of a file that is packed in a way that we cannot undo. */
+export function unreadableFormat(path: string, start: Buffer): StoreError | undefined {
+  const hex = start.toString('hex', 0, 10);
+  const [, format, command] =
+    UNREADABLE.find(([pattern]) => pattern.test(hex)) ??
+    (/\.(?:log|jsonl|tar|\d+)\.br$/.test(path) ? [undefined, 'Brotli', 'brotli -d'] : []);
+  if (!format) return undefined;
+  return new StoreError(
+    `${path} is in the ${format} format, which ffdc cannot read. Unpack it first, as with "${command}". ffdc reads zip, tar, gzip, xz and zstd.`,
+  );
+}
+
+/** Zeros alone prove nothing: a log that was truncated while it was open begins with them. */
+export function isBinary(start: Buffer): boolean {
+  return !utf16Of(start) && start.includes(0) && start.some((byte) => byte > 0 && byte < 9);
+}
+
+export function hasPackedName(name: string): boolean {
+  return /\.(?:zip|tar|tar\.\w+|t[gx]z|tzst|tbz2?|7z|rar)$/i.test(name);
+}
+
+/** The oldest tars have no magic word, but all have the checksum, which counts its own field as spaces. */
+function isTarHeader(start: Buffer): boolean {
+  if (start.length < FORMAT_BYTES || !start.subarray(148, 156).includes(0)) return false;
+  const sum = start.subarray(0, FORMAT_BYTES).reduce((all, byte, at) => all + (at >= 148 && at < 156 ? 0x20 : byte), 0);
+  return sum === Number.parseInt(start.toString('latin1', 148, 156), 8);
+}
