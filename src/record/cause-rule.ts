@@ -78,8 +78,9 @@ function candidatesIn<T>(value: T, name: string, reader: Reader<T>): readonly T[
   return inside.filter((item) => reader.kindOf(item) === 'error');
 }
 
+/** The lowest wins. Of two fields that rank alike, the one that holds the error itself does. */
 function scoreOf(kind: Kind, rank: number, isDirect: boolean): number {
-  if (kind === 'error') return rank;
+  if (kind === 'error') return isDirect ? rank : rank + 0.5;
   if (rank === DECLARED && (kind === 'errorLike' || (isDirect && (kind === 'coded' || kind === 'text')))) return rank;
   if (kind === 'errorLike' && rank === WRAPPED) return SECOND_BEST;
   return rank === GATHERED && !isDirect && (kind === 'errorLike' || kind === 'text')
@@ -102,6 +103,8 @@ function judge(name: string): number {
   if (name === 'errors') return GATHERED;
   // A SuppressedError's `suppressed` came first, and its `error` from the disposal that followed.
   if (name === 'cause' || name === 'suppressed') return DECLARED;
+  // node-redis has the reason for giving up in `originalError`, and what it gave up on here.
+  if (name === 'socketError') return DECLARED;
   if (WRAPPED_NAME.test(name)) return AFTERMATH_NAME.test(name) ? UNRELATED : WRAPPED;
   return VAGUE_NAME.test(name) ? VAGUE : UNRELATED;
 }

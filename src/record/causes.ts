@@ -1,6 +1,6 @@
 import { chainOf, type Kind, type Reader } from './cause-rule.js';
 import { MAX_MESSAGE_LENGTH, MAX_RECORD_NESTING } from './format.js';
-import { reasonIn } from './reason.js';
+import { reasonFirst } from './reason.js';
 import { detached, plainText, shorten } from './text.js';
 import { type ErrorNode, isErrorNode, isNode, type ObjectNode, type Text, type Value } from './value.js';
 
@@ -20,7 +20,7 @@ export function causeChain(error: Value): ErrorNode[] {
 export function describeError(error: ErrorNode): Description {
   const text = plainText(error.message);
   const rootCause = rootCauseTitle(error);
-  return { message: forList(reasonIn(text)) || (rootCause ?? ''), rootCause };
+  return { message: forList(reasonFirst(text)) || (rootCause ?? ''), rootCause };
 }
 
 /** The innermost cause in one line, if what was thrown has a cause. */
@@ -43,7 +43,7 @@ const MAX_ITEMS = 10;
 
 /** `Name[code]: message`, as an error is named in one line. */
 function errorTitle({ name, code, message, fields }: ErrorNode): string {
-  const text = reasonIn(plainText(message));
+  const text = reasonFirst(plainText(message));
   const shown = code ?? [fields.code, ...(text ? [] : [fields.status, fields.statusCode])].find(isCode);
   const { constraint } = fields;
   const broken = typeof constraint === 'string' && !text.includes(constraint) ? ` (${constraint})` : '';

@@ -1,3 +1,4 @@
+import { unaliased } from './path-aliases.js';
 import { detached } from './text.js';
 import type { Frame } from './value.js';
 
@@ -58,7 +59,7 @@ function parseFrame(text: string, root: string): Frame {
     place = place.slice(open + 2, -1);
   }
   const position = /:(\d{1,9})(?::(\d{1,9}))?$/.exec(place);
-  const file = pathOf(position ? place.slice(0, position.index) : place);
+  const file = unaliased(pathOf(position ? place.slice(0, position.index) : place));
   const slashed = file.replaceAll('\\', '/');
   const prefix = `${root.replaceAll('\\', '/').replace(/\/$/, '')}/`;
   const isUnderRoot = slashed.startsWith(prefix);

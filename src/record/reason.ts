@@ -7,16 +7,37 @@ const MAX_REASON_LENGTH = 300;
 const STATEMENT =
   /^(?:select|insert into|update|delete from|with|create|alter|drop|truncate|merge into) [^\n]{0,200}?["`[*]/;
 const AFTER_STATEMENT = ' - ';
+const QUOTES = '\'"`';
 
 /** The message with its reason first, where a library has buried that under the call or statement that failed. */
-export function reasonIn(message: string): string {
+export function reasonFirst(message: string): string {
+  const { reason, request } = splitMessage(message);
+  return request === undefined ? reason : `${reason} (in ${request})`;
+}
+
+/** What went wrong, and the call or statement that the message quotes before it, if any. */
+export function splitMessage(message: string): { reason: string; request?: string } {
   const call = PRISMA_CALL.exec(message);
-  if (call) {
-    const reason = lastWords(message.slice(call[0].length));
-    return reason ? `${reason} (in ${call[1]})` : message;
+  const reason = call && lastWords(message.slice(call[0].length));
+  if (reason) return { reason, request: call[1] };
+  const end = STATEMENT.test(message) ? endOfStatement(message) : -1;
+  if (end < 0) return { reason: message };
+  return { reason: message.slice(end + AFTER_STATEMENT.length), request: message.slice(0, end) };
+}
+
+/** A dash within quotes is part of a value, in the statement or in the database's answer. */
+function endOfStatement(message: string): number {
+  let end = -1;
+  let quote = '';
+  for (let at = 0; at < message.length; at++) {
+    const character = message[at] as string;
+    if (quote === '') {
+      if (QUOTES.includes(character)) quote = character;
+      else if (message.startsWith(AFTER_STATEMENT, at)) end = at;
+    } else if (character === '\\') at++;
+    else if (character === quote) quote = '';
   }
-  const end = STATEMENT.test(message) ? message.lastIndexOf(AFTER_STATEMENT) : -1;
-  return end < 0 ? message : `${message.slice(end + AFTER_STATEMENT.length)} (in ${message.slice(0, end)})`;
+  return end;
 }
 
 /** The lines that follow all that is quoted. */

@@ -36,6 +36,8 @@ export function shownCauseOf(error: object): ShownCause {
   const isWrapped = link !== undefined && ownProperty(error, link.name) === link.cause;
   const value = isWrapped ? link.cause : property(error, 'cause');
   if (typeof value === 'function') return { value: undefined, names: [] };
+  // got gives an empty object where there is no cause.
+  if (kindOf(value) === 'object' && isEmpty(value as object)) return { value: undefined, names: ['cause'] };
   if (!isReadable(value)) return { value, names: [isWrapped ? link.name : 'cause'] };
   return { value, names: LIVE.namesOf(error).filter((name) => name !== 'stack' && ownProperty(error, name) === value) };
 }
@@ -43,6 +45,10 @@ export function shownCauseOf(error: object): ShownCause {
 /** The nearest cause that is an Error, past any plain objects on the way. */
 function nextError(error: object): unknown {
   return chainOf<unknown>(error, LIVE, MAX_VALUES).slice(1).find(isError);
+}
+
+function isEmpty(value: object): boolean {
+  return Object.getPrototypeOf(value) === Object.prototype && Reflect.ownKeys(value).length === 0;
 }
 
 function kindOf(value: unknown): Kind {

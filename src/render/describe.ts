@@ -10,6 +10,7 @@ import { Formatting } from './formatting.js';
 import { documentOf } from './libraries/documents.js';
 import { libraryValue } from './libraries/values.js';
 import { omittedFields } from './omit.js';
+import type { Position } from './position.js';
 import type { Redactor } from './redaction/redactor.js';
 import { classNameOf, isObjectLike, prototypesOf } from './reflect.js';
 import { renderAtom, renderPrimitive } from './scalars.js';
@@ -35,14 +36,6 @@ export type Container = ObjectNode | ListNode | MapNode | ErrorNode;
 
 /** A value's own node. A container is still empty, and comes with its children. */
 export type Description = { node: Value; children?: undefined } | { node: Container; children: Children };
-
-export interface Position {
-  /** Levels below the element. */
-  level: number;
-  passed: boolean;
-  /** Within what an error says about itself, where even a list that is only found is evidence. */
-  isDetail: boolean;
-}
 
 /** Decides how each value of one incident is shown: by a formatter, by its own method, or by reflection. */
 export class Describer {
@@ -83,7 +76,7 @@ export class Describer {
     const isPlain = prototypes.length === 0 || prototypes[0] === Object.prototype;
     if (!isPlain && isError(value)) return this.#error(value, prototypes, omitted, position);
 
-    const tooDeep = position.level >= this.#context.depth;
+    const tooDeep = this.#isTooDeep(position);
     let name = isPlain ? 'Object' : this.className(prototypes);
     let data = value;
     const formatted = this.#formatting.ofObject(value, prototypes, isPlain, position.level > 0);
@@ -108,8 +101,8 @@ export class Describer {
   }
 
   #collection(value: object, prototypes: object[], name: string, position: Position): Description | undefined {
-    const { level, passed, isDetail } = position;
-    let { depth, nestedItems } = this.#context;
+    const { passed, isDetail } = position;
+    let { nestedItems } = this.#context;
     const bytes = bytesOf(value);
     if (bytes) {
       const isShown = passed || nestedItems > 0;
@@ -123,7 +116,7 @@ export class Describer {
     if (!collection) return undefined;
     if (isDetail) nestedItems = Math.max(nestedItems, DETAIL_ITEMS);
     const { type, total: size } = collection;
-    const total = level >= depth ? 0 : passed ? size : Math.min(size, nestedItems);
+    const total = this.#isTooDeep(position) ? 0 : passed ? size : Math.min(size, nestedItems);
     if (total === 0 && size > 0) {
       return { node: { type: 'cut', reason: passed || nestedItems > 0 ? 'depth' : 'nested', class: name, size } };
     }
@@ -134,13 +127,15 @@ export class Describer {
     return { node, children: { total, at: collection.at } };
   }
 
-  #error(error: object, prototypes: object[], omitted: Omitted, { level, passed }: Position): Description {
-    const { depth } = this.#context;
+  #error(error: object, prototypes: object[], omitted: Omitted, position: Position): Description {
+    const { level, passed } = position;
     const stack = this.#context.stackOf(error, level === 0);
     const message = errorMessage(error) ?? messageOfIssues(error) ?? stack.message ?? '';
     const code = omitted?.has('code') ? undefined : errorCode(error);
     const formatted = this.#formatting.ofError(error, prototypes);
     const cause = shownCauseOf(error);
+    // Some libraries append the cause's stack to the error's own.
+    const isRepeat = stack.rest?.startsWith('Caused by') && isError(cause.value);
     const node: ErrorNode = {
       type: 'error',
       name: this.#name(errorName(error)),
@@ -149,18 +144,22 @@ export class Describer {
         : this.#toText(message),
       code: code && this.#name(code),
       frames: stack.frames,
-      stackText: stack.rest === undefined || omitted?.has('message') ? undefined : this.#toText(stack.rest),
+      stackText: stack.rest === undefined || isRepeat || omitted?.has('message') ? undefined : this.#toText(stack.rest),
       formatter: formatted && this.#name(formatted.name),
       fields: {},
     };
     let fields = formatted
       ? writtenFields(formatted.written, omitted)
       : fieldsOf(error, errorKeys(error, cause, code !== undefined, omitted), omitted, passed);
-    if (level >= depth && fields.total > 0) {
+    if (this.#isTooDeep(position) && fields.total > 0) {
       node.cut = { type: 'cut', reason: 'depth', omitted: fields.total };
       fields = { ...fields, total: 0 };
     }
     return { node, children: errorChildren(error, cause, fields, omitted) };
+  }
+
+  #isTooDeep({ level, extraDepth }: Position): boolean {
+    return level >= this.#context.depth + extraDepth;
   }
 
   #keysOf(value: object): (string | symbol)[] {

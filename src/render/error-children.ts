@@ -4,6 +4,9 @@ import { isReadable, ownProperty } from './reflect.js';
 
 /** For a failed assertion or validation, that the value was `undefined` is the whole point. */
 const TELLING_IF_UNDEFINED = ['actual', 'expected', 'value', 'received', 'input'];
+const LIBRARY_FIELDS = ['_zod', 'jse_shortmsg'];
+
+const { propertyIsEnumerable: isEnumerable } = Object.prototype;
 
 /** An error's cause, then its fields, then the errors that it gathers, of which there may be any number. */
 export function errorChildren(error: object, cause: ShownCause, fields: Children, omitted: Omitted): Children {
@@ -20,7 +23,7 @@ export function errorChildren(error: object, cause: ShownCause, fields: Children
   return { total: first + fields.total + errors.length, at };
 }
 
-/** An error's own properties, enumerable or not, less the empty ones and those that have a place of their own. */
+/** An error's own properties, enumerable or not, less hidden methods, the empty ones and those that have a place of their own. */
 export function errorKeys(error: object, cause: ShownCause, hasCode: boolean, omitted: Omitted): (string | symbol)[] {
   const symbols = visibleKeys(error).filter((key) => typeof key === 'symbol');
   const names = Object.getOwnPropertyNames(error).filter((key) => {
@@ -29,7 +32,8 @@ export function errorKeys(error: object, cause: ShownCause, hasCode: boolean, om
     if (value === undefined) return TELLING_IF_UNDEFINED.includes(key);
     if (key === 'name' || key === 'message') return typeof value !== 'string';
     if (key === 'errors') return omitted?.has(key) || !innerErrors(error);
-    return key === 'cause' ? typeof value !== 'function' : key !== 'code' || !hasCode;
+    if (typeof value === 'function') return key !== 'cause' && isEnumerable.call(error, key);
+    return key === 'code' ? !hasCode : !LIBRARY_FIELDS.includes(key);
   });
   return [...names, ...symbols];
 }

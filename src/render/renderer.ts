@@ -1,13 +1,8 @@
-import { addField, type ErrorNode, type Frame, isErrorNode, type Text, type Value } from '../record/value.js';
+import { plainText } from '../record/text.js';
+import { addField, type ErrorNode, type Frame, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
 import type { Child, Children } from './children.js';
-import {
-  type Container,
-  Describer,
-  type Description,
-  MAX_NAME_LENGTH,
-  type Position,
-  type RenderContext,
-} from './describe.js';
+import { type Container, Describer, type Description, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
+import { OF_ELEMENT, type Position, positionOf } from './position.js';
 import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
 import { lineSize, sizeOf } from './size.js';
 
@@ -79,9 +74,8 @@ export class Renderer {
     const nodes = elements.map(({ value, indent }): Value => {
       const lane: Lane = { queue: [], head: 0, spent: 0 };
       this.#room += ELEMENT_RESERVE;
-      const position = { level: 0, passed: true, isDetail: false };
-      const description = this.#describe(value, position, indent, undefined);
-      const fits = this.#admit(description, value, position, indent, lineSize(indent), lane, undefined);
+      const description = this.#describe(value, OF_ELEMENT, indent, undefined);
+      const fits = this.#admit(description, value, OF_ELEMENT, indent, lineSize(indent), lane, undefined);
       if (lane.queue.length > 0) lanes.push(lane);
       else this.#unfinished--;
       if (fits) return description.node;
@@ -121,10 +115,13 @@ export class Renderer {
   /** Renders one child into its container, unless there is no room for it. */
   #add(child: Child, task: Task, lane: Lane): boolean {
     const { slot, key, value } = child;
-    const position = positionOf(child, task);
+    const position = positionOf(child, task.node, task.position);
     const indent = task.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
     const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
-    const description = this.#mask(child, label) ?? this.#describe(value, position, indent, task);
+    let description = this.#mask(child, label) ?? this.#describe(value, position, indent, task);
+    // A name such as `pin` lets an object be looked into, but this one turned out to be a single value.
+    if (isNode(description.node) && description.node.type === 'literal')
+      description = this.#mask({ ...child, value: plainText(description.node.text ?? '') }, label) ?? description;
     const { node } = description;
 
     if (slot === 'entry') {
@@ -213,20 +210,6 @@ export class Renderer {
       limit = Math.max(SHORT_STRING, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
     }
   }
-}
-
-/** The values that were sent are the application's data, and no part of the complaint. */
-const SENT_VALUES = /^(?:args|arguments|params|parameters|bindings|values)$/;
-
-function positionOf({ slot, key, passed = false }: Child, { node, position }: Task): Position {
-  // An error that has been through JSON is a plain object, and has a cause all the same.
-  const isLinked =
-    slot === 'cause' ||
-    slot === 'error' ||
-    (key === 'cause' && position.level === 0 && node.type === 'object' && Object.hasOwn(node.fields, 'message'));
-  const isInDetail = node.type === 'error' ? !node.formatter : position.isDetail && !node.class;
-  const isDetail = isInDetail && !(typeof key === 'string' && SENT_VALUES.test(key));
-  return { level: isLinked ? position.level : position.level + 1, passed, isDetail };
 }
 
 function cost({ node, children }: Description, indent: number): number {

@@ -25,7 +25,9 @@ export function parseErrorStack(error: object, root: string): ParsedStack {
     return { frames, message: header.slice(title?.length ?? 0).trimEnd(), rest: after || undefined };
   // A header that says more than the error's name was written before the message changed, or points at source code.
   const before =
-    title?.length === header.trimEnd().length || message.includes(header.slice(title?.length).trim())
+    /^\w*\s*$/.test(header) ||
+    title?.length === header.trimEnd().length ||
+    message.includes(header.slice(title?.length).trim())
       ? ''
       : header.trim();
   return { frames, rest: [before, after].filter(Boolean).join('\n') || undefined };

@@ -1,6 +1,7 @@
+import { splitMessage } from '../../record/reason.js';
 import { rootCauseOf } from '../../render/causes.js';
 import { errorMessage, isError, messageOfIssues } from '../../render/errors.js';
-import { isReadable, property } from '../../render/reflect.js';
+import { isReadable, ownProperty, property } from '../../render/reflect.js';
 import { exceptionOf } from '../exception.js';
 import { requireStackRoom } from '../stack-room.js';
 import type { CallSites } from '../stacks/call-site.js';
@@ -28,11 +29,8 @@ export function variantOf(error: unknown, sites: CallSites, callText: () => stri
   const placesOf = (link: unknown): readonly string[] => (isError(link) ? sites.placesIn(allFramesText(link)) : []);
   const own = placesOf(error);
   const causePlaces = cause === error ? [] : placesOf(cause);
-  let kind = exceptionOf(cause);
-  for (const name of CODES) {
-    const code = property(cause, name);
-    if (typeof code === 'number' || (typeof code === 'string' && code.length <= MAX_CODE)) kind += ` ${code}`;
-  }
+  // An HTTP client may keep the status in its response alone.
+  const kind = exceptionOf(cause) + codesOf(cause) + codesOf(isReadable(cause) && ownProperty(cause, 'response'));
   const places = own.length + causePlaces.length > 0 ? own : sites.placesIn(callText());
   return { kind, words: wordsOf(cause), causePlaces, places };
 }
@@ -59,12 +57,22 @@ function isSameWay(a: readonly string[], b: readonly string[]): boolean {
   return a === b || a.every((place, at) => at >= b.length || place === b[at]);
 }
 
+function codesOf(holder: unknown): string {
+  let codes = '';
+  if (!isReadable(holder)) return codes;
+  for (const name of CODES) {
+    const code = property(holder, name);
+    if (typeof code === 'number' || (typeof code === 'string' && code.length <= MAX_CODE)) codes += ` ${code}`;
+  }
+  return codes;
+}
+
 function wordsOf(cause: unknown): readonly string[] {
   const text = isReadable(cause) ? (errorMessage(cause) ?? messageOfIssues(cause)) : cause;
   const message = typeof text === 'string' ? text : '';
   if (message !== last.message) {
     requireStackRoom();
-    last = { message, words: messageWords(message) };
+    last = { message, words: messageWords(splitMessage(message).reason) };
   }
   return last.words;
 }

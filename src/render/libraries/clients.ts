@@ -82,8 +82,9 @@ function shown(client: object, shows: readonly string[]): Written {
 function countOf(items: unknown): number | undefined {
   if (types.isMap(items)) return Reflect.get(Map.prototype, 'size', items);
   if (types.isSet(items)) return Reflect.get(Set.prototype, 'size', items);
-  // A Denque is a ring, whose length is a getter.
-  const [head, tail, mask] = ['_head', '_tail', '_capacityMask'].map((field) => numberAt(items, field));
+  // These queues are rings, whose length is a getter.
+  const [head, tail] = [numberAt(items, '_head'), numberAt(items, '_tail')];
+  const mask = numberAt(items, '_capacityMask') ?? numberAt(items, '_mask');
   return head === undefined || tail === undefined || mask === undefined
     ? numberAt(items, 'length')
     : (tail - head) & mask;

@@ -28,14 +28,19 @@ export function documentOf(value: object): Document | undefined {
 }
 
 function mongooseDocument(value: object): Document | undefined {
-  // `order.ship` is a view of one part of its document.
-  const part = stringProperty(ownProperty(value, '$__'), 'nestedPath');
+  const part = partOf(value);
   const data = at(value, part === undefined ? '_doc' : `_doc.${part}`);
   if (!isReadable(data)) return undefined;
   return {
     class: stringProperty(property(value, 'constructor'), 'modelName') ?? 'Object',
     data: withPlainLists(data, property(value, '$__schema'), part === undefined ? '' : `${part}.`),
   };
+}
+
+/** `order.ship` is a view of one part of its document, which keeps its views by their paths. */
+function partOf(value: object): string | undefined {
+  const views = at(value, '$__.getters');
+  return isReadable(views) ? Object.keys(views).find((path) => ownProperty(views, path) === value) : undefined;
 }
 
 /** Mongoose wraps each list of its schema in a proxy. Only those are opened, since they are known to be its own. */

@@ -91,7 +91,8 @@ function redis() {
 }
 
 function mongoReply({ insert, documents }) {
-  if (!insert) return { ok: 1, ismaster: true, helloOk: true, maxWireVersion: 17, maxBsonObjectSize: 2 ** 24 };
+  if (!insert)
+    return { ok: 1, ismaster: true, helloOk: true, minWireVersion: 0, maxWireVersion: 17, maxBsonObjectSize: 2 ** 24 };
   const [{ _id, total }] = documents;
   const duplicate = `E11000 duplicate key error collection: shop.${insert} index: _id_ dup key: { _id: ObjectId('${_id}') }`;
   const details = { schemaRulesNotSatisfied: [{ missingProperties: ['sku'] }] };

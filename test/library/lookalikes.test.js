@@ -1,0 +1,46 @@
+import { EventEmitter } from 'node:events';
+import { omitFields } from 'ffdc';
+import { expect, test, vi } from 'vitest';
+import { recording } from '../support/library.js';
+
+// The application's own classes, where they resemble a library's. test/real/clients has the libraries themselves.
+
+function instance(fields, methods = {}) {
+  class Own {}
+  Object.assign(Own.prototype, methods);
+  return Object.assign(new Own(), fields);
+}
+
+test.each([
+  [{ s: 1, e: 2, d: 3 }],
+  [{ s: 1, e: 2, c: 3 }],
+  [{ low: 1, high: 9 }],
+  [{ words: 2, length: 9 }],
+  [{ $ms: 4, _milliseconds: 5, _nanoseconds: 6 }],
+  [{ $__: 1, _doc: 2 }],
+])('a class with the fields %o shows them', (fields) => {
+  expect(recording().render(instance(fields))).toEqual({ type: 'object', class: 'Own', fields });
+});
+
+test('a value is read from its fields, and neither getters nor methods run', () => {
+  const spy = vi.fn();
+  const amount = () => instance({ s: 1, e: 1, d: [12, 5000000] }, { toDecimalPlaces: spy, toString: spy, toJSON: spy });
+  const { render } = recording();
+  expect(render(amount())).toEqual({ type: 'literal', class: 'Decimal', text: '12.5' });
+  expect(render(Object.defineProperty(amount(), 'd', { get: spy })).fields.d.reason).toBe('getter');
+  expect(render({ pin: amount() }).fields.pin.type).toBe('redacted');
+  expect(spy).not.toHaveBeenCalled();
+
+  const hidden = amount();
+  omitFields(hidden.constructor, 'd');
+  expect(render(hidden).fields.d.reason).toBe('omitted');
+});
+
+test('an unknown client shows its address and state where it is found, and all of itself where it is passed', () => {
+  class QueueClient extends EventEmitter {}
+  const insides = Object.fromEntries(Array.from({ length: 9 }, (_, index) => [`part${index}`, { index }]));
+  const client = Object.assign(new QueueClient(), { options: { host: 'mq', port: 5672 }, state: 'open', ...insides });
+  const { render } = recording();
+  expect(render({ client }).fields.client.fields).toEqual({ host: 'mq', port: 5672, state: 'open' });
+  expect(Object.keys(render(client).fields)).toEqual(['options', 'state', ...Object.keys(insides)]);
+});
