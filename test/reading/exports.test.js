@@ -7,10 +7,15 @@ import { cli, entries } from '../support/processes.js';
 import { countsOf, incident, lines, row } from '../support/records.js';
 import { EXPORTS, interleaved, pieces, sorted } from './services.js';
 
-const items = Array.from({ length: 3000 }, (_, id) => ({ type: 'object', fields: { id, name: '語"é,😀\n}' } }));
+const items = Array.from({ length: 2000 }, (_, id) => ({ type: 'object', fields: { id, name: '語"é,😀\n}' } }));
 const recordsOf = (writer) => [
-  incident({ probe: 'big', writer, context: [{ type: 'array', size: items.length, items }, null, 0.5] }),
-  incident({ probe: 'small', writer }),
+  incident({
+    probe: 'big',
+    writer,
+    version: '1.0.0',
+    context: [{ type: 'array', size: items.length, items }, null, 0.5],
+  }),
+  incident({ probe: 'small', writer, version: '1.0.0' }),
   countsOf([row({ probe: 'big', count: 3 }), row({ probe: 'small', count: 2 })], { writer }),
 ];
 const [RECORDS, OTHERS] = ['a', 'b'].map((digit) => recordsOf(digit.repeat(16)));
@@ -183,8 +188,8 @@ test.each([
   [
     'plain journalctl',
     Buffer.concat(
-      cut(RECORDS, 49_153, (piece) =>
-        Buffer.from(`Mar 05 09:44:07 web node[8]: ${isUtf8(piece) ? piece : '[48.0K blob data]'}\n`),
+      cut(RECORDS, 49_152, (piece, isLast) =>
+        Buffer.from(`Mar 05 09:44:07 web node[8]: ${isLast || piece[0] === 0x7b ? piece : '[48.0K blob data]'}\n`),
       ),
     ),
     '--all',

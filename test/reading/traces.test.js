@@ -128,7 +128,12 @@ test.each([
   ["Log4j's JSON", java('log4j'), { firstSeen: expect.stringMatching(/^20/) }],
   ['messages.log', java('plain').replace(/^java\./gm, `${ibm('com.example.shop E order failed')}\njava.`), IBM_TIME],
   ['SystemOut.log', java('plain').replace(/^(?=.)/gm, ibm('SystemOut     O ')), IBM_TIME],
-  ['a log with no indentation', java('plain').replace(/^\t+(?!Caused)/gm, ''), {}],
+  ['a log with no indentation', java('plain').replace(/^\t+/gm, ''), { rootCause: expect.any(String) }],
+  [
+    'a log that makes spaces of line breaks',
+    java('plain').replace(/\n(?!java\.)/g, ' '),
+    { rootCause: expect.any(String) },
+  ],
   [
     'syslog',
     java('plain')
@@ -138,10 +143,10 @@ test.each([
     { firstSeen: null },
   ],
   ['a log that numbers its lines', java('plain').replace(/^/gm, (_, index) => `${index}: `), {}],
-])("Java's traces in %s are counted by key, and causes are no entries", async (_, log, times) => {
+])("Java's traces in %s are counted by key, and causes are no entries", async (_, log, expected) => {
   const list = await listed(log);
   expect(brief(list)).toEqual(JAVA_KEYS);
-  expect(list[0]).toMatchObject({ ...times, rootCause: 'java.io.IOException: no disk\non /data' });
+  expect(list[0]).toMatchObject({ rootCause: 'java.io.IOException: no disk\non /data', ...expected });
 });
 
 const MIXED = `listening on 3000

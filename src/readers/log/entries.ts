@@ -64,8 +64,8 @@ export class Entries {
       const { name, value } = field;
       if (field === text || !field.isLast || isRecord(value)) continue;
       if (isFound && typeof value === 'string' && (value === text?.value || !value.endsWith('}'))) continue;
-      if (!isFound && name === 'ffdc' && String(value) === '1' && 'kind' in field.owner)
-        findings.takenApart(origin.line);
+      const isVersion = name.endsWith('ffdc') && String(value) === '1';
+      if (isVersion && !isFound && name.replace(/ffdc$/, 'kind') in field.owner) findings.takenApart(origin.line);
       const isList = Array.isArray(value) && typeof value[0] === 'object';
       this.#visit(value, origin, depth + 1, isEntry && !isTrace && isList && !(text && isNamedText(text)));
     }

@@ -24,6 +24,7 @@ const SOURCE = named(
   '(?:log_?)?stream(?:_?(?:id|name))?|container_?(?:id|name)|pid|process_id|app_name|source|service|dyno|program',
 );
 
+const HAS_CLOCK = /^\d{10}|\d:\d\d:\d\d/;
 const MAX_DEPTH = 8;
 
 type Role = 'text' | 'time' | 'host' | 'source' | 'other';
@@ -56,7 +57,7 @@ export function originOf(fields: readonly Field[], outer: Origin): Origin {
   for (const { name, value, owner } of fields) {
     if (typeof value !== 'string' && typeof value !== 'number') continue;
     const role = roleOf(name);
-    if (role === 'time') time ??= value;
+    if (role === 'time') time ??= HAS_CLOCK.test(String(value)) ? value : undefined;
     else if (role === 'host') host ??= String(value);
     if (role === 'host' || role === 'source' || (name === 'type' && 'process_id' in owner)) source += `${value} `;
   }
@@ -100,7 +101,7 @@ export function messageOf({ name, value, owner }: Field, origin: Origin): Messag
 
 /** Whether each entry of such a log matters, even one that shows no sign of a record. */
 export function isCuttingLog(entry: Record<string, unknown>): boolean {
-  return 'MESSAGE' in entry || 'process_id' in entry || 'log' in entry;
+  return 'MESSAGE' in entry || 'process_id' in entry || typeof entry.log === 'string';
 }
 
 function roleOf(name: string): Role {

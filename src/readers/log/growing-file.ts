@@ -52,8 +52,8 @@ export class GrowingFileReader implements Reader {
 class OpenFile {
   readonly ino: number;
   parser: LogParser;
-  readonly #newParser: () => LogParser;
-  readonly #isFollowed: boolean;
+  readonly #path: string;
+  readonly #options: ReadOptions;
   #fd: number | undefined;
   #position = 0;
   /** The last bytes read. If they are no longer where they were, the file was truncated, even if it has grown again. */
@@ -62,9 +62,9 @@ class OpenFile {
   constructor(path: string, options: ReadOptions) {
     this.#fd = openSync(path, 'r');
     this.ino = fstatSync(this.#fd).ino;
-    this.#isFollowed = options.follow === true;
-    this.#newParser = () => new LogParser(path, options);
-    this.parser = this.#newParser();
+    this.#path = path;
+    this.#options = options;
+    this.parser = new LogParser(path, options);
   }
 
   async read(sink: Sink): Promise<void> {
@@ -72,7 +72,7 @@ class OpenFile {
     if (
       !this.#readAt(this.#position - this.#witness.length, Buffer.alloc(this.#witness.length)).equals(this.#witness)
     ) {
-      [this.parser, this.#position, this.#witness] = [this.#newParser(), 0, Buffer.alloc(0)];
+      [this.parser, this.#position, this.#witness] = [new LogParser(this.#path, this.#options), 0, Buffer.alloc(0)];
     }
     // Only as far as the file goes now, or a busy writer could keep one read going for ever.
     const { size, mtimeMs } = fstatSync(this.#fd);
@@ -88,7 +88,9 @@ class OpenFile {
       sink.progress(chunk.length, 0);
       if (this.#position < size) await nextTurn();
     }
-    if (this.#isFollowed) this.parser.pause(sink, isSilent || Date.now() - mtimeMs > SETTLED);
+    const isSettled = isSilent || Date.now() - mtimeMs > SETTLED;
+    if (this.#options.follow) this.parser.pause(sink, isSettled);
+    if (!isSettled && this.parser.found.traces) this.#options.changes?.note(this.#path);
   }
 
   close(): void {

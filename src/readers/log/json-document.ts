@@ -14,7 +14,7 @@ const LARGE_LIST = 256 * 1024;
 
 /** The fields of a record or of a logged error, whose lists are no lists of log entries. */
 const KEPT_WHOLE =
-  /^(?:context|reporter|flow|breadcrumbs|collected|process|watchers|err|error|exception|throw\w+|\w*stack\w*|attributes)$/i;
+  /^(?:context|reporter|flow|breadcrumbs|collected|process|watchers|err|error|exception|throw\w+|\w*stack\w*|attributes|kvlistValue|arrayValue)$/i;
 
 const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,:[]{}');
 const SCALAR = new Set(Buffer.from('0123456789+-.Etruefalsn'));

@@ -18,6 +18,7 @@ const MAX_LAYERS = 6;
 const FIRST_LINES = 10;
 
 const DOCUMENT_START = /^\s*(?!\{"ffdc":)(?:[[{]\s*)+(?:"|$)/;
+const LIST_GOES_ON = Buffer.from('[{" ');
 const BLOB = /\[[\d.]+[KM]B? blob data\]$/;
 
 /** The lines of a log. The lines that they wrap, as a container's log or an export does, are a further layer. */
@@ -142,9 +143,10 @@ export class Layer {
     const findings = this.#findings;
     const text = findings.decode(line);
     // An entry is parsed without a look at its depth, since the search inside it has its own limit.
-    const entry = line[0] === 0x7b && !text.includes('"ffdc"') ? parseJson(text) : undefined;
+    const isWrapping = line[0] === 0x7b && !text.includes('"ffdc"');
+    const entry = isWrapping ? parseJson(text) : undefined;
     if (isObject(entry)) this.entries.take(entry, origin, text);
-    else if (/^\[\s*[[{"]/.test(text) && text.endsWith(']') && parseJson(text)) this.#readDocuments(line, origin, true);
+    else if (isWrapping && this.#salvage(line, origin)) return;
     else if (text.includes('ffdc') && RECORD.test(text)) {
       const fault = this.#findObjects(text, origin);
       const quoted = fault === NOT_JSON && !text.includes('"ffdc"') ? quotedIn(text, RECORD) : undefined;
@@ -152,6 +154,15 @@ export class Layer {
       else if (fault && !(fault === NOT_JSON && this.#fragments.begin(line, origin)))
         findings.damage(origin.line, fault);
     } else findings.traces?.takeLine(text, origin, (json, its) => this.entries.take(json, its));
+  }
+
+  /** Reads the items of an export on one line that is cut short. Returns whether it had any. */
+  #salvage(line: Buffer, origin: Origin): boolean {
+    const document = new JsonDocument(this.#listenerFor(origin), origin.line);
+    const used = line.includes('[') ? document.push(line, origin.line, true) : 0;
+    if (used > 0) document.end();
+    if (used > 0 && used < line.length) this.#search(line.subarray(used), origin);
+    return used > 0;
   }
 
   #findObjects(text: string, origin: Origin): string | undefined {
@@ -164,11 +175,12 @@ export class Layer {
   }
 }
 
-/** A line that begins JSON, and ends where more must follow. */
+/** A line that begins JSON, and is a list or ends where more must follow. */
 function opensDocument(line: Buffer): boolean {
   let end = line.length - 1;
   while (line[end] === 0x20) end--;
   const last = line[end];
-  const isOpen = last === 0x7b || last === 0x5b || last === 0x2c || (last === 0x7d && line[0] === 0x5b);
+  const isOpen =
+    last === 0x7b || last === 0x5b || last === 0x2c || (line[0] === 0x5b && LIST_GOES_ON.includes(line[1] as number));
   return isOpen && DOCUMENT_START.test(line.toString('latin1', 0, 200));
 }

@@ -7,13 +7,25 @@ const MAX_HELD_BYTES = 8 * 1024 * 1024;
 /** This many more steps forwards in time than backwards show that a log is in order. */
 const CONVINCING = 20;
 
+const CONTINUES = /\bat \S.*[:(]|caused by:|Suppressed:|\.\.\. ?\d|^[\s}\]]/i;
+const ENDS = /\bat \S.*[\d)\]]\s*$|\d (?:more|common frames omitted)\s*$|\}\s*$/;
+
+/** More than any silence, in milliseconds. */
+const SAFE = 1e12;
+
+interface Held {
+  message: Message;
+  /** The time between it and the message before. */
+  gap: number;
+}
+
 /**
  * Puts messages oldest first. Many services export the newest first, which turns the lines of a stack trace and the
  * pieces of a record upside down. Such a log is reversed a stretch at a time.
  */
 export class OldestFirst {
   readonly #onMessage: (message: Message) => void;
-  #held: { message: Message; gap: number }[] = [];
+  #held: Held[] = [];
   #bytes = 0;
   #previous = Number.NaN;
   #forwards = 0;
@@ -34,18 +46,25 @@ export class OldestFirst {
     this.#held.push({ message, gap: Math.abs(step) });
     this.#bytes += message.bytes.length;
     if (this.#forwards >= CONVINCING) this.flush();
-    else if (this.#held.length > MAX_HELD || this.#bytes > MAX_HELD_BYTES) this.#release(this.#longestPause());
+    else if (this.#held.length > MAX_HELD || this.#bytes > MAX_HELD_BYTES) this.#release(this.#bestEnd());
   }
 
   flush(): void {
     this.#release(this.#held.length);
   }
 
-  /** Lines that belong together were written together, so a stretch ends where the log was silent. */
-  #longestPause(): number {
+  /** A stretch ends where the log was silent longest, among the places that are inside no trace and no record. */
+  #bestEnd(): number {
     const held = this.#held;
-    let best = Math.ceil(held.length / 2);
-    for (let at = best; at < held.length; at++) if ((held[at]?.gap ?? 0) > (held[best]?.gap ?? 0)) best = at;
+    let [best, bestScore] = [held.length, -1];
+    for (let at = Math.ceil(held.length / 2); at < held.length && this.#forwards < 0; at++) {
+      const [newer, older] = [held[at - 1], held[at]] as [Held, Held];
+      if (older.gap + 2 * SAFE <= bestScore) continue;
+      const isBetween = !CONTINUES.test(newer.message.bytes.toString('latin1', 0, 400));
+      const isAfterEnd = isBetween && ENDS.test(older.message.bytes.subarray(-400).toString('latin1'));
+      const score = older.gap + SAFE * (Number(isBetween) + Number(isAfterEnd));
+      if (score > bestScore) [best, bestScore] = [at, score];
+    }
     return best;
   }
 

@@ -1,8 +1,10 @@
 export type Language = 'node' | 'java';
 
 const JAVA_FRAME = String.raw`[\w$./@<>-]+\.[^\s.()]+\((?:[\w$ .<>-]+(?::-?\d+)?(?:\([^()]*\))?)?\)(?: ?~?\[[^\]]*\]| ~)?|\[internal classes\]`;
-const NODE_FRAME = String.raw`(?:.{1,300}? \()?[^\s(].{0,1000}?[^\s\d]\d*:\d+:\d+\)?|.{1,300}? \((?:<anonymous>|native|index \d+|unknown location)\)|<anonymous>`;
+const NODE_FRAME = String.raw`\S.{0,1300}?[^\s\d]\d*:\d+:\d+\)?|.{1,300}? \((?:<anonymous>|native|index \d+|unknown location)\)|<anonymous>`;
 const FRAME = new RegExp(String.raw`(?:^|\s)at (?:(${JAVA_FRAME})|(${NODE_FRAME})(?: \{|,)?)$`);
+
+const FRAME_END = /[\d)\]>~{,]/;
 
 /** A place has a path or a file's extension, which a time of day has not. */
 const PLACE = /[/\\]|\.\w+:\d|node:|[<[]\w+[>\]]|\((?:native|index|unknown)/;
@@ -37,7 +39,7 @@ export interface Heading {
 
 /** Whether the line ends in a stack frame, and where that starts. */
 export function frameIn(line: string): { index: number; language: Language } | undefined {
-  const frame = line.length < 3000 && line.includes('at ') ? FRAME.exec(line) : null;
+  const frame = line.length < 3000 && FRAME_END.test(line.slice(-1)) && line.includes('at ') ? FRAME.exec(line) : null;
   if (!frame || (frame[2] !== undefined && !PLACE.test(frame[2]))) return undefined;
   return { index: frame.index + frame[0].indexOf('at '), language: frame[1] === undefined ? 'node' : 'java' };
 }
@@ -47,6 +49,11 @@ export function sureHeading(line: string, language: Language): Heading | undefin
   // As `console.error('Error:', error)` prints it.
   const inner = heading?.name === 'Error' && !heading.code ? headingBy(SURE.node, heading.message) : undefined;
   return inner?.index === 0 ? { ...inner, index: line.length - (heading as Heading).message.length } : heading;
+}
+
+/** Whether the text has an error's name and some of its message, which no prefix has. */
+export function endsInMessage(text: string): boolean {
+  return Boolean((sureHeading(text, 'java') ?? sureHeading(text, 'node'))?.message.trim());
 }
 
 export function possibleHeading(line: string, language: Language): Heading | undefined {

@@ -1,9 +1,9 @@
 import type { Origin } from '../log/origin.js';
 import { Prefix } from '../log/prefix.js';
-import { frameIn, type Language } from './grammar.js';
+import { endsInMessage, frameIn, type Language } from './grammar.js';
 import type { Trace } from './trace.js';
 import { TraceBody } from './trace-body.js';
-import { type Line, traceStart } from './trace-start.js';
+import { type Line, traceStart, withoutPrefix } from './trace-start.js';
 
 const MAX_RECENT = 256;
 
@@ -36,7 +36,7 @@ export class TextTraces {
   push(text: string, origin: Origin): void {
     for (const open of this.#open) {
       const length = open.source === origin.source ? open.prefixIn(text) : -1;
-      if (length >= 0 && open.body.add(text.slice(length))) {
+      if (length >= 0 && open.body.add(withoutPrefix(text, length))) {
         open.waited = 0;
         if (open.body.isInDoubt) open.doubtful.push({ text, origin });
         else if (open.doubtful.length > 0) open.doubtful = [];
@@ -45,7 +45,8 @@ export class TextTraces {
       if (length >= 0 || ++open.waited > MAX_WAIT) this.#close(open);
     }
     const frame = frameIn(text);
-    if (frame) this.#begin(text, frame.index, frame.language, origin);
+    // A message can end as a frame does: `Error: bad token at /app/a.js:1:2`.
+    if (frame && !endsInMessage(text.slice(0, frame.index))) this.#begin(text, frame.index, frame.language, origin);
     else this.#remember({ text, origin });
   }
 
@@ -66,7 +67,7 @@ export class TextTraces {
       if (!start) continue;
       this.#recent = this.#recent.filter((line) => line.origin.source !== source || prefixIn(line.text) < 0);
       this.#open.push({
-        body: new TraceBody(start, text.slice(prefixIn(text))),
+        body: new TraceBody(start, withoutPrefix(text, prefixIn(text))),
         source,
         prefixIn,
         waited: 0,

@@ -33,7 +33,7 @@ export function traceStart(
     const { text, origin } = recent[index] as Line;
     const length = origin.source === source ? prefixIn(text) : -1;
     if (length < 0) continue;
-    const own = length > 0 ? text.slice(length).replace(/^ /, '') : text;
+    const own = withoutPrefix(text, length);
     const at = before.push({ text, origin, own }) - 1;
     if (isOver && at >= (found ?? possible ?? { at: 0 }).at + 2) break;
     if (isOver) continue;
@@ -67,4 +67,9 @@ export function traceStart(
     ],
     context: lead.trim() || entry?.own.trim(),
   };
+}
+
+/** The space or tab after a prefix goes with it. */
+export function withoutPrefix(line: string, length: number): string {
+  return line.slice(length > 0 && (line[length] === ' ' || line[length] === '\t') ? length + 1 : length);
 }

@@ -4,6 +4,7 @@ import { quotedIn } from '../log/json-finder.js';
 import { parseJson } from '../log/json-text.js';
 import type { Origin } from '../log/origin.js';
 import type { ReadOptions, Sink } from '../reader.js';
+import { endsInMessage } from './grammar.js';
 import { traceInEntry } from './json-traces.js';
 import { momentAmong } from './moment.js';
 import { MAX_KEYS, Tally } from './tally.js';
@@ -16,6 +17,10 @@ const PATIENCE = 1000;
 /** How syslog writes a line break and a tab, and how a one-line format writes the break before a frame. */
 const ESCAPED_FRAME = /(?:#012|\\n|\r|\u2028)(?:#011|\\t|\s)+at /;
 const ESCAPED_BREAK = /#012|(?:\\r)?\\n(?=\\t|\s|[Cc]aused by|\}|$)|\r|\u2028/;
+
+/** Where a log has dropped the line breaks, or made spaces of them. */
+const INDENTED_FRAME = /(?: {4}|\t)at /;
+const LOST_BREAK = /(?<=\S)(?=(?: {4,}|\s?\t+)(?:at |\.\.\. \d)| ?Caused by: )/;
 
 /** The stack traces of a log that ffdc did not write, as text or in JSON. */
 export class Traces {
@@ -49,15 +54,17 @@ export class Traces {
     this.#isOwnText ||= text.endsWith('FFDC incident');
     const brace = text.endsWith('}') ? text.search(/\{\s?"/) : -1;
     const isEscaped = ESCAPED_FRAME.test(text);
+    const indent = isEscaped ? -1 : text.search(INDENTED_FRAME);
     const json =
       brace >= 0 && (isEscaped || brace === 0 || /"\s*at |"method/.test(text))
         ? parseJson(text.slice(brace))
         : undefined;
     if (json) onJson(json, { ...origin, time: origin.time ?? text.slice(0, brace) });
-    else if (isEscaped) {
+    else if (isEscaped || (indent > 0 && endsInMessage(text.slice(0, indent)))) {
       const quoted = quotedIn(text, /\n\s+at /);
       const lines =
-        quoted?.split(/\r?\n/) ?? text.split(ESCAPED_BREAK).map((part) => part.replace(/#011|^(?:\\t)+/g, '\t'));
+        quoted?.split(/\r?\n/) ??
+        text.split(isEscaped ? ESCAPED_BREAK : LOST_BREAK).map((part) => part.replace(/#011|^(?:\\t)+/g, '\t'));
       const whole = new TextTraces((trace) => this.#add({ ...trace, times: [...trace.times, text] }));
       for (const part of lines) whole.push(part, origin);
       whole.flush();
