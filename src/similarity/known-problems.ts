@@ -8,6 +8,9 @@ import { type Profile, profileOf } from './profile.js';
 import { isRegression, type Sighting, sightingOf } from './regression.js';
 import { isSameProblem } from './same-problem.js';
 
+/** Searching a summary for more types than this takes longer than loading its incident. */
+const MAX_SEARCHED_TYPES = 500;
+
 interface Known {
   record: KnownRecord;
   profile: Profile;
@@ -36,6 +39,7 @@ export class KnownProblems {
 
   /** A quick test on a summary's text, to spare loading incidents that cannot match. */
   mayMatch({ id, exception, rootCause = '' }: { id: string; exception: string; rootCause?: string }): boolean {
+    if (this.#types.length > MAX_SEARCHED_TYPES) return true;
     const text = `${typeOf(exception)} ${rootCause}`;
     return this.#byId.has(id) || this.#types.some((type) => text.includes(type));
   }

@@ -76,9 +76,10 @@ test('where incidents do not all fit, the frequent keys and each variant keep th
   expect(varied.incidents.length + varied.leftOut).toBe(40);
   const bare = keys.filter(({ leftOut }) => leftOut).length;
   expect(omissions).toEqual([
-    expect.stringContaining(`${bare + varied.leftOut} incidents (all those of ${bare} keys)`),
+    expect.stringContaining(`the incidents of ${bare} keys.`),
+    expect.stringContaining(`leaves out ${varied.leftOut}.`),
   ]);
-  expect(err).toContain(`${bare + varied.leftOut} incidents`);
+  expect(err).toContain(omissions[0]);
   expect(html.length).toBeLessThan(11e6);
 });
 

@@ -68,15 +68,16 @@ function markOf(known: KnownProblem): ReportMark {
 }
 
 function omissionsOf(keys: readonly ReportKey[], allKeys: number, isComplete: boolean): string[] {
-  const incidents = keys.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0);
   const bare = keys.filter((key) => key.leftOut && key.incidents.length === 0).length;
-  const parts = [
+  const repeats = keys.reduce((sum, { leftOut = 0, incidents }) => sum + (incidents.length > 0 ? leftOut : 0), 0);
+  const lost = [
     allKeys > keys.length && `${grouped(allKeys - keys.length)} of ${counted(allKeys, 'key')}`,
-    incidents > 0 && `${counted(incidents, 'incident')}${bare > 0 ? ` (all those of ${counted(bare, 'key')})` : ''}`,
+    bare > 0 && `the incidents of ${counted(bare, 'key')}`,
   ].filter(Boolean);
-  const way = 'Known, rare and old ones go first; a filter such as --since or --source makes room for them.';
+  const way = 'Known and rare keys go first; a filter such as --since or --source makes room for them.';
   return [
-    ...(isComplete ? [] : ['A store could not be read, so the counts may be too low.']),
-    ...(parts.length > 0 ? [`Left out, to keep the report small: ${parts.join(' and ')}. ${way}`] : []),
-  ];
+    !isComplete && 'A store could not be read, so the counts may be too low.',
+    lost.length > 0 && `Left out, to keep the report small: ${lost.join(', and ')}. ${way}`,
+    repeats > 0 && `Of keys with many incidents, the report leaves out ${grouped(repeats)}. "ffdc export" keeps all.`,
+  ].filter((sentence) => sentence !== false);
 }
