@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import type { Fact } from '../../print/incident.js';
+import { type Fact, processFacts } from '../../print/incident.js';
 import { visible } from '../../print/text.js';
 import { type Branch, branchOf, errorHeading, fieldBranches, textLines } from '../../print/value.js';
 import type { IncidentRecord } from '../../record/incident.js';
@@ -51,7 +51,7 @@ export function Incident({ incident, link }: { incident: IncidentRecord; link: s
             ['Time', timeText(incident, 'second')],
             ['Variant', incident.variant && visible(incident.variant)],
             ['Trace', incident.traceId && visible(incident.traceId)],
-            ['Host', incident.process?.host && visible(incident.process.host)],
+            ...processFacts(incident.process ?? {}),
             ...notes.map((note): Fact => ['Note', visible(note)]),
           ]}
         />
