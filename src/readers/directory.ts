@@ -103,7 +103,7 @@ export class DirectoryReader implements Reader {
 
   #readFile(path: string, sink: Sink): 'read' | 'gone' | 'unfinished' {
     try {
-      const text = readText(path, this.#options);
+      const text = readText(path, this.#options, sink);
       this.#characters += text.length;
       sink.progress(text.length, 0);
       report(parseRecord(text), sink, (incident) => new IncidentFile(incident, path, this.#options));

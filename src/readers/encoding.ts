@@ -1,9 +1,7 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { MAX_RECORD_BYTES } from '../record/format.js';
-import { type ReadOptions, StoreError } from './reader.js';
-
-/** Windows-1252 from 0x80 to 0x9f. Some Node.js releases decode that range as Latin-1, whatever the label says. */
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+import { decodeCodePage, firstGarble } from './code-pages.js';
+import { type ReadOptions, type Sink, StoreError } from './reader.js';
 
 export const SIZE_LIMIT = `the limit of ${MAX_RECORD_BYTES / 1024 / 1024} MiB`;
 
@@ -25,12 +23,19 @@ export function decode(bytes: Buffer, encoding?: string): string {
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   const isMarked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
   if (isMarked) return bytes.toString('utf8', 3);
-  const decoder = encoding === undefined ? undefined : new TextDecoder(encoding);
-  if (decoder && decoder.encoding !== 'windows-1252') return decoder.decode(bytes);
-  if (!decoder && (isUtf8(bytes) || endsInsideUtf8(bytes) || isMostlyUtf8(bytes))) return bytes.toString();
-  return bytes
-    .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80] as string);
+  const isUnicode = encoding === undefined ? mayBeUtf8(bytes) : isSurelyUtf8(bytes);
+  return isUnicode ? bytes.toString() : decodeCodePage(bytes, encoding ?? 'windows-1252');
+}
+
+/** Warns, once for all files, if `decode` takes the bytes for Windows-1252 and makes nonsense of them. */
+export function warnOfEncoding(bytes: Buffer, path: string, { encoding }: ReadOptions, sink: Sink): void {
+  if (encoding !== undefined || isUtf8(bytes) || utf16Of(bytes) || mayBeUtf8(bytes)) return;
+  const garble = firstGarble(decode(bytes))?.replace(/[\x80-\x9f]/g, '?');
+  if (garble === undefined) return;
+  sink.warn(
+    `${path} is not UTF-8, and as Windows-1252 it has text like "${garble.slice(0, 20)}". Name its encoding, as in --encoding shift_jis, gbk, big5, cp949, windows-1251 or windows-1252.`,
+    'encoding',
+  );
 }
 
 /** A file's first `limit` bytes, unzipped if need be. `isWhole` says that nothing was left unread. */
@@ -46,13 +51,30 @@ export function readBytes(path: string, limit: number, { files }: ReadOptions): 
   };
 }
 
-export function readStart(path: string, limit: number, options: ReadOptions): { text: string; isWhole: boolean } {
+/** With a `sink`, text that comes out garbled is warned of. */
+export function readStart(
+  path: string,
+  limit: number,
+  options: ReadOptions,
+  sink?: Sink,
+): { text: string; isWhole: boolean } {
   const { bytes, isWhole } = readBytes(path, limit, options);
+  if (sink) warnOfEncoding(bytes, path, options, sink);
   return { text: decode(bytes, options.encoding), isWhole };
 }
 
-export function readText(path: string, options: ReadOptions): string {
-  return readStart(path, Infinity, options).text;
+export function readText(path: string, options: ReadOptions, sink?: Sink): string {
+  return readStart(path, Infinity, options, sink).text;
+}
+
+function mayBeUtf8(bytes: Buffer): boolean {
+  return isUtf8(bytes) || endsInsideUtf8(bytes) || isMostlyUtf8(bytes);
+}
+
+/** One flag serves all files, and some of them may be UTF-8. A character or two can be valid in it by chance. */
+function isSurelyUtf8(bytes: Buffer): boolean {
+  if (isAscii(bytes) || !(isUtf8(bytes) || endsInsideUtf8(bytes))) return false;
+  return bytes.toString().replace(/[^\x80-\ufffc]+/g, '').length > 2;
 }
 
 /** A file that is half written, or read in part, can stop in the middle of a character. */

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { MAX_RECORD_BYTES } from '../record/format.js';
 import { decode, SIZE_LIMIT } from './encoding.js';
 import { dialectOf } from './ibm/dialect.js';
-import { reportIbmText } from './ibm/reader.js';
+import { reportIbmBytes } from './ibm/reader.js';
 import { ibmTarget } from './ibm/target.js';
 import { LogParser } from './log/log-parser.js';
 import { checkHasRecords } from './log/no-records.js';
@@ -96,8 +96,7 @@ export class StreamReader implements Reader {
   #end(sink: Sink): void {
     this.ended = true;
     if (this.#held) this.#decide(sink);
-    if (this.#held)
-      reportIbmText(this.path, decode(Buffer.concat(this.#held), this.#options.encoding), this.#options, sink);
+    if (this.#held) reportIbmBytes(this.path, Buffer.concat(this.#held), this.#options, sink);
     else {
       this.#parser.end(sink);
       checkHasRecords(this.path, this.#parser, sink, true);

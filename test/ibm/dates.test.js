@@ -123,3 +123,29 @@ test('an ambiguous zone or unreadable date gives a local time and one warning, u
     ['2024-07-01T08:00:00.250Z', '2024-01-05T09:00:00.000Z', '2024-03-05T03:44:07.000Z', '2024-02-01T09:00:00.000Z'],
   );
 });
+
+// Names and dates as OpenJDK 17 formats them.
+test.each([
+  ['Thai', '67.03.05_15.44.07', '5/3/67 15:44:07:089 ICT'],
+  ['Thai digits', '๖๗.๐๓.๐๕_๑๕.๔๔.๐๗', '๕/๓/๒๕๖๗, ๑๕:๔๔:๐๗:๐๘๙ ICT'],
+  ['Marathi', '२४.०३.०५_१५.४४.०७', '५/३/२४, १५:४४:०७:०८९ ICT'],
+  ['Santali', '᱒᱔.᱐᱓.᱐᱕_᱐᱙.᱔᱔.᱐᱗', '᱕/᱓/᱒᱔ ᱙:᱔᱔:᱐᱗:᱐᱘᱙ CET'],
+  ["Japan's eras", '06.03.05_17.44.07', 'R6.03.05 17:44:07:089 JST'],
+  ["Japan's eras by name", '06.03.05_17.44.07', '令和6.03.05 17:44:07:089 JST'],
+  ['Hong Kong', '24.03.05_16.44.07', '24年3月5日  16:44:07:089 HKT'],
+  ['Latvian', '24.03.05_10.44.07', '24.5.3 10:44:07:089 EET'],
+  ['Albanian', '24.03.05_09.44.07', '24-03-05 9:44:07:089 CET.'],
+])("a file's name follows the locale too: %s", async (_, stamp, date) => {
+  const name = `ffdc_${stamp}.0.log`;
+  const store = folder({ [name]: incident(date), [`exception_summary_${stamp}.0.log`]: summary(date, 1, name) });
+  expect(await entries(store)).toMatchObject([{ count: 2, firstSeen: TIME, lastSeen: TIME }]);
+});
+
+test.each([
+  ['16:44:07:089 PST', 'Asia/Manila'],
+  ['19:44:07:089 EST', 'Australia/Sydney'],
+  ['0:44:07:089 PST', 'Asia/Tokyo'],
+])('%s with --zone %s: the flag wins where its zone uses that name', async (time, zone) => {
+  const store = folder({ 'ffdc_24.03.05_16.44.07.0.log': incident(`3/5/24 ${time}`) });
+  expect((await entries(store, '--zone', zone))[0].lastSeen).toBe(TIME);
+});

@@ -21,7 +21,8 @@ import type { FileOptions } from '../../providers/provider.js';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import { cannot } from '../failure.js';
 import { examples, storeOption } from '../flags/shared.js';
-import { parseSize, parseTime } from '../flags/values.js';
+import { parseTime } from '../flags/times.js';
+import { parseSize } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey } from '../query/find-key.js';
 import { StoreContents } from '../query/store-contents.js';
@@ -57,7 +58,7 @@ export function declare({ program, terminal, done }: Context): void {
 }
 
 async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
-  const limits = await limitsOf(flags);
+  const limits = limitsOf(flags, terminal);
   const stores = new Stores(flags, terminal);
   const contents = new StoreContents(terminal, { quiet: true });
   await stores.read(contents);
@@ -87,14 +88,14 @@ async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
 }
 
 /** With no flag, the library's default limits apply. With any, only what the flags say does. */
-async function limitsOf({ olderThan, maxSize, key }: PruneFlags): Promise<RetentionLimits> {
+function limitsOf({ olderThan, maxSize, key }: PruneFlags, terminal: Terminal): RetentionLimits {
   if (olderThan === undefined && maxSize === undefined)
     return key === undefined ? DEFAULT_RETENTION : { ...DEFAULT_RETENTION, maxAge: -Infinity };
   return {
     ...DEFAULT_RETENTION,
     incidentsPerKey: Infinity,
     maxBytes: maxSize === undefined ? Infinity : parseSize('--max-size', maxSize),
-    maxAge: olderThan === undefined ? Infinity : -(await parseTime('--older-than', olderThan, 'start')) + Date.now(),
+    maxAge: olderThan === undefined ? Infinity : -parseTime('--older-than', olderThan, 'start', terminal) + Date.now(),
   };
 }
 

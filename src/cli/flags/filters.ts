@@ -5,7 +5,8 @@ import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-e
 import { epochOf, type Moment } from '../../record/moment.js';
 import { UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
-import { parseCount, parseTime } from './values.js';
+import { parseTime } from './times.js';
+import { parseCount } from './values.js';
 
 const FILTERS = [
   'source',
@@ -32,9 +33,9 @@ export class Filter {
   readonly #until: number | undefined;
   readonly #minCount: number;
 
-  static async of(flags: FilterFlags): Promise<Filter> {
-    const since = flags.since === undefined ? undefined : await parseTime('--since', flags.since, 'start');
-    const until = flags.until === undefined ? undefined : await parseTime('--until', flags.until, 'end');
+  static of(flags: FilterFlags, terminal: Terminal): Filter {
+    const since = flags.since === undefined ? undefined : parseTime('--since', flags.since, 'start', terminal);
+    const until = flags.until === undefined ? undefined : parseTime('--until', flags.until, 'end', terminal);
     if ((since ?? -Infinity) > (until ?? Infinity))
       throw new UsageError(`--since ${flags.since} is later than --until ${flags.until}. Swap them.`);
     return new Filter(flags, since, until);

@@ -33,7 +33,7 @@ export class Selection {
   readonly #causes = new Map<string, Cause | undefined>();
 
   static async of(flags: FilterFlags & KnownFlags, terminal: Terminal, ...wants: Wanted[]): Promise<Selection> {
-    return new Selection(await Filter.of(flags), flags, terminal, wants);
+    return new Selection(Filter.of(flags, terminal), flags, terminal, wants);
   }
 
   private constructor(filter: Filter, flags: KnownFlags, terminal: Terminal, wants: Wanted[]) {

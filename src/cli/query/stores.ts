@@ -13,12 +13,15 @@ export interface StoreFlags {
   dateOrder?: string;
 }
 
-/** What Windows and Java call the East Asian code pages. */
+/** What Windows and Java call the code pages that the web has other names for. */
 const CODE_PAGES = new Map([
   ['932', 'shift_jis'],
   ['936', 'gbk'],
   ['949', 'euc-kr'],
   ['950', 'big5'],
+  ['943', 'shift_jis'],
+  ['874', 'windows-874'],
+  ['65001', 'utf-8'],
 ]);
 
 /** The stores that a command works on. */
@@ -97,9 +100,7 @@ function checkedOrder(order: string | undefined): ReadOptions['dateOrder'] {
 
 function checkedEncoding(encoding: string | undefined): string | undefined {
   try {
-    return encoding === undefined
-      ? undefined
-      : new TextDecoder(CODE_PAGES.get(encoding.toLowerCase().replace(/^(?:cp|ms)/, '')) ?? encoding).encoding;
+    return encoding === undefined ? undefined : new TextDecoder(labelOf(encoding)).encoding;
   } catch {
     throw wrongValue(
       '--encoding',
@@ -107,4 +108,9 @@ function checkedEncoding(encoding: string | undefined): string | undefined {
       encoding ?? '',
     );
   }
+}
+
+function labelOf(encoding: string): string {
+  const number = /^(?:x-)?(?:cp|ms|ibm|win(?:dows)?)?[-_]?(\d+)c?$/i.exec(encoding)?.[1] ?? '';
+  return CODE_PAGES.get(number) ?? (/^125\d$/.test(number) ? `windows-${number}` : encoding.replace(/^euc_/i, 'euc-'));
 }

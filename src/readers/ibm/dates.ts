@@ -1,8 +1,9 @@
 import type { Moment } from '../../record/moment.js';
 import type { ReadOptions, Sink } from '../reader.js';
+import { fullYear, normalised, withoutEra } from './numerals.js';
 import { toUtc } from './zones.js';
 
-export type Order = 'mdy' | 'dmy' | 'ymd';
+export type Order = 'mdy' | 'dmy' | 'ymd' | 'ydm';
 
 /** A date as a JVM's locale spelled it. Nothing in it says which number is the day. */
 export interface Spelled {
@@ -17,38 +18,25 @@ export interface Spelled {
 }
 
 /** `9:44:07:089`, `9.44.07:089`, ISO's `T09:44:07.089`, and the broken Canadian French `03 H 44 min 07 s:SSS`. */
-export const CLOCK = /(\d{1,2})(?:[:.]| H )(\d\d)(?:[:.]| min )(\d\d)(?::(\d{3})|(?<=T.{8})\.(\d{3})| s:SSS)/;
-const CALENDAR = /(\d{1,4})(\s?[./-]\s?)(\d{1,2})\s?[./-]\s?(\d{1,4})/;
-
-/** The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits. */
-const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
-
-/** Plain digits and spaces, and no direction marks. */
-export function normalised(text: string): string {
-  return text
-    .replace(/[\u200e\u200f\u061c]/g, '')
-    .replace(/[\u00a0\u202f]/g, ' ')
-    .replace(/[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g, (digit) => {
-      const code = digit.charCodeAt(0);
-      return String(code - (ZEROS.findLast((zero) => zero <= code) as number));
-    });
-}
+export const CLOCK = /(\d{1,2})(?:[:.]| H )(\d\d)(?:[:.]| min )(\d\d?)(?::(\d{3})|(?<=T.{8})\.(\d{3})| s:SSS)/;
+const CALENDAR = /(\d{1,4})(\s?[./年-]\s?)(\d{1,2})(?:\s?[./月-]\s?| (?=\d{4}))(\d{1,4})/;
 
 export function spelled(raw: string): Spelled {
   const text = normalised(raw.slice(0, 120)).trim();
   const clock = CLOCK.exec(text);
   const after = clock ? text.slice(clock.index + clock[0].length) : '';
-  const calendar = clock && CALENDAR.exec(`${text.slice(0, clock.index)} ${after}`);
-  const zone = /^\s*([^\s,،]*)/.exec(after)?.[1] ?? '';
+  const calendar = clock && CALENDAR.exec(withoutEra(`${text.slice(0, clock.index)} ${after}`));
+  const zone = /^\s*([^\s,،.]*)/.exec(after)?.[1] ?? '';
   const readings = new Map<Order, string>();
   if (!clock || !calendar) return { text, readings, usual: [], style: '', zone };
 
   const [, a = '', separator = '', b = '', c = ''] = calendar;
-  const time = `${clock[1]?.padStart(2, '0')}:${clock[2]}:${clock[3]}.${clock[4] ?? clock[5] ?? '000'}`;
+  const time = `${clock[1]?.padStart(2, '0')}:${clock[2]}:${clock[3]?.padStart(2, '0')}.${clock[4] ?? clock[5] ?? '000'}`;
   for (const [order, year, month, day] of [
     ['mdy', c, a, b],
     ['dmy', c, b, a],
     ['ymd', a, b, c],
+    ['ydm', a, c, b],
   ] as const) {
     const reading = `${fullYear(year)}-${month.padStart(2, '0')}-${day.padStart(2, '0')}T${time}`;
     const parsed = new Date(`${reading}Z`);
@@ -76,7 +64,7 @@ export function ordersOf(
   given?: Order,
 ): Order[] {
   const readable = dates.filter(({ date }) => date.readings.size > 0);
-  let orders = (['mdy', 'dmy', 'ymd'] as const).filter((order) =>
+  let orders = (['mdy', 'dmy', 'ymd', 'ydm'] as const).filter((order) =>
     readable.every(({ date }) => date.readings.has(order)),
   );
   const narrow = (test: (order: Order) => boolean): void => {
@@ -90,6 +78,8 @@ export function ordersOf(
     );
   const most = Math.max(...orders.map(votes));
   narrow((order) => votes(order) === most);
+  // Only Latvian servers write this, so it takes a file name to prove it.
+  if (most === 0 || orders.length > 1) orders = orders.filter((order) => order !== 'ydm');
   narrow((order) => order === given);
   const nextYear = String(new Date().getFullYear() + 2);
   narrow((order) =>
@@ -141,12 +131,4 @@ function agreement(reading: string | undefined, stamp: string): number {
   if (reading === undefined) return 0;
   if (Math.abs(Date.parse(`${reading}Z`) - Date.parse(`${stamp}Z`)) < 60_000) return 1000;
   return Number(reading.slice(0, 10) === stamp.slice(0, 10));
-}
-
-/** Thai servers count years from 543 BC. */
-function fullYear(text: string): number {
-  const year = Number(text);
-  if (text.length === 4) return year > 2400 ? year - 543 : year;
-  if (text.length !== 2) return Number.NaN;
-  return year + (year > 40 && 2000 + year > new Date().getFullYear() + 1 ? 2500 - 543 : 2000);
 }

@@ -1,3 +1,5 @@
+import { fullYear, normalised } from './numerals.js';
+
 /** Liberty and WebSphere 7 to 9 share one summary format; WebSphere 6 has its own. */
 export type Dialect = 'liberty' | 'websphere' | 'websphere6' | 'summary' | 'summary6';
 
@@ -18,14 +20,15 @@ export function linesOf(text: string): string[] {
 
 /** A recorded path is the writer's, on any system. Only its last part is used, and it is never opened. */
 export function baseName(path: string): string {
-  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/\.gz$/, '');
+  return normalised(path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1)).replace(/\.gz$/, '');
 }
 
 const STAMP = /_(\d\d)\.(\d\d)\.(\d\d)_(\d\d)\.(\d\d)\.(\d\d)(?=[._])/;
 
-/** The wall-clock time in a file's name, which has the year first in every locale. */
+/** The wall-clock time in a file's name, which has the locale's digits and calendar, but always the year first. */
 export function stampOf(name: string): string | undefined {
-  const [, year, month, day, hour, minute, second] = STAMP.exec(name) ?? [];
-  const stamp = `20${year}-${month}-${day}T${hour}:${minute}:${second}.000`;
+  const [, year, month, day, hour, minute, second] = STAMP.exec(normalised(name)) ?? [];
+  if (year === undefined) return undefined;
+  const stamp = `${fullYear(year)}-${month}-${day}T${hour}:${minute}:${second}.000`;
   return Number.isNaN(Date.parse(`${stamp}Z`)) ? undefined : stamp;
 }

@@ -1,12 +1,12 @@
 import { basename, join } from 'node:path';
 import { compareText } from '../../record/moment.js';
 import { signatureOf } from '../../record/signature.js';
-import { readBytes, readStart, readText } from '../encoding.js';
+import { decode, readBytes, readStart, readText, warnOfEncoding } from '../encoding.js';
 import { type Entry, existing } from '../files.js';
 import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
-import { normalised } from './dates.js';
 import { type Dialect, dialectOf, stampOf } from './dialect.js';
 import { type Ending, endingOf, mayHoldSeveral } from './incident.js';
+import { normalised } from './numerals.js';
 import { type IbmFile, IbmStore } from './store.js';
 import { ibmTarget } from './target.js';
 
@@ -44,7 +44,9 @@ export function isIbmDirectory(path: string, entries: readonly Entry[], options:
 }
 
 /** For a file that came as a stream. */
-export function reportIbmText(path: string, text: string, options: ReadOptions, sink: Sink): void {
+export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions, sink: Sink): void {
+  warnOfEncoding(bytes, path, options, sink);
+  const text = decode(bytes, options.encoding);
   const whole = (): string => text;
   reportFiles(
     [
@@ -55,6 +57,7 @@ export function reportIbmText(path: string, text: string, options: ReadOptions, 
         isWhole: true,
         whole,
         longer: () => ({ text, isWhole: true }),
+        bytes: () => bytes,
       },
     ],
     new IbmStore(options),
@@ -129,9 +132,11 @@ export class IbmReader implements Reader {
     this.#watched.set(path, state);
     if (state.isRead || !stats.isFile()) return undefined;
 
-    const { text, isWhole } = readStart(path, HEAD_BYTES, options);
+    const { bytes: head, isWhole } = readBytes(path, HEAD_BYTES, options);
+    const text = decode(head, options.encoding);
     const dialect = dialectOf(text);
-    const whole = (): string => readText(path, options);
+    if (dialect) warnOfEncoding(head, path, options, sink);
+    const whole = (): string => readText(path, options, sink);
     if (!dialect && !follow && hasIbmName(basename(path)) && text.trim().length > 60) {
       sink.warn(
         `${path}:1: neither an incident nor a summary; skipped. If it is in another encoding, name that with --encoding.`,
@@ -159,7 +164,7 @@ export class IbmReader implements Reader {
       text,
       isWhole,
       whole,
-      longer: () => readStart(path, STACK_BYTES, options),
+      longer: () => readStart(path, STACK_BYTES, options, sink),
       bytes: () => readBytes(path, Infinity, options).bytes,
     };
   }

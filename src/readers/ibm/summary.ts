@@ -1,5 +1,6 @@
-import { CLOCK, normalised } from './dates.js';
+import { CLOCK } from './dates.js';
 import { baseName, linesOf } from './dialect.js';
+import { normalised } from './numerals.js';
 
 export interface SummaryRow {
   count: number;

@@ -3,35 +3,37 @@
  * zones are absent on purpose: CST, IST, AST, BST, ECT, AMT, GST, SST and the like.
  */
 const OFFSETS: [minutes: number, names: string][] = [
-  [-600, 'HST'],
-  [-540, 'AKST'],
+  [-600, 'HST HAST TAHT CKT'],
+  [-540, 'AKST HADT HDT'],
   [-480, 'PST AKDT HNP'],
   [-420, 'PDT MST HAP HNR'],
   [-360, 'MDT HAR HNC'],
   [-300, 'EST CDT COT PET HNE HAC'],
   [-240, 'EDT BOT CLT GYT HAE'],
   [-210, 'NST'],
-  [-180, 'BRT ART UYT CLST PYST SRT'],
+  [-180, 'ADT FKT GFT BRT ART UYT CLST PYST SRT'],
   [-150, 'NDT'],
-  [-120, 'BRST ARST UYST'],
-  [0, 'UTC UT GMT Z WET WEZ'],
+  [-120, 'BRST ARST UYST FNT'],
+  [-60, 'AZOT CVT'],
+  [0, 'UTC UT GMT Z WET WEZ AZOST'],
   [60, 'CET MET MEZ SEČ HNEC WEST WESZ WAT'],
   [120, 'CEST MEST MESZ SELČ HAEC EET OEZ SAST CAT'],
   [180, 'EEST OESZ EAT TRT IDT'],
   [210, 'IRST'],
-  [240, 'MSD MUT AZT GET RET'],
+  [240, 'MSD MUT AZT GET RET SCT'],
   [270, 'IRDT AFT'],
-  [300, 'PKT UZT MVT'],
+  [300, 'PKT UZT MVT TJT TMT AQTT ORAT'],
   [345, 'NPT'],
+  [360, 'BDT BTT KGT XJT'],
   [390, 'MMT'],
   [420, 'ICT WIB'],
-  [480, 'HKT SGT MYT PHT AWST WITA BNT'],
-  [540, 'JST KST'],
+  [480, 'HKT SGT MYT PHT AWST WITA BNT ULAT'],
+  [540, 'JST KST WIT TLT'],
   [570, 'ACST'],
   [600, 'AEST PGT ChST'],
   [630, 'ACDT'],
-  [660, 'AEDT'],
-  [720, 'NZST FJT'],
+  [660, 'AEDT NCT SBT VUT'],
+  [720, 'NZST FJT PETT ANAT'],
   [780, 'NZDT'],
 ];
 
@@ -47,8 +49,24 @@ const PLACES = new Map([
   ['KRAT', 'Asia/Krasnoyarsk'],
   ['IRKT', 'Asia/Irkutsk'],
   ['VLAT', 'Asia/Vladivostok'],
+  ['YAKT', 'Asia/Yakutsk'],
+  ['MAGT', 'Asia/Magadan'],
+  ['SAKT', 'Asia/Sakhalin'],
   ['ALMT', 'Asia/Almaty'],
 ]);
+
+/** Zones that use, or have used, one of those names for another offset. Naming such a zone overrules the table. */
+const RIVALS: [names: RegExp, zones: RegExp][] = [
+  [/^P[SD]T$/, /^Asia\/Manila$/i],
+  [/^CDT$/, /^(?:America\/(?:Havana|Ojinaga|Chihuahua)|Asia\/(?:Shanghai|Taipei))$/i],
+  [/^EST$/, /^(?:Australia\/|America\/Grand_Turk$)/i],
+  [/^M[SD]T$/, /^(?:America\/(?:Whitehorse|Dawson)|Canada\/Yukon)$/i],
+  [/^KST$/, /^Asia\/Pyongyang$/i],
+  [/^[CEW]AT$/, /^Africa\/(?:Windhoek|Khartoum|Juba)$/i],
+  [/^EET$/, /^(?:\w+\/Istanbul|Asia\/(?:Amman|Damascus|Famagusta))$/i],
+  [/^CLT$/, /^(?:America\/(?:Punta_Arenas|Santiago)|Antarctica\/Palmer)$/i],
+  [/^AWST$/, /^Antarctica\/Casey$/i],
+];
 
 const MINUTES = new Map(
   OFFSETS.flatMap(([minutes, names]) => names.split(' ').map((name) => [name, minutes] as const)),
@@ -58,13 +76,14 @@ const DAY = 86_400_000;
 /** The UTC time of a wall-clock time, or null if neither the abbreviation nor the `fallback` zone settles it. */
 export function toUtc(localTime: string, abbreviation: string, fallback: string | undefined): string | null {
   const wall = Date.parse(`${localTime}Z`);
-  const minutes = MINUTES.get(abbreviation) ?? numericOffset(abbreviation);
+  const isRival = fallback && RIVALS.some(([names, zones]) => names.test(abbreviation) && zones.test(fallback));
+  const minutes = isRival ? undefined : (MINUTES.get(abbreviation) ?? numericOffset(abbreviation));
   if (minutes !== undefined) return new Date(wall - minutes * 60_000).toISOString();
   const zone = PLACES.get(abbreviation) ?? fallback;
   if (zone === undefined) return null;
   // Near a change of offset two readings may fit. In the hour that repeats, a standard-time name means the second.
   const [before, after] = [offsetAt(wall - DAY, zone), offsetAt(wall + DAY, zone)];
-  const offsets = /^[CA]ST$/.test(abbreviation) ? [after, before] : [before, after];
+  const offsets = /^(?:[CAEMP]ST|EET|CLT)$/.test(abbreviation) ? [after, before] : [before, after];
   const offset =
     before === after ? before : (offsets.find((guess) => offsetAt(wall - guess, zone) === guess) ?? before);
   return new Date(wall - offset).toISOString();
