@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { StoreError } from './reader.js';
 
 /** This much stays in memory, so that small work needs no disk to write to. */
-const HELD_BYTES = 8 * 1024 * 1024;
+const HELD_BYTES = 4 * 1024 * 1024;
 
 /** Bytes that are put aside and read back by position. The older ones move to a temporary file. */
 export class Spool {
@@ -26,8 +26,9 @@ export class Spool {
     }
   }
 
-  read(position: number, length: number): Buffer {
-    const bytes = Buffer.allocUnsafe(length);
+  /** Fills `bytes`, and returns them. */
+  read(position: number, bytes: Buffer): Buffer {
+    const { length } = bytes;
     const onDisk = Math.max(0, Math.min(length, this.#written - position));
     if (onDisk > 0) readSync(this.#fd as number, bytes, 0, onDisk, position);
     if (onDisk < length) this.#held?.copy(bytes, onDisk, position + onDisk - this.#written);

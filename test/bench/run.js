@@ -2,11 +2,19 @@
 import { cpus, totalmem } from 'node:os';
 import { AUTO_GROUPS } from './auto-groups.js';
 import { CLI_GROUPS } from './cli-groups.js';
+import { GROWTH_GROUPS } from './growth.js';
 import { KNOWN_GROUPS } from './known.js';
 import { LIBRARY_GROUPS } from './library-groups.js';
 import { REPORT_GROUPS } from './report.js';
 
-const GROUPS = { ...AUTO_GROUPS, ...LIBRARY_GROUPS, ...CLI_GROUPS, ...KNOWN_GROUPS, ...REPORT_GROUPS };
+const GROUPS = {
+  ...AUTO_GROUPS,
+  ...LIBRARY_GROUPS,
+  ...CLI_GROUPS,
+  ...GROWTH_GROUPS,
+  ...KNOWN_GROUPS,
+  ...REPORT_GROUPS,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS).filter((name) => name !== 'soak');
 const unknown = chosen.find((name) => !Object.hasOwn(GROUPS, name));

@@ -7,7 +7,7 @@ import { jsonLines, ROOT } from './files.js';
 export const CLI = join(ROOT, 'bin/ffdc');
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal is sent
-const PROGRESS = /(?:\r\x1b\[2K\x1b\[\?7lReading…[^\r]*)+\r\x1b\[2K/g;
+const PROGRESS = /(?:\r\x1b\[2K\x1b\[\?7l\w+…[^\r]*)+\r\x1b\[2K/g;
 
 /** Starts a program. `out` and `err` grow as it prints; `done` resolves when it has ended. */
 export function start(command, args, { env, input, ipc, ...options } = {}) {

@@ -1,7 +1,7 @@
 import { counted } from '../../print/text.js';
-import { countsRecord, rowOfSeries, type Series } from '../../record/counts.js';
-import { groupBy } from '../../record/group.js';
+import { countsRecord, rowOfSeries, type Writer } from '../../record/counts.js';
 import { toJson } from '../../record/json.js';
+import type { Key } from '../../record/key.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
 import type { FilterFlags } from '../flags/filters.js';
 import { examples, filtering, reading, withStores } from '../flags/shared.js';
@@ -10,12 +10,15 @@ import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import type { KnownFlags } from '../query/known-file.js';
 import { Selection } from '../query/selection.js';
+import { SpooledTexts } from '../query/spooled-texts.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import type { Context } from './context.js';
 
 interface ExportFlags extends StoreFlags, FilterFlags, KnownFlags {
   output?: string;
 }
+
+const BATCH = 32 * 1024;
 
 export function declare({ program, terminal, done }: Context): void {
   const command = filtering(
@@ -31,47 +34,71 @@ async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<numb
   const selection = await Selection.of(flags, terminal, 'incidents');
   const stores = new Stores(flags, terminal);
   await stores.read(selection.contents);
-  const { contents, kept, filter } = selection;
   const entries = selection.entries();
   let incidents = 0;
 
   function* records(): Generator<string> {
     // A secret that only an incident's fields give away must not stay in the counts' copy of its message.
     const masked = new Map<string, string>();
-    for (const { id } of entries) {
-      for (const found of kept.of(id)) {
+    for (const [index, { id }] of entries.entries()) {
+      const ofKey = selection.kept.of(id);
+      for (const [done, found] of ofKey.entries()) {
+        terminal.progressIn('Exporting', (index + done / ofKey.length) / entries.length);
         const incident = loadOrWarn(found, terminal);
-        if (!incident || !filter.hasVersion({ appVersion: incident.process?.app?.version })) continue;
+        if (!incident || !selection.filter.hasVersion({ appVersion: incident.process?.app?.version })) continue;
         const redacted = redactIncident(incident);
-        masked.set(incident.message, redacted.message).set(incident.rootCause ?? '', redacted.rootCause ?? '');
+        for (const field of ['message', 'rootCause'] as const)
+          if (redacted[field] !== incident[field]) masked.set(incident[field] ?? '', redacted[field] ?? '');
         incidents++;
         yield `${toJson(redacted)}\n`;
       }
     }
-    // Each writer's counts stay its own, so the export merges with the store that it came from and adds nothing.
-    const mask = (text: string): string => masked.get(text) ?? redactText(text);
-    const series = entries.flatMap(({ id }) => contents.merge.series(id)).filter((one) => filter.hasVersion(one));
-    const redacted = series.map(
-      (one): Series => ({
-        ...one,
-        key: redactKey(one.key),
-        message: mask(one.message),
-        rootCause: one.rootCause && mask(one.rootCause),
-      }),
-    );
-    const time = new Date().toISOString();
-    for (const ofWriter of groupBy(redacted, ({ writer }) => writer)) {
-      const [{ writer: id, host, appVersion: version }] = ofWriter;
-      const status = { writer: { id, host, app: { version } }, time, ended: true, applied: [] };
-      yield `${toJson(countsRecord(status, ofWriter.map(rowOfSeries)))}\n`;
-    }
+    yield* countsRecords(entries, selection, (text) => masked.get(text) ?? redactText(text));
   }
 
-  await writeOutput(flags.output, records(), stores, terminal);
+  await writeOutput(flags.output, batched(records()), stores, terminal);
   if (flags.output !== undefined && flags.output !== '-') {
     terminal.tell(
       `exported ${counted(entries.length, 'key')} and ${counted(incidents, 'incident')} to ${flags.output}.`,
     );
   }
   return 0;
+}
+
+/** Each writer's counts stay its own, so the export merges with the store that it came from and adds nothing. */
+function* countsRecords(
+  keys: readonly Key[],
+  { contents, filter }: Selection,
+  mask: (text: string) => string,
+): Generator<string> {
+  const writers = new Map<string, Writer>();
+  const rows = new SpooledTexts();
+  for (const { id } of keys) {
+    let key: Key | undefined;
+    for (const series of contents.merge.series(id)) {
+      if (!filter.hasVersion(series)) continue;
+      const { writer, host, appVersion: version, message, rootCause } = series;
+      if (!writers.has(writer)) writers.set(writer, { id: writer, host, app: { version } });
+      key ??= redactKey(series.key);
+      const row = rowOfSeries({ ...series, key, message: mask(message), rootCause: rootCause && mask(rootCause) });
+      rows.add(writer, JSON.stringify(row));
+    }
+  }
+  const time = new Date().toISOString();
+  for (const writer of writers.values()) {
+    const ofWriter = rows.of(writer.id).map((read) => JSON.parse(read()));
+    yield `${toJson(countsRecord({ writer, time, ended: true, applied: [] }, ofWriter))}\n`;
+  }
+}
+
+/** A write for each record would take longer than making it. */
+function* batched(texts: Iterable<string>): Generator<string> {
+  let batch = '';
+  for (const text of texts) {
+    batch += text;
+    if (batch.length < BATCH) continue;
+    yield batch;
+    batch = '';
+  }
+  yield batch;
 }

@@ -19,19 +19,28 @@ export class Progress {
     this.#output = output;
   }
 
+  get isOn(): boolean {
+    return this.#output !== undefined;
+  }
+
   add(read: number, expected: number, path?: string): void {
     if (!this.#output) return;
     if (path !== undefined) this.#file = { path, read: 0, expected: 0 };
     this.#total += read;
     this.#file.read += read;
     this.#file.expected += expected;
+    this.show(() => this.#line());
+  }
+
+  show(line: () => string): void {
+    if (!this.#output) return;
     const now = performance.now();
     this.#nextAt ||= now + SHOWN_AFTER;
     if (now < this.#nextAt) return;
     this.#nextAt = now + SHOWN_EVERY;
     this.#isShown = true;
     // A line that wraps cannot be cleared, so the terminal is told to cut it off.
-    this.#output.write(`${CLEAR_LINE}\x1b[?7l${this.#line()}\x1b[?7h`);
+    this.#output.write(`${CLEAR_LINE}\x1b[?7l${line()}\x1b[?7h`);
   }
 
   /** The line comes back only if the work goes on for a while without any other output. */

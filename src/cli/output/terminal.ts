@@ -1,9 +1,10 @@
+import { fstatSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { grouped, PLAIN, type Style, visible } from '../../print/text.js';
 import { cannot } from '../failure.js';
 import { Progress } from './progress.js';
 
-type Output = Writable & { isTTY?: boolean; columns?: number; rows?: number };
+type Output = Writable & { isTTY?: boolean; columns?: number; rows?: number; fd?: number };
 
 /** Everything that the CLI touches outside the file system. */
 export interface Io {
@@ -58,7 +59,8 @@ export class Terminal {
 
   /** Resolves when the data is out, so that a slow reader slows the command and loses nothing. */
   write(data: string | Buffer): Promise<void> {
-    this.endProgress();
+    // A pipe may well lead back to the terminal.
+    if (this.#progress.isOn && !isFile(this.io.stdout)) this.endProgress();
     return new Promise((resolve, reject) => {
       this.io.stdout.write(data, (failure) => {
         const { code = '' } = (failure ?? {}) as NodeJS.ErrnoException;
@@ -111,9 +113,18 @@ export class Terminal {
     this.#progress.add(read, expected, path);
   }
 
+  /** Of long work that is no reading. `share` runs from 0 to 1. */
+  progressIn(activity: string, share: number): void {
+    this.#progress.show(() => `${activity}… ${Math.floor(100 * share)}%`);
+  }
+
   endProgress(): void {
     this.#progress.clear();
   }
+}
+
+function isFile({ fd }: Output): boolean {
+  return fd !== undefined && fstatSync(fd).isFile();
 }
 
 /** Breaks at spaces. A word longer than the width, such as a path, stays whole so that it can be copied. */

@@ -1,21 +1,16 @@
-import { mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { type FoundIncident, foundIncident, StoreError } from '../../readers/reader.js';
 import { loadIncident } from '../../readers/records.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { comparePlaces } from '../../record/merge.js';
-import { cannot } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
-
-/** When every incident of a log is wanted, those past this many characters wait in a temporary file. */
-const MAX_HELD = 32 * 1024 * 1024;
+import { SpooledTexts } from './spooled-texts.js';
 
 /** The incidents that a command may want once it has read the stores: each key's first, and its newest few. */
 export class KeptIncidents {
   readonly #newest: number;
   readonly #byKey = new Map<string, Map<string, FoundIncident>>();
-  #held = 0;
-  #spool: { fd: number; size: number } | undefined;
+  /** When every incident of a log is wanted, they wait outside the heap: each one's place, and then its text. */
+  readonly #spooled = new SpooledTexts();
 
   constructor(newest: number) {
     this.#newest = newest;
@@ -28,20 +23,33 @@ export class KeptIncidents {
     const kept = incident.keep();
     // One that has a file of its own costs nothing to keep.
     const isHeld = kept !== incident;
-    ofKey.set(incident.uid, isHeld && this.#newest === Infinity ? this.#heldOrSpooled(kept) : kept);
+    if (isHeld && this.#newest === Infinity) {
+      const { id, uid, time, localTime, location } = kept;
+      this.#spooled.add(id, JSON.stringify({ id, uid, time, localTime, location }));
+      this.#spooled.add(id, kept.raw());
+    } else ofKey.set(incident.uid, kept);
     if (isHeld && ofKey.size > 2 * this.#newest + 1)
       for (const { uid } of this.of(incident.id).slice(1, -this.#newest)) ofKey.delete(uid);
   }
 
   /** Oldest first. */
   of(id: string): FoundIncident[] {
-    return [...(this.#byKey.get(id)?.values() ?? [])].sort(comparePlaces);
+    const ofKey = new Map(this.#byKey.get(id));
+    const texts = this.#spooled.of(id);
+    for (let at = 0; at < texts.length; at += 2) {
+      const [readPlace, raw] = texts.slice(at, at + 2) as [() => string, () => string];
+      const place: FoundIncident = JSON.parse(readPlace());
+      const load = (): IncidentRecord => loadIncident(place.location, raw);
+      if (!ofKey.has(place.uid)) ofKey.set(place.uid, foundIncident(place, load, raw));
+    }
+    return [...ofKey.values()].sort(comparePlaces);
   }
 
   /** Oldest first, leaving none. */
   takeAll(): FoundIncident[] {
-    const all = [...this.#byKey.values()].flatMap((ofKey) => [...ofKey.values()]);
+    const all = [...this.#byKey.keys()].flatMap((id) => this.of(id));
     this.#byKey.clear();
+    this.#spooled.clear();
     return all.sort(comparePlaces);
   }
 
@@ -53,22 +61,6 @@ export class KeptIncidents {
     }
     return undefined;
   }
-
-  #heldOrSpooled(incident: FoundIncident): FoundIncident {
-    const text = incident.raw();
-    this.#held += text.length;
-    if (this.#held <= MAX_HELD) return incident;
-    try {
-      this.#spool ??= { fd: openUnlinked(), size: 0 };
-      writeFileSync(this.#spool.fd, text);
-    } catch (failure) {
-      throw cannot('write a temporary file (TMPDIR says where)', failure);
-    }
-    const { fd, size: position } = this.#spool;
-    const length = Buffer.byteLength(text);
-    this.#spool.size += length;
-    return spooled(incident, fd, position, length);
-  }
 }
 
 export function loadOrWarn(found: FoundIncident, terminal: Terminal): IncidentRecord | undefined {
@@ -79,25 +71,4 @@ export function loadOrWarn(found: FoundIncident, terminal: Terminal): IncidentRe
     terminal.warn(failure.message);
     return undefined;
   }
-}
-
-function spooled(
-  { id, uid, time, localTime, location }: FoundIncident,
-  fd: number,
-  position: number,
-  length: number,
-): FoundIncident {
-  const raw = (): string => {
-    const buffer = Buffer.allocUnsafe(length);
-    return buffer.toString('utf8', 0, readSync(fd, buffer, 0, length, position));
-  };
-  return foundIncident({ id, uid, time, localTime, location }, () => loadIncident(location, raw), raw);
-}
-
-/** It has no name, so it goes with the process however that ends. */
-function openUnlinked(): number {
-  const directory = mkdtempSync(join(process.getBuiltinModule('node:os').tmpdir(), 'ffdc-'));
-  const fd = openSync(join(directory, 'spool'), 'w+', 0o600);
-  rmSync(directory, { recursive: true, force: true });
-  return fd;
 }

@@ -67,14 +67,14 @@ export class Unpacked implements Files {
 
   read(path: string, length: number, from = 0): Buffer {
     const { position, size } = this.#existing(path);
-    return spool.read(position + from, Math.max(0, Math.min(length, size - from)));
+    return spool.read(position + from, Buffer.allocUnsafe(Math.max(0, Math.min(length, size - from))));
   }
 
   stream(path: string): Readable {
     const { position, size } = this.#existing(path);
     function* chunks(): Generator<Buffer> {
       for (let from = 0; from < size; from += CHUNK_BYTES)
-        yield spool.read(position + from, Math.min(CHUNK_BYTES, size - from));
+        yield spool.read(position + from, Buffer.allocUnsafe(Math.min(CHUNK_BYTES, size - from)));
     }
     return Readable.from(chunks());
   }
