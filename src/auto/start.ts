@@ -1,7 +1,7 @@
 import { failureText } from '../capture/warnings.js';
 import { adapt } from '../integrations/adapter.js';
 import { applyDeclaredOptions } from '../integrations/declared-options.js';
-import { installProcessHooks, isPackageManager } from '../integrations/process-hooks.js';
+import { installProcessHooks, isOutsideApplication } from '../integrations/process-hooks.js';
 import { parseWatcherNames } from '../record/watcher-names.js';
 import { hostOf } from './host.js';
 import { WATCHERS } from './watchers.js';
@@ -11,7 +11,7 @@ const DEFAULTS = { variants: 10, nestedItems: 5 };
 
 /** Sets up everything that `ffdc/auto` does, once per thread. */
 export function startAuto(): void {
-  if (STARTED in globalThis || isPackageManager()) return;
+  if (STARTED in globalThis || isOutsideApplication()) return;
   Object.defineProperty(globalThis, STARTED, { value: true });
   const { instance, internals } = adapt({});
   internals.contain('Starting ffdc/auto', () => {

@@ -1,5 +1,6 @@
 import { isPreloaded, markPreloaded } from '../capture/counting/preloaded.js';
 import { adapt } from './adapter.js';
+import { withRejectedObject } from './process/rejected-object.js';
 import { watchRejections } from './process/rejections.js';
 import { flushOnSignals } from './process/signals.js';
 import { WorkerErrors } from './process/worker-errors.js';
@@ -7,13 +8,14 @@ import { WorkerErrors } from './process/worker-errors.js';
 /** `NODE_OPTIONS` reaches `npm start` before it reaches the application, whose extensions have no business there. */
 const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn(?:pkg)?|corepack)(?:-cli|-\d[\w.-]*)?(?:\.[cm]?js)?$/;
 
-export function isPackageManager(): boolean {
-  return PACKAGE_MANAGER.test(process.argv[1] ?? '');
+/** Whether a preload has been run where no application does, and so has nothing to do. */
+export function isOutsideApplication(): boolean {
+  return isPackageManager() || isLoaderThread();
 }
 
 /** Sets up everything that `ffdc/register` does, once per thread. Resolves when the declared extensions are loaded. */
 export async function installProcessHooks(): Promise<void> {
-  if (isPreloaded() || isPackageManager()) return;
+  if (isPreloaded() || isOutsideApplication()) return;
   markPreloaded();
   const { instance, internals } = adapt({});
   const workerErrors = new WorkerErrors((error) => internals.isCountedElsewhere(error, 'worker'));
@@ -22,7 +24,8 @@ export async function installProcessHooks(): Promise<void> {
     internals.contain('Capturing an uncaught error', () => {
       if (workerErrors.isCounted(error) || internals.isCountedElsewhere(error, origin)) return;
       const site = internals.siteOf(error);
-      instance.log(error, undefined, site?.sourceId ?? 'process', site?.probeId ?? origin, { origin });
+      const guard = instance.guard(error, undefined, site?.sourceId ?? 'process', site?.probeId ?? origin);
+      if (guard.isLoggable()) withRejectedObject(error, () => guard.log({ origin }));
     });
   };
   watchRejections((reason) => capture(reason, 'unhandledRejection'));
@@ -37,4 +40,14 @@ export async function installProcessHooks(): Promise<void> {
   await instance.loadExtensions().catch((failure: Error) => {
     internals.warn('extensions', `Cannot look for declared extensions: ${failure.message}`);
   });
+}
+
+function isPackageManager(): boolean {
+  return PACKAGE_MANAGER.test(process.argv[1] ?? '');
+}
+
+/** Node.js runs `--require` again in the thread that it starts for `module.register`, the only one without a port. */
+function isLoaderThread(): boolean {
+  const { isMainThread, parentPort } = process.getBuiltinModule('node:worker_threads');
+  return !isMainThread && parentPort === null;
 }

@@ -1,10 +1,10 @@
 import { adapt } from './adapter.js';
 import { applyDeclaredOptions } from './declared-options.js';
-import { installProcessHooks, isPackageManager } from './process-hooks.js';
+import { installProcessHooks, isOutsideApplication } from './process-hooks.js';
 
 const { internals } = adapt({});
 // An older copy of the package may have made the instance, and knows no declared options.
-if (!isPackageManager() && 'setDefaults' in internals) applyDeclaredOptions(internals);
+if (!isOutsideApplication() && 'setDefaults' in internals) applyDeclaredOptions(internals);
 
 // Neither `--require` nor a CommonJS bundle can wait. Extensions that need no `await` are loaded when this returns.
 void installProcessHooks();

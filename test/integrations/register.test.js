@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { application } from '../support/files.js';
@@ -112,7 +113,45 @@ test('a busy process that has had no failure still dies of a signal at once', as
   expect((await app.stop('SIGTERM')).signal).toBe('SIGTERM');
 });
 
+test.each([
+  ['ends the process', '', []],
+  ['is raised in strict mode', '', ['--unhandled-rejections=strict']],
+  ['goes to a handler of uncaught errors', "process.on('uncaughtException', () => {});", []],
+])('a rejection with a plain object keeps the object when it %s', async (_, handler, flags) => {
+  const cwd = application({
+    'main.js': `${handler} Promise.reject({ message: 'over quota', plan: 'gold', password: 'hunter2hunter2' });`,
+  });
+  await node([...flags, '--import', 'ffdc/register', 'main.js'], { cwd, env });
+  const [incident] = await shown(join(cwd, 'ffdc'), 'ERR_UNHANDLED_REJECTION');
+  expect(incident.message).toBe('over quota');
+  expect(JSON.stringify(incident.error)).toContain('"plan":"gold"');
+  expect(JSON.stringify(incident)).not.toContain('hunter2');
+});
+
+test.each(['register', 'auto'])("ffdc/%s does nothing in the thread of Node's module loader", async (preload) => {
+  const cwd = application({
+    'package.json': { name: 'shop', type: 'module', ffdc: { extensions: ['./extension.cjs'] } },
+    'extension.cjs': "exports.activate = () => require('node:fs').writeSync(1, 'activated\\n');",
+    'main.js': `import { register } from 'node:module';
+      import { Worker } from 'node:worker_threads';
+      register('data:text/javascript,');
+      new Worker('./worker.cjs');`,
+    'worker.cjs': '',
+  });
+  expect((await node(['--require', `ffdc/${preload}`, 'main.js'], { cwd, env })).out).toBe('activated\n'.repeat(2));
+});
+
 describe('ffdc run', () => {
+  test('takes its default store from package.json', async () => {
+    const cwd = application({
+      'package.json': { name: 'shop', ffdc: { options: { log: './logs/failures/' } } },
+      'main.js': "throw new RangeError('x');",
+    });
+    await cli(['run', '--', process.execPath, 'main.js'], { cwd });
+    expect(await entries(join(cwd, 'logs/failures'))).toMatchObject([{ key: 'main.js:1:RangeError' }]);
+    expect(existsSync(join(cwd, 'ffdc'))).toBe(false);
+  });
+
   test('captures in a command and its children into ./ffdc/, and passes on the status', async () => {
     const cwd = application({
       'main.js': `import { spawnSync } from 'node:child_process';

@@ -23,7 +23,10 @@ export class WorkerErrors {
   isCounted(error: unknown): boolean {
     const counted = this.#counted;
     this.#counted = undefined;
-    return counted !== undefined && Object.is(counted.error, error);
+    if (counted === undefined) return false;
+    // An emitter wraps what is no Error before it throws it.
+    const wrapper = error as { code?: unknown; context?: unknown } | null | undefined;
+    return Object.is(counted.error, wrapper?.code === 'ERR_UNHANDLED_ERROR' ? wrapper.context : error);
   }
 
   tellParent(): void {

@@ -34,4 +34,25 @@ export const programs = [
     bare: { status: 0 },
     counts: (way) => (way.preload || way.adapter ? { 'main.js:3:Error': 1 } : undefined),
   },
+  ...[
+    ['', []],
+    [', in strict mode', ['--unhandled-rejections=strict']],
+  ].map(([mode, flags]) => ({
+    name: `a rejection with a plain object${mode}`,
+    code: "Promise.reject({ message: 'over quota', plan: 'gold' });",
+    flags,
+    bare: { status: 1 },
+  })),
+  {
+    name: 'a handler of uncaught errors gets Node’s own error for a rejected object',
+    code: `process.on('uncaughtException', (error) => console.log(error.message, Reflect.ownKeys(error)));
+      Promise.reject({ message: 'over quota' });`,
+    bare: { status: 0 },
+  },
+  {
+    name: 'a throw in a listener of the process',
+    code: "process.on('SIGUSR2', () => null.x).kill(process.pid, 'SIGUSR2');\nsetInterval(() => {}, 1000);",
+    bare: { status: 1 },
+    counts: preloaded({ 'main.js:1:TypeError': 1 }),
+  },
 ];
