@@ -61,7 +61,10 @@ function endsCleanly(fd: number): boolean {
   return last[0] === 0x0a;
 }
 
-/** Returns the lines to write back. It is emptied in place, which keeps the file's owner and any bind mount of it. Watchers read it again once it has changed. */
+/**
+ * Returns the lines to write back. The file is emptied in place, which keeps its owner and any bind mount of it.
+ * Watchers read it again once it has changed.
+ */
 function emptied(path: string): string {
   let kept = '';
   for (const record of readControl(path).records.reverse()) {

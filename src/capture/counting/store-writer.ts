@@ -54,7 +54,7 @@ export class StoreWriter {
     return this.#identity;
   }
 
-  /** Nothing was published within the last tick, so news need not wait for the next. */
+  /** No counts were published within the last tick, so news need not wait for the next. */
   get isRested(): boolean {
     return monotonicNow() - this.#publishedAt >= TICK;
   }
@@ -136,10 +136,11 @@ export class StoreWriter {
       flush: occasion === 'flush' || occasion === 'end',
     };
     const failed = (failure: unknown): void => {
-      this.#report(failure);
       this.#hasNews = true;
       this.#failedPublications++;
-      if (occasion === 'end') this.#fallBack((fallback) => fallback.writeSummary(entries, publication));
+      this.#report(failure);
+      if (occasion === 'end' && entries.length > 0)
+        this.#fallBack((fallback) => fallback.writeSummary(entries, publication));
     };
     this.#hasNews = false;
     this.#isPublishing = true;
@@ -151,7 +152,7 @@ export class StoreWriter {
       failed(failure);
     } finally {
       this.#isPublishing = false;
-      this.#publishedAt = monotonicNow();
+      if (entries.length > 0 || this.#failedPublications > 0) this.#publishedAt = monotonicNow();
     }
   }
 
@@ -197,8 +198,10 @@ export class StoreWriter {
   }
 
   #report(failure: unknown): undefined {
+    // A process without failures has lost nothing, so its output stays as it is.
+    if (this.#counts.size === 0) return;
     const { label, warnings } = this.#options;
     const outlook = 'Until that works, incidents go to standard error and counts stay in memory.';
-    warnings.warn(label, `Cannot write to ${label}: ${failureText(failure)}. ${outlook}`);
+    warnings.warn(label, `Cannot write to ${label}: ${failureText(failure).replace(/\.$/, '')}. ${outlook}`);
   }
 }
