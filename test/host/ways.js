@@ -19,7 +19,7 @@ import { CLI, entries, start, until } from '../support/processes.js';
  *   init)` for a program that has printed `port 1234`, `signal(name)` and `signalGroup(name)`. Its result is compared too.
  * @property {object} bare What the run without ffdc gives, of `status`, `signal`, `out`, `err` and `driven`.
  * @property {object | ((way: Way) => object | undefined)} [counts] The store's counts by key afterwards.
- * @property {RegExp} [warns] The warnings that ffdc may add to standard error.
+ * @property {RegExp} [warns] The warnings and records that ffdc may add to standard error.
  * @property {(way: Way) => boolean} [only] Limits the ways.
  * @property {number} [since] The first major version of Node.js that can run it.
  *
@@ -66,7 +66,7 @@ export async function runProgram(program, way) {
   });
   const driven = await drive?.(controlsOf(app));
   const { status, signal, out, err } = await app.done;
-  const warnings = err.match(/^ffdc: .*\n/gm) ?? [];
+  const warnings = err.match(/^(?:ffdc: |\{"ffdc":1).*\n/gm) ?? [];
   const ownErr = warnings.reduce((text, line) => (program.warns?.test(line) ? text.replace(line, '') : text), err);
   return {
     behaviour: { status, signal, out: comparable(out, cwd), err: comparable(ownErr, cwd), driven },
