@@ -6,10 +6,12 @@ import { GROWTH_GROUPS } from './growth.js';
 import { KNOWN_GROUPS } from './known.js';
 import { LIBRARY_GROUPS } from './library-groups.js';
 import { REPORT_GROUPS } from './report.js';
+import { UPKEEP_GROUPS } from './upkeep.js';
 
 const GROUPS = {
   ...AUTO_GROUPS,
   ...LIBRARY_GROUPS,
+  ...UPKEEP_GROUPS,
   ...CLI_GROUPS,
   ...GROWTH_GROUPS,
   ...KNOWN_GROUPS,
