@@ -27,7 +27,8 @@ export function* reportPieces(entries: readonly Reported[], time: string): Itera
 
 /** The message, and the root cause where that adds something. Not yet safe to print. */
 export function describe({ message, rootCause }: { message: string; rootCause?: string }): string {
-  return rootCause && !message.includes(rootCause) ? `${message} ← ${rootCause}` : message;
+  if (!rootCause || message.includes(rootCause)) return message;
+  return rootCause.endsWith(`: ${message}`) ? rootCause : `${message} ← ${rootCause}`;
 }
 
 function seconds(time: string | null): string {
