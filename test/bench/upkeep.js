@@ -1,5 +1,5 @@
 // How long a store's upkeep holds the event loop. As a script, it is the process that is measured.
-import { cpSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createFfdc } from 'ffdc';
@@ -20,18 +20,26 @@ export const UPKEEP_GROUPS = {
       const rounds = [];
       for (let round = 0; round < 3; round++) {
         await inFolder((store) => {
-          cpSync(full, store, { recursive: true });
+          linkAll(full, store);
           rounds.push(JSON.parse(run(process.execPath, [import.meta.filename, store, String(maxBytes)])));
         });
       }
-      const [call, turn, all] = ['call', 'turn', 'all'].map((name) => Math.min(...rounds.map((one) => one[name])));
-      const result = `the call takes ${time(call)}, the longest later hold ${time(turn)}; done after ${time(all)}`;
-      row(work, result, `≤ ${time(MOST)} at a time`, Math.max(call, turn) <= MOST);
+      const best = (name) => Math.min(...rounds.map((one) => one[name]));
+      const hold = `longest hold ${time(best('own'))} of CPU (${time(best('wall'))} by the clock)`;
+      const result = `${hold}; the call takes ${time(best('call'))}, and all is done after ${time(best('all'))}`;
+      row(work, result, `≤ ${time(MOST)} at a time`, best('own') <= MOST);
     }
   },
 };
 
 if (process.argv[1] === import.meta.filename) console.log(JSON.stringify(await measure(...process.argv.slice(2))));
+
+/** Far quicker than a copy, and as good: a store's files are replaced, and never changed. */
+function linkAll(from, to) {
+  mkdirSync(to, { recursive: true });
+  for (const entry of readdirSync(from, { withFileTypes: true }))
+    (entry.isDirectory() ? linkAll : linkSync)(join(from, entry.name), join(to, entry.name));
+}
 
 /** In nanoseconds. The code is warmed on another store, since the group `cold` measures a process's first capture. */
 async function measure(store, maxBytes) {
@@ -42,15 +50,21 @@ async function measure(store, maxBytes) {
   const [before, start] = [reportedAt(), performance.now()];
   const ffdc = createFfdc({ log: `${store}/`, retention: { maxBytes: Number(maxBytes) } });
   const call = await held(() => ffdc.log(new Error('x'), null, 'Bench', 'first'));
-  let turn = 0;
-  while (reportedAt() === before) turn = Math.max(turn, await held(() => sleep(1)));
-  return { call, turn, all: (performance.now() - start) * 1e6 };
+  const holds = [call];
+  while (reportedAt() === before) holds.push(await held(() => sleep(1)));
+  const longest = (clock) => Math.max(...holds.map((hold) => hold[clock]));
+  return { call: call.own, own: longest('own'), wall: longest('wall'), all: (performance.now() - start) * 1e6 };
 }
 
-/** A busy machine stretches the wall time, and V8's helper threads the CPU time, so the lesser is the truer. */
 async function held(work) {
-  const [start, cpu] = [performance.now(), process.cpuUsage()];
+  const [start, ran] = [performance.now(), threadTime()];
   await work();
-  const { user, system } = process.cpuUsage(cpu);
-  return Math.min((performance.now() - start) * 1e6, (user + system) * 1e3);
+  const wall = (performance.now() - start) * 1e6;
+  return { wall, own: Math.min(wall, threadTime() - ran) };
+}
+
+/** How long this thread has had a core, which other programs cannot stretch. Only Linux tells. */
+function threadTime() {
+  const file = '/proc/thread-self/schedstat';
+  return existsSync(file) ? Number.parseInt(readFileSync(file, 'latin1'), 10) : performance.now() * 1e6;
 }
