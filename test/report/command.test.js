@@ -98,3 +98,10 @@ test('a store that cannot be read is owned up to', async () => {
   const { out } = await cli(['report', cwd]);
   expect(dataOf(out).omissions).toEqual([expect.stringContaining('the counts may be too low')]);
 });
+
+test('it is named for the application, or else for the folder that its store belongs to', async () => {
+  const cwd = folder({ 'billing/logs/ffdc': lines(incident()) });
+  expect(dataOf((await cli(['report', 'billing/logs/ffdc'], { cwd })).out).subject).toBe('billing');
+  expect((await report(lines(incident()))).subject).toBe('stdin');
+  expect((await report(lines(incident({ process: { app: { name: 'shop' } } })))).subject).toBe('shop');
+});

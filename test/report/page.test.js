@@ -133,8 +133,10 @@ test('an incident has its source, locals and folds, under a link of its own', as
   await shows('h1', ['TypeError: no lines']);
   await shows('.known-note', [expect.stringMatching(/regressed\s+guarded\s+Fixed in 1\.10/)]);
   await shows('.source [aria-current="true"] th', ['8']);
-  expect((await texts('main')).join()).toMatch(/coupon: "SPRING"\ncart: Array\(20\)\n3 library frames\n.*id: 7/s);
-  await page.getByText('Array(20)').click();
+  expect((await texts('main')).join()).toMatch(
+    /coupon: "SPRING"\ncart: Array\(20\) { 0: "sku-0", [^\n]*… }\n3 library frames\n.*id: 7/s,
+  );
+  await page.getByText('cart: Array(20)').click();
   await page.getByText('3 library frames').click();
   await shows('.stack', [expect.stringMatching(/19: "sku-19".*layer_c/s)]);
 

@@ -1,9 +1,12 @@
 import { type Style, visible } from '../../print/text.js';
 import { oneLine, withoutPackage } from '../../print/titles.js';
 import type { KeyParts } from '../../record/key.js';
+import type { KnownProblem } from '../../similarity/known-file.js';
 import { paintKnown, standingOf } from './known.js';
 import { type Listed, variantsMark } from './listing.js';
 import { clip, widthOf } from './width.js';
+
+const MIN_NOTE = 14;
 
 /** When both do not fit, the message gives way to the root cause. */
 export function messageLine(
@@ -11,7 +14,7 @@ export function messageLine(
   width: number,
   style: Style,
 ): string {
-  const mark = known ? `${clip(visible(`[${standingOf(known)}: ${known.note}`), Math.floor(width / 2))}] ` : '';
+  const mark = known ? `${knownMark(known, Math.floor(width / 2))} ` : '';
   const others = variants ? `${variantsMark(variants)} ` : '';
   const room = width - widthOf(mark + others);
   const painted = paintKnown(known, mark, style) + style.yellow(others);
@@ -22,6 +25,16 @@ export function messageLine(
     ? ''
     : `${clip(oneLine(message), Math.max(Math.floor(room / 4), room - widthOf(cause) - 1))} `;
   return painted + start + clip(cause, room - widthOf(start));
+}
+
+/** The note is left out where only a few letters of it would show. */
+function knownMark(known: KnownProblem, width: number): string {
+  const [bare, whole] = [`[${standingOf(known)}`, `[${standingOf(known)}: ${known.note}`].map(visible) as [
+    string,
+    string,
+  ];
+  const hasRoom = width >= Math.min(widthOf(whole), widthOf(bare) + MIN_NOTE);
+  return `${clip(hasRoom ? whole : bare, width)}]`;
 }
 
 /** A key that is too long loses the start of its source and the end of its exception. */

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { counted, grouped } from '../../print/text.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { compareText } from '../../record/moment.js';
@@ -34,13 +34,22 @@ export function reportContent(
   const apps = keys.flatMap(({ incidents }) =>
     incidents.flatMap(({ process }: IncidentRecord) => process?.app?.name ?? []),
   );
-  const names = [...new Set(apps.length > 0 ? apps : stores.readers.map(({ path }) => basename(resolve(path))))];
+  const names = [...new Set(apps.length > 0 ? apps : stores.readers.map(({ path }) => nameOfStore(path)))];
   return {
     subject: names.slice(0, MAX_NAMES).join(', ') + (names.length > MAX_NAMES ? ' and others' : ''),
     filters: selection.filter.spelled().map(redactText),
     omissions: omissionsOf(keys, all.length, selection.contents.isComplete),
     keys,
   };
+}
+
+/** Most stores are called `ffdc` or `logs/ffdc`, so the folder above says more. */
+function nameOfStore(path: string): string {
+  return (
+    resolve(path)
+      .split(sep)
+      .findLast((name) => !/^(?:ffdc|logs|)$/.test(name)) ?? 'ffdc'
+  );
 }
 
 /** Where there is not room for all, regressions come first and known problems last. */

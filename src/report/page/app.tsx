@@ -1,15 +1,20 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { visible } from '../../print/text.js';
 import type { ReportData } from '../data.js';
-import { timeText } from './format.js';
+import { placeOf, timeText } from './format.js';
 import { KeyPage } from './key-page.js';
 import { Overview } from './overview.js';
 import { useRoute } from './route.js';
+
+const TITLE = document.title;
 
 export function App({ report }: { report: ReportData }) {
   const route = useRoute();
   const key = report.keys.find(({ id }) => id === route.id);
   useReturnToList(key?.id);
+  useLayoutEffect(() => {
+    document.title = key ? `${visible(placeOf(key))} · ${TITLE}` : TITLE;
+  }, [key]);
   return (
     <>
       <header class="masthead">

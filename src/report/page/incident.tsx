@@ -108,7 +108,7 @@ function Values({ title, values }: { title: string; values: readonly Value[] }) 
   if (values.length === 0) return null;
   return (
     <Section title={title}>
-      <Tree branches={values.map((value) => branchOf(value, MARKED))} isOpen />
+      <Tree branches={values.map((value) => branchOf(value, MARKED))} open="all" />
     </Section>
   );
 }

@@ -18,6 +18,9 @@ import { scaleOf } from './timeline.js';
 
 const FIRST_INCIDENTS = 5;
 
+/** A message of more characters is a paragraph, and is set as one. */
+const LONG_HEADING = 200;
+
 export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route; keys: readonly ReportKey[] }) {
   const incident = incidentAt(entry, route);
   const alone = useMemo(() => [entry], [entry]);
@@ -26,6 +29,7 @@ export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route
   const heading = incident
     ? incidentHeading(incident, MARKED)
     : errorHeading({ type: 'error', name: entry.exception, message: entry.message, frames: [], fields: {} }, MARKED);
+  const text = heading.join('\n');
   useEffect(() => {
     const leave = ({ key }: KeyboardEvent): void => {
       if (key === 'Escape') location.hash = 'all';
@@ -38,8 +42,8 @@ export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route
       <a href="#all" aria-keyshortcuts="Escape">
         ← All failures
       </a>
-      <h1 tabIndex={-1}>
-        <Painted text={heading.join('\n')} />
+      <h1 tabIndex={-1} class={text.length > LONG_HEADING ? 'long' : undefined}>
+        <Painted text={text} />
       </h1>
       {rootCause && (
         <p class="root-cause">
@@ -116,7 +120,7 @@ function IncidentList({ entry, current }: { entry: ReportKey; current: IncidentR
                   timeText(one, 'second'),
                   one.process?.host,
                   one.process?.app?.version,
-                  one.variant && `variant ${one.variant}`,
+                  variants && one.variant && `variant ${one.variant}`,
                 ]
                   .filter(Boolean)
                   .join(' · '),

@@ -10,6 +10,9 @@ const MAX_UNFOLDED = 2;
 /** Where the application has no frame, this many from the top are what there is to go by. */
 const TOP_FRAMES = 8;
 
+/** In characters. More would leave a phone no room for the line. */
+const MAX_HANG = 12;
+
 /** The frame that threw and the application's are always shown. Long runs of others fold away. */
 export function Stack({ frames }: { frames: readonly Frame[] }) {
   const top = frames.some(({ app }) => app) ? 1 : TOP_FRAMES;
@@ -44,27 +47,33 @@ function FrameLine({ frame }: { frame: Frame }) {
       {locals.length > 0 && (
         <div class="locals">
           <h3>Locals</h3>
-          <Tree branches={locals} />
+          <Tree branches={locals} open="none" />
         </div>
       )}
     </div>
   );
 }
 
+/** Lines lose the indentation that they share, and a long one wraps to the right of its own start. */
 function Source({ excerpt: { file, line, firstLine, lines } }: { excerpt: SourceExcerpt }) {
+  const texts = lines.map((text) => textLines(text, MARKED).join(' '));
+  const indentOf = (text: string): number => text.search(/[^ ]|$/);
+  const shared = Math.min(...texts.filter((text) => text.trim()).map(indentOf));
   return (
     <div class="source">
       {file !== undefined && <p class="dim">{visible(`from ${file}:${line}`)}</p>}
       <table>
         <tbody>
-          {lines.map((text, index) => (
-            <tr key={index} aria-current={firstLine + index === line}>
-              <th>{firstLine + index}</th>
-              <td>
-                <Painted text={textLines(text, MARKED).join(' ')} />
-              </td>
-            </tr>
-          ))}
+          {texts
+            .map((text) => text.slice(shared))
+            .map((text, index) => (
+              <tr key={index} aria-current={firstLine + index === line}>
+                <th>{firstLine + index}</th>
+                <td style={{ '--hang': `${Math.min(MAX_HANG, indentOf(text) + 2)}ch` }}>
+                  <Painted text={text} />
+                </td>
+              </tr>
+            ))}
         </tbody>
       </table>
     </div>

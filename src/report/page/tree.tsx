@@ -5,26 +5,36 @@ import { Painted } from './painted.js';
 /** A value this small is quicker to read than to open. */
 const OPEN_LINES = 12;
 
-/** Values that fold open. Small ones are open from the start, and so are the outermost if `isOpen`. */
-export function Tree({ branches, isOpen = false }: { branches: readonly Branch[]; isOpen?: boolean }) {
+/** Enough to fill a line. */
+const [PREVIEW_CHILDREN, PREVIEW_DEPTH] = [8, 2];
+
+interface TreeProps {
+  branches: readonly Branch[];
+  /** Which of these are open at first. Below them, the small ones are. */
+  open?: 'all' | 'small' | 'none';
+}
+
+/** Values that fold open. A closed one shows as much of itself as fits its line. */
+export function Tree({ branches, open = 'small' }: TreeProps) {
   return (
     <ul class="tree">
       {branches.map((branch, index) => (
         <li key={index}>
-          <Node branch={branch} startsOpen={isOpen || linesOf(branch) <= OPEN_LINES} />
+          <Node branch={branch} startsOpen={open === 'small' ? linesOf(branch) <= OPEN_LINES : open === 'all'} />
         </li>
       ))}
     </ul>
   );
 }
 
-function Node({ branch: { line, more = [], children = [] }, startsOpen }: { branch: Branch; startsOpen: boolean }) {
+function Node({ branch, startsOpen }: { branch: Branch; startsOpen: boolean }) {
+  const { line, more = [], children = [] } = branch;
   const [isOpen, setOpen] = useState(startsOpen);
   if (more.length + children.length === 0) return <Painted text={line} />;
   return (
     <details open={isOpen} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
       <summary>
-        <Painted text={line} />
+        <Painted text={isOpen ? line : previewOf(branch, PREVIEW_DEPTH)} />
       </summary>
       {isOpen && more.length > 0 && (
         <div class="continued">
@@ -34,6 +44,14 @@ function Node({ branch: { line, more = [], children = [] }, startsOpen }: { bran
       {isOpen && children.length > 0 && <Tree branches={children} />}
     </details>
   );
+}
+
+function previewOf({ line, more = [], children = [] }: Branch, depth: number): string {
+  if (more.length > 0) return `${line} …`;
+  if (children.length === 0 || depth === 0) return line;
+  const shown = children.slice(0, PREVIEW_CHILDREN).map((child) => previewOf(child, depth - 1));
+  if (children.length > shown.length) shown.push('…');
+  return `${line.replace(/: Object$/, ':')} { ${shown.join(', ')} }`;
 }
 
 function linesOf({ more = [], children = [] }: Branch): number {
