@@ -39,6 +39,11 @@ export class Connection {
     this.#session.on(event, ({ params }) => listener(params));
   }
 
+  /** Calls the listeners as the inspector would. */
+  emit(event: string, params: object): void {
+    this.#session.emit(event, { params });
+  }
+
   /** The real values behind the inspector's descriptions. No getter or trap of theirs runs. */
   valuesOf(remotes: readonly Runtime.RemoteObject[]): unknown[] {
     const described = remotes.map(({ objectId, value, unserializableValue }) => ({

@@ -69,6 +69,14 @@ export class Pacing {
     if (!this.#isTimed) this.#setPauseOn('all');
   }
 
+  /** Pausing has been turned off from elsewhere, after pauses that cost this much. */
+  afterRetreat(cost: number): void {
+    this.#pauseOn = 'none';
+    this.#time.spend(cost);
+    this.#setPauseOn('uncaught');
+    this.#restFor(this.#time.timeUntil(1));
+  }
+
   unmuteAll(): void {
     this.#muting.unmuteAll();
   }

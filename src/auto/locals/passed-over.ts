@@ -11,8 +11,9 @@ export function passedOver(ownFolder: string, root: string): string[] {
   const rootUrl = process.getBuiltinModule('node:url').pathToFileURL(root).href;
   // The application may itself be installed under a node_modules.
   const libraries = `^(?!${escaped(rootUrl)}/(?!(.*/)?node_modules/)).*/node_modules/`;
-  // V8 tells of a full heap only if some frame is not passed over, so those that stacks begin with are not.
-  const platform = '^node:(?!internal/(main/|timers|process/task_queues))';
+  // V8 tells of a full heap only if some frame is not passed over, so those that stacks begin with are not. Nor is the
+  // inspector, in whose code a pause that we ask for begins.
+  const platform = '^node:(?!inspector|internal/(main/|timers|process/task_queues))';
   return [own, libraries, platform];
 }
 

@@ -1,11 +1,12 @@
 import type { Debugger, Runtime } from 'node:inspector';
-import { requireStackRoom } from '../../capture/stack-room.js';
 import { monotonicNow } from '../../providers/clock.js';
 import { type Connection, isDebuggerInvited } from '../inspector/connection.js';
+import { keepLastMatch } from '../inspector/last-match.js';
 import { Pacing } from './pacing.js';
 import type { Scripts } from './scripts.js';
 import { type FrameSnapshot, takeSnapshot } from './snapshot.js';
 import type { Snapshots } from './snapshots.js';
+import { StackEnd } from './stack-end.js';
 
 /** Who is told what a pause cannot deal with itself. */
 export interface Overseer {
@@ -22,6 +23,7 @@ const THROWS = new Set(['exception', 'promiseRejection']);
 
 /** Turns the debugger on and off, and handles its pauses. None needs resuming: the program goes on when we return. */
 export class Pauses {
+  readonly #stackEnd: StackEnd;
   #isEnabled = false;
   #pacing: Pacing | undefined;
   #onNext: ((frames: FrameSnapshot[]) => void) | undefined;
@@ -32,9 +34,7 @@ export class Pauses {
     private readonly snapshots: Snapshots,
     private readonly overseer: Overseer,
   ) {
-    connection.on('Debugger.paused', (pause: Debugger.PausedEventDataType) =>
-      overseer.contained(() => this.#handle(pause))(),
-    );
+    this.#stackEnd = new StackEnd(connection, (pause) => overseer.contained(() => this.#handle(pause))());
   }
 
   get isWatching(): boolean {
@@ -45,12 +45,15 @@ export class Pauses {
     return this.#pacing?.isHoldingBack === true;
   }
 
-  /** Has throws pause, except in scripts whose address matches one of `passedOver`. */
+  /** Has throws pause, except in scripts whose address matches one of `passedOver`. Called again and again. */
   watchThrows(passedOver: () => string[]): void {
-    if (this.#pacing) return;
-    this.#enable();
-    this.connection.post('Debugger.setBlackboxPatterns', { patterns: passedOver() });
-    this.#pacing = new Pacing(this.connection, this.scripts, this.overseer.contained);
+    if (!this.#pacing) {
+      this.#enable();
+      this.connection.post('Debugger.setBlackboxPatterns', { patterns: passedOver() });
+      this.#pacing = new Pacing(this.connection, this.scripts, this.overseer.contained);
+    }
+    const frames = this.#stackEnd.standBy();
+    if (frames > 0) this.#pacing.afterRetreat(FRAME_COST * frames);
   }
 
   turnOff(): void {
@@ -95,8 +98,8 @@ export class Pauses {
   #handle({ reason, data, callFrames, hitBreakpoints = [] }: Debugger.PausedEventDataType): void {
     const { connection, scripts } = this;
     const spent = stopwatch(FRAME_COST * callFrames.length);
+    const restoreMatch = keepLastMatch();
     try {
-      requireStackRoom();
       const onNext = this.#onNext;
       this.#onNext = undefined;
       if (reason === 'OOM' || isDebuggerInvited()) this.overseer.review();
@@ -106,6 +109,7 @@ export class Pauses {
     } finally {
       // Or the inspector would keep every frame's objects for good.
       connection.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
+      restoreMatch();
     }
   }
 

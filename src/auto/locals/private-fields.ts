@@ -2,7 +2,7 @@ import type { Runtime } from 'node:inspector';
 import { isReadable, ownProperty, prototypesOf } from '../../render/reflect.js';
 import type { Connection } from '../inspector/connection.js';
 
-const PRIVATE_NAME = /\.#[\p{ID_Start}_$]/u;
+const PRIVATE_NAME = /[\s.;{}]#[\p{ID_Start}_$]/u;
 
 /** An object's `#fields`, which only the inspector can read. Private methods and accessors are left out. */
 export function privateFieldsOf(connection: Connection, value: unknown): Record<string, unknown> | undefined {

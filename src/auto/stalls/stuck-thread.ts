@@ -1,11 +1,12 @@
 import { isDebuggerInvited } from '../inspector/connection.js';
+import { keepLastMatch } from '../inspector/last-match.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
 import { NO_PLACE, STALL, type StuckThread, stallMessage } from './protocol.js';
 import { commonPath, nameOf, type Sample, type StuckFunction, takeSample } from './samples.js';
 
 /** A sample that was asked for longer ago than this had to wait for a native call. */
-const LATE_MS = 250;
+const LATE_MS = 150;
 const LATE = '; the stack was taken late, once a native call had returned, and may be just past that call';
 const MAX_REMEMBERED = 200;
 
@@ -24,7 +25,9 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
   function sample(beat: number, askedAt: number): void {
     if (!isStuck(beat)) return;
     if (samples.length === 0) isLate = Date.now() - askedAt > LATE_MS;
+    const restoreMatch = keepLastMatch();
     samples.push(takeSample(sample, internals.facts().application.root));
+    restoreMatch();
   }
 
   /** A repeat has the first one's error, so that the line at which it happened to be seen makes no variant. */
@@ -56,9 +59,11 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
       if (isStuck(beat)) activeLocals?.holdForStall();
     },
     report() {
+      const restoreMatch = keepLastMatch();
       internals.contain('Capturing a stall', capture);
       samples = [];
       activeLocals?.release();
+      restoreMatch();
     },
   };
 }

@@ -1,0 +1,134 @@
+import { buildSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { contents, folder, read } from '../support/files.js';
+import { runApp } from './auto-app.js';
+
+const FFDC = "import { ffdc } from 'ffdc';";
+
+/** The one incident of a program that fails once. */
+async function incidentOf(code, settings) {
+  const app = await runApp(code, settings);
+  const found = await app.entries();
+  expect(found, app.err).toHaveLength(1);
+  const [incident] = await app.incidents(found[0].id);
+  return { ...incident, app };
+}
+
+const localsOf = (frames) => frames.flatMap(({ locals }) => locals ?? []);
+
+test('a frame has its arguments, block scopes, closure variables and this, and not the whole module', async () => {
+  const { error } = await incidentOf(`
+    const unrelated = 'of the module';
+    class Till {
+      #float = 200; open = true;
+      ringer(rate) {
+        return (price) => {
+          for (let turn = 3; ; ) { const gross = price * rate; if (this.open) throw new Error('jam ' + turn + gross); }
+        };
+      }
+    }
+    new Till().ringer(2)(21);
+    export { unrelated };`);
+  expect(error.frames[0].locals).toEqual({
+    price: 21,
+    turn: 3,
+    gross: 42,
+    rate: 2,
+    this: { type: 'object', class: 'Till', fields: { '#float': 200, open: true } },
+  });
+});
+
+test('the top five frames of the application have locals, however many of a library lie between', async () => {
+  const { error } = await incidentOf(
+    `import { through } from 'deep';
+    function down(level) { if (level === 8) throw new Error('floor'); through(4, () => down(level + 1)); }
+    down(1);`,
+    { files: { 'node_modules/deep/index.js': 'const through = (exports.through = (n, f) => n ? through(n - 1, f) : f());' } },
+  );
+  expect(localsOf(error.frames).map(({ level }) => level)).toEqual([8, 7, 7, 6, 6]);
+});
+
+test('a cause has its own locals, and an error that is thrown on keeps those of its first throw', async () => {
+  const { error } = await incidentOf(`
+    function parse(line) { throw new SyntaxError('torn'); }
+    function pass(file) { try { parse(file + ':7'); } catch (error) { file = 'changed'; throw error; } }
+    function load(batch) { try { pass('a.csv'); } catch (cause) { throw new Error('not loaded', { cause }); } }
+    load(12);`);
+  expect(error.frames[0].locals).toEqual({ batch: 12 });
+  expect(localsOf(error.cause.frames).slice(0, 2)).toEqual([{ line: 'a.csv:7' }, { file: 'a.csv' }]);
+});
+
+test.each([
+  ['log', "ffdc.log(error, null, 'Orders', 'place')"],
+  ['capture', 'ffdc.capture(error)'],
+])('an error given to %s has the locals of its throw, or of the call if it was never thrown', async (_, call) => {
+  const report = `${FFDC} function report(error, attempt) { ${call}; return attempt; }`;
+  const thrown = await incidentOf(`${report}
+    function place(sku) { throw new Error('sold out'); }
+    try { place('A-17'); } catch (error) { report(error, 2); }`);
+  expect(thrown.error.frames[0].locals).toEqual({ sku: 'A-17' });
+  const passed = await incidentOf(`${report} import fs from 'node:fs';
+    fs.readFile('missing', (error) => report(error, 2));`);
+  expect(passed.callStack[0].locals).toEqual({ attempt: 2 });
+});
+
+test('a minified program’s variables have their names from the source map, and are secret by those', async () => {
+  const build = folder({
+    'main.ts': `function charge(invoiceId: string, password: string) {
+        const attemptCount = invoiceId.length;
+        for (const gateway of process.argv.slice(0, 1).map(() => 'primary')) {
+          if (attemptCount) throw new Error('declined');
+          console.log(gateway, invoiceId, password, attemptCount, gateway);
+        }
+      }
+      setTimeout(charge, 0, 'inv-' + process.argv.length, process.env.GIVEN);`,
+  });
+  buildSync({ entryPoints: ['main.ts'], outfile: 'out.js', minify: true, sourcemap: 'inline', absWorkingDir: build });
+  const { error } = await incidentOf(read(build, 'out.js'), { env: { GIVEN: 'S3CRET-9f8e' } });
+  expect(error.frames[0].locals).toEqual({
+    invoiceId: 'inv-2',
+    attemptCount: 5,
+    gateway: 'primary',
+    password: { type: 'redacted', reason: 'name' },
+  });
+});
+
+test.each([
+  ['a variable', 'function login(password) { send(password); }'],
+  ['a field of a variable', 'function login(given) { const form = { password: given }; send(form.password); }'],
+  ['a private field', 'function login(given) { new (class { #apiKey = given; go() { send(this.#apiKey); } })().go(); }'],
+  ['a variable of the module', 'let token;\nfunction login(given) { token = given;\nsend(given); }'],
+])('the value of a secret in %s is masked wherever else it appears', async (_, login) => {
+  const { app, message } = await incidentOf(
+    `${FFDC} ${login}
+    function send(text) {
+      const line = 'AUTH ' + text;
+      ffdc.breadcrumb('sending ' + line);
+      throw Object.assign(new Error('refused ' + line), { sent: [line] });
+    }
+    setTimeout(() => login(process.env.GIVEN));`,
+    { env: { GIVEN: 'S3CRET-9f8e' } },
+  );
+  expect(message).toBe('refused AUTH [redacted]');
+  expect(JSON.stringify(contents(app.store))).not.toContain('S3CRET');
+});
+
+test('nothing is written onto the error, and no getter or trap of a variable runs', async () => {
+  const { app, error } = await incidentOf(`${FFDC}
+    const trapped = new Proxy({}, new Proxy({}, { get: (_, trap) => void console.log(trap) }));
+    function work(proxy, lazy) { throw new Error('x'); }
+    try { work(trapped, { get total() { console.log('getter'); } }); }
+    catch (error) { ffdc.capture(error); console.log(Reflect.ownKeys(error).join()); }`);
+  expect([app.out, Object.keys(error.frames[0].locals)]).toEqual(['stack,message\n', ['proxy', 'lazy']]);
+});
+
+test('huge variables stay within maxIncidentBytes, and leave room for a small one', async () => {
+  const { app, error } = await incidentOf(
+    `function work(table, text, id) { throw new Error('x'); }
+    const wide = (make) => Object.fromEntries(Array.from({ length: 300 }, (_, at) => ['key' + at, make()]));
+    work(wide(() => wide(() => 'cell '.repeat(50))), 'word '.repeat(1e6), 7);`,
+    { options: { maxIncidentBytes: 100_000 } },
+  );
+  expect(error.frames[0].locals.id).toBe(7);
+  expect(Math.max(...Object.values(contents(app.store)).map((text) => text.length))).toBeLessThan(100_000);
+});

@@ -1,0 +1,112 @@
+// What the watchers `locals` and `stalls` could disturb, since both use V8's debugger.
+const stalling = { 'package.json': { name: 'shop', type: 'module', ffdc: { options: { stallMs: 100 } } } };
+const SPIN = 'const spin = (ms) => { for (const end = Date.now() + ms; Date.now() < end; ); };';
+
+const ROWS = [
+  {
+    name: 'debugger statements, and throws of every kind of value',
+    code: `debugger;
+      for (const value of [undefined, null, 0n, -0, Symbol('s'), 'text', Object.create(null), new Proxy({}, {})])
+        try { debugger; throw value; } catch (caught) { console.log(Object.is(caught, value)); }`,
+    bare: { status: 0, out: 'true\n'.repeat(8) },
+  },
+  {
+    name: 'a caught error’s stack, and the order of ticks and promises around it',
+    code: `const order = [];
+      process.nextTick(() => order.push('tick'));
+      Promise.reject(new Error('x')).catch(() => order.push('catch'));
+      queueMicrotask(() => order.push('microtask'));
+      try { null.x; } catch (error) { order.push(error.stack.split('\\n', 2).join()); }
+      order.push('end');
+      setTimeout(() => console.log(order));`,
+    bare: { status: 0 },
+  },
+  {
+    name: 'an error that is renamed after it was caught',
+    code: `function load() { throw new Error('torn'); }
+      try { load(); } catch (error) { error.message = 'row 7: torn'; error.name = 'RowError'; console.log(error.stack); }`,
+    bare: { status: 0 },
+  },
+  {
+    name: 'a crash at the top level of a CommonJS script',
+    main: 'main.cjs',
+    code: 'const order = {};\norder.customer.city;',
+    bare: { status: 1 },
+  },
+  {
+    name: 'a crash at the top level of an ES module',
+    code: 'const order = {};\norder.customer.city;',
+    bare: { status: 1 },
+  },
+  {
+    name: 'an unhandled rejection',
+    code: "async function load() { await null; throw new Error('torn'); }\nload();",
+    bare: { status: 1 },
+  },
+  {
+    name: 'throws at the very end of the stack',
+    code: `function walk() { try { walk(); } catch (error) { throw new Error('deep'); } }
+      try { walk(); } catch (error) { console.log('survived'); }`,
+    bare: { status: 0, out: 'survived\n' },
+  },
+  {
+    name: 'a heap that fills to its limit',
+    flags: ['--max-old-space-size=64'],
+    // The report of the crash holds addresses and times, so the leak runs in a child.
+    code: `import { spawnSync } from 'node:child_process';
+      const { signal, stdout } = spawnSync(process.execPath, [...process.execArgv, 'leak.js'], { encoding: 'utf8' });
+      console.log(signal, stdout.length > 40, stdout.length < 72);`,
+    files: {
+      'leak.js': `import { writeSync } from 'node:fs';
+        for (const kept = []; ; writeSync(1, '.')) for (let i = 0; i < 128; i++) kept.push(new Array(1024).fill(i));`,
+    },
+    bare: { status: 0, out: 'SIGABRT true true\n' },
+  },
+  {
+    name: 'no port is open',
+    code: `import inspector from 'node:inspector'; ${SPIN}
+      try { null.x; } catch {}
+      spin(600);
+      const handles = process.report.getReport().libuv.filter(({ type }) => type === 'tcp');
+      console.log(inspector.url(), handles);`,
+    files: stalling,
+    bare: { status: 0, out: 'undefined []\n' },
+  },
+  {
+    name: 'the application’s own inspector session',
+    code: `import { Session } from 'node:inspector/promises';
+      const session = new Session();
+      session.connect();
+      await session.post('Profiler.enable');
+      await session.post('Profiler.start');
+      try { null.x; } catch {}
+      console.log((await session.post('Profiler.stop')).profile.nodes.length > 0);
+      session.disconnect();`,
+    bare: { status: 0, out: 'true\n' },
+  },
+  {
+    name: 'a stalled computation’s result',
+    code: `${SPIN} const pattern = /b(\\d)/g; pattern.exec('ab1b2'); spin(800); console.log(RegExp.$1, pattern.lastIndex);`,
+    files: stalling,
+    bare: { status: 0, out: '1 3\n' },
+  },
+  ...[
+    ['process.exit', 'process.exit(3)', { status: 3, err: '' }],
+    ['a signal to itself', "process.kill(process.pid, 'SIGTERM'), spin(20_000)", { signal: 'SIGTERM', err: '' }],
+  ].map(([how, ending, bare]) => ({
+    name: `${how} just as a stall is being looked at`,
+    code: `import { execSync } from 'node:child_process'; ${SPIN}
+      setTimeout(() => { execSync('sleep 1'); ${ending}; });`,
+    files: stalling,
+    bare,
+  })),
+  {
+    name: 'SIGTERM to a process whose stall has been recorded',
+    code: `${SPIN} setTimeout(() => { spin(800); console.log('stuck'); for (;;); });`,
+    files: stalling,
+    drive: (app) => app.printed('stuck').then(() => app.signal('SIGTERM')),
+    bare: { signal: 'SIGTERM', err: '' },
+  },
+];
+
+export const programs = ROWS.map((row) => ({ ...row, only: ({ auto, run }) => auto && !run }));
