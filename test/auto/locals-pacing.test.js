@@ -82,7 +82,11 @@ test("with locals: 'next', the debugger is on only while a key waits", async () 
   expect(app.out).toBe('false\ntrue\nfalse\n');
 });
 
-const PERMISSION = [NODE < 22 ? '--experimental-permission' : '--permission', '--allow-fs-read=*', '--allow-fs-write=*'];
+const PERMISSION = [
+  NODE < 22 ? '--experimental-permission' : '--permission',
+  '--allow-fs-read=*',
+  '--allow-fs-write=*',
+];
 
 test.each([
   ['--inspect', ['--inspect=127.0.0.1:0'], '', 'open for a debugger'],

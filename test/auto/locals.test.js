@@ -43,7 +43,11 @@ test('the top five frames of the application have locals, however many of a libr
     `import { through } from 'deep';
     function down(level) { if (level === 8) throw new Error('floor'); through(4, () => down(level + 1)); }
     down(1);`,
-    { files: { 'node_modules/deep/index.js': 'const through = (exports.through = (n, f) => n ? through(n - 1, f) : f());' } },
+    {
+      files: {
+        'node_modules/deep/index.js': 'const through = (exports.through = (n, f) => n ? through(n - 1, f) : f());',
+      },
+    },
   );
   expect(localsOf(error.frames).map(({ level }) => level)).toEqual([8, 7, 7, 6, 6]);
 });
@@ -96,7 +100,10 @@ test('a minified program’s variables have their names from the source map, and
 test.each([
   ['a variable', 'function login(password) { send(password); }'],
   ['a field of a variable', 'function login(given) { const form = { password: given }; send(form.password); }'],
-  ['a private field', 'function login(given) { new (class { #apiKey = given; go() { send(this.#apiKey); } })().go(); }'],
+  [
+    'a private field',
+    'function login(given) { new (class { #apiKey = given; go() { send(this.#apiKey); } })().go(); }',
+  ],
   ['a variable of the module', 'let token;\nfunction login(given) { token = given;\nsend(given); }'],
 ])('the value of a secret in %s is masked wherever else it appears', async (_, login) => {
   const { app, message } = await incidentOf(

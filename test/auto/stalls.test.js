@@ -9,7 +9,8 @@ const STALL = 'EventLoopStall';
 /** For a program that stays stuck until the test has seen enough, however loaded the machine is. */
 const IMPORTS = "import fs from 'node:fs'; import { setTimeout as sleep } from 'node:timers/promises';";
 
-const untilStalled = (app) => until(async () => expect(await app.entries()).toMatchObject([{ exception: STALL }]));
+const untilStalled = (app) =>
+  until(async () => expect(await app.entries()).toMatchObject([{ exception: STALL, incidents: [{}] }]));
 
 test.each([
   ['a loop', 'while (job.id) job.turns++;'],

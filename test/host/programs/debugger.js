@@ -22,10 +22,11 @@ const ROWS = [
     bare: { status: 0 },
   },
   {
-    name: 'an error that is renamed after it was caught',
-    code: `function load() { throw new Error('torn'); }
-      try { load(); } catch (error) { error.message = 'row 7: torn'; error.name = 'RowError'; console.log(error.stack); }`,
-    bare: { status: 0 },
+    name: 'the last match of a regular expression, read after a throw',
+    code: `/(?<=id )(\\w+)(x)?=(\\{.*?);/.exec('the id row={oops; and more');
+      try { JSON.parse(RegExp.$3); } catch {}
+      console.log(['$1', '$2', '$3', '$4', 'lastMatch', 'leftContext', 'rightContext'].map((name) => RegExp[name]).join());`,
+    bare: { status: 0, out: 'row,,{oops,,row={oops;,the id , and more\n' },
   },
   {
     name: 'a crash at the top level of a CommonJS script',
@@ -40,14 +41,16 @@ const ROWS = [
   },
   {
     name: 'an unhandled rejection',
-    code: "async function load() { await null; throw new Error('torn'); }\nload();",
+    // Node.js quotes a line of its own above the error once anything has read the error's stack, as V8 does at a pause.
+    code: "async function load() { await null; const error = new Error('torn'); error.stack; throw error; }\nload();",
     bare: { status: 1 },
   },
   {
     name: 'throws at the very end of the stack',
-    code: `function walk() { try { walk(); } catch (error) { throw new Error('deep'); } }
-      try { walk(); } catch (error) { console.log('survived'); }`,
-    bare: { status: 0, out: 'survived\n' },
+    flags: ['--stack-size=150'],
+    code: `function walk() { try { walk(); } catch (error) { throw error; } }
+      try { walk(); } catch (error) { console.log(error.name, process.uptime() > 0); }`,
+    bare: { status: 0, out: 'RangeError true\n' },
   },
   {
     name: 'a heap that fills to its limit',
