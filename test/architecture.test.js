@@ -63,7 +63,7 @@ const LAYERS = {
     'config',
     'stacks',
     'warnings.ts count-once.ts flow.ts trace-id.ts',
-    'request-starts.ts attachments.ts',
+    'request-starts.ts attachments.ts hidden.ts',
     'served.ts',
     'exception.ts',
     'stack-room.ts',

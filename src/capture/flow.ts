@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { attachments } from './attachments.js';
+import type { Hidden } from './hidden.js';
 import { type Body, beforeEachPart, subscribeToRequests } from './request-starts.js';
 import type { Response, Served } from './served.js';
 
@@ -7,6 +8,7 @@ export interface Crumb {
   time: number;
   message: unknown;
   data: unknown;
+  hidden?: Hidden | undefined;
 }
 
 /** What is known about one async flow. Nothing in it is rendered until an incident is written. */

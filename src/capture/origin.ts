@@ -23,3 +23,8 @@ const CALL_FRAMES = 20;
 export function callTextOf(origin: Origin): string {
   return typeof origin === 'function' ? callerText(origin, CALL_FRAMES) : origin.callText;
 }
+
+/** A watcher's or adapter's wrapper may stand between a logger and its caller, and is not always in `node_modules`. */
+export function withoutOwnFrames(text: string): string {
+  return text.replace(/^.*[/\\]dist[/\\](?:esm|cjs)[/\\](?:auto[/\\]index|integrations[/\\]\w+)\.js:.*\n?/gm, '');
+}

@@ -10,6 +10,7 @@ import { OVERDUE, TICK } from './counting/ticker.js';
 import { exceptionOf } from './exception.js';
 import { Registry } from './extensions/registry.js';
 import { Flows } from './flow.js';
+import type { Hidden } from './hidden.js';
 import { describeUncaptured } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
 import { callTextOf, type Origin } from './origin.js';
@@ -55,6 +56,7 @@ export class Recorder {
   onCall: ((error: unknown) => void) | undefined;
   /** Whether an incident shows the request that it happened in, unasked. */
   showsRequests = false;
+  readonly hidden: Hidden = { values: [], paths: [], omitted: [] };
 
   configure(options: unknown): void {
     if (this.configuration.change(options)) this.publisher.reopen(this.configuration.facts.settings.log !== undefined);

@@ -1,3 +1,7 @@
+import { stringProperty } from '../render/reflect.js';
+
+const HANG_UPS = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
+
 /** What an HTTP/1 response, an HTTP/2 response and an HTTP/2 stream have in common, and where they differ. */
 export interface Response {
   readonly headersSent?: boolean;
@@ -16,6 +20,8 @@ export interface Route {
   params?: unknown;
   query?: unknown;
   body?: unknown;
+  /** The framework tells of its errors only by printing them, and its bundles' names change with each build. */
+  isBundled?: boolean;
 }
 
 /** A request that is being served. */
@@ -34,6 +40,13 @@ export function answerOf({ response }: Served): number | undefined {
 /** The response is out, or its connection has gone. */
 export function isClosed({ response }: Served): boolean {
   return (response.stream ?? response).destroyed === true;
+}
+
+/** Whether the error is only Node's way to say that the client has gone. */
+export function isHangUp({ request }: Served, error: unknown): boolean {
+  if (!HANG_UPS.test(stringProperty(error, 'code') ?? '')) return false;
+  const { errored, socket } = request as { errored?: unknown; socket?: { errored?: unknown } };
+  return error === errored || error === socket?.errored;
 }
 
 /** Timers and pooled connections keep the flow of the request that made them, long after it has been answered. */

@@ -1,10 +1,13 @@
 import { type Incident, incidentUid } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
+import { isReadable, ownProperty, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
 import type { Configuration } from './config/configuration.js';
 import type { Registry } from './extensions/registry.js';
 import type { Flow, Flows } from './flow.js';
+import { conceal, HIDDEN, type Hidden } from './hidden.js';
 import { buildIncident, type Occurrence } from './incident/build.js';
+import { describeThrown } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
 import { callTextOf, type Origin } from './origin.js';
 import { activeTraceId } from './trace-id.js';
@@ -21,11 +24,12 @@ interface Sources {
   collectors: Registry<'collector'>;
   locals: LocalsSource | undefined;
   showsRequests: boolean;
+  hidden: Hidden;
 }
 
 /** Makes the incident, from a logging call's surroundings or from the scene that stands for them. */
 export function takeIncident(
-  { configuration: { facts }, flows, formatters, collectors, locals, showsRequests }: Sources,
+  { configuration: { facts }, flows, formatters, collectors, locals, showsRequests, hidden }: Sources,
   subject: Subject,
   { origin, ...evidence }: Evidence,
   isNested: boolean,
@@ -36,11 +40,14 @@ export function takeIncident(
   if (scene?.draft?.id === key.id)
     return { ...scene.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
   const flow = scene?.flow ?? flows.current;
-  if (flow.served?.route) parsedParts.set(flow.served.request, { ...flow.served.route() });
-  return buildIncident(
+  const route = { ...flow.served?.route?.() };
+  if (flow.served) parsedParts.set(flow.served.request, route);
+  const hiddenIn = (element: unknown): unknown => isReadable(element) && ownProperty(element, HIDDEN);
+  const incident = buildIncident(
     {
       ...subject,
       ...evidence,
+      context: evidence.context.filter((element) => !hiddenIn(element)),
       flow: showsRequests ? withRequest(flow) : flow,
       callText: () => callTextOf(origin),
       traceId: scene ? scene.traceId : activeTraceId(),
@@ -48,6 +55,20 @@ export function takeIncident(
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );
+  const values = secretsAmong(route.params ?? property(flow.served?.request, 'params'), redactor);
+  const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
+  const isChanged = conceal(incident, [hidden, { values, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
+  return isChanged ? Object.assign(incident, describeThrown(incident.error)) : incident;
+}
+
+/** In the URL a route's parameter has no name to give it away. */
+function secretsAmong(params: unknown, { names }: Redactor): string[] {
+  return (isReadable(params) ? Object.keys(params) : []).flatMap((name) => {
+    const value = property(params, name);
+    return typeof value === 'string' && names.hides(name, value)
+      ? [value, encodeURIComponent(Buffer.from(value).toString())]
+      : [];
+  });
 }
 
 function withRequest(flow: Flow): Flow {

@@ -1,27 +1,6 @@
 import type { Route } from '../capture/served.js';
+import { type Application, applicationIn, type Layer, mountOf, patternOf, stackOf } from './express-mounts.js';
 import { paramsOf } from './route-params.js';
-
-/** The parts of Express's routers that are read here. Version 4 has `regexp` and `keys`; version 5 has `matchers`. */
-interface Layer {
-  name?: string;
-  route?: object;
-  handle?: { stack?: Layer[] };
-  regexp?: RegExp;
-  keys?: { name: string | number }[];
-  matchers?: ((path: string) => Mount | false)[];
-}
-
-interface Mount {
-  path: string;
-  params: Record<string, string | string[] | undefined>;
-}
-
-interface Application {
-  parent?: Application;
-  _router?: { stack?: Layer[] };
-  router?: { stack?: Layer[] };
-  mountpath?: unknown;
-}
 
 export interface RoutedRequest {
   app?: Application;
@@ -29,6 +8,7 @@ export interface RoutedRequest {
   url?: string;
   originalUrl?: string;
   route?: { path?: unknown };
+  socket?: { server?: { listeners(event: 'request'): unknown[] } };
 }
 
 /** The route as it is now. By the time of an error, Express has already replaced the route's parameters. */
@@ -44,67 +24,36 @@ export function expressRoute(request: RoutedRequest): () => Route {
 
 /**
  * The whole pattern of the route that a request reached. Express keeps only the innermost part, and of the routers
- * above it only the concrete URL, so the way from the application to the route is walked again.
+ * above it only the concrete URL, so the way from the outermost application to the route is walked again.
  */
-export function routePattern({ app, route, baseUrl = '', url = '' }: RoutedRequest): string | undefined {
+function routePattern({ app, route, baseUrl = '', url = '', socket }: RoutedRequest): string | undefined {
   if (!route) return undefined;
-  const stack = (app?._router ?? app?.router)?.stack ?? [];
-  if (!app?.parent && stack.some((layer) => layer.route === route)) return String(route.path);
-  let [mounted, path] = ['', `${baseUrl}${url}`.replace(/[?#].*/, '')];
-  for (let inner = app; inner?.parent; inner = inner.parent)
-    mounted = String(inner.mountpath).replace(/\/$/, '') + mounted;
-  if (mounted) path = `/${path.split('/').slice(mounted.split('/').length).join('/')}`;
-  const prefix = mounted + (prefixTo(route, stack, path) ?? subApplicationAt(stack, path) ?? '');
+  const chain: Application[] = [];
+  for (let inner = app; inner; inner = inner.parent) chain.unshift(inner);
+  const path = `${baseUrl}${url}`.replace(/[?#].*/, '');
+  // An application that is mounted on a router does not know its parent, but the server does.
+  const roots = [...((socket?.server?.listeners('request') ?? []) as Application[]), ...chain.slice(0, 1)];
+  let prefix: string | undefined;
+  for (const root of roots) prefix ??= prefixTo(route, stackOf(root), path, chain);
+  prefix ??= chain.slice(1).map(mountPathOf).join('');
   return prefix && route.path === '/' ? prefix : prefix + String(route.path);
 }
 
-function prefixTo(route: object, stack: Layer[], path: string): string | undefined {
+/** `chain` holds the applications that the request is still in, which know how their paths were spelled. */
+function prefixTo(route: object, stack: Layer[], path: string, chain: Application[]): string | undefined {
   if (stack.some((layer) => layer.route === route)) return '';
   for (const layer of stack) {
-    const mount = layer.handle?.stack && mountOf(layer, path);
-    const rest = mount ? prefixTo(route, layer.handle?.stack ?? [], path.slice(mount.path.length) || '/') : undefined;
-    if (mount && rest !== undefined) return (isRegExpMount(layer) ? '/*' : patternOf(mount)) + rest;
+    const isParent = layer.name === 'mounted_app' || stackOf(layer.handle).length > 0;
+    const mount = isParent && mountOf(layer, path);
+    if (!mount) continue;
+    const inner = layer.name === 'mounted_app' ? applicationIn(layer) : layer.handle;
+    const rest = prefixTo(route, stackOf(inner), path.slice(mount.path.length) || '/', chain);
+    const isSpelled = inner?.parent !== undefined && chain.includes(inner);
+    if (rest !== undefined) return (isSpelled ? mountPathOf(inner) : patternOf(layer, mount)) + rest;
   }
   return undefined;
 }
 
-/** A mounted application hides its routers from its parent. */
-function subApplicationAt(stack: Layer[], path: string): string | undefined {
-  const mount = stack.map((layer) => layer.name === 'mounted_app' && mountOf(layer, path)).find(Boolean);
-  return mount ? patternOf(mount) : undefined;
-}
-
-/** Nothing tells which part of what a RegExp matched is fixed. Version 4 compiles paths to RegExps with one ending. */
-function isRegExpMount({ matchers, regexp }: Layer): boolean {
-  return matchers ? matchers.some(({ name }) => name === 'regexpMatcher') : !regexp?.source.includes('(?=\\/|$)');
-}
-
-function mountOf({ matchers, regexp, keys = [] }: Layer, path: string): Mount | undefined {
-  if (matchers)
-    return (
-      matchers.map((match) => match(path)).find((mount) => mount !== false) ??
-      (matchers.some((match) => match('/')) ? { path: '', params: {} } : undefined)
-    );
-  const match = regexp?.exec(path);
-  if (!match) return undefined;
-  const params = keys.map(({ name }, index) => [
-    name,
-    match[index + 1] && decodeURIComponent(match[index + 1] as string),
-  ]);
-  return { path: match[0].replace(/\/$/, ''), params: Object.fromEntries(params) };
-}
-
-/** Puts the parameters' names back in place of their values, from the right. Paths match in any letter case. */
-function patternOf({ path, params }: Mount): string {
-  let rest = decodeURIComponent(path).replace(/\/$/, '');
-  let pattern = '';
-  for (const [name, value = ''] of Object.entries(params).reverse()) {
-    const text = [value].flat().join('/');
-    const segment = `${rest}/`.lastIndexOf(`/${text}/`);
-    const at = segment >= 0 ? segment + 1 : rest.lastIndexOf(text);
-    if (text === '' || at < 0) continue;
-    pattern = `:${name}${rest.slice(at + text.length).toLowerCase()}${pattern}`;
-    rest = rest.slice(0, at);
-  }
-  return rest.toLowerCase() + pattern;
+function mountPathOf({ mountpath }: Application): string {
+  return String(mountpath).replace(/\/$/, '');
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type AdapterOptions, adapt } from './adapter.js';
-import { type RoutedRequest, routePattern } from './express-route.js';
+import { expressRoute, type RoutedRequest } from './express-route.js';
 import { type RouteOptions, routeCapture } from './routes.js';
 
 type Next = (error?: unknown) => void;
@@ -12,12 +12,7 @@ export function captureErrors(
   const capture = routeCapture(options);
   // Express knows an error handler by its four parameters.
   return (error, request, response, next) => {
-    capture(error, () => ({
-      method: request.method,
-      pattern: routePattern(request as RoutedRequest),
-      status: response.statusCode,
-      context: () => [request],
-    }));
+    capture(error, () => ({ request, response, route: expressRoute(request as RoutedRequest) }));
     next(error);
   };
 }

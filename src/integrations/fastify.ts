@@ -1,10 +1,8 @@
+import type { Internals } from '../capture/internals.js';
+import type { Response } from '../capture/served.js';
 import { adapt } from './adapter.js';
+import { fastifyRoute, type FastifyRequest as Request } from './fastify-route.js';
 import { type RouteOptions, routeCapture } from './routes.js';
-
-interface Request {
-  method: string;
-  routeOptions: { url?: string };
-}
 
 interface Hooks {
   addHook(
@@ -13,7 +11,7 @@ interface Hooks {
   ): void;
   addHook(
     name: 'onError',
-    hook: (request: Request, reply: { statusCode: number }, error: unknown, done: () => void) => void,
+    hook: (request: Request, reply: { raw: Response }, error: unknown, done: () => void) => void,
   ): void;
 }
 
@@ -21,27 +19,28 @@ interface Hooks {
 export async function capturePlugin(fastify: object, options: RouteOptions): Promise<void> {
   const { ffdc, shouldCapture } = options;
   const capture = routeCapture({ ffdc, shouldCapture });
-  const { instance } = adapt({ ffdc });
+  const { instance, internals } = adapt({ ffdc });
   const app = fastify as Hooks;
-  const { AsyncResource } = process.getBuiltinModule('node:async_hooks');
-  const flows = new WeakMap<Request, InstanceType<typeof AsyncResource>>();
+  const resumers = new WeakMap<Request, ((work: () => void) => void) | undefined>();
 
   app.addHook('onRequest', (request, _reply, done) => {
     instance.withContext(request, () => {
-      if (request.method !== 'GET') flows.set(request, new AsyncResource('ffdc'));
+      if (request.raw.method !== 'GET') resumers.set(request, (internals as Partial<Internals>).flows?.keep());
       done();
     });
   });
   // A body arrives through events of the socket, which are outside the request's flow.
-  app.addHook('preValidation', (request, _reply, done) =>
-    flows.has(request) ? flows.get(request)?.runInAsyncScope(done) : done(),
-  );
+  app.addHook('preValidation', (request, _reply, done) => {
+    const resume = resumers.get(request);
+    if (resume) resume(done);
+    else done();
+  });
   app.addHook('onError', (request, reply, error, done) => {
     capture(error, () => ({
-      method: request.method,
-      pattern: request.routeOptions.url,
-      status: reply.statusCode,
-      context: () => [request],
+      request: request.raw,
+      response: reply.raw,
+      route: () => fastifyRoute(request),
+      wrapper: request,
     }));
     done();
   });

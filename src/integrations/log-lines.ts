@@ -1,7 +1,9 @@
 import type { Ffdc } from '../capture/api.js';
 import type { Crumb } from '../capture/flow.js';
+import { HIDDEN, type Hidden } from '../capture/hidden.js';
 import type { Internals } from '../capture/internals.js';
 import { isPlain } from './line-arguments.js';
+import { errorInText } from './stack-text.js';
 
 export interface LogLine {
   level: string;
@@ -10,7 +12,15 @@ export interface LogLine {
   /** The error was made from a stack's text. */
   isCopy?: boolean | undefined;
   /** Asked for only if an incident shows the line. */
-  content(): { message: unknown; values: readonly unknown[]; bindings?: unknown };
+  content(): LineContent;
+}
+
+export interface LineContent {
+  message: unknown;
+  values: readonly unknown[];
+  /** What the logger adds to all its lines. */
+  bindings?: unknown;
+  hidden?: Hidden;
 }
 
 /** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
@@ -35,28 +45,46 @@ export function takeLine(
   else instance.breadcrumb(crumb.message, crumb.data);
 }
 
+/** Whether `ffdc/auto` takes this logger's lines already. */
+export function isCovered({ sightings }: Partial<Internals>, logger: string): boolean {
+  return sightings?.covered.has(logger) === true;
+}
+
 class LineCrumb implements Crumb {
   readonly time = Date.now();
   readonly #line: LogLine;
+  #known: LineContent | undefined;
 
   constructor(line: LogLine) {
     this.#line = line;
   }
 
+  get #content(): LineContent {
+    this.#known ??= this.#line.content();
+    return this.#known;
+  }
+
+  get hidden(): Hidden | undefined {
+    return this.#content.hidden;
+  }
+
   get message(): string {
-    const { message } = this.#line.content();
+    const { message } = this.#content;
     return typeof message === 'string' ? `${this.#line.level}: ${message}` : this.#line.level;
   }
 
   get data(): unknown {
-    const values = this.#line.content().values.filter(isWorthKeeping);
+    const values = this.#content.values.filter(isWorthKeeping);
     return values.length > 1 ? values : values[0];
   }
 }
 
-function contextOf({ content, error }: LogLine): unknown[] {
-  const { message, values, bindings } = content();
-  return [message, ...values.map((value) => withoutError(value, error)), bindings].filter(isWorthKeeping);
+function contextOf({ content, error, isCopy }: LogLine): unknown[] {
+  const { message, values, bindings, hidden } = content();
+  const text = typeof message === 'string' && isCopy ? (errorInText(message)?.before ?? message) : message;
+  const shown = [text, ...values.map((value) => withoutError(value, error)), bindings].filter(isWorthKeeping);
+  const hides = hidden && Object.values(hidden).some(({ length }) => length > 0);
+  return hides ? [...shown, { [HIDDEN]: hidden }] : shown;
 }
 
 function withoutError(data: unknown, error: unknown): unknown {

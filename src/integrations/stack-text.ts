@@ -1,6 +1,6 @@
 import { requireStackRoom } from '../capture/stack-room.js';
 
-const FRAMES = '\n    at ';
+const FRAMES = /\n +at /;
 /** `TypeError: …` anywhere in a line, or else any name at its start. Node.js writes its own errors' codes in brackets. */
 const HEADER = /\b((?:[A-Z]\w{0,80})?(?:Error|Exception))(?: \[(\w+)\])?(?:: |:?$)/m;
 const OTHER_HEADER = /^([A-Z]\w*)(?: \[(\w+)\])?: /m;
@@ -11,18 +11,26 @@ const MAX_HEADER = 8192;
 
 /** Makes an error of a text that holds one's stack. `before` is what the text says ahead of it. */
 export function errorInText(text: string): { error: Error; before: string } | undefined {
-  const end = text.indexOf(FRAMES);
-  if (end < 0 || end > MAX_HEADER) return undefined;
+  if (!text.includes('  at ')) return undefined;
   requireStackRoom();
+  const end = text.slice(0, MAX_HEADER).search(FRAMES);
+  if (end < 0) return undefined;
   const head = text.slice(0, end);
   const header = NO_ERROR.test(head) ? null : (HEADER.exec(head) ?? OTHER_HEADER.exec(head));
   if (!header) return undefined;
   const [title, name, ownCode] = header;
   const message = text.slice(header.index + title.length, end);
+  // Some loggers indent the whole of it.
+  const stack =
+    text.slice(header.index, end) +
+    text
+      .slice(end)
+      .replace(/^ +at /gm, '    at ')
+      .trimEnd();
   const code = ownCode ?? SYSTEM_CODE.exec(message)?.[1];
   const error = Object.defineProperties(new Error(message), {
     name: { value: name, writable: true, configurable: true },
-    stack: { value: text.slice(header.index), writable: true, configurable: true },
+    stack: { value: stack, writable: true, configurable: true },
   });
   return { error: Object.assign(error, code && { code }), before: text.slice(0, header.index).trim() };
 }

@@ -8,6 +8,7 @@ import { capturePlugin } from 'ffdc/fastify';
 import { captureHooks } from 'ffdc/pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { recording } from '../support/library.js';
+import { plain as readable } from '../support/services.js';
 
 const fail = (status) => {
   throw Object.assign(new Error('boom'), { status: status && Number(status), statusCode: status && Number(status) });
@@ -127,6 +128,60 @@ describe.each([
     expect(JSON.stringify(incidents)).not.toContain('hunter22');
     await (await serve({ ffdc, shouldCapture: () => true }))('/users/1?status=404');
     expect(incidents).toHaveLength(2);
+  });
+
+  test('an application that is mounted on a router, or on another mounted one, keeps its prefix', async () => {
+    const { ffdc } = recording();
+    const reached = [];
+    const admin = () =>
+      express()
+        .use((request, _, next) => next(void reached.push(request.originalUrl)))
+        .use(
+          '/users',
+          express.Router().get('/:id', () => fail()),
+        );
+    const app = express()
+      .set('env', 'test')
+      .use('/api', express.Router().use('/admin', admin()))
+      .use('/v/:version', express().use('/admin', admin()))
+      .use(captureErrors({ ffdc }));
+    const request = await client(app.listen(0, '127.0.0.1'));
+    const paths = ['/api/admin/users/1', '/v/1/admin/users/2', '/v/2/admin/users/3'];
+    for (const path of paths) await request(path);
+    expect(sources(ffdc)).toEqual([
+      ['GET /api/admin/users/:id', 1],
+      ['GET /v/:version/admin/users/:id', 2],
+    ]);
+    expect(reached).toEqual(paths);
+  });
+
+  test('the status that is sent decides, whatever the error says', async () => {
+    const { ffdc } = recording();
+    const errors = {
+      upstream: [{ status: 401, response: { status: 401 } }, 500],
+      own: [{ status: 404 }, 404],
+      boom: [{ isBoom: true, output: { statusCode: 404 } }, 404],
+      mapped: [{}, 409],
+    };
+    const app = express();
+    for (const [name, [fields]] of Object.entries(errors))
+      app.get(`/${name}`, (_request, _response, next) => next(Object.assign(new Error(name), fields)));
+    app.use(captureErrors({ ffdc }), (error, _request, response, _next) =>
+      response.sendStatus(errors[error.message][1]),
+    );
+    const request = await client(app.listen(0, '127.0.0.1'));
+    for (const name of Object.keys(errors)) await request(`/${name}`);
+    expect(sources(ffdc)).toEqual([['GET /upstream', 1]]);
+  });
+
+  test.each(['S3CRET', 'plain', 'a%20b%2Fc'])('the secret parameter %s is masked in the URL', async (token) => {
+    const { ffdc, incidents } = recording();
+    const app = express().set('env', 'test');
+    app.get('/shops/:shop/reset/:token', () => fail()).use(captureErrors({ ffdc }));
+    await (await client(app.listen(0, '127.0.0.1')))(`/shops/oslo/reset/${token}`);
+    expect(readable(incidents[0].context)).toMatchObject([
+      { url: '/shops/oslo/reset/***', params: { shop: 'oslo', token: '***' } },
+    ]);
   });
 
   test("a request's data shows in its own incidents only", async () => {

@@ -5,6 +5,7 @@ import pino from 'pino';
 import { expect, test, vi } from 'vitest';
 import winston from 'winston';
 import { errorWithStack, recording } from '../support/library.js';
+import { plain } from '../support/services.js';
 
 const failure = (line) => Object.assign(errorWithStack([`pay (/srv/pay.js:${line}:1)`]), { code: 'E_PAY' });
 const keys = (ffdc) => ffdc.summary().map(({ key, count }) => [key, count]);
@@ -16,7 +17,7 @@ function gathering() {
 
 test('pino: error-level calls with an Error are captured, other lines are breadcrumbs, and the output is unchanged', () => {
   const { ffdc, incidents } = recording();
-  const [hooked, plain] = [captureHooks({ ffdc }), undefined].map((hooks) => {
+  const [hooked, bare] = [captureHooks({ ffdc }), undefined].map((hooks) => {
     const { lines, stream } = gathering();
     const logger = pino({ timestamp: false, ...(hooks && { hooks }) }, stream);
     logger.debug('not enabled');
@@ -28,7 +29,7 @@ test('pino: error-level calls with an Error are captured, other lines are breadc
     logger.fatal(failure(2));
     return lines;
   });
-  expect(hooked).toEqual(plain);
+  expect(hooked).toEqual(bare);
   expect(keys(ffdc)).toEqual([
     ['/srv/pay.js#pay:1:Error[E_PAY]', 3],
     ['/srv/pay.js#pay:2:Error[E_PAY]', 1],
@@ -48,7 +49,7 @@ test('pino: error-level calls with an Error are captured, other lines are breadc
 
 test('winston: the same, in each of its ways to pass an Error', async () => {
   const { ffdc, incidents } = recording();
-  const [hooked, plain] = [true, false].map((isHooked) => {
+  const [hooked, bare] = [true, false].map((isHooked) => {
     const { lines, stream } = gathering();
     const format = winston.format.combine(winston.format.errors({ stack: true }), winston.format.json());
     const logger = winston.createLogger({ format, transports: [new winston.transports.Stream({ stream })] });
@@ -65,8 +66,8 @@ test('winston: the same, in each of its ways to pass an Error', async () => {
     logger.error(failure(6));
     return lines;
   });
-  await vi.waitFor(() => expect(plain).toHaveLength(8));
-  expect(hooked).toEqual(plain);
+  await vi.waitFor(() => expect(bare).toHaveLength(8));
+  expect(hooked).toEqual(bare);
   expect(keys(ffdc)).toEqual([1, 2, 3, 4, 5].map((line) => [`/srv/pay.js#pay:${line}:Error[E_PAY]`, 1]));
   expect(incidents[0].context).toEqual(['payment failed', { type: 'object', fields: { order: 5 } }]);
   expect(incidents[0].breadcrumbs).toMatchObject([
@@ -95,4 +96,52 @@ test('pino: a value is masked by the name before its place in the message', () =
 
 test('winston: a child logger is refused, with the way out', () => {
   expect(() => captureLogger(winston.createLogger().child({}))).toThrow('which covers its children');
+});
+
+test('winston: an error is found in a field of a field', () => {
+  const { ffdc, incidents } = recording();
+  const logger = winston.createLogger({ transports: [new winston.transports.Stream(gathering())] });
+  captureLogger(logger, { ffdc });
+  logger.error('failed', { meta: { err: failure(1), orderId: 7 } });
+  expect(plain(incidents)).toMatchObject([{ probeId: '1', context: ['failed', { meta: { orderId: 7 } }] }]);
+});
+
+test('pino: where graver levels have lower numbers, those are the ones captured', () => {
+  const { ffdc } = recording();
+  const customLevels = { fatal: 1, error: 2, info: 4 };
+  const options = { customLevels, useOnlyCustomLevels: true, levelComparison: 'DESC', hooks: captureHooks({ ffdc }) };
+  const logger = pino(options, gathering().stream);
+  for (const [level, line] of Object.entries(customLevels)) logger[level](failure(line));
+  expect(ffdc.summary().map(({ probeId }) => probeId)).toEqual(['1', '2']);
+});
+
+test.each([
+  ['replaces', ['user.iban', 'err.account'], { plan: 'gold', iban: '[Redacted]' }],
+  ['removes', { paths: ['*.iban', '*.account'], remove: true }, { plan: 'gold' }],
+  ['censors', { paths: ['user.iban', 'err.account'], censor: '-' }, { plan: 'gold', iban: '-' }],
+])('pino: what its redaction %s is not stored', (_, redact, shown) => {
+  const { ffdc, incidents } = recording();
+  const logger = pino({ redact, hooks: captureHooks({ ffdc }) }, gathering().stream);
+  const user = { plan: 'gold', iban: 'S3CRET' };
+  logger.info({ user }, 'paying');
+  logger.error({ err: Object.assign(failure(1), { account: 'S3CRET-2' }), user });
+  expect(JSON.stringify(incidents)).not.toContain('S3CRET');
+  const [{ context, breadcrumbs }] = plain(incidents);
+  expect([context.at(-1), breadcrumbs[0].data]).toEqual([{ user: shown }, { user: shown }]);
+});
+
+test('pino: a field that a serializer drops is not stored, one that a mixin adds is, and the rest stays as rich', () => {
+  const { ffdc, incidents } = recording();
+  const serializers = { user: ({ id }) => ({ id }), err: ({ message }) => ({ message }) };
+  const logger = pino(
+    { serializers, mixin: () => ({ trace: 't1' }), hooks: captureHooks({ ffdc }) },
+    gathering().stream,
+  );
+  const err = Object.assign(failure(1), { row: 'S3CRET' });
+  logger.error({ err, user: { id: 7, address: 'S3CRET' }, tags: new Set(['a']) }, 'failed');
+  expect(JSON.stringify(incidents)).not.toContain('S3CRET');
+  expect(plain(incidents[0].context)).toMatchObject([
+    'failed',
+    { user: { id: 7 }, trace: 't1', tags: { class: 'Set', size: 1 } },
+  ]);
 });

@@ -12,7 +12,10 @@ export const PRELOAD = join(ROOT, 'dist/esm/auto/index.js');
  * Starts a server in `cwd` under automatic capture, and waits for it to print `port 1234`. With `command` it is run by
  * `ffdc run --auto`. Locals are left out, since they may add a second incident to a key.
  */
-export async function serve(cwd, { args = ['--import', PRELOAD, 'main.js'], command, env } = {}) {
+export async function serve(
+  cwd,
+  { args = ['--import', PRELOAD, 'main.js'], command, env, port = /port (\d+)\n/ } = {},
+) {
   const store = join(cwd, 'ffdc/');
   const app = start(process.execPath, command ? [CLI, 'run', '--auto', '--', ...command] : args, {
     cwd,
@@ -20,10 +23,10 @@ export async function serve(cwd, { args = ['--import', PRELOAD, 'main.js'], comm
     detached: true,
   });
   await Promise.race([
-    until(() => expect(app.out, app.err).toMatch(/port \d+\n/)),
+    until(() => expect(app.out, app.err).toMatch(port)),
     app.done.then(({ err }) => Promise.reject(new Error(`ended: ${err}`))),
   ]);
-  const url = `http://127.0.0.1:${/port (\d+)/.exec(app.out)[1]}`;
+  const url = `http://127.0.0.1:${port.exec(app.out)[1]}`;
   const counts = () => countsIn(store);
   return Object.assign(app, {
     url,

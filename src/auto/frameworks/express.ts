@@ -3,6 +3,7 @@ import { expressRoute, type RoutedRequest } from '../../integrations/express-rou
 import type { PackageHook } from '../packages/loading.js';
 import { before, contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
+import { seeHandled } from './handling.js';
 
 /**
  * An error either reaches a further layer or falls through to `finalhandler`. The router's own tracing channel would
@@ -43,11 +44,9 @@ export const EXPRESS: PackageHook[] = [
   },
 ];
 
-function seeing({ internals }: Host): (error: unknown, request: IncomingMessage, response: ServerResponse) => void {
-  return (error, request, response) => {
-    if (!error || error === 'route' || error === 'router') return;
-    const flow = internals.flows.ofRequest(request, response);
-    flow.served.route ??= expressRoute(request as RoutedRequest);
-    internals.sightings.see({ by: 'framework', error, flow });
+function seeing(host: Host): (error: unknown, req: IncomingMessage, res: ServerResponse) => void {
+  return (error, req, res) => {
+    if (error && error !== 'route' && error !== 'router')
+      seeHandled(host, error, { req, res }, () => expressRoute(req as RoutedRequest));
   };
 }

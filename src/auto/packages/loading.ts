@@ -15,13 +15,14 @@ export interface PackageHook {
   hook?(module: LoadedModule, host: Host, folder: string): void;
 }
 
-/** Hooks each copy of these packages that the application loads, under whatever name it has been installed. */
+/** An ES module that is required is met twice. */
+const hooked = new WeakSet<object>();
+
+/** Hooks each copy of these packages that the application loads, also under an alias. */
 export function hookPackages(host: Host, hooks: readonly PackageHook[]): void {
   onModuleLoaded((path) => {
     const slashed = path.replaceAll('\\', '/');
-    const fitting = hooks.filter(
-      ({ file }) => slashed.endsWith(file) && isPackageFolder(slashed.slice(0, -file.length)),
-    );
+    const fitting = hooks.filter((hook) => isFileOf(hook, slashed));
     if (fitting.length === 0) return undefined;
     return (module) => {
       for (const hook of fitting) applyHook(host, hook, path.slice(0, -hook.file.length), module);
@@ -40,6 +41,8 @@ export function applyHook(
   const what = `${name} ${version}`;
   try {
     if (!majors.includes(Number.parseInt(version, 10))) throw new Error(`only version ${majors.join(', ')} is known`);
+    if (hooked.has(module.exports)) return;
+    hooked.add(module.exports);
     hook?.(module, host, folder);
     if (!isPart) host.watching(what);
   } catch (failure) {
@@ -66,6 +69,9 @@ function manifestOf(folder: string): NonNullable<typeof last>['manifest'] {
   return last.manifest;
 }
 
-function isPackageFolder(path: string): boolean {
-  return /\/node_modules\/(?:@[^/]+\/)?[^/]+\/$/.test(path);
+/** An alias, such as `express4`, has the package's name in it. */
+function isFileOf({ name, file }: PackageHook, path: string): boolean {
+  if (!path.endsWith(file)) return false;
+  const installed = /\/node_modules\/((?:@[^/]+\/)?[^/]+)\/$/.exec(path.slice(0, -file.length))?.[1];
+  return installed?.includes(name.slice(name.indexOf('/') + 1)) === true;
 }

@@ -1,7 +1,8 @@
+import { onAssigned, setPlainly } from './assignments.js';
+
 export interface LoadedModule {
   // biome-ignore lint/suspicious/noExplicitAny: each hook knows its own package's shape
   exports: any;
-  require(id: string): unknown;
 }
 
 /** Given the path of a module that is about to load, returns what is to be done once it has, if anything. */
@@ -21,7 +22,7 @@ export function onModuleLoaded(interest: Interest): void {
     _cache: Record<string, Module | undefined>;
   };
   // A wrapper of the loader would stand in the stack of every error that is made while a module loads. A setter does not.
-  if (interests.push(interest) === 1) Object.defineProperty(prototype, 'loaded', { configurable: true, set: begin });
+  if (interests.push(interest) === 1) onAssigned(prototype, 'loaded', begin);
   for (const [path, module] of Object.entries(cache)) {
     const work = module && interest(path);
     if (module?.loaded) work?.(module);
@@ -30,12 +31,11 @@ export function onModuleLoaded(interest: Interest): void {
 }
 
 /** A module's constructor sets `loaded` to false, after its `id`. */
-function begin(this: Module, value: unknown): void {
-  setPlainly(this, value);
-  const { id } = this;
+function begin(module: Module): void {
+  const { id } = module;
   if (typeof id !== 'string' || !id.includes('node_modules')) return;
   const works = interests.flatMap((interest) => interest(id) ?? []);
-  if (works.length > 0) whenLoaded(this, works);
+  if (works.length > 0) whenLoaded(module, works);
 }
 
 function whenLoaded(module: Module, works: ((module: LoadedModule) => void)[]): void {
@@ -43,12 +43,8 @@ function whenLoaded(module: Module, works: ((module: LoadedModule) => void)[]): 
     get: () => false,
     set(value: unknown) {
       if (!value) return;
-      setPlainly(module, value);
+      setPlainly(module, 'loaded', value);
       for (const work of works) work(module);
     },
   });
-}
-
-function setPlainly(module: Module, value: unknown): void {
-  Object.defineProperty(module, 'loaded', { value, writable: true, enumerable: true, configurable: true });
 }

@@ -23,6 +23,24 @@ export function before(host: Host, owner: object, name: PropertyKey, look: Metho
   );
 }
 
+/** Has `look` called after each call of a method that returns, with the result and then the arguments. */
+export function after(host: Host, owner: object, name: PropertyKey, look: Method): Method {
+  return replace(
+    owner,
+    name,
+    (original) =>
+      function (...args) {
+        const result = original.apply(this, args);
+        try {
+          look.call(this, result, ...args);
+        } catch (failure) {
+          report(host, failure);
+        }
+        return result;
+      },
+  );
+}
+
 /** Throws if there is no such method. The replacement keeps its name, length and properties. */
 export function replace(owner: object, name: PropertyKey, wrap: (original: Method) => Method): Method {
   const original: unknown = Reflect.get(owner, name);

@@ -1,4 +1,3 @@
-import type { Site } from '../../record/site.js';
 import type { Scene } from '../origin.js';
 import type { Served } from '../served.js';
 import type { CallSites } from '../stacks/call-site.js';
@@ -25,9 +24,8 @@ export interface Failure {
 
 /** What is kept of a failure until it is judged. */
 export interface CaseFile {
-  /** The error that the incident is to be of, and its first application frame. */
+  /** The error that the incident is to be of. */
   error: unknown;
-  site: Site | undefined;
   scene: Scene;
   readonly sightings: Sighting[];
   handled: Handled | undefined;
@@ -38,29 +36,28 @@ export interface CaseFile {
 }
 
 const MAX_SIGHTINGS = 8;
+const BUNDLE = /\bserver\/(?:app|pages|chunks)\/.*\.js:|\.next\//;
 
 /** Returns whether the sighting tells anything new. */
-export function addSighting(file: CaseFile, sighting: Sighting, sites: CallSites): boolean {
+export function addSighting(file: CaseFile, sighting: Sighting): boolean {
   const { sightings, scene } = file;
   const [first] = sightings;
   if (sighting.by === 'framework') {
+    // An adapter's options hold, even where a watcher was the first to see the error.
+    if (file.handled && sighting.decide) file.handled = { ...file.handled, decide: sighting.decide };
     if (file.handled) return false;
     const { served } = sighting.flow;
     file.handled = sighting;
-    file.route = `${served?.request.method} ${served?.route?.().pattern ?? '(no route)'}`;
+    file.route = served && routeOf(served);
     if (scene.flow.served !== served) scene.flow = sighting.flow;
-  } else if (sightings.length >= MAX_SIGHTINGS) return false;
+  } else if (sightings.length >= MAX_SIGHTINGS || (first && sighting.by === 'mention' && sighting.isCopy)) return false;
   sightings.push(sighting);
-  // A wrapper says more than its cause, and an error more than its stack's text.
+  // A wrapper says more than its cause, and an error more than its stack's text. What a framework caught stays.
   const { error } = sighting;
-  if (
-    first &&
-    error !== file.error &&
-    !isCopy(sighting) &&
-    (isCopy(first) || errorsIn(error).includes(file.error as object))
-  ) {
+  const isOpen = first !== undefined && (!file.handled || file.handled === sighting);
+  const isBetter = (): boolean => isCopy(first as Sighting) || errorsIn(error).includes(file.error as object);
+  if (isOpen && error !== file.error && !isCopy(sighting) && isBetter()) {
     file.error = error;
-    file.site = sites.ofError(error);
     scene.variant = undefined;
   }
   return true;
@@ -70,8 +67,20 @@ export function isLogged({ sightings }: CaseFile): boolean {
   return sightings.some(({ by }) => by === 'log');
 }
 
+/** It has been counted, or a 5xx would have it counted. */
+export function isOnRecord({ state, file }: Failure): boolean {
+  return file ? file.handled !== undefined || isLogged(file) : state === 'counted';
+}
+
 /** A request's failure is keyed by method, route and place; one that was only logged, as by `capture`. */
-export function keyOf({ route, site, scene }: CaseFile, sites: CallSites): [sourceId: string, probeId: string] {
+export function keyOf(
+  { route, scene }: CaseFile,
+  error: unknown,
+  sites: CallSites,
+): [sourceId: string, probeId: string] {
+  const site = sites.ofError(error);
+  const { served } = scene.flow;
+  if (served?.route?.().isBundled) return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler'];
   if (route !== undefined) return [route, site?.place ?? 'handler'];
   const { sourceId, probeId } = site ?? sites.ofCallText(scene.callText);
   return [sourceId, probeId];
@@ -88,4 +97,8 @@ export function contextOf({ handled, sightings, scene, error }: CaseFile): unkno
 
 function isCopy(sighting: Sighting): boolean {
   return sighting.by !== 'framework' && sighting.isCopy === true;
+}
+
+function routeOf({ request, route }: Served): string {
+  return `${request.method} ${route?.().pattern ?? '(no route)'}`;
 }

@@ -3,7 +3,7 @@ import { framesText } from '../stacks/parse.js';
 import { errorsIn } from './errors-in.js';
 import type { Failure } from './failure.js';
 import type { Sighting } from './sighting.js';
-import { statusOf } from './verdict.js';
+import { statusOf } from './status.js';
 
 const MIN_QUOTED = 8;
 
@@ -42,5 +42,10 @@ export function findCauseOf(failures: readonly Failure[], { error }: Sighting): 
 function areCopies(a: object, b: object): boolean {
   const says = (one: object, other: object): boolean =>
     (errorStack(one, errorMessage(one)) ?? '').includes(errorMessage(other) ?? '');
-  return framesText(a) === framesText(b) && (says(a, b) || says(b, a));
+  return topFrameOf(a) === topFrameOf(b) && (says(a, b) || says(b, a));
+}
+
+/** A printed stack may be cut short, and go on with the error's fields. */
+function topFrameOf(error: object): string | undefined {
+  return framesText(error).split('\n', 1)[0]?.replace(/ \{$/, '');
 }

@@ -11,7 +11,7 @@ export interface Handled {
   /** What the incident holds besides the request. */
   context?(): unknown[];
   /** The framework's own wrapper of the request, to be shown in its place. */
-  request?: object;
+  request?: object | undefined;
   /** Decides in place of the answer, given the status that the error stands for. */
   decide?: ((status: number) => boolean) | undefined;
 }
@@ -32,6 +32,10 @@ export interface SightingDesk {
   readonly isWatching: boolean;
   /** From now on every request is followed, and an error that a logging call counts is not counted again. */
   watch(): void;
+  /** The loggers that a watcher takes the lines of, so that their adapters need not. */
+  readonly covered: Set<string>;
+  /** Masks in every incident the fields that the application's logger redacts. */
+  hide(paths: readonly (readonly string[])[]): void;
   see(sighting: Sighting): void;
   /** Judges whatever still waits for an answer, since none will come. */
   settleAll(): void;

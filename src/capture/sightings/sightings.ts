@@ -2,24 +2,26 @@ import { monotonicNow } from '../../providers/clock.js';
 import { isObjectLike } from '../../render/reflect.js';
 import { attachments } from '../attachments.js';
 import type { LoggingCalls } from '../logging-calls.js';
-import { callTextOf } from '../origin.js';
+import { callTextOf, withoutOwnFrames } from '../origin.js';
 import type { Recorder } from '../recorder.js';
 import { answerOf, isOver, type Served } from '../served.js';
 import { requireStackRoom } from '../stack-room.js';
 import { activeTraceId } from '../trace-id.js';
 import { Drafts } from './drafts.js';
-import { addSighting, type CaseFile, contextOf, type Failure, isLogged, keyOf } from './failure.js';
+import { addSighting, type CaseFile, contextOf, type Failure, isLogged, isOnRecord, keyOf } from './failure.js';
 import { Held } from './held.js';
 import { Recent } from './recent.js';
 import { findCauseOf, findSame } from './same-failure.js';
 import type { Sighting, SightingDesk } from './sighting.js';
-import { isClientsFault, verdictOf } from './verdict.js';
+import { isClientsFault } from './status.js';
+import { verdictOf } from './verdict.js';
 
 const MAX_PER_REQUEST = 16;
 
 /** Gathers the sightings of each failure, holds it until its request is answered, and then counts it once or not at all. */
 export class Sightings implements SightingDesk {
   isWatching = false;
+  readonly covered = new Set<string>();
   readonly #recorder: Recorder;
   readonly #calls: LoggingCalls;
   readonly #drafts: Drafts;
@@ -40,6 +42,11 @@ export class Sightings implements SightingDesk {
     this.#recorder.flows.separateRequests();
   }
 
+  hide(paths: readonly (readonly string[])[]): void {
+    const known = this.#recorder.hidden.paths;
+    for (const path of paths) if (!known.some((other) => other.join() === path.join())) known.push(path);
+  }
+
   see(sighting: Sighting): void {
     requireStackRoom();
     const { error } = sighting;
@@ -52,20 +59,18 @@ export class Sightings implements SightingDesk {
     let failure = findSame(ofRequest, error, isCopy) ?? this.#recent.find(served, error, isCopy);
     if (isHandled) failure ??= findCauseOf(ofRequest, sighting);
 
-    const callText = isHandled || (failure && !failure.firstCall) ? '' : callTextOf(sighting.boundary);
+    const callText =
+      isHandled || (failure && !failure.firstCall) ? '' : withoutOwnFrames(callTextOf(sighting.boundary));
     // The call that saw an error first sees it again only if the same error has been thrown again.
     const isRepeat = callText !== '' && failure?.firstCall === callText;
     if (failure && !isRepeat && failure.state !== 'passed') {
       this.#join(failure, sighting, served);
       return;
     }
-    const site = this.#recorder.configuration.facts.sites.ofError(error);
-    // What a logger makes up to report a 5xx, once that is out, is no further failure.
-    if (!isHandled && !site && served?.response.writableEnded && ofRequest.some(({ state }) => state === 'counted'))
-      return;
+    if (!isHandled && served?.response.writableEnded && this.#isReport(error, ofRequest)) return;
 
     const scene = { time: Date.now(), flow: { ...flow, trail: [...flow.trail] }, traceId: activeTraceId(), callText };
-    const file: CaseFile = { error, site, scene, sightings: [], handled: undefined, route: undefined, isLate: false };
+    const file: CaseFile = { error, scene, sightings: [], handled: undefined, route: undefined, isLate: false };
     failure = {
       state: 'held',
       errors: [error],
@@ -97,11 +102,16 @@ export class Sightings implements SightingDesk {
     this.#held.settleJudged();
   }
 
+  /** What a logger makes up to report a 5xx that is out, as pino-http does, is no further failure. */
+  #isReport(error: unknown, failures: readonly Failure[]): boolean {
+    return failures.some(isOnRecord) && !this.#recorder.configuration.facts.sites.ofError(error);
+  }
+
   #join(failure: Failure, sighting: Sighting, served: Served | undefined): void {
     const { file, errors } = failure;
     if (!errors.includes(sighting.error)) errors.push(sighting.error);
     if (served && !failure.served) this.#attach(failure, served);
-    if (!file || !addSighting(file, sighting, this.#recorder.configuration.facts.sites)) return;
+    if (!file || !addSighting(file, sighting)) return;
     if (sighting.by === 'framework') file.isLate = served !== undefined && answerOf(served) !== undefined;
     this.#drafts.withdraw(file, false);
     file.scene.draft = undefined;
@@ -132,7 +142,7 @@ export class Sightings implements SightingDesk {
     this.#recorder.warnings.contain('Capturing a handled error', () => {
       this.#close(failure, verdictOf(failure, file, this.#failuresOf(failure.served)));
       if (failure.state !== 'counted') return;
-      const [sourceId, probeId] = keyOf(file, this.#recorder.configuration.facts.sites);
+      const [sourceId, probeId] = keyOf(file, file.error, this.#recorder.configuration.facts.sites);
       const due = this.#calls.make(file.scene, file.error, undefined, sourceId, probeId);
       if (due) this.#calls.make(file.scene, file.error, undefined, sourceId, probeId, contextOf(file), due);
     });

@@ -12,6 +12,9 @@ interface Sites {
 }
 
 const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
+/** Where the whole application is an installed package, the frame that tells most is the first past the logger. */
+const LOGGING_FRAMES =
+  /^.*(?:[ (]node:|node_modules[/\\](?:pino|winston|logform|readable-stream|bunyan|log4js|consola)[/\\]).*\n?/gm;
 const MAX_REMEMBERED = 2000;
 const MAX_REMEMBERED_TEXT = 8192;
 
@@ -42,7 +45,7 @@ export class CallSites {
   /** The same, for a call whose frames were taken earlier. */
   ofCallText(text: string): Site {
     const { app, top } = this.#parse(text);
-    return app ?? top ?? UNKNOWN;
+    return app ?? this.#parse(text.replace(LOGGING_FRAMES, '')).top ?? top ?? UNKNOWN;
   }
 
   /** The `file:line` of each application frame in a stack's text. Recursion counts once. */

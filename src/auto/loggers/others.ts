@@ -1,0 +1,95 @@
+import { lineOfArguments } from '../../integrations/line-arguments.js';
+import { takeLine } from '../../integrations/log-lines.js';
+import { followWinston } from '../../integrations/winston-lines.js';
+import type { PackageHook } from '../packages/loading.js';
+import { before, contained } from '../packages/patch.js';
+
+export const WINSTON: PackageHook = {
+  name: 'winston',
+  majors: [3],
+  file: 'lib/winston/logger.js',
+  hook({ exports }, host) {
+    followWinston(exports.prototype, {
+      contain: contained(host, (work: () => void) => work()),
+      take: (line, boundary) => takeLine(host, line, boundary),
+      isOn: () => true,
+    });
+    host.internals.sightings.covered.add('winston');
+  },
+};
+
+interface Log4jsEvent {
+  level: { levelStr: string; isGreaterThanOrEqualTo(name: string): boolean };
+  data: unknown[];
+  context: object;
+}
+
+/** By here it has found its caller, which it does by counting frames. */
+export const LOG4JS: PackageHook = {
+  name: 'log4js',
+  majors: [6],
+  file: 'lib/clustering.js',
+  hook({ exports }, host) {
+    const send = before(host, exports, 'send', ({ level, data, context }: Log4jsEvent) => {
+      const isErrorLevel = level.isGreaterThanOrEqualTo('error') && level.levelStr !== 'MARK';
+      const line = lineOfArguments(level.levelStr.toLowerCase(), isErrorLevel, data);
+      takeLine(host, { ...line, content: () => ({ ...line.content(), bindings: context }) }, send);
+    });
+  },
+};
+
+export const CONSOLA: PackageHook = {
+  name: 'consola',
+  majors: [3],
+  file: 'dist/core.cjs',
+  hook({ exports }, host) {
+    type Kind = { type?: string; level?: number };
+    const log = before(
+      host,
+      exports.Consola.prototype,
+      '_logFn',
+      function (this: { level: number }, { type = 'log', level = 0 }: Kind, args: unknown[]) {
+        if (level <= this.level && level >= 0) takeLine(host, lineOfArguments(type, level === 0, args), log);
+      },
+    );
+  },
+};
+
+export const CONSOLA_ESM: PackageHook = { ...CONSOLA, file: 'dist/core.mjs' };
+
+interface NestLogger {
+  redactor?: unknown;
+  redact(value: unknown): unknown;
+}
+
+/** NestJS's own logger writes to the streams, past `console`. An error's stack is an argument of its own. */
+export const NEST_LOGGER: PackageHook = {
+  name: '@nestjs/common',
+  majors: [9, 10, 11, 12],
+  file: 'services/console-logger.service.js',
+  isPart: true,
+  hook({ exports: { ConsoleLogger } }, host) {
+    const print = before(
+      host,
+      ConsoleLogger.prototype,
+      'printMessages',
+      function (
+        this: NestLogger,
+        messages: unknown[],
+        _context,
+        level = 'log',
+        _stream,
+        stack?: unknown,
+        fields?: unknown,
+      ) {
+        const args = [...messages, fields, stack].filter((one) => one !== undefined);
+        const isErrorLevel = level === 'error' || level === 'fatal';
+        const shown = (): unknown[] => (this.redactor ? args.map((one) => this.redact(one)) : args);
+        const content = () => lineOfArguments(level, isErrorLevel, shown()).content();
+        takeLine(host, { ...lineOfArguments(level, isErrorLevel, args), content }, print);
+      },
+    );
+  },
+};
+
+export const NEST_LOGGER_ESM: PackageHook = { ...NEST_LOGGER, majors: [12] };

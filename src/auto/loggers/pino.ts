@@ -1,0 +1,62 @@
+import { takeLine } from '../../integrations/log-lines.js';
+import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from '../../integrations/pino-line.js';
+import type { PackageHook } from '../packages/loading.js';
+import { after, before, contained } from '../packages/patch.js';
+import type { Host } from '../watcher.js';
+
+const MAJORS = [7, 8, 9, 10];
+/** Left out of lines for brevity, not for secrecy. */
+const ROUTINE = ['pid', 'hostname', 'time', 'level'];
+
+export const PINO: PackageHook[] = [
+  {
+    name: 'pino',
+    majors: MAJORS,
+    file: 'lib/proto.js',
+    hook({ exports }, host) {
+      const prototype = Object.getPrototypeOf(exports());
+      host.internals.sightings.covered.add('pino');
+      if (hasChannel(prototype.version)) return;
+      const symbol = pinoSymbol(prototype, 'asJson') as symbol;
+      const wrapper = after(host, prototype, symbol, function (this: PinoLogger, json: string, ...args: unknown[]) {
+        takeLine(host, pinoLine(this, args as unknown as AsJsonArguments, json), wrapper);
+      });
+    },
+  },
+  {
+    name: 'pino',
+    majors: MAJORS,
+    file: 'lib/redaction.js',
+    isPart: true,
+    // What it is told to redact is kept from the request and the local variables too, which it never sees.
+    hook: (module, host) =>
+      before(host, module, 'exports', (redact: string[] | { paths: string[] }) => {
+        const paths = (Array.isArray(redact) ? redact : redact.paths).filter((path) => !ROUTINE.includes(path));
+        host.internals.sightings.hide(paths.map(stepsOf).filter((steps) => steps.some((step) => step !== '*')));
+      }),
+  },
+];
+
+/** From version 9.10 on, pino tells of each line that it has made, also from inside a bundle. */
+export function watchPino(host: Host): void {
+  const listener = contained(host, (message: unknown): void => {
+    const {
+      instance,
+      arguments: args,
+      result,
+    } = message as { instance: PinoLogger & { version: string }; arguments: AsJsonArguments; result?: string };
+    if (result !== undefined && MAJORS.includes(Number.parseInt(instance.version, 10)))
+      takeLine(host, pinoLine(instance, args, result), listener);
+  });
+  process.getBuiltinModule('node:diagnostics_channel').subscribe('tracing:pino_asJson:end', listener);
+}
+
+function hasChannel(version: string): boolean {
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  return major > 9 || (major === 9 && minor >= 10);
+}
+
+/** `a.b["c-d"][*]` */
+function stepsOf(path: string): string[] {
+  return Array.from(path.matchAll(/\[["'`](.*?)["'`]\]|[^.[\]]+/g), ([step, quoted]) => quoted ?? step);
+}

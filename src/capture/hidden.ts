@@ -1,0 +1,111 @@
+import type { Incident } from '../record/incident.js';
+import { type Fields, type Frame, isNode, type Text, type Value } from '../record/value.js';
+import { isDistinctive, withoutCopies } from '../render/redaction/masker.js';
+import { rewriteValue } from '../render/redaction/rewrite.js';
+
+/** What the application itself keeps from its logs, beyond what is secret by its name or shape. */
+export interface Hidden {
+  /** Masked wherever they stand. */
+  values: string[];
+  /** Fields, each by the last names on the way to it, where `*` is any name. Their values are secret elsewhere too. */
+  paths: (readonly string[])[];
+  /** The same, for fields that were only left out. */
+  omitted: (readonly string[])[];
+}
+
+/** An element of a context that has this key is not shown, but obeyed. */
+export const HIDDEN: unique symbol = Symbol.for('ffdc.hidden');
+
+/** Shorter values would be found in everything. */
+const MIN_LENGTH = 3;
+/** Loggers know these under the second name, whatever the variable is called. */
+const LOGGED_AS: Record<string, string> = { error: 'err', e: 'err', request: 'req', raw: 'req', response: 'res' };
+
+type Visit = (value: Value, way: readonly string[]) => Value | undefined;
+
+/** Masks in a rendered incident what is hidden. Returns whether there was anything to look for. */
+export function conceal(incident: Incident, all: readonly Hidden[]): boolean {
+  const values = new Set(all.flatMap((one) => one.values));
+  const [paths, omitted] = [all.flatMap((one) => one.paths), all.flatMap((one) => one.omitted)];
+  if (paths.length + omitted.length > 0) {
+    visitIncident(incident, (value, way) => {
+      const isSecret = paths.some((path) => endsIn(way, path));
+      if (isSecret) learn(value, values);
+      return isSecret || omitted.some((path) => endsIn(way, path)) ? { type: 'redacted', reason: 'name' } : undefined;
+    });
+  }
+  const secrets = [...values].filter(({ length }) => length >= MIN_LENGTH);
+  if (secrets.length === 0) return paths.length + omitted.length > 0;
+  const rewrite = { text: (text: string): Text => withoutCopies(text, secrets), code: (line: string) => line };
+  visitIncident(incident, (value) => {
+    if (isNode(value) && value.type === 'error') {
+      value.message = rewriteValue(value.message, rewrite) as Text;
+      value.stackText &&= rewriteValue(value.stackText, rewrite) as Text;
+    }
+    return isContainer(value) ? undefined : rewriteValue(value, rewrite);
+  });
+  return true;
+}
+
+function learn(value: Value, values: Set<string>): void {
+  if (typeof value === 'string') values.add(value);
+  else
+    visit(value, [], (inner) => {
+      if (typeof inner === 'string' && isDistinctive(inner)) values.add(inner);
+      return undefined;
+    });
+}
+
+function endsIn(way: readonly string[], path: readonly string[]): boolean {
+  const start = way.length - path.length;
+  const isSame = (name: string, step = ''): boolean => name === '*' || name === step || name === LOGGED_AS[step];
+  return start >= 0 && path.every((name, at) => isSame(name, way[start + at]));
+}
+
+function isContainer(value: Value): boolean {
+  return isNode(value) && ('fields' in value || 'items' in value || 'entries' in value);
+}
+
+function visitIncident(incident: Incident, visitor: Visit): void {
+  const isRequest = (value: Value): boolean => isNode(value) && 'fields' in value && 'headers' in value.fields;
+  const element = (value: Value): Value => visit(value, [isRequest(value) ? 'req' : ''], visitor, true);
+  incident.error = visit(incident.error, ['err'], visitor, true);
+  incident.context = incident.context.map(element);
+  incident.flow &&= incident.flow.map(element);
+  if (incident.reporter !== undefined) incident.reporter = element(incident.reporter);
+  for (const crumb of incident.breadcrumbs ?? []) {
+    crumb.message = element(crumb.message);
+    if (crumb.data !== undefined) crumb.data = element(crumb.data);
+  }
+  for (const one of incident.collected ?? []) one.elements = one.elements.map(element);
+  visitFrames(incident.callStack ?? [], visitor);
+}
+
+/** An element's own name is only a start for the ways into it. */
+function visit(value: Value, way: readonly string[], visitor: Visit, isElement = false): Value {
+  const replaced = visitor(value, isElement ? [] : way);
+  if (replaced !== undefined || !isNode(value)) return replaced ?? value;
+  const inner = (child: Value, name: string): Value => visit(child, [...way, name], visitor);
+  if ('fields' in value) visitFields(value.fields, way, visitor);
+  if ('items' in value) value.items = value.items.map((item, index) => inner(item, String(index)));
+  if (value.type === 'map')
+    value.entries = value.entries.map(([key, item]) => [
+      inner(key, ''),
+      inner(item, typeof key === 'string' ? key : ''),
+    ]);
+  if (value.type === 'error') {
+    if (value.cause !== undefined) value.cause = visit(value.cause, ['err'], visitor, true);
+    value.errors &&= value.errors.map((error) => visit(error, ['err'], visitor, true));
+    visitFrames(value.frames, visitor);
+  }
+  return value;
+}
+
+function visitFrames(frames: readonly Frame[], visitor: Visit): void {
+  for (const { locals } of frames) if (locals) visitFields(locals, [''], visitor);
+}
+
+function visitFields(fields: Fields, way: readonly string[], visitor: Visit): void {
+  for (const [name, field] of Object.entries(fields))
+    Object.defineProperty(fields, name, { value: visit(field, [...way, name], visitor) });
+}

@@ -1,0 +1,29 @@
+import { isError } from '../../render/errors.js';
+
+/**
+ * A copy of the error to render in its place. Node.js writes a stack's text when that is first read, so reading the
+ * error's own would keep a message that an error handler is yet to change. A formatter that throws leaves it unwritten.
+ */
+export function standInFor(error: unknown): unknown {
+  if (!isError(error)) return error;
+  const own = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
+  const format = Error.prepareStackTrace as typeof Error.prepareStackTrace | undefined;
+  const copy: object = Object.create(Object.getPrototypeOf(error));
+  for (const key of Reflect.ownKeys(error))
+    if (key !== 'stack') Object.defineProperty(copy, key, Object.getOwnPropertyDescriptor(error, key) as object);
+  const intercept = (_: unknown, sites: NodeJS.CallSite[]): never => {
+    throw sites;
+  };
+  let stack: unknown;
+  Object.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true });
+  try {
+    stack = Reflect.get(error, 'stack');
+  } catch (sites) {
+    stack = sites;
+  } finally {
+    if (own) Object.defineProperty(Error, 'prepareStackTrace', own);
+    else Reflect.deleteProperty(Error, 'prepareStackTrace');
+  }
+  if (Array.isArray(stack)) stack = format ? format(copy as Error, stack) : ['Error', ...stack].join('\n    at ');
+  return Object.defineProperty(copy, 'stack', { value: stack });
+}

@@ -1,0 +1,76 @@
+import { ownProperty, prototypesOf } from '../render/reflect.js';
+import { errorAmong } from './line-arguments.js';
+import type { LineContent, LogLine } from './log-lines.js';
+import { asPrinted, nothingHidden } from './printed-fields.js';
+
+export interface PinoLogger {
+  levels: { labels: Record<number, string>; values: Record<string, number> };
+}
+
+/** The arguments of the method that makes a line's text. The fields include a mixin's. */
+export type AsJsonArguments = readonly [fields: object, message: unknown, level: number, ...rest: unknown[]];
+
+/** What every line has, and an incident tells anyway. */
+const ROUTINE = ['level', 'time', 'pid', 'hostname'];
+
+/** The line as pino has printed it, after its serializers and its redaction. `others` are the call's own arguments. */
+export function pinoLine(
+  logger: PinoLogger,
+  [fields, message, level]: AsJsonArguments,
+  json: string,
+  others: unknown[] = [],
+): LogLine {
+  const isErrorLevel = isAtErrorLevel(logger, level);
+  return {
+    level: logger.levels.labels[level] ?? String(level),
+    isErrorLevel,
+    ...errorAmong([fields, ...others, message], isErrorLevel),
+    content: () => contentOf(logger, fields, json),
+  };
+}
+
+/** pino keeps its settings under symbols that differ from copy to copy. */
+export function pinoSymbol(logger: object, name: string): symbol | undefined {
+  const symbols = [logger, ...prototypesOf(logger)].flatMap((owner) => Object.getOwnPropertySymbols(owner));
+  return symbols.find(({ description }) => description === `pino.${name}`);
+}
+
+function setting(logger: object, name: string): unknown {
+  const symbol = pinoSymbol(logger, name);
+  return symbol && Reflect.get(logger, symbol);
+}
+
+const verdicts = new WeakMap<object, Map<number, boolean>>();
+
+/** With `levelComparison`, graver levels may have the lower numbers. */
+function isAtErrorLevel(logger: PinoLogger, level: number): boolean {
+  const { levels } = logger;
+  const known = verdicts.get(levels)?.get(level);
+  if (known !== undefined) return known;
+  const compare = setting(logger, 'levelComp') as ((level: number, threshold: number) => boolean) | undefined;
+  const threshold = levels.values.error ?? 50;
+  const verdict = compare ? compare(level, threshold) : level >= threshold;
+  verdicts.set(levels, (verdicts.get(levels) ?? new Map()).set(level, verdict));
+  return verdict;
+}
+
+function contentOf(logger: PinoLogger, fields: object, json: string): LineContent {
+  const [messageKey = 'msg', nestedKey] = ['messageKey', 'nestedKey'].map((name) => setting(logger, name)) as string[];
+  const { [messageKey]: message, ...printed } = parsed(json);
+  const isOwn = ([key]: [string, unknown]): boolean => ownProperty(fields, key) !== undefined;
+  const entries = Object.entries(printed);
+  const own = (nestedKey && printed[nestedKey]) || Object.fromEntries(entries.filter(isOwn));
+  const others = entries.filter((entry) => !isOwn(entry) && entry[0] !== nestedKey && !ROUTINE.includes(entry[0]));
+  const hidden = nothingHidden();
+  const shown = asPrinted(fields, own, hidden);
+  return { message, values: [shown], bindings: Object.fromEntries(others), hidden };
+}
+
+function parsed(json: string): Record<string, unknown> {
+  try {
+    return JSON.parse(json);
+  } catch {
+    // A `timestamp` function can write anything.
+    return {};
+  }
+}

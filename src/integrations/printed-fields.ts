@@ -1,0 +1,77 @@
+import type { Hidden } from '../capture/hidden.js';
+import { isError } from '../render/errors.js';
+import { GETTER, isReadable, ownProperty, property } from '../render/reflect.js';
+import { isPlain } from './line-arguments.js';
+
+const { types } = process.getBuiltinModule('node:util');
+
+const MAX_DEPTH = 8;
+const MAX_FIELDS = 200;
+const CENSORED = /redact|censor|hidden|masked|filtered|\*{3}|x{4}/i;
+/** What a logger may drop from an error for brevity, and an incident cannot do without. */
+const ESSENTIAL = new Set(['name', 'message', 'stack', 'code', 'cause', 'errors']);
+
+export function nothingHidden(): Hidden {
+  return { values: [], paths: [], omitted: [] };
+}
+
+/**
+ * Compares what a logger was given with what it printed. Returns the given value, which is the richer, less what the
+ * logger has dropped and with what it has replaced. Notes in `hidden` what it has censored.
+ */
+export function asPrinted(given: unknown, printed: unknown, hidden: Hidden, depth = 0): unknown {
+  if (given === printed || depth > MAX_DEPTH) return printed;
+  if (typeof printed === 'string' && CENSORED.test(printed) && !isError(given)) {
+    if (typeof given === 'string' || typeof given === 'number') hidden.values.push(String(given));
+    return printed;
+  }
+  if (!isReadable(given) || !isReadable(printed))
+    return isError(given) || isSpelledOut(given, printed) ? given : printed;
+  if (ArrayBuffer.isView(given)) return given;
+  if (isError(given)) {
+    noteHiddenFields(given, printed, hidden, depth);
+    return given;
+  }
+  // Such an object has chosen its fields itself.
+  if (property(given, 'toJSON') !== undefined) return printed;
+  const keys = Object.keys(printed).slice(0, MAX_FIELDS);
+  const fields = keys.map(
+    (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, depth + 1)] as const,
+  );
+  const isAltered =
+    fields.some(([key, value]) => !Object.is(value, ownProperty(given, key))) ||
+    Object.keys(given).some((key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)));
+  if (!isAltered) return given;
+  if (Array.isArray(printed)) return fields.map(([, value]) => value);
+  // An instance keeps its class, whose omitted fields stay so, unless a serializer has made something else of it.
+  const isSameKind = !isPlain(given) && keys.every((key) => Object.hasOwn(given, key));
+  const copy = Object.fromEntries(fields);
+  return isSameKind ? Object.setPrototypeOf(copy, Object.getPrototypeOf(given)) : copy;
+}
+
+/** The error itself is shown, so its fields are named for masking. */
+function noteHiddenFields(error: object, printed: object, hidden: Hidden, depth: number): void {
+  const visit = (given: object, shown: object, way: string[]): void => {
+    for (const key of Object.keys(given).slice(0, MAX_FIELDS)) {
+      const [value, copy] = [ownProperty(given, key), ownProperty(shown, key)];
+      if (value === copy || !isPrintable(value) || (way.length === 1 && ESSENTIAL.has(key))) continue;
+      if (typeof copy === 'string' && CENSORED.test(copy)) hidden.paths.push([...way, key]);
+      else if (!isReadable(copy) && !isSpelledOut(value, copy)) hidden.omitted.push([...way, key]);
+      else if (isPlain(value) && isReadable(copy) && depth + way.length < MAX_DEPTH) visit(value, copy, [...way, key]);
+    }
+  };
+  visit(error, printed, ['err']);
+  const [message, shown] = [property(error, 'message'), ownProperty(printed, 'message')];
+  if (typeof shown === 'string' && typeof message === 'string' && !shown.includes(message) && CENSORED.test(shown))
+    hidden.values.push(message);
+}
+
+/** Whether what was printed is only JSON's way to write the value. */
+function isSpelledOut(given: unknown, printed: unknown): boolean {
+  if (types.isDate(given)) return Date.prototype.toJSON.call(given) === printed;
+  return (typeof given === 'number' && printed === null) || (typeof given === 'bigint' && Number(given) === printed);
+}
+
+function isPrintable(value: unknown): boolean {
+  return value !== undefined && value !== GETTER && typeof value !== 'function' && typeof value !== 'symbol';
+}

@@ -1,0 +1,103 @@
+import { isError } from '../render/errors.js';
+import { isReadable, ownProperty, stringProperty } from '../render/reflect.js';
+import { errorAmong } from './line-arguments.js';
+import type { LineContent, LogLine } from './log-lines.js';
+import { asPrinted, nothingHidden } from './printed-fields.js';
+
+export interface WinstonLogger {
+  levels: Record<string, number>;
+  // biome-ignore lint/suspicious/noExplicitAny: a stream's overloads
+  write(...args: any[]): boolean;
+  isLevelEnabled(level: string): boolean;
+}
+
+interface Stream extends WinstonLogger {
+  push(...args: unknown[]): boolean;
+  _transformState?: { writechunk?: unknown };
+}
+
+/** One line on its way through the logger's format. */
+interface Passage {
+  /** A copy, since formats change what they are given. */
+  given: Record<string, unknown>;
+  formatted?: unknown;
+}
+
+interface Taker {
+  contain(work: () => void): void;
+  take(line: LogLine, boundary: CallableFunction): void;
+  isOn(): boolean;
+}
+
+const SPLAT = Symbol.for('splat');
+const ROUTINE = ['level', 'message', 'stack', 'timestamp'];
+
+/**
+ * Takes the lines of a logger, or of all if `owner` is their prototype. Each is taken when it is written, since the
+ * stream may get to it only in another request's flow; but it shows as the format leaves it, which may be redacted.
+ */
+export function followWinston(owner: WinstonLogger, { contain, take, isOn }: Taker): void {
+  const { write, push } = owner as Stream;
+  const passages = new WeakMap<object, Passage>();
+
+  function capturingWrite(this: Stream, info: unknown, ...rest: unknown[]): boolean {
+    let line: LogLine | undefined;
+    contain(() => {
+      if (!isOn() || !isReadable(info)) return;
+      const passage = { given: fieldsOf(info, []) };
+      line = lineOf(info, this, passage);
+      if (line) passages.set(info, passage);
+    });
+    try {
+      return write.call(this, info, ...rest);
+    } finally {
+      contain(() => line && take(line, capturingWrite));
+    }
+  }
+
+  function notingPush(this: Stream, formatted: unknown, ...rest: unknown[]): boolean {
+    const passage = passages.get(this._transformState?.writechunk as object);
+    if (passage) passage.formatted = formatted;
+    return push.call(this, formatted, ...rest);
+  }
+
+  const method = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
+  Object.defineProperties(owner, { write: method(capturingWrite), push: method(notingPush) });
+}
+
+function lineOf(info: object, logger: WinstonLogger, passage: Passage): LogLine | undefined {
+  const level = stringProperty(info, 'level') ?? 'info';
+  const splat = ownProperty(info, SPLAT);
+  const isErrorLevel = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
+  if (!isErrorLevel && !logger.isLevelEnabled(level)) return undefined;
+  const found = errorAmong([info, ...(Array.isArray(splat) ? splat : [])], isErrorLevel);
+  const error = (found?.isCopy && rebuiltError(info)) || found?.error;
+  return { level, isErrorLevel, error, isCopy: found?.isCopy, content: () => contentOf(info, error, passage) };
+}
+
+/** A line that the format has dropped, or has yet to see, shows no fields. */
+function contentOf(info: object, error: unknown, { given, formatted }: Passage): LineContent {
+  if (!isReadable(formatted)) return { message: undefined, values: [] };
+  const hidden = nothingHidden();
+  const shown = fieldsOf(formatted, ROUTINE);
+  for (const [key, value] of Object.entries(shown)) asPrinted(given[key], value, hidden);
+  const [message, original] = [ownProperty(formatted, 'message'), given.message];
+  if (info === error) return { message: undefined, values: [], hidden };
+  const values = [shown, ...(typeof message === 'object' && message !== error ? [message] : [])];
+  return { message: typeof message === 'string' && !isError(original) ? message : undefined, values, hidden };
+}
+
+function fieldsOf(info: object, except: readonly string[]): Record<string, unknown> {
+  const fields: Record<string, unknown> = {};
+  for (const key of Object.keys(info)) if (!except.includes(key)) fields[key] = ownProperty(info, key);
+  return fields;
+}
+
+/** A child logger passes on only an error's message, stack and fields. */
+function rebuiltError(info: object): Error | undefined {
+  const [stack, message, code] = ['stack', 'message', 'code'].map((key) => stringProperty(info, key));
+  if (stack === undefined || !stack.includes('\n    at ')) return undefined;
+  const cause = ownProperty(info, 'cause');
+  const error = new Error(message, cause === undefined ? undefined : { cause });
+  return Object.assign(error, { name: /^\w+/.exec(stack)?.[0] ?? 'Error', stack }, code && { code });
+}
