@@ -1,7 +1,9 @@
 import { causeChain } from '../record/causes.js';
 import type { IncidentRecord } from '../record/incident.js';
+import { reasonFirst } from '../record/reason.js';
 import { plainText, shorten } from '../record/text.js';
-import type { Frame } from '../record/value.js';
+import { type ErrorNode, type Frame, isErrorNode } from '../record/value.js';
+import { isBlank } from './features.js';
 
 /**
  * What tells one problem from another, with nothing in it that a release or an installation would change.
@@ -31,10 +33,45 @@ const MAX_FRAMES = 15;
 const MAX_MESSAGE = 300;
 const JAVA_RUNTIME = /^(?:java|javax|jdk|sun|com\.sun\.proxy)\.|^\[internal/;
 
-export function fingerprintOf({ error, exception, message, callStack = [] }: IncidentRecord): Fingerprint {
-  const chain = causeChain(error).reverse();
-  const [root] = chain;
-  const frames = [...chain.flatMap((link) => link.frames), ...callStack].filter(isTelling);
+/** Stands beside each stored fingerprint. Those of ffdc 0.1.0 have none, and are compared with `formerFingerprints`. */
+export const FINGERPRINT_VERSION = 2;
+
+export function fingerprintOf(incident: IncidentRecord): Fingerprint {
+  const chain = causeChain(incident.error);
+  const all = framesOf(incident, chain);
+  const telling = all.filter(isTelling);
+  const message = reasonFirst(messageOf(incident, chain));
+  // With neither a message nor any other frame, the Java runtime's own frames are all there is to go by.
+  return assembled(incident, chain, message, telling.length === 0 && isBlank(message) ? all.filter(isJava) : telling);
+}
+
+/**
+ * What ffdc 0.1.0 may have stored for the incident, innermost first. It followed only `cause` and `errors` to real
+ * Errors, so its root cause may be any link of today's chain, or what was thrown.
+ */
+export function formerFingerprints(incident: IncidentRecord): Fingerprint[] {
+  const whole = causeChain(incident.error);
+  const chains = whole.map((_, cut) => whole.slice(0, whole.length - cut));
+  return [...chains, ...(isErrorNode(incident.error) ? [] : [[]])].map((chain) =>
+    assembled(incident, chain, messageOf(incident, chain), framesOf(incident, chain).filter(isTelling)),
+  );
+}
+
+function framesOf({ callStack = [] }: IncidentRecord, chain: readonly ErrorNode[]): Frame[] {
+  return [...chain.toReversed().flatMap((link) => link.frames), ...callStack];
+}
+
+function messageOf({ message }: IncidentRecord, chain: readonly ErrorNode[]): string {
+  return plainText(chain.at(-1)?.message ?? message);
+}
+
+function assembled(
+  { exception }: IncidentRecord,
+  chain: readonly ErrorNode[],
+  message: string,
+  frames: Frame[],
+): Fingerprint {
+  const root = chain.at(-1);
   const source = frames.find(({ app }) => app)?.source;
   const code = source?.lines[source.line - source.firstLine];
   // The stacks of an error and of its cause share their outer frames, and so does recursion.
@@ -46,7 +83,7 @@ export function fingerprintOf({ error, exception, message, callStack = [] }: Inc
   ]);
   return {
     exception: root ? `${root.name}${root.code ? `[${root.code}]` : ''}` : exception,
-    message: shorten((root ? plainText(root.message) : message).normalize(), MAX_MESSAGE),
+    message: shorten(message.normalize(), MAX_MESSAGE),
     code: code === undefined ? undefined : plainText(code).normalize().trim(),
     frames: all.filter((frame) => kept.has(frame)),
   };
@@ -54,8 +91,11 @@ export function fingerprintOf({ error, exception, message, callStack = [] }: Inc
 
 function isTelling(frame: Frame): boolean {
   if (frame.app || frame.package) return frame.package !== 'ffdc';
-  const isJava = frame.column === undefined && /^[a-z]\w*(?:\.[\w$<>/]+){2,}$/.test(frame.function ?? '');
-  return isJava && !JAVA_RUNTIME.test(frame.function ?? '');
+  return isJava(frame) && !JAVA_RUNTIME.test(frame.function ?? '');
+}
+
+function isJava({ column, function: name = '' }: Frame): boolean {
+  return column === undefined && /^[a-z]\w*(?:\.[\w$<>/]+){2,}$/.test(name);
 }
 
 function stripped({ function: name, file, app, package: owner, source }: Frame): FingerprintFrame {

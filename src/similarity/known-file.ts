@@ -24,6 +24,7 @@ export interface KnownProblem {
 export interface KnownRecord extends Omit<KnownProblem, 'regressed'> {
   /** With `fixedIn`: the versions that had the problem by then. They tell old from new where versions have no order. */
   readonly seenIn?: readonly string[];
+  readonly fingerprintVersion?: number;
   readonly fingerprint: Fingerprint;
 }
 

@@ -1,7 +1,7 @@
 import type { IncidentRecord } from '../record/incident.js';
 import { Candidates } from './candidates.js';
 import { typeOf } from './features.js';
-import { fingerprintOf } from './fingerprint.js';
+import { type Fingerprint, fingerprintOf, formerFingerprints } from './fingerprint.js';
 import { type KnownProblem, type KnownRecord, problemOf } from './known-file.js';
 import { likeness } from './likeness.js';
 import { type Profile, profileOf } from './profile.js';
@@ -18,18 +18,16 @@ interface Known {
 
 /** The known problems, indexed for matching. */
 export class KnownProblems {
-  readonly #candidates = new Candidates<Known>();
-  readonly #byId = new Map<string, KnownRecord>();
-  /** By key and fingerprint. An incident is the problem that was added from it, however little it holds. */
-  readonly #originals = new Map<string, KnownRecord>();
+  readonly #current: Index | undefined;
+  readonly #former: Index | undefined;
+  readonly #byId: Map<string, KnownRecord>;
   readonly #types: string[];
 
   constructor(records: readonly KnownRecord[]) {
-    for (const record of records) {
-      this.#candidates.add({ record, profile: profileOf(record.fingerprint) });
-      this.#byId.set(record.id, record);
-      this.#originals.set(JSON.stringify([record.key, record.fingerprint]), record);
-    }
+    const indexOf = (some: KnownRecord[]): Index | undefined => (some.length > 0 ? new Index(some) : undefined);
+    this.#current = indexOf(records.filter(({ fingerprintVersion }) => fingerprintVersion !== undefined));
+    this.#former = indexOf(records.filter(({ fingerprintVersion }) => fingerprintVersion === undefined));
+    this.#byId = new Map(records.map((record) => [record.id, record]));
     this.#types = [...new Set(records.map(({ fingerprint }) => typeOf(fingerprint.exception)))];
   }
 
@@ -51,19 +49,12 @@ export class KnownProblems {
 
   /** The known problem that the incident is. Of several, its own key's, and then the one most like it. */
   find(incident: IncidentRecord): KnownRecord | undefined {
-    if (this.isEmpty) return undefined;
-    const [key, fingerprint] = [incident.key.normalize(), fingerprintOf(incident)];
-    const original = this.#originals.get(JSON.stringify([key, fingerprint]));
-    if (original) return original;
-    const profile = profileOf(fingerprint);
-    return this.#candidates
-      .of(profile)
-      .filter((known) => isSameProblem(known.profile, profile))
-      .map(({ record, profile: known }) => ({
-        record,
-        score: likeness(known, profile).score + Number(record.key === key),
-      }))
-      .sort((a, b) => b.score - a.score)[0]?.record;
+    const key = incident.key.normalize();
+    const found = [
+      this.#current?.find(key, [fingerprintOf(incident)]),
+      this.#former?.find(key, formerFingerprints(incident)),
+    ];
+    return found.find((record) => record?.key === key) ?? found.find(Boolean);
   }
 
   /** The same as a mark, which says whether the incident came after a fix. */
@@ -76,4 +67,38 @@ export class KnownProblems {
 export function markOf(record: KnownRecord, sightings: readonly Sighting[]): KnownProblem {
   const isBack = sightings.some((sighting) => isRegression(record, sighting));
   return { ...problemOf(record), ...(isBack && { regressed: true }) };
+}
+
+class Index {
+  readonly #candidates = new Candidates<Known>();
+  /** By key and fingerprint. An incident is the problem that was added from it, however little it holds. */
+  readonly #originals = new Map<string, KnownRecord>();
+
+  constructor(records: readonly KnownRecord[]) {
+    for (const record of records) {
+      this.#candidates.add({ record, profile: profileOf(record.fingerprint) });
+      this.#originals.set(JSON.stringify([record.key, record.fingerprint]), record);
+    }
+  }
+
+  /** By the first of the fingerprints that is known. */
+  find(key: string, fingerprints: readonly Fingerprint[]): KnownRecord | undefined {
+    for (const fingerprint of fingerprints) {
+      const record =
+        this.#originals.get(JSON.stringify([key, fingerprint])) ?? this.#likest(key, profileOf(fingerprint));
+      if (record) return record;
+    }
+    return undefined;
+  }
+
+  #likest(key: string, profile: Profile): KnownRecord | undefined {
+    return this.#candidates
+      .of(profile)
+      .filter((known) => isSameProblem(known.profile, profile))
+      .map(({ record, profile: known }) => ({
+        record,
+        score: likeness(known, profile).score + Number(record.key === key),
+      }))
+      .sort((a, b) => b.score - a.score)[0]?.record;
+  }
 }

@@ -50,7 +50,14 @@ function filesOf(keys, messageOf) {
   const failures = Array.from({ length: keys }, (_, number) => failure(number));
   const problems = Array.from({ length: keys / 10 }, (_, number) => {
     const { id, key, exception, message, time: added, error } = incident(failure(keys + number));
-    return { id, key, note: 'known', added, fingerprint: { exception, message, frames: error.frames } };
+    return {
+      id,
+      key,
+      note: 'known',
+      added,
+      fingerprintVersion: 2,
+      fingerprint: { exception, message, frames: error.frames },
+    };
   });
   const recordsOf = ({ frames, ...key }) => lines(incident({ ...key, frames }), countsOf([rowOfKey(key)]));
   const [store, known] = ['store', 'known'].map((name) => join(temp, `${name}-${keys}`));

@@ -161,3 +161,22 @@ test.each([
   write(cwd, { 'ffdc-known.json': resave(read(cwd, 'ffdc-known.json')) });
   expect((await markOf(cwd)).note).toBe('déjà vu €');
 });
+
+test('a problem that 0.1.0 added still matches, though its root cause is now found further in', async () => {
+  const frames = [{ function: 'save', file: 'orders.js', app: true }];
+  const wrapper = { type: 'error', name: 'Error', message: 'query failed', frames, fields: {} };
+  const inner = { type: 'error', name: 'RangeError', message: 'disk is full', frames: [], fields: {} };
+  const cwd = folder({ ffdc: lines(incident({ probe: 'first', error: wrapper })) });
+  await add(cwd);
+  write(cwd, {
+    ffdc: lines(
+      incident({ probe: 'field', error: { ...wrapper, fields: { original: inner } } }),
+      incident({ probe: 'moved', error: { ...wrapper, cause: inner } }),
+      incident({ probe: 'other', error: { ...wrapper, message: 'commit refused', cause: inner } }),
+    ),
+  });
+  const unknown = async () => (await cli(['--unknown'], { cwd })).out.match(/(?<=place:)\w+/g);
+  expect(await unknown()).toEqual(['field', 'moved', 'other']);
+  write(cwd, { 'ffdc-known.json': read(cwd, 'ffdc-known.json').replace(/"fingerprintVersion".*/, '') });
+  expect(await unknown()).toEqual(['other']);
+});

@@ -127,6 +127,9 @@ describe('known problems', () => {
   const java = (...names) => names.map((name) => ({ function: `org.eclipse.ui.${name}`, file: 'A.java', line: 1 }));
   const blank = (frames, message = '') => ({ exception: 'NullPointerException', message, frames });
   const inJava = java('Editor.save', 'Page.close', 'Window.close', 'Workbench.stop', 'Main.run');
+  const inRuntime = ['util.HashMap.next', 'util.AbstractMap.toString', 'lang.Thread.run'].map((name) => ({
+    function: `java.${name}`,
+  }));
   const inApp = ['save', 'close', 'stop', 'run'].map((name) => app(name, 'editor.js'));
   const throwing = (frames) =>
     frames.with(0, { ...frames[0], source: { line: 1, firstLine: 1, lines: ['throw new Failure();'] } });
@@ -134,6 +137,14 @@ describe('known problems', () => {
     ['no message and the same Java library frames', true, blank(inJava), blank(inJava)],
     ['no message and the same packages', true, blank(framework), blank(framework)],
     ['no message and other outer frames', true, blank(inJava), blank([...inJava.slice(0, 3), ...java('Job.work')])],
+    ["no message and only the Java runtime's frames", true, blank(inRuntime), blank(inRuntime)],
+    ['no message, elsewhere in the Java runtime', false, blank(inRuntime), blank(inRuntime.slice(1))],
+    [
+      'another reason after a long statement',
+      false,
+      { message: `select ${'"column", '.repeat(40)}"id" from "orders" - permission denied`, frames: inApp },
+      { message: `select ${'"column", '.repeat(40)}"id" from "orders" - deadlock detected`, frames: inApp },
+    ],
     ['no message and no frames', false, blank([]), blank([])],
     ["no message, in a library function's caller", false, blank(inJava), blank(inJava.slice(1))],
     ['no message, in a namesake', false, blank(inJava), blank([...java('View.save'), ...inJava.slice(1)])],

@@ -7,7 +7,7 @@ import { toJson } from '../../record/json.js';
 import { lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import { compareText, epochOf } from '../../record/moment.js';
 import { redactIncident } from '../../render/redaction/record.js';
-import { fingerprintOf } from '../../similarity/fingerprint.js';
+import { FINGERPRINT_VERSION, fingerprintOf } from '../../similarity/fingerprint.js';
 import { type KnownRecord, problemOf } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
 import { cannot } from '../failure.js';
@@ -84,7 +84,16 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
     let id = old?.id ?? entry.id;
     for (let number = 2; !old && ofKey.some((problem) => problem.id === id); number++) id = `${entry.id}-${number}`;
     const added = old?.added ?? new Date().toISOString();
-    record = { id, key: incident.key, note, url: url ?? old?.url, added, ...fixOf(flags, entry), fingerprint };
+    record = {
+      id,
+      key: incident.key,
+      note,
+      url: url ?? old?.url,
+      added,
+      ...fixOf(flags, entry),
+      fingerprintVersion: FINGERPRINT_VERSION,
+      fingerprint,
+    };
     const news = record.fixed ? ` It is ${standingOf(record)}.` : old?.fixed ? ' It is no longer marked as fixed.' : '';
     outcome = `${old ? 'Updated' : 'Added'} known problem ${id} (${incident.key}) in ${path}.${news}`;
     return [...problems.filter((other) => other !== old), record];
