@@ -81,7 +81,12 @@ export const CLIENTS: ClientKind[] = [
   {
     name: 'aws-sdk',
     marks: ['middlewareStack', 'config'],
-    shows: ['service=config.serviceId', 'region=initConfig.region'],
+    shows: ['service=config.serviceId'],
+  },
+  {
+    name: 'grpc',
+    marks: ['connectivityState', 'defaultAuthority'],
+    shows: ['target=target.path', 'connectivityState'],
   },
   {
     name: 'http.Agent',

@@ -8,11 +8,10 @@ export interface Document {
   data: object;
 }
 
-/** An own field that tells the ORM, and the one that holds the data: Sequelize, Bookshelf and Lucid. */
+/** An own field that tells the ORM, and the one that holds the data: Sequelize and Bookshelf. */
 const MODELS = [
   ['_previousDataValues', 'dataValues'],
   ['_previousAttributes', 'attributes'],
-  ['$original', '$attributes'],
 ] as const;
 
 /** More than any budget shows of a list that is only found. */

@@ -1,26 +1,41 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { Agent } from 'node:https';
+import { S3Client } from '@aws-sdk/client-s3';
+import { BigNumber as EthersNumber } from '@ethersproject/bignumber';
+import grpc from '@grpc/grpc-js';
 import { Temporal } from '@js-temporal/polyfill';
 import prisma from '@prisma/client/runtime/library.js';
 import Big from 'big.js';
 import BigNumber from 'bignumber.js';
+import BN from 'bn.js';
+import bson4 from 'bson4';
+import * as bson7 from 'bson7';
+import currency from 'currency.js';
 import dayjs from 'dayjs';
 import dayjsDuration from 'dayjs/plugin/duration.js';
 import dayjsZone from 'dayjs/plugin/timezone.js';
 import dayjsUtc from 'dayjs/plugin/utc.js';
 import Decimal from 'decimal.js';
+import LightDecimal from 'decimal.js-light';
 import fc from 'fast-check';
+import { createPool } from 'generic-pool';
 import Redis from 'ioredis';
 import knex from 'knex';
 import Long from 'long';
 import { DateTime, Duration } from 'luxon';
 import moment from 'moment';
 import mongoose from 'mongoose';
+import oldMysql from 'mysql';
 import mysql from 'mysql2';
 import pg from 'pg';
 import { DataTypes, Sequelize } from 'sequelize';
+import { Server } from 'socket.io';
+import { Temporal as SmallTemporal } from 'temporal-polyfill';
 import { DataSource } from 'typeorm';
 import undici from 'undici';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import WebSocket from 'ws';
 import { recording } from '../../support/library.js';
 
 for (const plugin of [dayjsUtc, dayjsZone, dayjsDuration]) dayjs.extend(plugin);
@@ -32,6 +47,13 @@ const IN_OSLO = '2026-03-01T13:00:00.000+01:00';
 
 test.each([
   ['ObjectId', HEX, new BSON.ObjectId(HEX)],
+  ['ObjectId', HEX, new bson4.ObjectId(HEX)],
+  ['ObjectId', HEX, new bson7.ObjectId(HEX)],
+  ['UUID', UUID, new bson4.UUID(UUID)],
+  ['BN', '-123456789012345678901234567890', new BN('-123456789012345678901234567890')],
+  ['BigNumber', '-255', EthersNumber.from(-255)],
+  ['currency', '12.5', currency(12.5)],
+  ['Temporal.Duration', 'PT90M', SmallTemporal.Duration.from({ minutes: 90 })],
   ['UUID', UUID, new BSON.UUID(UUID)],
   ['Decimal128', '-1234.560', new BSON.Decimal128('-1234.560')],
   ['Long', '-9007199254740993', BSON.Long.fromString('-9007199254740993')],
@@ -77,7 +99,7 @@ test('every amount shows as the number that it is', () => {
     })
     .map(([digits, exponent]) => `${digits}e${exponent}`);
   const { render } = recording();
-  for (const Amount of [Decimal, Big, BigNumber, BSON.Decimal128]) {
+  for (const Amount of [Decimal, LightDecimal, Big, BigNumber, BSON.Decimal128]) {
     const shown = render(amounts.map((amount) => new Amount(amount))).items.map(({ text }, index) =>
       // One may look like a card's number, and is then masked.
       typeof text === 'string' ? text : amounts[index],
@@ -127,6 +149,16 @@ test.each([
     () => new Redis({ ...named, database: undefined, db: 2, lazyConnect: true }),
     { ...login, database: 2, status: 'wait' },
   ],
+  ['a mysql connection', () => oldMysql.createConnection(settings), { ...login, state: 'disconnected' }],
+  ['a mysql pool', () => oldMysql.createPool(settings), { ...login, total: 0 }],
+  ['a generic pool', () => createPool({ create() {}, destroy() {} }, { max: 3 }), { max: 3, total: 0 }],
+  ["knex's pool", () => knex({ client: 'pg', connection: settings }).client.pool, { max: 10, used: 0, waiting: 0 }],
+  ['an S3 client', () => new S3Client({ region: 'test' }), { service: 'S3' }],
+  [
+    'a gRPC channel',
+    () => new grpc.Channel('127.0.0.1:5999', grpc.credentials.createInsecure(), {}).internalChannel,
+    { connectivityState: 0 },
+  ],
   ['a MongoClient', mongo, { hosts: '127.0.0.1:5999', database: 'shop', user: 'app' }],
   ['a MongoDB collection', () => mongo().db().collection('orders'), { database: 'shop', collection: 'orders' }],
   ["knex's client", () => knex({ client: 'pg', connection: settings }).client, { ...login, client: 'pg' }],
@@ -139,4 +171,17 @@ test.each([
   expect(node.fields).toMatchObject(fields);
   expect(JSON.stringify(node).length).toBeLessThan(600);
   expect(JSON.stringify(node)).not.toContain('S3CRET');
+});
+
+test('both ends of a Socket.IO connection show their state', async () => {
+  const http = createServer().listen(0, '127.0.0.1');
+  const server = new Server(http);
+  onTestFinished(() => server.close());
+  await once(http, 'listening');
+  const url = `ws://127.0.0.1:${http.address().port}/socket.io/?EIO=4&transport=websocket`;
+  const client = new WebSocket(url).once('message', () => client.send('40'));
+  const socket = await new Promise((resolve) => server.on('connection', resolve));
+  const { render } = recording();
+  expect(render(socket).fields).toMatchObject({ namespace: '/', connected: true, remoteAddress: '127.0.0.1' });
+  expect(render(client).fields).toMatchObject({ url, readyState: 1, socket: { formatter: 'net.Socket' } });
 });
