@@ -89,6 +89,7 @@ function scoreOf(kind: Kind, rank: number, isDirect: boolean): number {
 }
 
 function rankOf(name: string): number {
+  if (name === 'stack' || name === 'message') return UNRELATED;
   let rank = ranks.get(name);
   if (rank === undefined) {
     if (name.length > MAX_NAME_LENGTH) return UNRELATED;

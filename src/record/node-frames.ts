@@ -25,7 +25,9 @@ const JOINT = /^(?:for call at|From previous \w+:|[-=]{3,}[^\n]{0,80})\r?\n(?=\s
 /** Like `parseFrames`, but reads on where a library has joined stacks. Keys are made from the first one alone. */
 export function parseJoinedFrames(text: string, root: string): { frames: Frame[]; after: string } {
   let { frames, after } = parseFrames(text, root);
-  for (let joint = JOINT.exec(after); joint && frames.length < MAX_FRAMES; joint = JOINT.exec(after)) {
+  while (after !== '' && frames.length < MAX_FRAMES) {
+    const joint = JOINT.exec(after);
+    if (!joint) break;
     const next = parseFrames(after.slice(joint[0].length).trimStart(), root);
     frames = frames.concat(next.frames).slice(0, MAX_FRAMES);
     after = next.after;
@@ -48,6 +50,8 @@ function rememberedFrame(line: string, root: string): Frame {
   return frame;
 }
 
+const OTHER_APP_FILE = /^(?:[A-Za-z]:\/|webpack(?:-internal)?:|\[(?:eval|stdin)\]$)/;
+
 function parseFrame(text: string, root: string): Frame {
   const frame: Frame = {};
   const isAsync = text.startsWith('async ');
@@ -61,7 +65,8 @@ function parseFrame(text: string, root: string): Frame {
   const position = /:(\d{1,9})(?::(\d{1,9}))?$/.exec(place);
   const file = unaliased(pathOf(position ? place.slice(0, position.index) : place));
   const slashed = file.replaceAll('\\', '/');
-  const prefix = `${root.replaceAll('\\', '/').replace(/\/$/, '')}/`;
+  const folder = root.replaceAll('\\', '/');
+  const prefix = folder.endsWith('/') ? folder : `${folder}/`;
   const isUnderRoot = slashed.startsWith(prefix);
   frame.file = isUnderRoot ? slashed.slice(prefix.length) : file;
   if (position) frame.line = Number(position[1]);
@@ -70,13 +75,15 @@ function parseFrame(text: string, root: string): Frame {
 
   const installed = file.startsWith('eval at ') ? undefined : packageOf(isUnderRoot ? `/${frame.file}` : slashed);
   if (installed) frame.package = installed;
-  else if (position && /^(?:\/|[A-Za-z]:\/|webpack(?:-internal)?:|\[(?:eval|stdin)\]$)/.test(slashed)) frame.app = true;
+  else if (position && (slashed[0] === '/' || (!slashed.startsWith('node:') && OTHER_APP_FILE.test(slashed))))
+    frame.app = true;
   return frame;
 }
 
 /** A URL is decoded. A plain path is not: a percent sign in it is a percent sign. */
 function pathOf(place: string): string {
   if (!place.startsWith('file://')) return place;
+  if (/^file:\/{3}[^%?#:]*$/.test(place)) return place.slice('file://'.length);
   const path = place
     .slice('file://'.length)
     .replace(/[?#].*/, '')

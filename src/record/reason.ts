@@ -17,10 +17,10 @@ export function reasonFirst(message: string): string {
 
 /** What went wrong, and the call or statement that the message quotes before it, if any. */
 export function splitMessage(message: string): { reason: string; request?: string } {
-  const call = PRISMA_CALL.exec(message);
+  const call = message.includes('` invocation') ? PRISMA_CALL.exec(message) : null;
   const reason = call && lastWords(message.slice(call[0].length));
   if (reason) return { reason, request: call[1] };
-  const end = STATEMENT.test(message) ? endOfStatement(message) : -1;
+  const end = message.includes(AFTER_STATEMENT) && STATEMENT.test(message) ? endOfStatement(message) : -1;
   if (end < 0) return { reason: message };
   return { reason: message.slice(end + AFTER_STATEMENT.length), request: message.slice(0, end) };
 }

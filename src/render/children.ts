@@ -28,8 +28,12 @@ export interface Collection extends Children {
   type: 'array' | 'set' | 'map';
 }
 
+export function listOf(list: unknown[]): Collection {
+  return { type: 'array', total: list.length, at: (index) => itemAt(list, index) };
+}
+
+/** A Map, a Set or a typed array. */
 export function collectionOf(value: object): Collection | undefined {
-  if (Array.isArray(value)) return { type: 'array', total: value.length, at: (index) => itemAt(value, index) };
   if (types.isMap(value)) {
     const entries = Map.prototype.entries.call(value);
     const at = (): Child => {
@@ -70,7 +74,7 @@ export function fieldsOf(
   const at = (index: number): Child => {
     const key = keys[index] as string | symbol;
     const calledBy =
-      typeof key === 'string' && keys.length <= 32 && VALUE_FIELD.test(key) ? namesBeside(object, keys) : undefined;
+      keys.length <= 32 && typeof key === 'string' && VALUE_FIELD.test(key) ? namesBeside(object, keys) : undefined;
     return { slot: 'field', key, value: ownProperty(object, key), calledBy, passed, omitted: omitted?.has(key) };
   };
   return { total: keys.length, at };

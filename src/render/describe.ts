@@ -2,11 +2,20 @@ import { types } from 'node:util';
 import type { ErrorNode, Frame, ListNode, MapNode, ObjectNode, Value } from '../record/value.js';
 import { bytesOf, renderBytes, type ToText } from './bytes.js';
 import { shownCauseOf } from './causes.js';
-import { type Children, collectionOf, fieldsOf, type Omitted, visibleKeys, writtenFields } from './children.js';
+import {
+  type Children,
+  type Collection,
+  collectionOf,
+  fieldsOf,
+  listOf,
+  type Omitted,
+  visibleKeys,
+  writtenFields,
+} from './children.js';
 import { errorChildren, errorKeys } from './error-children.js';
 import { errorCode, errorMessage, errorName, isError, messageOfIssues } from './errors.js';
 import type { Formatter } from './formatter.js';
-import { Formatting } from './formatting.js';
+import { type Formatted, Formatting } from './formatting.js';
 import { documentOf } from './libraries/documents.js';
 import { libraryValue } from './libraries/values.js';
 import { omittedFields } from './omit.js';
@@ -70,51 +79,64 @@ export class Describer {
     return this.#context.redactor.name(name, MAX_NAME_LENGTH);
   }
 
+  /** Each kind has a method of its own, so that a first capture compiles only what it meets. */
   #object(value: object, position: Position): Description {
     const prototypes = prototypesOf(value);
     const omitted = omittedFields(prototypes);
     const isPlain = prototypes.length === 0 || prototypes[0] === Object.prototype;
+    const isArray = Array.isArray(value);
     if (!isPlain && isError(value)) return this.#error(value, prototypes, omitted, position);
-
-    const tooDeep = this.#isTooDeep(position);
-    let name = isPlain ? 'Object' : this.className(prototypes);
-    let data = value;
-    const formatted = this.#formatting.ofObject(value, prototypes, isPlain, position.level > 0);
-    if (formatted) name = formatted.class ?? name;
-    else if (!isPlain || Array.isArray(value) || ArrayBuffer.isView(value)) {
-      const atom = renderAtom(value, prototypes, this.#toText);
-      if (atom !== undefined) return { node: atom };
-      const collection = this.#collection(value, prototypes, name, position);
-      if (collection) return collection;
-      const spelled = omitted ? undefined : libraryValue(value, prototypes);
-      if (spelled) return { node: { type: 'literal', class: this.#name(spelled[0]), text: this.#toText(spelled[1]) } };
-      const document = documentOf(value);
-      if (document?.class) name = this.#name(document.class);
-      data = document?.data ?? value;
-    }
-    const children = formatted
-      ? writtenFields(formatted.written, omitted)
-      : fieldsOf(data, this.#keysOf(data), omitted, false);
-    if (tooDeep && (formatted || children.total > 0)) return { node: { type: 'cut', reason: 'depth', class: name } };
-    const formatter = formatted && this.#name(formatted.name);
-    return { node: { type: 'object', class: name === 'Object' ? undefined : name, formatter, fields: {} }, children };
+    const name = isPlain ? 'Object' : this.className(prototypes);
+    const formatted = this.#formatting.ofObject(value, prototypes, isPlain || isArray, position.level > 0);
+    if (formatted) return this.#formatted(formatted, name, omitted, position);
+    if (isArray) return this.#collection(listOf(value), name, position);
+    if (isPlain && !ArrayBuffer.isView(value)) return this.#reflected(value, name, omitted, position);
+    return this.#instance(value, prototypes, name, omitted, position);
   }
 
-  #collection(value: object, prototypes: object[], name: string, position: Position): Description | undefined {
-    const { passed, isDetail } = position;
-    let { nestedItems } = this.#context;
+  #formatted(formatted: Formatted, ownName: string, omitted: Omitted, position: Position): Description {
+    const name = formatted.class ?? ownName;
+    if (this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
+    const formatter = this.#name(formatted.name);
+    return {
+      node: { type: 'object', class: name === 'Object' ? undefined : name, formatter, fields: {} },
+      children: writtenFields(formatted.written, omitted),
+    };
+  }
+
+  #reflected(value: object, name: string, omitted: Omitted, position: Position): Description {
+    const keys = this.#keys.get(value) ?? visibleKeys(value);
+    if (keys.length > 100) this.#keys.set(value, keys);
+    if (keys.length > 0 && this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
+    return {
+      node: { type: 'object', class: name === 'Object' ? undefined : name, fields: {} },
+      children: fieldsOf(value, keys, omitted, false),
+    };
+  }
+
+  #instance(value: object, prototypes: object[], name: string, omitted: Omitted, position: Position): Description {
+    const atom = renderAtom(value, prototypes, this.#toText);
+    if (atom !== undefined) return { node: atom };
     const bytes = bytesOf(value);
-    if (bytes) {
-      const isShown = passed || nestedItems > 0;
-      return {
-        node: isShown
-          ? renderBytes(bytes, prototypes, this.#toText)
-          : { type: 'cut', reason: 'nested', class: name, size: bytes.length },
-      };
-    }
+    if (bytes && (position.passed || this.#context.nestedItems > 0))
+      return { node: renderBytes(bytes, prototypes, this.#toText) };
+    if (bytes) return { node: { type: 'cut', reason: 'nested', class: name, size: bytes.length } };
     const collection = collectionOf(value);
-    if (!collection) return undefined;
-    if (isDetail) nestedItems = Math.max(nestedItems, DETAIL_ITEMS);
+    if (collection) return this.#collection(collection, name, position);
+    const spelled = omitted ? undefined : libraryValue(value, prototypes);
+    if (spelled) return { node: { type: 'literal', class: this.#name(spelled[0]), text: this.#toText(spelled[1]) } };
+    const document = documentOf(value);
+    return this.#reflected(
+      document?.data ?? value,
+      document?.class ? this.#name(document.class) : name,
+      omitted,
+      position,
+    );
+  }
+
+  #collection(collection: Collection, name: string, position: Position): Description {
+    const { passed, isDetail } = position;
+    const nestedItems = Math.max(this.#context.nestedItems, isDetail ? DETAIL_ITEMS : 0);
     const { type, total: size } = collection;
     const total = this.#isTooDeep(position) ? 0 : passed ? size : Math.min(size, nestedItems);
     if (total === 0 && size > 0) {
@@ -160,11 +182,5 @@ export class Describer {
 
   #isTooDeep({ level, extraDepth }: Position): boolean {
     return level >= this.#context.depth + extraDepth;
-  }
-
-  #keysOf(value: object): (string | symbol)[] {
-    const keys = this.#keys.get(value) ?? visibleKeys(value);
-    if (keys.length > 100) this.#keys.set(value, keys);
-    return keys;
   }
 }

@@ -32,13 +32,16 @@ export class Formatting {
     this.#note = note;
   }
 
+  /** `isPlain` is for plain objects and arrays, which have no built-in formatter. */
   ofObject(value: object, prototypes: object[], isPlain: boolean, isFound: boolean): Formatted | undefined {
-    if (isPlain && this.#formatters.length === 0 && !Object.hasOwn(value, formatTo)) return undefined;
-    const builtIn = (): BuiltIn | undefined =>
-      isPlain || Array.isArray(value)
-        ? undefined
-        : (builtInFor(value, prototypes) ?? clientFor(value, prototypes, isFound));
-    return this.#once(value, prototypes, builtIn);
+    if (!isPlain)
+      return this.#once(
+        value,
+        prototypes,
+        () => builtInFor(value, prototypes) ?? clientFor(value, prototypes, isFound),
+      );
+    const hasMethod = Array.isArray(value) ? property(value, formatTo) !== undefined : Object.hasOwn(value, formatTo);
+    return hasMethod || this.#formatters.length > 0 ? this.#once(value, prototypes, () => undefined) : undefined;
   }
 
   ofError(error: object, prototypes: object[]): Formatted | undefined {

@@ -9,17 +9,20 @@ export const THREW: unique symbol = Symbol('threw');
 
 const MAX_PROTOTYPES = 64;
 
+const { isProxy } = types;
+
 export function isObjectLike(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
 export function isReadable(value: unknown): value is object {
-  return isObjectLike(value) && !types.isProxy(value);
+  return isObjectLike(value) && !isProxy(value);
 }
 
 export function ownProperty(object: object, key: PropertyKey): unknown {
   try {
-    return contentOf(Object.getOwnPropertyDescriptor(object, key));
+    const descriptor = Object.getOwnPropertyDescriptor(object, key);
+    return descriptor?.get ? GETTER : descriptor?.value;
   } catch {
     // A module's export that is not initialised yet throws even here.
     return THREW;
@@ -28,7 +31,8 @@ export function ownProperty(object: object, key: PropertyKey): unknown {
 
 /** An own or inherited data property. */
 export function property(object: unknown, key: PropertyKey): unknown {
-  return contentOf(findDescriptor(object, key));
+  const descriptor = findDescriptor(object, key);
+  return descriptor?.get ? GETTER : descriptor?.value;
 }
 
 export function stringProperty(object: unknown, key: PropertyKey): string | undefined {
@@ -87,8 +91,4 @@ function findDescriptor(object: unknown, key: PropertyKey): PropertyDescriptor |
     }
   }
   return undefined;
-}
-
-function contentOf(descriptor: PropertyDescriptor | undefined): unknown {
-  return descriptor?.get ? GETTER : descriptor?.value;
 }

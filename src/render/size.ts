@@ -8,12 +8,13 @@ export function sizeOf(value: unknown, indent: number): number {
   if (typeof value !== 'object' || value === null) return String(value).length;
   // The brackets, and the line that the closing one stands on.
   let size = 3 + indent;
+  const inner = indent + 2;
   if (Array.isArray(value)) {
-    for (const item of value) size += lineSize(indent + 2) + sizeOf(item, indent + 2);
+    for (let index = 0; index < value.length; index++) size += inner + 2 + sizeOf(value[index], inner);
   } else {
     for (const name in value) {
       const field = (value as Record<string, unknown>)[name];
-      if (field !== undefined) size += lineSize(indent + 2, name) + sizeOf(field, indent + 2);
+      if (field !== undefined) size += lineSize(inner, name) + sizeOf(field, inner);
     }
   }
   return size;

@@ -18,19 +18,27 @@ export function parseErrorStack(error: object, root: string): ParsedStack {
   const message = errorMessage(error);
   const stack = errorStack(error, message);
   if (stack === undefined) return { frames: parseJoinedFrames(listedStack(error) ?? '', root).frames };
-  const { header, start } = findFrames(stack, message);
+  // Usually the first line is the name and the message, and frames follow.
+  const second = stack.indexOf('\n') + 1;
+  const firstLine = stack.slice(0, second);
+  const isUsual =
+    message !== undefined &&
+    firstLine.slice(firstLine.indexOf(':')) === `: ${message}\n` &&
+    stack.startsWith('    at ', second);
+  const { header, start } = isUsual ? { header: '', start: second } : findFrames(stack, message);
   const { frames, after } = parseJoinedFrames(stack.slice(start, start + MAX_FRAMES_TEXT), root);
+  return isUsual ? { frames, rest: after || undefined } : { frames, ...readHeader(header, message, after) };
+}
+
+function readHeader(header: string, message: string | undefined, after: string): Omit<ParsedStack, 'frames'> {
   const title = /^[^\n:]*(?:: |$)/.exec(header.slice(0, 300))?.[0];
-  if (message === undefined)
-    return { frames, message: header.slice(title?.length ?? 0).trimEnd(), rest: after || undefined };
+  if (message === undefined) return { message: header.slice(title?.length ?? 0).trimEnd(), rest: after || undefined };
   // A header that says more than the error's name was written before the message changed, or points at source code.
-  const before =
+  const saysNoMore =
     /^\w*\s*$/.test(header) ||
     title?.length === header.trimEnd().length ||
-    message.includes(header.slice(title?.length).trim())
-      ? ''
-      : header.trim();
-  return { frames, rest: [before, after].filter(Boolean).join('\n') || undefined };
+    message.includes(header.slice(title?.length).trim());
+  return { rest: [saysNoMore ? '' : header.trim(), after].filter(Boolean).join('\n') || undefined };
 }
 
 /** Only the frames' text, unparsed: equal for errors that were made in the same place. */
