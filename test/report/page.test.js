@@ -1,96 +1,11 @@
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { BROWSER, launchBrowser, NO_BROWSER } from '../support/browser.js';
+import { expect, test } from 'vitest';
 import { folder, ROOT } from '../support/files.js';
-import { cli, until } from '../support/processes.js';
+import { cli } from '../support/processes.js';
 import { countsOf, incident, keyOf, lines, row } from '../support/records.js';
-
-const isSkipped = !BROWSER && process.env.FFDC_REQUIRE_BROWSER !== '1';
-if (isSkipped) process.stderr.write(`Skipping the tests of the report's page. ${NO_BROWSER}\n`);
-
-let browser;
-beforeEach(async ({ skip }) => {
-  skip(isSkipped, NO_BROWSER);
-  browser ??= await launchBrowser();
-});
-afterAll(() => browser?.close());
-
-/** Opens the report of a folder's store from disk. The test fails if the page logs or requests anything. */
-async function open(cwd, { args = [], hash = '', ...options } = {}) {
-  expect((await cli(['report', '-o', 'report.html', ...args], { cwd })).status).toBe(0);
-  const page = await browser.newPage({ offline: true, ...options });
-  const url = pathToFileURL(join(cwd, 'report.html')).href;
-  const trouble = [];
-  page.on('console', (message) => trouble.push(message.text()));
-  page.on('pageerror', (error) => trouble.push(error.message));
-  page.on('request', (request) => request.url().startsWith(url) || trouble.push(request.url()));
-  onTestFinished(async () => {
-    await page.close();
-    expect(trouble).toEqual([]);
-  });
-  await page.goto(url + hash);
-  const texts = (selector) => page.locator(selector).filter({ visible: true }).allInnerTexts();
-  const shows = (selector, expected) => until(async () => expect(await texts(selector)).toEqual(expected));
-  return { page, texts, shows, trouble };
-}
-
-const REFUSED = 'connect ECONNREFUSED 10.0.0.7:5432';
-const at = (hour) => `2026-03-05T${hour}:00:00.000Z`;
-const object = (fields) => ({ type: 'object', fields });
-const FRAMES = [
-  {
-    function: 'total',
-    file: 'cart.js',
-    line: 8,
-    app: true,
-    source: { line: 8, firstLine: 7, lines: ['function total(cart) {', `  return sum(${'cart.lines, '.repeat(20)});`] },
-    locals: {
-      coupon: 'SPRING',
-      cart: { type: 'array', size: 20, items: Array.from({ length: 20 }, (_, n) => `sku-${n}`) },
-    },
-  },
-  ...['a', 'b', 'c'].map((name) => ({ function: `layer_${name}`, file: 'router.js', package: 'router' })),
-];
-const TOTAL = { probe: 'total', exception: 'TypeError', message: 'no lines' };
-const OLDER = incident({ ...TOTAL, message: 'no cart', variant: 'aa', time: at('08'), version: '1.9' });
-const NEWER = { writer: 'b'.repeat(16), host: 'web-2', version: '1.10' };
-
-async function shop() {
-  const cwd = folder({
-    ffdc: lines(
-      OLDER,
-      incident({ ...TOTAL, ...NEWER, variant: 'bb', time: at('11'), frames: FRAMES, context: [object({ id: 7 })] }),
-      incident({ probe: 'list', message: REFUSED, time: at('09'), version: '1.9' }),
-      countsOf(
-        [
-          row({
-            probe: 'list',
-            message: REFUSED,
-            count: 1200,
-            first: at('09'),
-            last: at('10'),
-            hours: { '2026-03-05T09:00Z': 1000, '2026-03-05T10:00Z': 200 },
-          }),
-          row({
-            source: 'Audit',
-            probe: 'save',
-            message: 'query failed',
-            rootCause: REFUSED,
-            count: 30,
-            first: at('10'),
-          }),
-          row({ ...TOTAL, count: 2, first: at('08') }),
-        ],
-        { version: '1.9' },
-      ),
-      countsOf([row({ ...TOTAL, count: 50, first: at('11') })], NEWER),
-    ),
-  });
-  await cli(['known', 'add', 'list', '--note', 'database moves', '--url', 'https://example.com/42'], { cwd });
-  await cli(['known', 'add', 'total', '--note', 'guarded', '--fixed-in', '1.10'], { cwd });
-  return cwd;
-}
+import { looks } from './looks.js';
+import { open } from './open.js';
+import { at, OLDER, REFUSED, shop } from './shop.js';
 
 test('the list has counts, marks, hosts and versions, and can be searched, sorted and grouped', async () => {
   const { page, shows } = await open(await shop());
@@ -241,27 +156,6 @@ test.each(['light', 'dark'])(
     expect(await page.evaluate(looks)).toMatchObject({ width: 320, faint: [] });
   },
 );
-
-/** Runs in the page. `faint` is the text whose contrast is below WCAG's 4.5 to 1. */
-function looks() {
-  const pixel = new OffscreenCanvas(1, 1).getContext('2d', { willReadFrequently: true });
-  const luminance = (colours) => {
-    for (pixel.fillStyle of colours) pixel.fillRect(0, 0, 1, 1);
-    const linear = (byte) => (byte <= 10 ? byte / 255 / 12.92 : ((byte / 255 + 0.055) / 1.055) ** 2.4);
-    const [red, green, blue] = Array.from(pixel.getImageData(0, 0, 1, 1).data, linear);
-    return 0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05;
-  };
-  const behind = (node) => (node ? [...behind(node.parentElement), getComputedStyle(node).backgroundColor] : []);
-  const faint = [...document.querySelectorAll('body *')].filter((node) => {
-    const ratio = luminance([getComputedStyle(node).color]) / luminance(behind(node));
-    return node.checkVisibility() && node.textContent && Math.max(ratio, 1 / ratio) < 4.5;
-  });
-  return {
-    width: document.documentElement.scrollWidth,
-    faint: faint.map((node) => node.textContent),
-    isDark: luminance(behind(document.body)) < 0.5,
-  };
-}
 
 test.each(['fixtures/ibm', 'fixtures/stores/v1'])('every key of %s opens', async (path) => {
   const store = join(ROOT, path);
