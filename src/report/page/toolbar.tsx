@@ -29,7 +29,7 @@ export function Toolbar({ view, onChange, hasMarks, isShown }: ToolbarProps) {
         type="search"
         aria-label="Search"
         aria-keyshortcuts="/"
-        placeholder="Search keys, messages, hosts, versions"
+        placeholder="Search failures"
         spellcheck={false}
         value={view.search}
         onInput={({ currentTarget }) => onChange({ search: currentTarget.value })}
