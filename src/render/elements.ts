@@ -20,6 +20,7 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
   const most = Math.max(2, Math.floor(budget / (3 * ELEMENT_RESERVE * groups.length)));
   const elements: Element[] = [];
   for (const { values, indent } of groups) for (const value of values.slice(0, most)) elements.push({ value, indent });
+  for (const { values } of groups) context.redactor.study(values);
   const renderer = new Renderer(context, budget * (1 - SPARE) - groups.length * 2 * ELEMENT_RESERVE);
   const nodes = renderer.render(elements);
   if (context.redactor.hasCopies) maskCopies(nodes, context.redactor, budget * SPARE + Math.max(0, renderer.room));

@@ -118,10 +118,10 @@ export class Renderer {
     const position = positionOf(child, task.node, task.position);
     const indent = task.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
     const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
-    let description = this.#mask(child, label) ?? this.#describe(value, position, indent, task);
+    let description = this.#mask(child, label, task) ?? this.#describe(value, position, indent, task);
     // A name such as `pin` lets an object be looked into, but this one turned out to be a single value.
     if (isNode(description.node) && description.node.type === 'literal')
-      description = this.#mask({ ...child, value: plainText(description.node.text ?? '') }, label) ?? description;
+      description = this.#mask({ ...child, value: plainText(description.node.text ?? '') }, label, task) ?? description;
     const { node } = description;
 
     if (slot === 'entry') {
@@ -133,7 +133,7 @@ export class Renderer {
       if (task.node.type === 'map') task.node.entries.push([keyDescription.node, node]);
       return true;
     }
-    const name = slot === 'field' ? this.#context.redactor.name(label as string, MAX_NAME_LENGTH) : undefined;
+    const name = slot === 'field' ? this.#context.redactor.fieldName(label as string, MAX_NAME_LENGTH) : undefined;
     const parent = task.node as ErrorNode & { items: Value[] };
     let around = lineSize(indent, slot === 'cause' ? slot : name);
     if (name !== undefined && Object.hasOwn(parent.fields, name)) around += ' (9999999)'.length;
@@ -148,11 +148,12 @@ export class Renderer {
     return true;
   }
 
-  #mask({ slot, value, calledBy, omitted }: Child, label: unknown): Description | undefined {
+  #mask({ slot, value, calledBy, omitted }: Child, label: unknown, task: Task): Description | undefined {
     const { redactor } = this.#context;
     const isHidden =
       omitted ||
       (typeof label === 'string' && redactor.names.hides(label, value)) ||
+      redactor.hidesIn(task.source, slot === 'item' ? task.next : label, value) ||
       calledBy?.some((name) => redactor.names.hides(name, value));
     if (!isHidden) return undefined;
     // The item before is only a guess at a name, unless it is a flag or a header: not enough to mask every copy.
@@ -168,6 +169,7 @@ export class Renderer {
           return { node: { type: 'cycle', class: this.#describer.className(prototypesOf(value)) } };
       }
       if (indent > MAX_INDENT) return { node: { type: 'cut', reason: 'depth' } };
+      this.#context.redactor.study(value);
     }
     const description = this.#describer.describe(value, position);
     if (isErrorNode(description.node)) fitStack(description.node, indent, this.#room / 2);

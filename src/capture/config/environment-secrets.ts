@@ -1,4 +1,4 @@
-import { MIN_SECRET_LENGTH } from '../../render/redaction/masker.js';
+import { MIN_SECRET_LENGTH } from '../../render/redaction/copies.js';
 import type { SecretNames } from '../../render/redaction/names.js';
 
 /** Shells and desktops set these to paths and words. */
@@ -10,9 +10,10 @@ const NO_SECRET_VALUE =
 
 /**
  * The values of secret environment variables and command-line flags, to be masked wherever they turn up. They are
- * looked up for each incident, since an application may load its secrets at any time.
+ * looked up for each incident, since an application may load its secrets at any time. They are masked
+ * in keys too, so they go by the names for those.
  */
-export function environmentSecrets(names: SecretNames): string[] {
+export function environmentSecrets({ forKeys: names }: SecretNames): string[] {
   const values = new Set<string>();
   const add = (name: string, value: string | undefined): void => {
     if (value === undefined || value.length < MIN_SECRET_LENGTH || NO_SECRET_VALUE.test(value)) return;

@@ -22,6 +22,7 @@ export function renderLocals(
   budget: number,
 ): Map<LiveFrame, Fields> {
   const { redactor } = context;
+  for (const { variables } of frames) redactor.studyTogether(variables.map(({ name, value }) => [name, value]));
   const isSecret = secretsAmong(
     frames.flatMap(({ variables }) => variables),
     redactor,

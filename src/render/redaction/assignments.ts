@@ -1,5 +1,5 @@
+import type { Span } from './findings.js';
 import type { SecretNames } from './names.js';
-import type { Span } from './shapes.js';
 import { valueAfter } from './value-extent.js';
 
 /** A name and what joins it to a value: `a=`, `"a": `, `\"a\":`, `a[0]=`, `'a' => `, `a%3D`, `--a `, `<a>`. */
@@ -23,11 +23,24 @@ const NAMED_VALUES = [
 /** Matches every text in which `findAssignments` could find something. */
 export const ASSIGNMENT_MARKERS = /[:=>`]|%3|["'],|(?:^|\s)-/;
 
-/**
- * Finds the values of secret names in query strings, forms, JSON, YAML, headers, command lines and XML. In `code`,
- * only a bare `name=value` counts, since `token = await fetchToken()` holds no secret.
- */
-export function findAssignments(text: string, names: SecretNames, spans: Span[], code = false): void {
+/** A placeholder, what MySQL, Redis and Prisma say about a password, or a Java object's identity. */
+const NO_SECRET =
+  /\s{0,8}(?:(?:[$?:]|@[Pp]?)\d{1,5}(?:::\w+)?[,;)]*(?![^\s"'`\\])|\$\{[\w.]{1,64}\}(?!\w)|(?<=using password: )(?:YES|NO)\b|(?<=AUTH (?:<user> )?<\w{1,16}>) |(?<=Argument `\w{1,64}`: )[A-Z][a-z]+ |(?:[a-z]\w{0,40}\.){2,12}[A-Z][\w$]{0,99}@[\da-f]{1,8}(?!\S))/y;
+
+interface Reading {
+  /** In code, only a bare `name=value` counts, since `token = await fetchToken()` holds no secret. */
+  code?: boolean;
+  /** The offsets of values to pass over. Absent for a key, in which whatever follows a secret name is masked. */
+  settled?: ReadonlySet<number>;
+}
+
+/** Finds the values of secret names in query strings, forms, JSON, YAML, headers, command lines and XML. */
+export function findAssignments(
+  text: string,
+  names: SecretNames,
+  spans: Span[],
+  { code, settled }: Reading = {},
+): void {
   if (!ASSIGNMENT_MARKERS.test(text)) return;
   ASSIGNMENT.lastIndex = 0;
   for (let match = ASSIGNMENT.exec(text); match; match = ASSIGNMENT.exec(text)) {
@@ -37,6 +50,7 @@ export function findAssignments(text: string, names: SecretNames, spans: Span[],
     // An element's attributes are searched in their turn.
     if (separator === undefined) ASSIGNMENT.lastIndex = index + word.length;
     if (secrecy === 'none' || (code && (separator !== '=' || gap !== ''))) continue;
+    if (settled && isPassedOver(text, index + all.length, settled)) continue;
     const assignment = { name, index, end: index + all.length, isQuoted: quote !== undefined, gap, separator, secrecy };
     const [start, end] = valueAfter(text, assignment) ?? [0, 0];
     if (end <= start) continue;
@@ -48,9 +62,15 @@ export function findAssignments(text: string, names: SecretNames, spans: Span[],
   for (const pattern of NAMED_VALUES) {
     for (const { groups, indices } of text.matchAll(pattern)) {
       const span = indices?.groups?.value;
-      if (span && names.hides(groups?.name ?? '', groups?.value)) spans.push([span[0], span[1], 'name']);
+      if (span && !settled?.has(span[0]) && names.hides(groups?.name ?? '', groups?.value))
+        spans.push([span[0], span[1], 'name']);
     }
   }
+}
+
+function isPassedOver(text: string, after: number, settled: ReadonlySet<number>): boolean {
+  NO_SECRET.lastIndex = after;
+  return settled.has(after + text.slice(after, after + 16).search(/\S|$/)) || NO_SECRET.test(text);
 }
 
 /** `API Key` is one name, and so is `user[password]`. */

@@ -1,9 +1,13 @@
 import { detached, plainText } from '../../record/text.js';
 import type { Text, TextNode } from '../../record/value.js';
 import { ASSIGNMENT_MARKERS, findAssignments } from './assignments.js';
+import { CONTENT_MARKERS, findInContents } from './contents.js';
+import { Copies, findCopies, isDistinctive, MIN_SECRET_LENGTH } from './copies.js';
+import type { Findings, Span } from './findings.js';
 import { SecretNames } from './names.js';
-import { findShapes, SHAPE_MARKERS, type Span } from './shapes.js';
+import { findShapes, SHAPE_MARKERS } from './shapes.js';
 import { findInSource } from './source-code.js';
+import type { KnownLists } from './sql/in-text.js';
 
 export interface RedactOptions {
   /** More field names to mask. A string matches a name's last words, in any case and with any separators. */
@@ -19,6 +23,17 @@ export interface RedactionRules {
   readonly patterns: readonly RegExp[];
 }
 
+/** What an incident brings to the search of one of its strings. */
+export interface Knowledge {
+  /** Learns each secret that is found. */
+  copies: Copies;
+  lists: KnownLists;
+  /** One more search, for a string of a known kind. */
+  find?: Search | undefined;
+}
+
+export type Search = (text: string, names: SecretNames, spans: Span[]) => void;
+
 export function compileRules({ names = [], patterns = [], allow = [] }: RedactOptions = {}): RedactionRules {
   return {
     names: new SecretNames(names, allow),
@@ -27,11 +42,10 @@ export function compileRules({ names = [], patterns = [], allow = [] }: RedactOp
 }
 
 /** A string is searched this far past the point where it is cut, so that a secret across the cut is still known. */
-export const LOOKAHEAD = 4096;
+const LOOKAHEAD = 4096;
 
-/** Shorter values turn up in ordinary text by chance. */
-export const MIN_SECRET_LENGTH = 6;
-const PLAIN_WORDS = /^[A-Z]?[a-z]+(?:[ .,-]+[A-Z]?[a-z]+|[A-Z][a-z]+)*[.,]?$|^\d{1,7}$/;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character is what starts a colour code
+const COLOUR = /\x1b\[[\d;:]{0,64}m/g;
 
 const MARKERS = new RegExp(`${SHAPE_MARKERS.source}|${ASSIGNMENT_MARKERS.source}`);
 const MAX_REMEMBERED = 2000;
@@ -56,33 +70,50 @@ export class Masker {
     this.#distinctive = known.filter(isDistinctive);
   }
 
-  text(text: string, limit: number, cutFor: 'length' | 'budget', onSecret: (secret: string) => void): Text {
-    if (text.length <= limit && this.#isPlainlyClean(text)) return text;
+  text(coloured: string, most: number, cutFor: 'length' | 'budget', { copies, lists, find }: Knowledge): Text {
+    const [text, limit] = withoutColours(coloured, most);
+    if (text.length <= limit && !find && this.#isPlainlyClean(text)) return text;
     const searched = text.slice(0, limit + LOOKAHEAD);
-    const spans = this.#find(searched, this.known);
-    findAssignments(searched, this.names, spans);
-    for (const [start, end] of spans) onSecret(searched.slice(start, end));
+    const { spans, settled } = this.#findAll(searched, lists);
+    findAssignments(searched, this.names, spans, { settled });
+    find?.(searched, this.names, spans);
+    for (const [start, end, , kind] of spans) {
+      if (kind === 'value') copies.learnValue(searched.slice(start, end), searched);
+      else if (kind !== 'none') copies.learn(searched.slice(start, end));
+    }
     return assemble(text, spans, limit, cutFor);
   }
 
-  /** For keys, file names and field names. A password that is a plain word, such as `postgres`, is left in them. */
+  /**
+   * For keys, and the names of files and classes. A password that is a plain word, such as `postgres`, is left in them.
+   * What this masks must never change, since a key's id is made from the result.
+   */
   name(text: string, limit: number): string {
     if (text.length <= limit && this.#cleanNames.has(text)) return text;
     const searched = text.slice(0, limit + LOOKAHEAD);
     const spans = this.#find(searched, this.#distinctive);
-    if (/[="]|: /.test(searched)) findAssignments(searched, this.names, spans);
+    if (/[="]|: /.test(searched)) findAssignments(searched, this.names.forKeys, spans);
     if (spans.length > 0 || text.length > limit) return plainText(assemble(text, spans, limit, 'length'));
     if (this.#cleanNames.size >= MAX_REMEMBERED) this.#cleanNames.clear();
     this.#cleanNames.add(detached(text));
     return text;
   }
 
+  /** An object may be keyed by data: by addresses, statements or numbers. */
+  fieldName(text: string, limit: number): string {
+    if (text.length < 13 || /^[A-Za-z_$-]+$/.test(text)) return this.name(text, limit);
+    const searched = text.slice(0, limit + LOOKAHEAD);
+    const findings: Findings = { spans: [], settled: new Set() };
+    findInContents(searched, this.names, findings);
+    return this.name(plainText(assemble(text, findings.spans, text.length, 'length')), limit);
+  }
+
   sourceLine(line: string, previous: string): Text {
     if (this.#cleanLines.get(line) === previous) return line;
     const searched = line.slice(0, 2 * MAX_SOURCE_LINE);
-    const spans = this.#find(searched, this.known);
-    findInSource(searched, previous, this.names, spans);
-    const masked = assemble(line, spans, MAX_SOURCE_LINE, 'length');
+    const findings = this.#findAll(searched);
+    findInSource(searched, previous, this.names, findings);
+    const masked = assemble(line, findings.spans, MAX_SOURCE_LINE, 'length');
     if (this.#cleanLines.size >= MAX_REMEMBERED) this.#cleanLines.clear();
     if (masked === line && previous.length <= MAX_SOURCE_LINE) this.#cleanLines.set(detached(line), detached(previous));
     return masked;
@@ -90,7 +121,14 @@ export class Masker {
 
   /** Most strings hold nothing that any search starts from. */
   #isPlainlyClean(text: string): boolean {
-    return this.#patterns.length === 0 && !MARKERS.test(text) && !this.known.some((secret) => text.includes(secret));
+    if (this.#patterns.length > 0 || MARKERS.test(text) || CONTENT_MARKERS.test(text)) return false;
+    return !this.known.some((secret) => text.includes(secret));
+  }
+
+  #findAll(text: string, lists?: KnownLists): Findings {
+    const findings = { spans: this.#find(text, this.known), settled: new Set<number>() };
+    findInContents(text, this.names, findings, lists);
+    return findings;
   }
 
   #find(text: string, known: readonly string[]): Span[] {
@@ -106,26 +144,23 @@ export class Masker {
   }
 }
 
+export { isDistinctive };
+
 /** Masks nothing but the copies of these secrets. */
-export function withoutCopies(text: string, secrets: Iterable<string>): Text {
+export function withoutCopies(text: string, secrets: Copies | Iterable<string>): Text {
   const spans: Span[] = [];
-  findCopies(text, secrets, spans);
+  if (secrets instanceof Copies) secrets.find(text, spans);
+  else findCopies(text, secrets, spans);
   return assemble(text, spans, text.length, 'length');
 }
 
-export function isDistinctive(value: string): boolean {
-  return value.length > 15 || !PLAIN_WORDS.test(value);
-}
-
-function findCopies(text: string, secrets: Iterable<string>, spans: Span[]): void {
-  for (const secret of secrets) {
-    for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
-      // A secret that is a plain word is not that word inside another.
-      const isInWord =
-        !isDistinctive(secret) && /[A-Za-z]/.test((text[at - 1] ?? '') + (text[at + secret.length] ?? ''));
-      if (!isInWord) spans.push([at, at + secret.length, 'copy']);
-    }
-  }
+/** Colour codes would part a name from its value. Only the start of a long text is cleared, and no more is shown. */
+function withoutColours(text: string, limit: number): [text: string, limit: number] {
+  const head = text.slice(0, 4 * (limit + LOOKAHEAD));
+  if (!head.includes('\x1b[')) return [text, limit];
+  const plain = head.replace(COLOUR, '');
+  if (head.length === text.length) return [plain, limit];
+  return [plain + text.slice(head.length), Math.max(0, Math.min(limit, plain.length - LOOKAHEAD))];
 }
 
 function assemble(text: string, spans: Span[], limit: number, cutFor: 'length' | 'budget'): Text {

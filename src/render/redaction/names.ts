@@ -30,15 +30,21 @@ const OPEN_KEY = /(?:public|publishable|idempotency|cache|primary|foreign|partit
 const RANDOM = /^(?=.*\d)(?=.*[A-Za-z])[\w+/=-]{20,}$/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
+/** Names that are secret everywhere but in keys: Redis's settings, and what S3 repeats of a request that it refuses. */
+const SECRET_OUTSIDE_KEYS = /(?:requirepass|masterauth|signatureprovided|(?:canonicalrequest|stringtosign)bytes)$/;
+
 const MAX_REMEMBERED_NAMES = 5000;
 
 export class SecretNames {
+  /** The names that keys are masked by. They never change, or a key would differ from one release to the next. */
+  readonly forKeys: SecretNames;
   readonly #names: Set<string>;
   readonly #patterns: RegExp[];
   readonly #allowed: Set<string>;
   readonly #judged = new Map<string, Secrecy>();
 
-  constructor(names: readonly (string | RegExp)[], allowed: readonly string[]) {
+  constructor(names: readonly (string | RegExp)[], allowed: readonly string[], isForKeys = false) {
+    this.forKeys = isForKeys ? this : new SecretNames(names, allowed, true);
     const joined = (name: string): string => wordsOf(name).join('');
     this.#names = new Set(names.filter((name) => typeof name === 'string').map(joined));
     this.#patterns = names.filter((name) => typeof name !== 'string');
@@ -60,7 +66,7 @@ export class SecretNames {
   hides(name: string, value: unknown): boolean {
     const secrecy = this.secrecyOf(name);
     if (secrecy === 'none' || value === '' || value === null) return false;
-    if (secrecy === 'opaque') return typeof value === 'string' && RANDOM.test(value.slice(0, 200)) && !UUID.test(value);
+    if (secrecy === 'opaque') return typeof value === 'string' && looksRandom(value);
     if (typeof value === 'string') return true;
     if (typeof value === 'number' || typeof value === 'bigint') return secrecy !== 'plural';
     return typeof value === 'object' && (secrecy !== 'likely' || ArrayBuffer.isView(value));
@@ -75,9 +81,14 @@ export class SecretNames {
     const last = words.findLast((word) => !/^\d+$/.test(word)) ?? '';
     if (HARMLESS_LAST_WORDS.has(last) || HARMLESS_FIRST_WORDS.has(words[0] ?? '')) return 'none';
     if (SECRET.test(joined)) return last === 'tokens' ? 'plural' : 'secret';
+    if (this.forKeys !== this && SECRET_OUTSIDE_KEYS.test(joined)) return 'secret';
     if (LIKELY_LAST_WORDS.has(last) || words.includes('pwd')) return 'likely';
     return last === 'key' && words.length > 1 && !OPEN_KEY.test(joined) ? 'opaque' : 'none';
   }
+}
+
+export function looksRandom(value: string): boolean {
+  return RANDOM.test(value.slice(0, 200)) && !UUID.test(value);
 }
 
 function wordsOf(name: string): string[] {

@@ -3,6 +3,7 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
 import { isErrorNode, isNode, type Value } from '../../record/value.js';
+import { findInListing } from './listings.js';
 import { compileRules, Masker } from './masker.js';
 import { Redactor } from './redactor.js';
 import { type Rewrite, rewriteValue } from './rewrite.js';
@@ -24,6 +25,7 @@ export function redactIncident(incident: IncidentRecord): IncidentRecord {
   const masked = rewriteIncident(incident, {
     text: (text) => redactor.text(text, Infinity),
     code: (line) => line,
+    literal: (text) => redactor.text(text, Infinity, 'length', findInListing),
     hides,
   });
   const withoutCopies = redactor.hasCopies

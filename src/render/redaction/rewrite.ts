@@ -6,6 +6,8 @@ export interface Rewrite {
   text(text: string): Text;
   /** For source lines; `text` serves if this is absent. */
   code?(line: string): Text;
+  /** For the text that another product printed; `text` serves if this is absent. */
+  literal?(text: string): Text;
   /** Whether a field or map entry of this name is masked whole. */
   hides?(name: string, value: Value): boolean;
 }
@@ -33,6 +35,8 @@ export function rewriteValue(value: Value, rewrite: Rewrite): Value {
       if (value.errors) copy.errors = value.errors.map(inner);
       return copy;
     }
+    case 'literal':
+      return { ...value, text: value.text && rewriteText(value.text, rewrite.literal ?? rewrite.text) };
     default:
       return 'text' in value && value.text !== undefined ? { ...value, text: text(value.text) } : value;
   }
@@ -40,9 +44,11 @@ export function rewriteValue(value: Value, rewrite: Rewrite): Value {
 
 export function rewriteFrames(frames: Frame[], rewrite: Rewrite): Frame[] {
   return frames.map((frame) => {
-    if (!frame.source) return frame;
-    const lines = frame.source.lines.map((line) => rewriteText(line, rewrite.code ?? rewrite.text));
-    return { ...frame, source: { ...frame.source, lines } };
+    const { source, locals } = frame;
+    const copy = locals ? { ...frame, locals: rewriteFields(locals, rewrite) } : frame;
+    if (!source) return copy;
+    const lines = source.lines.map((line) => rewriteText(line, rewrite.code ?? rewrite.text));
+    return { ...copy, source: { ...source, lines } };
   });
 }
 

@@ -1,6 +1,4 @@
-import type { RedactedNode } from '../../record/value.js';
-
-export type Span = [start: number, end: number, reason: RedactedNode['reason']];
+import type { Span } from './findings.js';
 
 // Every pattern here takes linear time: each starts at a fixed marker, and no two repeats can match the same text.
 

@@ -1,6 +1,6 @@
 import { findAssignments } from './assignments.js';
+import type { Findings, Span } from './findings.js';
 import type { SecretNames } from './names.js';
-import type { Span } from './shapes.js';
 
 const TOKEN = /(["'`])((?:(?!\1)[^\\]|\\.)*)\1?|\/\/(.*)|[A-Za-z_$][\w$]*|\d[\w.]*/g;
 const BASE64_RUN = /[A-Za-z0-9+/]{40,}={0,2}/g;
@@ -10,19 +10,20 @@ const ASSIGNS = /(?:[:=,]|\|\||\?\?)\s*$/;
  * Finds the secrets in one line of source code. They are literals: those assigned to a secret name, and any single
  * word in quotes further along the line, as in `verify(token, 'hunter2')`. A line can carry on from the one before.
  */
-export function findInSource(line: string, previous: string, names: SecretNames, spans: Span[]): void {
-  findAssignments(line, names, spans, true);
+export function findInSource(line: string, previous: string, names: SecretNames, findings: Findings): void {
+  const { spans, settled } = findings;
+  findAssignments(line, names, spans, { code: true, settled });
   const carried = /([\w$-]{1,64})["'\]]{0,2}\s{0,4}[:=(,]\s{0,4}$/.exec(previous.slice(-80))?.[1];
   let nameEnd = carried !== undefined && names.secrecyOf(carried) !== 'none' ? 0 : -1;
   for (const { 0: token, 1: quote, 2: literal = '', 3: comment, index } of line.matchAll(TOKEN)) {
     const between = nameEnd < 0 ? '' : line.slice(nameEnd, index);
     const isAssigned = nameEnd >= 0 && /^\s*(?:\]?\s*[:=,]=*|\|\||\?\?|:\s*string\s*=)?\s*$/.test(between);
-    if (comment !== undefined) findWithin(comment, index + 2, names, spans);
+    if (comment !== undefined) findWithin(comment, index + 2, names, findings);
     else if (quote) {
       const isWord = !/\s/.test(literal);
       if (nameEnd >= 0 && literal !== '' && (isWord || isAssigned))
         spans.push([index + 1, index + 1 + literal.length, 'name']);
-      else findWithin(literal, index + 1, names, spans);
+      else findWithin(literal, index + 1, names, findings);
       if (isWord && /^[\w.-]+$/.test(literal) && names.secrecyOf(literal) !== 'none') nameEnd = index + token.length;
     } else if (/^\d/.test(token)) {
       if (isAssigned && token.length > 2 && ASSIGNS.test(between)) spans.push([index, index + token.length, 'name']);
@@ -38,8 +39,8 @@ export function findInSource(line: string, previous: string, names: SecretNames,
   }
 }
 
-function findWithin(text: string, offset: number, names: SecretNames, spans: Span[]): void {
+function findWithin(text: string, offset: number, names: SecretNames, { spans, settled }: Findings): void {
   const found: Span[] = [];
-  findAssignments(text, names, found);
+  findAssignments(text, names, found, { settled: new Set([...settled].map((at) => at - offset)) });
   for (const [start, end, reason] of found) spans.push([start + offset, end + offset, reason]);
 }

@@ -1,0 +1,161 @@
+import { bytesOf } from '../bytes.js';
+import { firstItems, isReadable, ownProperty } from '../reflect.js';
+import { credentialsAmong, isCommand } from './commands.js';
+import type { Copies } from './copies.js';
+import type { SecretNames } from './names.js';
+import { contentOf, findBound } from './sql/bindings.js';
+import { bracketedList, isStatement } from './sql/in-text.js';
+import { isSecretValue, readStatement, type Statement } from './sql/statement.js';
+
+export type Entry = readonly [name: string, value: unknown];
+
+/** An object without one of these is not looked into. */
+const LIST_FIELDS = 'params parameters Parameters args values bindings bind binds replacements details'.split(' ');
+const LIST_NAME = /param|bind|values|vals$|arg(?:ument)?s$|replacements|^$/i;
+
+const MAX_FIELDS = 64;
+const MAX_ARGUMENTS = 1000;
+const MAX_KNOWN_LISTS = 16;
+
+/** The characters of SQL and the values that are read for one incident. Past that, nothing names the values. */
+const READABLE = 1_000_000;
+
+/** Finds the secrets that only their place in a list gives away: a statement's bound values, a command's arguments. */
+export class BoundValues {
+  /** The lists that hold a secret, with each item as `join` prints it. */
+  readonly lists: string[][] = [];
+  readonly #names: SecretNames;
+  readonly #copies: Copies;
+  readonly #hidden = new Map<object, Set<string> | 'all'>();
+  readonly #statements = new Map<string, Statement>();
+  readonly #studied = new Set<object>();
+  #readable = READABLE;
+
+  constructor(names: SecretNames, copies: Copies) {
+    this.#names = names;
+    this.#copies = copies;
+  }
+
+  hides(holder: object, key: unknown): boolean {
+    const hidden = this.#hidden.get(holder);
+    if (hidden === undefined || hidden === 'all') return hidden === 'all';
+    return (typeof key === 'string' || typeof key === 'number') && hidden.has(`${key}`);
+  }
+
+  study(holder: object): void {
+    if (Array.isArray(holder)) this.#studyList(holder);
+    else if (LIST_FIELDS.some((name) => ownProperty(holder, name) !== undefined) && this.#isNew(holder)) {
+      const fields = Object.getOwnPropertyNames(holder).filter((name) => name !== 'stack');
+      this.studyTogether(fields.slice(0, MAX_FIELDS).map((name) => [name, ownProperty(holder, name)]));
+    }
+  }
+
+  studyTogether(entries: readonly Entry[]): void {
+    const lists = entries.filter(([name, value]) => LIST_NAME.test(name) && (isReadable(value) || isJsonList(value)));
+    for (const [name, value] of entries) {
+      if (name === 'propertyName' && typeof value === 'string') this.#studyRefusal(value, entries);
+      const text = name === 'strings' ? template(value) : value;
+      // A message quotes the statement with more around it, and is searched as text.
+      if (lists.length === 0 || typeof text !== 'string' || name === 'message') continue;
+      if (isCommand(text)) for (const [, list] of lists) this.#studyCommand(text, list, 0);
+      else if (isStatement(text)) for (const [, list] of lists) this.#studyStatement(text, list);
+    }
+  }
+
+  /** A command with its arguments, or the arguments of a call: a statement, and then its values. */
+  #studyList(list: unknown[]): void {
+    const first = ownProperty(list, 0);
+    if (typeof first === 'string' && isCommand(first) && this.#isNew(list)) this.#studyCommand(first, list, 1);
+    for (let at = 0; at < Math.min(list.length - 1, 8); at++) {
+      const [text, bound] = [ownProperty(list, at), ownProperty(list, at + 1)];
+      if (typeof text === 'string' && isReadable(bound) && /\s/.test(text.slice(0, 40)) && isStatement(text))
+        this.#studyStatement(text, bound);
+    }
+  }
+
+  #studyCommand(name: string, list: unknown, from: number): void {
+    const words = (firstItems(list, MAX_ARGUMENTS) ?? []).slice(from).map((item) => printed(item) ?? '');
+    for (const at of credentialsAmong(name, words, this.#names)) {
+      this.#hide(list as object, at + from);
+      // An access rule has a sign before its password.
+      this.#copies.learnValue(/^acl$/i.test(name) ? words[at]?.slice(1) : words[at]);
+    }
+  }
+
+  #studyStatement(text: string, list: unknown): void {
+    const statement = this.#read(text);
+    if (typeof list === 'string') {
+      if (statement) this.#studyJson(statement, list, text);
+      return;
+    }
+    const bound = [ownProperty(list as object, 'bind'), ownProperty(list as object, 'replacements'), list].find(
+      isReadable,
+    );
+    if (!bound) return;
+    this.#readable -= (statement?.values.length ?? 0) + (Array.isArray(bound) ? bound.length : 0);
+    if (!statement) this.#hidden.set(bound, 'all');
+    else {
+      findBound(statement, bound, this.#names, (holder, key, isNamed) => {
+        this.#hide(holder, key);
+        if (isNamed)
+          for (const item of contentOf(ownProperty(holder, key))) this.#copies.learnValue(printed(item), text);
+      });
+    }
+    if (!this.#hidden.has(bound) || this.lists.length >= MAX_KNOWN_LISTS) return;
+    const items = firstItems(bound, 100_000)?.map(printed);
+    if (items?.every((item) => item !== undefined)) this.lists.push(items);
+  }
+
+  /** Prisma's query events hold their values as JSON. */
+  #studyJson(statement: Statement, json: string, text: string): void {
+    const { itemAt } = bracketedList(json.slice(0, READABLE / 10), 0);
+    for (const value of statement.values.filter(({ column }) => column)) {
+      const item = json.slice(...(itemAt(statement.slots.get(value.token)?.index ?? -1) ?? [0, 0]));
+      if (item !== 'null' && isSecretValue(value, () => item, this.#names)) this.#copies.learnValue(item, text);
+    }
+  }
+
+  /** MongoDB names a field that fails validation, and gives its value one level down. */
+  #studyRefusal(name: string, entries: readonly Entry[]): void {
+    const details = firstItems(entries.find(([field]) => field === 'details')?.[1], MAX_FIELDS) ?? [];
+    for (const detail of details.filter(isReadable)) {
+      if (this.#names.hides(name, ownProperty(detail, 'consideredValue'))) this.#hide(detail, 'consideredValue');
+    }
+  }
+
+  #read(text: string): Statement | undefined {
+    if (this.#readable < 0) return undefined;
+    if (!this.#statements.has(text) && text.length <= this.#readable) {
+      this.#readable -= text.length;
+      this.#statements.set(text, readStatement(text, 0, this.#names));
+    }
+    return this.#statements.get(text);
+  }
+
+  #isNew(holder: object): boolean {
+    return !this.#studied.has(holder) && Boolean(this.#studied.add(holder));
+  }
+
+  #hide(holder: object, key: string | number): void {
+    const hidden = this.#hidden.get(holder) ?? new Set();
+    if (hidden !== 'all') this.#hidden.set(holder, hidden.add(String(key)));
+  }
+}
+
+function isJsonList(value: unknown): value is string {
+  return typeof value === 'string' && value[0] === '[';
+}
+
+/** The statement of a tagged template. */
+function template(strings: unknown): string | undefined {
+  const parts = firstItems(strings, 10_000);
+  return parts?.every((part) => typeof part === 'string') ? parts.join(' ? ') : undefined;
+}
+
+/** A value as `join` prints it, where that can be told without running its code. */
+function printed(value: unknown): string | undefined {
+  if (value === null || value === undefined) return '';
+  if (typeof value !== 'object')
+    return typeof value === 'symbol' || typeof value === 'function' ? undefined : `${value}`;
+  return isReadable(value) ? bytesOf(value)?.toString('utf8', 0, 8192) : undefined;
+}

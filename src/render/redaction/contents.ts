@@ -1,0 +1,36 @@
+import { findCards } from './cards.js';
+import { findInCommands } from './commands.js';
+import { findInDatabaseMessages } from './database-messages.js';
+import type { Findings } from './findings.js';
+import type { SecretNames } from './names.js';
+import { findPathTokens } from './path-tokens.js';
+import { findInSql, type KnownLists } from './sql/in-text.js';
+
+type Search = (text: string, names: SecretNames, findings: Findings, lists?: KnownLists) => void;
+
+/** Each search with a marker that is cheap to look for. Compiling its patterns would slow a process's first capture. */
+const SEARCHES: [marker: RegExp, search: Search][] = [
+  [
+    /(?:sert|place|erge|lect|pdate|lete|reate|lter|rant|opy|here|set|Set|exec|ecute|ragma|clare)\s[^=]{0,400}?(?:[=(']|dentified)|(?:SERT|PLACE|ERGE|LECT|PDATE|LETE|REATE|LTER|RANT|OPY|HERE|SET|EXEC|ECUTE|RAGMA|CLARE)\s|[()] ?(?:values|VALUES)/,
+    findInSql,
+  ],
+  [/row contains|\) ?= ?\(|COPY | entry '| value(?:: | is | ")|dup key/, findInDatabaseMessages],
+  [/AUTH|auth |\nauth|SET|config set|setuser|args beginning|redis-cli/, findInCommands],
+  [/\d{4}[ -]?\d{4}/, (text, _, { spans }) => findCards(text, spans)],
+  [
+    /\/[\w=-]{20}|\d(?::|%3[Aa])[\w-]{30}|\/catch\/|\/key\//,
+    (text, names, { spans }) => findPathTokens(text, names, spans),
+  ],
+];
+
+/** Matches every text in which `findInContents` could find something. */
+export const CONTENT_MARKERS: RegExp = new RegExp(SEARCHES.map(([marker]) => marker.source).join('|'));
+
+/**
+ * Finds the secrets in what clients send and servers answer. Keys are not searched for these: a key must come out the
+ * same in every release, or its counts would part.
+ */
+export function findInContents(text: string, names: SecretNames, findings: Findings, lists?: KnownLists): void {
+  if (!CONTENT_MARKERS.test(text)) return;
+  for (const [marker, search] of SEARCHES) if (marker.test(text)) search(text, names, findings, lists);
+}

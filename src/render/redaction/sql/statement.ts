@@ -1,0 +1,103 @@
+import type { SecretNames } from '../names.js';
+import { type ColumnValue, secretValues } from './columns.js';
+import { type Columns, isName, layoutOf } from './rows.js';
+import { type Token, type Tokens, tokenise } from './tokens.js';
+
+/** Where the value of a placeholder is: at an index of a list, or under a name in an object. */
+export interface Slot {
+  index: number;
+  name: string;
+}
+
+/** What one statement, or several in a row, says about secrets. */
+export interface Statement extends Pick<Tokens, 'end' | 'listAt'> {
+  values: ColumnValue[];
+  bulk: Map<Token, Columns>;
+  slots: Map<Token, Slot>;
+  /** How many values it takes. */
+  count: number;
+  /** The offsets of what is SQL and no secret, though it follows a secret name. */
+  harmless: number[];
+}
+
+const BEFORE_COLUMN = /^(?:set|where|and|or|not|on|when|update|having|[,.(])$/;
+
+/** Reads SQL from `from` to the end of the text, or to a list of its bound values. */
+export function readStatement(text: string, from: number, names: SecretNames): Statement {
+  const [first, second] = readingsOf(text, from).map((reading): Statement => {
+    const { tokens, end, listAt } = reading;
+    const layout = layoutOf(tokens);
+    const slots = slotsOf(tokens);
+    let count = 0;
+    for (const { index } of slots.values()) count = Math.max(count, index + 1);
+    const harmless = [...harmlessOperands(tokens, names), ...[...layout.listed].map(({ inner }) => inner)];
+    return { values: secretValues(tokens, layout, names), bulk: layout.bulk, slots, count, harmless, end, listAt };
+  }) as [Statement, Statement?];
+  if (!second) return first;
+  return { ...first, values: [...first.values, ...second.values], slots: new Map([...first.slots, ...second.slots]) };
+}
+
+/** Whether a value of the statement is secret. `meaningOf` tells what a literal or a placeholder stands for. */
+export function isSecretValue(
+  { token, column, namedBy }: ColumnValue,
+  meaningOf: (token: Token) => unknown,
+  names: SecretNames,
+): boolean {
+  const value = meaningOf(token);
+  const name = column ?? (namedBy && meaningOf(namedBy));
+  if (typeof name === 'string') return names.hides(name, value);
+  return !namedBy && value !== '' && (typeof value === 'string' || ArrayBuffer.isView(value));
+}
+
+export function literalValue({ kind, text }: Token): unknown {
+  return kind === 'placeholder' ? undefined : kind === 'number' && /^\d{1,15}$/.test(text) ? Number(text) : text;
+}
+
+/** Whether `\'` ends a literal depends on the server. Both readings count, unless one goes wrong first. */
+function readingsOf(text: string, from: number): Tokens[] {
+  const standard = tokenise(text, from, false);
+  if (!standard.tokens.some((token) => token.kind !== 'sign' && /\\['"]?$|\\''/.test(token.text))) return [standard];
+  // It stops where the first did, so that a text of many statements is not read to its end for each.
+  const escaping = tokenise(text.slice(0, standard.end), from, true);
+  Object.assign(escaping, { listAt: escaping.listAt ?? standard.listAt });
+  const isWorse = (one: Tokens, other: Tokens): boolean => one.faultAt < Math.min(other.faultAt, other.openAt);
+  return isWorse(standard, escaping) ? [escaping] : isWorse(escaping, standard) ? [standard] : [escaping, standard];
+}
+
+/** Numbered placeholders count from 1, unless one is numbered 0. Any others go by their order. */
+function slotsOf(tokens: readonly Token[]): Map<Token, Slot> {
+  const all = tokens.filter(({ kind }) => kind === 'placeholder');
+  const numberOf = ({ text }: Token): number => Number(/^(?:[?$:@]|@[Pp])(\d+)$/.exec(text)?.[1] ?? Number.NaN);
+  const numbered = all.filter((token) => !Number.isNaN(numberOf(token)));
+  const marks = all.filter(({ text }) => /^(?:\?\??|%s)$/.test(text));
+  const base = numbered.some((token) => numberOf(token) === 0) ? 0 : 1;
+  const order = new Map<string, number>();
+  const slotOf = (token: Token, at: number): Slot => {
+    const name = token.text.slice(1).replace(/^\((\w+)\)s$/, '$1');
+    if (numbered.length > 0) return { name, index: numberOf(token) - base };
+    if (!order.has(name)) order.set(name, order.size);
+    return { name, index: marks.length > 0 ? at : (order.get(name) as number) };
+  };
+  const slots = new Map(
+    [numbered, marks, all].find((some) => some.length > 0)?.map((one, at) => [one, slotOf(one, at)]),
+  );
+  for (const token of all) if (!slots.has(token)) slots.set(token, { name: token.text.slice(1), index: -1 });
+  return slots;
+}
+
+/** In `set password = $1`, `= excluded.password` or `= crypt(…)`, what follows the name is not its value. */
+function harmlessOperands(tokens: readonly Token[], names: SecretNames): number[] {
+  const offsets: number[] = [];
+  let isInClause = false;
+  tokens.forEach((token, at) => {
+    isInClause ||= /^(?:set|where|on|update)$/.test(token.key);
+    if (!isInClause || tokens[at - 1]?.key !== '=' || !BEFORE_COLUMN.test(tokens[at - 3]?.key ?? '')) return;
+    const isColumn = /^\w+$/.test(token.text) && !/\d/.test(token.text) && names.secrecyOf(token.text) === 'secret';
+    const isReference = isName(token) && (/^[.(]$/.test(tokens[at + 1]?.key ?? '') || isColumn);
+    // Where columns have no quotes, "x" may well be a string.
+    const isString = token.key === '"' && tokens[at - 2]?.key !== '"' && tokens[at + 1]?.key !== '.';
+    if (token.kind === 'placeholder' || (isReference && !isString) || /^(?:\(|case|default|null)$/.test(token.key))
+      offsets.push(token.start);
+  });
+  return offsets;
+}
