@@ -43,7 +43,9 @@ export function stringProperty(object: unknown, key: PropertyKey): string | unde
 /** The first items of a list; undefined for anything else. */
 export function firstItems(list: unknown, limit: number): unknown[] | undefined {
   if (!isReadable(list) || !Array.isArray(list)) return undefined;
-  return Array.from({ length: Math.min(list.length, limit) }, (_, index) => ownProperty(list, index));
+  const items: unknown[] = [];
+  for (let index = 0; index < list.length && index < limit; index++) items.push(ownProperty(list, index));
+  return items;
 }
 
 /** Like `property`, but runs a getter that a class defines. Only for classes known to be the platform's own. */

@@ -1,12 +1,11 @@
-import { splitMessage } from '../../record/reason.js';
 import { rootCauseOf } from '../../render/causes.js';
 import { errorMessage, isError, messageOfIssues } from '../../render/errors.js';
-import { isReadable, ownProperty, property } from '../../render/reflect.js';
+import { isReadable, ownProperty } from '../../render/reflect.js';
 import { exceptionOf } from '../exception.js';
-import { requireStackRoom } from '../stack-room.js';
 import type { CallSites } from '../stacks/call-site.js';
 import { allFramesText } from '../stacks/parse.js';
-import { areSameWords, messageWords } from './message-words.js';
+import { rememberedWords } from './message-shapes.js';
+import { areSameWords } from './message-words.js';
 
 /** What tells one bug from another under the same key: the root cause, and the application's frames that led to it. */
 export interface Variant {
@@ -20,9 +19,6 @@ export interface Variant {
 
 const CODES = ['code', 'status', 'statusCode'];
 const MAX_CODE = 64;
-
-/** In a storm the message is often the very same. */
-let last: { message: string; words: readonly string[] } = { message: '', words: [] };
 
 export function variantOf(error: unknown, sites: CallSites, callText: () => string): Variant {
   const cause = rootCauseOf(error);
@@ -61,7 +57,7 @@ function codesOf(holder: unknown): string {
   let codes = '';
   if (!isReadable(holder)) return codes;
   for (const name of CODES) {
-    const code = property(holder, name);
+    const code = Object.hasOwn(holder, name) ? ownProperty(holder, name) : undefined;
     if (typeof code === 'number' || (typeof code === 'string' && code.length <= MAX_CODE)) codes += ` ${code}`;
   }
   return codes;
@@ -69,10 +65,5 @@ function codesOf(holder: unknown): string {
 
 function wordsOf(cause: unknown): readonly string[] {
   const text = isReadable(cause) ? (errorMessage(cause) ?? messageOfIssues(cause)) : cause;
-  const message = typeof text === 'string' ? text : '';
-  if (message !== last.message) {
-    requireStackRoom();
-    last = { message, words: messageWords(splitMessage(message).reason) };
-  }
-  return last.words;
+  return rememberedWords(typeof text === 'string' ? text : '');
 }
