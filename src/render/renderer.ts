@@ -1,9 +1,12 @@
 import { plainText } from '../record/text.js';
-import { addField, type ErrorNode, type Frame, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
+import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
+import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
+import type { ToText } from './bytes.js';
 import type { Child, Children } from './children.js';
 import { type Container, Describer, type Description, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { OF_ELEMENT, type Position, positionOf } from './position.js';
 import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
+import { renderPrimitive } from './scalars.js';
 import { lineSize, sizeOf } from './size.js';
 
 /** Something that was passed, and how far its first line is indented in the record. */
@@ -57,7 +60,7 @@ export class Renderer {
 
   constructor(context: RenderContext, budget: number) {
     this.#context = context;
-    this.#describer = new Describer(context, (text, limit) => this.#text(text, limit));
+    this.#describer = new Describer(context, this.#toText);
     this.#room = budget;
     this.#searchable = 2 * budget;
   }
@@ -115,6 +118,8 @@ export class Renderer {
   /** Renders one child into its container, unless there is no room for it. */
   #add(child: Child, task: Task, lane: Lane): boolean {
     const { slot, key, value } = child;
+    if (slot === 'field' && typeof key === 'string' && (typeof value === 'string' || typeof value === 'number'))
+      return this.#addSimple(child, key, task, lane);
     const position = positionOf(child, task.node, task.position);
     const indent = task.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
     const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
@@ -122,29 +127,47 @@ export class Renderer {
     // A name such as `pin` lets an object be looked into, but this one turned out to be a single value.
     if (isNode(description.node) && description.node.type === 'literal')
       description = this.#mask({ ...child, value: plainText(description.node.text ?? '') }, label, task) ?? description;
-    const { node } = description;
+    if (slot === 'entry') return this.#addEntry(child, description, position, task, lane);
 
-    if (slot === 'entry') {
-      const keyDescription = this.#describe(key, position, indent, task);
-      const around = lineSize(indent - 2) + indent + 1 + 2 * lineSize(indent);
-      if (around + cost(keyDescription, indent) + cost(description, indent) > this.#room) return false;
-      this.#admit(keyDescription, key, position, indent, around, lane, task);
-      this.#admit(description, value, position, indent, 0, lane, task);
-      if (task.node.type === 'map') task.node.entries.push([keyDescription.node, node]);
-      return true;
-    }
     const name = slot === 'field' ? this.#context.redactor.fieldName(label as string, MAX_NAME_LENGTH) : undefined;
     const parent = task.node as ErrorNode & { items: Value[] };
-    let around = lineSize(indent, slot === 'cause' ? slot : name);
-    if (name !== undefined && Object.hasOwn(parent.fields, name)) around += ' (9999999)'.length;
+    let around =
+      name === undefined
+        ? lineSize(indent, slot === 'cause' ? slot : undefined)
+        : fieldSize(parent.fields, name, indent);
     if (slot === 'error' && !parent.errors) around += lineSize(indent - 2, 'errors') + indent + 1;
     if (!this.#admit(description, value, position, indent, around, lane, task)) return false;
 
+    const { node } = description;
     if (name !== undefined) addField(parent.fields, name, node);
     else if (slot === 'item') parent.items.push(node);
     else if (slot === 'cause') parent.cause = node;
     else if (parent.errors) parent.errors.push(node);
     else parent.errors = [node];
+    return true;
+  }
+
+  /** Most children are fields that hold a string or a number, and need no position and no turn of their own. */
+  #addSimple(child: Child, key: string, task: Task, lane: Lane): boolean {
+    const node = this.#mask(child, key, task)?.node ?? renderPrimitive(child.value, this.#toText);
+    const name = this.#context.redactor.fieldName(key, MAX_NAME_LENGTH);
+    const { fields } = task.node as ErrorNode;
+    const size = fieldSize(fields, name, task.indent + 4) + sizeOf(node, task.indent + 4);
+    if (size > this.#room) return false;
+    this.#room -= size;
+    lane.spent += size;
+    addField(fields, name, node);
+    return true;
+  }
+
+  #addEntry({ key, value }: Child, description: Description, position: Position, task: Task, lane: Lane): boolean {
+    const indent = task.indent + 6;
+    const keyDescription = this.#describe(key, position, indent, task);
+    const around = lineSize(indent - 2) + indent + 1 + 2 * lineSize(indent);
+    if (around + cost(keyDescription, indent) + cost(description, indent) > this.#room) return false;
+    this.#admit(keyDescription, key, position, indent, around, lane, task);
+    this.#admit(description, value, position, indent, 0, lane, task);
+    if (task.node.type === 'map') task.node.entries.push([keyDescription.node, description.node]);
     return true;
   }
 
@@ -197,11 +220,15 @@ export class Renderer {
     return true;
   }
 
-  /** One string may take half of what would be its element's even share. */
-  #text(text: string, ownLimit = this.#context.maxStringLength): Text {
+  readonly #toText: ToText = (text, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
-    const wanted = Math.min(ownLimit, maxStringLength);
-    if (text.length <= SHORT_STRING) return redactor.text(text, wanted);
+    const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
+    return text.length <= SHORT_STRING ? redactor.text(text, wanted) : this.#longText(text, wanted);
+  };
+
+  /** One string may take half of what would be its element's even share. */
+  #longText(text: string, wanted: number): Text {
+    const { redactor } = this.#context;
     const share = Math.min(this.#room / (2 * Math.max(1, this.#unfinished)), this.#searchable);
     let limit = Math.min(wanted, Math.max(SHORT_STRING, Math.floor(share)));
     for (;;) {
@@ -212,29 +239,4 @@ export class Renderer {
       limit = Math.max(SHORT_STRING, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
     }
   }
-}
-
-function cost({ node, children }: Description, indent: number): number {
-  return sizeOf(node, indent) + (children?.total ? cutReserve(indent) : 0);
-}
-
-/** An open container holds back room for the mark that says it was cut. */
-function cutReserve(indent: number): number {
-  return 5 * indent + 100;
-}
-
-function fitStack(node: ErrorNode, indent: number, room: number): void {
-  const fitted = fitFrames(node.frames, indent + 2, room);
-  if (fitted === node.frames) return;
-  const omitted = node.frames.length - fitted.length;
-  node.frames = fitted;
-  node.stackText = { type: 'text', parts: [{ type: 'cut', reason: 'budget', omitted }] };
-}
-
-/** When room is short, the source excerpts go first and then the outer frames. */
-export function fitFrames(frames: Frame[], indent: number, room: number): Frame[] {
-  if (room > 1_500_000 || frames.length === 0 || sizeOf(frames, indent) <= room) return frames;
-  let fitted = frames.map(({ source: _, ...frame }) => frame);
-  while (fitted.length > 0 && sizeOf(fitted, indent) > room) fitted = fitted.slice(0, fitted.length >> 1);
-  return fitted;
 }

@@ -3,6 +3,7 @@ import { type Breadcrumb, type Incident, incidentUid } from '../../record/incide
 import type { Key } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
 import { type Frame, isNode, type Value } from '../../record/value.js';
+import { fitFrames } from '../../render/budget.js';
 import { linkedErrors } from '../../render/causes.js';
 import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
 import { type Group, renderGroups } from '../../render/elements.js';
@@ -10,7 +11,6 @@ import { isError } from '../../render/errors.js';
 import { type Formatter, requireSynchronous } from '../../render/formatter.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { rewriteFrames } from '../../render/redaction/rewrite.js';
-import { fitFrames } from '../../render/renderer.js';
 import { sizeOf } from '../../render/size.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type Collector, matchesFrames } from '../extensions/collectors.js';
