@@ -8,9 +8,12 @@ import { WorkerErrors } from './process/worker-errors.js';
 /** `NODE_OPTIONS` reaches `npm start` before it reaches the application, whose extensions have no business there. */
 const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn(?:pkg)?|corepack)(?:-cli|-\d[\w.-]*)?(?:\.[cm]?js)?$/;
 
+/** In a container, it also reaches our own command, which would take itself for one of the service's processes. */
+const OWN_COMMAND = /[/\\]\.?bin[/\\]ffdc$/;
+
 /** Whether a preload has been run where no application does, and so has nothing to do. */
 export function isOutsideApplication(): boolean {
-  return isPackageManager() || isLoaderThread();
+  return isPackageManager() || OWN_COMMAND.test(process.argv[1] ?? '') || isLoaderThread();
 }
 
 /** Sets up everything that `ffdc/register` does, once per thread. Resolves when the declared extensions are loaded. */
