@@ -5,13 +5,14 @@ import { rowAsEntry } from './plain-json.js';
 
 /** A title or a `sep=` line may come before the header. */
 const HEADER_LINES = 4;
-const HEADER = /^"?[\p{L}@_#][^"{}:=,;\t]{0,79}"?(?:([,;\t])"?[\p{L}@_#][^":=,;\t]{0,79}"?)*[,;\t]?$/u;
+const HEADER = /^"?(?![\d[\s])[^"{}:=,;\t]{1,80}"?(?:([,;\t])"?(?![\d[\s])[^":=,;\t]{1,80}"?)*[,;\t]?$/;
 const USUAL_COLUMN =
   /(?:^|[,;\t])"?[\w@.]*(?:message|msg|content|raw|log\w*|line|text\w*|body|time\w*|date)"?(?:$|[,;\t])/i;
 
 /** How a record begins in a cell, and outside one. */
-const QUOTED_RECORD = '""ffdc"":';
-const BARE_RECORD = '{"ffdc":';
+const QUOTED_RECORD = Buffer.from('""ffdc"":');
+const BARE_RECORD = Buffer.from('{"ffdc":');
+const MIN_RECORD = 150;
 
 const BATCH_BYTES = 256 * 1024;
 
@@ -83,7 +84,8 @@ export class CsvRows {
       }
     }
     const { ours, liberty } = this.#findings;
-    const record = line[0] === 0x7b || ours + liberty > 0 ? -1 : line.indexOf(QUOTED_RECORD);
+    const record =
+      line.length < MIN_RECORD || line[0] === 0x7b || ours + liberty > 0 ? -1 : line.indexOf(QUOTED_RECORD);
     if (record >= 0)
       this.#delimiter = /([,;\t|])"(?:[^"]|"")*$/.exec(line.toString('latin1', 0, Math.min(record, 2000)))?.[1] ?? ',';
     return record >= 0;

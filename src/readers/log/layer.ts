@@ -12,6 +12,10 @@ import { criMessage, Pieces } from './pieces.js';
 
 /** Every record of ours, and of Liberty's, holds this. Most lines without it need not be decoded. */
 const HINT = Buffer.from('ffdc');
+
+/** The end of a string that ends in a line break, and so is no first piece. */
+const WHOLE_LINE = Buffer.from('\\n","');
+
 const MAX_LAYERS = 6;
 
 /** This many lines are decoded in any case, to learn what kind of log they are of. */
@@ -26,6 +30,8 @@ export class Layer {
   readonly entries: Entries;
   /** The line that was last given in parts. */
   partsLine = 0;
+  /** Set while the lines that come are known to have no stack frames. */
+  isFrameless = false;
   readonly #findings: Findings;
   readonly #depth: number;
   readonly #fragments: Fragments;
@@ -133,10 +139,22 @@ export class Layer {
     }
     if (this.#fragments.isWaiting && this.#fragments.continue(line, origin)) return;
     if (findings.takeHead(line, origin.line)) return;
-    const isWanted =
-      line.includes(HINT) || (line[0] === 0x7b && (this.entries.mayHoldPieces || this.#count++ < FIRST_LINES));
-    if (findings.traces) this.#nearTraces.push(line, origin, isWanted);
+    const isWanted = line.includes(HINT) || (line[0] === 0x7b && this.#mayBePiece(line));
+    if (findings.traces) this.#nearTraces.push(line, origin, isWanted, this.isFrameless);
     else if (isWanted) this.#search(line, origin);
+  }
+
+  #mayBePiece(entry: Buffer): boolean {
+    if (!this.entries.mayHoldPieces) return this.#count++ < FIRST_LINES;
+    const end = this.#isWaiting ? -1 : entry.indexOf(WHOLE_LINE);
+    return end < 0 || entry[end - 1] === 0x7b || entry[end - 1] === 0x5b;
+  }
+
+  get #isWaiting(): boolean {
+    const inner = this.#inner;
+    const isInnerWaiting =
+      inner !== undefined && (inner.isInDocument || inner.#fragments.isWaiting || inner.#isWaiting);
+    return this.#order.isWaiting || this.#pieces.isWaiting || isInnerWaiting;
   }
 
   #search(line: Buffer, origin: Origin): void {

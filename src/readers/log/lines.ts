@@ -24,6 +24,10 @@ export class LineSplitter {
     this.#listener = listener;
   }
 
+  get isInLine(): boolean {
+    return this.#length > 0;
+  }
+
   /** The chunk may be reused once this returns. */
   push(chunk: Buffer): void {
     let from = 0;

@@ -1,5 +1,6 @@
 import { utf16Of } from '../encoding.js';
 import type { ReadOptions, Sink } from '../reader.js';
+import { mayHoldFrames } from '../traces/near-traces.js';
 import { CsvRows } from './csv-rows.js';
 import { Findings } from './findings.js';
 import { Layer } from './layer.js';
@@ -7,6 +8,9 @@ import { LineSplitter } from './lines.js';
 
 /** This much of a log is checked in full. Past it, an incident's body is parsed only by a command that wants it. */
 const CHECKED_BYTES = 16 * 1024 * 1024;
+
+/** One look for stack frames in this many bytes is far quicker than a look at each line. */
+const STRETCH = 16 * 1024;
 
 /** Turns the bytes of an appended file, of any other log or of an export of one into reports to a sink. */
 export class LogParser {
@@ -41,8 +45,7 @@ export class LogParser {
   push(chunk: Buffer, sink: Sink, isLast = false): void {
     const { found } = this;
     found.sink = sink;
-    // The search for traces looks back at earlier lines, by when the caller may have reused the chunk.
-    let bytes = found.traces ? Buffer.from(chunk) : chunk;
+    let bytes = chunk;
     if (this.#start) {
       bytes = Buffer.concat([this.#start, chunk]);
       this.#start = bytes.length < 6 && !isLast ? bytes : undefined;
@@ -52,7 +55,18 @@ export class LogParser {
     }
     this.#bytes += bytes.length;
     found.isHurried = this.#bytes > CHECKED_BYTES;
-    this.#lines.push(this.#utf16 ? Buffer.from(this.#utf16.decode(bytes, { stream: true })) : bytes);
+    const utf8 = this.#utf16 ? Buffer.from(this.#utf16.decode(bytes, { stream: true })) : bytes;
+    let from = 0;
+    while (found.traces && from < utf8.length) {
+      const end = utf8.indexOf(0x0a, from + STRETCH) + 1 || utf8.length;
+      // The search for traces looks back at earlier lines, by when the caller may have reused the chunk.
+      const stretch = Buffer.from(utf8.subarray(from, end));
+      this.#layer.isFrameless = !this.#lines.isInLine && !mayHoldFrames(stretch);
+      this.#lines.push(stretch);
+      this.#layer.isFrameless = false;
+      from = end;
+    }
+    this.#lines.push(utf8.subarray(from));
   }
 
   /** Reports what is held back, for a log that may go on. Once it `isSilent`, its last trace is taken to be whole. */

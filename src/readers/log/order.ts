@@ -34,6 +34,11 @@ export class OldestFirst {
     this.#onMessage = onMessage;
   }
 
+  /** Whether it has yet to see that the log is in order. */
+  get isWaiting(): boolean {
+    return this.#held.length > 0;
+  }
+
   push(message: Message): void {
     if (this.#forwards >= CONVINCING) {
       this.#onMessage(message);
@@ -42,7 +47,8 @@ export class OldestFirst {
     const epoch = epochIn(message.origin.time);
     const step = epoch - this.#previous || 0;
     this.#previous = epoch;
-    this.#forwards += Math.sign(step);
+    // Docker and PM2 keep the line break, and write in order even where the clock cannot show it.
+    this.#forwards += step === 0 && this.#forwards >= 0 && message.bytes.at(-1) === 0x0a ? 0.1 : Math.sign(step);
     this.#held.push({ message, gap: Math.abs(step) });
     this.#bytes += message.bytes.length;
     if (this.#forwards >= CONVINCING) this.flush();

@@ -22,6 +22,10 @@ export class Pieces {
     this.#onTooLong = onTooLong;
   }
 
+  get isWaiting(): boolean {
+    return this.#pending.size > 0;
+  }
+
   push({ bytes, origin, isUnfinished }: Message): void {
     let from = 0;
     for (let end = bytes.indexOf(0x0a); end >= 0; end = bytes.indexOf(0x0a, from)) {

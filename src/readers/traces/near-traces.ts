@@ -3,14 +3,21 @@ import type { Origin } from '../log/origin.js';
 /** How far from a frame its error's heading or properties can be, with other sources' lines between. */
 const REACH = 256;
 
-/** A frame as text, however often it has been quoted, or as JSON. */
-const FRAME =
-  /at [^\n]{1,600}?(?::\d|\.java|\((?:Unknown|Native|<anon|index))|"(?:method|methodName)\\*":|FFDC incident/;
+/** Something that nearly every trace has in at least one frame, however often it has been quoted. */
+const SIGN =
+  /:\d+\)|\.[cm]?[jt]sx?:\d|at (?:async )?(?:node:|file:|[/[]|[A-Z]:\\)|\((?:Unknown Source|Native Method|<anonymous>)\)|"class(?:Name)?\\*"|FFDC incident/;
+
+export function mayHoldFrames(bytes: Buffer): boolean {
+  return SIGN.test(bytes.toString('latin1'));
+}
 
 /** Lets through only the lines near a stack frame. Most of a log is far from any, and need not be decoded. */
 export class NearTraces {
   readonly #onLine: (line: Buffer, origin: Origin) => void;
-  #held: [Buffer, Origin][] = [];
+  /** The last lines that were not let through, in a ring. */
+  readonly #lines: Buffer[] = [];
+  readonly #origins: Origin[] = [];
+  #held = 0;
   #toPass = 0;
 
   constructor(onLine: (line: Buffer, origin: Origin) => void) {
@@ -18,14 +25,17 @@ export class NearTraces {
   }
 
   /** A line that `isWanted` goes through anyway, and after those before it. */
-  push(line: Buffer, origin: Origin, isWanted: boolean): void {
-    const isFrame = FRAME.test(line.toString('latin1'));
-    if (isFrame) this.#toPass = REACH;
+  push(line: Buffer, origin: Origin, isWanted: boolean, isFrameless: boolean): void {
+    if (!isFrameless && mayHoldFrames(line)) this.#toPass = REACH;
     if (this.#toPass-- <= 0 && !isWanted) {
-      if (this.#held.push([line, origin]) >= 2 * REACH) this.#held.splice(0, REACH);
+      this.#lines[this.#held % REACH] = line;
+      this.#origins[this.#held++ % REACH] = origin;
       return;
     }
-    if (this.#held.length > 0) for (const held of this.#held.splice(0).slice(-REACH)) this.#onLine(...held);
+    const held = this.#held;
+    this.#held = 0;
+    for (let at = Math.max(0, held - REACH); at < held; at++)
+      this.#onLine(this.#lines[at % REACH] as Buffer, this.#origins[at % REACH] as Origin);
     this.#onLine(line, origin);
   }
 }
