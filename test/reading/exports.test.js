@@ -172,7 +172,14 @@ test.each(Object.keys(CUTS))('what %s cut is joined, with other sources between'
   expect(await readOf(log)).toMatchObject(wholly(RECORDS, OTHERS));
 });
 
-test('pieces are joined in an export that has the newest first', async () => {
+test('pieces are joined in JSON lines that have the newest first', async () => {
+  const all = [...LINES, ...Array(20).fill('idle')].flatMap((line) =>
+    pieces([...line], 16_384).map((piece) => piece.join('')),
+  );
+  expect(await readOf(EXPORTS.Loki(all).split('\n').reverse().join('\n'))).toMatchObject(wholly(RECORDS));
+});
+
+test('pieces are joined in CSV that has the newest first', async () => {
   const log = EXPORTS["Insights' CSV"](
     LINES.flatMap((line) => pieces([...line], 16_384).map((piece) => piece.join(''))),
   );
@@ -194,6 +201,7 @@ test.each([
     ),
     '--all',
   ],
+  ['a log that starts inside it', LINES.join('\n').slice(10_000), 'lines before it'],
   ['a limit on lines', LINES.map((line) => `${line.slice(0, 10_000)}\n`).join(''), 'raise that limit'],
   [
     'an export with a column a field',

@@ -184,6 +184,23 @@ test('a long export that has the newest first loses no trace, and the earliest i
   expect((await firstIncident(log, 'charge')).time).toBe('2026-03-05T09:44:07.001Z');
 });
 
+test('a message may look like a frame, or hold the frames of another process', async () => {
+  const inner = 'Command failed\nTypeError: x\n    at run (/other/a.js:1:1)\n';
+  const log = `SyntaxError: bad token at /app/x.js:1:2\n    at parse (/app/a.js:3:1)\n${lines({
+    err: { message: inner, stack: `Error: ${inner}\n    at spawn (/app/a.js:9:1)` },
+  })}`;
+  expect((await listed(log)).map(({ key }) => key)).toEqual(['a.js#parse:3:SyntaxError', 'a.js#spawn:9:Error']);
+});
+
+test('a trace in another encoding asks for --encoding', async () => {
+  const message = Buffer.from('836683428358834e82aa82a082e882dc82b982f1', 'hex');
+  const input = Buffer.concat(
+    ['java.io.IOException: ', message, '\n\tat a.B.c(B.java:1)\n'].map((part) => Buffer.from(part)),
+  );
+  expect((await cli(['summary', '-'], { input })).err).toContain('--encoding');
+  expect((await listed(input, '--encoding', 'shift_jis'))[0].message).toBe('ディスクがありません');
+});
+
 test('two logs add up, while a copy and an export add nothing', async () => {
   const cwd = folder({ a: MIXED.join('\n'), copy: MIXED.join('\n'), b: `${MIXED.join('\n')} already` });
   await cli(['export', 'a', '-o', 'exported'], { cwd });

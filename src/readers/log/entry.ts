@@ -1,5 +1,6 @@
 import { isObject } from '../../record/schema.js';
 import type { Message, Origin } from './origin.js';
+import { HAS_CLOCK } from './times.js';
 
 /** A field of a log entry, at any depth short of a list. */
 export interface Field {
@@ -24,7 +25,6 @@ const SOURCE = named(
   '(?:log_?)?stream(?:_?(?:id|name))?|container_?(?:id|name)|pid|process_id|app_name|source|service|dyno|program',
 );
 
-const HAS_CLOCK = /^\d{10}|\d:\d\d:\d\d/;
 const MAX_DEPTH = 8;
 
 type Role = 'text' | 'time' | 'host' | 'source' | 'other';

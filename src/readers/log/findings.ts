@@ -1,6 +1,7 @@
+import { isAscii } from 'node:buffer';
 import { isIncidentHead, RecordError } from '../../record/check-record.js';
 import { type IncidentHead, incidentUid } from '../../record/incident.js';
-import { decode, SIZE_LIMIT } from '../encoding.js';
+import { decode, SIZE_LIMIT, warnOfEncoding } from '../encoding.js';
 import { libertyRecord } from '../ibm/json-record.js';
 import { type FoundIncident, foundIncident, type ReadOptions, type Sink } from '../reader.js';
 import { loadIncident, report, soundRecord } from '../records.js';
@@ -37,7 +38,11 @@ export class Findings {
   }
 
   decode(bytes: Buffer): string {
-    return decode(bytes, this.#options.encoding);
+    const { encoding } = this.#options;
+    if (isAscii(bytes) && encoding === undefined) return bytes.toString('latin1');
+    const sink = bytes.includes('ffdc') ? this.sink : this.traces?.later;
+    if (sink) warnOfEncoding(bytes, this.#path, this.#options, sink);
+    return decode(bytes, encoding);
   }
 
   /** Returns whether the line is an incident as the library writes it, and was taken by its head alone. */

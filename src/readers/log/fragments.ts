@@ -5,6 +5,8 @@ import { Prefix } from './prefix.js';
 
 const RECORD_START = Buffer.from('{"ffdc":');
 
+const INCIDENT_END = /,"uid":"[\da-f]{12}_[\da-f]{16}-\d+"\}$/;
+
 /** Syslog cuts lines at 1,024 bytes, its own header included. Other logs allow more. */
 const MIN_PIECE = 800;
 
@@ -107,4 +109,11 @@ export class Fragments {
     this.#open = this.#open.filter((other) => other !== open);
     this.#onLost(open);
   }
+}
+
+/** Whether the line ends as an incident does, and has no start of one. */
+export function isLastPiece(line: Buffer): boolean {
+  const end = line.length;
+  const mayBe = line[0] !== 0x7b && line[end - 1] === 0x7d && line[end - 2] === 0x22;
+  return mayBe && INCIDENT_END.test(line.toString('latin1', Math.max(0, end - 60))) && !line.includes('"ffdc"');
 }

@@ -1,8 +1,8 @@
 import { isObject } from '../../record/schema.js';
-import { NearTraces } from '../traces/near-traces.js';
+import { mayHoldFrames, NearTraces } from '../traces/near-traces.js';
 import { Entries } from './entries.js';
 import type { Findings } from './findings.js';
-import { type Fragment, Fragments } from './fragments.js';
+import { type Fragment, Fragments, isLastPiece } from './fragments.js';
 import { type DocumentListener, JsonDocument } from './json-document.js';
 import { findJson, NOT_JSON, quotedIn, RECORD } from './json-finder.js';
 import { parseJson } from './json-text.js';
@@ -15,6 +15,8 @@ const HINT = Buffer.from('ffdc');
 
 /** The end of a string that ends in a line break, and so is no first piece. */
 const WHOLE_LINE = Buffer.from('\\n","');
+
+const QUOTED_UID = Buffer.from('\\"uid\\":');
 
 const MAX_LAYERS = 6;
 
@@ -30,8 +32,7 @@ export class Layer {
   readonly entries: Entries;
   /** The line that was last given in parts. */
   partsLine = 0;
-  /** Set while the lines that come are known to have no stack frames. */
-  isFrameless = false;
+
   readonly #findings: Findings;
   readonly #depth: number;
   readonly #fragments: Fragments;
@@ -41,6 +42,8 @@ export class Layer {
   #inner: Layer | undefined;
   #document: JsonDocument | undefined;
   #count = 0;
+  #mayHaveHint = true;
+  #isFrameless = false;
 
   constructor(findings: Findings, depth = 0) {
     this.#findings = findings;
@@ -56,6 +59,12 @@ export class Layer {
 
   get isInDocument(): boolean {
     return this.#document?.isOpen === true;
+  }
+
+  /** Looks at all the lines that come next at once, where they are known. */
+  expect(lines: Buffer | undefined): void {
+    this.#mayHaveHint = lines?.includes(HINT) ?? true;
+    this.#isFrameless = lines !== undefined && this.#findings.traces !== undefined && !mayHoldFrames(lines);
   }
 
   push(whole: Buffer, origin: Origin): void {
@@ -139,12 +148,16 @@ export class Layer {
     }
     if (this.#fragments.isWaiting && this.#fragments.continue(line, origin)) return;
     if (findings.takeHead(line, origin.line)) return;
-    const isWanted = line.includes(HINT) || (line[0] === 0x7b && this.#mayBePiece(line));
-    if (findings.traces) this.#nearTraces.push(line, origin, isWanted, this.isFrameless);
+    if (findings.damaged === 0 && isLastPiece(line))
+      findings.damage(origin.line, 'the end of an incident whose start is missing', 'Include the lines before it.');
+    const isWanted = (this.#mayHaveHint && line.includes(HINT)) || (line[0] === 0x7b && this.#mayBePiece(line));
+    if (findings.traces) this.#nearTraces.push(line, origin, isWanted, this.#isFrameless);
     else if (isWanted) this.#search(line, origin);
   }
 
   #mayBePiece(entry: Buffer): boolean {
+    // With the newest first, a record's last piece comes before any other sign of it.
+    this.entries.mayHoldPieces ||= entry.includes(QUOTED_UID);
     if (!this.entries.mayHoldPieces) return this.#count++ < FIRST_LINES;
     const end = this.#isWaiting ? -1 : entry.indexOf(WHOLE_LINE);
     return end < 0 || entry[end - 1] === 0x7b || entry[end - 1] === 0x5b;

@@ -1,6 +1,5 @@
 import { utf16Of } from '../encoding.js';
 import type { ReadOptions, Sink } from '../reader.js';
-import { mayHoldFrames } from '../traces/near-traces.js';
 import { CsvRows } from './csv-rows.js';
 import { Findings } from './findings.js';
 import { Layer } from './layer.js';
@@ -9,7 +8,7 @@ import { LineSplitter } from './lines.js';
 /** This much of a log is checked in full. Past it, an incident's body is parsed only by a command that wants it. */
 const CHECKED_BYTES = 16 * 1024 * 1024;
 
-/** One look for stack frames in this many bytes is far quicker than a look at each line. */
+/** One look at this many bytes is far quicker than a look at each line. */
 const STRETCH = 16 * 1024;
 
 /** Turns the bytes of an appended file, of any other log or of an export of one into reports to a sink. */
@@ -56,17 +55,15 @@ export class LogParser {
     this.#bytes += bytes.length;
     found.isHurried = this.#bytes > CHECKED_BYTES;
     const utf8 = this.#utf16 ? Buffer.from(this.#utf16.decode(bytes, { stream: true })) : bytes;
-    let from = 0;
-    while (found.traces && from < utf8.length) {
-      const end = utf8.indexOf(0x0a, from + STRETCH) + 1 || utf8.length;
+    for (let from = 0, end = 0; from < utf8.length; from = end) {
+      const isInLine = this.#lines.isInLine;
+      end = utf8.indexOf(0x0a, isInLine ? from : from + STRETCH) + 1 || utf8.length;
       // The search for traces looks back at earlier lines, by when the caller may have reused the chunk.
-      const stretch = Buffer.from(utf8.subarray(from, end));
-      this.#layer.isFrameless = !this.#lines.isInLine && !mayHoldFrames(stretch);
+      const stretch = found.traces ? Buffer.from(utf8.subarray(from, end)) : utf8.subarray(from, end);
+      this.#layer.expect(isInLine ? undefined : stretch);
       this.#lines.push(stretch);
-      this.#layer.isFrameless = false;
-      from = end;
     }
-    this.#lines.push(utf8.subarray(from));
+    this.#layer.expect(undefined);
   }
 
   /** Reports what is held back, for a log that may go on. Once it `isSilent`, its last trace is taken to be whole. */

@@ -58,7 +58,10 @@ export class Pieces {
 
 /** The message in a line of the log that containerd and CRI-O write, if it is one. */
 export function criMessage(line: Buffer, origin: Origin): Message | undefined {
-  const cri = line[4] === 0x2d && line[10] === 0x54 ? CRI.exec(line.toString('latin1', 0, 80)) : null;
+  if (line[4] !== 0x2d || line[10] !== 0x54) return undefined;
+  let space = 20;
+  while (space < 40 && line[space] !== 0x20) space++;
+  const cri = line[space + 1] === 0x73 ? CRI.exec(line.toString('latin1', 0, 80)) : null;
   if (!cri) return undefined;
   return {
     bytes: line.subarray(cri[0].length),

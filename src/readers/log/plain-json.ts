@@ -1,6 +1,6 @@
 import { MAX_RECORD_NESTING } from '../../record/format.js';
 import { isObject } from '../../record/schema.js';
-import { wallTimeIn } from './times.js';
+import { HAS_CLOCK } from './times.js';
 
 /**
  * Undoes the ways in which exports spell an object as something else: OpenTelemetry's typed values, and lists of names
@@ -26,13 +26,10 @@ export function plainJson(json: unknown, depth = 0): unknown {
 
 /** A row whose columns have no names, or names that say nothing, with its time under a name that does. */
 export function rowAsEntry(cells: readonly unknown[], names: readonly string[] = []): Record<string, unknown> {
-  const entry: Record<string, unknown> = Object.fromEntries(
-    cells.map((cell, at) => [names[at] || `column ${at + 1}`, cell]),
-  );
-  const at = cells.findIndex((cell) => String(cell).length < 40 && wallTimeIn(cell));
-  if (at < 0 || 'time' in entry) return entry;
-  delete entry[names[at] || `column ${at + 1}`];
-  return { time: cells[at], ...entry };
+  const time = names.includes('time')
+    ? -1
+    : cells.findIndex((cell) => String(cell).length < 40 && HAS_CLOCK.test(String(cell)));
+  return Object.fromEntries(cells.map((cell, at) => [at === time ? 'time' : names[at] || `column ${at + 1}`, cell]));
 }
 
 function isPair(item: unknown): boolean {

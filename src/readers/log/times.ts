@@ -13,6 +13,9 @@ const FORMS = [
   String.raw`${MONTH} (?<day>\d\d?),? (?<year>\d{4}),? (?:@ )?`,
 ].map((date) => new RegExp(date + CLOCK + ZONE));
 
+/** A quick test of whether a value could be a time. */
+export const HAS_CLOCK = /^[12]\d{9}(?:\.\d+|(?:\d{3}){0,3})$|\d:\d\d:\d\d/;
+
 export interface WallTime {
   /** ISO 8601 with no zone. */
   localTime: string;
@@ -23,7 +26,7 @@ export interface WallTime {
 /** The first date and time in a text whose day cannot be taken for its month, or a count since 1970 in any unit. */
 export function wallTimeIn(value: unknown): WallTime | undefined {
   const text = String(value).slice(0, 300);
-  const count = /^(\d{10})(?:\.(\d+)|((?:\d{3}){0,3}))$/.exec(text);
+  const count = /^([12]\d{9})(?:\.(\d+)|((?:\d{3}){0,3}))$/.exec(text);
   if (count) {
     const epoch = Number(count[1] + (count[2] ?? count[3] ?? '').padEnd(3, '0').slice(0, 3));
     return { localTime: new Date(epoch).toISOString().slice(0, -1), zone: 'Z' };
@@ -36,13 +39,14 @@ export function wallTimeIn(value: unknown): WallTime | undefined {
     const hour = half ? (Number(parts.hour) % 12) + (half === 'PM' ? 12 : 0) : parts.hour;
     const two = (part: unknown): string => String(part).padStart(2, '0');
     const localTime = `${year}-${two(month)}-${two(day)}T${two(hour)}:${minute}:${second}.${fraction.padEnd(3, '0').slice(0, 3)}`;
-    return new Date(`${localTime}Z`).toJSON() === `${localTime}Z` ? { localTime, zone } : undefined;
+    return new Date(`${localTime}Z`).getUTCDate() === Number(day) ? { localTime, zone } : undefined;
   }
   return undefined;
 }
 
 /** Milliseconds that are good only for comparing the times of one log; NaN if there is none. */
 export function epochIn(value: unknown): number {
+  if (typeof value === 'string' && value[10] === 'T' && value.endsWith('Z')) return Date.parse(value);
   const wall = value === undefined ? undefined : wallTimeIn(value);
   return wall ? Date.parse(`${wall.localTime}Z`) : Number.NaN;
 }

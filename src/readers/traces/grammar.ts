@@ -28,6 +28,9 @@ const POSSIBLE: Record<Language, RegExp> = {
   node: new RegExp(String.raw`(?<![\w$.])([A-Z][\w$]*[a-z][\w$]*)${NODE_TAGS}(?:: |$)`),
 };
 
+/** pino-pretty prints an error's other fields below its stack. */
+export const JSON_FIELD = /^"[\w$]+": /;
+
 /** An error's first line, taken apart. */
 export interface Heading {
   /** Where in the line it starts. */

@@ -35,7 +35,7 @@ export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Or
       fields:
         isError && owner !== entry
           ? { ...others, ...Object(errorProperties) }
-          : { code: owner.code ?? owner['error.code'], cause: owner.cause },
+          : { message: owner.message, code: owner.code ?? owner['error.code'], cause: owner.cause },
       root: typeof root === 'string' ? root : undefined,
     };
   }

@@ -18,10 +18,18 @@ export function errorOf(
   depth = 0,
 ): ErrorNode {
   if (language === 'java') return parseJavaStack(asJvmPrints(lines), 'Throwable');
-  const error = nodeError(lines, root);
+  // A message can have frames in it, as that of a child process's failure does.
+  const message = typeof fields.message === 'string' ? fields.message.trimEnd() : '';
+  const error = nodeError(
+    lines,
+    root,
+    0,
+    message.includes('\n') && lines.join('\n').includes(`: ${message}`) ? message.split('\n').length : 1,
+  );
   // A class that sets no `name` is `Error` in its stack. pino gives the class as `type`.
   if (
     error.name === 'Error' &&
+    fields.name === undefined &&
     typeof fields.type === 'string' &&
     /^[A-Z][\w$]*[a-z]\w*$/.test(fields.type) &&
     fields.type !== 'Object'

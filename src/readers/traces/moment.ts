@@ -9,22 +9,17 @@ const LOCAL_DATE =
   /(?<![\d./-])(\d{1,4}[./-]\d\d?[./-]\d{2,4}),? (\d\d?)([:.]\d\d[:.]\d\d)(?:[:.,](\d{3}))?(?:\s([AP])M)?( [^\s\]]+(?=\]))?/;
 
 /** The first time among the candidates whose zone is known, or else the first of all. */
-export function momentAmong(
-  candidates: readonly unknown[],
-  place: string,
-  options: ReadOptions,
-  warn: Sink['warn'],
-): Moment {
+export function momentAmong(candidates: readonly unknown[], place: string, options: ReadOptions, sink: Sink): Moment {
   let best: Moment = { time: null };
   for (const candidate of candidates) {
-    const moment = candidate ? momentIn(String(candidate), place, options, warn) : undefined;
+    const moment = candidate ? momentIn(String(candidate), place, options, sink) : undefined;
     if (moment?.time) return { time: moment.time };
     if (moment && best.localTime === undefined) best = moment;
   }
   return best;
 }
 
-function momentIn(text: string, place: string, options: ReadOptions, warn: Sink['warn']): Moment | undefined {
+function momentIn(text: string, place: string, options: ReadOptions, sink: Sink): Moment | undefined {
   const wall = wallTimeIn(text);
   if (wall) return { time: toUtc(wall.localTime, wall.zone, options.zone), localTime: wall.localTime };
   const [, day, hour, rest, milliseconds = '000', half, zone = ''] = LOCAL_DATE.exec(text.slice(0, 300)) ?? [];
@@ -32,7 +27,12 @@ function momentIn(text: string, place: string, options: ReadOptions, warn: Sink[
   const date = spelled(
     `${day} ${half ? (Number(hour) % 12) + (half === 'P' ? 12 : 0) : hour}${rest}:${milliseconds}${zone}`,
   );
-  return momentOf(date, ordersOf([{ date, stamps: [] }], undefined, options.dateOrder), undefined, place, options, {
-    warn,
-  } as Sink);
+  return momentOf(
+    date,
+    ordersOf([{ date, stamps: [] }], undefined, options.dateOrder),
+    undefined,
+    place,
+    options,
+    sink,
+  );
 }

@@ -1,64 +1,65 @@
 import { parseFrames } from '../../record/node-frames.js';
 import { addField, type ErrorNode, type Fields, isErrorNode, type Value } from '../../record/value.js';
-import { frameIn, possibleHeading, sureHeading } from './grammar.js';
+import { frameIn, JSON_FIELD, possibleHeading, sureHeading } from './grammar.js';
 
 const MAX_DEPTH = 20;
 const CAUSED_BY = /^\s*caused by: ?/i;
 const MATCHING = /^\.\.\. (\d+) lines? matching cause stack trace/;
 const PROPERTY = /^(\[[^\]]+\]|'[^']*'|"[^"]*"|[\w$]+): ?(.*)$/s;
 
-/** Reads an error as Node.js prints it: its stack, and from `util.inspect` its properties and causes. */
-export function nodeError(lines: readonly string[], root: string, depth = 0): ErrorNode {
+/**
+ * Reads an error as Node.js prints it: its stack, and from `util.inspect` its properties and causes. The first
+ * `messageLines` are known to be no frames.
+ */
+export function nodeError(lines: readonly string[], root: string, depth = 0, messageLines = 1): ErrorNode {
+  const bare = lines.map((line) => line.trim());
+  const frames = indexIn(bare, messageLines, isFrame);
+  const end = indexIn(bare, frames, (line) => JSON_FIELD.test(line) || (isFrame(line) && line.endsWith(' {')));
+  const isInspected = bare[end]?.startsWith('at ') === true;
+  const stack = isInspected ? [...lines.slice(0, end), (bare[end] as string).slice(0, -2)] : lines.slice(0, end);
+  const error = errorInStack(stack, root, depth, messageLines);
+  const properties = isInspected ? bare.slice(end + 1, bare.at(-1)?.startsWith('}') ? -1 : undefined) : bare.slice(end);
+  if (depth < MAX_DEPTH) addProperties(error, properties, root, depth);
+  restoreMatching(error, bare.slice(frames, end));
+  return error;
+}
+
+/** Loggers and libraries append the stacks of its causes to an error's own. */
+function errorInStack(lines: readonly string[], root: string, depth: number, messageLines = 1): ErrorNode {
   const bare = lines.map((line) => line.trim());
   const [first = ''] = bare;
   const heading = sureHeading(first, 'node') ?? possibleHeading(first, 'node');
-  const isFrame = (line: string): boolean => line.startsWith('at ') || MATCHING.test(line);
-  const until = (from: number, test: (line: string) => boolean): number => {
-    const index = bare.findIndex((line, at) => at >= from && test(line));
-    return index < 0 ? bare.length : index;
-  };
-  const start = until(1, (line) => (line.startsWith('at ') && frameIn(line) !== undefined) || CAUSED_BY.test(line));
-  const end = until(start, (line) => !isFrame(line));
-  const stack = bare.slice(start, end).map((line) => line.replace(/(?: \{|,)$/, ''));
-  const error: ErrorNode = {
+  const start = indexIn(bare, messageLines, (line) => isFrame(line) || CAUSED_BY.test(line));
+  const end = indexIn(bare, start, (line) => depth < MAX_DEPTH && CAUSED_BY.test(line));
+  const text = bare.slice(start, end).filter((line) => !MATCHING.test(line));
+  const { frames, after } = parseFrames(text.join('\n').replace(/,$/gm, ''), root);
+  const cause = bare[end]?.replace(CAUSED_BY, '');
+  return {
     type: 'error',
     name: heading?.name ?? 'Error',
     message: [heading?.message ?? first, ...lines.slice(1, start)].join('\n').trim(),
     code: heading?.code,
-    frames: parseFrames(stack.filter((line) => !MATCHING.test(line)).join('\n'), root).frames,
+    frames,
+    stackText: after || undefined,
     fields: {},
+    cause: cause === undefined ? undefined : errorInStack([cause, ...lines.slice(end + 1)], root, depth + 1),
   };
+}
 
-  const opening = until(Math.max(1, end - 1), (line) => CAUSED_BY.test(line) || /^at .* \{$/.test(line));
-  const isCause = CAUSED_BY.test(bare[opening] ?? '');
-  const rest = bare.slice(end, isCause ? opening : opening + 1);
-  if (rest.every((line) => PROPERTY.test(line))) addProperties(error, rest, root, depth);
-  else error.stackText = rest.join('\n').replace(/ \{$/, '').trim() || undefined;
-  if (depth >= MAX_DEPTH) return error;
-  if (isCause)
-    error.cause = nodeError(
-      [(bare[opening] as string).replace(CAUSED_BY, ''), ...lines.slice(opening + 1)],
-      root,
-      depth + 1,
-    );
-  else
-    addProperties(
-      error,
-      bare.slice(
-        opening + 1,
-        bare.findLastIndex((line) => line.startsWith('}')),
-      ),
-      root,
-      depth,
-    );
-  restoreMatching(error, stack);
-  return error;
+function isFrame(line: string): boolean {
+  return line.startsWith('at ') && frameIn(line) !== undefined;
+}
+
+/** The number of lines if none passes. */
+function indexIn(lines: readonly string[], from: number, test: (line: string) => boolean): number {
+  const index = lines.findIndex((line, at) => at >= from && test(line));
+  return index < 0 ? lines.length : index;
 }
 
 /** Puts a field where a captured error has it. */
 export function setField(error: ErrorNode, name: string, value: Value): void {
   const isList = typeof value === 'object' && value?.type === 'array';
-  if (name === 'cause') error.cause ??= value;
+  if (name === 'cause') error.cause = isErrorNode(value) ? value : (error.cause ?? value);
   else if (isList && /^(?:errors|aggregateErrors)$/.test(name) && value.items.some(isErrorNode))
     error.errors = value.items;
   else if (name === 'code' && typeof value === 'string' && /^[\w.:/-]{1,64}$/.test(value)) error.code = value;
@@ -85,7 +86,7 @@ function itemsIn(lines: readonly string[]): string[][] {
   for (const line of lines) {
     if (isOver) items.push([]);
     open += Number(/[[{]$/.test(line)) - Number(/^[\]}]/.test(line));
-    isOver = open <= 0 && (line.endsWith(',') || /^"\w+": ./.test(line));
+    isOver = open <= 0 && (line.endsWith(',') || JSON_FIELD.test(line));
     items.at(-1)?.push(isOver ? line.replace(/,$/, '') : line);
   }
   return items;

@@ -1,4 +1,4 @@
-import { frameIn } from './grammar.js';
+import { frameIn, JSON_FIELD } from './grammar.js';
 import type { Trace } from './trace.js';
 import { NEW_ENTRY } from './trace-start.js';
 
@@ -8,9 +8,6 @@ const MAX_IN_DOUBT = 100;
 
 const ELIDED = /^\.\.\. ?\d+ (?:more|common frames? omitted|lines? matching)|^\.\.\.$/;
 const LINK = /^(?:caused by|suppressed|wrapped by):|^---- Begin backtrace for Nested|^Emitted 'error' event .*at:$/i;
-
-/** pino-pretty prints an error's other fields below its stack. */
-const JSON_FIELD = /^"[\w$]+": /;
 
 /** Decides which of the lines after a trace's first frame belong to it, and adds those. */
 export class TraceBody {
@@ -51,6 +48,7 @@ export class TraceBody {
       const isOtherEntry = NEW_ENTRY.test(line) || frameIn(line) !== undefined;
       return !isOtherEntry && this.#inDoubt.push(line) <= MAX_IN_DOUBT;
     } else if (!JSON_FIELD.test(bare)) return false;
+    else if (/[[{]$/.test(bare)) this.#depth = 1;
     this.#keep(line);
     return true;
   }

@@ -55,7 +55,8 @@ export function traceStart(
   const above = lead.trim() === '' ? before.slice(at + 1, at + 3) : [];
   const logged = language === 'java' ? above : above.slice(0, 1).filter(({ own }) => REPORTS_FAILURE.test(own));
   const entry = logged.find(({ own }) => NEW_ENTRY.test(own));
-  const message = before.slice(0, at).map(({ own }) => own);
+  const indent = lead.trim() === '' ? lead : '';
+  const message = before.slice(0, at).map(({ own }) => (own.startsWith(indent) ? own.slice(indent.length) : own));
   return {
     language,
     lines: [first.own.slice(heading.index), ...message.reverse()],

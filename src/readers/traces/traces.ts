@@ -27,8 +27,13 @@ export class Traces {
   readonly #path: string;
   readonly #options: ReadOptions;
   readonly #text = new TextTraces((trace) => this.#add(trace));
-  /** By topic. They wait, since a later record would make them pointless. */
   readonly #warnings = new Map<string | undefined, string>();
+  /** Takes the first warning on each topic. They wait, since a record further on would make them pointless. */
+  readonly later = {
+    warn: (text: string, topic?: string) => {
+      if (!this.#warnings.has(topic)) this.#warnings.set(topic, text);
+    },
+  } as Sink;
   readonly #started = performance.now();
   #tally: Tally | undefined;
   /** The first trace, and whether its time tells this log from others. */
@@ -98,9 +103,7 @@ export class Traces {
   }
 
   #add(trace: Trace): void {
-    const moment = momentAmong(trace.times, `${this.#path}:${trace.origin.line}`, this.#options, (text, topic) => {
-      if (!this.#warnings.has(topic)) this.#warnings.set(topic, text);
-    });
+    const moment = momentAmong(trace.times, `${this.#path}:${trace.origin.line}`, this.#options, this.later);
     const { time, localTime } = moment;
     this.#first ??= {
       text: JSON.stringify([trace.lines, trace.times, trace.origin.source]),
