@@ -9,7 +9,9 @@ const BYTES = 2e8;
 
 export const LOG_GROUPS = {
   async logs() {
-    const records = readFileSync(appendedFileOf(join(temp, 'records'), 1), 'utf8').trimEnd().split('\n');
+    const records = readFileSync(appendedFileOf(join(temp, 'records'), 1), 'utf8')
+      .trimEnd()
+      .split('\n');
     const output = Array.from({ length: 2000 }, (_, id) => `GET /orders/${id} was answered with 200 in 12 ms`);
     const lines = [...output, ...records];
     const events = JSON.stringify(lines.map((message, timestamp) => ({ timestamp, message }))).slice(1, -1);

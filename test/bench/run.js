@@ -5,6 +5,7 @@ import { CLI_GROUPS } from './cli-groups.js';
 import { GROWTH_GROUPS } from './growth.js';
 import { KNOWN_GROUPS } from './known.js';
 import { LIBRARY_GROUPS } from './library-groups.js';
+import { LOG_GROUPS } from './log-groups.js';
 import { REPORT_GROUPS } from './report.js';
 import { UPKEEP_GROUPS } from './upkeep.js';
 
@@ -15,6 +16,7 @@ const GROUPS = {
   ...CLI_GROUPS,
   ...GROWTH_GROUPS,
   ...KNOWN_GROUPS,
+  ...LOG_GROUPS,
   ...REPORT_GROUPS,
 };
 

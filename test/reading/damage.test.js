@@ -1,5 +1,6 @@
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
+import { inspect } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -7,6 +8,7 @@ import { contents, folder, incidentFiles, jsonLines, ROOT, read } from '../suppo
 import { recording, storing } from '../support/library.js';
 import { cli, entries } from '../support/processes.js';
 import { countsOf, incident, lines, row } from '../support/records.js';
+import { EXPORTS } from './services.js';
 
 const SEED = 20_260_305;
 const summaryOf = (content, ...flags) => cli(['summary', 'log', ...flags], { cwd: folder({ log: content }) });
@@ -177,6 +179,27 @@ test('fuzzed records never cost a sound one', async () => {
     .map((line, index) => `${line}\n${index % 10 ? '' : lines(incident({ source: 'sound', probe: String(index) }))}`);
   const records = await survives(join(folder({ log: log.join('') }), 'log'));
   expect(records.filter(({ sourceId }) => sourceId === 'sound')).toHaveLength(150);
+});
+
+test('fuzzed exports never cost a sound one, and fuzzed traces are survived', async () => {
+  const traces = [
+    ...read(ROOT, 'fixtures/traces/logback.log').split('\n').slice(0, 14),
+    read(ROOT, 'fixtures/traces/log4j.log').split('\n')[0],
+    ...inspect(
+      Object.assign(new AggregateError([new Error('a')], 'b', { cause: new Error('c') }), { d: [{ e: 1 }] }),
+    ).split('\n'),
+  ];
+  const fuzzed = (content) =>
+    fc
+      .sample(fc.tuple(fc.constantFrom(...Object.values(EXPORTS)), edits), { seed: SEED, numRuns: 400 })
+      .map(([wrap, changes]) => edited(wrap(content), changes));
+  const files = fuzzed(lines(incident(), countsOf([row()])).split('\n')).map((text, index) => [`${index}.log`, text]);
+  const sound = EXPORTS.CloudWatch([JSON.stringify(incident({ probe: 'sound' }))]);
+  const records = await survives(folder({ ...Object.fromEntries(files), 'sound.json': sound }));
+  expect(records.filter(({ probeId }) => probeId === 'sound')).toHaveLength(1);
+  expect(await survives(join(folder({ log: fuzzed(traces).join('\n') }), 'log'))).toContainEqual(
+    expect.objectContaining({ exception: 'java.io.UncheckedIOException' }),
+  );
 });
 
 test('fuzzed IBM files never cost a sound one', async () => {

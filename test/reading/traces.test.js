@@ -31,6 +31,11 @@ export const failures = {
     const config = { user: 'shop', password: 'hunter2hunter2', retry: { after: [1, 2], note: 'x'.repeat(80) } };
     throw Object.assign(new Error('cannot reach postgres://shop:s3cr3tPw9@db/orders'), { code: 'E_DB', config });
   },
+  appended() {
+    const error = Object.assign(new Error('outer'), { code: 'E_OUTER' });
+    error.stack += '\\nCaused by: ' + new Error('inner').stack;
+    throw error;
+  },
   path() { return Buffer.alloc('x'); },
 };`;
 
@@ -66,7 +71,7 @@ test.each([
   expect(brief(await listed((await run(report, FIVE, setup, packages)).log))).toEqual(TWO_KEYS);
 });
 
-const EVERY = ['charge', 'read', 'wrap', 'several', 'query', 'path', 'wrap'];
+const EVERY = ['charge', 'read', 'wrap', 'several', 'query', 'path', 'wrap', 'appended'];
 test.each([
   ['console.error', 'console.error(error)', ''],
   ['pino', 'log.error(error)', PINO],
@@ -199,6 +204,32 @@ test('a trace in another encoding asks for --encoding', async () => {
   );
   expect((await cli(['summary', '-'], { input })).err).toContain('--encoding');
   expect((await listed(input, '--encoding', 'shift_jis'))[0].message).toBe('ディスクがありません');
+});
+
+test.each([
+  [
+    'AWS Lambda',
+    '2026-03-05T09:44:07.089Z\t8f5\tERROR\tfailed Error: x\r    at f (/var/task/src/a.js:1:1)\n',
+    '2026-03-05T09:44:07.089Z',
+  ],
+  [
+    'NestJS',
+    '[Nest] 1 - 03/25/2026, 9:44:07 PM   ERROR [App] x\nError: x\n    at f (/app/src/a.js:1:1)\n',
+    '2026-03-25T20:44:07.000Z',
+  ],
+  [
+    'PM2',
+    '0|a | 2026-03-05T09:44:07: Error: x\n0|a | 2026-03-05T09:44:08:     at f (/srv/a/src/a.js:1:1)\n',
+    '2026-03-05T08:44:07.000Z',
+  ],
+  ['Windows', 'Error: x\r\n    at f (C:\\shop\\src\\a.js:1:1)\r\n', null],
+  [
+    'a log of odd lines',
+    `${'\r'.repeat(2e5)}x\n${'1a '.repeat(300)}\n${'1a '.repeat(299)}z at f (/a.js:1:1)\nError: x\n at f (/app/src/a.js:1:1)`,
+    null,
+  ],
+])('a trace from %s has its key and its time', async (_, log, lastSeen) => {
+  expect(await listed(log, '--zone', 'Europe/Berlin')).toMatchObject([{ key: 'src/a.js#f:1:Error', lastSeen }]);
 });
 
 test('two logs add up, while a copy and an export add nothing', async () => {

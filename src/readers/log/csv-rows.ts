@@ -40,8 +40,12 @@ export class CsvRows {
   /** Returns whether the line is part of a table. */
   take(line: Buffer, number: number): boolean {
     if (this.#delimiter === undefined && !this.#begins(line, number)) return false;
+    if (line.includes(BARE_RECORD)) {
+      if (this.#isInQuotes) this.end();
+      return false;
+    }
     if (!this.#isInQuotes) {
-      if (line[0] === 0x7b || line.includes(BARE_RECORD)) return false;
+      if (line[0] === 0x7b) return false;
       // A line of words and commas may have been taken for a header.
       const isOneColumn = this.#names?.length === 1;
       if (!isOneColumn && line[0] !== QUOTE && !line.includes(this.#delimiter as string)) return false;

@@ -53,7 +53,7 @@ export class Fragments {
     const start = line.length < MIN_PIECE ? -1 : line.lastIndexOf(RECORD_START);
     if (start < 0 || endOfJson(line.toString('latin1', start), 0) !== -1) return false;
     const piece = Buffer.from(line.subarray(start));
-    const prefix = Prefix.of(line.toString('latin1', 0, start));
+    const prefix = new Prefix(line.toString('latin1', 0, start));
     // A log that counts characters makes pieces of up to four times as many bytes.
     const minLength = piece.length / 4;
     this.#open.push({ origin, prefix, pieces: [piece], length: piece.length, minLength, waited: 0, tries: 0 });

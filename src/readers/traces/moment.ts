@@ -27,12 +27,8 @@ function momentIn(text: string, place: string, options: ReadOptions, sink: Sink)
   const date = spelled(
     `${day} ${half ? (Number(hour) % 12) + (half === 'P' ? 12 : 0) : hour}${rest}:${milliseconds}${zone}`,
   );
-  return momentOf(
-    date,
-    ordersOf([{ date, stamps: [] }], undefined, options.dateOrder),
-    undefined,
-    place,
-    options,
-    sink,
-  );
+  // A time that names no zone is marked as such wherever it is shown, and needs no warning.
+  const warn: Sink['warn'] = (warning, topic) => (topic === 'zone' && !zone ? undefined : sink.warn(warning, topic));
+  const orders = ordersOf([{ date, stamps: [] }], undefined, options.dateOrder);
+  return momentOf(date, orders, undefined, place, options, { warn } as Sink);
 }

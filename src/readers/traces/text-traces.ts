@@ -59,7 +59,7 @@ export class TextTraces {
   }
 
   #begin(text: string, index: number, language: Language, { source }: Origin): void {
-    const prefix = Prefix.of(text.slice(0, index).trimEnd());
+    const prefix = new Prefix(text.slice(0, index).trimEnd());
     const same = (line: string): number => prefix.lengthIn(line);
     const alike = (line: string): number => prefix.looseLengthIn(line);
     for (const prefixIn of [same, alike]) {

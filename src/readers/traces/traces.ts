@@ -15,12 +15,12 @@ import type { Trace } from './trace.js';
 const PATIENCE = 1000;
 
 /** How syslog writes a line break and a tab, and how a one-line format writes the break before a frame. */
-const ESCAPED_FRAME = /(?:#012|\\n|\r|\u2028)(?:#011|\\t|\s)+at /;
+const ESCAPED_FRAME = /(?:#012|\\n|\r|\u2028)(?:#011|\\t|[ \t]){1,40}at /;
 const ESCAPED_BREAK = /#012|(?:\\r)?\\n(?=\\t|\s|[Cc]aused by|\}|$)|\r|\u2028/;
 
 /** Where a log has dropped the line breaks, or made spaces of them. */
 const INDENTED_FRAME = /(?: {4}|\t)at /;
-const LOST_BREAK = /(?<=\S)(?=(?: {4,}|\s?\t+)(?:at |\.\.\. \d)| ?Caused by: )/;
+const LOST_BREAK = /(?<=\S)(?=(?: {4,40}|\s?\t{1,9})(?:at |\.\.\. \d)| ?Caused by: )/;
 
 /** The stack traces of a log that ffdc did not write, as text or in JSON. */
 export class Traces {
