@@ -128,6 +128,8 @@ const PIECES = [
   'select ?\nparams: ,',
   'where pwd = ? args: [',
   'where pwd = ? args: ["\\"] ',
+  'where pwd = ?; "',
+  "portal parameter $1 = '",
   'Key (pwd)=(',
   'Key (pwd)=(a) already exists ',
   '»(a)=(\n at ',

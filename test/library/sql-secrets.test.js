@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { application, contents, folder } from '../support/files.js';
 import { recording } from '../support/library.js';
 import { data, hashed, marked, masked } from '../support/marked.js';
+import { cli, node, shown } from '../support/processes.js';
 
 const SECRET = 'S3CRET';
 const lines = (text) =>
@@ -75,6 +77,8 @@ describe('in a statement', () => {
     {"sql":"insert into \"t\" (\"a\", \"pwd\")\nvalues ('kept', '‹S3CRET›')","n":1}
     exec sp_executesql N'insert into t (a, pwd) values (''kept'', ''‹S3CRET›'')'
     do $$ begin insert into t (a, pwd) values ('kept', '‹S3CRET›'); end $$
+    near '´pwd´) values (7, '‹S3CRET›')' at line 1
+    password = :password and token=@token
     Failed to update password 'too short', so select another token 'b'
     Cannot select a server: password=‹$ecret(1›
   `),
@@ -88,6 +92,8 @@ describe('in a list that is printed after its statement', () => {
     Failed query: update ´t´ set ´pin´ = ?, ´a´ = ? where ´token´ = ?¶params: ‹12›,kept,‹x›¶    at run (a.js:1:1)
     Failed query: insert into t (a, pwd, b) values ($1, $2, $3)¶params: kept,‹S3,CRET›,kept
     Failed query: select * from t where a = $1 limit $2¶params: A-17,1
+    Executing (default): INSERT INTO t (a,pwd) VALUES ($1,$2) RETURNING id; "a, b", "‹S3CRET›"
+    Executing (default): INSERT INTO t (a,pwd) VALUES ($1,$2); {"$1":7,"$2":"‹S3CRET›"}
     query failed: UPDATE t SET a = $2, pwd = $1 -- PARAMETERS: ["‹S3\",CRET›",{"a":[1,2]}]
     {"query":"insert into t (a, pwd) values (?, ?)","params":["a,b","‹S3CRET›"]}
     { sql: 'insert into t (a, pwd) values (@0, @1)', parameters: [ 'kept', '‹S3CRET›' ] }
@@ -106,6 +112,8 @@ describe("in a server's message", () => {
     Key (lower(token::text))=(‹S3CRET›) conflicts with existing key (lower(token::text))=(‹other›).
     Schlüssel »(token)=(‹S3CRET›)« existiert bereits.
     Partition key of the failing row contains (region) = (eu).
+    unnamed portal with parameters: $1 = '‹a›', $2 = NULL, $3 = '‹S3''CRET›'
+    unnamed portal parameter $2 = '...'
     COPY users, line 3: "‹7,S3CRET›"
     Duplicate entry '‹S3'CRET›' for key 'users.users_reset_token_unique'
     Duplicate entry 'ada@example.com' for key 'password_resets.password_resets_email_unique'
@@ -218,6 +226,35 @@ describe('a bound value', () => {
     const strings = ['update t set a = ', ', pwd = ', ''];
     expect(data(render({ strings, values: pair })).values).toEqual(['A-17', '#']);
     expect(data(render({ query: insert('$1, $2'), params: '["A-17","monkey"]' })).params).toBe('["A-17","#"]');
+  });
+
+  test("is masked in a frame's variables", async () => {
+    const cwd = application({
+      'main.js': `function save(sku, word) {
+          const statement = 'insert into users (sku, password) values ($1, $2)';
+          const boundValues = [sku, word];
+          throw new Error('refused ' + statement.length + boundValues.length);
+        }
+        save('A-17', 'S3' + 'CRET');`,
+    });
+    const store = `${folder()}/`;
+    await node(['--import', 'ffdc/auto', 'main.js'], { cwd, env: { FFDC_LOG: store } });
+    const [{ error }] = await shown(store, 'save');
+    expect(data({ fields: error.frames[0].locals })).toMatchObject({
+      sku: 'A-17',
+      word: '#',
+      boundValues: ['A-17', '#'],
+    });
+    expect(Object.values(contents(store)).join()).not.toContain(SECRET);
+  });
+
+  test('is masked in the export of a record that was stored with it', async () => {
+    const incident = recording().log(failure(['A-17', 'x']));
+    incident.error.fields.params.items[1] = SECRET;
+    incident.error.cause.message = `bad ${SECRET}`;
+    const { out } = await cli(['export', '-'], { input: `${JSON.stringify(incident)}\n` });
+    expect(data(JSON.parse(out.split('\n')[0]).error.fields.params)).toEqual(['A-17', '#']);
+    expect(out).not.toContain(SECRET);
   });
 
   test("runs none of the application's code", () => {

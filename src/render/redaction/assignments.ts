@@ -50,7 +50,7 @@ export function findAssignments(
     // An element's attributes are searched in their turn.
     if (separator === undefined) ASSIGNMENT.lastIndex = index + word.length;
     if (secrecy === 'none' || (code && (separator !== '=' || gap !== ''))) continue;
-    if (settled && isPassedOver(text, index + all.length, settled)) continue;
+    if (settled && isPassedOver(text, word, index + all.length, settled)) continue;
     const assignment = { name, index, end: index + all.length, isQuoted: quote !== undefined, gap, separator, secrecy };
     const [start, end] = valueAfter(text, assignment) ?? [0, 0];
     if (end <= start) continue;
@@ -68,9 +68,11 @@ export function findAssignments(
   }
 }
 
-function isPassedOver(text: string, after: number, settled: ReadonlySet<number>): boolean {
+function isPassedOver(text: string, name: string, after: number, settled: ReadonlySet<number>): boolean {
   NO_SECRET.lastIndex = after;
-  return settled.has(after + text.slice(after, after + 16).search(/\S|$/)) || NO_SECRET.test(text);
+  const start = after + text.slice(after, after + 16).search(/\S|$/);
+  const placeholder = /^[:@$](\w+)(?![^\s,;)"'`])/.exec(text.slice(start, start + 80))?.[1];
+  return settled.has(start) || placeholder === name || NO_SECRET.test(text);
 }
 
 /** `API Key` is one name, and so is `user[password]`. */

@@ -14,7 +14,7 @@ const SEARCHES: [marker: RegExp, search: Search][] = [
     /(?:sert|place|erge|lect|pdate|lete|reate|lter|rant|opy|here|set|Set|exec|ecute|ragma|clare)\s[^=]{0,400}?(?:[=(']|dentified)|(?:SERT|PLACE|ERGE|LECT|PDATE|LETE|REATE|LTER|RANT|OPY|HERE|SET|EXEC|ECUTE|RAGMA|CLARE)\s|[()] ?(?:values|VALUES)/,
     findInSql,
   ],
-  [/row contains|\) ?= ?\(|COPY | entry '| value(?:: | is | ")|dup key/, findInDatabaseMessages],
+  [/row contains|portal |\) ?= ?\(|COPY | entry '| value(?:: | is | ")|dup key/, findInDatabaseMessages],
   [/AUTH|auth |\nauth|SET|config set|setuser|args beginning|redis-cli/, findInCommands],
   [/\d{4}[ -]?\d{4}/, (text, _, { spans }) => findCards(text, spans)],
   [

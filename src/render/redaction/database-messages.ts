@@ -25,10 +25,16 @@ const NAMED = [
 /** An index that its server or an ORM has named tells nothing of its columns. */
 const GENERATED_INDEX = /^(?:IDX|UQ|PK|REL)_.*[\dA-Fa-f]{8}$|^SYS_|^PRIMARY$/;
 
+/** A server can be set to repeat the bound values, which it gives no names. */
+const PARAMETER =
+  /(?<=(?:portal (?:"\w{1,64}" )?parameter|with parameters:|(?:'|NULL),) \$\d{1,5} = ')(?!\.\.\.')(?:[^']|'')+/g;
+
 /** Finds the values of secret columns in what database servers say of a failed statement. */
 export function findInDatabaseMessages(text: string, names: SecretNames, findings: Findings): void {
   findRows(text, findings);
   findKeys(text, names, findings);
+  for (const { 0: value, index } of text.includes('portal ') ? text.matchAll(PARAMETER) : [])
+    findings.spans.push([index, index + value.length, 'shape', 'none']);
   if (!/ entry '| value|dup key/.test(text)) return;
   for (const pattern of NAMED) {
     for (const { groups = {}, indices } of text.matchAll(pattern)) {

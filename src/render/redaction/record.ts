@@ -27,6 +27,7 @@ export function redactIncident(incident: IncidentRecord): IncidentRecord {
     code: (line) => line,
     literal: (text) => redactor.text(text, Infinity, 'length', findInListing),
     hides,
+    bound: redactor,
   });
   const withoutCopies = redactor.hasCopies
     ? rewriteIncident(masked, { text: (text) => redactor.copies(text) })

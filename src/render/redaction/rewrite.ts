@@ -1,5 +1,6 @@
 import { plainText } from '../../record/text.js';
 import { addField, type Fields, type Frame, isNode, type Text, type TextNode, type Value } from '../../record/value.js';
+import type { Redactor } from './redactor.js';
 
 /** How to redact values that are rendered already. */
 export interface Rewrite {
@@ -8,9 +9,13 @@ export interface Rewrite {
   code?(line: string): Text;
   /** For the text that another product printed; `text` serves if this is absent. */
   literal?(text: string): Text;
+  /** Is shown what each object holds, and then says which of the items and fields in it are masked whole. */
+  bound?: Pick<Redactor, 'studyTogether' | 'hidesIn'>;
   /** Whether a field or map entry of this name is masked whole. */
   hides?(name: string, value: Value): boolean;
 }
+
+const HIDDEN = { type: 'redacted', reason: 'name' } as const;
 
 /** Returns a redacted copy of a rendered value. */
 export function rewriteValue(value: Value, rewrite: Rewrite): Value {
@@ -24,7 +29,12 @@ export function rewriteValue(value: Value, rewrite: Rewrite): Value {
       return { ...value, fields: rewriteFields(value.fields, rewrite) };
     case 'array':
     case 'set':
-      return { ...value, items: value.items.map(inner) };
+      return {
+        ...value,
+        items: value.items.map((item, at, items) =>
+          rewrite.bound?.hidesIn(items, at, item) ? { ...HIDDEN } : inner(item),
+        ),
+      };
     case 'map':
       return { ...value, entries: value.entries.map(([key, item]) => [inner(key), rewriteNamed(key, item, rewrite)]) };
     case 'error': {
@@ -54,6 +64,11 @@ export function rewriteFrames(frames: Frame[], rewrite: Rewrite): Frame[] {
 
 function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
   const copy: Fields = {};
+  rewrite.bound?.studyTogether(
+    Object.entries(fields)
+      .slice(0, 64)
+      .map(([name, value]) => [name, contentOf(value)]),
+  );
   // An entry of a Java map is an object whose `key` names its `value`.
   const pairName = [fields.key, fields.name]
     .map((name) => (isNode(name) && name.type === 'literal' ? name.text : name))
@@ -65,14 +80,23 @@ function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
       name.endsWith(']') && typeof previous === 'string' && /^[\w.-]{1,64}$/.test(previous) ? previous : undefined;
     const calledBy = (name === 'value' || name === 'val' ? pairName : before) ?? name;
     previous = value;
-    addField(copy, plainText(rewrite.text(name)), rewriteNamed(calledBy, value, rewrite));
+    addField(
+      copy,
+      plainText(rewrite.text(name)),
+      rewrite.bound?.hidesIn(fields, name, value) ? { ...HIDDEN } : rewriteNamed(calledBy, value, rewrite),
+    );
   }
   return copy;
 }
 
+function contentOf(value: Value): unknown {
+  if (!isNode(value)) return value;
+  return value.type === 'array' ? value.items : value.type === 'object' ? value.fields : undefined;
+}
+
 function rewriteNamed(name: Value, value: Value, rewrite: Rewrite): Value {
   const isHidden = typeof name === 'string' && rewrite.hides?.(name, value);
-  return isHidden ? { type: 'redacted', reason: 'name' } : rewriteValue(value, rewrite);
+  return isHidden ? { ...HIDDEN } : rewriteValue(value, rewrite);
 }
 
 function rewriteText(text: Text, mask: (text: string) => Text): Text {

@@ -5,7 +5,7 @@ import type { Token } from './tokens.js';
 
 /** The start of a statement, or of a part of one that can hold a secret. */
 const START =
-  /(?:\b|(?<=\\[nrt]))(?:(?:insert|replace|merge|upsert)\s+(?:\w+\s+){0,3}into\s|insert\s+\S{1,200}\s*\(|select\s|update\s+(?:\S{1,200}\s+){1,4}set\s|delete\s+from\s|(?:create|alter)\s+(?:\w+\s+){0,3}(?:user|role|login|server|link|key|credential|secret|subscription)\s|grant\s|copy\s+\S{1,200}\s+(?:from|to)\s|(?:where|set|exec|execute\s+\S{1,200}|exec\s+\S{1,200}|pragma|declare)\s+\S{1,200}\s*(?:=|in\s*\(|like\s|n?varchar)|set\s+password\s|with\s+\w{1,64}\s*\()|\((?:[^()]{0,2000})\)\s*values\s*\(/gi;
+  /(?:\b|(?<=\\[nrt]))(?:(?:insert|replace|merge|upsert)\s+(?:\w+\s+){0,3}into\s|insert\s+\S{1,200}\s*\(|select\s|update\s+(?:\S{1,200}\s+){1,4}set\s|delete\s+from\s|(?:create|alter)\s+(?:\w+\s+){0,3}(?:user|role|login|server|link|key|credential|secret|subscription)\s|grant\s|copy\s+\S{1,200}\s+(?:from|to)\s|(?:where|set|exec|execute\s+\S{1,200}|exec\s+\S{1,200}|pragma|declare)\s+\S{1,200}\s*(?:=|in\s*\(|like\s|n?varchar)|set\s+password\s|with\s+\w{1,64}\s*\()|(?:\([^()]{0,2000})?\)\s*values\s*\(/gi;
 
 const LIST_ITEM = /\\"(?:(?!\\").)*(?:\\")?|"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?|[[\]{},]/gs;
 
@@ -48,8 +48,9 @@ interface PrintedList {
   end: number;
 }
 
-function listAfter(text: string, { listAt, count }: Statement, known: KnownLists): PrintedList | undefined {
+function listAfter(text: string, { listAt, count, values }: Statement, known: KnownLists): PrintedList | undefined {
   if (listAt === undefined) return undefined;
+  if (text.startsWith('; ', listAt - 2)) return values.length > 0 ? restOfLine(text, listAt) : undefined;
   // Drizzle joins the values with commas, which the values may hold too.
   const isJoined = /(?:\n|\\n)params: $/.test(text.slice(Math.max(0, listAt - 10), listAt));
   const exact = isJoined
@@ -69,6 +70,17 @@ function listAfter(text: string, { listAt, count }: Statement, known: KnownLists
   const end = stop.exec(text)?.index ?? text.length;
   const itemAt = joinedItems(text, [listAt, end], ',', count);
   return { itemAt: (index) => (index < 0 ? undefined : itemAt(index)), end };
+}
+
+/** Sequelize logs the values after a semicolon, as the items of a list or as an object. */
+function restOfLine(text: string, from: number): PrintedList {
+  const stop = text.indexOf('\n', from);
+  const end = stop < 0 ? text.length : stop;
+  // Keys are blanked, so that what is left is a list with the same offsets.
+  const line = text.slice(from, end).replace(/(?<=^\{|,)"\$?\w{1,32}":/g, (key) => ' '.repeat(key.length));
+  const shift = line[0] === '{' ? from : from - 1;
+  const { itemAt } = bracketedList(line[0] === '{' ? line : `[${line}`, 0);
+  return { itemAt: (index) => itemAt(index)?.map((at) => at + shift) as Range | undefined, end };
 }
 
 /** The text may end before the list does. */

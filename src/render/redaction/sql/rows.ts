@@ -54,6 +54,8 @@ export function layoutOf(tokens: readonly Token[]): Layout {
       if (depth > 0) rows.pop();
     } else if (key === 'values' || key === 'select' || (key === 'value' && keyAt(at + 1) === '(')) {
       rows[depth] = target ?? (before === ')' ? listBefore(1) : rows[depth]);
+      // The list of columns was cut off.
+      if (key === 'values' && before === ')') rows[depth] ??= [];
       target = undefined;
       const columns = rows[depth];
       const next = tokens[at + 1];
