@@ -1,3 +1,4 @@
+import { realPath } from '../capture/config/application.js';
 import { isPreloaded, markPreloaded } from '../capture/counting/preloaded.js';
 import { adapt } from './adapter.js';
 import { withRejectedObject } from './process/rejected-object.js';
@@ -9,11 +10,11 @@ import { WorkerErrors } from './process/worker-errors.js';
 const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn(?:pkg)?|corepack)(?:-cli|-\d[\w.-]*)?(?:\.[cm]?js)?$/;
 
 /** In a container, it also reaches our own command, which would take itself for one of the service's processes. */
-const OWN_COMMAND = /[/\\]\.?bin[/\\]ffdc$/;
+const OWN_COMMAND = /[/\\]bin[/\\]ffdc$/;
 
 /** Whether a preload has been run where no application does, and so has nothing to do. */
 export function isOutsideApplication(): boolean {
-  return isPackageManager() || OWN_COMMAND.test(process.argv[1] ?? '') || isLoaderThread();
+  return isPackageManager() || OWN_COMMAND.test(realPath(process.argv[1] ?? '')) || isLoaderThread();
 }
 
 /** Sets up everything that `ffdc/register` does, once per thread. Resolves when the declared extensions are loaded. */

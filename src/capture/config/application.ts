@@ -94,7 +94,7 @@ function manifestOrNothing(directory: string): Record<string, unknown> | undefin
 }
 
 /** Stacks hold real paths. */
-function realPath(path: string): string {
+export function realPath(path: string): string {
   try {
     return realpathSync.native(path);
   } catch {
