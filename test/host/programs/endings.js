@@ -18,9 +18,10 @@ export const programs = [
   },
   {
     name: 'a rejection, after the application has set a lenient mode for its children',
+    // Its stack is read first, as the debugger of `locals` would, which decides the line that Node.js quotes.
     code: `process.env.NODE_OPTIONS = '--unhandled-rejections=warn';
       await import('ffdc/register'); // adapter
-      Promise.reject(new Error('x'));`,
+      const error = new Error('x'); error.stack; Promise.reject(error);`,
     bare: { status: 1 },
     counts: (way) => (way.preload || way.adapter ? { 'main.js:3:Error': 1 } : undefined),
   },
