@@ -5,12 +5,14 @@ import { CLI_GROUPS } from './cli-groups.js';
 import { GROWTH_GROUPS } from './growth.js';
 import { KNOWN_GROUPS } from './known.js';
 import { LIBRARY_GROUPS } from './library-groups.js';
+import { LOCALS_GROUPS } from './locals.js';
 import { LOG_GROUPS } from './log-groups.js';
 import { REPORT_GROUPS } from './report.js';
 import { UPKEEP_GROUPS } from './upkeep.js';
 
 const GROUPS = {
   ...AUTO_GROUPS,
+  ...LOCALS_GROUPS,
   ...LIBRARY_GROUPS,
   ...UPKEEP_GROUPS,
   ...CLI_GROUPS,
