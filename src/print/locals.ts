@@ -7,8 +7,14 @@ import { branchOf } from './value.js';
 const WIDTH = 74;
 
 /** A value that needs more lines is printed less deep, and at last cut. */
-const MAX_LINES = 8;
+const MAX_LINES = 12;
 const MAX_DEPTH = 4;
+
+const LONG_COLLECTION = 20;
+const SAMPLE = 1;
+
+/** The widest piece that a line is not broken in. */
+const UNBROKEN = 50;
 
 /** A shorter value is quicker to read again than to look up. */
 const WORTH_A_REFERENCE = 40;
@@ -56,13 +62,13 @@ export class LocalsPrinter {
   #words(value: Value, depth: number, prefix = ''): Word[] {
     const container = containerOf(value);
     if (!container) return this.#leaf(value, prefix);
-    const { open, close, members, cut } = container;
+    const { open, close, members, cut } = sampled(container);
     if (members.length === 0 && !cut) return [word(prefix + open + close)];
     if (depth === 0) return [word(`${prefix}${open} … ${close}`)];
     const parts = members.map(([label, member]) => this.#words(member, depth - 1, label));
     if (cut) parts.push([word(cut.omitted ? `… ${counted(cut.omitted, 'more', 'more')}` : '…')]);
     const inner = parts.flatMap((part, index) => (index < parts.length - 1 ? withSuffix(part, ',') : part));
-    return [word(prefix + open), ...withSuffix(inner, ` ${close}`)];
+    return gathered([word(prefix + open), ...withSuffix(inner, ` ${close}`)]);
   }
 
   #leaf(value: Value, prefix: string): Word[] {
@@ -114,6 +120,27 @@ function containerOf(value: Value): Container | undefined {
   if (value.type !== 'map') return undefined;
   const members = value.entries.map(([key, item]): [string, Value] => [`${branchOf(key, PLAIN).line} => `, item]);
   return { open: named(value.class ?? 'Map', '{'), close: '}', members, cut: value.cut };
+}
+
+/** The start of a long list or table of objects says what they look like, and one says that as well as five. */
+function sampled(container: Container): Container {
+  const { members, cut } = container;
+  const total = members.length + (cut?.omitted ?? 0);
+  const shapes = new Set(members.map(([, member]) => containerOf(member)?.open));
+  if (total <= LONG_COLLECTION || shapes.size > 1 || shapes.has(undefined)) return container;
+  const sample = members.slice(0, SAMPLE);
+  return { ...container, members: sample, cut: { omitted: total - sample.length } };
+}
+
+/** A short object is kept on one line. A longer one keeps its bracket with its first member. */
+function gathered(words: readonly Word[]): Word[] {
+  const join = (some: readonly Word[]): Word => ({
+    text: some.map(({ text }) => text).join(' '),
+    width: some.reduce((sum, { width }) => sum + width + 1, -1),
+  });
+  const [whole, start] = [join(words), join(words.slice(0, 2))];
+  if (whole.width <= UNBROKEN) return [whole];
+  return start.width <= UNBROKEN ? [start, ...words.slice(2)] : [...words];
 }
 
 function word(text: string): Word {

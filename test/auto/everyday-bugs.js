@@ -235,6 +235,39 @@ for (const order of read('data.json')) check(order);`,
     cause: 'order = { id: "ord-BAD"',
   },
   {
+    name: 'one tenant of many in a private Map, over several lines',
+    code: `${READ}
+class Pools {
+  #configs = new Map(read('data.json'));
+  hostOf(request) {
+    return this.#configs
+      .get(request.tenant)
+      .database.host;
+  }
+}
+new Pools().hostOf({ tenant: 150 });`,
+    data: rows(200, (id) => [id, { database: { host: 'db' } }], 150, [150, { databse: {} }]),
+    cause: 'this.#configs.get(request.tenant) = { databse: {} }',
+  },
+  {
+    name: 'a field that is missing deep in an answer',
+    code: `${READ}\nconst cityOf = (body) => body.data.shop.owner.address.city.name;\ncityOf(read('data.json'));`,
+    data: { data: { shop: { owner: { address: { town: 'Moss' } } } } },
+    cause: 'body.data.shop.owner.address = { town: "Moss" }',
+  },
+  {
+    name: 'the caller that awaited the failure, and logs it',
+    code: `${READ}
+async function connect() { await null; throw new Error('no such database'); }
+async function sync(tenant) {
+  try { await connect(); } catch (error) { console.error(error); }
+  return tenant;
+}
+sync(read('data.json'));`,
+    data: 'globex-eu',
+    cause: 'tenant = "globex-eu"',
+  },
+  {
     name: 'a thrown string',
     code: `${READ}
 function check(order) {

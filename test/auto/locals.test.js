@@ -104,6 +104,11 @@ test.each([
     'a private field',
     'function login(given) { new (class { #apiKey = given; go() { send(this.#apiKey); } })().go(); }',
   ],
+  ['an object with a secret name', 'function login(given) { const credentials = { text: given }; send(given); }'],
+  [
+    'the module’s settings',
+    'const config = { db: {} };\nfunction login(given) { config.db.password = given;\nsend(given); }',
+  ],
   ['a variable of the module', 'let token;\nfunction login(given) { token = given;\nsend(given); }'],
 ])('the value of a secret in %s is masked wherever else it appears', async (_, login) => {
   const { app, message } = await incidentOf(
@@ -118,6 +123,30 @@ test.each([
   );
   expect(message).toBe('refused AUTH [redacted]');
   expect(JSON.stringify(contents(app.store))).not.toContain('S3CRET');
+});
+
+test.each([
+  ['under a secret name', 'const passwords = [given]; passwords[at].no.such;'],
+  ['under a secret key', "const headers = { authorization: given }, name = 'authorization'; headers[name].no.such;"],
+  ['below a secret key', 'const user = { credentials: [{ text: given }] }; user.credentials[at].no.such;'],
+  [
+    'in an omitted field',
+    "class Card { scans = [{ text: given }]; } omitFields(Card, 'scans'); const card = new Card(); card.scans[at].no.such;",
+  ],
+  [
+    'that a class’s own formatting leaves out',
+    'class Card { scans = [{ text: given }]; [formatTo]() {} } const card = new Card(); card.scans[at].no.such;',
+  ],
+])('a part of a variable %s is not shown for being named in the statement', async (_, body) => {
+  // Too short for its copies to be looked for, so that only the way to it can keep it out.
+  const { app, error } = await incidentOf(
+    `import { formatTo, omitFields } from 'ffdc';
+    function work(at) { ${body.replace('given', 'process.env.GIVEN')} }
+    setTimeout(work, 0, 0);`,
+    { env: { GIVEN: 'Zq7' } },
+  );
+  expect(error.frames[0].locals.at).toBe(0);
+  expect(JSON.stringify(contents(app.store))).not.toContain('Zq7');
 });
 
 test('nothing is written onto the error, and no getter or trap of a variable runs', async () => {

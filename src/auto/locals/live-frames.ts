@@ -1,7 +1,6 @@
 import type { LiveFrame, Place, Position } from '../../capture/incident/locals.js';
 import type { SourceMapping } from '../../capture/stacks/source-map.js';
 import type { Connection } from '../inspector/connection.js';
-import { privateFieldsOf } from './private-fields.js';
 import { WHOLE_SCRIPT } from './script-text.js';
 import type { Scripts } from './scripts.js';
 import type { FrameSnapshot } from './snapshot.js';
@@ -19,10 +18,7 @@ export function liveFrames(frames: readonly FrameSnapshot[], scripts: Scripts, c
     return {
       frame: { function: frame.name || undefined, file, line, column, app: true },
       places: original ? [original, generated] : [generated],
-      variables: variablesOf(frame, code, index === 0).map((variable) => ({
-        ...variable,
-        privateFields: variable.isShown ? privateFieldsOf(connection, variable.value) : undefined,
-      })),
+      variables: variablesOf(frame, code, index === 0, connection),
     };
   });
 }

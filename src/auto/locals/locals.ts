@@ -1,4 +1,5 @@
-import type { LiveStack, LocalsSource } from '../../capture/incident/locals.js';
+import type { LiveFrame, LiveStack, LocalsSource } from '../../capture/incident/locals.js';
+import { framesText } from '../../capture/stacks/parse.js';
 import { failureText } from '../../capture/warnings.js';
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
 import { linkedErrors } from '../../render/causes.js';
@@ -52,9 +53,8 @@ export class Locals implements LocalsSource {
   obtain(error: unknown, isAtCall: boolean): boolean {
     const snapshots = this.#snapshots;
     this.#wasWatchingAtLast = this.#pauses.isWatching;
+    if (isAtCall && !this.#stuck && this.#pauses.isWatching) this.#contained(() => this.#takeAtCall(error))();
     if (this.#hasThrow(error)) return true;
-    const canPause = isAtCall && !this.#stuck && this.#pauses.isWatching;
-    if (canPause && !snapshots.get(error)) this.#contained(() => this.#takeAtCall(error))();
     const snapshot = snapshots.get(error);
     return snapshot !== undefined && !snapshot.isStandIn;
   }
@@ -71,7 +71,8 @@ export class Locals implements LocalsSource {
 
   stackOf(thrown: unknown): LiveStack | undefined {
     const snapshot = this.#snapshots.get(thrown);
-    return snapshot && { at: snapshot.at, frames: liveFrames(snapshot.frames, this.#scripts, this.#connection) };
+    const live = (frames: FrameSnapshot[] = []): LiveFrame[] => liveFrames(frames, this.#scripts, this.#connection);
+    return snapshot && { at: snapshot.at, frames: live(snapshot.frames), awaiting: live(snapshot.awaiting) };
   }
 
   explain(error: unknown): string | undefined {
@@ -117,7 +118,11 @@ export class Locals implements LocalsSource {
 
   #takeAtCall(error: unknown): void {
     const { sites } = this.#host.internals.facts();
-    const frames = this.#callLocals.take(error, this.#pauses, sites);
+    const take = (): FrameSnapshot[] => this.#callLocals.take(error, this.#pauses, sites);
+    const known = this.#snapshots.get(error);
+    if (known?.at === 'throw' && isError(error) && framesText(error).includes(' at async ')) known.awaiting ??= take();
+    if (known || this.#hasThrow(error)) return;
+    const frames = take();
     const isStandIn = this.#pauses.isHoldingBack && sites.ofError(error) !== undefined;
     if (frames.length > 0) this.#snapshots.set(error, { at: 'call', site: '', frames, isStandIn });
   }

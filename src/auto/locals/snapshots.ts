@@ -7,6 +7,8 @@ export interface Snapshot {
   /** Names the place of the pause. */
   site: string;
   frames: FrameSnapshot[];
+  /** For a throw that was awaited: the frames of the logging call. */
+  awaiting?: FrameSnapshot[];
   /** It is a logging call's, and the throw was missed. A later occurrence may do better. */
   isStandIn?: boolean;
 }

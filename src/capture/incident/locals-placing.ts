@@ -34,8 +34,10 @@ export function placeLocals(
     if (!stack || (stack.at === 'call' && link !== links[0])) continue;
     const { at, frames: live } = stack;
     let frames = merged(at === 'throw' ? framesOf(link) : callFrames(), live);
-    if (frames && at === 'throw') placed.ofError.set(link, frames);
-    else if (placed.apart) continue;
+    if (frames && at === 'throw') {
+      frames = withAwaiting(frames, stack.awaiting ?? []);
+      placed.ofError.set(link, frames);
+    } else if (placed.apart) continue;
     else {
       frames ??= live.map(asStackFrame);
       placed.apart = { at, frames };
@@ -63,6 +65,19 @@ function merged(frames: readonly Frame[], liveFrames: readonly LiveFrame[]): Sta
   // An error's stack ends after ten frames or so, which a library between two of the application's soon uses up.
   const isCutShort = frames.length >= Error.stackTraceLimit && !frames.slice(next).some(({ app }) => app);
   return isCutShort ? result.concat(unplaced.map(asStackFrame)) : result;
+}
+
+/** A caller that awaited the failure was not on the stack at the throw, but is by the time that it logs. */
+function withAwaiting(frames: readonly StackFrame[], awaiting: readonly LiveFrame[]): StackFrame[] {
+  // Any before the last are the application's own helpers for logging.
+  const live = awaiting.at(-1);
+  const index = frames.findLastIndex(
+    ({ async, function: name, file, line = 0, column = 0 }) =>
+      async &&
+      name?.split('.').at(-1) === live?.frame.function &&
+      live?.places.some((place) => place.file === file && isInside([line, column], place)),
+  );
+  return frames.map((frame, at) => (live && at === index ? { ...frame, live } : frame));
 }
 
 function indexOf({ places }: LiveFrame, frames: readonly Frame[], from: number): number {

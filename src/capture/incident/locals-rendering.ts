@@ -2,9 +2,10 @@ import { addField, type Fields, isNode, type Value } from '../../record/value.js
 import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
 import { renderGroups } from '../../render/elements.js';
 import { isError } from '../../render/errors.js';
+import { formatTo, matchingFormatters } from '../../render/formatter.js';
 import { omittedFields } from '../../render/omit.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
-import { isReadable, prototypesOf } from '../../render/reflect.js';
+import { isReadable, property, prototypesOf } from '../../render/reflect.js';
 import type { LiveFrame, Variable } from './locals.js';
 
 /** Nobody chose to pass these values, so they get less room than those that were passed. */
@@ -27,10 +28,12 @@ export function renderLocals(
     frames.flatMap(({ variables }) => variables),
     redactor,
   );
-  const shown = frames.map(({ variables }) =>
-    variables.filter(({ isShown, value }) => isShown && !(isError(value) && errors.includes(value))),
-  );
-  const open = shown.flat().filter((variable) => !isSecret(variable));
+  const isWorthShowing = (variable: Variable): boolean => {
+    const { isShown, value } = variable;
+    return isShown && !(isError(value) && errors.includes(value)) && isReachable(variable, isSecret, context);
+  };
+  const shown = frames.map(({ variables }) => variables.filter(isWorthShowing));
+  const open = shown.flat().filter((variable) => !hasSecretName(variable, redactor) && !isSecret(variable.value));
   // Each value is put in a holder, and so is found rather than passed: of a long list, only the start is shown.
   const [values = [], privateFields = []] = renderGroups(
     [
@@ -62,21 +65,41 @@ export function renderLocals(
 }
 
 /** A secret keeps its value as it is passed from frame to frame, but not its name. */
-function secretsAmong(variables: readonly Variable[], redactor: Redactor): (variable: Variable) => boolean {
-  const named = new Set(
-    variables.filter(({ name, aliases, value }) => [name, ...aliases].some((one) => redactor.names.hides(one, value))),
-  );
+function secretsAmong(variables: readonly Variable[], redactor: Redactor): (value: unknown) => boolean {
+  const named = variables.filter((variable) => hasSecretName(variable, redactor));
   // A small number is equal to others by chance.
-  const values = new Set([...named].map(({ value }) => value).filter((one) => typeof one !== 'number' || one >= 100));
+  const values = new Set(named.map(({ value }) => value).filter((one) => typeof one !== 'number' || one >= 100));
   for (const value of values) redactor.learn(value);
-  return (variable) => named.has(variable) || values.has(variable.value);
+  return (value) => values.has(value);
+}
+
+function hasSecretName({ name, aliases, value, steps }: Variable, { names }: Redactor): boolean {
+  return !steps && [name, ...aliases].some((one) => names.hides(one, value));
+}
+
+/** A part of a variable is shown only if a rendering of the whole, given the room, would come to it. */
+function isReachable(
+  { steps = [], value }: Variable,
+  isSecret: (value: unknown) => boolean,
+  { redactor, formatters }: Omit<RenderContext, 'stackOf'>,
+): boolean {
+  return steps.every(({ holder, key }, at) => {
+    const prototypes = prototypesOf(holder);
+    const isFormatted = matchingFormatters(formatters, prototypes).length > 0 || property(holder, formatTo);
+    if (isFormatted || isSecret(holder)) return false;
+    if (typeof key !== 'string') return true;
+    return !isOmitted(key, prototypes) && !redactor.names.hides(key, steps[at + 1]?.holder ?? value);
+  });
+}
+
+function isOmitted(name: string, prototypes: readonly object[]): boolean {
+  const omitted = omittedFields(prototypes);
+  return omitted !== undefined && (omitted.has(name) || omitted.has(name.replace(/^#/, '')));
 }
 
 function allowedPrivateFields({ value, privateFields }: Variable): object | undefined {
   if (!privateFields || !isReadable(value)) return undefined;
-  const omitted = omittedFields(prototypesOf(value));
-  const isAllowed = ([name]: [string, unknown]): boolean => !omitted?.has(name) && !omitted?.has(name.slice(1));
-  return Object.fromEntries(Object.entries(privateFields).filter(isAllowed));
+  return Object.fromEntries(Object.entries(privateFields).filter(([name]) => !isOmitted(name, prototypesOf(value))));
 }
 
 function held(holder: Value | undefined): Value {

@@ -19,6 +19,8 @@ export interface LiveStack {
   at: 'throw' | 'call';
   /** Innermost first. */
   frames: LiveFrame[];
+  /** Beside those of a throw, the logging call's. They may be among the callers that were awaiting. */
+  awaiting?: LiveFrame[] | undefined;
 }
 
 export interface LiveFrame {
@@ -46,6 +48,8 @@ export interface Variable {
   aliases: readonly string[];
   /** One that is not shown still tells which values are secret. */
   isShown: boolean;
+  /** For a part of a variable, such as `rows[i]`: the way to it. */
+  steps?: readonly { holder: object; key: unknown }[];
   /** The value's own `#fields`. */
   privateFields?: Record<string, unknown> | undefined;
 }
