@@ -2,11 +2,9 @@ import { addField, type Fields, isNode, type Value } from '../../record/value.js
 import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
 import { renderGroups } from '../../render/elements.js';
 import { isError } from '../../render/errors.js';
-import { formatTo, matchingFormatters } from '../../render/formatter.js';
-import { omittedFields } from '../../render/omit.js';
-import type { Redactor } from '../../render/redaction/redactor.js';
-import { isReadable, property, prototypesOf } from '../../render/reflect.js';
+import { isReadable } from '../../render/reflect.js';
 import type { LiveFrame, Variable } from './locals.js';
+import { isOmitted, LocalSecrets } from './locals-secrets.js';
 
 /** Nobody chose to pass these values, so they get less room than those that were passed. */
 const MAX_STRING_LENGTH = 2000;
@@ -23,17 +21,11 @@ export function renderLocals(
   budget: number,
 ): Map<LiveFrame, Fields> {
   const { redactor } = context;
-  for (const { variables } of frames) redactor.studyTogether(variables.map(({ name, value }) => [name, value]));
-  const isSecret = secretsAmong(
-    frames.flatMap(({ variables }) => variables),
-    redactor,
-  );
-  const isWorthShowing = (variable: Variable): boolean => {
-    const { isShown, value } = variable;
-    return isShown && !(isError(value) && errors.includes(value)) && isReachable(variable, isSecret, context);
-  };
+  const secrets = new LocalSecrets(frames, redactor, context.formatters);
+  const isWorthShowing = (variable: Variable): boolean =>
+    variable.isShown && !(isError(variable.value) && errors.includes(variable.value)) && secrets.canReach(variable);
   const shown = frames.map(({ variables }) => variables.filter(isWorthShowing));
-  const open = shown.flat().filter((variable) => !hasSecretName(variable, redactor) && !isSecret(variable.value));
+  const open = shown.flat().filter((variable) => !secrets.hides(variable));
   // Each value is put in a holder, and so is found rather than passed: of a long list, only the start is shown.
   const [values = [], privateFields = []] = renderGroups(
     [
@@ -64,42 +56,9 @@ export function renderLocals(
   );
 }
 
-/** A secret keeps its value as it is passed from frame to frame, but not its name. */
-function secretsAmong(variables: readonly Variable[], redactor: Redactor): (value: unknown) => boolean {
-  const named = variables.filter((variable) => hasSecretName(variable, redactor));
-  // A small number is equal to others by chance.
-  const values = new Set(named.map(({ value }) => value).filter((one) => typeof one !== 'number' || one >= 100));
-  for (const value of values) redactor.learn(value);
-  return (value) => values.has(value);
-}
-
-function hasSecretName({ name, aliases, value, steps }: Variable, { names }: Redactor): boolean {
-  return !steps && [name, ...aliases].some((one) => names.hides(one, value));
-}
-
-/** A part of a variable is shown only if a rendering of the whole, given the room, would come to it. */
-function isReachable(
-  { steps = [], value }: Variable,
-  isSecret: (value: unknown) => boolean,
-  { redactor, formatters }: Omit<RenderContext, 'stackOf'>,
-): boolean {
-  return steps.every(({ holder, key }, at) => {
-    const prototypes = prototypesOf(holder);
-    const isFormatted = matchingFormatters(formatters, prototypes).length > 0 || property(holder, formatTo);
-    if (isFormatted || isSecret(holder)) return false;
-    if (typeof key !== 'string') return true;
-    return !isOmitted(key, prototypes) && !redactor.names.hides(key, steps[at + 1]?.holder ?? value);
-  });
-}
-
-function isOmitted(name: string, prototypes: readonly object[]): boolean {
-  const omitted = omittedFields(prototypes);
-  return omitted !== undefined && (omitted.has(name) || omitted.has(name.replace(/^#/, '')));
-}
-
 function allowedPrivateFields({ value, privateFields }: Variable): object | undefined {
   if (!privateFields || !isReadable(value)) return undefined;
-  return Object.fromEntries(Object.entries(privateFields).filter(([name]) => !isOmitted(name, prototypesOf(value))));
+  return Object.fromEntries(Object.entries(privateFields).filter(([name]) => !isOmitted(value, name)));
 }
 
 function held(holder: Value | undefined): Value {

@@ -1,0 +1,77 @@
+import { type Formatter, formatTo, matchingFormatters } from '../../render/formatter.js';
+import { omittedFields } from '../../render/omit.js';
+import type { Redactor } from '../../render/redaction/redactor.js';
+import { isReadable, ownProperty, property, prototypesOf } from '../../render/reflect.js';
+import type { LiveFrame, Variable } from './locals.js';
+
+/** How far the variables' plain objects are searched for secrets, shown or not. */
+const MAX_OBJECTS = 500;
+const MAX_FIELDS = 100;
+
+/** A smaller number is equal to others by chance. */
+const MIN_TELLING_NUMBER = 100;
+
+/** Which variables are secret. A secret keeps its value as it is passed from frame to frame, but not its name. */
+export class LocalSecrets {
+  readonly #redactor: Redactor;
+  readonly #formatters: readonly Formatter[];
+  readonly #values = new Set<unknown>();
+
+  /** It teaches the redactor each secret that it finds. */
+  constructor(frames: readonly LiveFrame[], redactor: Redactor, formatters: readonly Formatter[]) {
+    this.#redactor = redactor;
+    this.#formatters = formatters;
+    for (const { variables } of frames) redactor.studyTogether(variables.map(({ name, value }) => [name, value]));
+    const variables = frames.flatMap((frame) => frame.variables);
+    for (const { value } of variables.filter((variable) => this.#hasSecretName(variable))) {
+      if (typeof value !== 'number' || value >= MIN_TELLING_NUMBER) this.#values.add(value);
+      redactor.learn(value);
+    }
+    this.#learnFields(variables.map(({ value }) => value));
+  }
+
+  hides(variable: Variable): boolean {
+    return this.#hasSecretName(variable) || this.#values.has(variable.value);
+  }
+
+  /** A part of a variable is shown only if a rendering of the whole, given the room, would come to it. */
+  canReach({ steps = [], value }: Variable): boolean {
+    const redactor = this.#redactor;
+    return steps.every(({ holder, key }, at) => {
+      const isFormatted = matchingFormatters(this.#formatters, prototypesOf(holder)).length > 0;
+      if (isFormatted || property(holder, formatTo) || this.#values.has(holder)) return false;
+      const member = steps[at + 1]?.holder ?? value;
+      redactor.study(holder);
+      if (redactor.hidesIn(holder, key, member)) return false;
+      return typeof key !== 'string' || !(isOmitted(holder, key) || redactor.names.hides(key, member));
+    });
+  }
+
+  #hasSecretName({ name, aliases, value, steps }: Variable): boolean {
+    return !steps && [name, ...aliases].some((one) => this.#redactor.names.hides(one, value));
+  }
+
+  /** A module's settings are seldom shown, and are where a password under an innocent name has come from. */
+  #learnFields(roots: readonly unknown[]): void {
+    const objects = new Set(roots.filter(isPlainObject));
+    let room = MAX_OBJECTS;
+    for (const object of objects) {
+      if (room-- === 0) return;
+      for (const name of Object.keys(object).slice(0, MAX_FIELDS)) {
+        const value = ownProperty(object, name);
+        if (isPlainObject(value)) objects.add(value);
+        else if (typeof value === 'string' && this.#redactor.names.hides(name, value)) this.#redactor.learn(value);
+      }
+    }
+  }
+}
+
+/** A private field is omitted by its name with or without the `#`. */
+export function isOmitted(holder: object, name: string): boolean {
+  const omitted = omittedFields(prototypesOf(holder));
+  return omitted !== undefined && (omitted.has(name) || omitted.has(name.replace(/^#/, '')));
+}
+
+function isPlainObject(value: unknown): value is object {
+  return isReadable(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
