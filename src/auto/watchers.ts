@@ -10,7 +10,8 @@ export const WATCHERS: readonly Watcher[] = [
   frameworksWatcher,
   loggersWatcher,
   consoleWatcher,
+  // Before the debugger is on, so that the worker starts meanwhile and no throw of ours pauses.
+  deathsWatcher,
   localsWatcher,
   stallsWatcher,
-  deathsWatcher,
 ];

@@ -41,7 +41,7 @@ export function printIncident(
 export function incidentSections(incident: IncidentRecord, style: Style): Section[] {
   const { error, callStack, reporter, context, flow = [], collected = [], breadcrumbs = [], notes = [] } = incident;
   const values = (list: Value[]): string[] => list.flatMap((value) => printValue(value, style));
-  const locals = new LocalsPrinter(style);
+  const locals = new LocalsPrinter(style, context);
   const callTitle = incident.callStackAt === 'throw' ? 'Stack of the throw' : 'Stack of the logging call';
   const crumbs = breadcrumbs.map(({ time, message, data }) => {
     const { line, more } = branchOf(message, style);

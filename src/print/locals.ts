@@ -28,10 +28,13 @@ interface Word {
 /** Prints the variables of an incident's frames, a line or a few for each. What a frame repeats, it only refers to. */
 export class LocalsPrinter {
   readonly #style: Style;
+  readonly #context: ReadonlySet<string>;
   readonly #firstNames = new Map<string, string>();
 
-  constructor(style: Style) {
+  /** `context` is printed in full further down. */
+  constructor(style: Style, context: readonly Value[] = []) {
     this.#style = style;
+    this.#context = new Set(context.map((value) => JSON.stringify(value)));
   }
 
   lines(locals: Fields): string[] {
@@ -46,6 +49,7 @@ export class LocalsPrinter {
     const earlier = this.#firstNames.get(identity);
     const width = this.#words(value, MAX_DEPTH).reduce((sum, word) => sum + word.width + 1, 0);
     if (width > WORTH_A_REFERENCE) {
+      if (this.#context.has(identity)) return [`${label.text} ${style.dim('(see Context)')}`];
       if (earlier !== undefined)
         return [`${label.text} ${style.dim(earlier === name ? '(as above)' : `(as ${earlier} above)`)}`];
       this.#firstNames.set(identity, name);

@@ -52,6 +52,20 @@ test('the top five frames of the application have locals, however many of a libr
   expect(localsOf(error.frames).map(({ level }) => level)).toEqual([8, 7, 7, 6, 6]);
 });
 
+test('a function that V8 has optimised still has the variables that it is done with', async () => {
+  const { error } = await incidentOf(
+    `const RATES = { NO: { perKilo: 3 } };
+    function cost({ country, kilos }) { const rate = RATES[country]; return rate.perKilo * kilos; }
+    %PrepareFunctionForOptimization(cost);
+    for (const kilos of [1, 2]) cost({ country: 'NO', kilos });
+    %OptimizeFunctionOnNextCall(cost);
+    cost({ country: 'NO', kilos: 3 });
+    cost({ country: 'UK', kilos: 4 });`,
+    { flags: ['--allow-natives-syntax'] },
+  );
+  expect(error.frames[0].locals).toMatchObject({ country: 'UK', kilos: 4 });
+});
+
 test('a cause has its own locals, and an error that is thrown on keeps those of its first throw', async () => {
   const { error } = await incidentOf(`
     function parse(line) { throw new SyntaxError('torn'); }
@@ -104,7 +118,7 @@ test.each([
     'a private field',
     'function login(given) { new (class { #apiKey = given; go() { send(this.#apiKey); } })().go(); }',
   ],
-  ['an object with a secret name', 'function login(given) { const credentials = { text: given }; send(given); }'],
+  ['an object with a secret name', 'function login(given) { const credentials = { password: given }; send(given); }'],
   [
     'the module’s settings',
     'const config = { db: {} };\nfunction login(given) { config.db.password = given;\nsend(given); }',
@@ -167,4 +181,27 @@ test('huge variables stay within maxIncidentBytes, and leave room for a small on
   );
   expect(error.frames[0].locals.id).toBe(7);
   expect(Math.max(...Object.values(contents(app.store)).map((text) => text.length))).toBeLessThan(100_000);
+});
+
+test('show prints variables under the source, within 80 columns, and a repeated one once', async () => {
+  const { app } = await incidentOf(`
+function check(order, note) {
+  throw new Error('no');
+}
+function checkAll(orders, order) {
+  check(order, '\\x1b[2J');
+}
+const make = (_, id) => ({ id, customer: { name: 'Kari Nordmann', city: 'Oslo' }, gift: false, via: 'web' });
+setTimeout(checkAll, 0, Array.from({ length: 300 }, make), make(0, 217));`);
+  expect(await app.show('check')).toContain(`
+        4 │ }
+      order = { id: 217, customer: { name: "Kari Nordmann", city: "Oslo" },
+          gift: false, via: "web" }
+      note = "\\u001b[2J"
+`);
+  expect(await app.show('check')).toContain(`
+      order = (as above)
+      orders = [ { id: 0, customer: { name: "Kari Nordmann", city: "Oslo" },
+          gift: false, via: "web" }, … 299 more ]
+`);
 });

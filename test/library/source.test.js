@@ -52,6 +52,7 @@ test.each([
   ['a map file', true, [], false],
   ['an inline map, with the sources gone', 'inline', [], true],
   ['--enable-source-maps', true, ['--enable-source-maps'], false],
+  ['--enable-source-maps, with the sources gone', true, ['--enable-source-maps'], true],
 ])('the original source is shown through %s', async (_, sourcemap, flags, isGone) => {
   const cwd = application({
     'src/main.ts': `import { ffdc } from 'ffdc';\ninterface Order {\n  id: number;\n}\nconst order: Order = { id: 1 };\nffdc.capture(new Error('typed') as Error, order);\n`,

@@ -19,6 +19,8 @@ export interface Overseer {
 /** V8 describes every frame before it tells of a pause. This is what that takes for each, in milliseconds. */
 const FRAME_COST = 0.06;
 
+const LAST_KNOWN_V8 = 13;
+
 const THROWS = new Set(['exception', 'promiseRejection']);
 
 /** Turns the debugger on and off, and handles its pauses. None needs resuming: the program goes on when we return. */
@@ -49,6 +51,7 @@ export class Pauses {
   watchThrows(passedOver: () => string[]): void {
     if (!this.#pacing) {
       this.#enable();
+      keepDeadVariables();
       this.connection.post('Debugger.setBlackboxPatterns', { patterns: passedOver() });
       this.#pacing = new Pacing(this.connection, this.scripts, this.overseer.contained);
     }
@@ -121,6 +124,17 @@ export class Pauses {
     if (taken) this.snapshots.set(taken.thrown, { at: 'throw', site, frames: taken.frames });
     this.#pacing?.afterThrow(site, callFrames, spent);
   }
+}
+
+/**
+ * Optimised code forgets a variable after its last use, and that is often the key whose look-up has just failed.
+ * Node.js 20 would then show it as `undefined`.
+ */
+function keepDeadVariables(): void {
+  const v8 = process.getBuiltinModule('node:v8');
+  // V8 prints an error for a flag that it does not know.
+  if (Number.parseInt(process.versions.v8, 10) <= LAST_KNOWN_V8)
+    v8.setFlagsFromString('--no-analyze-environment-liveness');
 }
 
 /** Tells the milliseconds since it was made, on top of `before`. Time in which other processes ran does not count. */

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
-import type { Variable } from '../../capture/incident/locals.js';
+import { comparePositions, type Position, type Variable } from '../../capture/incident/locals.js';
 import { GETTER, isReadable, ownProperty, property, THREW } from '../../render/reflect.js';
 import type { Connection } from '../inspector/connection.js';
 import { isEverything, pathsIn } from './paths.js';
 import { privateFieldsOf } from './private-fields.js';
-import { type Extent, WHOLE_SCRIPT } from './script-text.js';
+import { type Extent, type Token, WHOLE_SCRIPT } from './script-text.js';
 import type { Code } from './scripts.js';
 import type { FrameSnapshot, ScopeSnapshot } from './snapshot.js';
 import { sourceNames } from './source-names.js';
@@ -31,7 +31,8 @@ export function variablesOf(
   isInnermost: boolean,
   connection: Connection,
 ): Variable[] {
-  const nearby = wordsIn(code, statementAt(frame, code));
+  const tokens = [...code.text.tokens(statementAt(frame, code))];
+  const nearby = tokens.map(({ text }) => text);
   const byName = new Map<string, Variable>();
   for (const scope of frame.scopes) {
     const bindings = bindingsOf(scope).filter(([name]) => !byName.has(name));
@@ -46,7 +47,7 @@ export function variablesOf(
     }
   }
   if (showsSelf(frame, code)) byName.set('this', { name: 'this', value: frame.self, aliases: [], isShown: true });
-  const named = nearby.flatMap((word) => byName.get(word) ?? []);
+  const named = nearestFirst(tokens, frame.at).flatMap((word) => byName.get(word) ?? []);
   const paths = pathsIn(nearby, byName, (value) => privateFieldsOf(connection, value));
   let room = MAX_SHOWN;
   return [...new Set([...paths, ...named, ...byName.values()])].map((variable) => {
@@ -62,6 +63,15 @@ function bindingsOf({ kind, variables }: ScopeSnapshot): [string, unknown][] {
     .filter((name) => kind !== 'module' || !COMMONJS_PARAMETERS.has(name))
     .map((name): [string, unknown] => [name, ownProperty(variables, name)])
     .filter(([, value]) => value !== THREW && value !== GETTER);
+}
+
+/** V8 points at the property or call that failed. What it was taken from stands just before it. */
+function nearestFirst(tokens: readonly Token[], place: Position): string[] {
+  const middle = tokens.filter(({ at }) => comparePositions(at, place) < 0).length;
+  return tokens
+    .map(({ text }, index) => ({ text, distance: index < middle ? middle - index : 3 * (index - middle) }))
+    .sort((a, b) => a.distance - b.distance)
+    .map(({ text }) => text);
 }
 
 /** A callback's `this` is often a timer or a socket that it knows nothing of. */
