@@ -36,6 +36,13 @@ test('a value is read from its fields, and neither getters nor methods run', () 
   expect(render(hidden).fields.d.reason).toBe('omitted');
 });
 
+test("objects in the shape of Firestore's Timestamp and Bookshelf's model show their value and their data", () => {
+  const { render } = recording();
+  const time = instance({ _seconds: 86_400, _nanoseconds: 1500 }, { toMillis() {} });
+  expect(render(time).text).toBe('1970-01-02T00:00:00.000001500Z');
+  expect(render(instance({ attributes: { id: 7 }, _previousAttributes: {}, cid: 'c1' })).fields).toEqual({ id: 7 });
+});
+
 test('an unknown client shows its address and state where it is found, and all of itself where it is passed', () => {
   class QueueClient extends EventEmitter {}
   const insides = Object.fromEntries(Array.from({ length: 9 }, (_, index) => [`part${index}`, { index }]));

@@ -129,7 +129,10 @@ export const FAILURES = {
   got: (ports) => got(`http://${host}:${ports.http}/503`, { retry: { limit: 0 } }),
   gotRefused: (ports) => got(`http://${host}:${ports.closed}`, { retry: { limit: 0 } }),
   superagent: (ports) => superagent.get(`http://${host}:${ports.http}/503`),
-  undici: (ports) => undici.request(`http://${host}:${ports.http}/503`, { throwOnError: true }),
+  undici: (ports) =>
+    using(new undici.Client(`http://${host}:${ports.http}`), 'close', (client) =>
+      client.request({ method: 'GET', path: '/503', throwOnError: true }),
+    ),
 
   s3(ports) {
     const credentials = { accessKeyId: 'test', secretAccessKey: 'S3CRET' };
