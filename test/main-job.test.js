@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { folder, incidentFiles, ROOT } from './support/files.js';
+import { contents, folder, ROOT } from './support/files.js';
 import { cli, counts, entries, node, service, shown, startTail, until } from './support/processes.js';
 
 describe.each([
@@ -32,22 +32,20 @@ describe.each([
   });
 });
 
-test('the demo meets four real failures, and its second incident uses the new formatter', async () => {
+test('the demo shows why an unchanged shop fails, with exact counts and no secret', async () => {
   const cwd = folder();
   const { status, out, err } = await node([join(ROOT, 'fixtures/demo/tour.js')], { cwd });
   expect({ status, err }).toEqual({ status: 0, err: '' });
-  expect(out).toContain('1 running process applied');
-  expect(out).not.toMatch(/demo-key|demo-token/);
+  expect(out).toMatch(/watches .*express 5/);
+  expect(out).toMatch(/country\W+UK/);
   const store = join(cwd, 'ffdc');
-  expect((await entries(store)).map(({ exception, count }) => [exception, count])).toEqual([
-    ['Error[ENOENT]', 2600],
-    ['TypeError', 1201],
-    ['SyntaxError', 900],
-    ['TypeError', 300],
+  expect((await entries(store)).map(({ sourceId, count }) => [sourceId, count])).toEqual([
+    ['POST /quotes', 1200],
+    ['POST /orders', 300],
+    ['prices.js#importPrices', 40],
+    ['POST /orders/:id/refund', 25],
   ]);
-  expect(incidentFiles(store)).toHaveLength(5);
-  const [first, second] = await shown(store, 'Orders.place', '--all');
-  expect(first.rootCause).toContain('ECONNREFUSED');
-  expect(first.context[0].fields).not.toHaveProperty('lines');
-  expect(second.context[0]).toMatchObject({ formatter: 'cart', fields: { lines: { size: 1 } } });
+  expect((await cli(['show', 'prices'], { cwd })).out).toMatch(/line\W+cocoa;380/);
+  expect((await shown(store, 'refund'))[0].rootCause).toContain('ECONNREFUSED');
+  expect(Object.values(contents(store)).join() + out).not.toMatch(/demo-key|demo-token|4242 4242/);
 });

@@ -28,7 +28,7 @@ function sources() {
   for (const name of [
     'package.json',
     'package-lock.json',
-    'tsconfig.json',
+    ...readdirSync(ROOT).filter((name) => name.startsWith('tsconfig')),
     'build.config.js',
     'README.md',
     'LICENSE',
@@ -68,6 +68,24 @@ async function expectMainJob(cwd, name, load) {
   expect(await ffdc('show', 'S:p')).toContain('consumer 1.0.0');
 }
 
+/** The shop lies outside the folder in which the package is installed, and does not depend on it. */
+async function expectUnchangedServiceExplained(cwd) {
+  const shop = folder();
+  cpSync(join(ROOT, 'fixtures/demo/shop'), shop, { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(shop, 'node_modules'));
+  const ffdc = join(cwd, 'node_modules/.bin/ffdc');
+  const app = start(ffdc, ['run', '--auto', '--', 'node', 'server.js'], { cwd: shop, env: { PORT: '0' } });
+  const { port } = await until(() => JSON.parse(app.out));
+  const response = await fetch(`http://127.0.0.1:${port}/quotes`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ parcel: { country: 'UK', kilos: 2 } }),
+  });
+  expect(response.status).toBe(500);
+  await until(async () => expect(await run(shop, ffdc, 'show', 'quotes')).toMatch(/rate\W+undefined/));
+  expect(await run(shop, ffdc, 'report')).toMatch(/^<!doctype html>/i);
+}
+
 test('the packed package passes the linters and does the main job from ESM and CommonJS', {
   timeout: SLOW,
 }, async () => {
@@ -89,11 +107,13 @@ test('the packed package passes the linters and does the main job from ESM and C
   ).toEqual([]);
   await expectMainJob(cwd, 'main.mjs', "import { ffdc } from 'ffdc';");
   await expectMainJob(cwd, 'main.cjs', "const { ffdc } = require('ffdc');");
+  await expectUnchangedServiceExplained(cwd);
 
   const list = (load) =>
     `for (const name of ${JSON.stringify(ENTRY_POINTS)}) console.log(name, Object.keys(${load}(name)).sort().join(' '))`;
   const surface = `ffdc createFfdc ffdc ffdcOmit formatTo omitFields
 ffdc/register 
+ffdc/auto 
 ffdc/express captureErrors requestContext
 ffdc/fastify capturePlugin
 ffdc/pino captureHooks
