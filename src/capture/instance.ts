@@ -40,6 +40,11 @@ function instanceOf(recorder: Recorder): Ffdc {
   const loader = new ExtensionLoader(warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
+    try {
+      if (recorder.countRepeat(error, sourceId, probeId)) return;
+    } catch {
+      // The stack has run out before the count, which the full call knows how to put off.
+    }
     calls.make(log, error, reporter, sourceId, probeId, context);
   }
 
@@ -48,6 +53,11 @@ function instanceOf(recorder: Recorder): Ffdc {
   }
 
   function guard(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown): Guard {
+    try {
+      if (recorder.countRepeat(error, sourceId, probeId)) return NOT_LOGGABLE;
+    } catch {
+      // As in `log`.
+    }
     const due = calls.make(guard, error, reporter, sourceId, probeId);
     return due ? openGuard(due, reporter) : NOT_LOGGABLE;
   }

@@ -71,6 +71,19 @@ export class Recorder {
     this.counter.onUnblock = (id) => source.setWaiting(id, true);
   }
 
+  /** Counts a plain repeat, if this is one. It is kept apart from `occur` so that V8 can inline it whole. */
+  countRepeat(error: unknown, sourceId: unknown, probeId: unknown): boolean {
+    const { counter } = this;
+    if (counter.writer === undefined || this.onCall) return false;
+    const now = Date.now();
+    const sinceTick = now - this.publisher.tickedAt;
+    if (sinceTick >= OVERDUE || sinceTick < 0) return false;
+    const row = counter.table.find(sourceId, probeId, exceptionOf(error));
+    if (row === undefined || row.pending === 0 || row.armed || row.isOpen) return false;
+    counter.count(row, now);
+    return true;
+  }
+
   /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
   occur(error: unknown, sourceId: unknown, probeId: unknown, origin: Origin): Due | undefined {
     const { counter, publisher } = this;

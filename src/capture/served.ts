@@ -37,6 +37,24 @@ export function answerOf({ response }: Served): number | undefined {
   return response.headersSent ? (response.statusCode ?? Number(response.sentHeaders?.[':status'])) : undefined;
 }
 
+/**
+ * Calls back once the status is fixed, which is before the client can have it: whoever then stops the server finds
+ * the failure on record. It calls back again when the response is out.
+ */
+export function onAnswer({ response }: Served, listener: () => void): void {
+  const owner = (response.stream ?? response) as { respond?: unknown; writeHead?: unknown };
+  const name = owner.respond ? 'respond' : 'writeHead';
+  const send = owner[name];
+  response.once?.('finish', listener);
+  if (typeof send !== 'function' || response.headersSent) return;
+  function answering(this: unknown, ...args: unknown[]): unknown {
+    const result: unknown = Reflect.apply(send as CallableFunction, this, args);
+    listener();
+    return result;
+  }
+  Object.defineProperty(owner, name, { value: answering, writable: true, configurable: true });
+}
+
 /** The response is out, or its connection has gone. */
 export function isClosed({ response }: Served): boolean {
   return (response.stream ?? response).destroyed === true;

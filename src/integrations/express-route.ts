@@ -28,11 +28,13 @@ export function expressRoute(request: RoutedRequest): () => Route {
  */
 function routePattern({ app, route, baseUrl = '', url = '', socket }: RoutedRequest): string | undefined {
   if (!route) return undefined;
+  const server = socket?.server?.listeners('request') ?? [];
+  if (server[0] === app && stackOf(app).some((layer) => layer.route === route)) return String(route.path);
   const chain: Application[] = [];
   for (let inner = app; inner; inner = inner.parent) chain.unshift(inner);
   const path = `${baseUrl}${url}`.replace(/[?#].*/, '');
   // An application that is mounted on a router does not know its parent, but the server does.
-  const roots = [...((socket?.server?.listeners('request') ?? []) as Application[]), ...chain.slice(0, 1)];
+  const roots = [...(server as Application[]), ...chain.slice(0, 1)];
   let prefix: string | undefined;
   for (const root of roots) prefix ??= prefixTo(route, stackOf(root), path, chain);
   prefix ??= chain.slice(1).map(mountPathOf).join('');

@@ -85,11 +85,11 @@ describe('with no framework', () => {
     await until(async () => expect(Object.values(await app.counts())).toEqual([1]));
   });
 
-  const HANGING = `async hang() { console.error(new Error('stuck')); console.log('held'); await new Promise(() => {}); }`;
+  const HANGING = `async hang() { console.error(new Error('stuck')); await sleep(1); console.log('held'); await new Promise(() => {}); }`;
 
   test.each([
     ['SIGTERM', 2],
-    ['SIGKILL', 1],
+    ['SIGKILL', 3],
   ])('an error is not lost to %s before its answer', async (signal, requests) => {
     const app = await serve(plainServer(HANGING));
     for (let sent = 0; sent < requests; sent++) app.ask('/hang/200').catch(() => {});
@@ -191,6 +191,24 @@ describe('outside any request', () => {
     ['an error in an exit listener', "process.on('exit', () => console.error(new Error('x')))", { 'main.js:Error': 1 }],
   ])('console.error counts %s', async (_, code, counts) => {
     expect((await run(code)).counts).toEqual(counts);
+  });
+
+  test.each([
+    ['SIGKILL', "console.error(new Error('x')); process.kill(process.pid, 'SIGKILL')", 1],
+    [
+      'a signal in an endless loop',
+      "for (const i of [1, 2, 3]) console.error(new Error('x')); process.kill(process.pid); for (;;);",
+      3,
+    ],
+  ])('it loses nothing to %s', async (_, code, count) => {
+    expect((await run(code)).counts).toEqual({ 'main.js:Error': count });
+  });
+
+  test('a worker’s crash that its parent prints counts once', async () => {
+    const code = `import { isMainThread, Worker } from 'node:worker_threads';
+      if (!isMainThread) throw new Error('x');
+      new Worker(new URL(import.meta.url)).on('error', console.error);`;
+    expect((await run(code)).counts).toEqual({ 'main.js:Error': 1 });
   });
 
   test('ffdc/register captures none of it', async () => {

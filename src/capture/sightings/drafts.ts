@@ -1,3 +1,4 @@
+import { monotonicNow } from '../../providers/clock.js';
 import { writeProvisional } from '../../providers/processes/provisional.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import type { Incident } from '../../record/incident.js';
@@ -9,50 +10,38 @@ import { takeIncident } from '../take-incident.js';
 import { variantOf } from '../variants/variant.js';
 import { type CaseFile, contextOf, isLogged, keyOf } from './failure.js';
 import { standInFor } from './stand-in.js';
+import { isClientsFault } from './status.js';
 
 type Parts = readonly [sourceId: string, probeId: string, exception: string];
 
 const MAX_TRIED = 1000;
+/** Failures that are slow to be judged get this many drafts at once, and then one in so many milliseconds. */
+const [SLOW_BURST, SLOW_EVERY] = [20, 200];
 
 /**
- * Renders the incident of a failure that is yet to be judged, if it would get one. It lies in the store for the case
- * that the process dies first; and that of a logged error becomes the incident, which so shows things as they were.
+ * Renders the incident of a failure that is yet to be judged. It lies in the store for the case that the process dies
+ * first; and that of a logged error becomes the incident, which so shows things as they were at the logging call.
  */
 export class Drafts {
   readonly #recorder: Recorder;
-  /** One draft a key at a time, so that a storm of slow requests renders once. */
   readonly #drafted = new Map<CaseFile, { name: string; withdraw?: () => void }>();
-  /** What is drafted only when it is slow to be judged: everyday 404s, and the routes that have failed before. */
+  /** What is not drafted at once again: everyday 404s, and the routes that have failed before. */
   readonly #tried = new Set<string>();
+  #nextSlowAt = -Infinity;
   #isDrafting = false;
 
   constructor(recorder: Recorder) {
     this.#recorder = recorder;
   }
 
+  /** Drafts a failure that would get an incident; and, within a budget, any that `isSlow` to be judged. */
   make(file: CaseFile, isSlow: boolean): void {
     if (this.#isDrafting || this.#drafted.has(file)) return;
-    const { counter, configuration, locals, publisher } = this.#recorder;
-    const isFinal = isLogged(file);
-    if (!isFinal && !this.#isFirst(`${file.route}\n${exceptionOf(file.error)}`) && !isSlow) return;
-    const error = isFinal ? file.error : standInFor(file.error);
-    const parts: Parts = [...keyOf(file, error, configuration.facts.sites), exceptionOf(error)];
-    const hasLocals = (): boolean => isFinal && locals?.obtain(error, !isSlow) === true;
-    if (!this.#isDue(parts, file, error, hasLocals)) return;
-    const name = parts.join('\n');
-    if ((!isSlow && this.#tried.has(name)) || [...this.#drafted.values()].some((one) => one.name === name)) return;
-
-    if (!publisher.providers.opened) publisher.tick();
-    const place = processPlace(publisher.providers, counter.writer, configuration.facts.settings);
-    if (!counter.writer || !(place || isFinal)) return;
-    const draft: { name: string; withdraw?: () => void } = { name };
-    this.#drafted.set(file, draft);
     this.#isDrafting = true;
     try {
-      hasLocals();
-      const incident = this.#render(parts, file, error, counter.writer.identity.id);
-      if (isFinal) file.scene.draft = incident;
-      if (place) draft.withdraw = writeProvisional(place, incident);
+      if (isSlow) this.#makeSlow(file);
+      else if (isLogged(file)) this.#makeFinal(file);
+      else if (isSuspect(file) && this.#isFirst(`${file.route}\n${exceptionOf(file.error)}`)) this.#makeStandIn(file);
     } catch {
       // The capture itself will meet the same fault, and warn of it.
     } finally {
@@ -68,29 +57,46 @@ export class Drafts {
     if (wasInVain) this.#isFirst(draft.name);
   }
 
-  #isFirst(name: string): boolean {
-    if (this.#tried.has(name)) return false;
-    if (this.#tried.size >= MAX_TRIED) this.#tried.clear();
-    this.#tried.add(name);
+  #makeFinal(file: CaseFile): void {
+    const { counter, configuration, locals } = this.#recorder;
+    const { settings, sites } = configuration.facts;
+    const { error, scene } = file;
+    const parts = this.#partsOf(file, error);
+    const row = counter.table.find(...parts);
+    if (row ? !row.armed && !row.isOpen : counter.table.overflow) return;
+    // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
+    if (settings.variants > 0) scene.variant ??= variantOf(error, sites, () => scene.callText);
+    const hasLocals = (): boolean => locals?.obtain(error, true) === true;
+    if (row && !(row.armed ? row.isDue : row.captures?.wants(scene.variant, hasLocals))) return;
+    const name = parts.join('\n');
+    if (!isSuspect(file) || this.#tried.has(name) || [...this.#drafted.values()].some((one) => one.name === name))
+      return;
+    hasLocals();
+    scene.draft = this.#store(file, error, parts);
+  }
+
+  #makeSlow(file: CaseFile): void {
+    const now = monotonicNow();
+    if (this.#nextSlowAt > now || !isSuspect(file)) return;
+    this.#nextSlowAt = Math.max(this.#nextSlowAt, now - SLOW_BURST * SLOW_EVERY) + SLOW_EVERY;
+    // With no place for a draft, only a listener for signals can save the failure.
+    if (!this.#makeStandIn(file)) for (const listener of this.#recorder.counter.countListeners) listener();
+  }
+
+  #makeStandIn(file: CaseFile): boolean {
+    if (!this.#place()) return false;
+    const error = standInFor(file.error);
+    this.#store(file, error, this.#partsOf(file, error));
     return true;
   }
 
-  #isDue(parts: Parts, file: CaseFile, error: unknown, hasLocals: () => boolean): boolean {
-    const { scene } = file;
-    const { table } = this.#recorder.counter;
-    const { settings, sites } = this.#recorder.configuration.facts;
-    const row = table.find(...parts);
-    if (row ? !row.armed && !row.isOpen : table.overflow) return false;
-    const variant =
-      scene.variant ?? (settings.variants > 0 ? variantOf(error, sites, () => scene.callText) : undefined);
-    // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
-    if (error === file.error) scene.variant = variant;
-    if (!row || row.armed) return row?.isDue ?? true;
-    return row.captures?.wants(variant, hasLocals) === true;
-  }
-
-  #render(parts: Parts, file: CaseFile, error: unknown, writer: string): Incident {
-    const redactor = this.#recorder.configuration.facts.newRedactor();
+  #store(file: CaseFile, error: unknown, parts: Parts): Incident | undefined {
+    const [recorder, place] = [this.#recorder, this.#place()];
+    const writer = recorder.counter.writer?.identity.id;
+    if (writer === undefined) return undefined;
+    const draft: { name: string; withdraw?: () => void } = { name: parts.join('\n') };
+    this.#drafted.set(file, draft);
+    const redactor = recorder.configuration.facts.newRedactor();
     const [sourceId = '', probeId = '', exception = ''] = parts.map((part) => redactor.name(part, MAX_KEY_PART_LENGTH));
     const subject = {
       key: makeKey({ sourceId, probeId, exception }),
@@ -102,12 +108,36 @@ export class Drafts {
     const evidence = { error, reporter: undefined, context: contextOf(file), origin: file.scene };
     // Collectors are run once a failure, for its incident. Locals belong to the error itself.
     const isPlain = error !== file.error;
-    return takeIncident(
-      isPlain ? { ...this.#recorder, locals: undefined } : this.#recorder,
+    const incident = takeIncident(
+      isPlain ? { ...recorder, locals: undefined } : recorder,
       subject,
       evidence,
       isPlain,
       redactor,
     );
+    if (place) draft.withdraw = writeProvisional(place, incident);
+    return incident;
   }
+
+  #place(): ReturnType<typeof processPlace> {
+    const { publisher, counter, configuration } = this.#recorder;
+    if (!publisher.providers.opened) publisher.tick();
+    return processPlace(publisher.providers, counter.writer, configuration.facts.settings);
+  }
+
+  #partsOf(file: CaseFile, error: unknown): Parts {
+    return [...keyOf(file, error, this.#recorder.configuration.facts.sites), exceptionOf(error)];
+  }
+
+  #isFirst(name: string): boolean {
+    if (this.#tried.has(name)) return false;
+    if (this.#tried.size >= MAX_TRIED) this.#tried.clear();
+    this.#tried.add(name);
+    return true;
+  }
+}
+
+/** Whether it would count, were there never an answer. */
+function isSuspect(file: CaseFile): boolean {
+  return file.handled ? !isClientsFault(file.handled.error) : isLogged(file);
 }

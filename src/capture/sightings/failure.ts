@@ -1,6 +1,9 @@
+import { monotonicNow } from '../../providers/clock.js';
+import type { Flow } from '../flow.js';
 import type { Scene } from '../origin.js';
-import type { Served } from '../served.js';
+import { answerOf, type Served } from '../served.js';
 import type { CallSites } from '../stacks/call-site.js';
+import { activeTraceId } from '../trace-id.js';
 import { errorsIn } from './errors-in.js';
 import type { Handled, Sighting } from './sighting.js';
 
@@ -38,6 +41,29 @@ export interface CaseFile {
 const MAX_SIGHTINGS = 8;
 const BUNDLE = /\bserver\/(?:app|pages|chunks)\/.*\.js:|\.next\//;
 
+/** `callText` is the logging call's, if there was one. */
+export function openFailure(sighting: Sighting, { values, trail, served }: Flow, callText: string): Failure {
+  const { error } = sighting;
+  const scene = { time: Date.now(), flow: { values, trail: [...trail], served }, traceId: activeTraceId(), callText };
+  const file: CaseFile = { error, scene, sightings: [], handled: undefined, route: undefined, isLate: false };
+  const since = monotonicNow();
+  return {
+    state: 'held',
+    errors: [error],
+    isCopy: isCopy(sighting),
+    since,
+    firstCall: callText,
+    served: undefined,
+    file,
+  };
+}
+
+/** Stands for an error that a logging call has counted. */
+export function countedFailure(error: unknown): Failure {
+  const since = monotonicNow();
+  return { state: 'counted', errors: [error], isCopy: false, since, firstCall: '', served: undefined, file: undefined };
+}
+
 /** Returns whether the sighting tells anything new. */
 export function addSighting(file: CaseFile, sighting: Sighting): boolean {
   const { sightings, scene } = file;
@@ -49,6 +75,7 @@ export function addSighting(file: CaseFile, sighting: Sighting): boolean {
     const { served } = sighting.flow;
     file.handled = sighting;
     file.route = served && routeOf(served);
+    file.isLate = served !== undefined && answerOf(served) !== undefined;
     if (scene.flow.served !== served) scene.flow = sighting.flow;
   } else if (sightings.length >= MAX_SIGHTINGS || (first && sighting.by === 'mention' && sighting.isCopy)) return false;
   sightings.push(sighting);

@@ -1,7 +1,11 @@
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
+import { attachments } from '../attachments.js';
 import { isExiting } from '../counting/ticker.js';
-import { answerOf, isClosed } from '../served.js';
-import type { Failure } from './failure.js';
+import { answerOf, isClosed, onAnswer, type Served } from '../served.js';
+import { type Failure, isLogged } from './failure.js';
+
+// Taken now, since a test runner's fake timers replace it.
+const { setImmediate } = process.getBuiltinModule('node:timers');
 
 /** How long other sightings of a failure are waited for, and how often the held ones are looked at. */
 const MOMENT = 100;
@@ -14,6 +18,8 @@ export class Held {
   readonly all = new Set<Failure>();
   readonly #judge: (failure: Failure) => void;
   readonly #onSlow: (failure: Failure) => void;
+  readonly #awaited = attachments<Failure[]>();
+  #isTurnAwaited = false;
   #stopTimer: (() => void) | undefined;
 
   constructor(judge: (failure: Failure) => void, onSlow: (failure: Failure) => void) {
@@ -25,9 +31,25 @@ export class Held {
     this.all.add(failure);
     if (isExiting()) this.settleAll();
     else if (this.all.size > MAX_HELD) this.#judge(this.all.values().next().value as Failure);
+    if (failure.served && failure.firstCall && !this.#isTurnAwaited) {
+      this.#isTurnAwaited = true;
+      setImmediate(this.#afterTurn).unref();
+    }
     if (this.#stopTimer) return;
     this.#stopTimer = repeatEvery(MOMENT, this.#look);
     process.on('exit', this.settleAll);
+  }
+
+  untilAnswer(failure: Failure, served: Served): void {
+    const known = this.#awaited.get(served);
+    const failures = known ?? [];
+    // A request that streams for hours would gather them without end. The timer sees to the rest.
+    if (failures.length < MAX_HELD) failures.push(failure);
+    if (known) return;
+    this.#awaited.set(served, failures);
+    onAnswer(served, () => {
+      for (const one of failures.splice(0)) this.#judge(one);
+    });
   }
 
   readonly settleAll = (): void => {
@@ -38,6 +60,13 @@ export class Held {
   settleJudged(): void {
     for (const failure of this.all) if (!awaitsAnswer(failure)) this.#judge(failure);
   }
+
+  /** A handler that logs and does not answer straight away may never do so. */
+  readonly #afterTurn = (): void => {
+    this.#isTurnAwaited = false;
+    for (const failure of this.all)
+      if (failure.file && isLogged(failure.file) && awaitsAnswer(failure)) this.#onSlow(failure);
+  };
 
   readonly #look = (): void => {
     if (this.all.size === 0) {

@@ -2,7 +2,6 @@ import { errorMessage, errorStack, isError } from '../../render/errors.js';
 import { framesText } from '../stacks/parse.js';
 import { errorsIn } from './errors-in.js';
 import type { Failure } from './failure.js';
-import type { Sighting } from './sighting.js';
 import { statusOf } from './status.js';
 
 const MIN_QUOTED = 8;
@@ -27,7 +26,7 @@ export function findSame(failures: readonly Failure[], error: unknown, isCopy = 
  * Code often logs the real cause, and then throws an error that is only the answer to give and has no link to it. Such
  * a one has a status of its own, or quotes the cause.
  */
-export function findCauseOf(failures: readonly Failure[], { error }: Sighting): Failure | undefined {
+export function findCauseOf(failures: readonly Failure[], error: unknown): Failure | undefined {
   const last = failures.at(-1);
   if (!last || last.file?.handled || last.state === 'cleared') return undefined;
   const [cause] = last.errors;

@@ -1,22 +1,18 @@
-import { monotonicNow } from '../../providers/clock.js';
 import { isObjectLike } from '../../render/reflect.js';
-import { attachments } from '../attachments.js';
+import { exceptionOf } from '../exception.js';
+import type { Flow } from '../flow.js';
 import type { LoggingCalls } from '../logging-calls.js';
 import { callTextOf, withoutOwnFrames } from '../origin.js';
 import type { Recorder } from '../recorder.js';
-import { answerOf, isOver, type Served } from '../served.js';
+import { isOver, type Served } from '../served.js';
 import { requireStackRoom } from '../stack-room.js';
-import { activeTraceId } from '../trace-id.js';
 import { Drafts } from './drafts.js';
-import { addSighting, type CaseFile, contextOf, type Failure, isLogged, isOnRecord, keyOf } from './failure.js';
+import { addSighting, contextOf, countedFailure, type Failure, isOnRecord, keyOf, openFailure } from './failure.js';
 import { Held } from './held.js';
-import { Recent } from './recent.js';
-import { findCauseOf, findSame } from './same-failure.js';
-import type { Sighting, SightingDesk } from './sighting.js';
-import { isClientsFault } from './status.js';
+import { Ledger } from './ledger.js';
+import { findCauseOf } from './same-failure.js';
+import type { Handled, Logged, Sighting, SightingDesk } from './sighting.js';
 import { verdictOf } from './verdict.js';
-
-const MAX_PER_REQUEST = 16;
 
 /** Gathers the sightings of each failure, holds it until its request is answered, and then counts it once or not at all. */
 export class Sightings implements SightingDesk {
@@ -26,19 +22,23 @@ export class Sightings implements SightingDesk {
   readonly #calls: LoggingCalls;
   readonly #drafts: Drafts;
   readonly #held: Held;
-  readonly #recent = new Recent();
-  readonly #byRequest = attachments<Failure[]>();
+  readonly #ledger = new Ledger();
+  /** The application makes logging calls of its own, one of which may yet claim an error that a logger has had. */
+  #hasCalls = false;
 
   constructor(recorder: Recorder, calls: LoggingCalls) {
     this.#recorder = recorder;
     this.#calls = calls;
     this.#drafts = new Drafts(recorder);
-    this.#held = new Held(this.#judge, (failure) => this.#draft(failure, true));
+    this.#held = new Held(this.#judge, ({ file }) => file && this.#drafts.make(file, true));
   }
 
   watch(): void {
     this.isWatching = this.#recorder.showsRequests = true;
-    this.#recorder.onCall = this.#noteCall;
+    this.#recorder.onCall = (error) => {
+      this.#hasCalls = true;
+      this.#noteCounted(error);
+    };
     this.#recorder.flows.separateRequests();
   }
 
@@ -48,50 +48,15 @@ export class Sightings implements SightingDesk {
   }
 
   see(sighting: Sighting): void {
-    requireStackRoom();
-    const { error } = sighting;
-    const isHandled = sighting.by === 'framework';
-    const flow = isHandled ? sighting.flow : this.#recorder.flows.current;
-    const served = flow.served && (isHandled || !isOver(flow.served)) ? flow.served : undefined;
-    if (sighting.by === 'mention' && !served) return;
-    const ofRequest = this.#failuresOf(flow.served);
-    const isCopy = !isHandled && sighting.isCopy === true;
-    let failure = findSame(ofRequest, error, isCopy) ?? this.#recent.find(served, error, isCopy);
-    if (isHandled) failure ??= findCauseOf(ofRequest, sighting);
-
-    const callText =
-      isHandled || (failure && !failure.firstCall) ? '' : withoutOwnFrames(callTextOf(sighting.boundary));
-    // The call that saw an error first sees it again only if the same error has been thrown again.
-    const isRepeat = callText !== '' && failure?.firstCall === callText;
-    if (failure && !isRepeat && failure.state !== 'passed') {
-      this.#join(failure, sighting, served);
-      return;
-    }
-    if (!isHandled && served?.response.writableEnded && this.#isReport(error, ofRequest)) return;
-
-    const scene = { time: Date.now(), flow: { ...flow, trail: [...flow.trail] }, traceId: activeTraceId(), callText };
-    const file: CaseFile = { error, scene, sightings: [], handled: undefined, route: undefined, isLate: false };
-    failure = {
-      state: 'held',
-      errors: [error],
-      isCopy,
-      since: monotonicNow(),
-      firstCall: callText,
-      served: undefined,
-      file,
-    };
-    this.#recent.add(failure);
-    this.#join(failure, sighting, served);
-    this.#held.add(failure);
-    // For whoever guards the counts against a signal.
-    if (this.#held.all.size === 1) for (const listener of this.#recorder.counter.countListeners) listener();
-    // A forwarder may need the event loop, which has ended by the time of the last look.
-    if (!served && this.#recorder.forwarders.all.length > 0) setImmediate(() => this.settleJudged());
+    if (sighting.by === 'framework') this.#seeHandled(sighting);
+    else this.#seeLogged(sighting);
   }
 
-  /** Whether the error has been counted already. One that is only held is left to the caller. */
+  /** For one who is about to count the error, unless this says that it has been. */
   isCounted(error: unknown): boolean {
-    return this.#find(error)?.state === 'counted';
+    if (this.#find(error)?.state === 'counted') return true;
+    this.#noteCounted(error);
+    return false;
   }
 
   settleAll(): void {
@@ -102,45 +67,73 @@ export class Sightings implements SightingDesk {
     this.#held.settleJudged();
   }
 
+  #seeHandled(sighting: Handled): void {
+    const { error, flow } = sighting;
+    const { served } = flow;
+    const failure =
+      this.#ledger.find(error, false, served, served !== undefined) ?? findCauseOf(this.#ledger.of(served), error);
+    if (failure && failure.state !== 'passed') this.#join(failure, sighting, served);
+    else this.#open(sighting, flow, served, '');
+  }
+
+  #seeLogged(sighting: Logged): void {
+    const { error, isCopy = false, boundary } = sighting;
+    const flow = this.#recorder.flows.current;
+    const served = liveRequest(flow);
+    if (sighting.by === 'mention' && !served) return;
+    requireStackRoom();
+    const failure = this.#ledger.find(error, isCopy, flow.served, served !== undefined);
+    const callText = failure?.firstCall === '' ? '' : withoutOwnFrames(callTextOf(boundary));
+    // The call that saw an error first sees it again only if the same error has been thrown again.
+    const isRepeat = callText !== '' && failure?.firstCall === callText;
+    if (failure && !isRepeat && failure.state !== 'passed') this.#join(failure, sighting, served);
+    else if (!served || !this.#isReport(error, served)) this.#open(sighting, flow, served, callText);
+  }
+
   /** What a logger makes up to report a 5xx that is out, as pino-http does, is no further failure. */
-  #isReport(error: unknown, failures: readonly Failure[]): boolean {
-    return failures.some(isOnRecord) && !this.#recorder.configuration.facts.sites.ofError(error);
+  #isReport(error: unknown, served: Served): boolean {
+    const { sites } = this.#recorder.configuration.facts;
+    return served.response.writableEnded === true && this.#ledger.of(served).some(isOnRecord) && !sites.ofError(error);
+  }
+
+  #open(sighting: Sighting, flow: Flow, served: Served | undefined, callText: string): void {
+    if (!served && !this.#hasCalls) this.settleJudged();
+    const failure = openFailure(sighting, flow, callText);
+    this.#ledger.add(failure, served);
+    this.#join(failure, sighting, served);
+    if (!failure.file) return;
+    this.#held.add(failure);
+    // A forwarder may need the event loop, which has ended by the time that a short script exits.
+    if (!served && this.#recorder.forwarders.all.length > 0) setImmediate(() => this.settleJudged());
   }
 
   #join(failure: Failure, sighting: Sighting, served: Served | undefined): void {
     const { file, errors } = failure;
     if (!errors.includes(sighting.error)) errors.push(sighting.error);
-    if (served && !failure.served) this.#attach(failure, served);
+    if (served && !failure.served) {
+      this.#ledger.attach(failure, served);
+      this.#held.untilAnswer(failure, served);
+    }
     if (!file || !addSighting(file, sighting)) return;
-    if (sighting.by === 'framework') file.isLate = served !== undefined && answerOf(served) !== undefined;
     this.#drafts.withdraw(file, false);
     file.scene.draft = undefined;
-    if (served && !served.response.once) this.#judge(failure);
-    else this.#draft(failure, false);
+    this.#drafts.make(file, false);
+    if (failure.served ? !failure.served.response.once : this.#isRepeat(failure)) this.#judge(failure);
   }
 
-  #attach(failure: Failure, served: Served): void {
-    const failures = this.#failuresOf(served);
-    failure.served = served;
-    if (failures.length === 0) {
-      this.#byRequest.set(served, failures);
-      served.response.once?.('finish', () => {
-        for (const one of this.#held.all) if (one.served === served) this.#judge(one);
-      });
-    }
-    if (failures.push(failure) > MAX_PER_REQUEST) failures.shift();
-  }
-
-  #draft({ file }: Failure, isSlow: boolean): void {
-    if (!file || !(file.handled ? !isClientsFault(file.handled.error) : isLogged(file))) return;
-    this.#recorder.warnings.contain('Drafting an incident', () => this.#drafts.make(file, isSlow));
+  /** Outside a request, such a one has nothing to wait for, and a signal could lose it meanwhile. */
+  #isRepeat({ file }: Failure): boolean {
+    if (!file || this.#hasCalls) return false;
+    const { counter, configuration } = this.#recorder;
+    const [sourceId, probeId] = keyOf(file, file.error, configuration.facts.sites);
+    return counter.table.find(sourceId, probeId, exceptionOf(file.error)) !== undefined;
   }
 
   readonly #judge = (failure: Failure): void => {
     const { file } = failure;
     if (!file) return;
     this.#recorder.warnings.contain('Capturing a handled error', () => {
-      this.#close(failure, verdictOf(failure, file, this.#failuresOf(failure.served)));
+      this.#close(failure, verdictOf(failure, file, this.#ledger.of(failure.served)));
       if (failure.state !== 'counted') return;
       const [sourceId, probeId] = keyOf(file, file.error, this.#recorder.configuration.facts.sites);
       const due = this.#calls.make(file.scene, file.error, undefined, sourceId, probeId);
@@ -156,35 +149,25 @@ export class Sightings implements SightingDesk {
     this.#held.all.delete(failure);
   }
 
-  /** A logging call keeps its own key, so what was held of the same failure goes. */
-  readonly #noteCall = (error: unknown): void => {
+  /** A logging call keeps its own key, so what is held of the same failure goes. */
+  #noteCounted(error: unknown): void {
     if (!isObjectLike(error)) return;
-    let failure = this.#find(error);
-    if (failure?.file) this.#drafts.withdraw(failure.file, true);
-    if (failure) this.#close(failure, 'counted');
-    if (failure?.errors.includes(error)) return;
-    const since = monotonicNow();
-    failure = {
-      state: 'counted',
-      errors: [error],
-      isCopy: false,
-      since,
-      firstCall: '',
-      served: undefined,
-      file: undefined,
-    };
-    const { served } = this.#recorder.flows.current;
-    this.#recent.add(failure);
-    if (served && !isOver(served)) this.#attach(failure, served);
-  };
+    const held = this.#held.all.size > 0 ? this.#find(error) : undefined;
+    if (held?.file) {
+      this.#drafts.withdraw(held.file, true);
+      this.#close(held, 'counted');
+    }
+    const [failure, served] = [countedFailure(error), liveRequest(this.#recorder.flows.current)];
+    this.#ledger.add(failure, served);
+    if (served) this.#ledger.attach(failure, served);
+  }
 
   #find(error: unknown): Failure | undefined {
-    const { served } = this.#recorder.flows.current;
-    const live = served && !isOver(served) ? served : undefined;
-    return findSame(this.#failuresOf(served), error) ?? this.#recent.find(live, error, false);
+    const flow = this.#recorder.flows.current;
+    return this.#ledger.find(error, false, flow.served, liveRequest(flow) !== undefined);
   }
+}
 
-  #failuresOf(served: Served | undefined): Failure[] {
-    return (served && this.#byRequest.get(served)) ?? [];
-  }
+function liveRequest({ served }: Flow): Served | undefined {
+  return served && !isOver(served) ? served : undefined;
 }

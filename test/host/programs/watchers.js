@@ -32,7 +32,8 @@ export const programs = [
   ...['express', 'express4'].map((name) => ({
     name: `${name} prints the stack of an error whose message its handler has changed`,
     packages: [name],
-    env: { NODE_ENV: 'production' },
+    // The debugger reads the stack of each error that it pauses at.
+    env: { NODE_ENV: 'production', FFDC_WITHOUT: 'locals' },
     code: `import express from '${name}';
       Error.stackTraceLimit = 50;
       express()
