@@ -1,4 +1,5 @@
 import { closeSync, createReadStream, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Readable } from 'node:stream';
 
 /** Where readers get their files: the disk, or an unpacked archive. Failures carry the codes of `node:fs`. */
@@ -47,4 +48,17 @@ export function existing(path: string, files: Files): FileStats {
 
 export function noSuchFile(path: string): Error {
   return Object.assign(new Error(`${path} does not exist`), { code: 'ENOENT' });
+}
+
+/** The file that a path leads into as if it were a folder, as `web-2.zip/logs/app.log` does. */
+export function fileAbove(path: string, files: Files): string | undefined {
+  for (let step = path; step !== dirname(step); step = dirname(step)) {
+    try {
+      const stats = files.stat(step);
+      if (stats) return step !== path && stats.isFile() ? step : undefined;
+    } catch (failure) {
+      if ((failure as NodeJS.ErrnoException).code !== 'ENOTDIR') throw failure;
+    }
+  }
+  return undefined;
 }

@@ -34,9 +34,12 @@ export function compressionOf(start: Buffer): Compression | undefined {
   return COMPRESSIONS.find(([pattern]) => pattern.test(hex))?.[1];
 }
 
-export function archiveOf(start: Buffer): Archive | undefined {
+/** The name counts where the start is neither text nor known, as in a damaged archive or a split one's last part. */
+export function archiveOf(start: Buffer, name = ''): Archive | undefined {
   if (/^504b(?:0304|0506|3030504b)/.test(start.toString('hex', 0, 6))) return 'zip';
-  return isTarHeader(start) ? 'tar' : undefined;
+  if (isTarHeader(start)) return 'tar';
+  if (!isBinary(start) || compressionOf(start) || unreadableFormat(name, start)) return undefined;
+  return /\.zip$/i.test(name) ? 'zip' : hasPackedName(name) ? 'tar' : undefined;
 }
 
 /** What to say of a file that is packed in a way that we cannot undo. */

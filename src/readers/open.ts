@@ -5,7 +5,7 @@ import { groupBy } from '../record/group.js';
 import { CONTROL_FILE, CONTROL_SUFFIX, SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
 import { signatureOf } from '../record/signature.js';
 import { decode } from './encoding.js';
-import { DISK, existing, type FileStats } from './files.js';
+import { DISK, existing, fileAbove } from './files.js';
 import { FolderReader } from './folder.js';
 import { archiveOf, compressionOf, isBinary, unreadableFormat } from './formats.js';
 import { dialectOf } from './ibm/dialect.js';
@@ -70,7 +70,7 @@ class PathReader implements Reader {
       if (this.#settled && this.#settled.signature !== signatureOf(files.stat(this.path))) this.#forget();
       if (this.#settled?.failure) throw this.#settled.failure;
       sink.progress(0, 0, this.path);
-      this.#reader ??= await this.#identify(existing(this.path, files));
+      this.#reader ??= await this.#identify();
       await this.#reader?.read(sink);
     } catch (failure) {
       const { code } = failure as NodeJS.ErrnoException;
@@ -93,9 +93,15 @@ class PathReader implements Reader {
     [this.#reader, this.#settled] = [undefined, undefined];
   }
 
-  async #identify(stats: FileStats): Promise<Reader | undefined> {
+  async #identify(): Promise<Reader | undefined> {
     const [path, options] = [this.path, this.#options];
     const { files, follow, changes, inFolder } = options;
+    const outer = inFolder ? undefined : fileAbove(path, files);
+    if (outer !== undefined) {
+      const format = archiveOf(await startOf(files.stream(outer)), outer);
+      if (format) return new (await import('./archive/reader.js')).ArchiveReader(outer, format, options, open, path);
+    }
+    const stats = existing(path, files);
     if (stats.isDirectory()) return new FolderReader(path, options, open);
     if (!stats.isFile()) return openStream(path, files.stream(path), options);
     const raw = files.read(path, 4096);
@@ -107,7 +113,7 @@ class PathReader implements Reader {
       return undefined;
     }
     const start = isCompressed ? await startOf(files.stream(path)) : raw;
-    const archive = archiveOf(start);
+    const archive = archiveOf(start, path);
     const refusal = unreadableFormat(path, start) ?? (inFolder && isBinary(start) ? new NoStoreError() : undefined);
     if (archive || refusal || isCompressed) this.#settled = { signature: signatureOf(stats) };
     if (archive) return new (await import('./archive/reader.js')).ArchiveReader(path, archive, options, open);
@@ -118,10 +124,10 @@ class PathReader implements Reader {
   }
 }
 
-async function startOf(compressed: Readable): Promise<Buffer> {
+async function startOf(stream: Readable): Promise<Buffer> {
   try {
-    return (await sniff(compressed)).start;
+    return (await sniff(stream)).start;
   } finally {
-    compressed.destroy();
+    stream.destroy();
   }
 }

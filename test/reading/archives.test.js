@@ -34,6 +34,7 @@ describe('an archive is read as if it were unpacked', () => {
     ['a hidden folder', () => tar(store('.ffdc/'))],
     ['a zip', () => zip(store('ffdc/'))],
     ['a zip that only stores', () => zip(store(), { method: 0 })],
+    ['a zip with a line break after it', () => Buffer.concat([zip(store()), Buffer.from('\r\n')])],
     ['a gzipped zip', () => gzipSync(zip(store()))],
     ["a Mac's zip", () => zip({ ...store('ffdc/'), '__MACOSX/ffdc/._incident_1.json': '\0\x05\x16\x07' })],
     ["PowerShell's zip", () => zip(store('logs\\ffdc\\'))],
@@ -75,6 +76,17 @@ describe('an archive is read as if it were unpacked', () => {
     expect(await totals(file('shop.dump-24.03.05_09.44.07.zip', dump))).toEqual(await totals(original));
   });
 
+  test('a path can lead into it', async () => {
+    const trace = 'RangeError: card declined\n    at pay (/app/pay.js:1:1)\n';
+    const path = file(
+      'all.zip',
+      zip({ 'app.log': trace, 'web-1.tar': await tar(store('ffdc/')), ...store('b/', OTHER) }),
+    );
+    expect(await counts(join(path, 'web-1.tar/ffdc'))).toEqual(WHOLE);
+    expect((await cli(['summary', join(path, 'app.log')])).out).toContain('card declined');
+    expect((await cli(['summary', join(path, 'other')])).err).toContain('the archive holds no such file');
+  });
+
   test('no name in it reaches the disk', async () => {
     const place = folder();
     const names = { '../../escaped.log': LOG, [`${place}/absolute.log`]: lines(...recordsOf(OTHER)) };
@@ -99,7 +111,7 @@ describe('what cannot be read is named, with what to do', () => {
   test.each([
     ['bzip2', () => 'BZh91AY&SY\0\x01', /in the bzip2 format.*"bzip2 -dk"/],
     ['7z', () => Buffer.from('377abcaf271c0004', 'hex'), /in the 7z format.*"7z x"/],
-    ['a password', () => zip(store(), { flags: 1 }), /are encrypted.*password/],
+    ['a password', () => zip({ 'ffdc/writers/': '', ...store('ffdc/') }, { flags: 1 }), /are encrypted.*password/],
     ['another method', () => zip(store(), { method: 9 }), /compressed with Deflate64.*"7z x"/],
     ['half a zip', () => zip(store()).subarray(0, 500), /damaged or cut short.*new copy/],
     ['too much', () => zip({ a: LOG }, { size: 4e9 }), /limit of 2 GiB or 100 times its size.*unpack it yourself/],

@@ -1,8 +1,9 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
 import { meantPath } from '../../providers/typed-path.js';
+import { DISK, fileAbove } from '../../readers/files.js';
 import { CliError, UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 
@@ -54,10 +55,10 @@ function expanded(typed: string): string[] {
   return matches.length > 0 ? matches.map((match) => match.replace(/\/$/, '')).sort() : [path];
 }
 
-/** A path that may not be looked at is not missing: reading it says why. */
+/** A path that may not be looked at, or that leads into a file, is not missing: reading it says more. */
 function isMissing(path: string): boolean {
   try {
-    return statSync(path, { throwIfNoEntry: false }) === undefined;
+    return DISK.stat(path) === undefined && fileAbove(path, DISK) === undefined;
   } catch {
     return false;
   }

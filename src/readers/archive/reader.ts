@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
-import { existing, type Files } from '../files.js';
+import { existing, type Files, fileAbove } from '../files.js';
 import type { Archive } from '../formats.js';
 import { NoStoreError } from '../log/no-records.js';
 import { type Open, type Reader, type ReadOptions, type Sink, StoreError, type Target } from '../reader.js';
@@ -15,13 +15,16 @@ export class ArchiveReader implements Reader {
   readonly #format: Archive;
   readonly #options: ReadOptions;
   readonly #open: Open;
+  readonly #part: string | undefined;
   #isRead = false;
 
-  constructor(path: string, format: Archive, options: ReadOptions, open: Open) {
+  /** `part` is a path that leads into the archive, where only that is wanted. */
+  constructor(path: string, format: Archive, options: ReadOptions, open: Open, part?: string) {
     this.path = path;
     this.#format = format;
     this.#options = options;
     this.#open = open;
+    this.#part = part;
   }
 
   targets(): Target[] {
@@ -36,7 +39,7 @@ export class ArchiveReader implements Reader {
     const nesting = within?.nesting ?? 0;
     allowance.takeArchive(nesting);
     const { unpacked, faults } = await unpack(this.path, this.#format, files, allowance, sink);
-    const top = topOf(this.path, unpacked);
+    const top = this.#part ?? topOf(this.path, unpacked);
     const content = this.#open(top, {
       ...this.#options,
       files: unpacked,
@@ -48,8 +51,9 @@ export class ArchiveReader implements Reader {
     const failures = [...faults];
     try {
       // An archive that could not be read must not pass for an empty store.
-      const isEmpty = unpacked.stat(top)?.isDirectory() && unpacked.list(top).length === 0;
-      if (isEmpty && (failures.length > 0 || inFolder || top === this.path)) throw new NoStoreError();
+      if (unpacked.isEmpty && (failures.length > 0 || inFolder || top === this.path)) throw new NoStoreError();
+      if (!holds(top, unpacked))
+        throw new NoStoreError(`No store at ${top}: the archive holds no such file or folder.`);
       await content.read(sink);
     } catch (failure) {
       if (!(failure instanceof NoStoreError)) throw failure;
@@ -60,6 +64,11 @@ export class ArchiveReader implements Reader {
       for (const text of failures) sink.failed(text);
     }
   }
+}
+
+/** What lies in a further archive cannot be seen yet. */
+function holds(path: string, files: Files): boolean {
+  return files.stat(path) !== undefined || fileAbove(path, files) !== undefined;
 }
 
 /** What was packed: the one folder or file that holds everything, if there is such a one. */

@@ -68,8 +68,8 @@ async function membersOf(
 ): Promise<AsyncIterable<Member>> {
   const onRead = (bytes: number): void => sink.progress(bytes, 0);
   const { size } = existing(path, files);
+  sink.progress(0, size, path);
   if (format === 'tar' || compressionOf(files.read(path, 6))) {
-    sink.progress(0, size, path);
     const content = unzipped(files.stream(path), onRead);
     if (format === 'tar') return (await import('./tar.js')).tarMembers(content);
     // A zip is read from its end, so a compressed one has to be put aside whole.
@@ -77,7 +77,6 @@ async function membersOf(
     await plain.addFile([], charged(content, allowance));
     return membersOf(path, format, plain, allowance, sink);
   }
-  sink.progress(0, size, path);
   return (await import('./zip.js')).zipMembers((length, position) => files.read(path, length, position), size, onRead);
 }
 
@@ -98,7 +97,8 @@ function stepsOf(name: string): string[] {
 
 /** Heap dumps and the like are most of a server dump's bytes, and are not put aside. */
 function mayHoldRecords(name: string, start: Buffer): boolean {
-  return !isBinary(start) || (compressionOf(start) ?? archiveOf(start) ?? unreadableFormat(name, start)) !== undefined;
+  if (!isBinary(start) || /\.(?:jsonl?|log|txt)$/.test(name)) return true;
+  return (compressionOf(start) ?? archiveOf(start, name) ?? unreadableFormat(name, start)) !== undefined;
 }
 
 /** The libraries' messages go on to guess at causes that are ruled out here. */

@@ -30,6 +30,8 @@ class Item implements Entry, FileStats {
 
 /** An archive's content, at the archive's own path. The names exist only in memory. No steps name the top itself. */
 export class Unpacked implements Files {
+  /** No file with anything in it has been added. */
+  isEmpty = true;
   readonly #path: string;
   readonly #root = new Item('');
 
@@ -47,6 +49,7 @@ export class Unpacked implements Files {
     for await (const chunk of content) {
       spool.append(chunk);
       item.size += chunk.length;
+      this.isEmpty &&= item.size === 0;
     }
   }
 

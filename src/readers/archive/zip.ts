@@ -6,6 +6,7 @@ import type { Member } from './member.js';
 
 type Read = (length: number, position: number) => Buffer;
 
+const END_RECORD_BYTES = 22;
 const DEFLATED = 8;
 const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
 
@@ -14,7 +15,10 @@ const PIECE = 256 * 1024;
 
 /** The members of a zip, by the directory at its end. `onRead` is told of the packed bytes that have been dealt with. */
 export async function* zipMembers(read: Read, size: number, onRead: (bytes: number) => void): AsyncGenerator<Member> {
-  const zip = await fromRandomAccessReaderPromise(new Source(read), size, { decodeStrings: false, autoClose: false });
+  const zip = await fromRandomAccessReaderPromise(new Source(read), endOf(read, size), {
+    decodeStrings: false,
+    autoClose: false,
+  });
   for await (const entry of zip.eachEntry()) {
     const name = nameOf(entry);
     const reason = obstacleOf(entry);
@@ -34,6 +38,14 @@ export async function* zipMembers(read: Read, size: number, onRead: (bytes: numb
     else if (!isSymbolicLink) yield { kind: 'file', name, size: entry.uncompressedSize, content };
     onRead(left);
   }
+}
+
+/** Transfers can add a line break or padding, which yauzl refuses. The last record ends with its comment. */
+function endOf(read: Read, size: number): number {
+  const from = Math.max(0, size - PIECE);
+  const tail = read(size - from, from);
+  const at = tail.lastIndexOf('PK\x05\x06', -END_RECORD_BYTES);
+  return at < 0 ? size : Math.min(size, from + at + END_RECORD_BYTES + tail.readUInt16LE(at + END_RECORD_BYTES - 2));
 }
 
 /** Most archivers write UTF-8 without saying so. */
