@@ -57,7 +57,7 @@ export class FolderReader implements Reader {
         await part.read(sink);
         if (!follow && part.targets().length > 0) stores++;
       } catch (failure) {
-        if (!(failure instanceof StoreError)) throw failure;
+        if (!(failure instanceof StoreError) || this.#options.allowance?.isSpent) throw failure;
         if (!follow) this.#members.delete(part.path);
         if (!(failure instanceof NoStoreError)) failures.set(failure.message, failure);
       }

@@ -70,8 +70,8 @@ export interface ReadOptions {
   changes?: Changes;
   /** Below a folder that was named: how far, and the folders that links have led to, each with its link. */
   search?: { depth: number; links: Map<string, string> };
-  /** Inside archives: how many, and what the outermost may still unpack to. */
-  within?: { nesting: number; allowance: Allowance };
+  /** Inside archives: what the outermost may still unpack to. */
+  allowance?: Allowance;
   /** The store will be read again as it grows, so what looks unfinished is left for a later read. */
   follow?: boolean;
   /** The IANA zone of times whose own zone is ambiguous. */

@@ -115,6 +115,11 @@ describe('what cannot be read is named, with what to do', () => {
     ['another method', () => zip(store(), { method: 9 }), /compressed with Deflate64.*"7z x"/],
     ['half a zip', () => zip(store()).subarray(0, 500), /damaged or cut short.*new copy/],
     ['too much', () => zip({ a: LOG }, { size: 4e9 }), /limit of 2 GiB or 100 times its size.*unpack it yourself/],
+    [
+      'too much further in',
+      () => zip({ a: zip({ a: LOG }, { size: 3e8 }), b: LOG }),
+      /limit of 256 MiB or 1,000 times/,
+    ],
     ['more than it says', () => zip({ a: 'x'.repeat(1e6) }, { size: 10 }), /damaged or cut short/],
     ['too deep', () => nested(6), /deeper than the limit of 5.*unpack it yourself/],
   ])('%s', async (_, make, message) => {

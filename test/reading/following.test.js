@@ -1,7 +1,7 @@
 import { appendFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { folder, jsonLines } from '../support/files.js';
+import { describe, expect, test } from 'vitest';
+import { folder, jsonLines, write } from '../support/files.js';
 import { cli, script, startCli, startTail, until } from '../support/processes.js';
 import { countsOf, hoursAgo, incident, lines, row } from '../support/records.js';
 
@@ -108,4 +108,45 @@ test('summary --watch keeps the table live, and gives the screen back', async ()
   await until(() => expect(watch.out).toContain('42 occurrences'));
   const { status, out } = await watch.stop();
   expect([status, out.split('\x1b[?1049l')[1]]).toEqual([0, expect.stringContaining('42 occurrences')]);
+});
+
+describe.each([
+  ['by file events', {}],
+  [
+    'where there are no file events',
+    { NODE_OPTIONS: `--import=data:text/javascript,import%20fs%20from%27node:fs%27;fs.watch=null` },
+  ],
+])('in a folder of many stores, %s', (_, env) => {
+  const COUNTS = `writers/${'a'.repeat(16)}.json`;
+  const totals = (count) => lines(countsOf([row({ count })]));
+  const hosts = () =>
+    folder(Object.fromEntries(Array.from({ length: 30 }, (_, index) => [`web-${index}/${COUNTS}`, totals(10)])));
+
+  test('counts that are rewritten in place are seen', async () => {
+    const cwd = hosts();
+    const watch = startCli(['summary', '.', '--watch'], { cwd, env });
+    await until(() => expect(watch.out).toContain(' 10  1h ago'));
+    for (const count of [11, 12]) {
+      writeFileSync(join(cwd, 'web-7', COUNTS), totals(count), { flag: 'r+' });
+      await until(() => expect(watch.out).toContain(` ${count}  1h ago`));
+    }
+  });
+
+  test('so are a new store, a new incident, and what a dead process has left', async () => {
+    const cwd = hosts();
+    const tail = await startTail(['.'], { cwd, env });
+    const left = { ffdc: 1, kind: 'provisional', writer: { id: 'b'.repeat(16) }, time: hoursAgo(1) };
+    for (const [probe, name, text] of [
+      ['a', 'new/logs/ffdc/incident_1.json', line('a')],
+      ['b', 'web-3/incident_1.json', line('b')],
+      [
+        'c',
+        `web-4/writers/processes/${'b'.repeat(16)}.provisional`,
+        lines({ ...left, incident: incident({ probe: 'c' }) }),
+      ],
+    ]) {
+      write(cwd, { [name]: text });
+      await until(() => expect(tail.probes().at(-1)).toBe(probe));
+    }
+  });
 });

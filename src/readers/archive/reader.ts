@@ -34,16 +34,19 @@ export class ArchiveReader implements Reader {
   async read(sink: Sink): Promise<void> {
     if (this.#isRead) return;
     this.#isRead = true;
-    const { files, inFolder, within } = this.#options;
-    const allowance = within?.allowance ?? new Allowance(this.path, existing(this.path, files).size);
-    const nesting = within?.nesting ?? 0;
-    allowance.takeArchive(nesting);
+    const allowance =
+      this.#options.allowance ?? new Allowance(this.path, existing(this.path, this.#options.files).size);
+    await allowance.inArchive(() => this.#read(allowance, sink));
+  }
+
+  async #read(allowance: Allowance, sink: Sink): Promise<void> {
+    const { files, inFolder } = this.#options;
     const { unpacked, faults } = await unpack(this.path, this.#format, files, allowance, sink);
     const top = this.#part ?? topOf(this.path, unpacked);
     const content = this.#open(top, {
       ...this.#options,
       files: unpacked,
-      within: { allowance, nesting: nesting + 1 },
+      allowance,
       follow: false,
       changes: undefined,
       search: undefined,

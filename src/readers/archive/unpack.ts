@@ -11,6 +11,8 @@ import { Unpacked } from './unpacked.js';
 /** More steps than any search goes down. The rest of a longer name is not kept. */
 const MAX_STEPS = 100;
 
+const LARGE_FILE = 1024 * 1024;
+
 /** What can be read of an archive, and what stood in the way of the rest. Past a limit it throws. */
 export async function unpack(
   path: string,
@@ -23,20 +25,15 @@ export async function unpack(
   const faults = new Set<string>();
   unpacked.addDirectory([]);
   const add = async (member: Member): Promise<void> => {
-    allowance.takeEntry();
     const steps = stepsOf(member.name);
-    const isWanted = steps.length > 0 && !steps.some(isNeverSearched);
-    // There is no way through a tar but to decompress all of it.
-    if (member.kind === 'file' && format === 'tar') allowance.takeBytes(member.size);
-    if (!isWanted) return;
+    if (format === 'tar') await charge(member, format, allowance);
+    if (steps.length === 0 || steps.some(isNeverSearched)) return;
     if (member.kind === 'directory') unpacked.addDirectory(steps);
     else if (member.kind === 'link') allowance.takeBytes(unpacked.addLink(steps, stepsOf(member.target)));
     else if (member.kind === 'unreadable') faults.add(`Files in ${path} ${member.reason}.`);
     else {
-      const [start, content] = await peek(member.content(), ({ length }) => length >= FORMAT_BYTES);
-      if (!mayHoldRecords(member.name, start.subarray(0, 4096))) return;
-      if (format === 'zip') allowance.takeBytes(member.size);
-      await unpacked.addFile(steps, content);
+      const content = await wantedContent(member);
+      if (content) await unpacked.addFile(steps, content);
     }
   };
   const noteDamage = (what: string, failure: unknown): void => {
@@ -77,7 +74,24 @@ async function membersOf(
     await plain.addFile([], charged(content, allowance));
     return membersOf(path, format, plain, allowance, sink);
   }
-  return (await import('./zip.js')).zipMembers((length, position) => files.read(path, length, position), size, onRead);
+  const { zipMembers } = await import('./zip.js');
+  const read = (length: number, position: number): Buffer => files.read(path, length, position);
+  // A zip states its sizes up front, so one that is too large is refused before any of it is unpacked.
+  for await (const member of zipMembers(read, size, () => onRead(0))) await charge(member, format, allowance);
+  return zipMembers(read, size, onRead);
+}
+
+/** There is no way through a tar but to decompress all of it. A zip's large binary files cost nothing. */
+async function charge(member: Member, format: Archive, allowance: Allowance): Promise<void> {
+  allowance.takeEntry();
+  if (member.kind !== 'file') return;
+  const isFree = format === 'zip' && member.size > LARGE_FILE && !(await wantedContent(member).catch(() => true));
+  if (!isFree) allowance.takeBytes(member.size);
+}
+
+async function wantedContent({ name, content }: Member & { kind: 'file' }): Promise<AsyncIterable<Buffer> | undefined> {
+  const [start, all] = await peek(content(), ({ length }) => length >= FORMAT_BYTES);
+  return mayHoldRecords(name, start.subarray(0, 4096)) ? all : undefined;
 }
 
 async function* charged(content: AsyncIterable<Buffer>, allowance: Allowance): AsyncGenerator<Buffer> {
