@@ -201,7 +201,7 @@ test("the triage guide's commands work on the demo's store", async () => {
   const { status, out } = await shell(cwd, commands.join('\n'));
   expect([status, out]).toEqual([
     0,
-    expect.stringMatching(/Added known problem[\s\S]*## `TypeError: fetch failed`[\s\S]*1201/),
+    expect.stringMatching(/Added known problem[\s\S]*## `TypeError: fetch failed`[\s\S]*is fixed in 1\.4\.1/),
   ]);
 });
 
