@@ -24,7 +24,9 @@ export function callTextOf(origin: Origin): string {
   return typeof origin === 'function' ? callerText(origin, CALL_FRAMES) : origin.callText;
 }
 
-/** A watcher's or adapter's wrapper may stand between a logger and its caller, and is not always in `node_modules`. */
+/** A watcher's or adapter's wrapper may stand between a logger and its caller, and is not always in `node_modules`. So may a channel. */
 export function withoutOwnFrames(text: string): string {
-  return text.replace(/^.*[/\\]dist[/\\](?:esm|cjs)[/\\](?:auto[/\\]index|integrations[/\\]\w+)\.js:.*\n?/gm, '');
+  return text
+    .replace(/^.*node:diagnostics_channel:.*\n?/gm, '')
+    .replace(/^.*[/\\]dist[/\\](?:esm|cjs)[/\\](?:auto[/\\]index|integrations[/\\]\w+)\.js:.*\n?/gm, '');
 }

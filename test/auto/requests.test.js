@@ -5,7 +5,7 @@ import { connect } from 'node:http2';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { application } from '../support/files.js';
-import { node, until } from '../support/processes.js';
+import { cli, node, until } from '../support/processes.js';
 import { ANNOUNCE, countsIn, PRELOAD, plain, serve } from '../support/services.js';
 
 /** A server of no framework. `routes` is the body of an object of handlers, each named by its path's first part. */
@@ -239,20 +239,35 @@ describe.each(['express', 'express4'])('%s', (name) => {
         console.error(new RangeError('the real cause'));
         next(Object.assign(new Error('try later'), { status: 503 }));
       });
+      app.get('/result', (request, response, next) => next({ rows: 3 }), (result, _, response, next) => response.json(result));
+      app.get('/reworded', () => null.total, (error, _, response, next) => next(new Error('sorry')), (error, _, response, next) => next({}));
       app.listen(0, '127.0.0.1', ${ANNOUNCE});`;
     const app = await serve(application({ 'main.js': main }, [name]));
     for (const id of [7, 8]) await app.ask(`/shops/oslo/orders/${id}`, { note: 'gift' });
-    for (const path of ['upstream', 'mapped', 'recovered', 'adapter', 'skip', 'replaced']) await app.ask(`/${path}`);
+    for (const path of ['upstream', 'mapped', 'recovered', 'adapter', 'skip', 'replaced', 'result', 'reworded'])
+      await app.ask(`/${path}`);
     await fetch(app.url, { method: 'POST', body: '{', headers: { 'content-type': 'application/json' } });
     expect(await app.finish()).toEqual({
       'POST /shops/:shop/orders/:id:main.js:TypeError': 2,
       'GET /upstream:main.js:Error': 1,
+      'GET /reworded:main.js:TypeError': 1,
       'GET /adapter:main.js:Error': 1,
       'GET /replaced:main.js:RangeError': 1,
     });
-    expect(plain(await app.incident('TypeError'))).toMatchObject({
+    expect(plain(await app.incident('/orders/'))).toMatchObject({
       context: [{ url: '/shops/oslo/orders/7', params: { shop: 'oslo', id: '7' }, body: { note: 'gift' } }],
       breadcrumbs: [{ message: 'info: order 7' }],
     });
   });
+});
+
+test('a version that is not known is left alone, and ffdc status says so', async () => {
+  const cwd = application({
+    'node_modules/koa/package.json': { name: 'koa', version: '9.0.0' },
+    'node_modules/koa/lib/application.js': 'module.exports = class { createContext() {} };',
+    'main.js': `import Koa from 'koa/lib/application.js'; console.log(String(Koa.prototype.createContext));`,
+  });
+  const { out } = await node(['--import', PRELOAD, 'main.js'], { cwd, env: { FFDC_LOG: 'ffdc/' } });
+  const [{ left }] = JSON.parse((await cli(['status', '--json', 'ffdc'], { cwd })).out).writers;
+  expect([out, left]).toEqual(['createContext() {}\n', [{ what: 'koa 9.0.0', reason: 'the known versions are 2, 3' }]]);
 });

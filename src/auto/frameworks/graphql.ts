@@ -46,7 +46,7 @@ function seeFieldError(host: Host, error: unknown, node: Node | undefined, path:
   if (flow.served) flow.served.route ??= expressRoute(flow.served.request as RoutedRequest);
   const isInternal = isReportedAsInternal(host, error);
   const context = (): unknown[] => [{ field: path.join('.'), operation: node?.loc?.source.body }];
-  sightings.see({ by: 'framework', error, flow, context, decide: () => isInternal });
+  sightings.see({ by: 'framework', error, flow, context, isOneOfMany: true, decide: () => isInternal });
 }
 
 /** The answer is a 200 whatever went wrong, so the error itself has to say whose fault it is. */

@@ -13,7 +13,7 @@ type Arguments = [
 /** Every exception of an HTTP handler passes here, on its way to the application's filters or to Nest's own. */
 export const NEST: PackageHook = {
   name: '@nestjs/core',
-  majors: [9, 10, 11, 12],
+  majors: [10, 11, 12],
   file: 'exceptions/exceptions-handler.js',
   hook({ exports }, host) {
     before(host, exports.ExceptionsHandler.prototype, 'next', (error: unknown, call: { getArgs(): Arguments }) => {

@@ -11,7 +11,7 @@ const META: unique symbol = Symbol.for('NextInternalRequestMeta');
 /** Next.js catches errors in code that is compiled into the application, and prints them. This gives them their route. */
 export const NEXT: PackageHook = {
   name: 'next',
-  majors: [14, 15, 16],
+  majors: [15, 16],
   file: 'dist/server/next-server.js',
   hook({ exports }, host) {
     before(host, exports.default.prototype, 'normalizeReq', (request: Request & { originalRequest?: Request }) => {

@@ -65,7 +65,7 @@ interface NestLogger {
 /** NestJS's own logger writes to the streams, past `console`. An error's stack is an argument of its own. */
 export const NEST_LOGGER: PackageHook = {
   name: '@nestjs/common',
-  majors: [9, 10, 11, 12],
+  majors: [10, 11, 12],
   file: 'services/console-logger.service.js',
   isPart: true,
   hook({ exports: { ConsoleLogger } }, host) {
@@ -93,3 +93,18 @@ export const NEST_LOGGER: PackageHook = {
 };
 
 export const NEST_LOGGER_ESM: PackageHook = { ...NEST_LOGGER, majors: [12] };
+
+const NODE_RED_ERROR = 20;
+
+/** It prints only an error's message, with `console.log`, which is how its other lines become breadcrumbs. */
+export const NODE_RED: PackageHook = {
+  name: '@node-red/util',
+  majors: [4],
+  file: 'lib/log.js',
+  hook({ exports }, host) {
+    const log = before(host, exports, 'log', ({ level, msg, ...node }: { level: number; msg: unknown }) => {
+      const line = level <= NODE_RED_ERROR ? lineOfArguments('error', true, [msg, node]) : undefined;
+      if (line?.error) takeLine(host, line, log);
+    });
+  },
+};

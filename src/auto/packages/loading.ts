@@ -40,7 +40,7 @@ export function applyHook(
   if (version === undefined) return;
   const what = `${name} ${version}`;
   try {
-    if (!majors.includes(Number.parseInt(version, 10))) throw new Error(`only version ${majors.join(', ')} is known`);
+    if (!majors.includes(Number.parseInt(version, 10))) throw new Error(`the known versions are ${majors.join(', ')}`);
     if (hooked.has(module.exports)) return;
     hooked.add(module.exports);
     hook?.(module, host, folder);

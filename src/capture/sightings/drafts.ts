@@ -10,7 +10,7 @@ import { takeIncident } from '../take-incident.js';
 import { variantOf } from '../variants/variant.js';
 import { type CaseFile, contextOf, isLogged, keyOf } from './failure.js';
 import { standInFor } from './stand-in.js';
-import { isClientsFault } from './status.js';
+import { isSuspect } from './verdict.js';
 
 type Parts = readonly [sourceId: string, probeId: string, exception: string];
 
@@ -135,9 +135,4 @@ export class Drafts {
     this.#tried.add(name);
     return true;
   }
-}
-
-/** Whether it would count, were there never an answer. */
-function isSuspect(file: CaseFile): boolean {
-  return file.handled ? !isClientsFault(file.handled.error) : isLogged(file);
 }

@@ -71,7 +71,11 @@ export function addSighting(file: CaseFile, sighting: Sighting): boolean {
   if (sighting.by === 'framework') {
     // An adapter's options hold, even where a watcher was the first to see the error.
     if (file.handled && sighting.decide) file.handled = { ...file.handled, decide: sighting.decide };
-    if (file.handled) return false;
+    if (file.handled) {
+      if (sightings.length < MAX_SIGHTINGS && !sightings.some(({ error }) => error === sighting.error))
+        sightings.push(sighting);
+      return false;
+    }
     const { served } = sighting.flow;
     file.handled = sighting;
     file.route = served && routeOf(served);

@@ -1,4 +1,5 @@
 import { errorMessage, errorStack, isError } from '../../render/errors.js';
+import { exceptionOf } from '../exception.js';
 import { framesText } from '../stacks/parse.js';
 import { errorsIn } from './errors-in.js';
 import type { Failure } from './failure.js';
@@ -23,18 +24,18 @@ export function findSame(failures: readonly Failure[], error: unknown, isCopy = 
 }
 
 /**
- * Code often logs the real cause, and then throws an error that is only the answer to give and has no link to it. Such
- * a one has a status of its own, or quotes the cause.
+ * Code often logs the real cause, and then throws something that is only the answer to give and has no link to it. Such
+ * a one has a status of its own, quotes the cause or is no Error; or it is an error handler's plain replacement.
  */
 export function findCauseOf(failures: readonly Failure[], error: unknown): Failure | undefined {
   const last = failures.at(-1);
-  if (!last || last.file?.handled || last.state === 'cleared') return undefined;
+  if (!last || last.state === 'cleared') return undefined;
+  if (!isError(error)) return last;
   const [cause] = last.errors;
   const quoted = (isError(cause) && errorMessage(cause)) || '';
-  const message = isError(error) ? errorMessage(error) : error;
-  const quotes = quoted.length >= MIN_QUOTED && typeof message === 'string' && message.includes(quoted);
-  const isAnswer = statusOf(error) !== undefined && errorsIn(error).length <= 1;
-  return quotes || isAnswer ? last : undefined;
+  if (quoted.length >= MIN_QUOTED && errorMessage(error)?.includes(quoted)) return last;
+  const isAnswer = statusOf(error) !== undefined || (last.file?.handled && exceptionOf(error) === 'Error');
+  return isAnswer && errorsIn(error).length === 1 ? last : undefined;
 }
 
 /** A copy has its original's frames and message. The message may have changed since the stack was made. */

@@ -12,6 +12,8 @@ export interface Handled {
   context?(): unknown[];
   /** The framework's own wrapper of the request, to be shown in its place. */
   request?: object | undefined;
+  /** One request can have many such failures, as it has fields in GraphQL. */
+  isOneOfMany?: boolean;
   /** Decides in place of the answer, given the status that the error stands for. */
   decide?: ((status: number) => boolean) | undefined;
 }

@@ -71,7 +71,8 @@ export class Sightings implements SightingDesk {
     const { error, flow } = sighting;
     const { served } = flow;
     const failure =
-      this.#ledger.find(error, false, served, served !== undefined) ?? findCauseOf(this.#ledger.of(served), error);
+      this.#ledger.find(error, false, served, served !== undefined) ??
+      (sighting.isOneOfMany ? undefined : findCauseOf(this.#ledger.of(served), error));
     if (failure && failure.state !== 'passed') this.#join(failure, sighting, served);
     else this.#open(sighting, flow, served, '');
   }

@@ -1,3 +1,4 @@
+import { isError } from '../../render/errors.js';
 import { answerOf, isHangUp } from '../served.js';
 import { type CaseFile, type Failure, isLogged, isOnRecord } from './failure.js';
 import { isClientsFault, statusOf } from './status.js';
@@ -14,7 +15,13 @@ export function verdictOf({ served }: Failure, file: CaseFile, others: readonly 
   if (isFailed) return 'counted';
   // An error handler that answers with success has recovered, unless it takes the error seriously enough to log it.
   if (answer !== undefined) return isLogged(file) ? 'counted' : 'passed';
-  return handled && isClientsFault(handled.error) ? 'cleared' : 'counted';
+  return isSuspect(file) ? 'counted' : 'cleared';
+}
+
+/** Whether it counts if there is no answer to go by. Some applications pass their results to `next` as if they were errors. */
+export function isSuspect(file: CaseFile): boolean {
+  if (!file.handled) return isLogged(file);
+  return !isClientsFault(file.handled.error) && (isError(file.error) || typeof file.error === 'string');
 }
 
 /** Of errors that were only mentioned, the last is the nearest to the answer. */

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { ANNOUNCE, serve } from '../../support/services.js';
+import { ANNOUNCE, plain, serve } from '../../support/services.js';
 import { expectGraph, expectShop, installed, nestApp, SCHEMA } from '../frameworks/apps.js';
 
-// Major versions that cannot be installed beside those in ../frameworks.
+// Major versions that cannot be installed beside those in ../frameworks, and Node-RED's logger.
 const run = (code, packages) => serve(installed({ 'main.js': code }, packages, import.meta.dirname));
 const NEST = ['@nestjs/core', '@nestjs/common', '@nestjs/platform-express', 'reflect-metadata'];
 
@@ -39,4 +39,16 @@ test('Koa 2, with a middleware that answers and emits', async () => {
   const app = await run(code, ['koa']);
   for (const id of [1, 2]) await app.ask(`/orders/${id}`);
   expect(await app.finish()).toEqual({ 'GET (no route):main.js:TypeError': 2 });
+});
+
+test('Node-RED’s log', async () => {
+  const code = `import util from '@node-red/util';
+    util.log.init({});
+    util.log.warn(new Error('only a warning'));
+    util.log.log({ level: util.log.ERROR, type: 'function', id: 'n1', msg: new TypeError('no cart') });
+    console.log('port 0');
+    setInterval(() => {}, 1000);`;
+  const app = await run(code, ['@node-red/util']);
+  await expect.poll(app.counts, { timeout: 30_000 }).toEqual({ 'main.js:TypeError': 1 });
+  expect(plain((await app.incident('TypeError')).context)).toEqual([{ type: 'function', id: 'n1' }]);
 });
