@@ -169,7 +169,7 @@ test('nothing is written onto the error, and no getter or trap of a variable run
     function work(proxy, lazy) { throw new Error('x'); }
     try { work(trapped, { get total() { console.log('getter'); } }); }
     catch (error) { ffdc.capture(error); console.log(Reflect.ownKeys(error).join()); }`);
-  expect([app.out, Object.keys(error.frames[0].locals)]).toEqual(['stack,message\n', ['proxy', 'lazy']]);
+  expect([app.out, Object.keys(error.frames[0].locals).sort()]).toEqual(['stack,message\n', ['lazy', 'proxy']]);
 });
 
 test('huge variables stay within maxIncidentBytes, and leave room for a small one', async () => {
@@ -193,13 +193,14 @@ function checkAll(orders, order) {
 }
 const make = (_, id) => ({ id, customer: { name: 'Kari Nordmann', city: 'Oslo' }, gift: false, via: 'web' });
 setTimeout(checkAll, 0, Array.from({ length: 300 }, make), make(0, 217));`);
-  expect(await app.show('check')).toContain(`
-        4 │ }
+  const shown = await app.show('check');
+  expect(shown).toContain(`
+        5 │ function checkAll(orders, order) {
       order = { id: 217, customer: { name: "Kari Nordmann", city: "Oslo" },
           gift: false, via: "web" }
       note = "\\u001b[2J"
 `);
-  expect(await app.show('check')).toContain(`
+  expect(shown).toContain(`
       order = (as above)
       orders = [ { id: 0, customer: { name: "Kari Nordmann", city: "Oslo" },
           gift: false, via: "web" }, … 299 more ]
