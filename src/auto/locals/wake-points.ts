@@ -27,9 +27,13 @@ export class WakePoints {
     const start = this.#nextTopLevel(callFrames);
     if (start && !this.#served.has(start.scriptId)) {
       this.#served.add(start.scriptId);
-      for (const location of this.#linesFrom(start)) {
-        const set = this.#connection.post<Debugger.SetBreakpointReturnType>('Debugger.setBreakpoint', { location });
-        this.#waiting.add(set.breakpointId);
+      try {
+        for (const location of this.#linesFrom(start)) {
+          const set = this.#connection.post<Debugger.SetBreakpointReturnType>('Debugger.setBreakpoint', { location });
+          this.#waiting.add(set.breakpointId);
+        }
+      } catch {
+        // The script has run to its end and been collected, or a line has a breakpoint already.
       }
     }
     if (this.#waiting.size > 0) this.#activate(true);
