@@ -19,6 +19,9 @@ const UNBROKEN = 50;
 /** A shorter value is quicker to read again than to look up. */
 const WORTH_A_REFERENCE = 40;
 
+/** A server's own response is captured after the error has been answered, and says nothing of the cause. */
+const RESPONSE = /^(?:(?:Http2)?ServerResponse|_?Reply)$/;
+
 /** A piece of a line that is never broken, with its width on the screen. */
 interface Word {
   text: string;
@@ -34,7 +37,7 @@ export class LocalsPrinter {
   /** `context` is printed in full further down. */
   constructor(style: Style, context: readonly Value[] = []) {
     this.#style = style;
-    this.#context = new Set(context.map((value) => JSON.stringify(value)));
+    this.#context = new Set(context.map(contextIdentity));
   }
 
   lines(locals: Fields): string[] {
@@ -49,7 +52,9 @@ export class LocalsPrinter {
     const earlier = this.#firstNames.get(identity);
     const width = this.#words(value, MAX_DEPTH).reduce((sum, word) => sum + word.width + 1, 0);
     if (width > WORTH_A_REFERENCE) {
-      if (this.#context.has(identity)) return [`${label.text} ${style.dim('(see Context)')}`];
+      if (isNode(value) && value.type === 'object' && RESPONSE.test(value.class ?? ''))
+        return [`${label.text} ${visible(value.class ?? '')} ${style.dim('(in --json)')}`];
+      if (this.#context.has(contextIdentity(value))) return [`${label.text} ${style.dim('(see Context)')}`];
       if (earlier !== undefined)
         return [`${label.text} ${style.dim(earlier === name ? '(as above)' : `(as ${earlier} above)`)}`];
       this.#firstNames.set(identity, name);
@@ -98,6 +103,12 @@ export class LocalsPrinter {
     const rest = this.#style.dim(` (${counted(plain.length - limit + 1, 'more character')} in --json)`);
     return [{ text: prefix + shorten(plain, limit) + rest, width: WIDTH }];
   }
+}
+
+/** A request is rendered less deep as a variable than as context, and is known by its class and address. */
+function contextIdentity(value: Value): string {
+  const isRequest = isNode(value) && value.type === 'object' && value.class && value.fields.method && value.fields.url;
+  return JSON.stringify(isRequest ? [value.class, value.fields.method, value.fields.url] : value);
 }
 
 interface Container {
