@@ -82,3 +82,6 @@ export function incidentUid(id: string, writer: string, occurrence: number): str
 export function isOwnUid(uid: string): boolean {
   return /^[0-9a-f]{12}_[0-9a-f]{16}-\d+$/.test(uid);
 }
+
+/** The exception of an incident that records a blocked event loop. */
+export const STALL = 'EventLoopStall';

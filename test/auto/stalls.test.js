@@ -94,3 +94,25 @@ test('a process that is stopped for longer than stallMs raises no alarm', async 
   expect([app.status, await app.entries()]).toEqual([0, []]);
   expect((await cli(['status'], { cwd: app.cwd })).out).toContain('stalls');
 });
+
+test('a module that is slow to load is no stall, and a loop right after it is', async () => {
+  const app = startApp("require('heavy');\nfunction work() { for (;;); }\nwork();", {
+    main: 'main.cjs',
+    options,
+    files: { 'node_modules/heavy/index.js': 'for (const end = Date.now() + 2500; Date.now() < end; );' },
+  });
+  await untilStalled(app);
+  await app.stop('SIGKILL');
+  expect(await app.entries()).toMatchObject([{ key: `main.cjs#work:2:${STALL}`, count: 1 }]);
+});
+
+test('a stall with no code of the application’s on the stack has one stack, and a key of the process', async () => {
+  const app = startApp("import 'busy';", {
+    options,
+    files: { 'node_modules/busy/index.js': 'setTimeout(function spin() { for (;;); });' },
+  });
+  await untilStalled(app);
+  await app.stop('SIGKILL');
+  const [{ key, error, callStack }] = await app.incidents(STALL);
+  expect([key, error.frames[0].package, callStack]).toEqual([`process:stall:${STALL}`, 'busy', undefined]);
+});

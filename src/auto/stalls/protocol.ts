@@ -24,8 +24,6 @@ export interface StuckThread {
 /** The name of the registered symbol under which the global object holds it. */
 export const STUCK_THREAD = 'ffdc.stalls';
 
-export const STALL = 'EventLoopStall';
-
 /** The key's parts where no code of the application's is to blame. */
 export const NO_PLACE = { sourceId: 'process', probeId: 'stall' };
 

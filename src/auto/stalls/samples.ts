@@ -9,6 +9,8 @@ export interface Sample {
   text: string;
   /** The application's functions, outermost first. */
   path: StuckFunction[];
+  /** The application's innermost frame, if any, is waiting for a module to load. */
+  isLoading: boolean;
 }
 
 /** Named by the line on which it begins: the line that it is on changes from one look to the next. */
@@ -25,11 +27,13 @@ export function takeSample(boundary: CallableFunction, root: string): Sample {
   const lines = callerText(boundary, MAX_FRAMES).split('\n').slice(1);
   const sites = callSites(boundary, MAX_FRAMES).slice(1);
   const text = lines.join('\n');
-  const path = parseFrames(text, root).frames.flatMap((frame, index) => {
+  const { frames } = parseFrames(text, root);
+  const path = frames.flatMap((frame, index) => {
     const site = frame.app ? siteOf({ ...frame, line: firstLineOf(sites[index]) ?? frame.line }) : undefined;
     return site ? [{ sourceId: site.sourceId, probeId: site.probeId }] : [];
   });
-  return { text, path: path.reverse() };
+  const nearest = frames.find(({ app, file }) => app || file?.startsWith('node:internal/modules/'));
+  return { text, path: path.reverse(), isLoading: nearest !== undefined && !nearest.app };
 }
 
 /** The functions that were on the stack at every look. The last of them holds the loop. */

@@ -1,8 +1,9 @@
+import { STALL } from '../../record/incident.js';
 import { isDebuggerInvited } from '../inspector/connection.js';
 import { keepLastMatch } from '../inspector/last-match.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
-import { NO_PLACE, STALL, type StuckThread, stallMessage } from './protocol.js';
+import { NO_PLACE, type StuckThread, stallMessage } from './protocol.js';
 import { commonPath, nameOf, type Sample, type StuckFunction, takeSample } from './samples.js';
 
 /** A sample that was asked for longer ago than this had to wait for a native call. */
@@ -46,6 +47,8 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
 
   function capture(): void {
     if (samples.length === 0) return;
+    // A large application is slow to load, not stuck. The beat has the worker look again after as long a wait.
+    if (samples.every(({ isLoading }) => isLoading)) return void Atomics.add(beats, 0, 1);
     const { path, error } = stallOf(commonPath(samples));
     const { sourceId, probeId } = path.at(-1) ?? NO_PLACE;
     activeLocals?.giveStall(error);

@@ -1,7 +1,8 @@
 import { writeProvisional } from '../../providers/processes/provisional.js';
 import { FORMAT_VERSION } from '../../record/format.js';
+import { STALL } from '../../record/incident.js';
 import { makeKey } from '../../record/key.js';
-import { type LoopJob, NO_PLACE, STALL, stallMessage } from './protocol.js';
+import { type LoopJob, NO_PLACE, stallMessage } from './protocol.js';
 
 const NOTE =
   'No stack and no local variables: the process ended in code that V8 cannot interrupt, such as execSync or a large JSON.parse.';

@@ -1,5 +1,5 @@
 import { FORMAT_VERSION } from '../../record/format.js';
-import { type Breadcrumb, type Incident, incidentUid } from '../../record/incident.js';
+import { type Breadcrumb, type Incident, incidentUid, STALL } from '../../record/incident.js';
 import type { Key } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
 import { type Frame, isNode, type Value } from '../../record/value.js';
@@ -74,7 +74,8 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
   const errors = linkedErrors(error);
   const ownFrames = errors[0] ? stacks.ofError(errors[0]).frames : [];
   // A refused connection's stack is all Node.js. Only the logging call then tells where in the application it mattered.
-  const callFrames = ownFrames.some(({ app }) => app) ? undefined : stacks.ofCall(occurrence.callText());
+  const isPlaced = ownFrames.some(({ app }) => app) || key.exception === STALL;
+  const callFrames = isPlaced ? undefined : stacks.ofCall(occurrence.callText());
   const frames = (): Frame[] =>
     (ownFrames.length > 0 ? [] : (callFrames ?? [])).concat(errors.flatMap((link) => stacks.ofError(link).frames));
   const collected = collect(error, frames, tools, note);
