@@ -71,7 +71,7 @@ const CHECKS = {
     write(cwd, { [name]: PROGRAMS[name].replace('8443', port) });
     expect(JSON.stringify(await incidentOf(cwd, name))).not.toContain('masked-in');
     const { out } = await cli([], { cwd, terminal: [80] });
-    expect(blocks('README.md', 'console')[0]).toContain(out.replace(port, '8443').replace(/ ?\d+s ago/g, ' 0s ago'));
+    expect(blocks('docs/api.md', 'console')[0]).toContain(out.replace(port, '8443').replace(/ ?\d+s ago/g, ' 0s ago'));
   },
   async 'guard.js'(cwd, name) {
     expect((await incidentOf(cwd, name)).context[0].fields).toHaveProperty('maxRss');
@@ -194,9 +194,18 @@ describe('the deployment guide', () => {
   });
 });
 
-test("the triage guide's commands work on the demo's store", async () => {
+/** In a sample of output, a line of `…` stands for any lines. */
+function patternOf(sample) {
+  const pieces = sample.split(/^ *…\n/m).map((piece) => piece.replace(/[\\^$.|?*+()[\]{}]/g, '\\$&'));
+  return new RegExp(`^${pieces.join('(?:.*\n)+')}$`);
+}
+
+test("the README's sample and the triage guide's commands are true of the demo's store", async () => {
   const cwd = folder();
   await node([join(ROOT, 'fixtures/demo/tour.js')], { cwd });
+  const [, command, sample] = /^\$ (.*)\n([\s\S]*)/.exec(blocks('README.md', 'console')[0]);
+  expect((await shell(cwd, command)).out).toMatch(patternOf(sample));
+
   const commands = blocks('docs/triage.md', 'console').flatMap((block) => block.match(/(?<=^\$ ).*/gm));
   const { status, out } = await shell(cwd, commands.join('\n'));
   expect([status, out]).toEqual([
@@ -231,4 +240,20 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
     return !existsSync(target) || (anchor && !anchors().includes(anchor));
   });
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the README lists every page', () => {
+  const table = read(ROOT, 'README.md').split('## Documentation')[1];
+  expect(PAGES.slice(1).filter((page) => !table.includes(`](${page})`))).toEqual([]);
+});
+
+test('the API reference has every option, and its package.json is accepted', async () => {
+  const [declared] = /^export interface Options \{[\s\S]*?^\}/m.exec(read(ROOT, 'src/capture/config/options.ts'));
+  const listed = read(ROOT, 'docs/api.md').match(/(?<=^\| `)\w+/gm);
+  expect(listed).toEqual(expect.arrayContaining(declared.match(/(?<=^ {2})\w+/gm)));
+
+  const [manifest] = blocks('docs/api.md', 'json');
+  const cwd = application({ 'package.json': manifest, 'main.cjs': "require('ffdc').ffdc.capture('ACC-' + 12345678);" });
+  expect(await node(['--require', 'ffdc/register', 'main.cjs'], { cwd })).toMatchObject({ status: 0, err: '' });
+  expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ message: '[redacted]' }]);
 });
