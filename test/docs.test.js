@@ -257,3 +257,9 @@ test('the API reference has every option, and its package.json is accepted', asy
   expect(await node(['--require', 'ffdc/register', 'main.cjs'], { cwd })).toMatchObject({ status: 0, err: '' });
   expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ message: '[redacted]' }]);
 });
+
+test('the files and folders that the architecture page names exist', () => {
+  const paths = read(ROOT, 'docs/architecture.md').match(/(?<=`)[a-z][\w./-]*(?:\.[jt]s|\/)(?=`)/g);
+  expect(paths.length).toBeGreaterThan(40);
+  expect(paths.filter((path) => !existsSync(join(ROOT, 'src', path)) && !existsSync(join(ROOT, path)))).toEqual([]);
+});
