@@ -64,6 +64,12 @@ test.each([
   ['colour', 'console.error(util.inspect(error, { colors: true }))', "import util from 'node:util';"],
   ['logfmt', "console.log('level=error stack=' + JSON.stringify(error.stack), 'order=7')"],
   ['a list of lines', "console.log(JSON.stringify({ errorType: error.name, stack: error.stack.split('\\n') }))"],
+  ['a label, the message and the stack', "console.error('Error: ' + error.message, error.stack)"],
+  ['an object with the stack in it', 'console.error({ stack: error.stack, order: 7 })'],
+  ['an object with the error and its stack', 'console.error({ error, stack: error.stack })'],
+  ['a field of any name', "console.log(JSON.stringify({ msg: 'failed', results: [{ why: error.stack }] }))"],
+  ['lines that end in a carriage return', "process.stdout.write(JSON.stringify({ stack: error.stack }) + '\\r')"],
+  ["winston's prettyPrint", 'log.error(error)', winston('f.prettyPrint()'), ['winston']],
   ['pino', "log.info('ok'); log.error({ err: error, order: 7 }, 'failed')", PINO, ['pino']],
   ["winston's JSON", 'log.error(error)', winston('f.json()'), ['winston']],
   ["winston's simple format", 'log.error(error)', winston('f.colorize(), f.simple()'), ['winston']],
@@ -113,6 +119,7 @@ test('an uncaught error and its diagnostic report are each read, and warnings ar
     cwd,
     readdirSync(cwd).find((name) => name.startsWith('report.')),
   );
+  expect(await listed(`${log}${JSON.stringify(JSON.parse(report))}\n`)).toMatchObject([{ count: 1 }]);
   expect(await listed(report)).toMatchObject([
     { key: TWO_KEYS[0][0], message: 'card declined', count: 1, lastSeen: expect.any(String) },
   ]);
@@ -222,6 +229,8 @@ test.each([
     '0|a | 2026-03-05T09:44:07: Error: x\n0|a | 2026-03-05T09:44:08:     at f (/srv/a/src/a.js:1:1)\n',
     '2026-03-05T08:44:07.000Z',
   ],
+  ["pg, whose errors' name is a level", 'failed error: no such table\n    at f (/app/src/a.js:1:1)\n', null],
+  ['consola, which prints no name', ' ERROR  Not found: x\n\n    at f (src/a.js:1:1)\n', null],
   ['Windows', 'Error: x\r\n    at f (C:\\shop\\src\\a.js:1:1)\r\n', null],
   [
     'a log of odd lines',

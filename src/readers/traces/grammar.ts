@@ -40,8 +40,13 @@ export interface Heading {
   message: string;
 }
 
+export interface FrameStart {
+  index: number;
+  language: Language;
+}
+
 /** Whether the line ends in a stack frame, and where that starts. */
-export function frameIn(line: string): { index: number; language: Language } | undefined {
+export function frameIn(line: string): FrameStart | undefined {
   const frame = line.length < 3000 && FRAME_END.test(line.slice(-1)) && line.includes('at ') ? FRAME.exec(line) : null;
   if (!frame || (frame[2] !== undefined && !PLACE.test(frame[2]))) return undefined;
   return { index: frame.index + frame[0].indexOf('at '), language: frame[1] === undefined ? 'node' : 'java' };
@@ -49,9 +54,12 @@ export function frameIn(line: string): { index: number; language: Language } | u
 
 export function sureHeading(line: string, language: Language): Heading | undefined {
   const heading = headingBy(SURE[language], line);
-  // As `console.error('Error:', error)` prints it.
-  const inner = heading?.name === 'Error' && !heading.code ? headingBy(SURE.node, heading.message) : undefined;
-  return inner?.index === 0 ? { ...inner, index: line.length - (heading as Heading).message.length } : heading;
+  if (heading?.name !== 'Error' || heading.code) return heading;
+  // As `console.error('Error:', error)` prints it, or the same with the message and then the stack.
+  const inner = headingBy(SURE.node, heading.message);
+  const label = heading.message.slice(0, inner?.index).trim();
+  const isLabelled = inner && (label === '' || label === inner.message);
+  return isLabelled ? { ...inner, index: line.length - heading.message.length + inner.index } : heading;
 }
 
 /** Whether the text has an error's name and some of its message, which no prefix has. */
@@ -61,6 +69,22 @@ export function endsInMessage(text: string): boolean {
 
 export function possibleHeading(line: string, language: Language): Heading | undefined {
   return headingBy(POSSIBLE[language], line);
+}
+
+/** Some loggers print their level in place of the error's name, and the name of `pg`'s errors is `error`. */
+export function namelessHeading(line: string): Heading | undefined {
+  const level = /(?<![\w./-])(?:error|fatal)[\]:]* +(?=\S)/i.exec(line.slice(0, 200));
+  if (!level) return undefined;
+  const index = level.index + level[0].length;
+  return { index, name: 'Error', code: undefined, message: line.slice(index) };
+}
+
+/** A line of a long string as `util.inspect` prints one, without its quotes. Any other line stays as it is. */
+export function unquotedLine(line: string): string {
+  const end = /\\n(['"`]) \+$|(['"`]),?$/.exec(line.slice(-5));
+  const open = end ? line.indexOf((end[1] ?? end[2]) as string) : -1;
+  if (!end || (end[2] && !/^ +at /.test(line.slice(open + 1)))) return line;
+  return line.slice(0, open) + line.slice(open + 1, -end[0].length).replace(/\\([\\'])/g, '$1');
 }
 
 /** Node.js prints `Class [name]` where the two differ, and `name [CODE]` for its own errors. */

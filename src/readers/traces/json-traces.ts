@@ -1,17 +1,20 @@
 import { isObject } from '../../record/schema.js';
-import type { Field } from '../log/entry.js';
+import { type Field, fieldsOf, isNamedText, textFieldOf } from '../log/entry.js';
 import type { Origin } from '../log/origin.js';
 import { frameIn, possibleHeading, sureHeading } from './grammar.js';
+import { mayHoldFrames } from './near-traces.js';
 import type { Trace } from './trace.js';
 
 /** Where loggers put a stack, as against the line of text that a log service wraps. */
 const STACK_FIELD = /stack|trace|exception|thrown|throwable|(?:^|[._])(?:err(?:or)?|reason|exc)$|^frames$|^stepArray$/i;
 const MAX_CAUSES = 20;
+/** One inside the other. */
+const MAX_LISTS = 3;
 
 /** The error that a JSON line reports, if it has a stack. Of several, the outermost counts. */
 export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Origin): Trace | undefined {
-  for (const { name, value, owner } of fields) {
-    const stack = STACK_FIELD.test(name) ? stackLines(value, owner, name) : undefined;
+  for (const { name, value, owner } of candidatesAmong(fields)) {
+    const stack = stackLines(value, owner, name);
     const language = stack?.map(frameIn).find(Boolean)?.language;
     if (!stack || !language) continue;
     const entry = fields[0]?.owner ?? owner;
@@ -36,10 +39,26 @@ export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Or
         isError && owner !== entry
           ? { ...others, ...Object(errorProperties) }
           : { message: owner.message, code: owner.code ?? owner['error.code'], cause: owner.cause },
+      isRetold: isReport,
       root: typeof root === 'string' ? root : undefined,
     };
   }
   return undefined;
+}
+
+/**
+ * The fields that are named like a stack. Then, in a line whose own message has no frames, all others: that is a
+ * logger's line, and no wrapping whose text is searched as a log.
+ */
+function* candidatesAmong(fields: readonly Field[]): Generator<Field> {
+  yield* fields.filter(({ name }) => STACK_FIELD.test(name));
+  const text = textFieldOf(fields);
+  if (!text || !isNamedText(text) || typeof text.value !== 'string' || mayHoldFrames(text.value)) return;
+  for (let [level, depth] = [fields, 0]; level.length > 0 && depth < MAX_LISTS; depth++) {
+    yield* level.filter(({ value }) => (typeof value === 'string' ? value.includes('\n') : Array.isArray(value)));
+    const items = level.flatMap(({ value }) => (Array.isArray(value) ? value.filter(isObject) : []));
+    level = items.flatMap((item) => fieldsOf(item, () => false));
+  }
 }
 
 /** A stack in any of its forms, as the lines that would have been printed. */
@@ -58,11 +77,8 @@ export function stackLines(
     names.map((name) => owner[field.replace(/[^.]*$/, name)]).find((value) => typeof value === 'string');
   const name = sibling('exceptionType', 'errorType', 'className', 'name', 'type', 'class', 'kind');
   const message = sibling('message', 'errorMessage') ?? '';
-  const cause = isObject(owner.causedBy)
-    ? owner.causedBy.exception
-    : isObject(stack) || typeof items[0] === 'string'
-      ? undefined
-      : owner.cause;
+  // Only a Java logger, whose frames are objects, has its causes in the same form.
+  const cause = isObject(owner.causedBy) ? owner.causedBy.exception : isObject(items[0]) ? owner.cause : undefined;
   const [causeLines] =
     isObject(cause) && depth < MAX_CAUSES
       ? Object.keys(cause).flatMap((key) =>

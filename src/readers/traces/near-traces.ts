@@ -7,8 +7,8 @@ const REACH = 256;
 const SIGN =
   /:\d+\)|\.[cm]?[jt]sx?:\d|at (?:async )?(?:node:|file:|[/[]|[A-Z]:\\)|\((?:Unknown Source|Native Method|<anonymous>)\)|"class(?:Name)?\\*"|FFDC incident/;
 
-export function mayHoldFrames(bytes: Buffer): boolean {
-  return SIGN.test(bytes.toString('latin1'));
+export function mayHoldFrames(text: Buffer | string): boolean {
+  return SIGN.test(text.toString('latin1'));
 }
 
 /** Lets through only the lines near a stack frame. Most of a log is far from any, and need not be decoded. */

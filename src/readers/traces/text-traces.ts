@@ -1,6 +1,6 @@
 import type { Origin } from '../log/origin.js';
 import { Prefix } from '../log/prefix.js';
-import { endsInMessage, frameIn, type Language } from './grammar.js';
+import { endsInMessage, type FrameStart, frameIn, unquotedLine } from './grammar.js';
 import type { Trace } from './trace.js';
 import { TraceBody } from './trace-body.js';
 import { type Line, traceStart, withoutPrefix } from './trace-start.js';
@@ -33,8 +33,10 @@ export class TextTraces {
     this.#onTrace = onTrace;
   }
 
-  push(text: string, origin: Origin): void {
+  push(line: string, origin: Origin): void {
+    const unquoted = unquotedLine(line);
     for (const open of this.#open) {
+      const text = open.body.trace.isRetold ? unquoted : line;
       const length = open.source === origin.source ? open.prefixIn(text) : -1;
       if (length >= 0 && open.body.add(withoutPrefix(text, length))) {
         open.waited = 0;
@@ -44,10 +46,11 @@ export class TextTraces {
       }
       if (length >= 0 || ++open.waited > MAX_WAIT) this.#close(open);
     }
-    const frame = frameIn(text);
+    const frame = frameIn(unquoted);
     // A message can end as a frame does: `Error: bad token at /app/a.js:1:2`.
-    if (frame && !endsInMessage(text.slice(0, frame.index))) this.#begin(text, frame.index, frame.language, origin);
-    else this.#remember({ text, origin });
+    if (frame && !endsInMessage(unquoted.slice(0, frame.index)))
+      this.#begin(unquoted, frame, origin, unquoted !== line);
+    else this.#remember({ text: unquoted, origin });
   }
 
   flush(): void {
@@ -58,7 +61,7 @@ export class TextTraces {
     if (this.#recent.push(line) >= 2 * MAX_RECENT) this.#recent.splice(0, MAX_RECENT);
   }
 
-  #begin(text: string, index: number, language: Language, { source }: Origin): void {
+  #begin(text: string, { index, language }: FrameStart, { source }: Origin, isRetold: boolean): void {
     const prefix = new Prefix(text.slice(0, index).trimEnd());
     const same = (line: string): number => prefix.lengthIn(line);
     const alike = (line: string): number => prefix.looseLengthIn(line);
@@ -67,7 +70,7 @@ export class TextTraces {
       if (!start) continue;
       this.#recent = this.#recent.filter((line) => line.origin.source !== source || prefixIn(line.text) < 0);
       this.#open.push({
-        body: new TraceBody(start, withoutPrefix(text, prefixIn(text))),
+        body: new TraceBody({ ...start, isRetold }, withoutPrefix(text, prefixIn(text))),
         source,
         prefixIn,
         waited: 0,

@@ -1,5 +1,5 @@
 import type { Origin } from '../log/origin.js';
-import { type Heading, type Language, possibleHeading, sureHeading } from './grammar.js';
+import { type Heading, type Language, namelessHeading, possibleHeading, sureHeading } from './grammar.js';
 import type { Trace } from './trace.js';
 
 export interface Line {
@@ -45,7 +45,9 @@ export function traceStart(
     else if (heading && (at === 0 || heading.index === 0)) possible ??= { heading, at };
     isOver = found !== undefined || NEW_ENTRY.test(own);
   }
-  const { heading, at = 0 } = found ?? possible ?? {};
+  const nameless = found || language === 'java' ? undefined : namelessAmong(before);
+  const named = found ?? (nameless && possible?.heading.index !== 0 ? undefined : possible);
+  const { heading, at = 0 } = named ?? nameless ?? {};
   const first = before[at];
   if (!heading || !first || NO_FAILURE.test(heading.name) || first.own.includes('java.lang.Thread.State'))
     return undefined;
@@ -59,7 +61,7 @@ export function traceStart(
   const message = before.slice(0, at).map(({ own }) => (own.startsWith(indent) ? own.slice(indent.length) : own));
   return {
     language,
-    lines: [first.own.slice(heading.index), ...message.reverse()],
+    lines: [(named ? '' : 'Error: ') + first.own.slice(heading.index), ...message.reverse()],
     origin: first.origin,
     times: [
       first.text.slice(0, first.text.length - first.own.length) + lead,
@@ -68,6 +70,13 @@ export function traceStart(
     ],
     context: lead.trim() || entry?.own.trim(),
   };
+}
+
+/** Only the line right above the frames can be one, or else any complaint would adopt the next stray frame. */
+function namelessAmong(before: readonly { own: string }[]): { heading: Heading; at: number } | undefined {
+  const at = before[0]?.own.trim() === '' ? 1 : 0;
+  const heading = namelessHeading(before[at]?.own ?? '');
+  return heading && { heading, at };
 }
 
 /** The space or tab after a prefix goes with it. */

@@ -13,6 +13,8 @@ export interface Trace {
   context?: unknown;
   /** The error's own fields, in a JSON line. */
   fields?: Record<string, unknown>;
+  /** It is in a diagnostic report or a printed string, which often stands beside the error itself. */
+  isRetold?: boolean;
   /** The application's folder, if the log says. */
   root?: string | undefined;
 }

@@ -4,7 +4,7 @@ import { quotedIn } from '../log/json-finder.js';
 import { parseJson } from '../log/json-text.js';
 import type { Origin } from '../log/origin.js';
 import type { ReadOptions, Sink } from '../reader.js';
-import { endsInMessage } from './grammar.js';
+import { endsInMessage, frameIn } from './grammar.js';
 import { traceInEntry } from './json-traces.js';
 import { momentAmong } from './moment.js';
 import { MAX_KEYS, Tally } from './tally.js';
@@ -22,6 +22,9 @@ const ESCAPED_BREAK = /#012|(?:\\r)?\\n(?=\\t|\s|[Cc]aused by|\}|$)|\r|\u2028/;
 const INDENTED_FRAME = /(?: {4}|\t)at /;
 const LOST_BREAK = /(?<=\S)(?=(?: {4,40}|\s?\t{1,9})(?:at |\.\.\. \d)| ?Caused by: )/;
 
+/** How many lines may lie between an error and a retelling of it. */
+const ECHO_GAP = 10;
+
 /** The stack traces of a log that ffdc did not write, as text or in JSON. */
 export class Traces {
   readonly #path: string;
@@ -38,6 +41,7 @@ export class Traces {
   #tally: Tally | undefined;
   /** The first trace, and whether its time tells this log from others. */
   #first: { text: string; isTimed: boolean } | undefined;
+  #previous: Trace | undefined;
   #lineSum = 0;
   #name: string | undefined;
   /** Our own text format has stacks too, but only of first occurrences, so their count would be wrong. */
@@ -79,6 +83,8 @@ export class Traces {
   /** Returns whether the entry is the report of an error. */
   takeEntry(fields: readonly Field[], origin: Origin, outer: Origin): boolean {
     const trace = traceInEntry(fields, origin, outer);
+    // What is printed next to a report is over, and must be compared with it.
+    if (trace?.isRetold) this.#text.flush();
     if (trace) this.#add(trace);
     return trace !== undefined;
   }
@@ -103,6 +109,9 @@ export class Traces {
   }
 
   #add(trace: Trace): void {
+    const previous = this.#previous;
+    this.#previous = previous && isEcho(previous, trace) ? undefined : trace;
+    if (!this.#previous) return;
     const moment = momentAmong(trace.times, `${this.#path}:${trace.origin.line}`, this.#options, this.later);
     const { time, localTime } = moment;
     this.#first ??= {
@@ -113,4 +122,11 @@ export class Traces {
     this.#tally ??= new Tally(this.#path);
     this.#tally.add(trace, moment);
   }
+}
+
+/** One failure that was printed in two forms, one right after the other. */
+function isEcho(first: Trace, second: Trace): boolean {
+  if (Boolean(first.isRetold) === Boolean(second.isRetold)) return false;
+  const topOf = ({ lines }: Trace): string | undefined => lines.find(frameIn)?.trim();
+  return second.origin.line - first.origin.line <= first.lines.length + ECHO_GAP && topOf(first) === topOf(second);
 }
