@@ -138,7 +138,7 @@ export class FolderReader implements Reader {
 
   #noStore(): StoreError {
     return new NoStoreError(
-      `${this.path} is not an FFDC store, and holds none. Name the directory or file that FFDC_LOG points to.`,
+      `${this.path} is not an FFDC store, and holds none. Name the directory or file that FFDC_LOG points to, or name a log to read its stack traces.`,
     );
   }
 }

@@ -1,8 +1,10 @@
+import { findProgram } from './compression/program.js';
 import { utf16Of } from './encoding.js';
 import { StoreError } from './reader.js';
 
-export type Compression = 'gzip' | 'xz' | 'zstd';
+export type Compression = 'gzip' | 'xz' | 'zstd' | { program: string };
 export type Archive = 'zip' | 'tar';
+type Foreign = [start: RegExp, format: string, unpackedBy: string];
 
 /** A tar header, which is the longest thing that a format is told by. */
 export const FORMAT_BYTES = 512;
@@ -14,16 +16,21 @@ const COMPRESSIONS: [RegExp, Compression][] = [
   [/^(?:28b52ffd|5.2a4d18)/, 'zstd'],
 ];
 
-/** Formats that we only know by sight, each with the command that unpacks it. Brotli shows in a file's name alone. */
-const UNREADABLE: [RegExp, format: string, command: string][] = [
-  [/^425a683[1-9]314159265359/, 'bzip2', 'bzip2 -dk'],
-  [/^377abcaf271c/, '7z', '7z x'],
-  [/^526172211a07/, 'RAR', 'unrar x'],
+/** Rarer ones, which the first word of the command decompresses if it is installed. */
+const BY_PROGRAM: Foreign[] = [
+  [/^425a683[1-9]3141/, 'bzip2', 'bzip2 -dk'],
   [/^(?:04224d18|02214c18)/, 'LZ4', 'lz4 -d'],
   [/^1f9d/, 'compress (.Z)', 'gzip -dk'],
   [/^5d0000..0/, 'LZMA', 'xz -dk'],
   [/^4c5a495001/, 'lzip', 'lzip -dk'],
   [/^894c5a4f00/, 'lzop', 'lzop -d'],
+];
+
+/** Formats that we only know by sight. Brotli shows in a file's name alone. */
+const UNREADABLE: Foreign[] = [
+  ...BY_PROGRAM,
+  [/^377abcaf271c/, '7z', '7z x'],
+  [/^526172211a07/, 'RAR', 'unrar x'],
   [/^4d53434600000000/, 'cabinet', 'cabextract'],
   [/^(?:30373037303[127]3|c771)/, 'cpio', 'cpio -id <'],
   [/^504b0708/, 'split zip', '7z x'],
@@ -31,7 +38,9 @@ const UNREADABLE: [RegExp, format: string, command: string][] = [
 
 export function compressionOf(start: Buffer): Compression | undefined {
   const hex = start.toString('hex', 0, 6);
-  return COMPRESSIONS.find(([pattern]) => pattern.test(hex))?.[1];
+  const command = BY_PROGRAM.find(([pattern]) => pattern.test(hex))?.[2];
+  const program = command && findProgram(command.replace(/ .*/, ''));
+  return program ? { program } : COMPRESSIONS.find(([pattern]) => pattern.test(hex))?.[1];
 }
 
 /** The name counts where the start is neither text nor known, as in a damaged archive or a split one's last part. */

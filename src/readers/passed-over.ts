@@ -5,7 +5,7 @@ const PACKAGE = /\.(?:[jwe]ar|jmod|esa|apk|whl|egg|nupkg|vsix|epub|od[pst]|docx|
 
 /** What a search for stores does not look at. Any of them is read when it is named. */
 export function isPassedOver(name: string): boolean {
-  return name.startsWith('.') || name.endsWith(CONTROL_SUFFIX) || isNeverSearched(name);
+  return (name.startsWith('.') && name !== '.ffdc') || name.endsWith(CONTROL_SUFFIX) || isNeverSearched(name);
 }
 
 /** The same, less hidden folders, since one of those can be the very thing that was packed. */

@@ -3,8 +3,8 @@ import { seriesOf } from '../record/folded.js';
 import { MAX_RECORD_NESTING } from '../record/format.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { isTooDeep } from './log/json-text.js';
-import { restoreTimes } from './log/times.js';
 import { type FoundIncident, type Sink, StoreError, unreadable } from './reader.js';
+import { restore } from './restore.js';
 
 export const NESTED_TOO_DEEPLY = `nested deeper than the limit of ${MAX_RECORD_NESTING} levels`;
 
@@ -23,12 +23,12 @@ export function parseRecord(text: string): StoreRecord {
   return record;
 }
 
-/** As `checkRecord`, for one whose times a tool may have rewritten. */
+/** As `checkRecord`, for one that a log service may have rewritten. */
 export function soundRecord(json: unknown): StoreRecord | undefined {
   try {
     return checkRecord(json);
   } catch {
-    restoreTimes(json as Record<string, unknown>);
+    restore(json as Record<string, unknown>);
     return checkRecord(json);
   }
 }

@@ -1,8 +1,9 @@
+import { throughProgram } from './compression/program.js';
 import { type Compression, compressionOf, FORMAT_BYTES } from './formats.js';
 
 type Bytes = AsyncIterable<Buffer>;
 
-const DECODERS: Record<Compression, () => Promise<(source: Bytes) => AsyncGenerator<Buffer>>> = {
+const DECODERS: Record<Compression & string, () => Promise<(source: Bytes) => AsyncGenerator<Buffer>>> = {
   gzip: async () => (await import('./compression/gzip.js')).gunzipped,
   xz: async () => (await import('./compression/xz.js')).unxzed,
   zstd: async () => (await import('./compression/zstd.js')).unzstded,
@@ -32,7 +33,9 @@ export async function* unzipped(stream: Bytes, onRead: (bytes: number) => void):
     if (layers.length === MAX_LAYERS || (format === 'xz' && layers.includes('xz')))
       throw new Error('it is compressed over and over: decompress it once yourself');
     layers.push(format);
-    [start, content] = await peek((await DECODERS[format]())(content), hasMagic);
+    const decoded =
+      typeof format === 'string' ? (await DECODERS[format]())(content) : throughProgram(format.program, content);
+    [start, content] = await peek(decoded, hasMagic);
   }
   for await (const chunk of content) {
     given += chunk.length;

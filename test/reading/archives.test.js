@@ -32,6 +32,7 @@ describe('an archive is read as if it were unpacked', () => {
     ['a gzipped tar with a top folder', async () => gzipSync(await tar(store('./ffdc/')))],
     ['one gzipped twice', async () => gzipSync(gzipSync(await tar(store())))],
     ['a hidden folder', () => tar(store('.ffdc/'))],
+    ['a hidden store among other files', () => tar({ ...store('.ffdc/'), README: 'x' })],
     ['a zip', () => zip(store('ffdc/'))],
     ['a zip that only stores', () => zip(store(), { method: 0 })],
     ['a zip with a line break after it', () => Buffer.concat([zip(store()), Buffer.from('\r\n')])],
@@ -50,7 +51,7 @@ describe('an archive is read as if it were unpacked', () => {
     expect([out.match(/"kind":"\w+"/g).length, err]).toEqual([3, '']);
   });
 
-  test.each(['xz', 'zstd'].filter(has))('%s, in a folder too, and when appended to', async (tool) => {
+  test.each(['xz', 'zstd', 'bzip2', 'lz4'].filter(has))('%s, in a folder too, and when appended to', async (tool) => {
     const more = piped(tool, lines(...recordsOf(OTHER)));
     const packed = {
       'app.log.1': Buffer.concat([piped(tool, 'some other output\n'.repeat(50_000)), piped(tool, LOG), more]),
@@ -109,7 +110,6 @@ describe('what cannot be read is named, with what to do', () => {
   const nested = (depth) => (depth === 0 ? LOG : zip({ inner: nested(depth - 1) }));
 
   test.each([
-    ['bzip2', () => 'BZh91AY&SY\0\x01', /in the bzip2 format.*"bzip2 -dk"/],
     ['7z', () => Buffer.from('377abcaf271c0004', 'hex'), /in the 7z format.*"7z x"/],
     ['a password', () => zip({ 'ffdc/writers/': '', ...store('ffdc/') }, { flags: 1 }), /are encrypted.*password/],
     ['another method', () => zip(store(), { method: 9 }), /compressed with Deflate64.*"7z x"/],
@@ -129,6 +129,11 @@ describe('what cannot be read is named, with what to do', () => {
     const beside = await cli(['summary', place]);
     expect(beside).toMatchObject({ status: 0, err: alone.err.replace('ffdc: ', 'ffdc: warning: ') });
     expect((await cli(['summary', '-'], { input: make() })).err).toMatch(message);
+  });
+
+  test('a compression whose program is not installed', async () => {
+    const { status, err } = await cli(['summary', '-'], { input: 'BZh91AY&SY\0\x01', env: { PATH: '.' } });
+    expect([status, err]).toEqual([1, expect.stringMatching(/in the bzip2 format.*"bzip2 -dk"/)]);
   });
 
   test('five archives deep is within the limit', async () => {

@@ -43,12 +43,29 @@ test.each(Object.keys(EXPORTS))('records are whole in %s', async (name) => {
 });
 
 const backwards = (record) => Object.fromEntries(Object.entries(record).reverse());
+const flattened = (object, prefix = '') =>
+  Object.entries(object).flatMap(([name, value]) =>
+    value?.constructor === Object && Object.keys(value).length > 0
+      ? flattened(value, `${prefix}${name}.`)
+      : [[prefix + name, value]],
+  );
 test.each([
   ['logfmt', LINES.map((line) => `level=error msg=${JSON.stringify(line)} app=shop\n`).join('')],
   ['a list of strings', JSON.stringify(LINES, null, 1)],
   ['a list with an item a line', `[${RECORDS.map((record) => JSON.stringify(record)).join(',\n')}]`],
   ['CSV with no header', EXPORTS["Datadog's CSV"](LINES).replace(/.*\r\n/, '')],
   ['a log whose first line looks like a header', `starting, message\n${LINES.join('\n')}`],
+  ['CSV that escapes with backslashes', `time,message\n${LINES.map((line) => `1,${JSON.stringify(line)}\n`).join('')}`],
+  ['CSV whose lines end in a carriage return', EXPORTS["Datadog's CSV"](LINES).replaceAll('\r\n', '\r')],
+  [
+    "Docker's lines in CSV with no header",
+    EXPORTS["Datadog's CSV"](LINES.map((log) => JSON.stringify({ log }))).replace(/.*\r\n/, ''),
+  ],
+  [
+    "Fluentd's files, which move the time to the start of the line",
+    RECORDS.map(({ time, ...rest }) => `${time}\tshop\t${JSON.stringify(rest)}\n`).join(''),
+  ],
+  ['an index that flattens objects', lines(...RECORDS.map((record) => Object.fromEntries(flattened(record))))],
   [
     'indented records whose fields are backwards',
     RECORDS.map((record) => JSON.stringify(backwards(record), null, 2)).join('\n'),
@@ -201,6 +218,8 @@ test.each([
     ),
     '--all',
   ],
+  ['YAML', `jsonPayload:\n  ffdc: 1\n  kind: incident\n${LINES.slice(2).join('\n')}`, 'as JSON or CSV'],
+  ['XML', `<v>${LINES[1].replaceAll('"', '&quot;')}</v>\n${LINES.slice(2).join('\n')}`, 'as JSON or CSV'],
   ['a log that starts inside it', LINES.join('\n').slice(10_000), 'lines before it'],
   ['a limit on lines', LINES.map((line) => `${line.slice(0, 10_000)}\n`).join(''), 'raise that limit'],
   [

@@ -18,7 +18,7 @@ const STACK_BYTES = 128 * 1024;
 const QUIET_TIME: Record<Ending, number> = { whole: 300, plausible: 2500, unfinished: 10_000 };
 
 const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
-const READ_AS_A_STREAM = /\.(?:zip|tar|tgz|tar\.gz|xz|zst|bz2|7z)$/i;
+const READ_AS_A_STREAM = /\.(?:zip|tar|tgz|tar\.gz|xz|zst|bz2|lz4|7z)$/i;
 const MAX_SNIFFED = 200;
 
 export function hasIbmName(name: string): boolean {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as CsvParse from 'csv-parse/sync';
 import type { Findings } from './findings.js';
+import { HINT } from './json-finder.js';
 import { rowAsEntry } from './plain-json.js';
 
 /** A title or a `sep=` line may come before the header. */
@@ -9,9 +10,9 @@ const HEADER = /^"?(?![\d[\s])[^"{}:=,;\t]{1,80}"?(?:([,;\t])"?(?![\d[\s])[^":=,
 const USUAL_COLUMN =
   /(?:^|[,;\t])"?[\w@.]*(?:message|msg|content|raw|log\w*|line|text\w*|body|time\w*|date)"?(?:$|[,;\t])/i;
 
-/** How a record begins in a cell, and outside one. */
-const QUOTED_RECORD = Buffer.from('""ffdc"":');
-const BARE_RECORD = Buffer.from('{"ffdc":');
+/** How a record begins in a cell, alone or in a string of JSON; and how one begins that is no CSV's. */
+const QUOTED_RECORDS = ['""ffdc"":', '""ffdc\\"":'].map((text) => Buffer.from(text));
+const BARE_RECORDS = ['{"ffdc":', '{\\"ffdc\\":'].map((text) => Buffer.from(text));
 const MIN_RECORD = 150;
 
 const BATCH_BYTES = 256 * 1024;
@@ -40,7 +41,7 @@ export class CsvRows {
   /** Returns whether the line is part of a table. */
   take(line: Buffer, number: number): boolean {
     if (this.#delimiter === undefined && !this.#begins(line, number)) return false;
-    if (line.includes(BARE_RECORD)) {
+    if (BARE_RECORDS.some((start) => line.includes(start))) {
       if (this.#isInQuotes) this.end();
       return false;
     }
@@ -88,8 +89,8 @@ export class CsvRows {
       }
     }
     const { ours, liberty } = this.#findings;
-    const record =
-      line.length < MIN_RECORD || line[0] === 0x7b || ours + liberty > 0 ? -1 : line.indexOf(QUOTED_RECORD);
+    if (line.length < MIN_RECORD || line[0] === 0x7b || ours + liberty > 0 || !line.includes(HINT)) return false;
+    const record = Math.max(...QUOTED_RECORDS.map((start) => line.indexOf(start)));
     if (record >= 0)
       this.#delimiter = /([,;\t|])"(?:[^"]|"")*$/.exec(line.toString('latin1', 0, Math.min(record, 2000)))?.[1] ?? ',';
     return record >= 0;

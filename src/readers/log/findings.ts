@@ -103,6 +103,11 @@ export class Findings {
     this.damage(line, what, 'Incidents may be missing: run journalctl again with --all.', 'journal');
   }
 
+  respelled(line: number): void {
+    const what = 'a record is in another notation than JSON, such as YAML or XML, here and perhaps further on';
+    this.damage(line, what, 'Export the log as JSON or CSV, as with "gcloud logging read --format=json".', 'notation');
+  }
+
   takenApart(line: number): void {
     const what = 'a record was taken apart into columns of text, here and perhaps further on';
     this.damage(line, what, 'Export the raw message as well, or export as JSON.', 'columns');

@@ -2,6 +2,10 @@ import { isObject } from '../../record/schema.js';
 import { NESTED_TOO_DEEPLY } from '../records.js';
 import { endOfJson, endOfString, parseJson, TOO_DEEP } from './json-text.js';
 
+/** Every record of ours, and of Liberty's, holds this. Most lines without it need not be decoded. */
+export const HINT = Buffer.from('ffdc');
+/** A record that was respelled: as YAML, in XML, by `util.inspect`, or as a Python, Ruby or Go value. */
+export const RESPELLED = /(?:^\s*|[{[,]\s*(?:'|&quot;|")?)ffdc(?:(?:'|&quot;)?\s*:|"\s*=>)\s*1(?:\.0)?(?:$|,| kind:)/;
 /** Text with a record of ours or of Liberty's in it, quoted any number of times. */
 export const RECORD = /"ffdc\\*"\s*:\s*\d|"liberty_ffdc\\*"/;
 export const NOT_JSON = 'damaged record (not valid JSON, or cut short)';

@@ -4,14 +4,11 @@ import { Entries } from './entries.js';
 import type { Findings } from './findings.js';
 import { type Fragment, Fragments, isLastPiece } from './fragments.js';
 import { type DocumentListener, JsonDocument } from './json-document.js';
-import { findJson, NOT_JSON, quotedIn, RECORD } from './json-finder.js';
+import { findJson, HINT, NOT_JSON, quotedIn, RECORD, RESPELLED } from './json-finder.js';
 import { parseJson } from './json-text.js';
 import { OldestFirst } from './order.js';
 import type { Message, Origin } from './origin.js';
 import { criMessage, Pieces } from './pieces.js';
-
-/** Every record of ours, and of Liberty's, holds this. Most lines without it need not be decoded. */
-const HINT = Buffer.from('ffdc');
 
 /** The end of a string that ends in a line break, and so is no first piece. */
 const WHOLE_LINE = Buffer.from('\\n","');
@@ -184,7 +181,8 @@ export class Layer {
       if (quoted) this.#order.push({ bytes: Buffer.from(quoted), origin, isUnfinished: false });
       else if (fault && !(fault === NOT_JSON && this.#fragments.begin(line, origin)))
         findings.damage(origin.line, fault);
-    } else findings.traces?.takeLine(text, origin, (json, its) => this.entries.take(json, its));
+    } else if (text.includes('ffdc') && RESPELLED.test(text)) findings.respelled(origin.line);
+    else findings.traces?.takeLine(text, origin, (json, its) => this.entries.take(json, its));
   }
 
   /** Reads the items of an export on one line that is cut short. Returns whether it had any. */
@@ -197,7 +195,9 @@ export class Layer {
   }
 
   #findObjects(text: string, origin: Origin): string | undefined {
-    return findJson(text, (json, own) => this.entries.take(json, origin, own));
+    // A shipper may have moved the record's time to the start of the line.
+    const time = origin.time ?? text.slice(0, Math.max(0, text.indexOf('{')));
+    return findJson(text, (json, own) => this.entries.take(json, { ...origin, time }, own));
   }
 
   #lost({ origin, length }: Fragment): void {

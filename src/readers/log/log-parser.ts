@@ -20,6 +20,7 @@ export class LogParser {
   #bytes = 0;
   /** The first bytes wait here until there are enough to tell UTF-16 by. */
   #start: Buffer | undefined = Buffer.alloc(0);
+  #hasLineFeed = false;
   #utf16: InstanceType<typeof TextDecoder> | undefined;
 
   constructor(path: string, options: ReadOptions) {
@@ -54,7 +55,7 @@ export class LogParser {
     }
     this.#bytes += bytes.length;
     found.isHurried = this.#bytes > CHECKED_BYTES;
-    const utf8 = this.#utf16 ? Buffer.from(this.#utf16.decode(bytes, { stream: true })) : bytes;
+    const utf8 = this.#withLineFeeds(this.#utf16 ? Buffer.from(this.#utf16.decode(bytes, { stream: true })) : bytes);
     for (let from = 0, end = 0; from < utf8.length; from = end) {
       const isInLine = this.#lines.isInLine;
       end = utf8.indexOf(0x0a, isInLine ? from : from + STRETCH) + 1 || utf8.length;
@@ -80,6 +81,13 @@ export class LogParser {
     this.#csv.end();
     this.#layer.end();
     this.found.traces?.report(sink, this.#bytes, true);
+  }
+
+  /** In a file with no line feed, as Excel for Mac saves one, a carriage return ends a line. */
+  #withLineFeeds(bytes: Buffer): Buffer {
+    this.#hasLineFeed ||= bytes.includes(0x0a);
+    const isAsItIs = this.#hasLineFeed || !bytes.subarray(0, -1).includes(0x0d);
+    return isAsItIs ? bytes : Buffer.from(bytes.toString('latin1').replaceAll('\r', '\n'), 'latin1');
   }
 }
 

@@ -1,6 +1,3 @@
-import { isObject } from '../../record/schema.js';
-import { toUtc } from '../ibm/zones.js';
-
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec';
 const MONTH = `(?<name>${MONTHS.replace(/\B(?=[A-Z])/g, '|')})[a-z]*`;
 const CLOCK = String.raw`(?<hour>\d\d?):(?<minute>\d\d):(?<second>\d\d)(?:[.,:](?<fraction>\d{1,9}))?(?:\s?(?<half>[AP]M))?`;
@@ -49,15 +46,4 @@ export function epochIn(value: unknown): number {
   if (typeof value === 'string' && value[10] === 'T' && value.endsWith('Z')) return Date.parse(value);
   const wall = value === undefined ? undefined : wallTimeIn(value);
   return wall ? Date.parse(`${wall.localTime}Z`) : Number.NaN;
-}
-
-/** Spells a record's times as they were written, in place, after a tool has rewritten them. They were all in UTC. */
-export function restoreTimes(record: Record<string, unknown>): void {
-  for (const name of ['time', 'firstSeen', 'lastSeen']) {
-    const wall = wallTimeIn(record[name]);
-    const time = wall && toUtc(wall.localTime, wall.zone || 'Z', undefined);
-    if (time) record[name] = time;
-  }
-  for (const list of [record.rows, record.groups, record.breadcrumbs])
-    if (Array.isArray(list)) for (const item of list) if (isObject(item)) restoreTimes(item);
 }
