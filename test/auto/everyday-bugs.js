@@ -269,6 +269,18 @@ sync(read('data.json'));`,
     cause: 'tenant = "globex-eu"',
   },
   {
+    name: 'a file that is missing, awaited and never caught',
+    code: `${READ}
+import { readFile } from 'node:fs/promises';
+export async function avatarOf(user) {
+  const image = await readFile(user.id + '.png');
+  return image.length;
+}
+avatarOf(read('data.json'));`,
+    data: { id: 7, name: 'imported-without-picture' },
+    cause: 'user = { id: 7, name: "imported-without-picture" }',
+  },
+  {
     name: 'a thrown string',
     code: `${READ}
 function check(order) {

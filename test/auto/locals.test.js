@@ -76,6 +76,46 @@ test('a cause has its own locals, and an error that is thrown on keeps those of 
   expect(localsOf(error.cause.frames).slice(0, 2)).toEqual([{ line: 'a.csv:7' }, { file: 'a.csv' }]);
 });
 
+test('the callers that await a driver’s rejection have their locals, and one that ends well meanwhile has no part', async () => {
+  const { error } = await incidentOf(
+    `import { query } from 'driver';
+    class Orders {
+      #table = 'orders';
+      async find(id) {
+        const sql = 'select ' + id + ' from ' + this.#table;
+        const rows = await query(sql);
+        return rows.filter((row) => row.id === id);
+      }
+      static async handle(tenant) {
+        const orders = await new Orders().find(7);
+        // Nothing else to do.
+      }
+    }
+    async function bystander(other) { await query(other); }
+    bystander('ping');
+    const route = async (path) => await Orders.handle('acme');
+    route('/orders');`,
+    {
+      files: {
+        'node_modules/driver/index.js': `const waiting = [];
+          const answer = () => { waiting[1].reject(new Error('deadlock')); waiting[0].resolve(); };
+          exports.query = () => new Promise((resolve, reject) => waiting.push({ resolve, reject }) > 1 && setTimeout(answer));`,
+      },
+    },
+  );
+  const own = error.frames.filter(({ app }) => app);
+  expect(own.map(({ function: name, line, async }) => [name, line, async])).toEqual([
+    ['find', 6, true],
+    ['handle', 10, true],
+    ['route', 16, true],
+  ]);
+  expect(localsOf(own)).toEqual([
+    { id: 7, sql: 'select 7 from orders', this: { type: 'object', class: 'Orders', fields: { '#table': 'orders' } } },
+    { tenant: 'acme' },
+    { path: '/orders' },
+  ]);
+});
+
 test.each([
   ['log', "ffdc.log(error, null, 'Orders', 'place')"],
   ['capture', 'ffdc.capture(error)'],

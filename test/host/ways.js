@@ -95,5 +95,6 @@ function comparable(text, cwd) {
     .replaceAll(cwd, '<app>')
     .replace(/port \d+/g, 'port')
     .replace(/\(node:\d+\)/g, '(node)')
-    .replace(/^ +at .*\bnode:.*\n/gm, '');
+    .replace(/^ +at .*\bnode:.*\n/gm, '')
+    .replace(/\\n +at [^\\"]*\bnode:[^\\"]*/g, '');
 }

@@ -35,6 +35,24 @@ export class Connection {
     return answer[1] as Result;
   }
 
+  /** Also while V8 prepares to tell of a pause. Only the way in which it refuses a command shows that. */
+  get isPaused(): boolean {
+    let refusal = '';
+    this.#session.post('Debugger.evaluateOnCallFrame', { callFrameId: '', expression: '' }, (error) => {
+      refusal = error?.message ?? '';
+    });
+    return refusal.includes('Invalid call frame id');
+  }
+
+  withoutPauses<Result>(work: () => Result): Result {
+    this.post('Debugger.setSkipAllPauses', { skip: true });
+    try {
+      return work();
+    } finally {
+      this.post('Debugger.setSkipAllPauses', { skip: false });
+    }
+  }
+
   on<Params>(event: string, listener: (params: Params) => void): void {
     this.#session.on(event, ({ params }) => listener(params));
   }

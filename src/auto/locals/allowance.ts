@@ -47,3 +47,12 @@ export function after(milliseconds: number, work: () => void): void {
     work();
   });
 }
+
+/** Tells the milliseconds since it was made, on top of `before`. Time in which other processes ran does not count. */
+export function stopwatch(before = 0): () => number {
+  const [start, usage] = [monotonicNow(), process.cpuUsage()];
+  return () => {
+    const { user, system } = process.cpuUsage(usage);
+    return before + Math.min(monotonicNow() - start, (user + system) / 1000);
+  };
+}

@@ -3,13 +3,13 @@ import type { CallSites } from '../../capture/stacks/call-site.js';
 import { callerText, framesText } from '../../capture/stacks/parse.js';
 import { detached } from '../../record/text.js';
 import { isError } from '../../render/errors.js';
-import { Allowance } from './allowance.js';
-import { type Pauses, stopwatch } from './pauses.js';
+import { Allowance, stopwatch } from './allowance.js';
+import type { Pauses } from './pauses.js';
 import type { FrameSnapshot } from './snapshot.js';
 
 /** These pauses have time of their own, so that they still serve when throws have used up theirs. */
 const BURST_MS = 100;
-const SHARE = 0.002;
+const SHARE = 0.001;
 
 /** How often errors that look the same are tried. */
 const TRIES_IN_A_BURST = 5;

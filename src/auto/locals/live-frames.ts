@@ -16,7 +16,7 @@ export function liveFrames(frames: readonly FrameSnapshot[], scripts: Scripts, c
     // A loader that compiles in memory keeps the file's name, and only the source's lines are found in that file.
     const [line, column] = original && original.file === file ? original.at : frame.at;
     return {
-      frame: { function: frame.name || undefined, file, line, column, app: true },
+      frame: { function: frame.name || undefined, file, line, column, async: frame.isAwaiting, app: true },
       places: original ? [original, generated] : [generated],
       variables: variablesOf(frame, code, index === 0, connection),
     };

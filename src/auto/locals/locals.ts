@@ -14,7 +14,7 @@ import { NOTES, OBSTACLES } from './notes.js';
 import { passedOver } from './passed-over.js';
 import { Pauses } from './pauses.js';
 import { Scripts } from './scripts.js';
-import type { FrameSnapshot } from './snapshot.js';
+import { type FrameSnapshot, isSameFunction, MAX_FRAMES } from './snapshot.js';
 import { Snapshots } from './snapshots.js';
 
 const REVIEW_MS = 500;
@@ -43,7 +43,7 @@ export class Locals implements LocalsSource {
     this.#host = host;
     this.#connection = connection;
     this.#scripts = new Scripts(connection, () => host.internals.facts().application.root);
-    const overseer = { contained: this.#contained, review: this.#review };
+    const overseer = { contained: this.#contained, review: this.#review, isStuck: () => this.#stuck !== undefined };
     this.#pauses = new Pauses(connection, this.#scripts, this.#snapshots, overseer);
     host.watching('locals');
     this.#review();
@@ -54,7 +54,7 @@ export class Locals implements LocalsSource {
     const snapshots = this.#snapshots;
     this.#wasWatchingAtLast = this.#pauses.isWatching;
     if (isAtCall && !this.#stuck && this.#pauses.isWatching) this.#contained(() => this.#takeAtCall(error))();
-    if (this.#hasThrow(error)) return true;
+    if (this.#hasThrow(error) || this.#hasAwaiters(error)) return true;
     const snapshot = snapshots.get(error);
     return snapshot !== undefined && !snapshot.isStandIn;
   }
@@ -70,13 +70,20 @@ export class Locals implements LocalsSource {
   }
 
   stackOf(thrown: unknown): LiveStack | undefined {
-    const snapshot = this.#snapshots.get(thrown);
-    const live = (frames: FrameSnapshot[] = []): LiveFrame[] => liveFrames(frames, this.#scripts, this.#connection);
-    return snapshot && { at: snapshot.at, frames: live(snapshot.frames), awaiting: live(snapshot.awaiting) };
+    const { at = 'throw', frames = [], logger } = this.#snapshots.get(thrown) ?? {};
+    const running = at === 'throw' ? frames : [];
+    const awaiting = [...this.#pauses.awaiters.of(thrown), ...(logger ?? [])]
+      .filter(
+        (frame, index, all) => ![...running, ...all.slice(0, index)].some((other) => isSameFunction(frame, other)),
+      )
+      .slice(0, MAX_FRAMES - running.length);
+    if (frames.length + awaiting.length === 0) return undefined;
+    const live = (some: FrameSnapshot[]): LiveFrame[] => liveFrames(some, this.#scripts, this.#connection);
+    return { at, frames: live(frames), awaiting: live(awaiting) };
   }
 
   explain(error: unknown): string | undefined {
-    if (this.#hasThrow(error)) return undefined;
+    if (this.#hasThrow(error) || this.#hasAwaiters(error)) return undefined;
     const snapshot = this.#snapshots.get(error);
     if (snapshot) return snapshot.isStandIn ? NOTES.standIn : undefined;
     if (this.#obstacle) return NOTES.aside(this.#obstacle);
@@ -116,11 +123,17 @@ export class Locals implements LocalsSource {
     return [error, ...linkedErrors(error)].some((link) => this.#snapshots.get(link)?.at === 'throw');
   }
 
+  #hasAwaiters(error: unknown): boolean {
+    return [error, ...linkedErrors(error)].some((link) => this.#pauses.awaiters.of(link).length > 0);
+  }
+
   #takeAtCall(error: unknown): void {
     const { sites } = this.#host.internals.facts();
     const take = (): FrameSnapshot[] => this.#callLocals.take(error, this.#pauses, sites);
     const known = this.#snapshots.get(error);
-    if (known?.at === 'throw' && isError(error) && framesText(error).includes(' at async ')) known.awaiting ??= take();
+    // Any frames before the last are the application's own helpers for logging.
+    if (known?.at === 'throw' && isError(error) && framesText(error).includes(' at async '))
+      known.logger ??= take().slice(-1);
     if (known || this.#hasThrow(error)) return;
     const frames = take();
     const isStandIn = this.#pauses.isHoldingBack && sites.ofError(error) !== undefined;
@@ -141,6 +154,7 @@ export class Locals implements LocalsSource {
     else this.#pauses.turnOff();
     if (isLimitLifted && wasWatching) holdHeapLimit(this.#heapLimit);
     this.#snapshots.age();
+    this.#pauses.awaiters.age();
     this.#scripts.dropCode();
   };
 

@@ -6,9 +6,9 @@ import type { Scripts } from './scripts.js';
 import { throwPath } from './throw-path.js';
 import { WakePoints } from './wake-points.js';
 
-/** Pauses may take this many milliseconds in a burst, and this share of the time after it. */
+/** Pauses may take this many milliseconds in a burst, and this share of the time after it. With the other two kinds, that is 1%. */
 const BURST_MS = 200;
-const SHARE = 0.01;
+const SHARE = 0.007;
 
 /** What code may spend before it returns to the event loop, and again after each wake point. */
 const RUN_MS = 40;

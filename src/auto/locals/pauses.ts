@@ -1,7 +1,9 @@
 import type { Debugger, Runtime } from 'node:inspector';
-import { monotonicNow } from '../../providers/clock.js';
 import { type Connection, isDebuggerInvited } from '../inspector/connection.js';
 import { keepLastMatch } from '../inspector/last-match.js';
+import { stopwatch } from './allowance.js';
+import { Awaiters } from './awaiters.js';
+import { LazyStacks } from './lazy-stacks.js';
 import { Pacing } from './pacing.js';
 import type { Scripts } from './scripts.js';
 import { type FrameSnapshot, takeSnapshot } from './snapshot.js';
@@ -14,6 +16,8 @@ export interface Overseer {
   contained(work: () => void): () => void;
   /** The heap is full, or a person's debugger may have come. */
   review(): void;
+  /** Whether a stall is being captured, which happens during a pause. */
+  isStuck(): boolean;
 }
 
 /** V8 describes every frame before it tells of a pause. This is what that takes for each, in milliseconds. */
@@ -25,6 +29,8 @@ const THROWS = new Set(['exception', 'promiseRejection']);
 
 /** Turns the debugger on and off, and handles its pauses. None needs resuming: the program goes on when we return. */
 export class Pauses {
+  readonly awaiters: Awaiters;
+  readonly #stacks: LazyStacks;
   readonly #stackEnd: StackEnd;
   #isEnabled = false;
   #pacing: Pacing | undefined;
@@ -36,6 +42,10 @@ export class Pauses {
     private readonly snapshots: Snapshots,
     private readonly overseer: Overseer,
   ) {
+    const { contained, isStuck } = overseer;
+    const stacks = new LazyStacks(connection, isStuck);
+    this.#stacks = stacks;
+    this.awaiters = new Awaiters({ connection, scripts, stacks, contained, framesNow: () => this.framesNow() });
     this.#stackEnd = new StackEnd(connection, (pause) => overseer.contained(() => this.#handle(pause))());
   }
 
@@ -52,6 +62,7 @@ export class Pauses {
     if (!this.#pacing) {
       this.#enable();
       keepDeadVariables();
+      this.#stacks.turnOn();
       this.connection.post('Debugger.setBlackboxPatterns', { patterns: passedOver() });
       this.#pacing = new Pacing(this.connection, this.scripts, this.overseer.contained);
     }
@@ -61,6 +72,8 @@ export class Pauses {
 
   turnOff(): void {
     if (!this.#isEnabled) return;
+    this.awaiters.stop();
+    this.#stacks.turnOff();
     this.#pacing?.stop();
     this.#pacing = undefined;
     this.#isEnabled = false;
@@ -107,8 +120,10 @@ export class Pauses {
       this.#onNext = undefined;
       if (reason === 'OOM' || isDebuggerInvited()) this.overseer.review();
       else if (onNext) onNext(takeSnapshot(connection, scripts, callFrames)?.frames ?? []);
-      else if (THROWS.has(reason)) this.#handleThrow(data as Runtime.RemoteObject, callFrames, spent);
-      else this.#pacing?.afterBreak(hitBreakpoints, spent());
+      else if (THROWS.has(reason)) {
+        if (reason === 'promiseRejection') this.awaiters.follow();
+        this.#handleThrow(data as Runtime.RemoteObject, callFrames, spent);
+      } else this.#pacing?.afterBreak(hitBreakpoints, spent());
     } finally {
       // Or the inspector would keep every frame's objects for good.
       connection.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
@@ -135,13 +150,4 @@ function keepDeadVariables(): void {
   // V8 prints an error for a flag that it does not know.
   if (Number.parseInt(process.versions.v8, 10) <= LAST_KNOWN_V8)
     v8.setFlagsFromString('--no-analyze-environment-liveness');
-}
-
-/** Tells the milliseconds since it was made, on top of `before`. Time in which other processes ran does not count. */
-export function stopwatch(before = 0): () => number {
-  const [start, usage] = [monotonicNow(), process.cpuUsage()];
-  return () => {
-    const { user, system } = process.cpuUsage(usage);
-    return before + Math.min(monotonicNow() - start, (user + system) / 1000);
-  };
 }

@@ -55,6 +55,13 @@ export class ScriptText {
     }
   }
 
+  slice({ start, end }: Extent): string {
+    return this.lines
+      .slice(start[0] - 1, end[0])
+      .map((line, at) => line.slice(at === 0 ? start[1] - 1 : 0, at === end[0] - start[0] ? end[1] - 1 : undefined))
+      .join('\n');
+  }
+
   /** Just past the first bracket after `start` that closes all that have opened, and does not lie before `inside`. */
   endOfBrackets(start: Position, inside: Position): Position | undefined {
     for (const { text, at, depth } of this.tokens({ start, end: WHOLE_SCRIPT.end })) {

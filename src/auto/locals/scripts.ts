@@ -74,7 +74,15 @@ export class Scripts {
     // A `sourceURL` comment or a loader's closing bracket may come after it.
     const url = lines.slice(-3).map(mapUrlIn).findLast(Boolean);
     const directory = dirname(resolve(root, this.fileOf(scriptId).file ?? ''));
-    return { text: new ScriptText(lines), map: url ? loadSourceMap(url, directory, root) : undefined };
+    let loaded: Pick<Code, 'map'> | undefined;
+    return {
+      text: new ScriptText(lines),
+      // Only an incident needs it.
+      get map() {
+        loaded ??= { map: url ? loadSourceMap(url, directory, root) : undefined };
+        return loaded.map;
+      },
+    };
   }
 
   #sourceOf(scriptId: string): string {

@@ -14,6 +14,8 @@ export interface FrameSnapshot {
   self: unknown;
   /** Innermost first. */
   scopes: ScopeSnapshot[];
+  /** It was awaiting the failure, and was seen as that ended it. */
+  isAwaiting?: true;
 }
 
 export interface ScopeSnapshot {
@@ -23,7 +25,7 @@ export interface ScopeSnapshot {
   variables: object;
 }
 
-const MAX_FRAMES = 5;
+export const MAX_FRAMES = 5;
 
 /** `with` is left out, whose object can be a proxy, and so is the global object. */
 const SCOPE_TYPES = new Set(['local', 'block', 'catch', 'closure', 'module', 'script']);
@@ -44,6 +46,10 @@ export function takeSnapshot(
   const values = connection.valuesOf([thrown, ...remotes]);
   const next = (): unknown => values.shift();
   return { thrown: next(), frames: chosen.map((frame) => snapshotOf(frame, next)) };
+}
+
+export function isSameFunction(a: FrameSnapshot, b: FrameSnapshot): boolean {
+  return a.scriptId === b.scriptId && `${a.extent?.start}` === `${b.extent?.start}`;
 }
 
 /** The extent of a frame's function; none for a module's top level. */

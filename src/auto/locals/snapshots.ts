@@ -1,14 +1,14 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { isObjectLike } from '../../render/reflect.js';
-import type { FrameSnapshot } from './snapshot.js';
+import { type FrameSnapshot, isSameFunction } from './snapshot.js';
 
 export interface Snapshot {
   at: 'throw' | 'call';
   /** Names the place of the pause. */
   site: string;
   frames: FrameSnapshot[];
-  /** For a throw that was awaited: the frames of the logging call. */
-  awaiting?: FrameSnapshot[];
+  /** For a throw that was awaited: the frame that logs it, if any. */
+  logger?: FrameSnapshot[];
   /** It is a logging call's, and the throw was missed. A later occurrence may do better. */
   isStandIn?: boolean;
 }
@@ -57,9 +57,5 @@ export class Snapshots {
 
 /** A string has no identity. It is being thrown on if a function that its first throw passed through throws it. */
 function isSameFlight({ frames: [thrower] }: Snapshot, earlier: Snapshot): boolean {
-  return earlier.frames
-    .slice(1)
-    .some(
-      ({ scriptId, extent }) => scriptId === thrower?.scriptId && `${extent?.start}` === `${thrower.extent?.start}`,
-    );
+  return thrower !== undefined && earlier.frames.slice(1).some((frame) => isSameFunction(frame, thrower));
 }

@@ -35,7 +35,10 @@ export function variablesOf(
   const nearby = tokens.map(({ text }) => text);
   const byName = new Map<string, Variable>();
   for (const scope of frame.scopes) {
-    const bindings = bindingsOf(scope).filter(([name]) => !byName.has(name));
+    // Of a function that has ended, V8 gives `undefined` for what it cannot find any more.
+    const bindings = bindingsOf(scope).filter(
+      ([name, value]) => !byName.has(name) && !(frame.isAwaiting && value === undefined),
+    );
     const renamed = sourceNames(code, scope.extent, new Set(bindings.map(([name]) => name)));
     const isWide = scope.kind === 'module' || (scope.kind === 'closure' && bindings.length > MAX_CLOSURE_SIZE);
     for (const [generated, value] of bindings) {

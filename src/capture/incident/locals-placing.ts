@@ -1,4 +1,5 @@
 import type { Frame } from '../../record/value.js';
+import { isError } from '../../render/errors.js';
 import { comparePositions, type LiveFrame, type LiveStack, type LocalsSource, type Place } from './locals.js';
 
 /** A frame of an incident's stack, and what was seen of it while it ran. */
@@ -31,17 +32,16 @@ export function placeLocals(
   const placed: PlacedLocals = { ofError: new Map(), all: [] };
   for (const link of links) {
     const stack = placed.all.length < MAX_LIVE_FRAMES ? source.stackOf(link) : undefined;
-    if (!stack || (stack.at === 'call' && link !== links[0])) continue;
-    const { at, frames: live } = stack;
-    let frames = merged(at === 'throw' ? framesOf(link) : callFrames(), live);
-    if (frames && at === 'throw') {
-      frames = withAwaiting(frames, stack.awaiting ?? []);
-      placed.ofError.set(link, frames);
-    } else if (placed.apart) continue;
-    else {
-      frames ??= live.map(asStackFrame);
-      placed.apart = { at, frames };
+    if (!stack) continue;
+    const { at, frames: live, awaiting } = stack;
+    const own = at === 'throw' ? merged(framesOf(link), live) : undefined;
+    if (!own && live.length > 0 && !placed.apart && (at === 'throw' || link === links[0])) {
+      placed.apart = { at, frames: (at === 'call' && merged(callFrames(), live)) || live.map(asStackFrame) };
+      placed.all.push(...placed.apart.frames.flatMap((frame) => frame.live ?? []));
     }
+    // What is no error has no stack for them.
+    const frames = isError(link) ? withAwaiting(own ?? framesOf(link), awaiting) : [];
+    placed.ofError.set(link, frames);
     placed.all.push(...frames.flatMap((frame) => frame.live ?? []));
   }
   return placed;
@@ -67,17 +67,24 @@ function merged(frames: readonly Frame[], liveFrames: readonly LiveFrame[]): Sta
   return isCutShort ? result.concat(unplaced.map(asStackFrame)) : result;
 }
 
-/** A caller that awaited the failure was not on the stack at the throw, but is by the time that it logs. */
+/** An error that was made in a callback, as a driver's is, has none of the awaiting callers in its own stack. */
 function withAwaiting(frames: readonly StackFrame[], awaiting: readonly LiveFrame[]): StackFrame[] {
-  // Any before the last are the application's own helpers for logging.
-  const live = awaiting.at(-1);
-  const index = frames.findLastIndex(
-    ({ async, function: name, file, line = 0, column = 0 }) =>
-      async &&
-      name?.split('.').at(-1) === live?.frame.function &&
-      live?.places.some((place) => place.file === file && isInside([line, column], place)),
-  );
-  return frames.map((frame, at) => (live && at === index ? { ...frame, live } : frame));
+  const result = [...frames];
+  let next = 0;
+  for (const live of awaiting) {
+    const index = result.findIndex(
+      ({ async, function: name, file, line = 0, column = 0, live: taken }, at) =>
+        at >= next &&
+        !taken &&
+        (live.frame.async || (async && name?.split('.').at(-1) === live.frame.function)) &&
+        live.places.some((place) => place.file === file && isInside([line, column], place)),
+    );
+    if (index >= 0) {
+      result[index] = { ...result[index], live };
+      next = index + 1;
+    } else if (live.frame.async) next = result.push(asStackFrame(live));
+  }
+  return result;
 }
 
 function indexOf({ places }: LiveFrame, frames: readonly Frame[], from: number): number {

@@ -19,8 +19,8 @@ export interface LiveStack {
   at: 'throw' | 'call';
   /** Innermost first. */
   frames: LiveFrame[];
-  /** Beside those of a throw, the logging call's. They may be among the callers that were awaiting. */
-  awaiting?: LiveFrame[] | undefined;
+  /** The callers that were awaiting it, innermost first. A last one that is not `async` logs it, and may not be one. */
+  awaiting: LiveFrame[];
 }
 
 export interface LiveFrame {

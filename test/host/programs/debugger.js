@@ -41,9 +41,29 @@ const ROWS = [
   },
   {
     name: 'an unhandled rejection',
-    // Node.js quotes a line of its own above the error once anything has read the error's stack, as V8 does at a pause.
-    code: "async function load() { await null; const error = new Error('torn'); error.stack; throw error; }\nload();",
+    code: "async function load() { await null; throw new Error('torn'); }\nload();",
     bare: { status: 1 },
+  },
+  {
+    name: 'an error whose name and message are changed after its throw',
+    code: `async function load() { await null; throw new Error('first'); }
+      async function pass() { await load(); }
+      const rename = (error) => Object.assign(error, { name: 'Renamed', message: 'second' }).stack.split('\\n', 1)[0];
+      try { null.x; } catch (error) { console.log(rename(error)); }
+      console.log(await pass().catch(rename), Error.prepareStackTrace.name);`,
+    bare: { status: 0, out: 'Renamed: second\nRenamed: second ErrorPrepareStackTrace\n' },
+  },
+  {
+    name: 'a rejection that ends functions whose last statement lies in blocks',
+    code: `const keep = () => {};
+      const query = () => new Promise((_, reject) => setImmediate(reject, new Error('no')));
+      async function blocks(id) {
+        await query(() => id);
+        { let a; keep(() => a); { let b; keep(() => b, \`}}}\`); { let c; keep(() => c); return id; } } }
+      }
+      const loop = async (id, { more } = {}) => { keep(() => id + more); for (let i = 0; ; i++) await query(() => i); };
+      for (const work of [blocks, loop]) await work(1).catch(({ message }) => console.log(message));`,
+    bare: { status: 0, out: 'no\nno\n' },
   },
   {
     name: 'throws at the very end of the stack',

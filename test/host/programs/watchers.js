@@ -32,8 +32,7 @@ export const programs = [
   ...['express', 'express4'].map((name) => ({
     name: `${name} prints the stack of an error whose message its handler has changed`,
     packages: [name],
-    // The debugger reads the stack of each error that it pauses at.
-    env: { NODE_ENV: 'production', FFDC_WITHOUT: 'locals' },
+    env: { NODE_ENV: 'production' },
     code: `import express from '${name}';
       Error.stackTraceLimit = 50;
       express()
