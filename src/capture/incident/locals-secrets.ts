@@ -1,7 +1,9 @@
+import type { RenderContext } from '../../render/describe.js';
 import { type Formatter, formatTo, matchingFormatters } from '../../render/formatter.js';
 import { omittedFields } from '../../render/omit.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { isReadable, ownProperty, property, prototypesOf } from '../../render/reflect.js';
+import { handedToSecrets } from './handed-on.js';
 import type { LiveFrame, Variable } from './locals.js';
 
 /** How far the variables' plain objects are searched for secrets, shown or not. */
@@ -17,13 +19,19 @@ export class LocalSecrets {
   readonly #formatters: readonly Formatter[];
   readonly #values = new Set<unknown>();
 
-  /** It teaches the redactor each secret that it finds. */
-  constructor(frames: readonly LiveFrame[], redactor: Redactor, formatters: readonly Formatter[]) {
+  /** It teaches the redactor each secret that it finds. `codeOf` gives the source of a frame's function. */
+  constructor(
+    frames: readonly LiveFrame[],
+    codeOf: (frame: LiveFrame) => string,
+    { redactor, formatters }: Pick<RenderContext, 'redactor' | 'formatters'>,
+  ) {
     this.#redactor = redactor;
     this.#formatters = formatters;
     for (const { variables } of frames) redactor.studyTogether(variables.map(({ name, value }) => [name, value]));
     const variables = frames.flatMap((frame) => frame.variables);
-    for (const { value } of variables.filter((variable) => this.#hasSecretName(variable))) {
+    const named = variables.filter((variable) => this.#hasSecretName(variable)).map(({ value }) => value);
+    const handed = frames.flatMap((frame) => handedToSecrets(codeOf(frame), frame.variables, redactor));
+    for (const value of [...named, ...handed]) {
       if (typeof value !== 'number' || value >= MIN_TELLING_NUMBER) this.#values.add(value);
       redactor.learn(value);
     }
