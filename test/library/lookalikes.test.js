@@ -43,6 +43,15 @@ test("objects in the shape of Firestore's Timestamp and Bookshelf's model show t
   expect(render(instance({ attributes: { id: 7 }, _previousAttributes: {}, cid: 'c1' })).fields).toEqual({ id: 7 });
 });
 
+test("an API's client, which is made of parts, shows its address, and the application's own service its fields", () => {
+  const parts = (count) =>
+    Object.fromEntries(Array.from({ length: count }, (_, at) => [`part${at}`, instance({ at })]));
+  const shown = (fields) => Object.keys(recording().render({ found: instance(fields) }).fields.found.fields);
+  expect(shown({ _api: { host: 'api.example.com' }, retries: 2, ...parts(20) })).toEqual(['host', 'retries']);
+  expect(shown({ host: 'api.example.com', ...parts(12) })).toHaveLength(13);
+  expect(shown(parts(20))).toHaveLength(20);
+});
+
 test('an unknown client shows its address and state where it is found, and all of itself where it is passed', () => {
   class QueueClient extends EventEmitter {}
   const insides = Object.fromEntries(Array.from({ length: 9 }, (_, index) => [`part${index}`, { index }]));

@@ -79,6 +79,34 @@ export const CLIENTS: ClientKind[] = [
   },
   { name: 'typeorm', marks: ['entityMetadatas', 'namingStrategy'], shows: ['type=options.type', 'isInitialized'] },
   {
+    name: 'typeorm',
+    marks: ['expressionMap', 'parameterIndex'],
+    shows: ['type=expressionMap.queryType', 'alias=expressionMap.mainAlias.name'],
+  },
+  { name: 'typeorm', marks: ['loadedTables', 'sqlInMemory'], shows: ['isReleased', 'isTransactionActive'] },
+  { name: 'sequelize', marks: ['savepoints', '_afterCommitHooks'], shows: ['id', 'finished'] },
+  {
+    name: 'mongoose',
+    marks: ['_conditions', '_mongooseOptions'],
+    shows: ['model=model.modelName', 'op', 'filter=_conditions', 'update=_update'],
+  },
+  { name: 'drizzle', marks: ['dialect', 'session', '_'], shows: ['client=$client'] },
+  { name: 'drizzle', marks: ['@drizzle:Name'], shows: ['table=@drizzle:Name'] },
+  { name: 'mikro-orm', marks: ['repositoryMap', 'entityLoader'], shows: ['database=config.options.dbName'] },
+  {
+    name: 'elasticsearch',
+    marks: ['connectionPool', 'transport', 'serializer'],
+    shows: ['name', 'nodes=connectionPool.size'],
+  },
+  { name: 'clickhouse', marks: ['connectionParams', 'valuesEncoder'], shows: [] },
+  {
+    name: 'nodemailer',
+    marks: ['_userPlugins', 'transporter'],
+    shows: ['transport=transporter.name', 'user=options.auth.user'],
+  },
+  { name: 'octokit', marks: ['request', 'graphql', 'hook'], shows: ['url=request.endpoint.DEFAULTS.baseUrl'] },
+  { name: 'stainless', marks: ['baseURL', 'maxRetries', 'fetch'], shows: ['timeout', 'maxRetries'] },
+  {
     name: 'aws-sdk',
     marks: ['middlewareStack', 'config'],
     shows: ['service=config.serviceId'],
@@ -92,6 +120,11 @@ export const CLIENTS: ClientKind[] = [
     name: 'http.Agent',
     marks: ['freeSockets', 'keepAliveMsecs'],
     shows: ['protocol', 'keepAlive', 'maxSockets', 'total=totalSocketCount'],
+  },
+  {
+    name: 'net.Server',
+    marks: ['_connections', '_usingWorkers'],
+    shows: ['address=_connectionKey', 'connections=_connections'],
   },
   {
     name: 'ws',
@@ -108,4 +141,8 @@ export const CLIENTS: ClientKind[] = [
     marks: ['statusType', 'res', 'req'],
     shows: ['method=request.method', 'url=request.url', 'status', 'headers', 'text'],
   },
+  { name: 'pino', marks: ['levels', 'onChild'], shows: ['version'] },
+  { name: 'winston', marks: ['profilers', 'exitOnError'], shows: ['level', 'defaultMeta'] },
+  { name: 'joi', marks: ['$_root', '$_terms'], class: 'Schema', shows: ['type'] },
+  { name: 'ajv', marks: ['RULES', '_compilations'], shows: ['errors'] },
 ];

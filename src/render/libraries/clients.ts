@@ -17,9 +17,12 @@ const SETTINGS = [
   'options.credentials',
   'opts',
   '_options',
+  '_api',
+  'connectionParams',
+  'connectionPool.connections.0',
 ];
 const ADDRESS = {
-  url: ['url', 'uri', 'connectionString'],
+  url: ['url', 'uri', 'connectionString', 'baseURL', 'baseUrl', 'slackApiUrl'],
   host: ['host', 'hostname', 'server'],
   port: ['port'],
   socketPath: ['socketPath'],
@@ -29,11 +32,13 @@ const ADDRESS = {
 
 const CLIENT_NAME = /(?:Client|Pool|Connection|Socket|Channel|Cluster)$/;
 const MIN_CLIENT_FIELDS = 12;
+const MIN_PARTS = 16;
 const MAX_HOSTS = 10;
 
 /** A client shows whom it talks to and how it is doing. `isFound` says that the application did not pass it itself. */
 export function clientFor(value: object, prototypes: readonly object[], isFound: boolean): BuiltIn | undefined {
-  const has = (field: string): boolean => Object.hasOwn(value, field);
+  const has = (field: string): boolean =>
+    field[0] === '@' ? at(value, field) !== undefined : Object.hasOwn(value, field);
   const kind = CLIENTS.find(({ marks }) => marks.every(has));
   if (kind) return { ...kind, format: () => withAddress(value, shown(value, kind.shows)) };
   const names = prototypes.map(ownerName);
@@ -43,9 +48,8 @@ export function clientFor(value: object, prototypes: readonly object[], isFound:
   // One that the application passed may well be its own, whose every field matters.
   const isClient =
     isFound &&
-    has('_events') &&
-    names.some((name) => CLIENT_NAME.test(name)) &&
     Object.keys(value).length >= MIN_CLIENT_FIELDS &&
+    ((has('_events') && names.some((name) => CLIENT_NAME.test(name))) || isMadeOfParts(value)) &&
     addressOf(value).some(([label]) => label === 'host' || label === 'url');
   return isClient ? { name: 'client', format: () => withAddress(value, plainState(value)) } : undefined;
 }
@@ -53,13 +57,28 @@ export function clientFor(value: object, prototypes: readonly object[], isFound:
 const UNDICI = ['url=@url', 'connections=@connections', 'queued=@queued', 'closed=@closed'];
 const MONGO_NAMESPACE = ['database=s.namespace.db', 'collection=s.namespace.collection', 'client'];
 
+/** An API's client has an object of a class of its own for each kind of resource, or a table of functions. */
+function isMadeOfParts(client: object): boolean {
+  const fields = Object.keys(client)
+    .slice(0, 100)
+    .map((key) => ownProperty(client, key))
+    .filter(isReadable);
+  const isTable = (field: object): boolean =>
+    Object.getPrototypeOf(field) === Object.prototype &&
+    typeof ownProperty(field, Object.keys(field)[0] ?? '') === 'function';
+  return new Set(fields.map((field) => (isTable(field) ? field : Object.getPrototypeOf(field)))).size >= MIN_PARTS;
+}
+
 function withAddress(client: object, state: Written): Written {
   return [...addressOf(client).filter(([label]) => !state.some(([taken]) => taken === label)), ...state];
 }
 
 function addressOf(client: object): Written {
   const places = [client, ...SETTINGS.map((path) => at(client, path))].filter(isReadable);
-  const isPart = (part: unknown): boolean => typeof part === 'number' || (typeof part === 'string' && part !== '');
+  const isPart = (part: unknown): boolean =>
+    typeof part === 'number' ||
+    (typeof part === 'string' && part !== '') ||
+    (isReadable(part) && Object.getPrototypeOf(part) === URL.prototype);
   const parts: Written = Object.entries(ADDRESS).map(([label, names]) => [
     label,
     places.flatMap((place) => names.map((name) => property(place, name))).find(isPart),
