@@ -28,7 +28,7 @@ const UNRELATED = 4;
 const SECOND_BEST = 5;
 
 const WRAPPED_NAME = /(?:cause|err|error|exception)s?$|^_*(?:original|inner|causedby|wrapped|underlying|nested)$/i;
-const VAGUE_NAME = /^_*(?:parent|reason|data|details?|meta|previous|source|origin|internal|failure|root|ex?)$/i;
+const VAGUE_NAME = /^_*(?:parent|reason|data|details?|meta|previous|source|origin|internal|failure|first|root|ex?)$/i;
 /** What failed while cleaning up came after the error. */
 const AFTERMATH_NAME = /rollback|clean|clos(?:e|ing)|dispos|release|suppressed/i;
 

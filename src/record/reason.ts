@@ -25,7 +25,7 @@ export function splitMessage(message: string): { reason: string; request?: strin
   return { reason: message.slice(end + AFTER_STATEMENT.length), request: message.slice(0, end) };
 }
 
-/** A dash within quotes is part of a value, in the statement or in the database's answer. */
+/** A dash within quotes is part of a value. One that starts a line is MikroORM's, before the answer's details. */
 function endOfStatement(message: string): number {
   let end = -1;
   let quote = '';
@@ -33,6 +33,7 @@ function endOfStatement(message: string): number {
     const character = message[at] as string;
     if (quote === '') {
       if (QUOTES.includes(character)) quote = character;
+      else if (end >= 0 && message.startsWith(`\n${AFTER_STATEMENT}`, at)) break;
       else if (message.startsWith(AFTER_STATEMENT, at)) end = at;
     } else if (character === '\\') at++;
     else if (character === quote) quote = '';

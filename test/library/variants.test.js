@@ -48,6 +48,14 @@ test.each([
   [['missing 1, 2, 3 in /srv/a/b.json', 'missing 4 in /tmp/other', 'missing ann@example.com in C:\\x']],
   [[0, 4e9, 9e11].map((time) => `expired at ${new Date(time).toUTCString()} (${new Date(time).toISOString()})`)],
   [["dup key: { _id: ObjectId('65f0aa') }", "dup key: { _id: ObjectId('abcdef') }"]],
+  [['plain', 'two words', 'a) b'].map((value) => `Key (sku)=(${value}) already exists.`)],
+  [
+    ['ann', 'ann lee'].map(
+      (name) => `insert into "t" ("a") values ('${name}') - refused\n - detail: Failing row contains (${name}).`,
+    ),
+  ],
+  [["near '', 'Åse')' at line 1", "near 'x', 'bo')' at line 1"].map((rest) => `the right syntax to use ${rest}`)],
+  [['hooks.example.com', 'shop.example.org'].map((host) => `getaddrinfo ENOTFOUND ${host}`)],
   [['x', 'y'.repeat(50), 'z'.repeat(5000)].map((value) => `cannot store "${value}" in the column`)],
 ])('messages that differ only in data are one variant (%#)', (messages) => {
   expect(incidentsOf(messages.map((message) => failure(message)))).toHaveLength(1);

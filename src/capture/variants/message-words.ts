@@ -6,6 +6,9 @@ const CUT = '…';
 
 const MAX_LENGTH = 400;
 
+/** Data that has no quotes, or unpaired ones: PostgreSQL's keys and rows, the rest of a statement, an unknown host. */
+const BARE_DATA = /(?<=\)=|row contains )\((?:.*\)|.*)|(?<=to use near )'[\s\S]*|(?<=ENOTFOUND |EAI_AGAIN )\S+/g;
+
 /** A quoted value, whose end may have been cut off; or a word, with the signs that join the parts of an id or a path. */
 const PIECE =
   /(?<!\w)(?:"(?:\\.|[^"\\])*"?|'(?:\\.|''|[^'\\]|'(?=\w))*'?|`[^`]*`?|[“‘«„][^”’»“]*)|(?:[A-Z]:(?=\\))?[\w\u00c0-\u1fff\u3040-\ud7ff@/\\][\w\u00c0-\u1fff\u3040-\ud7ff@/\\.+%=?&~-]*/g;
@@ -17,7 +20,7 @@ const IS_DATA =
 /** A message's words, with each run of data as one `DATA`. */
 export function messageWords(message: string): string[] {
   const words: string[] = [];
-  for (const piece of message.slice(0, MAX_LENGTH).match(PIECE) ?? []) {
+  for (const piece of message.slice(0, MAX_LENGTH).replace(BARE_DATA, ' 0').match(PIECE) ?? []) {
     if (!IS_DATA.test(piece)) words.push(piece);
     else if (words.at(-1) !== DATA) words.push(DATA);
   }
