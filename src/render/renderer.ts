@@ -4,6 +4,7 @@ import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
 import type { ToText } from './bytes.js';
 import type { Child, Children } from './children.js';
 import { type Container, Describer, type Description, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
+import { isError } from './errors.js';
 import { OF_ELEMENT, type Position, positionOf } from './position.js';
 import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
 import { renderPrimitive } from './scalars.js';
@@ -173,11 +174,13 @@ export class Renderer {
 
   #mask({ slot, value, calledBy, omitted }: Child, label: unknown, task: Task): Description | undefined {
     const { redactor } = this.#context;
+    const isNamed =
+      (typeof label === 'string' && redactor.names.hides(label, value)) ||
+      calledBy?.some((name) => redactor.names.hides(name, value));
     const isHidden =
       omitted ||
-      (typeof label === 'string' && redactor.names.hides(label, value)) ||
-      redactor.hidesIn(task.source, slot === 'item' ? task.next : label, value) ||
-      calledBy?.some((name) => redactor.names.hides(name, value));
+      (isNamed && !(task.position.listsNames && isAboutField(slot, value))) ||
+      redactor.hidesIn(task.source, slot === 'item' ? task.next : label, value);
     if (!isHidden) return undefined;
     // The item before is only a guess at a name, unless it is a flag or a header: not enough to mask every copy.
     if (slot !== 'item' || calledBy?.[0]?.includes('-'))
@@ -239,4 +242,10 @@ export class Renderer {
       limit = Math.max(SHORT_STRING, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
     }
   }
+}
+
+/** The next column in `target: ['token', 'sku']`, the flag in `keyPattern: { token: 1 }`, or `errors.password`. */
+function isAboutField(slot: Child['slot'], value: unknown): boolean {
+  if (slot === 'item') return /^[a-z_][A-Za-z_]{0,63}$/.test(value as string);
+  return value === 0 || value === 1 || value === -1 || isError(value);
 }

@@ -138,3 +138,17 @@ test("an error's empty fields are left out, and the lists in its details are not
     command: { type: 'object', fields: { args: { type: 'cut', reason: 'nested', class: 'Array', size: 1 } } },
   });
 });
+
+test("the list gives MikroORM's reason before its details", () => {
+  const { message } = recording().log(new Error('insert into "t" ("a") values (1 - 2) - too low\n - detail: of a'));
+  expect(message).toBe('too low\n - detail: of a (in insert into "t" ("a") values (1 - 2))');
+});
+
+test.each([(body) => ({ response: { data: body } }), (body) => ({ isAxiosError: true, response: { data: body } })])(
+  "another server's answer shows the reason that lies deep in it (%#)",
+  (fieldsOf) => {
+    const body = { error: { details: [{ field: { name: 'sku', fault: 'unknown' } }] } };
+    const { error } = recording().log(Object.assign(new Error('refused'), fieldsOf(body)));
+    expect(JSON.stringify(error)).toContain('"fault":"unknown"');
+  },
+);

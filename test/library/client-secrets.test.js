@@ -24,6 +24,7 @@ describe('a Redis command', () => {
     'acl SETUSER app on ‹>pw› ‹#5e88› ~cart:* +get',
     'sentinel SET main auth-pass ‹x1›',
     'hset user:7 name Ada password ‹x1›',
+    'hsetex user:7 FIELDS 1 password ‹x1›',
     'set reset_token ‹x1› EX 60',
     'set cart:7 full EX 60',
   ])('%s', (line) => {
@@ -39,6 +40,7 @@ describe('a Redis command', () => {
     "ERR unknown command 'HELLO', with args beginning with: '3' 'AUTH' 'app' '‹S3 CRET›' ",
     'ERR unknown command `AUTH`, with args beginning with: `‹S3CRET›`, ',
     "ERR Error in ACL SETUSER modifier '<‹S3CRET›': The password does not exist",
+    "ERR unknown command 'NEWSET', with args beginning with: 'user:7' 'password' '‹S3CRET›' ",
     'sent: AUTH app ‹S3CRET›',
     'CONFIG SET requirepass ‹S3CRET› failed',
     '*3\r\n$4\r\nauth\r\n$3\r\napp\r\n$6\r\n‹S3CRET›\r\n',
@@ -59,6 +61,36 @@ test.each([
   'at 1766272491008, or 1766272491008004, or 20261220231451',
   '0.4242424242424242 and id-4242424242424242 and a4242424242424242 and 42424242424242424242',
 ])('cards: %s', check);
+
+test.each([
+  `no match for $2b$‹10$${RANDOM}./${RANDOM}›`,
+  `$argon2id$‹v=19$m=65536,t=3,p=4$c29tZXNhbHQ$${RANDOM}› is malformed`,
+  'Uid=app;Pwd={‹S3;CRET›};Database=shop',
+  'docker login -u app -p ‹S3CRET› registry.example.com',
+  'sqlcmd -U sa -P ‹S3CRET›',
+  'openssl enc -passin pass:‹S3CRET›',
+  'docker run -p 8080:80 shop && mkdir -p out',
+])('passwords: %s', check);
+
+test('what an error says about a secret column stays', () => {
+  const refusal = Object.assign(new Error('Path `password` is required.'), { path: 'password', value: SECRET });
+  const { error, rootCause } = recording({ nestedItems: 5 }).log(
+    Object.assign(new Error('refused'), {
+      meta: { target: ['token', 'sku'] },
+      keyPattern: { token: 1 },
+      errors: { password: refusal },
+      fields: ['password', SECRET],
+      pair: ['password', 'plain'],
+    }),
+  );
+  expect(rootCause).toBe('Error: Path `password` is required.');
+  expect(JSON.stringify(error)).not.toContain(SECRET);
+  expect(['meta', 'keyPattern', 'pair'].map((name) => data(error.fields[name]))).toEqual([
+    { target: ['token', 'sku'] },
+    { token: 1 },
+    ['password', '#'],
+  ]);
+});
 
 test('a card is masked as a number and as the name of a field', () => {
   const node = recording().render({ number: 4242424242424242, at: 1766272491008004, '4242 4242 4242 4242': 1 });

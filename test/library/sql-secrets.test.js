@@ -36,6 +36,9 @@ describe('in a statement', () => {
     insert into t (a, pwd) select 'kept' as a, '‹S3CRET›' as pwd union all select 'also', '‹other›' from dual where 1 = 1
     insert into t (a, pwd) select * from unnest(array['a', 'b'], array['‹c›', '‹d›'])
     insert into t values (1, '‹nothing›', '‹names these›')
+    insert into t (sku, pwd) values ('‹one›', '‹too›', '‹many›'), ('A-17', '‹x›'), ('‹too few›')
+    insert into t (sku, note) values ('one', 'too', 'many')
+    select * from t where token_id = 77 and token = ‹77›
     insert into t set a = 'kept', pwd = '‹S3CRET›'
     replace into t (a, pwd) value ('kept', '‹S3CRET›')
     INSERT INTO [dbo].[users] WITH (TABLOCK) ([e mail],[password]) OUTPUT INSERTED.[id] INTO @t(id) VALUES (N'kept',N'‹S3CRET›');
@@ -96,6 +99,9 @@ describe('in a list that is printed after its statement', () => {
     Executing (default): INSERT INTO t (a,pwd) VALUES ($1,$2); {"$1":7,"$2":"‹S3CRET›"}
     query failed: UPDATE t SET a = $2, pwd = $1 -- PARAMETERS: ["‹S3\",CRET›",{"a":[1,2]}]
     {"query":"insert into t (a, pwd) values (?, ?)","params":["a,b","‹S3CRET›"]}
+    sql: insert into t (a, pwd) values (?, ?) - parameters:[['a','‹one›'],[null,'‹t],wo›'],['c','‹thr...›
+    sql: insert into t (a, pwd) values (:a, :b) - parameters:{'b':'‹S3CRET›','a':'kept'}
+    sql: insert into t (a, pwd) values (:a, :b) - parameters:[{'a':'kept','b':'‹one›'},{'b':'‹two›'},{'a':7}]
     { sql: 'insert into t (a, pwd) values (@0, @1)', parameters: [ 'kept', '‹S3CRET›' ] }
   `),
   )('%s', check);
@@ -131,6 +137,11 @@ describe("in a server's message", () => {
     E11000 duplicate key error index: shop.users.$token_1 dup key: { : ‹"S3CRET"› }
     E11000 duplicate key error index: shop.tokens.$sku_1 dup key: { : "A-17" }
     Cast to Number failed for value "‹S3CRET›" (type string) at path "pin"
+    duplicate key value (sku, token)=('A-17', ‹'S3CRET'›) violates unique constraint "t_key"
+    failed to parse field [pin] of type [long] in document with id '1'. Preview of field's value: '‹S3CRET›'
+    pin must be a ´number´ type, but the final value was: ´NaN´ (cast from the value ´"‹S3CRET›"´).
+    age must be a ´number´ type, but the final value was: ´NaN´ (cast from the value ´"old"´).
+    ExpiredToken: The security token included in the request is expired
     Argument ´password´: Invalid value provided. Expected String, provided Int.
   `),
   )('%s', check);
@@ -171,6 +182,15 @@ describe('a bound value', () => {
     const { log } = recording({ nestedItems: 9, depth: 6 });
     expect(data(log(new Error('x'), { sql, params }).context[0]).params).toEqual(expected);
     expect(log(new Error('x'), sql, params).context.map(data)[1]).toEqual(expected);
+  });
+
+  test.each([
+    { sql: insert('?, ?'), row: pair, types: ['text', 'text'], tags: ['a', 'b', 'c'] },
+    { query: { text: insert('$1, $2') }, params: pair },
+    { UpdateExpression: 'SET sku = :a, password = :b', ExpressionAttributeValues: { ':a': 'A-17', ':b': { S: 'pw' } } },
+  ])('is found beside its statement in %j', (holder) => {
+    const shown = JSON.stringify(data(recording({ nestedItems: 9 }).render(holder)));
+    expect(shown).toBe(JSON.stringify(holder).replace(/"pw"|\{"S":"pw"\}/, '"#"'));
   });
 
   const failure = (params, message = 'refused') =>

@@ -23,9 +23,9 @@ const NAMED_VALUES = [
 /** Matches every text in which `findAssignments` could find something. */
 export const ASSIGNMENT_MARKERS = /[:=>`]|%3|["'],|(?:^|\s)-/;
 
-/** A placeholder, what MySQL, Redis and Prisma say about a password, or a Java object's identity. */
+/** A placeholder, a sentence, what MySQL, Redis and Prisma say about a password, or a Java object's identity. */
 const NO_SECRET =
-  /\s{0,8}(?:(?:[$?:]|@[Pp]?)\d{1,5}(?:::\w+)?[,;)]*(?![^\s"'`\\])|\$\{[\w.]{1,64}\}(?!\w)|(?<=using password: )(?:YES|NO)\b|(?<=AUTH (?:<user> )?<\w{1,16}>) |(?<=Argument `\w{1,64}`: )[A-Z][a-z]+ |(?:[a-z]\w{0,40}\.){2,12}[A-Z][\w$]{0,99}@[\da-f]{1,8}(?!\S))/y;
+  /\s{0,8}(?:(?:[$?:]|@[Pp]?)\d{1,5}(?:::\w+)?[,;)]*(?![^\s"'`\\])|\$\{[\w.]{1,64}\}(?!\w)|(?<=: )(?:The|This|Your|No|Too|String|Value|Must|Expected|Could|Cannot|Unable|Failed)(?: [a-z]{2,20}){2}|(?<=using password: )(?:YES|NO)\b|(?<=AUTH (?:<user> )?<\w{1,16}>) |(?<=Argument `\w{1,64}`: )[A-Z][a-z]+ |(?:[a-z]\w{0,40}\.){2,12}[A-Z][\w$]{0,99}@[\da-f]{1,8}(?!\S))/y;
 
 interface Reading {
   /** In code, only a bare `name=value` counts, since `token = await fetchToken()` holds no secret. */

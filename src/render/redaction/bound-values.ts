@@ -1,17 +1,20 @@
 import { bytesOf } from '../bytes.js';
-import { firstItems, isReadable, ownProperty } from '../reflect.js';
+import { firstItems, isReadable, ownProperty, stringProperty } from '../reflect.js';
 import { credentialsAmong, isCommand } from './commands.js';
 import type { Copies } from './copies.js';
 import type { SecretNames } from './names.js';
 import { contentOf, findBound } from './sql/bindings.js';
-import { bracketedList, isStatement } from './sql/in-text.js';
+import { isStatement } from './sql/in-text.js';
+import { bracketedList } from './sql/printed-lists.js';
 import { isSecretValue, readStatement, type Statement } from './sql/statement.js';
 
 export type Entry = readonly [name: string, value: unknown];
 
 /** An object without one of these is not looked into. */
-const LIST_FIELDS = 'params parameters Parameters args values bindings bind binds replacements details'.split(' ');
+const TELLING_FIELDS = `sql query statement params parameters Parameters args values bindings bind binds replacements
+  details ExpressionAttributeValues`.split(/\s+/);
 const LIST_NAME = /param|bind|values|vals$|arg(?:ument)?s$|replacements|^$/i;
+const NO_VALUES = /(?:types|col(?:umn)?s|fields|names|keys|errors|strings)$/i;
 
 const MAX_FIELDS = 64;
 const MAX_ARGUMENTS = 1000;
@@ -44,22 +47,32 @@ export class BoundValues {
 
   study(holder: object): void {
     if (Array.isArray(holder)) this.#studyList(holder);
-    else if (LIST_FIELDS.some((name) => ownProperty(holder, name) !== undefined) && this.#isNew(holder)) {
+    else if (TELLING_FIELDS.some((name) => Object.hasOwn(holder, name)) && this.#isNew(holder)) {
       const fields = Object.getOwnPropertyNames(holder).filter((name) => name !== 'stack');
       this.studyTogether(fields.slice(0, MAX_FIELDS).map((name) => [name, ownProperty(holder, name)]));
     }
   }
 
   studyTogether(entries: readonly Entry[]): void {
-    const lists = entries.filter(([name, value]) => LIST_NAME.test(name) && (isReadable(value) || isJsonList(value)));
+    const lists = entries.filter(([name, value]) =>
+      LIST_NAME.test(name) ? isReadable(value) || isJsonList(value) : isReadable(value) && Array.isArray(value),
+    );
     for (const [name, value] of entries) {
       if (name === 'propertyName' && typeof value === 'string') this.#studyRefusal(value, entries);
-      const text = name === 'strings' ? template(value) : value;
-      // A message quotes the statement with more around it, and is searched as text.
-      if (lists.length === 0 || typeof text !== 'string' || name === 'message') continue;
-      if (isCommand(text)) for (const [, list] of lists) this.#studyCommand(text, list, 0);
-      else if (isStatement(text)) for (const [, list] of lists) this.#studyStatement(text, list);
+      const text = lists.length === 0 ? undefined : textOf(name, value);
+      if (text === undefined || !(isCommand(text) || isStatement(text))) continue;
+      for (const [listName, list] of lists) {
+        const isNamed = LIST_NAME.test(listName);
+        if (isCommand(text)) {
+          if (isNamed) this.#studyCommand(text, list, 0);
+        } else if (isNamed || this.#fits(text, list, listName)) this.#studyStatement(text, list);
+      }
     }
+  }
+
+  /** A list by any other name belongs to a statement that takes just as many values. */
+  #fits(text: string, list: unknown, name: string): boolean {
+    return !NO_VALUES.test(name) && (list as unknown[]).length === this.#read(text)?.count;
   }
 
   /** A command with its arguments, or the arguments of a call: a statement, and then its values. */
@@ -108,9 +121,10 @@ export class BoundValues {
 
   /** Prisma's query events hold their values as JSON. */
   #studyJson(statement: Statement, json: string, text: string): void {
-    const { itemAt } = bracketedList(json.slice(0, READABLE / 10), 0);
+    const [row] = bracketedList(json.slice(0, READABLE / 10), 0, statement.count).rows;
     for (const value of statement.values.filter(({ column }) => column)) {
-      const item = json.slice(...(itemAt(statement.slots.get(value.token)?.index ?? -1) ?? [0, 0]));
+      const slot = statement.slots.get(value.token);
+      const item = json.slice(...((slot && row?.itemAt(slot)) ?? [0, 0]));
       if (item !== 'null' && isSecretValue(value, () => item, this.#names)) this.#copies.learnValue(item, text);
     }
   }
@@ -146,9 +160,12 @@ function isJsonList(value: unknown): value is string {
   return typeof value === 'string' && value[0] === '[';
 }
 
-/** The statement of a tagged template. */
-function template(strings: unknown): string | undefined {
-  const parts = firstItems(strings, 10_000);
+/** What may be a statement or a command: a string, that of a query object, or the parts of a tagged template. */
+function textOf(name: string, value: unknown): string | undefined {
+  // A message quotes the statement with more around it, and is searched as text.
+  if (typeof value === 'string') return name === 'message' ? undefined : value;
+  if (name !== 'strings') return stringProperty(value, 'sql') ?? stringProperty(value, 'text');
+  const parts = firstItems(value, 10_000);
   return parts?.every((part) => typeof part === 'string') ? parts.join(' ? ') : undefined;
 }
 

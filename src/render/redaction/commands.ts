@@ -1,7 +1,7 @@
-import type { Findings } from './findings.js';
+import { type Findings, findEndings } from './findings.js';
 import type { SecretNames } from './names.js';
 
-const COMMAND = /^(?:auth|hello|migrate|config|acl|sentinel|h?m?set(?:nx)?|p?setex|getset|xadd)$/i;
+const COMMAND = /^(?:auth|hello|migrate|config|acl|sentinel|h?m?set(?:nx)?|[hp]?setex|getset|xadd)$/i;
 
 /** Redis quotes the arguments of a command that it does not know, as an old server does those of HELLO. */
 const REFUSED = /unknown command ['`](\w{1,16})['`], with args beginning with:(.*)/g;
@@ -31,7 +31,7 @@ export function credentialsAmong(command: string, args: readonly string[], names
     if (name === 'hello') return isWord(at - 2, 'auth');
     if (name === 'migrate') return isWord(at - 1, 'auth') || isWord(at - 2, 'auth2');
     if (name === 'acl') return isWord(0, 'setuser') && at > 1 && /^[<>#!]/.test(value);
-    if (name.endsWith('setex')) return at === 2 && isNamedBy(0);
+    if (/^p?setex$/.test(name)) return at === 2 && isNamedBy(0);
     if (/^(?:get)?set/.test(name)) return at === 1 && isNamedBy(0);
     if (name === 'config' && !isWord(0, 'set')) return false;
     // The rest take names and values in turn, up to their last argument.
@@ -45,7 +45,7 @@ export function findInCommands(text: string, names: SecretNames, { spans }: Find
   for (const pattern of [REFUSED, LINE, WIRE]) {
     for (const match of text.matchAll(pattern)) {
       const [command = '', rest = ''] = match.slice(1).filter((group) => group !== undefined);
-      if (!isCommand(command)) continue;
+      if (pattern !== REFUSED && !isCommand(command)) continue;
       const offset = match.index + match[0].length - rest.length;
       const words = Array.from(rest.matchAll(pattern === WIRE ? WIRE_WORDS : WORDS), ({ 0: word, index, groups }) => ({
         word: groups?.quoted ?? word,
@@ -61,6 +61,5 @@ export function findInCommands(text: string, names: SecretNames, { spans }: Find
       }
     }
   }
-  for (const { 0: all, 1: secret = '', index } of text.matchAll(OTHERS))
-    spans.push([index + all.length - secret.length, index + all.length, 'shape']);
+  findEndings(text, OTHERS, spans);
 }

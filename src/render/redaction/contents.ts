@@ -3,8 +3,10 @@ import { findInCommands } from './commands.js';
 import { findInDatabaseMessages } from './database-messages.js';
 import type { Findings } from './findings.js';
 import type { SecretNames } from './names.js';
+import { findPasswords } from './passwords.js';
 import { findPathTokens } from './path-tokens.js';
-import { findInSql, type KnownLists } from './sql/in-text.js';
+import { findInSql } from './sql/in-text.js';
+import type { KnownLists } from './sql/printed-lists.js';
 
 type Search = (text: string, names: SecretNames, findings: Findings, lists?: KnownLists) => void;
 
@@ -14,8 +16,9 @@ const SEARCHES: [marker: RegExp, search: Search][] = [
     /(?:sert|place|erge|lect|pdate|lete|reate|lter|rant|opy|here|set|Set|exec|ecute|ragma|clare)\s[^=]{0,400}?(?:[=(']|dentified)|(?:SERT|PLACE|ERGE|LECT|PDATE|LETE|REATE|LTER|RANT|OPY|HERE|SET|EXEC|ECUTE|RAGMA|CLARE)\s|[()] ?(?:values|VALUES)/,
     findInSql,
   ],
-  [/row contains|portal |\) ?= ?\(|COPY | entry '| value(?:: | is | ")|dup key/, findInDatabaseMessages],
+  [/row contains|portal |\) ?= ?\(|COPY | entry '| value(?:: | is | was| ")|dup key/, findInDatabaseMessages],
   [/AUTH|auth |\nauth|SET|config set|setuser|args beginning|redis-cli/, findInCommands],
+  [/\$(?:2[abxy]\$|argon|scrypt|pbkdf)|[Dd]=\{| -[Pp]/, (text, _, { spans }) => findPasswords(text, spans)],
   [/\d{4}[ -]?\d{4}/, (text, _, { spans }) => findCards(text, spans)],
   [
     /\/[\w=-]{20}|\d(?::|%3[Aa])[\w-]{30}|\/catch\/|\/key\//,

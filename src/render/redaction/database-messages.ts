@@ -3,9 +3,9 @@ import { looksRandom, type SecretNames } from './names.js';
 
 /** PostgreSQL prints a whole row with no names. Its values may hold any sign, so the last bracket ends it. */
 const ROW = /[Ff]ailing row contains \((?![^()]{1,300}\) = \()|\bCOPY [^\s,]{1,128}, line \d+: "/g;
-const KEY = /(?:[Kk]ey |contains |llave |chave |chiave |[»«] ?)\(((?:[^=\n](?!ey \()){1,300}?)\) ?= ?\(/g;
+const KEY = /(?:[Kk]ey |contains |key value |llave |chave |chiave |[»«] ?)\(((?:[^=\n](?!ey \()){1,300}?)\) ?= ?\(/g;
 const KEY_END =
-  /\)(?= (?:already exists|is not present|is still ref|is duplicated|conflicts with)|\.?(?:\n +at |$))|$/g;
+  /\)(?= (?:already exists|is not present|is still ref|is duplicated|conflicts with|violates unique)|\.?(?:\n +at |$))|$/g;
 const STACK = /\n +at |$/g;
 
 /** Messages that name a value by its `column`, or by the `index` that refused it. */
@@ -20,6 +20,10 @@ const NAMED = [
   /index: (?<index>\S{1,300}) +dup key: \{ : (?<value>.*?)(?: \}|$)/dgs,
   /(?:dup key: \{|,) (?<column>[\w.]{1,200}): (?<value>(?:BinData|ObjectId|UUID)\([^()]{0,4096}\))/dg,
   /failed for value "(?<value>(?:(?!failed for value ).){0,512}?)" (?:\(type \w{1,32}\) )?at path "(?<column>[^"]{1,200})"/dgs,
+  // Elasticsearch
+  /parse field \[(?<column>[^\]]{1,200})\] [^\n]{0,300}?field's value: '(?<value>[^'\n]*)/dg,
+  // Yup
+  /(?<![\w.])(?<column>[\w.]{1,200}) must be a `\w{1,16}` type, but the final value was: `(?:[\w ]{1,12}` \(cast from the value `)?"?(?<value>[^`\n]*?)"?`/dg,
 ];
 
 /** An index that its server or an ORM has named tells nothing of its columns. */

@@ -15,6 +15,14 @@ export interface Findings {
   settled: Set<number>;
 }
 
+/** For a pattern whose last group is a secret, and ends the match. */
+export function findEndings(text: string, pattern: RegExp, spans: Span[]): void {
+  for (const match of text.matchAll(pattern)) {
+    const end = match.index + match[0].length;
+    spans.push([end - (match.at(-1) as string).length, end, 'shape']);
+  }
+}
+
 /**
  * Finds the item at an index among `count` that were joined without escaping. Where items hold the separator
  * themselves, it is given every part that it could have.

@@ -7,7 +7,7 @@ import type { Findings, Span } from './findings.js';
 import { SecretNames } from './names.js';
 import { findShapes, SHAPE_MARKERS } from './shapes.js';
 import { findInSource } from './source-code.js';
-import type { KnownLists } from './sql/in-text.js';
+import type { KnownLists } from './sql/printed-lists.js';
 
 export interface RedactOptions {
   /** More field names to mask. A string matches a name's last words, in any case and with any separators. */

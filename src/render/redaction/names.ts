@@ -66,6 +66,7 @@ export class SecretNames {
   hides(name: string, value: unknown): boolean {
     const secrecy = this.secrecyOf(name);
     if (secrecy === 'none' || value === '' || value === null) return false;
+    if (this.forKeys !== this && isRowNumber(name, value)) return false;
     if (secrecy === 'opaque') return typeof value === 'string' && looksRandom(value);
     if (typeof value === 'string') return true;
     if (typeof value === 'number' || typeof value === 'bigint') return secrecy !== 'plural';
@@ -85,6 +86,12 @@ export class SecretNames {
     if (LIKELY_LAST_WORDS.has(last) || words.includes('pwd')) return 'likely';
     return last === 'key' && words.length > 1 && !OPEN_KEY.test(joined) ? 'opaque' : 'none';
   }
+}
+
+/** The number of a row, as in `token_id = 7`. */
+function isRowNumber(name: string, value: unknown): boolean {
+  const isSerial = (typeof value === 'number' || typeof value === 'string') && /^\d{1,7}$/.test(`${value}`);
+  return isSerial && /(?:token|secret|credential)_?id$/i.test(name.slice(-16));
 }
 
 export function looksRandom(value: string): boolean {

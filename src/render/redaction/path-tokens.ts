@@ -1,4 +1,4 @@
-import type { Span } from './findings.js';
+import { findEndings, type Span } from './findings.js';
 import { looksRandom, type SecretNames } from './names.js';
 
 /** Services whose addresses are their credentials. Many are known without the host, which a request keeps apart. */
@@ -22,10 +22,7 @@ const LEADS_TO_TOKEN = /^(?:(?:web)?hooks?|reset|magic-?link|invites?|activate|v
 
 /** Finds the tokens that are a step of a URL's path. */
 export function findPathTokens(text: string, names: SecretNames, spans: Span[]): void {
-  for (const pattern of SERVICES) {
-    for (const { 0: all, 1: token = '', index } of text.matchAll(pattern))
-      spans.push([index + all.length - token.length, index + all.length, 'shape']);
-  }
+  for (const pattern of SERVICES) findEndings(text, pattern, spans);
   for (const { 0: all, 1: name = '', 2: step = '', index } of text.matchAll(STEP)) {
     // After a plural, as in /tokens/<id>, comes the id of one. So does it after /webhooks, if it has a type's prefix.
     const isNamed = LEADS_TO_TOKEN.test(name)

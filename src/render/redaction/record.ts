@@ -14,8 +14,7 @@ const DEFAULT_MASKER = new Masker(compileRules());
 export function redactIncident(incident: IncidentRecord): IncidentRecord {
   const redactor = new Redactor(DEFAULT_MASKER);
   const hides = (name: string, value: Value): boolean => {
-    if (isNode(value) && (value.type === 'redacted' || value.type === 'unread' || value.type === 'undefined'))
-      return false;
+    if (isNode(value) && ['redacted', 'unread', 'undefined', 'error'].includes(value.type)) return false;
     const content = isNode(value) && value.type === 'literal' ? value.text : value;
     const isHidden = redactor.names.hides(name, content);
     if (isHidden) redactor.learn(content);

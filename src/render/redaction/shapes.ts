@@ -1,4 +1,4 @@
-import type { Span } from './findings.js';
+import { findEndings, type Span } from './findings.js';
 
 // Every pattern here takes linear time: each starts at a fixed marker, and no two repeats can match the same text.
 
@@ -60,13 +60,7 @@ export const SHAPE_MARKERS: RegExp = new RegExp(['@', ...SHAPES.map(([marker]) =
 /** Finds the secrets that give themselves away without a name beside them. */
 export function findShapes(text: string, spans: Span[]): void {
   if (!SHAPE_MARKERS.test(text)) return;
-  for (const [marker, pattern] of SHAPES) {
-    if (!marker.test(text)) continue;
-    for (const match of text.matchAll(pattern)) {
-      const end = match.index + match[0].length;
-      spans.push([end - (match.at(-1) as string).length, end, 'shape']);
-    }
-  }
+  for (const [marker, pattern] of SHAPES) if (marker.test(text)) findEndings(text, pattern, spans);
   if (text.includes('@')) findUrlCredentials(text, spans);
 }
 

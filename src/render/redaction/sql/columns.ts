@@ -16,6 +16,8 @@ interface Scope {
   callee: string;
   cells: Columns | undefined;
   cell: number;
+  /** The values of all its cells so far. */
+  row: Token[];
   setting?: Token | undefined;
   /** Where the clause's values start among the pending ones. */
   first: number;
@@ -47,6 +49,7 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
     callee,
     cells,
     cell: 0,
+    row: [],
     first: pending.length,
     compares: false,
   });
@@ -63,17 +66,21 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
     const namedBy = /^val(?:ue)?$|_value$/i.test(cell ?? '') ? scope.setting : undefined;
     if (/(?:key|name)$/i.test(cell ?? '')) scope.setting = values[0];
     if (column || namedBy || cells?.length === 0) for (const token of values) found.push({ token, column, namedBy });
+    else if (cells) for (const token of values) scope.row.push(token);
     Object.assign(scope, { first: pending.length, subject: undefined, compares: false });
   };
   const open = (inner: Scope): void => {
     outer.push(scope);
     scope = inner;
   };
-  const close = (): void => {
-    const { kind, callee, subject, compares } = scope;
+  const close = (isCutOff = false): void => {
+    const { kind, callee, subject, compares, cells, cell, row } = scope;
     const isHarmless = HIDES_NOTHING.test(callee);
     if (TAKES_SECRETS.test(callee)) Object.assign(scope, { subject: 'password', compares: true });
     endClause(isHarmless);
+    // In a row with too many values or too few, any may be the one that was meant for a secret column.
+    const isMiscounted = cells && kind === 'group' && !isCutOff && cell + 1 !== cells.length;
+    if (isMiscounted && cells.some((name) => names.hides(name, 'text'))) for (const token of row) found.push({ token });
     scope = outer.pop() ?? scope;
     if (!compares && !isHarmless && kind !== 'query') scope.subject ??= subject;
   };
@@ -121,7 +128,7 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
       }
     }
   });
-  while (outer.length > 0) close();
+  while (outer.length > 0) close(true);
   endClause();
   return found;
 }

@@ -23,7 +23,7 @@ export interface Tokens {
 
 const SPACE = /(?:\s|\\[nrt])*/y;
 const LIST =
-  /\\?"?(?:param(?:eter)?s|bindings|values|args)\\?"?:\s{0,8}(?=\\?["']?\[)|(?<=\n|\\n)params: |(?<=; )(?=\{?"|(?:\d+|null), )/iy;
+  /\\?"?(?:param(?:eter)?s|bindings|values|args)\\?"?:\s{0,8}(?=\\?["']?\[|\{\\?["'])|(?<=\n|\\n)params: |(?<=; )(?=\{?"|(?:\d+|null), )/iy;
 const OPENING =
   /([Nn]?[Qq]'[^\s\w']|\$(?:[A-Za-z_]\w{0,30})?\$)|(?:[NEXBnexb]|[Uu]&|_[a-z\d]{1,12})?(\\{0,3}["'`]|\[(?=[A-Za-z_][\w .$#@-]{0,127}\]))/y;
 const PLAIN =
