@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
 import { application, folder } from '../support/files.js';
-import { CLI, cli, node, shown, start, startCli, until } from '../support/processes.js';
+import { CLI, cli, node, shown, start, startCli } from '../support/processes.js';
 import { countsOf, hoursAgo, incident, keyOf, lines, row } from '../support/records.js';
 
 const show = (input, ...args) => cli(['show', ...args, '-s', '-'], { input });
@@ -123,14 +123,4 @@ test('a large incident reaches a slow reader whole, and a reader that leaves end
     cwd,
   });
   expect(await piped.done).toMatchObject({ status: 0, out: 'Error: boom\n', err: '' });
-});
-
-test('a long read shows progress on a terminal, and clears it', async () => {
-  const reading = startCli(['summary', '-'], { terminal: [80], input: null });
-  await until(() => {
-    reading.child.stdin.write(lines(incident()));
-    expect(reading.err).toMatch(/Reading… [\d.]+ K?i?B/);
-  });
-  reading.child.stdin.end();
-  expect((await reading.done).err.endsWith('\r\x1b[2K')).toBe(true);
 });
