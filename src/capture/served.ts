@@ -10,7 +10,7 @@ export interface Response {
   readonly writableEnded?: boolean;
   readonly destroyed?: boolean;
   readonly stream?: { readonly destroyed?: boolean };
-  once?(event: 'finish', listener: () => void): unknown;
+  once?(event: 'prefinish' | 'finish', listener: () => void): unknown;
 }
 
 /** What a framework knows of a request. */
@@ -39,14 +39,16 @@ export function answerOf({ response }: Served): number | undefined {
 
 /**
  * Calls back once the status is fixed, which is before the client can have it: whoever then stops the server finds
- * the failure on record. It calls back again when the response is out.
+ * the failure on record. It calls back again when the response is out. To add a method to one of Express's responses
+ * is dear, so `inStorm` it calls back just after the answer has left instead.
  */
-export function onAnswer({ response }: Served, listener: () => void): void {
+export function onAnswer({ response }: Served, listener: () => void, inStorm: boolean): void {
   const owner = (response.stream ?? response) as { respond?: unknown; writeHead?: unknown };
   const name = owner.respond ? 'respond' : 'writeHead';
   const send = owner[name];
-  response.once?.('finish', listener);
-  if (typeof send !== 'function' || response.headersSent) return;
+  const isLate = inStorm && name === 'writeHead';
+  response.once?.(isLate ? 'prefinish' : 'finish', listener);
+  if (isLate || typeof send !== 'function' || response.headersSent) return;
   function answering(this: unknown, ...args: unknown[]): unknown {
     const result: unknown = Reflect.apply(send as CallableFunction, this, args);
     listener();

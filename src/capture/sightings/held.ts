@@ -12,6 +12,8 @@ const MOMENT = 100;
 /** How long an answer is waited for: from a request whose client has gone, and from any other. */
 const [ABANDONED_PATIENCE, PATIENCE] = [1000, 5000];
 const MAX_HELD = 1000;
+/** More requests than this that fail within a second are a storm, in which one count is under 1% of that second's. */
+const STORM = 250;
 
 /** The failures that wait to be judged, and when the wait ends. It keeps no process alive. */
 export class Held {
@@ -19,6 +21,7 @@ export class Held {
   readonly #judge: (failure: Failure) => void;
   readonly #onSlow: (failure: Failure) => void;
   readonly #awaited = attachments<Failure[]>();
+  #second = { since: -Infinity, requests: 0 };
   #isTurnAwaited = false;
   #stopTimer: (() => void) | undefined;
 
@@ -47,9 +50,11 @@ export class Held {
     if (failures.length < MAX_HELD) failures.push(failure);
     if (known) return;
     this.#awaited.set(served, failures);
-    onAnswer(served, () => {
+    if (failure.since - this.#second.since > 1000) this.#second = { since: failure.since, requests: 0 };
+    const judge = (): void => {
       for (const one of failures.splice(0)) this.#judge(one);
-    });
+    };
+    onAnswer(served, judge, ++this.#second.requests > STORM);
   }
 
   readonly settleAll = (): void => {
