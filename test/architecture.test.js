@@ -12,7 +12,7 @@ const ALLOWED = {
   providers: ['node:', 'record', 'print', 'control'],
   capture: ['node:', 'record', 'render', 'print', 'providers', 'control'],
   'index.ts': ['record', 'render', 'providers', 'capture'],
-  integrations: ['node:', 'index.ts', 'record', 'render', 'print', 'capture', 'similarity'],
+  integrations: ['node:', 'index.ts', 'record', 'render', 'print', 'control', 'capture', 'similarity'],
   readers: [
     'node:',
     'control',

@@ -30,6 +30,11 @@ export function currentTask(): Writer['task'] {
   }
 }
 
+/** 0 on the main thread. Linux tells that one at a tenth of the cost of loading node:worker_threads. */
+export function threadId(): number {
+  return currentTask()?.tid === process.pid ? 0 : process.getBuiltinModule('node:worker_threads').threadId;
+}
+
 export function hostName(): string {
   return process.getBuiltinModule('node:os').hostname();
 }

@@ -1,5 +1,6 @@
 import { realPath } from '../capture/config/application.js';
 import { isPreloaded, markPreloaded } from '../capture/counting/preloaded.js';
+import { threadId } from '../control/liveness.js';
 import { adapt } from './adapter.js';
 import { withRejectedObject } from './process/rejected-object.js';
 import { watchRejections } from './process/rejections.js';
@@ -52,6 +53,5 @@ function isPackageManager(): boolean {
 
 /** Node.js runs `--require` again in the thread that it starts for `module.register`, the only one without a port. */
 function isLoaderThread(): boolean {
-  const { isMainThread, parentPort } = process.getBuiltinModule('node:worker_threads');
-  return !isMainThread && parentPort === null;
+  return threadId() !== 0 && process.getBuiltinModule('node:worker_threads').parentPort === null;
 }

@@ -1,4 +1,4 @@
-import { currentTask, hostName } from '../../control/liveness.js';
+import { currentTask, hostName, threadId } from '../../control/liveness.js';
 import { monotonicNow } from '../../providers/clock.js';
 import type { Writer } from '../../record/counts.js';
 import type { ProcessInfo } from '../../record/incident.js';
@@ -16,7 +16,7 @@ export class ProcessFacts {
   #application: Application | undefined;
   #sites: CallSites | undefined;
   #sources: SourceFiles | undefined;
-  #host: string | undefined;
+  #identity: { host: string; pid: number; thread: number } | undefined;
   #masker: Masker | undefined;
 
   constructor(readonly settings: Settings) {}
@@ -48,13 +48,13 @@ export class ProcessFacts {
 
   newWriter(): Writer {
     const { name, version } = this.application;
-    return { id: randomId(), ...this.#identity(), app: { name, version }, task: currentTask() };
+    return { id: randomId(), ...this.#identify(), app: { name, version }, task: currentTask() };
   }
 
   /** All but the command line and the environment, which are rendered like any other value. */
   processInfo(): ProcessInfo {
     const { name, version, root } = this.application;
-    const { host, pid, thread } = this.#identity();
+    const { host, pid, thread } = this.#identify();
     return {
       host,
       pid,
@@ -67,9 +67,9 @@ export class ProcessFacts {
     };
   }
 
-  #identity(): { host: string; pid: number; thread: number } {
-    this.#host ??= hostName();
-    return { host: this.#host, pid: process.pid, thread: process.getBuiltinModule('node:worker_threads').threadId };
+  #identify(): { host: string; pid: number; thread: number } {
+    this.#identity ??= { host: hostName(), pid: process.pid, thread: threadId() };
+    return this.#identity;
   }
 }
 
