@@ -1,12 +1,21 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { build } from 'esbuild';
+import { build as bundle, transform } from 'esbuild';
 
 // Each entry point becomes one file: loading a hundred small modules would take longer than all the rest of a start.
 const require = createRequire(import.meta.url);
 const common = { bundle: true, platform: 'node', target: 'node20.19', packages: 'external', logLevel: 'warning' };
+/** Without this, a module whose exports go unused stays in a bundle for the sake of its tables and RegExps. */
+const dropUnused = {
+  name: 'drop-unused',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\.?\/.*\.js$/ }, ({ path, resolveDir }) => ({
+      path: join(resolveDir, path.replace(/js$/, 'ts')),
+      sideEffects: false,
+    })),
+};
 const integrations = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'];
 const adapters = [...integrations.map((name) => `integrations/${name}`), 'auto/index'];
 
@@ -15,9 +24,19 @@ await buildLibrary();
 await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildWorker(), buildCli(), buildReportPage()]);
 buildDeclarations();
 
-/** Not minified: people audit what they preload, and step into it. That adds about a millisecond to an import. */
+/** Writes each file in ASCII: one other character would have V8 keep all of it at two bytes each, and read it slower. */
+async function build({ plugins = [], ...options }, rewrite = (text) => text) {
+  const { outputFiles } = await bundle({ ...common, ...options, plugins: [...plugins, dropUnused], write: false });
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  for (const { path, text } of outputFiles) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, (await rewrite(text)).replace(/[\x80-\uffff]/g, escaped));
+  }
+}
+
+/** Not minified: people audit what they preload, and step into it. That adds about two milliseconds to an import. */
 async function buildLibrary() {
-  const library = { ...common, entryPoints: ['src/index.ts'], format: 'cjs' };
+  const library = { entryPoints: ['src/index.ts'], format: 'cjs' };
   await build({ ...library, outdir: 'dist/cjs' });
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
   // The ES module is the same code. An `import` of node:fs would load streams and promises that it never uses.
@@ -33,7 +52,6 @@ function buildAdapters(format) {
     bundler.onResolve({ filter: /^(?:\.\.\/)+index\.js$/ }, () => ({ path: '../index.js', external: true }));
   const entryPoints = adapters.map((name) => `src/${name}.ts`);
   return build({
-    ...common,
     format,
     entryPoints,
     outdir: `dist/${format}`,
@@ -44,39 +62,39 @@ function buildAdapters(format) {
 
 function buildWorker() {
   return build({
-    ...common,
     format: 'cjs',
     entryPoints: ['src/auto/worker/main.ts'],
     outfile: 'dist/cjs/auto/worker.js',
   });
 }
 
-/** As CommonJS, each command's packages are loaded only when it runs, and without the wait for the ES module loader. */
+/**
+ * Split at each `import()`, so that a command parses only the code that it runs. esbuild splits only ES modules, and
+ * the pieces then become CommonJS, which spares the wait for the ES module loader.
+ */
 function buildCli() {
   const define = { FFDC_VERSION: JSON.stringify(require('./package.json').version), 'import.meta.url': '__filename' };
   const compact = { minifyWhitespace: true, minifySyntax: true, lineLimit: 120 };
-  return build({
-    ...common,
-    ...compact,
-    format: 'cjs',
-    entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/cjs/cli.js',
-    define,
-  });
+  const commonJs = { format: 'cjs', target: common.target, supported: { 'dynamic-import': false }, ...compact };
+  return build(
+    { format: 'esm', splitting: true, entryPoints: ['src/cli/main.ts'], outdir: 'dist/cjs/cli', define },
+    async (text) => (await transform(text, commonJs)).code,
+  );
 }
 
 /** The script and style that `ffdc report` puts in each page. Preact is bundled, so its licence goes with it. */
 async function buildReportPage() {
   const bundled = async (entry, more) => {
     const options = { bundle: true, minify: true, write: false, logLevel: 'warning', ...more };
-    const { outputFiles } = await build({ ...options, entryPoints: [`src/report/${entry}`] });
+    const { outputFiles } = await bundle({ ...options, entryPoints: [`src/report/${entry}`] });
     return outputFiles[0].text;
   };
   const licence = readFileSync(join(dirname(require.resolve('preact/package.json')), 'LICENSE'), 'utf8');
   // A browser hashes a script with its line ends made LF, and the page's policy names the script by that hash.
   const banner = { js: `/* Includes Preact.\n${licence.replaceAll('\r', '')}*/` };
   const [script, style] = await Promise.all([bundled('page/main.tsx', { banner }), bundled('styles/page.css')]);
-  writeFileSync('dist/cjs/report-page.json', JSON.stringify({ script, style }));
+  mkdirSync('dist/cjs/cli', { recursive: true });
+  writeFileSync('dist/cjs/cli/report-page.json', JSON.stringify({ script, style }));
 }
 
 /** Only the declarations that the public ones lead to are shipped, once for each module system. */

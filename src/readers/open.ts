@@ -10,11 +10,9 @@ import { FolderReader } from './folder.js';
 import { archiveOf, compressionOf, isBinary, unreadableFormat } from './formats.js';
 import { dialectOf } from './ibm/dialect.js';
 import { IbmReader, isIbmFile } from './ibm/reader.js';
-import { GrowingFileReader } from './log/growing-file.js';
 import { NoStoreError } from './log/no-records.js';
 import { PipeReader } from './pipe.js';
 import { type Open, type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
-import { StreamReader } from './stream.js';
 import { sniff } from './unzip.js';
 
 /** A packed file that has changed this lately may still be arriving. */
@@ -119,8 +117,9 @@ class PathReader implements Reader {
     if (archive) return new (await import('./archive/reader.js')).ArchiveReader(path, archive, options, open);
     if (refusal) throw refusal;
     if (!isCompressed && dialectOf(decode(start, options.encoding))) return new IbmReader(path, [path], options);
-    if (!isCompressed && files === DISK) return new GrowingFileReader(path, options);
-    return new StreamReader(path, files.stream(path), options, stats.size);
+    if (!isCompressed && files === DISK)
+      return new (await import('./log/growing-file.js')).GrowingFileReader(path, options);
+    return new (await import('./stream.js')).StreamReader(path, files.stream(path), options, stats.size);
   }
 }
 

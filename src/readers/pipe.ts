@@ -2,7 +2,6 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { archiveOf, unreadableFormat } from './formats.js';
 import { type Open, type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
-import { StreamReader } from './stream.js';
 import { sniff } from './unzip.js';
 
 /** When following, a read returns after this long even if nothing has come yet. */
@@ -52,7 +51,7 @@ export class PipeReader implements Reader {
     const refusal = unreadableFormat(this.path, start);
     if (refusal) throw refusal;
     if (!archiveOf(start)) {
-      this.#reader = new StreamReader(this.path, Readable.from(all), this.#options);
+      this.#reader = new (await import('./stream.js')).StreamReader(this.path, Readable.from(all), this.#options);
       return;
     }
     // Put aside whole: a zip is read from its end, and the limits go by an archive's size.

@@ -36,7 +36,7 @@ export function declare({ program, terminal, done }: Context): void {
 /** Runs a command with `ffdc/register` or `ffdc/auto` loaded into it and into every Node.js process that it starts. */
 async function run([command = '', ...args]: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const { env, stdin } = terminal.io;
-  const entry = flags.auto ? './auto/index.js' : './integrations/register.js';
+  const entry = flags.auto ? '../auto/index.js' : '../integrations/register.js';
   const preload = JSON.stringify(createRequire(import.meta.url).resolve(entry));
   const log = storeFor(flags.store ?? (env.FFDC_LOG || declaredLog() || './ffdc/'), terminal);
   const deaths = flags.auto ? new (await import('./run-deaths.js')).RunDeaths(log, terminal) : undefined;

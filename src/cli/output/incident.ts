@@ -1,20 +1,18 @@
-import { formatDistanceStrict } from 'date-fns/formatDistanceStrict';
 import { type Fact, momentText } from '../../print/incident.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
 import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import { epochOf, type Moment } from '../../record/moment.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { paintKnown, whenFixed } from './known.js';
-import { hasRecentHours, sparkline } from './times.js';
+import { ago, hasRecentHours, sparkline } from './times.js';
 
 const MAX_SHARES = 8;
 
 /** What the stores know of an incident's key. With `now`, times are told relative to it. */
 export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, style: Style, now?: number): Fact[] {
   const when = (moment: Moment): string => {
-    const epoch = epochOf(moment);
-    if (now === undefined || Number.isNaN(epoch)) return momentText(moment);
-    return `${formatDistanceStrict(epoch, now, { addSuffix: true, roundingMethod: 'floor' })}, ${style.dim(momentText(moment))}`;
+    if (now === undefined || Number.isNaN(epochOf(moment))) return momentText(moment);
+    return `${ago(moment, now, 'words')}, ${style.dim(momentText(moment))}`;
   };
   const hasSparkline = now !== undefined && hasRecentHours(entry.hours, now);
   return [

@@ -1,21 +1,23 @@
+import { counted } from '../../print/text.js';
 import type { Hours } from '../../record/counts.js';
 import { epochOf, HOUR, hourOf, type Moment } from '../../record/moment.js';
 
-const UNITS: [seconds: number, name: string][] = [
-  [365 * 86_400, 'y'],
-  [30 * 86_400, 'mo'],
-  [86_400, 'd'],
-  [3600, 'h'],
-  [60, 'm'],
-  [1, 's'],
+const UNITS: [seconds: number, short: string, word: string][] = [
+  [365 * 86_400, 'y', 'year'],
+  [30 * 86_400, 'mo', 'month'],
+  [86_400, 'd', 'day'],
+  [3600, 'h', 'hour'],
+  [60, 'm', 'minute'],
+  [1, 's', 'second'],
 ];
 
-/** `5m ago`, short enough for a table. A tilde marks a wall-clock time whose zone is unknown. */
-export function ago(moment: Moment, now: number): string {
+/** `5m ago`, short enough for a table, or `5 minutes ago`. A tilde marks a short one whose zone is unknown. */
+export function ago(moment: Moment, now: number, form: 'short' | 'words' = 'short'): string {
   const seconds = Math.floor((now - epochOf(moment)) / 1000);
   if (Number.isNaN(seconds)) return 'unknown';
-  const [size, unit] = UNITS.find(([size]) => Math.abs(seconds) >= size) ?? [1, 's'];
-  const span = `${moment.time === null ? '~' : ''}${Math.floor(Math.abs(seconds) / size)}${unit}`;
+  const [size, short, word] = UNITS.find(([size]) => Math.abs(seconds) >= size) ?? [1, 's', 'second'];
+  const amount = Math.floor(Math.abs(seconds) / size);
+  const span = form === 'words' ? counted(amount, word) : `${moment.time === null ? '~' : ''}${amount}${short}`;
   return seconds < 0 ? `in ${span}` : `${span} ago`;
 }
 
