@@ -28,7 +28,7 @@ export const failures = {
   },
   several() { throw new AggregateError([new TypeError('one'), new Error('two')], 'all failed'); },
   query() {
-    const config = { user: 'shop', password: 'hunter2hunter2', retry: { after: [1, 2], note: 'x'.repeat(80) } };
+    const config = { user: 'shop', password: 'hunter2hunter2', retry: { after: [1, 2], note: 'x'.repeat(80) } }; config.sql = "insert into users (password) values ('hunter2')";
     throw Object.assign(new Error('cannot reach postgres://shop:s3cr3tPw9@db/orders'), { code: 'E_DB', config });
   },
   appended() {
@@ -106,6 +106,21 @@ test('an inspected error keeps its causes and properties, and no secret', async 
   const commands = [['summary'], ['export'], ['show', 'query', '--raw'], ['show', 'query'], ['similar', 'query']];
   for (const { status, out } of await Promise.all(commands.map((command) => cli([...command, '-s', store]))))
     expect([status, out]).toEqual([0, expect.not.stringMatching(/hunter2|s3cr3t/)]);
+});
+
+test('the causes of an error that has no frames itself are no entries', async () => {
+  const { log } = await run(
+    "const outer = new TypeError('fetch failed', { cause: error }); outer.stack = String(outer); console.error('failed', outer)",
+    ['charge', 'charge'],
+  );
+  expect(await listed(log + log.replace(/^/gm, 'web-1  | '))).toMatchObject([
+    {
+      key: 'src/orders.js#charge:5:TypeError',
+      message: 'fetch failed',
+      rootCause: 'RangeError: card declined',
+      count: 4,
+    },
+  ]);
 });
 
 test('an uncaught error and its diagnostic report are each read, and warnings are no failures', async () => {

@@ -31,6 +31,14 @@ const POSSIBLE: Record<Language, RegExp> = {
 /** pino-pretty prints an error's other fields below its stack. */
 export const JSON_FIELD = /^"[\w$]+": /;
 
+/** `util.inspect` puts an error that has no frames in brackets. Its properties may follow, with a cause that has some. */
+export const FRAMELESS = /\[(\w*(?:Error|Exception)\b.*)\]( \{)?$/;
+
+/** By how many levels a line of inspected properties goes in or out. */
+export function bracketsOpened(line: string): number {
+  return Number(/[[{]$/.test(line)) - Number(/^\s*[\]}]/.test(line));
+}
+
 /** An error's first line, taken apart. */
 export interface Heading {
   /** Where in the line it starts. */
@@ -69,14 +77,6 @@ export function endsInMessage(text: string): boolean {
 
 export function possibleHeading(line: string, language: Language): Heading | undefined {
   return headingBy(POSSIBLE[language], line);
-}
-
-/** Some loggers print their level in place of the error's name, and the name of `pg`'s errors is `error`. */
-export function namelessHeading(line: string): Heading | undefined {
-  const level = /(?<![\w./-])(?:error|fatal)[\]:]* +(?=\S)/i.exec(line.slice(0, 200));
-  if (!level) return undefined;
-  const index = level.index + level[0].length;
-  return { index, name: 'Error', code: undefined, message: line.slice(index) };
 }
 
 /** A line of a long string as `util.inspect` prints one, without its quotes. Any other line stays as it is. */

@@ -1,6 +1,6 @@
 import { parseFrames } from '../../record/node-frames.js';
 import { addField, type ErrorNode, type Fields, isErrorNode, type Value } from '../../record/value.js';
-import { frameIn, JSON_FIELD, possibleHeading, sureHeading } from './grammar.js';
+import { bracketsOpened, FRAMELESS, frameIn, JSON_FIELD, possibleHeading, sureHeading } from './grammar.js';
 
 const MAX_DEPTH = 20;
 const CAUSED_BY = /^\s*caused by: ?/i;
@@ -13,6 +13,12 @@ const PROPERTY = /^(\[[^\]]+\]|'[^']*'|"[^"]*"|[\w$]+): ?(.*)$/s;
  */
 export function nodeError(lines: readonly string[], root: string, depth = 0, messageLines = 1): ErrorNode {
   const bare = lines.map((line) => line.trim());
+  const frameless = depth < MAX_DEPTH ? framelessIn(bare[0] ?? '') : undefined;
+  if (frameless !== undefined) {
+    const error = errorInStack([frameless], root, depth);
+    addProperties(error, bare.slice(1, -1), root, depth);
+    return error;
+  }
   const frames = indexIn(bare, messageLines, isFrame);
   const end = indexIn(bare, frames, (line) => JSON_FIELD.test(line) || (isFrame(line) && line.endsWith(' {')));
   const isInspected = bare[end]?.startsWith('at ') === true;
@@ -44,6 +50,11 @@ function errorInStack(lines: readonly string[], root: string, depth: number, mes
     fields: {},
     cause: cause === undefined ? undefined : errorInStack([cause, ...lines.slice(end + 1)], root, depth + 1),
   };
+}
+
+function framelessIn(line: string): string | undefined {
+  const match = line.startsWith('[') ? FRAMELESS.exec(line) : null;
+  return match?.index === 0 ? match[1] : undefined;
 }
 
 function isFrame(line: string): boolean {
@@ -85,7 +96,7 @@ function itemsIn(lines: readonly string[]): string[][] {
   let [open, isOver] = [0, true];
   for (const line of lines) {
     if (isOver) items.push([]);
-    open += Number(/[[{]$/.test(line)) - Number(/^[\]}]/.test(line));
+    open += bracketsOpened(line);
     isOver = open <= 0 && (line.endsWith(',') || JSON_FIELD.test(line));
     items.at(-1)?.push(isOver ? line.replace(/,$/, '') : line);
   }
@@ -96,12 +107,7 @@ function valueIn(lines: readonly string[], root: string, depth: number): Value {
   const [first = ''] = lines;
   const inner = lines.slice(1, -1);
   const isNested = lines.length > 1 && depth < MAX_DEPTH;
-  const stackless = /^\[(\w*(?:Error|Exception)\b.*)\]( \{)?$/.exec(first);
-  if (stackless && depth < MAX_DEPTH) {
-    const error = nodeError([stackless[1] as string], root, depth);
-    addProperties(error, inner, root, depth);
-    return error;
-  }
+  if (framelessIn(first) !== undefined && depth < MAX_DEPTH) return nodeError(lines, root, depth);
   const frame = lines.findIndex((line) => line.startsWith('at '));
   if (isNested && frame > 0 && !lines.slice(0, frame).some((line) => /[[{]$/.test(line) && !sureHeading(line, 'node')))
     return nodeError(lines, root, depth);

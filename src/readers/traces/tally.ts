@@ -19,6 +19,8 @@ export const MAX_KEYS = 10_000;
 
 const NOTE = 'Read from a plain stack trace: ffdc did not capture this failure, so there is only what the log says.';
 
+const QUOTED_VALUE = /^(\s*(?:\S+: )?(['"`]))(.*)(?=\2(?:,| \+)?$)/;
+
 interface Share {
   count: number;
   first: Moment;
@@ -94,7 +96,7 @@ export class Tally {
       const { origin, lines } = row.earliest.trace;
       const writer = writerOf(origin.host);
       Object.assign(incident, { writer, occurrence: 1, uid: incidentUid(id, writer, 1) });
-      const raw = (): string => `${redactText(lines.join('\n'))}\n`;
+      const raw = (): string => redactedText(lines);
       sink.incident(
         incident,
         foundIncident({ ...incident, location: `${this.#path}:${origin.line}` }, () => incident, raw),
@@ -115,6 +117,12 @@ export class Tally {
       process: host === undefined ? undefined : { host },
     });
   }
+}
+
+/** A string among an error's properties is masked as it would be alone: a statement of SQL is known by its start. */
+function redactedText(lines: readonly string[]): string {
+  const masked = lines.map((line) => line.replace(QUOTED_VALUE, (_, start, __, text) => start + redactText(text)));
+  return `${redactText(masked.join('\n'))}\n`;
 }
 
 function keyPartsOf(error: ErrorNode): KeyParts {

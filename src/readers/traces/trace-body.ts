@@ -1,4 +1,4 @@
-import { frameIn, JSON_FIELD } from './grammar.js';
+import { bracketsOpened, frameIn, JSON_FIELD } from './grammar.js';
 import type { Trace } from './trace.js';
 import { NEW_ENTRY } from './trace-start.js';
 
@@ -22,6 +22,7 @@ export class TraceBody {
   constructor(trace: Trace, frame: string) {
     this.trace = trace;
     this.#isIndented = /^\s\s/.test(frame);
+    if (trace.lines[0]?.startsWith('[')) for (const line of trace.lines) this.#depth += bracketsOpened(line.trimEnd());
     this.add(frame);
   }
 
@@ -36,7 +37,7 @@ export class TraceBody {
       const isClosing = bare.startsWith('}') || bare.startsWith(']');
       const isOutside = this.#isIndented ? !/^\s\s|^\s*$/.test(line) : NEW_ENTRY.test(line);
       if ((isOutside && !isClosing) || this.trace.lines.length >= MAX_LINES) return false;
-      this.#depth += Number(bare.endsWith('{') || bare.endsWith('[')) - Number(isClosing);
+      this.#depth += bracketsOpened(bare);
     } else if ((bare.startsWith('at ') && (frameIn(bare) || /^\s\s|\t/.test(line))) || ELIDED.test(bare)) {
       for (const earlier of this.#inDoubt ?? []) this.#keep(earlier);
       this.#inDoubt = undefined;

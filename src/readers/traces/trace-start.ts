@@ -1,5 +1,5 @@
 import type { Origin } from '../log/origin.js';
-import { type Heading, type Language, namelessHeading, possibleHeading, sureHeading } from './grammar.js';
+import { FRAMELESS, type Heading, type Language, possibleHeading, sureHeading } from './grammar.js';
 import type { Trace } from './trace.js';
 
 export interface Line {
@@ -18,6 +18,17 @@ const NO_FAILURE = /^(?:Trace|\w*Warning)$/;
 
 const REPORTS_FAILURE = /\b(?:error|severe|fatal|warn(?:ing)?)\b/i;
 
+/** A line of the trace's source, with `own` as it is without its prefix. */
+type OwnLine = Line & { own: string };
+
+/** Where a trace starts: in which of the lines before its first frame, and at which character. */
+interface Start {
+  at: number;
+  index: number;
+  /** Stands in for a name that was not printed. */
+  name?: string;
+}
+
 /** Looks back from a first frame for the error's name. What lies between the two is the rest of its message. */
 export function traceStart(
   recent: readonly Line[],
@@ -25,43 +36,24 @@ export function traceStart(
   prefixIn: (line: string) => number,
   language: Language,
 ): Trace | undefined {
-  const before: (Line & { own: string })[] = [];
-  let found: { heading: Heading; at: number } | undefined;
-  let possible: typeof found;
-  let isOver = false;
-  for (let index = recent.length - 1; index >= 0 && before.length < MAX_MESSAGE_LINES; index--) {
-    const { text, origin } = recent[index] as Line;
-    const length = origin.source === source ? prefixIn(text) : -1;
-    if (length < 0) continue;
-    const own = withoutPrefix(text, length);
-    const at = before.push({ text, origin, own }) - 1;
-    if (isOver && at >= (found ?? possible ?? { at: 0 }).at + 2) break;
-    if (isOver) continue;
-    const sure = sureHeading(own, language);
-    const heading = sure ?? possibleHeading(own, language);
-    if (sure) found = { heading: sure, at };
-    // The heading of a class with a name of its own, as against `Received: 3` in a long message.
-    else if (heading && at === 0 && /[a-z][A-Z]|^Trace$|Warning$/.test(heading.name)) found = { heading, at };
-    else if (heading && (at === 0 || heading.index === 0)) possible ??= { heading, at };
-    isOver = found !== undefined || NEW_ENTRY.test(own);
-  }
-  const nameless = found || language === 'java' ? undefined : namelessAmong(before);
-  const named = found ?? (nameless && possible?.heading.index !== 0 ? undefined : possible);
-  const { heading, at = 0 } = named ?? nameless ?? {};
-  const first = before[at];
-  if (!heading || !first || NO_FAILURE.test(heading.name) || first.own.includes('java.lang.Thread.State'))
-    return undefined;
-
-  const lead = first.own.slice(0, heading.index);
+  const lineAt = linesBack(recent, source, prefixIn);
+  const start = (language === 'node' ? framelessStart(lineAt) : undefined) ?? headedStart(lineAt, language);
+  if (!start) return undefined;
+  const { at, index, name = '' } = start;
+  const first = lineAt(at) as OwnLine;
+  const lead = first.own.slice(0, index);
   // A Java logger prints its own line or two, and the exception below them.
-  const above = lead.trim() === '' ? before.slice(at + 1, at + 3) : [];
+  const above = lead.trim() === '' ? [at + 1, at + 2].flatMap((one) => lineAt(one) ?? []) : [];
   const logged = language === 'java' ? above : above.slice(0, 1).filter(({ own }) => REPORTS_FAILURE.test(own));
   const entry = logged.find(({ own }) => NEW_ENTRY.test(own));
   const indent = lead.trim() === '' ? lead : '';
-  const message = before.slice(0, at).map(({ own }) => (own.startsWith(indent) ? own.slice(indent.length) : own));
+  const rest = Array.from({ length: at }, (_, after) => (lineAt(at - after - 1) as OwnLine).own);
   return {
     language,
-    lines: [(named ? '' : 'Error: ') + first.own.slice(heading.index), ...message.reverse()],
+    lines: [
+      name + first.own.slice(index),
+      ...rest.map((own) => (own.startsWith(indent) ? own.slice(indent.length) : own)),
+    ],
     origin: first.origin,
     times: [
       first.text.slice(0, first.text.length - first.own.length) + lead,
@@ -72,11 +64,55 @@ export function traceStart(
   };
 }
 
-/** Only the line right above the frames can be one, or else any complaint would adopt the next stray frame. */
-function namelessAmong(before: readonly { own: string }[]): { heading: Heading; at: number } | undefined {
-  const at = before[0]?.own.trim() === '' ? 1 : 0;
-  const heading = namelessHeading(before[at]?.own ?? '');
-  return heading && { heading, at };
+type LineAt = (at: number) => OwnLine | undefined;
+
+/** The source's recent lines, counted from the newest. Each is looked for only once it is asked for. */
+function linesBack(recent: readonly Line[], source: string, prefixIn: (line: string) => number): LineAt {
+  const found: OwnLine[] = [];
+  let index = recent.length;
+  return (at) => {
+    while (found.length <= Math.min(at, MAX_MESSAGE_LINES) && index > 0) {
+      const { text, origin } = recent[--index] as Line;
+      const length = origin.source === source ? prefixIn(text) : -1;
+      if (length >= 0) found.push({ text, origin, own: withoutPrefix(text, length) });
+    }
+    return found[at];
+  };
+}
+
+/** The frame can be that of a cause, among the properties of an error that has none itself. */
+function framelessStart(lineAt: LineAt): Start | undefined {
+  let at = 0;
+  while (lineAt(at)?.own.startsWith('  ')) at++;
+  const own = at > 0 ? lineAt(at)?.own : undefined;
+  const match = own?.endsWith('] {') ? FRAMELESS.exec(own.slice(0, 2000)) : undefined;
+  return match ? { at, index: match.index } : undefined;
+}
+
+function headedStart(lineAt: LineAt, language: Language): Start | undefined {
+  const startOf = ({ name, index }: Heading, at: number): Start | undefined =>
+    NO_FAILURE.test(name) || lineAt(at)?.own.includes('java.lang.Thread.State') ? undefined : { at, index };
+  let possible: [Heading, number] | undefined;
+  for (let [at, line] = [0, lineAt(0)]; line; line = NEW_ENTRY.test(line.own) ? undefined : lineAt(++at)) {
+    const sure = sureHeading(line.own, language);
+    if (sure) return startOf(sure, at);
+    const heading = possibleHeading(line.own, language);
+    // The heading of a class with a name of its own, as against `Received: 3` in a long message.
+    if (heading && at === 0 && /[a-z][A-Z]|^Trace$|Warning$/.test(heading.name)) return startOf(heading, at);
+    if (heading && (at === 0 || heading.index === 0)) possible ??= [heading, at];
+  }
+  const nameless = language === 'node' && possible?.[0].index !== 0 ? namelessStart(lineAt) : undefined;
+  return nameless ?? (possible && startOf(...possible));
+}
+
+/**
+ * Some loggers print their level in place of the error's name, and the name of `pg`'s errors is `error`. Only the line
+ * right above the frames counts, or else any complaint would adopt the next stray frame.
+ */
+function namelessStart(lineAt: LineAt): Start | undefined {
+  const at = lineAt(0)?.own.trim() === '' ? 1 : 0;
+  const level = /(?<![\w./-])(?:error|fatal)[\]:]* +(?=\S)/i.exec(lineAt(at)?.own.slice(0, 200) ?? '');
+  return level ? { at, index: level.index + level[0].length, name: 'Error: ' } : undefined;
 }
 
 /** The space or tab after a prefix goes with it. */
