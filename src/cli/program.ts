@@ -29,7 +29,7 @@ export async function createProgram(
   const { stdout, stderr } = terminal.io;
   let helpFor = 'ffdc';
   const program = new Command('ffdc')
-    .description('Inspect and manage First Failure Data Capture stores.')
+    .description('First Failure Data Capture: record failures in depth, and see their causes.')
     .version(version, '-v, --version', 'print the version')
     .helpOption('-h, --help', 'print this help')
     .helpCommand('help [command]', "a command's flags and examples")
@@ -57,10 +57,17 @@ export async function createProgram(
             .replace(/\n/g, ' ')}. See "${helpFor} --help".`.replace('?).', '?)'),
         ),
     });
-  examples(program, 'ffdc', 'ffdc show Orders.place', 'ffdc tail --since 1h', 'kubectl logs app | ffdc summary -');
+  examples(
+    program,
+    'ffdc run --auto -- npm start',
+    'ffdc',
+    'ffdc show Orders.place',
+    'ffdc tail --since 1h',
+    'kubectl logs app | ffdc summary -',
+  );
   program.addHelpText(
     'after',
-    '\nThe store is --store <path>, else FFDC_LOG, else ./ffdc, else ./logs/ffdc.\nIt may be a directory, a file, or an IBM Liberty or WebSphere ffdc directory.',
+    '\nThe store is --store <path>, else FFDC_LOG, else ./ffdc, else ./logs/ffdc.\nIt may be a directory, a log or an export of one, a zip or tar, or an IBM\nLiberty or WebSphere ffdc directory.',
   );
   for (const [name, load] of Object.entries(COMMANDS))
     if (name === wanted || !Object.hasOwn(COMMANDS, wanted)) (await load()).declare({ program, terminal, done });

@@ -33,7 +33,7 @@ test('a fixed problem stays hidden while an old version runs, and is marked ever
     err: expect.stringContaining('1 regressed'),
   });
   expect(await markOf(cwd)).toMatchObject({ note: 'mended', fixedIn: '1.10', regressed: true });
-  expect(await run('show', 'Pool')).toMatch(/Regressed +it was fixed in 1\.10/);
+  expect(await run('show', 'Pool')).toMatch(/Fixed +in 1\.10, but it has regressed/);
   expect(await run('summary', '--csv')).toContain('[regressed] mended');
   expect(await run('summary', '--by', 'cause')).toContain('[regressed: mended]');
   expect(await run('summary', '--unknown', '--app-version', '1.9.0')).toBe('No entries match the filters.\n');

@@ -28,6 +28,12 @@ describe('FFDC_LOG', () => {
     expect((await cli(['summary'], { cwd, env })).out).toContain('Orders.place');
   });
 
+  test("the CLI reads the store that the application's package.json names", async () => {
+    const manifest = JSON.stringify({ ffdc: { options: { log: './var/ffdc.jsonl' } } });
+    const cwd = folder({ 'package.json': manifest, 'var/ffdc.jsonl': lines(countsOf([row()])) });
+    expect((await cli([], { cwd })).out).toContain('Orders.place');
+  });
+
   test('a word in quotes is that word', async () => {
     expect(await failWith('"stderr"')).toMatchObject({ made: [], err: expect.stringContaining('"kind":"incident"') });
   });
@@ -64,6 +70,7 @@ describe('--since and --until', () => {
 
   test.each([
     ['2024-03-05 08:00:00 UTC', '2024-03-05 09:00:00 +0100'],
+    ['2024-03-05 02:00 America/Chicago', '2024-03-05 2am America/Chicago'],
     ['@1709625600', '1709625600000'],
     ['2024-03-05 17:00', '2024/3/5 5pm'],
     ['2024-03-05t08:00:00,000z', '2024-03-05 09:00:00 +0100 CET'],

@@ -31,7 +31,7 @@ export function declare({ program, terminal, done }: Context): void {
 }
 
 async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<number> {
-  const selection = await Selection.of(flags, terminal, 'incidents');
+  const selection = new Selection(flags, terminal, 'incidents');
   const stores = new Stores(flags, terminal);
   await stores.read(selection.contents);
   const entries = selection.entries();

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { sep } from 'node:path';
@@ -8,6 +7,7 @@ import { parseWatcherNames } from '../../record/watcher-names.js';
 import { cannot, UsageError } from '../failure.js';
 import { examples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
+import { declaredLog } from '../query/declared-log.js';
 import type { Context } from './context.js';
 
 interface RunFlags {
@@ -82,16 +82,6 @@ function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): N
     },
   );
   return names.length > 0 ? { FFDC_WITHOUT: names.join(',') } : {};
-}
-
-/** `FFDC_LOG` overrides the option in package.json, so the default must not. */
-function declaredLog(): string | undefined {
-  try {
-    const { log } = JSON.parse(readFileSync('package.json', 'utf8').replace(/^\ufeff/, '')).ffdc.options;
-    return typeof log === 'string' ? log : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Absolute, so that children in other directories share it; and made now, so that a clean run leaves an empty store. */

@@ -33,8 +33,12 @@ async function status(flags: StatusFlags, terminal: Terminal): Promise<number> {
   const statuses = new WriterStatuses();
   await stores.read(new StoreContents(terminal, { only: () => false, onWriter: (one) => statuses.add(one) }));
   const writers = statuses.processes();
-  const nothing = `No process is known to write to ${visible(stores.label)}. Start one with "ffdc run --auto -- <command>".`;
-  await terminal.print(flags.json ? [toJson({ writers })] : writers.length > 0 ? table(writers, terminal) : [nothing]);
+  const nothing = [
+    `No process is known to write to ${visible(stores.label)}.`,
+    'Start one with "ffdc run --auto -- <command>".',
+    'One that writes to standard error shows there only after its first failure.',
+  ];
+  await terminal.print(flags.json ? [toJson({ writers })] : writers.length > 0 ? table(writers, terminal) : nothing);
   return 0;
 }
 

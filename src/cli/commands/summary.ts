@@ -66,7 +66,7 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
   const isByCause = flags.by === 'cause';
   if (!isByCause && (flags.by ?? 'key') !== 'key') throw wrongValue('--by', 'key or cause', flags.by ?? '');
   const incidents = flags.csv || isByCause ? 'newest' : 'entries';
-  const selection = await Selection.of(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
+  const selection = new Selection(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
   const stores = new Stores(flags, terminal, flags.watch);
   const sorted = (): Listed[] =>
     selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));

@@ -52,7 +52,7 @@ export function declare({ program, terminal, done }: Context): void {
 
 async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
   const earlierCount = flags.lines === undefined ? (flags.json ? 0 : 5) : parseCount('-n', flags.lines, 0);
-  const filter = Filter.of(flags, terminal);
+  const filter = new Filter(flags, terminal);
   const stores = new Stores(flags, terminal, true);
   const problems = knownProblems(flags, terminal);
 

@@ -33,15 +33,11 @@ export class Filter {
   readonly #until: number | undefined;
   readonly #minCount: number;
 
-  static of(flags: FilterFlags, terminal: Terminal): Filter {
+  constructor(flags: FilterFlags, terminal: Terminal) {
     const since = flags.since === undefined ? undefined : parseTime('--since', flags.since, 'start', terminal);
     const until = flags.until === undefined ? undefined : parseTime('--until', flags.until, 'end', terminal);
     if ((since ?? -Infinity) > (until ?? Infinity))
       throw new UsageError(`--since ${flags.since} is later than --until ${flags.until}. Swap them.`);
-    return new Filter(flags, since, until);
-  }
-
-  private constructor(flags: FilterFlags, since: number | undefined, until: number | undefined) {
     [this.#flags, this.#since, this.#until] = [flags, since, until];
     this.#minCount = flags.minCount === undefined ? 0 : parseCount('--min-count', flags.minCount, 0);
     const { source, probe, exception, grep } = flags;

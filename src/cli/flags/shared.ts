@@ -17,8 +17,8 @@ export function ignoredStore(): Option {
 
 export function reading(command: Command): Command {
   return storeOption(command)
-    .option('--zone <name>', "IANA zone for an IBM store's ambiguous times")
-    .option('--date-order <o>', 'dmy, mdy or ymd, if its file names do not tell')
+    .option('--zone <name>', 'the IANA zone of times that name none, or no sure one')
+    .option('--date-order <o>', 'dmy, mdy or ymd, for a date such as 3/5/26')
     .option('--encoding <name>', 'if not UTF-8, UTF-16 or Windows-1252');
 }
 

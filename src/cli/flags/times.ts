@@ -17,7 +17,7 @@ const SECONDS: [RegExp, number][] = [
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 
 const DAY = String.raw`(?<day>today|yesterday|\d{4}-\d\d?-\d\d?)`;
-const CLOCK = String.raw`(?<hour>\d\d?)(?=:| ?[ap]m)(?::(?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[ap]m)?`;
+const CLOCK = String.raw`(?<hour>\d\d?)(?=:| ?[ap]m\b)(?::(?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[ap]m\b)?`;
 const MOMENT = new RegExp(`^${DAY}?(?:(?:^|T|,? )${CLOCK})? ?(?<zone>[a-z+-].*)?$`, 'i');
 
 const EXPECTED =

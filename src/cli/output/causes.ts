@@ -1,3 +1,4 @@
+import { countText } from '../../print/entry.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
 import { oneLine, withoutPackage } from '../../print/titles.js';
 import { lastSeenOf } from '../../record/merged-entry.js';
@@ -64,7 +65,7 @@ export function screenCauses(
 
 /** The aligned columns before a key. */
 function figuresFor(groups: readonly CauseGroup[], spell: (count: number) => string, style: Style, now: number) {
-  const countOf = (entry: Listed): string => `${entry.countIsLowerBound ? '≥' : ''}${spell(entry.count)}`;
+  const countOf = (entry: Listed): string => countText(entry, spell);
   const lastOf = (entry: Listed): string => ago(lastSeenOf(entry), now);
   const all = groups.flatMap(({ entries }) => entries);
   const widest = (title: string, cell: (entry: Listed) => string): number =>

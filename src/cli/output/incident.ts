@@ -29,9 +29,7 @@ export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, sty
 
 function fixFact(known: KnownProblem | undefined, style: Style): Fact {
   const when = known && whenFixed(known);
-  if (!when) return ['Fixed', undefined];
-  const [label, text] = known.regressed ? ['Regressed', `it was fixed ${when}, and has regressed`] : ['Fixed', when];
-  return [label, paintKnown(known, visible(text), style)];
+  return ['Fixed', when && paintKnown(known, visible(known.regressed ? `${when}, but it has regressed` : when), style)];
 }
 
 function shares(counts: Record<string, number>): string {

@@ -1,3 +1,4 @@
+import { countText, placeOf } from '../../print/entry.js';
 import { describe } from '../../print/report.js';
 import { type Style, visible } from '../../print/text.js';
 import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
@@ -19,11 +20,11 @@ export function plainListing(entries: readonly Listed[], style: Style, now: numb
   const header = ['ID', 'COUNT', 'FIRST', 'LAST', 'EXCEPTION', 'SOURCE:PROBE', 'MESSAGE'];
   const rows = entries.map((entry) => [
     entry.id,
-    `${entry.countIsLowerBound ? '≥' : ''}${entry.count}`,
+    countText(entry, String),
     ago(firstSeenOf(entry), now),
     ago(lastSeenOf(entry), now),
     visible(entry.exception),
-    visible(`${entry.sourceId}:${entry.probeId}`),
+    visible(placeOf(entry)),
     messageOf(entry),
   ]);
   const widths = header.slice(0, -1).map((title, column) => {

@@ -1,3 +1,4 @@
+import { shortPlaceOf } from '../../print/entry.js';
 import { type Style, visible } from '../../print/text.js';
 import { oneLine, withoutPackage } from '../../print/titles.js';
 import type { KeyParts } from '../../record/key.js';
@@ -6,7 +7,8 @@ import { paintKnown, standingOf } from './known.js';
 import { type Listed, variantsMark } from './listing.js';
 import { clip, widthOf } from './width.js';
 
-const MIN_NOTE = 14;
+/** Fewer letters of a note or a message than this say nothing. */
+const MIN_TEXT = 14;
 
 /** When both do not fit, the message gives way to the root cause. */
 export function messageLine(
@@ -20,10 +22,12 @@ export function messageLine(
   const painted = paintKnown(known, mark, style) + style.yellow(others);
   if (!rootCause && !message) return painted + style.dim(clip('(no message)', room));
   if (!rootCause) return painted + clip(oneLine(message), room);
-  const cause = `← ${oneLine(withoutPackage(rootCause))}`;
-  const start = rootCause.endsWith(message)
-    ? ''
-    : `${clip(oneLine(message), Math.max(Math.floor(room / 4), room - widthOf(cause) - 1))} `;
+  const outer = rootCause.endsWith(message) ? '' : oneLine(message);
+  const whole = `← ${oneLine(withoutPackage(rootCause))}`;
+  // `Error[ENOENT]: ENOENT: no such file` says as much without its name.
+  const cause = widthOf(`${outer} ${whole}`) <= room ? whole : whole.replace(/(?<=^← )Error\[(\w+)\]: (?=.*\1)/, '');
+  const share = Math.max(Math.floor(room / 4), room - widthOf(cause) - 1);
+  const start = outer && share >= Math.min(MIN_TEXT, widthOf(outer)) ? `${clip(outer, share)} ` : '';
   return painted + start + clip(cause, room - widthOf(start));
 }
 
@@ -33,13 +37,13 @@ function knownMark(known: KnownProblem, width: number): string {
     string,
     string,
   ];
-  const hasRoom = width >= Math.min(widthOf(whole), widthOf(bare) + MIN_NOTE);
+  const hasRoom = width >= Math.min(widthOf(whole), widthOf(bare) + MIN_TEXT);
   return `${clip(hasRoom ? whole : bare, width)}]`;
 }
 
 /** A key that is too long loses the start of its source and the end of its exception. */
-export function keyLine({ sourceId, probeId, exception }: KeyParts, width: number): string {
-  const [place, name] = [visible(`${withoutPackage(sourceId)}:${probeId}`), visible(withoutPackage(exception))];
+export function keyLine(key: KeyParts, width: number): string {
+  const [place, name] = [visible(shortPlaceOf(key)), visible(withoutPackage(key.exception))];
   const shownName = clip(name, Math.max(Math.floor(width * 0.4), width - widthOf(place) - 1));
   return `${clip(place, width - widthOf(shownName) - 1, 'start')}:${shownName}`;
 }

@@ -1,7 +1,9 @@
 import Table from 'cli-table3';
-import { grouped, type Style, visible } from '../../print/text.js';
+import { countText, placeOf, shortPlaceOf } from '../../print/entry.js';
+import { type Style, visible } from '../../print/text.js';
 import { withoutPackage } from '../../print/titles.js';
 import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
+import { epochOf } from '../../record/moment.js';
 import type { Listed } from './listing.js';
 import { messageLine } from './narrow.js';
 import { ago, hasRecentHours, SPARKLINE_WIDTH, sparkline } from './times.js';
@@ -48,17 +50,18 @@ function layOut(entries: readonly Listed[], width: number, style: Style, now: nu
     return { title, cells, width: cells.reduce((most, text) => Math.max(most, widthOf(text)), title.length), ...more };
   };
   const id = column('ID', (entry) => (width < 76 ? entry.id.slice(0, 8) : entry.id), { paint: style.dim });
-  const count = column('COUNT', (entry) => `${entry.countIsLowerBound ? '≥' : ''}${grouped(entry.count)}`, {
+  const count = column('COUNT', (entry) => countText(entry), {
     align: 'right',
     paint: style.bold,
   });
   const first = column('FIRST', (entry) => ago(firstSeenOf(entry), now), { align: 'right' });
   const last = column('LAST', (entry) => ago(lastSeenOf(entry), now), { align: 'right' });
-  const fixed = width < 56 ? [id, count] : [id, count, first, last];
+  const hasTimes = width >= 56 && entries.some((entry) => !Number.isNaN(epochOf(lastSeenOf(entry))));
+  const fixed = hasTimes ? [id, count, first, last] : [id, count];
   const room = (): number => fixed.reduce((left, one) => left - one.width - GAP, width - GAP);
 
   let exception = column('EXCEPTION', (entry) => visible(entry.exception), { paint: style.red });
-  let source = column('SOURCE:PROBE', (entry) => visible(`${entry.sourceId}:${entry.probeId}`), {
+  let source = column('SOURCE:PROBE', (entry) => visible(placeOf(entry)), {
     cut: 'start',
     paint: style.cyan,
   });
@@ -70,7 +73,7 @@ function layOut(entries: readonly Listed[], width: number, style: Style, now: nu
     exception = { ...exception, ...column(exception.title, (entry) => visible(withoutPackage(entry.exception))) };
     source = {
       ...source,
-      ...column(source.title, (entry) => visible(`${withoutPackage(entry.sourceId)}:${entry.probeId}`)),
+      ...column(source.title, (entry) => visible(shortPlaceOf(entry))),
     };
   }
   exception.width = Math.max(3, Math.min(exception.width, Math.max(Math.floor(room() * 0.45), room() - source.width)));

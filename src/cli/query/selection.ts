@@ -32,12 +32,8 @@ export class Selection {
   readonly #matches = new Map<string, KnownRecord | undefined>();
   readonly #causes = new Map<string, Cause | undefined>();
 
-  static async of(flags: FilterFlags & KnownFlags, terminal: Terminal, ...wants: Wanted[]): Promise<Selection> {
-    return new Selection(Filter.of(flags, terminal), flags, terminal, wants);
-  }
-
-  private constructor(filter: Filter, flags: KnownFlags, terminal: Terminal, wants: Wanted[]) {
-    this.filter = filter;
+  constructor(flags: FilterFlags & KnownFlags, terminal: Terminal, ...wants: Wanted[]) {
+    this.filter = new Filter(flags, terminal);
     this.#terminal = terminal;
     this.#known = knownProblems(flags, terminal);
     this.#hidesKnown = flags.unknown === true;

@@ -6,6 +6,7 @@ import { meantPath } from '../../providers/typed-path.js';
 import { DISK, fileAbove } from '../../readers/files.js';
 import { CliError, UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
+import { declaredLog } from './declared-log.js';
 
 const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
 
@@ -13,11 +14,11 @@ const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
 export function storePaths(given: readonly string[], terminal: Terminal, follow: boolean): string[] {
   if (given.includes(''))
     throw new UsageError('The path of a store is empty. Name a directory, a file, or - for standard input.');
-  const named = given.length > 0 ? given.flatMap(expanded) : fromEnvironment(terminal.io.env);
+  const named = given.length > 0 ? given.flatMap(expanded) : configured(terminal.io.env);
   if (named.length === 0) return usualStores(terminal, follow);
   const missing = follow ? undefined : named.find((path) => path !== '-' && isMissing(path));
   if (missing !== undefined) {
-    const origin = given.length > 0 ? '' : ' (from FFDC_LOG)';
+    const origin = given.length > 0 ? '' : ` (from ${terminal.io.env.FFDC_LOG ? 'FFDC_LOG' : 'package.json'})`;
     throw new CliError(
       `No store at ${missing}${origin}: it does not exist. Check the path, or name another with --store <path>. A service makes its store at its first failure.`,
     );
@@ -26,7 +27,7 @@ export function storePaths(given: readonly string[], terminal: Terminal, follow:
 }
 
 export function hasStore({ store = [] }: { store?: string[] }, env: NodeJS.ProcessEnv): boolean {
-  return store.length > 0 || fromEnvironment(env).length > 0 || DEFAULT_STORES.some((path) => existsSync(path));
+  return store.length > 0 || configured(env).length > 0 || DEFAULT_STORES.some((path) => existsSync(path));
 }
 
 function usualStores(terminal: Terminal, follow: boolean): string[] {
@@ -39,7 +40,8 @@ function usualStores(terminal: Terminal, follow: boolean): string[] {
   );
 }
 
-function fromEnvironment({ FFDC_LOG: log }: NodeJS.ProcessEnv): string[] {
+function configured(env: NodeJS.ProcessEnv): string[] {
+  const log = env.FFDC_LOG || declaredLog();
   return log !== undefined && 'path' in destinationOf(log, '.') ? [meantPath(log).replace(/\\$/, '/')] : [];
 }
 

@@ -1,7 +1,8 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { placeOf } from '../../print/entry.js';
 import { visible } from '../../print/text.js';
 import type { ReportData } from '../data.js';
-import { placeOf, timeText } from './format.js';
+import { timeText } from './format.js';
 import { KeyPage } from './key-page.js';
 import { Overview } from './overview.js';
 import { useRoute } from './route.js';

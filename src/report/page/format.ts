@@ -1,20 +1,10 @@
-import { grouped } from '../../print/text.js';
 import type { Moment } from '../../record/moment.js';
-import type { ReportKey } from '../data.js';
 
 /** In UTC, as a report is read in other zones than it was made in. A tilde marks a time whose zone is unknown. */
 export function timeText({ time, localTime }: Moment, precision: 'minute' | 'second' = 'minute'): string {
   const text = (time ?? localTime)?.slice(0, precision === 'minute' ? 16 : 19).replace('T', ' ');
   if (text === undefined) return 'time unknown';
   return time === null ? `~${text}` : `${text} UTC`;
-}
-
-export function countText({ count, countIsLowerBound }: Pick<ReportKey, 'count' | 'countIsLowerBound'>): string {
-  return `${countIsLowerBound ? '≥' : ''}${grouped(count)}`;
-}
-
-export function placeOf({ sourceId, probeId }: ReportKey): string {
-  return `${sourceId}:${probeId}`;
 }
 
 export function sum(numbers: readonly number[]): number {

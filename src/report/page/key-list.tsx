@@ -1,11 +1,12 @@
 import { useMemo } from 'preact/hooks';
+import { countText, shortPlaceOf } from '../../print/entry.js';
 import { counted, visible } from '../../print/text.js';
 import { causeTitle, oneLine, withoutPackage } from '../../print/titles.js';
 import type { NonEmpty } from '../../record/group.js';
 import { lastSeenOf } from '../../record/merged-entry.js';
 import type { ReportKey, ReportMark } from '../data.js';
 import { Trend } from './chart.js';
-import { countText, placeOf, timeText } from './format.js';
+import { timeText } from './format.js';
 import { Paged } from './paged.js';
 import { linkTo } from './route.js';
 import type { Scale } from './timeline.js';
@@ -64,7 +65,7 @@ function KeyRow({ entry, scale, isBrief = false }: { entry: ReportKey; scale?: S
         </span>
         {rootCause && !isBrief && <span class="clamped root">← {oneLine(withoutPackage(rootCause))}</span>}
         <span class="where">
-          <code>{visible(withoutPackage(placeOf(entry)))}</code>
+          <code>{visible(shortPlaceOf(entry))}</code>
           {variants && <span class="badge">{variants} variants</span>}
           {known && <Mark mark={known} />}
           {known && <span class="clamped">{visible(known.note)}</span>}

@@ -1,4 +1,5 @@
 import { useEffect, useMemo } from 'preact/hooks';
+import { countText, placeOf } from '../../print/entry.js';
 import { incidentHeading } from '../../print/incident.js';
 import { describe } from '../../print/report.js';
 import { counted, visible } from '../../print/text.js';
@@ -8,7 +9,7 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import type { ReportKey, ReportMark } from '../data.js';
 import { Activity } from './activity.js';
-import { countText, placeOf, timeText } from './format.js';
+import { timeText } from './format.js';
 import { Facts, Incident, Section } from './incident.js';
 import { Mark, SameCause } from './key-list.js';
 import { Paged } from './paged.js';

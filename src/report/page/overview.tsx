@@ -1,8 +1,9 @@
 import { useMemo, useState } from 'preact/hooks';
+import { countText } from '../../print/entry.js';
 import { counted, grouped, visible } from '../../print/text.js';
 import type { ReportData, ReportKey } from '../data.js';
 import { Activity } from './activity.js';
-import { countText, sum } from './format.js';
+import { sum } from './format.js';
 import { KeyList } from './key-list.js';
 import { scaleOf } from './timeline.js';
 import { Toolbar } from './toolbar.js';

@@ -1,8 +1,8 @@
+import { placeOf } from '../../print/entry.js';
 import { groupBy, type NonEmpty } from '../../record/group.js';
 import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import { compareMoments, compareText } from '../../record/moment.js';
 import type { ReportKey } from '../data.js';
-import { placeOf } from './format.js';
 
 interface Sort {
   label: string;

@@ -1,0 +1,22 @@
+import type { KeyParts } from '../record/key.js';
+import type { MergedEntry } from '../record/merged-entry.js';
+import { grouped } from './text.js';
+import { withoutPackage } from './titles.js';
+
+/** `1,200`, or `≥3` where repeats may have gone uncounted. */
+export function countText(
+  { count, countIsLowerBound }: Pick<MergedEntry, 'count' | 'countIsLowerBound'>,
+  spell: (count: number) => string = grouped,
+): string {
+  return `${countIsLowerBound ? '≥' : ''}${spell(count)}`;
+}
+
+/** A key without its exception. Not yet safe to print. */
+export function placeOf({ sourceId, probeId }: KeyParts): string {
+  return `${sourceId}:${probeId}`;
+}
+
+/** The same for a narrow column: a Java method needs neither its package nor its file. */
+export function shortPlaceOf(key: KeyParts): string {
+  return withoutPackage(placeOf(key).replace(/^[\w$]+\.(?:java|kt|scala|groovy)#/, ''));
+}
