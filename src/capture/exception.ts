@@ -13,10 +13,10 @@ interface Kind {
   prototype: object;
   exception: string;
   /** Exceptions by own name (undefined if there is none), then by own code. */
-  variants: Map<unknown, Map<unknown, string>>;
+  spellings: Map<unknown, Map<unknown, string>>;
 }
 
-const MAX_VARIANTS = 64;
+const MAX_SPELLINGS = 64;
 
 /** Null for a class whose errors must be looked at one by one. */
 const kinds = new WeakMap<object, Kind | null>();
@@ -32,13 +32,13 @@ export function exceptionOf(thrown: unknown): string {
   // `in` is the quickest test, and safe here: a kind's prototypes include no proxy.
   const hasCode = 'code' in thrown && hasOwn.call(thrown, 'code');
   const hasName = hasOwn.call(thrown, 'name');
-  return hasName || hasCode ? variantOf(kind, thrown, hasName, hasCode) : kind.exception;
+  return hasName || hasCode ? spellingOf(kind, thrown, hasName, hasCode) : kind.exception;
 }
 
-function variantOf(kind: Kind, thrown: object, hasName: boolean, hasCode: boolean): string {
+function spellingOf(kind: Kind, thrown: object, hasName: boolean, hasCode: boolean): string {
   const name = hasName ? (getOwnPropertyDescriptor(thrown, 'name')?.value ?? null) : undefined;
   const code = hasCode ? (getOwnPropertyDescriptor(thrown, 'code')?.value ?? null) : undefined;
-  return kind.variants.get(name)?.get(code) ?? rememberVariant(kind, name, code, spell(thrown));
+  return kind.spellings.get(name)?.get(code) ?? rememberSpelling(kind, name, code, spell(thrown));
 }
 
 function spell(thrown: object): string {
@@ -59,19 +59,19 @@ function kindOf(prototype: object | null): Kind | null {
     const sample: object = Object.create(prototype);
     const hasNoProxy = getPrototypeOf(prototypesOf(sample).at(-1) ?? sample) === null;
     const isUniform = hasNoProxy && isError(sample) && !brandedPrototype(prototypesOf(sample), 'DOMException');
-    kind = isUniform ? { prototype, exception: spell(sample), variants: new Map() } : null;
+    kind = isUniform ? { prototype, exception: spell(sample), spellings: new Map() } : null;
     kinds.set(prototype, kind);
   }
   lastKind = kind;
   return kind;
 }
 
-function rememberVariant({ variants }: Kind, name: unknown, code: unknown, exception: string): string {
+function rememberSpelling({ spellings }: Kind, name: unknown, code: unknown, exception: string): string {
   if (!isSmall(name) || !isSmall(code)) return exception;
-  if (variants.size >= MAX_VARIANTS) variants.clear();
-  const byCode = variants.get(name) ?? new Map<unknown, string>();
-  if (byCode.size >= MAX_VARIANTS) byCode.clear();
-  variants.set(name, byCode.set(code, exception));
+  if (spellings.size >= MAX_SPELLINGS) spellings.clear();
+  const byCode = spellings.get(name) ?? new Map<unknown, string>();
+  if (byCode.size >= MAX_SPELLINGS) byCode.clear();
+  spellings.set(name, byCode.set(code, exception));
   return exception;
 }
 
