@@ -33,8 +33,10 @@ export const AUTO_GROUPS = {
         run(process.execPath, [...execArgv, script], { env: variables });
         return (performance.now() - start) * 1e6;
       });
-    const m = await bestOf(21, each(['bare', 'auto', 'sentry'], timeOf));
+    const m = await bestOf(21, each(['bare', 'auto', 'withoutLocals', 'light', 'sentry'], timeOf));
     against('Starting an empty script under `ffdc/auto`', m.auto, m.bare, 'bare', 2);
+    against('Without `locals`', m.withoutLocals, m.bare, 'bare');
+    against('Without `locals`, `stalls` and `deaths`', m.light, m.bare, 'bare');
     against('Under Sentry', m.sentry, m.bare, 'bare');
   },
 
@@ -46,8 +48,9 @@ export const AUTO_GROUPS = {
   },
 
   async failing() {
-    const m = await bestOf(5, each(['bare', 'auto', 'sentry'], routeCost('failing')));
+    const m = await bestOf(5, each(['bare', 'auto', 'withoutLocals', 'sentry'], routeCost('failing')));
     against('A route that always fails under `ffdc/auto`', m.auto, m.bare, 'bare', 1.4);
+    against('Without `locals`', m.withoutLocals, m.bare, 'bare');
     against('Under Sentry', m.sentry, m.bare, 'bare');
   },
 

@@ -70,7 +70,7 @@ const CASES = {
     return { first, next: mean([await fifty('a'), await fifty('b')]) };
   },
 
-  async growth() {
+  async keys() {
     const warm = await instanceIn(join(directory, 'warm'));
     await timed(10_000, (i) => warm.log(error, null, 'Warm', i, context));
     warm.close();

@@ -38,16 +38,17 @@ export const LIBRARY_GROUPS = {
   },
 
   async cold() {
-    const runs = { log: [], sentry: [] };
+    const runs = { log: [], sentry: [], firstFloor: [] };
     for (let round = 0; round < 15; round++) for (const name in runs) runs[name].push(await inProcess('cold', name)());
     const best = (name, field) => Math.min(...runs[name].map((result) => result[field]));
     against('The very first capture of a process', best('log', 'first'), best('sentry', 'first'), "Sentry's", 1);
     against('Each of the next hundred keys', best('log', 'next'), best('sentry', 'next'), "Sentry's", 1 / 3);
+    against('The floor for those', best('firstFloor', 'next'), best('sentry', 'next'), "Sentry's");
   },
 
-  async growth() {
+  async keys() {
     const runs = [];
-    for (let round = 0; round < 3; round++) runs.push(await inProcess('growth')());
+    for (let round = 0; round < 3; round++) runs.push(await inProcess('keys')());
     const [typical, amortised] = ['median', 'mean'].map((field) => median(runs.map((result) => result[field])));
     row('The 10,000th new key against the 100th', times(typical), '≤ 1.5×', typical <= 1.5);
     row('', `${times(amortised)} for the last 2,000 against the first 2,000, with upkeep included`);
