@@ -1,5 +1,5 @@
 import type { Route } from '../../capture/served.js';
-import { dependencyFolder, hookEsModules } from '../packages/es-modules.js';
+import { declaredDependencies, dependencyFolder, hookEsModules, whenListening } from '../packages/es-modules.js';
 import { type PackageHook, versionOf } from '../packages/loading.js';
 import { after, contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
@@ -9,39 +9,57 @@ interface Request {
   param(): unknown;
 }
 
-type ErrorHandler = (error: unknown, context: { req: Request }) => unknown;
+interface Context {
+  req: Request;
+  error?: unknown;
+}
+
+type ErrorHandler = (error: unknown, context: Context) => unknown;
+
+const OTHER_PRELOAD = /--import[ =](?!\S*(?:ffdc|auto\/index|tsx))/;
 
 const bodies = new WeakMap<object, unknown>();
 
-export const HONO: PackageHook = {
+const part = (file: string, hook: PackageHook['hook']): PackageHook => ({
   name: 'hono',
   majors: [4],
-  file: 'dist/cjs/hono.js',
+  file,
   isPart: true,
-  hook: ({ exports }, host, folder) => followApplications(host, exports.Hono, folder, 'dist/cjs/request.js'),
-};
+  hook,
+});
 
-const HONO_ESM: PackageHook = {
-  ...HONO,
-  file: 'dist/hono.js',
-  hook: ({ exports }, host, folder) => followApplications(host, exports.Hono, folder, 'dist/request.js'),
-};
+const applications = (build: string): PackageHook =>
+  part(`${build}/hono.js`, ({ exports }, host, folder) => followApplications(host, exports.Hono, folder));
+
+const requests = (build: string): PackageHook[] => [
+  part(`${build}/request.js`, ({ exports }, host) => followBodies(host, exports.HonoRequest.prototype)),
+  part(`${build}/context.js`, ({ exports }, host) => followResponses(host, exports.Context.prototype)),
+];
+
+export const HONO: PackageHook[] = [
+  { name: 'hono', majors: [4], file: 'dist/cjs/hono-base.js' },
+  applications('dist/cjs'),
+  ...requests('dist/cjs'),
+];
 
 /** An application cannot be found once it is made, so its class has to be loaded ahead of the application's code. */
 export function watchHono(host: Host): void {
   const folder = dependencyFolder(host, 'hono');
   if (!folder) return;
-  // Sentry rewrites Hono as that loads, and would miss it.
-  if (dependencyFolder(host, '@sentry/node') && !('__SENTRY__' in globalThis))
-    host.leaving(
-      `hono ${versionOf('hono', folder)}`,
-      'Sentry may load after it; errors that Hono prints are still captured',
-    );
-  else hookEsModules(host, [HONO_ESM]);
+  whenListening(host, () => hookEsModules(host, requests('dist')));
+  // Sentry rewrites Hono as that is imported, and would miss a copy that was required here.
+  if (mayUseSentry(host)) host.watching(`hono ${versionOf('hono', folder)}`);
+  else hookEsModules(host, [applications('dist')]);
+}
+
+function mayUseSentry(host: Host): boolean {
+  if ('__SENTRY__' in globalThis || declaredDependencies(host).includes('@sentry/node')) return true;
+  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
+  return OTHER_PRELOAD.test(flags) && dependencyFolder(host, '@sentry/node') !== undefined;
 }
 
 /** Hono keeps its error handler in a field of each application, so a class is put between Hono's and its base. */
-function followApplications(host: Host, Hono: object, folder: string, requestFile: string): void {
+function followApplications(host: Host, Hono: object, folder: string): void {
   const Base = Object.getPrototypeOf(Hono) as new (...args: unknown[]) => object;
   const follow = contained(host, (app: object) => {
     followErrorHandler(host, app);
@@ -57,10 +75,39 @@ function followApplications(host: Host, Hono: object, folder: string, requestFil
       }
     },
   );
-  const { HonoRequest } = process.getBuiltinModule('node:module').createRequire(folder)(folder + requestFile);
+}
+
+function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): void {
+  let handler = app.errorHandler as ErrorHandler;
+  function seeing(this: unknown, ...args: Parameters<ErrorHandler>): unknown {
+    contained(host, see)(host, args[0], args[1].req);
+    return handler.apply(this, args);
+  }
+  Object.defineProperty(app, 'errorHandler', {
+    // While routes are being put together, Hono compares handlers with its default.
+    get: () => (host.internals.flows.current.served ? seeing : handler),
+    set(replacement: ErrorHandler) {
+      handler = replacement;
+    },
+  });
+}
+
+/** Behind any middleware, Sentry's too, the error is also in the context when the error handler's response is set. */
+function followResponses(host: Host, prototype: object): void {
+  const { set } = Object.getOwnPropertyDescriptor(prototype, 'res') ?? {};
+  if (!set) throw new Error('its context has no response');
+  Object.defineProperty(prototype, 'res', {
+    set(this: Context, response: unknown) {
+      if (this.error) contained(host, see)(host, this.error, this.req);
+      set.call(this, response);
+    },
+  });
+}
+
+function followBodies(host: Host, prototype: object): void {
   for (const method of ['json', 'parseBody']) {
     replace(
-      HonoRequest.prototype,
+      prototype,
       method,
       (read) =>
         function (this: Request, ...args) {
@@ -75,27 +122,17 @@ function followApplications(host: Host, Hono: object, folder: string, requestFil
   }
 }
 
-function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): void {
-  const { flows, sightings } = host.internals;
-  let handler = app.errorHandler as ErrorHandler;
-  const see = contained(host, (error: unknown, request: Request) => {
-    const flow = flows.current;
-    // Taken now, since the route that a request is at changes as its middleware unwinds.
+const failed = new WeakSet<object>();
+
+function see({ internals }: Host, error: unknown, request: Request): void {
+  const flow = internals.flows.current;
+  // Taken at the first error, since the route that a request is at changes as its middleware unwinds.
+  if (flow.served && !failed.has(request)) {
+    failed.add(request);
     const route = routeOf(request);
-    if (flow.served) flow.served.route = () => route;
-    sightings.see({ by: 'framework', error, flow });
-  });
-  function seeing(this: unknown, ...args: Parameters<ErrorHandler>): unknown {
-    see(args[0], args[1].req);
-    return handler.apply(this, args);
+    flow.served.route = () => route;
   }
-  Object.defineProperty(app, 'errorHandler', {
-    // While routes are being put together, Hono compares handlers with its default.
-    get: () => (flows.current.served ? seeing : handler),
-    set(replacement: ErrorHandler) {
-      handler = replacement;
-    },
-  });
+  internals.sightings.see({ by: 'framework', error, flow });
 }
 
 function routeOf(request: Request): Route {

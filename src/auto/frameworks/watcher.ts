@@ -3,19 +3,21 @@ import { hookPackages } from '../packages/loading.js';
 import type { Watcher } from '../watcher.js';
 import { EXPRESS } from './express.js';
 import { FASTIFY, watchFastify } from './fastify.js';
-import { GRAPHQL, GRAPHQL_ESM } from './graphql.js';
+import { APOLLO, GRAPHQL, watchGraphqlModules } from './graphql.js';
 import { HAPI } from './hapi.js';
 import { HONO, watchHono } from './hono.js';
 import { KOA } from './koa.js';
 import { NEST, NEST_ESM } from './nest.js';
 import { NEXT } from './next.js';
+import { RESTIFY } from './restify.js';
 
 export const frameworksWatcher: Watcher = {
   name: 'frameworks',
   start(host) {
     host.internals.sightings.watch();
-    hookPackages(host, [...EXPRESS, FASTIFY, KOA, HAPI, HONO, NEST, GRAPHQL, NEXT]);
-    whenListening(host, () => hookEsModules(host, [NEST_ESM, GRAPHQL_ESM]));
+    hookPackages(host, [...EXPRESS, FASTIFY, KOA, HAPI, RESTIFY, ...HONO, NEST, GRAPHQL, APOLLO, NEXT]);
+    whenListening(host, () => hookEsModules(host, [NEST_ESM]));
+    whenListening(host, () => watchGraphqlModules(host));
     watchFastify(host);
     watchHono(host);
   },

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { folder } from '../../support/files.js';
 import { cli } from '../../support/processes.js';
-import { plain } from '../../support/services.js';
+import { ANNOUNCE, plain } from '../../support/services.js';
 
 /** An application with these of the packages in `from` installed, and without ffdc. */
 export function installed(files, packages, from = import.meta.dirname) {
@@ -54,6 +54,18 @@ export async function expectWatching({ store }, what) {
   const { writers } = JSON.parse((await cli(['status', '--json', store])).out);
   expect(writers.flatMap(({ watching }) => watching)).toContainEqual(expect.stringMatching(`^${what}\\.\\d`));
 }
+
+export const HAPI_APP = `import Hapi from '@hapi/hapi';
+  import Boom from '@hapi/boom';
+  ${SHOP}
+  const server = Hapi.server({ port: 0, host: '127.0.0.1' });
+  server.route([
+    { method: 'POST', path: '/orders/{id}', handler: (request) => order(request.params.id, request.payload) },
+    { method: 'GET', path: '/gone', handler() { throw Boom.notFound(); } },
+    { method: 'GET', path: '/ok', handler: () => 'ok' },
+  ]);
+  await server.start();
+  (${ANNOUNCE}).call(server.listener);`;
 
 export function nestApp(platform) {
   const adapter = platform === 'fastify' ? 'new FastifyAdapter(), ' : '';

@@ -2,7 +2,17 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ANNOUNCE, PRELOAD, plain, serve } from '../../support/services.js';
-import { asCommonJs, expectGraph, expectShop, expectWatching, installed, nestApp, SCHEMA, SHOP } from './apps.js';
+import {
+  asCommonJs,
+  expectGraph,
+  expectShop,
+  expectWatching,
+  HAPI_APP,
+  installed,
+  nestApp,
+  SCHEMA,
+  SHOP,
+} from './apps.js';
 
 const express = (name) => `import express from '${name}';
   ${SHOP}
@@ -31,18 +41,6 @@ const koa = `import Koa from 'koa';
     .get('/gone', (context) => context.throw(404))
     .get('/ok', (context) => { context.body = 'ok'; });
   new Koa().use(bodyParser()).use(router.routes()).listen(0, '127.0.0.1', ${ANNOUNCE});`;
-
-const hapi = `import Hapi from '@hapi/hapi';
-  import Boom from '@hapi/boom';
-  ${SHOP}
-  const server = Hapi.server({ port: 0, host: '127.0.0.1' });
-  server.route([
-    { method: 'POST', path: '/orders/{id}', handler: (request) => order(request.params.id, request.payload) },
-    { method: 'GET', path: '/gone', handler() { throw Boom.notFound(); } },
-    { method: 'GET', path: '/ok', handler: () => 'ok' },
-  ]);
-  await server.start();
-  (${ANNOUNCE}).call(server.listener);`;
 
 const hono = (setUp) => `import { Hono } from 'hono';
   import { HTTPException } from 'hono/http-exception';
@@ -91,9 +89,10 @@ describe.each([
     ['Fastify 4', fastify('fastify4'), ['fastify4'], 'fastify 4'],
     ['Fastify 5', fastify('fastify'), ['fastify'], 'fastify 5'],
     ['Koa', koa, ['koa', '@koa/router', '@koa/bodyparser'], 'koa 3'],
-    ['hapi', hapi, ['@hapi/hapi', '@hapi/boom'], '@hapi/hapi 21', '/orders/\\{id\\}'],
+    ['hapi', HAPI_APP, ['@hapi/hapi', '@hapi/boom'], '@hapi/hapi 21', '/orders/\\{id\\}'],
     ['Hono', hono(''), HONO, 'hono 4'],
     ['Hono with an error handler that prints nothing', hono(SILENT), HONO, 'hono 4'],
+    ['Hono’s tiny preset', hono(SILENT).replace("'hono'", "'hono/tiny'"), HONO, 'hono 4'],
     ['NestJS on Express', nestApp('express'), NEST, '@nestjs/core 11'],
     ['NestJS on Fastify', nestApp('fastify'), NEST, '@nestjs/core 11'],
   ])('%s', async (_name, code, packages, watches, pattern) => {
@@ -112,6 +111,28 @@ describe.each([
   ])('%s', async (_name, code, packages) => {
     await expectGraph(await run(code, packages), '/graphql');
   });
+
+  test('Apollo Server’s context function', async () => {
+    const context = `async context({ req }) {
+      if (req.url === '/stranger') throw new GraphQLError('sign in', { extensions: { code: 'UNAUTHENTICATED' } });
+      return req.session.user;
+    }, listen:`;
+    const app = await run(apollo.replace('listen:', context), ['@apollo/server', 'graphql']);
+    for (const path of ['/', '/', '/stranger']) await app.ask(path, { query: '{ ok }' });
+    expect(await app.finish()).toEqual({ [`POST (no route):${main}:TypeError`]: 2 });
+  });
+});
+
+test.each([
+  ['an upstream’s 404', "Object.assign(new Error('x'), { status: 404 })", [1]],
+  ['its own 404', "Object.assign(new Error('x'), { status: 404, expose: true })", []],
+  ['a deliberate GraphQLError', "new GraphQLError('x')", []],
+  ['a GraphQLError around a bug', "new GraphQLError('x', { originalError: new TypeError('y') })", [1]],
+])('Yoga and %s', async (_, error, counts) => {
+  const code = yoga.replace('ok: () => 1', `ok() { throw ${error}; }`);
+  const app = await serve(installed({ 'main.js': code }, ['graphql-yoga', 'graphql']));
+  await app.ask('/graphql', { query: '{ ok }' });
+  expect(Object.values(await app.finish())).toEqual(counts);
 });
 
 test('a Next.js production build', { timeout: 600_000 }, async () => {

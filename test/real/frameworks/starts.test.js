@@ -81,3 +81,22 @@ test.each(Object.keys(PEERS).flatMap((peer) => ['before', 'after'].map((order) =
     expect((await app.incident('RangeError')).traceId).toBe(TRACE);
   },
 );
+
+test.each([
+  ['before', [PRELOAD, './peer.js']],
+  ['after', ['./peer.js', PRELOAD]],
+])('preloaded %s Sentry, both see an error that Hono does not print', async (_, preloads) => {
+  const main = `import { Hono } from 'hono';
+    import { serve } from '@hono/node-server';
+    const { fetch } = new Hono().get('/orders/:id', () => null.total).onError((error, c) => c.text('sorry', 500));
+    serve({ fetch, port: 0, hostname: '127.0.0.1' }).on('listening', ${ANNOUNCE});`;
+  const cwd = installed({ 'main.js': main, 'peer.js': PEERS.Sentry.code }, [
+    'hono',
+    '@hono/node-server',
+    '@sentry/node',
+  ]);
+  const app = await serve(cwd, { args: [...preloads.flatMap((path) => ['--import', path]), 'main.js'] });
+  await app.ask('/orders/1');
+  await expect.poll(() => app.out, { timeout: 30_000 }).toContain('peer saw it');
+  expect(await app.finish()).toEqual({ 'GET /orders/:id:main.js:TypeError': 1 });
+});
