@@ -1,14 +1,15 @@
 import { isError } from '../render/errors.js';
 import { isReadable, ownProperty, prototypesOf } from '../render/reflect.js';
 import type { LogLine } from './log-lines.js';
-import { errorInText } from './stack-text.js';
+import { errorInText, unpacked } from './stack-text.js';
 
 const MAX_DEPTH = 3;
 const MAX_SEARCHED = 100;
 
 /** The line that a call in the manner of `console.log` makes. */
-export function lineOfArguments(level: string, isErrorLevel: boolean, args: readonly unknown[]): LogLine {
-  const found = errorAmong(args, isErrorLevel);
+export function lineOfArguments(level: string, isErrorLevel: boolean, given: readonly unknown[]): LogLine {
+  const args = given.map(unpacked);
+  const found = errorAmong(args, isErrorLevel || args[0] !== given[0]);
   return {
     level,
     isErrorLevel,

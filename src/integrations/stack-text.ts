@@ -1,5 +1,7 @@
 import { requireStackRoom } from '../capture/stack-room.js';
 
+const { stripVTControlCharacters } = process.getBuiltinModule('node:util');
+
 const FRAMES = /\n +at /;
 /** `TypeError: …` anywhere in a line, or else any name at its start. Node.js writes its own errors' codes in brackets. */
 const HEADER = /\b((?:[A-Z]\w{0,80})?(?:Error|Exception))(?: \[(\w+)\])?(?:: |:?$)/m;
@@ -8,21 +10,23 @@ const SYSTEM_CODE = /^(?:[a-z]+ )?(E[A-Z_]{3,})\b/;
 /** What `console.trace` and `--trace-warnings` print. */
 const NO_ERROR = /^(?:Trace\b|\(\w+:\d+\) |\w*Warning\b)/;
 const MAX_HEADER = 8192;
+const MAX_TEXT = 65_536;
 
 /** Makes an error of a text that holds one's stack. `before` is what the text says ahead of it. */
-export function errorInText(text: string): { error: Error; before: string } | undefined {
-  if (!text.includes('  at ')) return undefined;
+export function errorInText(printed: string): { error: Error; before: string } | undefined {
+  if (!mayHoldStack(printed)) return undefined;
   requireStackRoom();
+  const text = stripVTControlCharacters(printed.slice(0, MAX_TEXT));
   const end = text.slice(0, MAX_HEADER).search(FRAMES);
   if (end < 0) return undefined;
   const head = text.slice(0, end);
   const header = NO_ERROR.test(head) ? null : (HEADER.exec(head) ?? OTHER_HEADER.exec(head));
   if (!header) return undefined;
   const [title, name, ownCode] = header;
-  const message = text.slice(header.index + title.length, end);
+  const message = text.slice(header.index + title.length, end).trimEnd();
   // Some loggers indent the whole of it.
   const stack =
-    text.slice(header.index, end) +
+    text.slice(header.index, end).trimEnd() +
     text
       .slice(end)
       .replace(/^ +at /gm, '    at ')
@@ -33,4 +37,19 @@ export function errorInText(text: string): { error: Error; before: string } | un
     stack: { value: stack, writable: true, configurable: true },
   });
   return { error: Object.assign(error, code && { code }), before: text.slice(0, header.index).trim() };
+}
+
+/** The fields of a JSON line that holds a stack. Any other value stays as it is. */
+export function unpacked(value: unknown): unknown {
+  if (typeof value !== 'string' || !value.startsWith('{"') || value.length > MAX_TEXT || !mayHoldStack(value))
+    return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
+  }
+}
+
+export function mayHoldStack(text: string | Buffer): boolean {
+  return text.includes('  at ');
 }

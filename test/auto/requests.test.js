@@ -75,6 +75,56 @@ describe('with no framework', () => {
     expect(plain((await app.incident('Own:after')).flow)).toMatchObject([{ url: '/after/500' }]);
   });
 
+  test('a stack counts in colours, in a JSON line, and written past the console if it explains a 5xx', async () => {
+    const app = await serve(
+      plainServer(`
+        colours() { console.error('\\x1b[31m' + new Error('x').stack + '\\x1b[0m'); },
+        json() { console.log(JSON.stringify({ order: 7, error: { stack: new Error('x').stack } })); },
+        stream() { process.stderr.write('failed: ' + new Error('x').stack + '\\n'); }`),
+    );
+    for (const path of ['colours', 'json', 'stream'])
+      for (const status of [500, 404]) await app.ask(`/${path}/${status}`);
+    await app.ask('/stream/200');
+    expect(await app.finish()).toEqual({
+      'main.js#colours:Error': 1,
+      'main.js#json:Error': 1,
+      'main.js#stream:Error': 1,
+    });
+    expect(plain((await app.incident('json')).context)).toMatchObject([{ url: '/json/500' }, { order: 7 }]);
+  });
+
+  test('without the console’s watcher, what the console prints is not taken from the stream', async () => {
+    const app = await serve(plainServer("pay() { console.error(new Error('x')); }"), {
+      env: { FFDC_WITHOUT: 'console,locals' },
+    });
+    await app.ask('/pay/500');
+    expect(await app.finish()).toEqual({});
+  });
+
+  test('a logged cause and the bare 500 that stands for it are one failure, and two upstreams’ errors two', async () => {
+    const app = await serve(
+      plainServer(`
+        status: (status) => Object.assign(new Error('failed'), { status }),
+        read() { console.error(new SyntaxError('damaged')); console.error(this.status(500)); },
+        both() { console.error(this.status(502)); console.error(this.status(503)); }`),
+    );
+    for (const path of ['read', 'both']) await app.ask(`/${path}/500`);
+    expect(await app.finish()).toEqual({ 'main.js#read:SyntaxError': 1, 'main.js#status:Error': 2 });
+  });
+
+  test('a framework’s wrapper is keyed by its cause', async () => {
+    const app = await serve(
+      application({
+        'node_modules/frame/index.js': `exports.wrap = (handle) => (request, response) => Promise.resolve().then(handle)
+          .catch((cause) => { console.error(new Error('unhandled', { cause })); response.writeHead(500).end(); });`,
+        'main.js': `import { createServer } from 'node:http'; import frame from 'frame';
+          createServer(frame.wrap(function pay() { null.total; })).listen(0, '127.0.0.1', ${ANNOUNCE});`,
+      }),
+    );
+    await app.ask('/');
+    expect(await app.finish()).toEqual({ 'main.js#pay:Error': 1 });
+  });
+
   test('work that outlives a 404 is not excused by it', async () => {
     const app = await serve(
       plainServer(

@@ -57,43 +57,6 @@ export const CONSOLA: PackageHook = {
 
 export const CONSOLA_ESM: PackageHook = { ...CONSOLA, file: 'dist/core.mjs' };
 
-interface NestLogger {
-  redactor?: unknown;
-  redact(value: unknown): unknown;
-}
-
-/** NestJS's own logger writes to the streams, past `console`. An error's stack is an argument of its own. */
-export const NEST_LOGGER: PackageHook = {
-  name: '@nestjs/common',
-  majors: [10, 11, 12],
-  file: 'services/console-logger.service.js',
-  isPart: true,
-  hook({ exports: { ConsoleLogger } }, host) {
-    const print = before(
-      host,
-      ConsoleLogger.prototype,
-      'printMessages',
-      function (
-        this: NestLogger,
-        messages: unknown[],
-        _context,
-        level = 'log',
-        _stream,
-        stack?: unknown,
-        fields?: unknown,
-      ) {
-        const args = [...messages, fields, stack].filter((one) => one !== undefined);
-        const isErrorLevel = level === 'error' || level === 'fatal';
-        const shown = (): unknown[] => (this.redactor ? args.map((one) => this.redact(one)) : args);
-        const content = () => lineOfArguments(level, isErrorLevel, shown()).content();
-        takeLine(host, { ...lineOfArguments(level, isErrorLevel, args), content }, print);
-      },
-    );
-  },
-};
-
-export const NEST_LOGGER_ESM: PackageHook = { ...NEST_LOGGER, majors: [12] };
-
 const NODE_RED_ERROR = 20;
 
 /** It prints only an error's message, with `console.log`, which is how its other lines become breadcrumbs. */

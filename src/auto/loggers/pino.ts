@@ -1,4 +1,4 @@
-import { takeLine } from '../../integrations/log-lines.js';
+import { type LogLine, takeLine } from '../../integrations/log-lines.js';
 import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from '../../integrations/pino-line.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before, contained } from '../packages/patch.js';
@@ -7,6 +7,9 @@ import type { Host } from '../watcher.js';
 const MAJORS = [7, 8, 9, 10];
 /** Left out of lines for brevity, not for secrecy. */
 const ROUTINE = ['pid', 'hostname', 'time', 'level'];
+
+/** What followed the message in the call that is being logged. pino drops the error of `logger.error('failed', error)`. */
+let extras: unknown[] | undefined;
 
 export const PINO: PackageHook[] = [
   {
@@ -19,7 +22,7 @@ export const PINO: PackageHook[] = [
       if (hasChannel(prototype.version)) return;
       const symbol = pinoSymbol(prototype, 'asJson') as symbol;
       const wrapper = after(host, prototype, symbol, function (this: PinoLogger, json: string, ...args: unknown[]) {
-        takeLine(host, pinoLine(this, args as unknown as AsJsonArguments, json), wrapper);
+        takeLine(host, lineOf(this, args as unknown as AsJsonArguments, json), wrapper);
       });
     },
   },
@@ -35,6 +38,16 @@ export const PINO: PackageHook[] = [
         host.internals.sightings.hide(paths.map(stepsOf).filter((steps) => steps.some((step) => step !== '*')));
       }),
   },
+  {
+    name: 'quick-format-unescaped',
+    majors: [4],
+    file: 'index.js',
+    isPart: true,
+    hook: (module, host) =>
+      after(host, module, 'exports', (_text: unknown, _message: unknown, values: unknown[] | undefined) => {
+        extras = values;
+      }),
+  },
 ];
 
 /** From version 9.10 on, pino tells of each line that it has made, also from inside a bundle. */
@@ -46,9 +59,15 @@ export function watchPino(host: Host): void {
       result,
     } = message as { instance: PinoLogger & { version: string }; arguments: AsJsonArguments; result?: string };
     if (result !== undefined && MAJORS.includes(Number.parseInt(instance.version, 10)))
-      takeLine(host, pinoLine(instance, args, result), listener);
+      takeLine(host, lineOf(instance, args, result), listener);
   });
   process.getBuiltinModule('node:diagnostics_channel').subscribe('tracing:pino_asJson:end', listener);
+}
+
+function lineOf(logger: PinoLogger, args: AsJsonArguments, json: string): LogLine {
+  const others = extras;
+  extras = undefined;
+  return pinoLine(logger, args, json, others);
 }
 
 function hasChannel(version: string): boolean {

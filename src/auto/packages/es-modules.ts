@@ -35,13 +35,12 @@ export function whenListening(host: Host, work: () => void): void {
 }
 
 /** Where the package is installed, unless the application names its dependencies and this is not among them. */
-export function dependencyFolder({ internals }: Host, name: string): string | undefined {
+export function dependencyFolder(host: Host, name: string): string | undefined {
   const { existsSync } = process.getBuiltinModule('node:fs');
   const { dirname, join, sep } = process.getBuiltinModule('node:path');
-  const { root } = internals.facts().application;
-  const declared = declaredIn(root);
+  const declared = declaredDependencies(host);
   if (declared.length > 0 && !declared.includes(name)) return undefined;
-  for (let folder = root; ; folder = dirname(folder)) {
+  for (let folder = host.internals.facts().application.root; ; folder = dirname(folder)) {
     const installed = join(folder, 'node_modules', name) + sep;
     if (existsSync(installed)) return installed;
     if (folder === dirname(folder)) return undefined;
@@ -50,10 +49,11 @@ export function dependencyFolder({ internals }: Host, name: string): string | un
 
 let declared: string[] | undefined;
 
-function declaredIn(root: string): string[] {
+/** None if the application lists only tools for its development. */
+export function declaredDependencies({ internals }: Host): string[] {
   try {
     if (declared) return declared;
-    const { dependencies, devDependencies } = readManifest(root);
+    const { dependencies, devDependencies } = readManifest(internals.facts().application.root);
     declared = Object.keys(dependencies ?? {});
     if (declared.length > 0) declared.push(...Object.keys(devDependencies ?? {}));
   } catch {

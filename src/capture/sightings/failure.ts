@@ -1,4 +1,5 @@
 import { monotonicNow } from '../../providers/clock.js';
+import type { Site } from '../../record/site.js';
 import type { Flow } from '../flow.js';
 import type { Scene } from '../origin.js';
 import { answerOf, type Served } from '../served.js';
@@ -113,8 +114,14 @@ export function keyOf(
   const { served } = scene.flow;
   if (served?.route?.().isBundled) return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler'];
   if (route !== undefined) return [route, site?.place ?? 'handler'];
-  const { sourceId, probeId } = site ?? sites.ofCallText(scene.callText);
+  const { sourceId, probeId } = site ?? siteOfWrapper(error, scene.callText, sites);
   return [sourceId, probeId];
+}
+
+/** A framework that wraps and prints each error would give them all one key, that of its own line. */
+function siteOfWrapper(error: unknown, callText: string, sites: CallSites): Site {
+  const causes = sites.placesIn(callText).length > 0 ? [] : errorsIn(error);
+  return causes.map((cause) => sites.ofError(cause)).find(Boolean) ?? sites.ofCallText(callText);
 }
 
 /** The request comes first, then each line's message and fields, then any other error that the failure was seen as. */

@@ -2,7 +2,7 @@ import { errorMessage, errorStack, isError } from '../../render/errors.js';
 import { exceptionOf } from '../exception.js';
 import { framesText } from '../stacks/parse.js';
 import { errorsIn } from './errors-in.js';
-import type { Failure } from './failure.js';
+import { type Failure, isOnRecord } from './failure.js';
 import { statusOf } from './status.js';
 
 const MIN_QUOTED = 8;
@@ -36,6 +36,12 @@ export function findCauseOf(failures: readonly Failure[], error: unknown): Failu
   if (quoted.length >= MIN_QUOTED && errorMessage(error)?.includes(quoted)) return last;
   const isAnswer = statusOf(error) !== undefined || (last.file?.handled && exceptionOf(error) === 'Error');
   return isAnswer && errorsIn(error).length === 1 ? last : undefined;
+}
+
+/** The same for an error that is only logged. An HTTP client's errors have statuses too, so two of a kind stay two. */
+export function findAnswered(failures: readonly Failure[], error: unknown): Failure | undefined {
+  const last = findCauseOf(failures, error);
+  return last && isOnRecord(last) && statusOf(last.errors[0]) === undefined && statusOf(error) ? last : undefined;
 }
 
 /** A copy has its original's frames and message. The message may have changed since the stack was made. */

@@ -39,6 +39,8 @@ export interface SightingDesk {
   /** Masks in every incident the fields that the application's logger redacts. */
   hide(paths: readonly (readonly string[])[]): void;
   see(sighting: Sighting): void;
+  /** Whether the running code serves a request in which no error has been seen. */
+  isRequestClean(): boolean;
   /** Judges whatever still waits for an answer, since none will come. */
   settleAll(): void;
 }

@@ -10,7 +10,7 @@ import { Drafts } from './drafts.js';
 import { addSighting, contextOf, countedFailure, type Failure, isOnRecord, keyOf, openFailure } from './failure.js';
 import { Held } from './held.js';
 import { Ledger } from './ledger.js';
-import { findCauseOf } from './same-failure.js';
+import { findAnswered, findCauseOf } from './same-failure.js';
 import type { Handled, Logged, Sighting, SightingDesk } from './sighting.js';
 import { verdictOf } from './verdict.js';
 
@@ -52,6 +52,11 @@ export class Sightings implements SightingDesk {
     else this.#seeLogged(sighting);
   }
 
+  isRequestClean(): boolean {
+    const served = liveRequest(this.#recorder.flows.current);
+    return served !== undefined && this.#ledger.of(served).length === 0;
+  }
+
   /** For one who is about to count the error, unless this says that it has been. */
   isCounted(error: unknown): boolean {
     if (this.#find(error)?.state === 'counted') return true;
@@ -83,7 +88,9 @@ export class Sightings implements SightingDesk {
     const served = liveRequest(flow);
     if (sighting.by === 'mention' && !served) return;
     requireStackRoom();
-    const failure = this.#ledger.find(error, isCopy, flow.served, served !== undefined);
+    const failure =
+      this.#ledger.find(error, isCopy, flow.served, served !== undefined) ??
+      (sighting.by === 'log' ? findAnswered(this.#ledger.of(served), error) : undefined);
     const callText = failure?.firstCall === '' ? '' : withoutOwnFrames(callTextOf(boundary));
     // The call that saw an error first sees it again only if the same error has been thrown again.
     const isRepeat = callText !== '' && failure?.firstCall === callText;

@@ -90,6 +90,13 @@ test('loglevel, which no watcher knows, is seen through the console', async () =
   expect(Object.values(await app.finish())).toEqual([1]);
 });
 
+test.each(['pino', 'pino8'])('%s: an error after the message, which it does not print', async (name) => {
+  const code = server(`import pino from '${name}';`, "pino().error('failed', new TypeError('x'))");
+  const app = await serve(installed({ 'main.js': code }, [name]));
+  await app.ask('/200');
+  expect(await app.finish()).toEqual({ 'main.js#Server.pay:TypeError': 1 });
+});
+
 test('pino-http’s own report of a 500 is no second failure', async () => {
   const setUp = "import pinoHttp from 'pino-http'; const log = pinoHttp({ customLogLevel: () => 'error' });";
   const app = await serve(

@@ -1,0 +1,42 @@
+import { callerText } from '../../capture/stacks/parse.js';
+import { lineOfArguments } from '../../integrations/line-arguments.js';
+import { takeLine } from '../../integrations/log-lines.js';
+import { mayHoldStack } from '../../integrations/stack-text.js';
+import { before, contained } from '../packages/patch.js';
+import type { Host } from '../watcher.js';
+
+/** The console's watcher may have been left out, and winston's lines are taken once they have been written. */
+const SEEN_ELSEWHERE = /node:internal\/console|[/\\]winston[/\\]/;
+
+/**
+ * For loggers that no hook knows: a stack that is written to standard output or error during a request. Its level is
+ * unknown, so it counts only as the sole explanation of a 5xx.
+ */
+export function watchStreams(host: Host): void {
+  for (const name of ['stdout', 'stderr']) {
+    const { get, configurable } = Object.getOwnPropertyDescriptor(process, name) ?? {};
+    if (!get || !configurable) continue;
+    let isFollowed = false;
+    // Not before the application asks for it: to make the stream is to make its file descriptor non-blocking.
+    Object.defineProperty(process, name, {
+      get() {
+        const stream: object = get.call(process);
+        if (!isFollowed) {
+          isFollowed = true;
+          contained(host, follow)(host, stream, name);
+        }
+        return stream;
+      },
+    });
+  }
+}
+
+/** `write` stays as it is, since pino chooses its destination by whether that has been replaced. */
+function follow(host: Host, stream: object, name: string): void {
+  const write = before(host, stream, '_write', (chunk: string | Buffer) => {
+    if (!host.internals.sightings.isRequestClean() || !mayHoldStack(chunk)) return;
+    if (SEEN_ELSEWHERE.test(callerText(write, 8))) return;
+    const line = lineOfArguments(name, false, [String(chunk)]);
+    if (line.error) takeLine(host, line, write);
+  });
+}
