@@ -124,7 +124,7 @@ function stackLines(frames: readonly Frame[], style: Style, locals: LocalsPrinte
   return frames.flatMap((frame) => [
     frame.app ? style.bold(style.cyan(`→ ${frameText(frame)}`)) : style.dim(`  ${frameText(frame)}`),
     ...(frame.source ? indented(sourceLines(frame.source, style), '    ') : []),
-    ...(frame.locals ? indented(locals.lines(frame.locals), '    ') : []),
+    ...(frame.locals ? indented(locals.lines(frame), '    ') : []),
   ]);
 }
 

@@ -1,5 +1,5 @@
 import { shorten } from '../record/text.js';
-import { type Fields, isNode, type Value } from '../record/value.js';
+import { type Frame, isNode, type Value } from '../record/value.js';
 import { counted, PLAIN, type Style, visible } from './text.js';
 import { branchOf } from './value.js';
 
@@ -12,6 +12,7 @@ const MAX_DEPTH = 4;
 
 const LONG_COLLECTION = 20;
 const SAMPLE = 1;
+const MAX_METHODS = 3;
 
 /** The widest piece that a line is not broken in. */
 const UNBROKEN = 50;
@@ -32,6 +33,7 @@ interface Word {
 export class LocalsPrinter {
   readonly #style: Style;
   readonly #context: ReadonlySet<string>;
+  readonly #frames = new Set<string>();
   readonly #firstNames = new Map<string, string>();
 
   /** `context` is printed in full further down. */
@@ -40,7 +42,11 @@ export class LocalsPrinter {
     this.#context = new Set(context.map(contextIdentity));
   }
 
-  lines(locals: Fields): string[] {
+  lines({ function: name, file, locals = {} }: Frame): string[] {
+    // An error and its cause often pass through the same calls.
+    const identity = JSON.stringify([name, file, Object.entries(locals).sort(([a], [b]) => (a < b ? -1 : 1))]);
+    if (Object.keys(locals).length > 1 && this.#frames.has(identity)) return [this.#style.dim('(variables as above)')];
+    this.#frames.add(identity);
     return Object.entries(locals).flatMap(([name, value]) => this.#variable(visible(name), value));
   }
 
@@ -52,8 +58,7 @@ export class LocalsPrinter {
     const earlier = this.#firstNames.get(identity);
     const width = this.#words(value, MAX_DEPTH).reduce((sum, word) => sum + word.width + 1, 0);
     if (width > WORTH_A_REFERENCE) {
-      if (isNode(value) && value.type === 'object' && RESPONSE.test(value.class ?? ''))
-        return [`${label.text} ${visible(value.class ?? '')} ${style.dim('(in --json)')}`];
+      if (isNode(value) && value.type === 'object' && RESPONSE.test(value.class ?? '')) return layout(0);
       if (this.#context.has(contextIdentity(value))) return [`${label.text} ${style.dim('(see Context)')}`];
       if (earlier !== undefined)
         return [`${label.text} ${style.dim(earlier === name ? '(as above)' : `(as ${earlier} above)`)}`];
@@ -71,7 +76,7 @@ export class LocalsPrinter {
   #words(value: Value, depth: number, prefix = ''): Word[] {
     const container = containerOf(value);
     if (!container) return this.#leaf(value, prefix);
-    const { open, close, members, cut } = sampled(container);
+    const { open, close, members, cut } = sampled(withoutMethods(container));
     if (members.length === 0 && !cut) return [word(prefix + open + close)];
     if (depth === 0) return [word(`${prefix}${open} … ${close}`)];
     const parts = members.map(([label, member]) => this.#words(member, depth - 1, label));
@@ -135,6 +140,15 @@ function containerOf(value: Value): Container | undefined {
   if (value.type !== 'map') return undefined;
   const members = value.entries.map(([key, item]): [string, Value] => [`${branchOf(key, PLAIN).line} => `, item]);
   return { open: named(value.class ?? 'Map', '{'), close: '}', members, cut: value.cut };
+}
+
+/** A client or a logger may be little else than functions, which say nothing of its state. */
+function withoutMethods(container: Container): Container {
+  const members = container.members.filter(([, member]) => !isNode(member) || member.type !== 'function');
+  const methods = container.members.length - members.length;
+  return methods <= MAX_METHODS
+    ? container
+    : { ...container, members, cut: { omitted: methods + (container.cut?.omitted ?? 0) } };
 }
 
 /** The start of a long list or table of objects says what they look like, and one says that as well as five. */

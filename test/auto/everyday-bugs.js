@@ -151,8 +151,7 @@ const server = app.listen(0, '127.0.0.1', async () => {
   server.close();
 });`,
     data: ORDERS,
-    cause:
-      'order = { id: "ord-BAD", cents: 5 }\n      response = ServerResponse (in --json)\n      request = (see Context)',
+    cause: 'order = { id: "ord-BAD", cents: 5 }\n      response = ServerResponse { … }\n      request = (see Context)',
   },
   {
     name: 'a cause that was wrapped',

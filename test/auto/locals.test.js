@@ -246,3 +246,16 @@ setTimeout(checkAll, 0, Array.from({ length: 300 }, make), make(0, 217));`);
           gift: false, via: "web" }, … 299 more ]
 `);
 });
+
+test('show prints the variables of a frame once, though two stacks have it, and no run of methods', async () => {
+  const { app } = await incidentOf(`
+function send(client, attempt) {
+  try { client.post(); } catch (cause) { throw new Error('not sent', { cause }); }
+}
+function retry(client, limit) { send(client, limit - 1); }
+setTimeout(retry, 0, { region: 'eu', get() {}, put() {}, head() {}, post() { throw new Error('no'); } }, 3);`);
+  const shown = await app.show('send');
+  expect(shown).toContain('client = { region: "eu", … 4 more }');
+  expect(shown).toContain('(variables as above)');
+  expect(shown.match(/limit = 3/g)).toHaveLength(1);
+});
