@@ -16,6 +16,7 @@ const STATEMENTS = [
   `db.query\`${INSERT} (\${sku}, \${given})\`;`,
   `db.query(\`${INSERT} ('\${sku}', '\${given}')\`);`,
   `db.query(\`redis://app:\${given}@cache/\${sku}\`);`,
+  'db.auth(sku, given);',
   'db.query({ sku, password: given });',
   "db.where('sku', sku).where('api_token', '=', given).run();",
 ];
@@ -26,7 +27,7 @@ test('a variable that the source hands to a secret column or name is masked, and
   const app = await runApp(
     `const SAVE = '${INSERT} ($1, $2)';
     const prepared = { source: SAVE, run() {} };
-    const db = { query() {}, run() {}, prepare: () => db, where: () => db };
+    const db = { query() {}, run() {}, auth() {}, prepare: () => db, where: () => db };
     function other(sku) { return { password: sku }; }
     function work(sku, form, ${names}) {
       ${STATEMENTS.map((statement, at) => statement.replace('given', names[at])).join('\n')}

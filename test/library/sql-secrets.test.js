@@ -102,6 +102,9 @@ describe('in a list that is printed after its statement', () => {
     sql: insert into t (a, pwd) values (?, ?) - parameters:[['a','‹one›'],[null,'‹t],wo›'],['c','‹thr...›
     sql: insert into t (a, pwd) values (:a, :b) - parameters:{'b':'‹S3CRET›','a':'kept'}
     sql: insert into t (a, pwd) values (:a, :b) - parameters:[{'a':'kept','b':'‹one›'},{'b':'‹two›'},{'a':7}]
+    running insert into t (a, pwd) values ($1, $2) with ["kept","‹S3CRET›"]
+    update t set pwd = ? where id = ? -- [ '‹S3CRET›', 7 ]¶    at run (a.js:1:1)
+    update t set a = $1, tags = array ['x', 'y'], b = ['z'], pwd = '‹S3CRET›'
     { sql: 'insert into t (a, pwd) values (@0, @1)', parameters: [ 'kept', '‹S3CRET›' ] }
   `),
   )('%s', check);
@@ -191,6 +194,16 @@ describe('a bound value', () => {
   ])('is found beside its statement in %j', (holder) => {
     const shown = JSON.stringify(data(recording({ nestedItems: 9 }).render(holder)));
     expect(shown).toBe(JSON.stringify(holder).replace(/"pw"|\{"S":"pw"\}/, '"#"'));
+  });
+
+  test('is known late in a trail of breadcrumbs, and after a label', () => {
+    const { ffdc, log } = recording();
+    const incident = ffdc.withContext({}, () => {
+      for (let step = 0; step < 30; step++) ffdc.breadcrumb('step');
+      ffdc.breadcrumb(insert('?, ?'), ['A-17', SECRET]);
+      return log(new Error('x'), insert('?, ?'), 'params:', pair);
+    });
+    expect([incident.breadcrumbs.at(-1).data, incident.context[2]].map(data)).toEqual(Array(2).fill(['A-17', '#']));
   });
 
   const failure = (params, message = 'refused') =>

@@ -6,9 +6,9 @@ import type { Variable } from './locals.js';
 const PATH = String.raw`[A-Za-z_$][\w$]*(?:\??\.[A-Za-z_$][\w$]*)*`;
 const IS_PATH = new RegExp(`^${PATH}$`);
 
-/** `password: hash`, `user.token = value`, `.where('token', '=', value)`, `eq(users.token, value)` */
+/** `password: hash`, `user.token = value`, `.where('token', '=', value)`, `eq(users.token, value)`, `.auth(user, value)` */
 const NAMED = new RegExp(
-  String.raw`(?:(?<![\w$-])([\w$-]+)["']?\]? *[:=]|\.(?:\w*[Ww]here|eq|set\w*|append|input|header)\(\s*["']([\w.-]+)["'],(?:[^,()]{1,30},)?|\beq\(([\w.]+),)\s*(${PATH})(?=\s*[,;})]| *$)`,
+  String.raw`(?:(?<![\w$-])([\w$-]+)["']?\]? *[:=]|\.(?:\w*[Ww]here|eq|set\w*|append|input|header)\(\s*["']([\w.-]+)["'],(?:[^,()]{1,30},)?|\beq\(([\w.]+),|\.(auth)\((?:[^,()]{1,60},)?)\s*(${PATH})(?=\s*[,;})]| *$)`,
   'gm',
 );
 
@@ -45,9 +45,10 @@ export function handedToSecrets(source: string, variables: readonly Variable[], 
     secrets.push(...values.filter((value, at) => value !== undefined && redactor.hidesIn(values, at, value)));
   };
 
-  for (const [, field, quoted, column, path = ''] of code.matchAll(NAMED)) {
+  for (const match of code.matchAll(NAMED)) {
+    const [name = '', path = ''] = match.slice(1).filter((group) => group !== undefined);
     const value = evaluate(path);
-    if (typeof value === 'string' && redactor.names.hides(field ?? quoted ?? column ?? '', value)) secrets.push(value);
+    if (typeof value === 'string' && redactor.names.hides(name, value)) secrets.push(value);
   }
   for (const { 0: operand, groups = {}, index } of code.matchAll(OPERAND)) {
     const { string, template, path, link } = groups;

@@ -79,10 +79,12 @@ export class BoundValues {
   #studyList(list: unknown[]): void {
     const first = ownProperty(list, 0);
     if (typeof first === 'string' && isCommand(first) && this.#isNew(list)) this.#studyCommand(first, list, 1);
-    for (let at = 0; at < Math.min(list.length - 1, 8); at++) {
-      const [text, bound] = [ownProperty(list, at), ownProperty(list, at + 1)];
-      if (typeof text === 'string' && isReadable(bound) && /\s/.test(text.slice(0, 40)) && isStatement(text))
-        this.#studyStatement(text, bound);
+    let text: unknown;
+    for (const item of firstItems(list, MAX_FIELDS) ?? []) {
+      if (typeof text === 'string' && isReadable(item) && /\s/.test(text.slice(0, 40)) && isStatement(text))
+        this.#studyStatement(text, item);
+      // A label may stand between the two.
+      if (typeof item !== 'string' || !/^\w{1,16}:$/.test(item)) text = item;
     }
   }
 

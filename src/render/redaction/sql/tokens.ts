@@ -24,6 +24,9 @@ export interface Tokens {
 const SPACE = /(?:\s|\\[nrt])*/y;
 const LIST =
   /\\?"?(?:param(?:eter)?s|bindings|values|args)\\?"?:\s{0,8}(?=\\?["']?\[|\{\\?["'])|(?<=\n|\\n)params: |(?<=; )(?=\{?"|(?:\d+|null), )/iy;
+/** After a statement with placeholders, a list needs no label, unless SQL could have one there. */
+const BARE_LIST = /(?<=\s)(?:-- )?(?=\[\s?(?:\\?["']|-?\d|null|true|false))/y;
+const BEFORE_ARRAY = /^(?:array|in|select|[(,=]|[<>&|]+=?)$/;
 const OPENING =
   /([Nn]?[Qq]'[^\s\w']|\$(?:[A-Za-z_]\w{0,30})?\$)|(?:[NEXBnexb]|[Uu]&|_[a-z\d]{1,12})?(\\{0,3}["'`]|\[(?=[A-Za-z_][\w .$#@-]{0,127}\]))/y;
 const PLAIN =
@@ -42,8 +45,10 @@ export function tokenise(text: string, from: number, backslashes: boolean): Toke
   const skipComment = commentSkipper(text);
   let faultAt = Infinity;
   let openAt = Infinity;
+  let hasPlaceholder = false;
   for (let at = endOf(SPACE, text, from); at < text.length; at = endOf(SPACE, text, at)) {
-    const listAt = endOf(LIST, text, at);
+    const bareAt = hasPlaceholder ? endOf(BARE_LIST, text, at) : 0;
+    const listAt = bareAt > 0 && !BEFORE_ARRAY.test(tokens.at(-1)?.key ?? '') ? bareAt : endOf(LIST, text, at);
     if (listAt > 0) return { tokens, end: at, faultAt, openAt, listAt };
     const start = at;
     at = skipComment(start);
@@ -63,6 +68,7 @@ export function tokenise(text: string, from: number, backslashes: boolean): Toke
       const kind = placeholder ? 'placeholder' : number ? 'number' : word ? 'word' : 'sign';
       const key = word?.toLowerCase() ?? all.replace(/^\[$/, '(').replace(/^\]$/, ')');
       tokens.push({ kind, text: all, key, start, inner: start });
+      hasPlaceholder ||= kind === 'placeholder';
       at += all.length;
       if (/^[\\'"`]$/.test(all)) faultAt = Math.min(faultAt, start);
     }
