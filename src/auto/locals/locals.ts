@@ -116,7 +116,7 @@ export class Locals implements LocalsSource {
   release(): void {
     this.#stuck = undefined;
     this.#pauses.expect();
-    if (!this.#pauses.isWatching) this.#pauses.turnOff();
+    this.#contained(this.#review)();
   }
 
   #hasThrow(error: unknown): boolean {

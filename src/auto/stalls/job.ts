@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withSession } from '../worker/session.js';
@@ -9,7 +8,10 @@ import { noteUnanswered } from './unanswered.js';
 const EARLY_SAMPLES = 7;
 const SAMPLE_GAP_MS = 3;
 
-/** How long the thread may take to answer before it is taken to be in a native call, and to pause once it has. */
+/** A thread that takes longer to answer is in a native call. */
+const LATE_MS = 150;
+
+/** How long the thread may take to answer before its stall is noted without it, and to pause once it has. */
 const PATIENCE_MS = 200;
 
 let timer: NodeJS.Timeout | undefined;
@@ -41,42 +43,63 @@ async function capture(job: LoopJob, stallMs: number, beat: number): Promise<voi
   }, PATIENCE_MS);
   try {
     await withSession(async (session) => {
-      await look(session, job, beat);
+      const isLate = await look(session, job, beat);
       // Before the real one is written, so that a death in between cannot count twice.
       clearTimeout(unanswered);
       withdraw?.();
-      await call(session, 'report');
+      await call(session, 'report', isLate);
+      // V8 takes back a raised heap limit only once every debugger is off.
+      void Promise.allSettled([session.post('Debugger.disable'), call(session, 'release')]);
     });
   } catch {
     // The process is ending, or the inspector is denied. The next stall is tried afresh.
   }
 }
 
-/** Nothing is awaited before all is posted: a native call that returns must find it all waiting, or it is soon far away. */
-async function look(session: Session, { hasLocals }: LoopJob, beat: number): Promise<void> {
-  const posted: Promise<unknown>[] = [];
-  const post = (answer: Promise<unknown>): unknown => posted.push(answer.catch(() => {}));
-  for (let count = 0; count < EARLY_SAMPLES; count++) {
-    post(call(session, 'sample', beat, Date.now()));
-    await sleep(SAMPLE_GAP_MS);
+/**
+ * Has the thread note its stack and pause. Returns whether that was late.
+ *
+ * A full heap can pause the thread inside a call of ours. Node.js then never reads a message that was sent while that
+ * call ran, nor any later one, and the process hangs. So the debugger is on before the first call, to hear of such a
+ * pause, and each message waits for the answer to the last. A thread in a native call runs none, and gets all at once:
+ * it must find them waiting when it returns, or it is soon far away.
+ */
+async function look(session: Session, { hasLocals }: LoopJob, beat: number): Promise<boolean> {
+  const isLate = await Promise.race([session.post('Runtime.getIsolateId').then(() => false), sleep(LATE_MS, true)]);
+  let onOwnPause: (() => void) | undefined;
+  session.on('Debugger.paused', ({ params }) => {
+    if (onOwnPause && params.reason !== 'OOM') onOwnPause();
+    else session.post('Debugger.resume').catch(() => {});
+  });
+  const answers: Promise<unknown>[] = [];
+  const send = async (answer: Promise<unknown>): Promise<void> => {
+    answers.push(answer.catch(() => {}));
+    if (!isLate) await answers.at(-1);
+  };
+  if (hasLocals) await send(session.post('Debugger.enable', { maxScriptsCacheSize: 0 }));
+  for (let count = 0; count < (isLate ? 1 : EARLY_SAMPLES); count++) {
+    if (count > 0) await sleep(SAMPLE_GAP_MS);
+    await send(call(session, 'sample', beat));
   }
-  const paused = hasLocals ? once(session, 'Debugger.paused') : undefined;
-  if (paused) {
-    post(call(session, 'expectPause', beat));
-    post(session.post('Debugger.enable', { maxScriptsCacheSize: 0 }));
+  let paused: Promise<void> | undefined;
+  if (hasLocals) {
+    await send(call(session, 'expectPause', beat));
+    paused = new Promise((resolve) => (onOwnPause = resolve));
+    await send(session.post('Debugger.pause'));
   }
-  post(call(session, 'sample', beat, Date.now()));
-  if (paused) post(session.post('Debugger.pause'));
-  await Promise.all(posted);
+  await Promise.all(answers);
   await Promise.race([paused, sleep(PATIENCE_MS)]);
+  // The incident has the stack of the last look, which should be that of the locals.
+  if (!isLate) await call(session, 'sample', beat);
+  return isLate;
 }
 
 /** Silent, since on Node.js 20 a pause at a throw inside the call would never end. */
 function call<Name extends keyof StuckThread>(
   session: Session,
   name: Name,
-  ...numbers: Parameters<StuckThread[Name]>
+  ...values: Parameters<StuckThread[Name]>
 ): Promise<unknown> {
-  const expression = `this[Symbol.for('${STUCK_THREAD}')].${name}(${numbers.join()})`;
+  const expression = `this[Symbol.for('${STUCK_THREAD}')].${name}(${values.join()})`;
   return session.post('Runtime.evaluate', { expression, silent: true });
 }

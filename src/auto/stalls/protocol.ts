@@ -14,11 +14,14 @@ export interface LoopJob {
 
 /** What the worker calls on the stuck thread, through the inspector. `beat` is the one at which the loop stopped. */
 export interface StuckThread {
-  /** Notes the stack. `askedAt` is the worker's `Date.now()`. */
-  sample(beat: number, askedAt: number): void;
+  /** Notes the stack. */
+  sample(beat: number): void;
   /** Says that a pause follows, for the sake of the locals. */
   expectPause(beat: number): void;
-  report(): void;
+  /** `isLate` says that the looks had to wait for a native call. */
+  report(isLate: boolean): void;
+  /** Says that the worker's debugger is off again. */
+  release(): void;
 }
 
 /** The name of the registered symbol under which the global object holds it. */

@@ -6,8 +6,6 @@ import type { Host } from '../watcher.js';
 import { NO_PLACE, type StuckThread, stallMessage } from './protocol.js';
 import { commonPath, nameOf, type Sample, type StuckFunction, takeSample } from './samples.js';
 
-/** A sample that was asked for longer ago than this had to wait for a native call. */
-const LATE_MS = 150;
 const LATE = '; the stack was taken late, once a native call had returned, and may be just past that call';
 const MAX_REMEMBERED = 200;
 
@@ -20,19 +18,17 @@ interface Stall {
 export function stuckThread({ instance, internals }: Host, beats: Int32Array): StuckThread {
   const earlier: Stall[] = [];
   let samples: Sample[] = [];
-  let isLate = false;
   const isStuck = (beat: number): boolean => Atomics.load(beats, 0) === beat && !isDebuggerInvited();
 
-  function sample(beat: number, askedAt: number): void {
+  function sample(beat: number): void {
     if (!isStuck(beat)) return;
-    if (samples.length === 0) isLate = Date.now() - askedAt > LATE_MS;
     const restoreMatch = keepLastMatch();
     samples.push(takeSample(sample, internals.facts().application.root));
     restoreMatch();
   }
 
   /** A repeat has the first one's error, so that the line at which it happened to be seen makes no variant. */
-  function stallOf(path: StuckFunction[]): Stall {
+  function stallOf(path: StuckFunction[], isLate: boolean): Stall {
     const known = earlier.find((stall) => isSamePlace(stall.path, path));
     if (known) return known;
     const message = stallMessage(internals.facts().settings.stallMs) + (isLate ? LATE : '');
@@ -45,11 +41,11 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
     return { path, error };
   }
 
-  function capture(): void {
+  function capture(isLate: boolean): void {
     if (samples.length === 0) return;
     // A large application is slow to load, not stuck. The beat has the worker look again after as long a wait.
     if (samples.every(({ isLoading }) => isLoading)) return void Atomics.add(beats, 0, 1);
-    const { path, error } = stallOf(commonPath(samples));
+    const { path, error } = stallOf(commonPath(samples), isLate);
     const { sourceId, probeId } = path.at(-1) ?? NO_PLACE;
     activeLocals?.giveStall(error);
     instance.log(error, undefined, sourceId, probeId);
@@ -61,10 +57,14 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
     expectPause(beat) {
       if (isStuck(beat)) activeLocals?.holdForStall();
     },
-    report() {
+    report(isLate) {
       const restoreMatch = keepLastMatch();
-      internals.contain('Capturing a stall', capture);
+      internals.contain('Capturing a stall', () => capture(isLate));
       samples = [];
+      restoreMatch();
+    },
+    release() {
+      const restoreMatch = keepLastMatch();
       activeLocals?.release();
       restoreMatch();
     },

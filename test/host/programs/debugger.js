@@ -86,6 +86,20 @@ const ROWS = [
     bare: { status: 0, out: 'SIGABRT true true\n' },
   },
   {
+    name: 'a heap that fills while a stall is being looked at',
+    flags: ['--max-old-space-size=48'],
+    code: `import { spawnSync } from 'node:child_process';
+      const options = { timeout: 60_000, killSignal: 'SIGKILL' };
+      console.log(spawnSync(process.execPath, [...process.execArgv, 'leak.js'], options).signal);`,
+    files: {
+      ...stalling,
+      // Formatting the stack is the one thing of the application's that runs inside the worker's call.
+      'leak.js': `const fill = () => { for (const kept = []; ; ) kept.push(new Array(1024).fill(0)); };
+        setTimeout(() => { ${SPIN} Error.prepareStackTrace = fill; spin(1500); fill(); });`,
+    },
+    bare: { status: 0, out: 'SIGABRT\n' },
+  },
+  {
     name: 'no port is open',
     code: `import inspector from 'node:inspector'; ${SPIN}
       try { null.x; } catch {}
