@@ -8,6 +8,8 @@ const { types } = process.getBuiltinModule('node:util');
 const MAX_DEPTH = 8;
 const MAX_FIELDS = 200;
 const CENSORED = /redact|censor|hidden|masked|filtered|\*{3}|x{4}/i;
+/** Serializers cut these down for brevity. */
+const EXCHANGE = /^(?:req|res|request|response)$/;
 /** What a logger may drop from an error for brevity, and an incident cannot do without. */
 const ESSENTIAL = new Set(['name', 'message', 'stack', 'code', 'cause', 'errors']);
 
@@ -17,9 +19,11 @@ export function nothingHidden(): Hidden {
 
 /**
  * Compares what a logger was given with what it printed. Returns the given value, which is the richer, less what the
- * logger has dropped and with what it has replaced. Notes in `hidden` what it has censored.
+ * logger has dropped and with what it has replaced. Notes in `hidden` what it has censored or dropped. `way` is
+ * the names that lead to the value.
  */
-export function asPrinted(given: unknown, printed: unknown, hidden: Hidden, depth = 0): unknown {
+export function asPrinted(given: unknown, printed: unknown, hidden: Hidden, way: readonly string[] = []): unknown {
+  const depth = way.length;
   if (given === printed || depth > MAX_DEPTH) return printed;
   if (typeof printed === 'string' && CENSORED.test(printed) && !isError(given)) {
     if (typeof given === 'string' || typeof given === 'number') hidden.values.push(String(given));
@@ -36,12 +40,15 @@ export function asPrinted(given: unknown, printed: unknown, hidden: Hidden, dept
   if (property(given, 'toJSON') !== undefined) return printed;
   const keys = Object.keys(printed).slice(0, MAX_FIELDS);
   const fields = keys.map(
-    (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, depth + 1)] as const,
+    (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, [...way, key])] as const,
   );
-  const isAltered =
-    fields.some(([key, value]) => !Object.is(value, ownProperty(given, key))) ||
-    Object.keys(given).some((key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)));
-  if (!isAltered) return given;
+  const dropped = Object.keys(given).filter(
+    (key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)),
+  );
+  // The local variables may hold the same object.
+  if (depth > 0 && !way.some((name) => EXCHANGE.test(name)))
+    hidden.omitted.push(...dropped.slice(0, MAX_FIELDS).map((key) => [...way.slice(-1), key]));
+  if (dropped.length === 0 && fields.every(([key, value]) => Object.is(value, ownProperty(given, key)))) return given;
   if (Array.isArray(printed)) return fields.map(([, value]) => value);
   // An instance keeps its class, whose omitted fields stay so, unless a serializer has made something else of it.
   const isSameKind = !isPlain(given) && keys.every((key) => Object.hasOwn(given, key));

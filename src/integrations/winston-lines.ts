@@ -80,7 +80,7 @@ function contentOf(info: object, error: unknown, { given, formatted }: Passage):
   if (!isReadable(formatted)) return { message: undefined, values: [] };
   const hidden = nothingHidden();
   const shown = fieldsOf(formatted, ROUTINE);
-  for (const [key, value] of Object.entries(shown)) asPrinted(given[key], value, hidden);
+  for (const [key, value] of Object.entries(shown)) asPrinted(given[key], value, hidden, [key]);
   const [message, original] = [ownProperty(formatted, 'message'), given.message];
   if (info === error) return { message: undefined, values: [], hidden };
   const values = [shown, ...(typeof message === 'object' && message !== error ? [message] : [])];

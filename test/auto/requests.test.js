@@ -261,6 +261,15 @@ describe('outside any request', () => {
     expect((await run(code)).counts).toEqual({ 'main.js:Error': 1 });
   });
 
+  test('in an installed application, the key is not that of its own logging function', async () => {
+    const cwd = application({
+      'node_modules/tool/log.js': 'exports.error = (error) => { console.error(error); };',
+      'node_modules/tool/main.js': "(function load() { require('./log.js').error(new Error('x')); })();",
+    });
+    await node(['--import', PRELOAD, 'node_modules/tool/main.js'], { cwd, env: { FFDC_LOG: 'ffdc/' } });
+    expect(await countsIn(`${cwd}/ffdc`)).toEqual({ 'node_modules/tool/main.js#load:Error': 1 });
+  });
+
   test('ffdc/register captures none of it', async () => {
     expect((await run("console.error(new Error('x'))", 'ffdc/register')).counts).toEqual({});
   });

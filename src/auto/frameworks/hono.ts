@@ -53,7 +53,7 @@ export function watchHono(host: Host): void {
 }
 
 function mayUseSentry(host: Host): boolean {
-  if ('__SENTRY__' in globalThis || declaredDependencies(host).includes('@sentry/node')) return true;
+  if ('__SENTRY__' in globalThis || declaredDependencies(host).has('@sentry/node')) return true;
   const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
   return OTHER_PRELOAD.test(flags) && dependencyFolder(host, '@sentry/node') !== undefined;
 }

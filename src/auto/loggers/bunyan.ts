@@ -52,6 +52,6 @@ function contentOf(record: Fields, first: unknown): LineContent {
   const given = (isError(first) ? { err: first } : Object(first)) as Fields;
   const hidden = nothingHidden();
   const fields = Object.entries(record).filter(([key]) => !ROUTINE.includes(key));
-  const shown = Object.fromEntries(fields.map(([key, value]) => [key, asPrinted(given[key], value, hidden)]));
+  const shown = Object.fromEntries(fields.map(([key, value]) => [key, asPrinted(given[key], value, hidden, [key])]));
   return { message: record.msg, values: [shown], hidden };
 }

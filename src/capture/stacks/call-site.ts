@@ -12,9 +12,9 @@ interface Sites {
 }
 
 const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
-/** Where the whole application is an installed package, the frame that tells most is the first past the logger. */
+/** Where the whole application is an installed package, the frame that tells most is the first past the logger and its wrappers. */
 const LOGGING_FRAMES =
-  /^.*(?:[ (]node:|node_modules[/\\](?:pino|winston|logform|readable-stream|bunyan|log4js|consola|@node-red[/\\]util)[/\\]).*\n?/gm;
+  /^.*(?:[ (]node:|[ ._](?:log|error|fatal)(?:_helper)? [([]|node_modules[/\\](?:pino|winston|logform|readable-stream|bunyan|log4js|consola|@node-red[/\\]util)[/\\]).*\n?/gm;
 const MAX_REMEMBERED = 2000;
 const MAX_REMEMBERED_TEXT = 8192;
 

@@ -1,3 +1,5 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { contents } from '../../support/files.js';
 import { ANNOUNCE, PRELOAD, plain, serve } from '../../support/services.js';
@@ -106,6 +108,32 @@ test('pino-http’s own report of a 500 is no second failure', async () => {
   );
   await app.ask('/500');
   await app.ask('/404');
+  expect(await app.finish()).toEqual({ 'main.js#Server.pay:TypeError': 1 });
+});
+
+test('a field that a serializer drops is not in the local variables either', async () => {
+  const setUp = "import pino from 'pino'; const logger = pino({ serializers: { cart: ({ id }) => ({ id }) } });";
+  const handle = `const cart = { id: 7, note: process.env.NOTE };
+    try { cart.lines.at(0); } catch (err) { logger.error({ err, cart }, 'failed'); }`;
+  const env = { FFDC_WITHOUT: 'stalls', NOTE: 'for my aunt' };
+  const app = await serve(installed({ 'main.js': server(setUp, handle) }, ['pino']), { env });
+  await app.ask('/500');
+  await app.finish();
+  expect(plain((await app.incident('TypeError')).error.frames[0].locals.cart)).toEqual({ id: 7, note: '***' });
+});
+
+test('consola, as the dependency of a workspace package', async () => {
+  const cwd = installed(
+    {
+      'index.js': "export { consola } from 'consola';",
+      'api/package.json': { name: 'api', type: 'module', dependencies: { shop: 'workspace:*' } },
+      'api/main.js': server("import { consola } from 'shop';", "consola.error(new TypeError('x'))"),
+    },
+    ['consola'],
+  );
+  symlinkSync(cwd, join(cwd, 'node_modules/shop'));
+  const app = await serve(cwd, { args: ['--import', PRELOAD, 'api/main.js'] });
+  await app.ask('/200');
   expect(await app.finish()).toEqual({ 'main.js#Server.pay:TypeError': 1 });
 });
 
