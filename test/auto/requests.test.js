@@ -101,15 +101,20 @@ describe('with no framework', () => {
     expect(await app.finish()).toEqual({});
   });
 
-  test('a logged cause and the bare 500 that stands for it are one failure, and two upstreams’ errors two', async () => {
+  test('a logged cause and the error that stands for it are one failure, and two upstreams’ errors two', async () => {
     const app = await serve(
       plainServer(`
         status: (status) => Object.assign(new Error('failed'), { status }),
         read() { console.error(new SyntaxError('damaged')); console.error(this.status(500)); },
+        quoted() { console.error(new RangeError('disk is full')); console.error(new Error('not saved: disk is full')); },
         both() { console.error(this.status(502)); console.error(this.status(503)); }`),
     );
-    for (const path of ['read', 'both']) await app.ask(`/${path}/500`);
-    expect(await app.finish()).toEqual({ 'main.js#read:SyntaxError': 1, 'main.js#status:Error': 2 });
+    for (const path of ['read', 'quoted', 'both']) await app.ask(`/${path}/500`);
+    expect(await app.finish()).toEqual({
+      'main.js#read:SyntaxError': 1,
+      'main.js#quoted:RangeError': 1,
+      'main.js#status:Error': 2,
+    });
   });
 
   test('a framework’s wrapper is keyed by its cause', async () => {

@@ -31,17 +31,23 @@ export function findCauseOf(failures: readonly Failure[], error: unknown): Failu
   const last = failures.at(-1);
   if (!last || last.state === 'cleared') return undefined;
   if (!isError(error)) return last;
-  const [cause] = last.errors;
-  const quoted = (isError(cause) && errorMessage(cause)) || '';
-  if (quoted.length >= MIN_QUOTED && errorMessage(error)?.includes(quoted)) return last;
+  if (quotes(error, last.errors[0])) return last;
   const isAnswer = statusOf(error) !== undefined || (last.file?.handled && exceptionOf(error) === 'Error');
   return isAnswer && errorsIn(error).length === 1 ? last : undefined;
 }
 
-/** The same for an error that is only logged. An HTTP client's errors have statuses too, so two of a kind stay two. */
-export function findAnswered(failures: readonly Failure[], error: unknown): Failure | undefined {
+/** The same for an error that is only logged. Errors are often logged in a row, so two of a kind stay two. */
+export function findCauseOfLogged(failures: readonly Failure[], error: object): Failure | undefined {
   const last = findCauseOf(failures, error);
-  return last && isOnRecord(last) && statusOf(last.errors[0]) === undefined && statusOf(error) ? last : undefined;
+  const cause = last?.errors[0];
+  if (!last || !isOnRecord(last) || !isError(cause) || topFrameOf(cause) === topFrameOf(error)) return undefined;
+  if (quotes(error, cause)) return errorMessage(error) === errorMessage(cause) ? undefined : last;
+  return statusOf(cause) === undefined && (statusOf(error) ?? 0) >= 500 ? last : undefined;
+}
+
+function quotes(error: object, cause: unknown): boolean {
+  const quoted = (isError(cause) && errorMessage(cause)) || '';
+  return quoted.length >= MIN_QUOTED && errorMessage(error)?.includes(quoted) === true;
 }
 
 /** A copy has its original's frames and message. The message may have changed since the stack was made. */

@@ -10,7 +10,7 @@ import { Drafts } from './drafts.js';
 import { addSighting, contextOf, countedFailure, type Failure, isOnRecord, keyOf, openFailure } from './failure.js';
 import { Held } from './held.js';
 import { Ledger } from './ledger.js';
-import { findAnswered, findCauseOf } from './same-failure.js';
+import { findCauseOf, findCauseOfLogged } from './same-failure.js';
 import type { Handled, Logged, Sighting, SightingDesk } from './sighting.js';
 import { verdictOf } from './verdict.js';
 
@@ -90,7 +90,7 @@ export class Sightings implements SightingDesk {
     requireStackRoom();
     const failure =
       this.#ledger.find(error, isCopy, flow.served, served !== undefined) ??
-      (sighting.by === 'log' ? findAnswered(this.#ledger.of(served), error) : undefined);
+      (sighting.by === 'log' ? findCauseOfLogged(this.#ledger.of(served), error) : undefined);
     const callText = failure?.firstCall === '' ? '' : withoutOwnFrames(callTextOf(boundary));
     // The call that saw an error first sees it again only if the same error has been thrown again.
     const isRepeat = callText !== '' && failure?.firstCall === callText;
