@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { recording } from '../support/library.js';
-import { data, hashed } from '../support/marked.js';
+import { data, hashed, masked } from '../support/marked.js';
 
 const SEED = 20_261_220;
 
@@ -91,6 +91,22 @@ test('the values bound to secret columns are masked in the list and in the messa
   );
 });
 
+test('the same holds for a batch that is printed as JSON, in lists or by name', () => {
+  const text = fc.string({ unit: fc.constantFrom(...`ab,:"'[]{}\\ `), maxLength: 6 });
+  const rows = fc.array(fc.tuple(text, text), { minLength: 3, maxLength: 6 });
+  fc.assert(
+    fc.property(rows, fc.boolean(), (pairs, isNamed) => {
+      const printed = (secret) => {
+        const batch = pairs.map(([kept, hidden]) => [`k${kept}k`, secret ?? `s${hidden}s`]);
+        const values = JSON.stringify(isNamed ? batch.map(([a, b]) => ({ b, a })) : batch);
+        return `insert into t (sku, pwd) values (:a, :b) - parameters:${values}`;
+      };
+      expect(masked(printed())).toBe(printed('#'));
+    }),
+    { seed: SEED, numRuns: 200 },
+  );
+});
+
 test("a key's secret values are masked, whatever they hold", () => {
   const { render } = recording();
   fc.assert(
@@ -164,4 +180,10 @@ test.each(PIECES)('a long run of %j takes linear time', (unit) => {
   const text = `select pwd = 1 ${unit.repeat(2e5 / unit.length)}`;
   const { error } = recording({ maxStringLength: 2e6, maxIncidentBytes: 2e7 }).log(new Error('x', { cause: text }));
   expect(hashed(error.cause)).toMatch(/^select pwd = #/);
+});
+
+test('many short rows for many columns take linear time', () => {
+  const text = `insert into t (${'a,'.repeat(30_000)}pwd) values ${"('x'),".repeat(30_000)}`;
+  const { error } = recording({ maxStringLength: 2e6, maxIncidentBytes: 3e7 }).log(new Error('x', { cause: text }));
+  expect(hashed(error.cause)).toContain("values ('#'),");
 });

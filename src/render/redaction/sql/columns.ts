@@ -54,6 +54,8 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
     compares: false,
   });
   const isSecret = (name: string | undefined): name is string => name !== undefined && names.secrecyOf(name) !== 'none';
+  const lists = [...new Set(layout.cells.values())];
+  const withSecrets = new Set(lists.filter((cells) => cells.some((name) => names.hides(name, 'text'))));
   let scope = newScope('query');
   let isDefinition = false;
   let quotesNames = false;
@@ -80,7 +82,7 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
     endClause(isHarmless);
     // In a row with too many values or too few, any may be the one that was meant for a secret column.
     const isMiscounted = cells && kind === 'group' && !isCutOff && cell + 1 !== cells.length;
-    if (isMiscounted && cells.some((name) => names.hides(name, 'text'))) for (const token of row) found.push({ token });
+    if (isMiscounted && withSecrets.has(cells)) for (const token of row) found.push({ token });
     scope = outer.pop() ?? scope;
     if (!compares && !isHarmless && kind !== 'query') scope.subject ??= subject;
   };
