@@ -2,8 +2,10 @@ import { types } from 'node:util';
 import {
   brandedPrototype,
   classNameOf,
+  engineProperty,
   firstItems,
   GETTER,
+  isNativeFunction,
   isReadable,
   ownerName,
   ownProperty,
@@ -56,7 +58,7 @@ export function listedStack(error: object): string | undefined {
   // A stack that is not formatted yet would run these getters.
   if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
   try {
-    return firstItems(stackValue(error), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
+    return firstItems(engineProperty(error, 'stack'), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
   } catch {
     return undefined;
   }
@@ -70,13 +72,8 @@ function frameLine(item: unknown): string[] {
 }
 
 function readStack(error: object): string | undefined {
-  const stack = stackValue(error);
+  const stack = engineProperty(error, 'stack');
   return typeof stack === 'string' ? stack : undefined;
-}
-
-function stackValue(error: object): unknown {
-  const descriptor = Object.getOwnPropertyDescriptor(error, 'stack');
-  return descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(error) : descriptor?.value;
 }
 
 /**
@@ -122,23 +119,4 @@ function standardProperty(error: object, key: 'name' | 'message'): unknown {
   } catch {
     return value;
   }
-}
-
-let lastEngineGetter: unknown;
-
-/** From Node.js 22 on, `stack` is an accessor that the engine supplies: nameless and native, unlike a bound function. */
-function isEngineGetter(getter: () => unknown): boolean {
-  if (getter === lastEngineGetter) return true;
-  const isNative = isNativeFunction(getter, '');
-  if (isNative) lastEngineGetter = getter;
-  return isNative;
-}
-
-function isNativeFunction(value: unknown, name: string): value is () => unknown {
-  return (
-    typeof value === 'function' &&
-    isReadable(value) &&
-    ownProperty(value, 'name') === name &&
-    Function.prototype.toString.call(value) === `function ${name}() { [native code] }`
-  );
 }

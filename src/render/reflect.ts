@@ -82,6 +82,31 @@ export function brandedPrototype(prototypes: readonly object[], brand: string): 
   return prototypes.find((prototype) => ownProperty(prototype, Symbol.toStringTag) === brand);
 }
 
+/** An own property that may be an accessor of the engine's, as an error's `stack` is from Node.js 22 on. */
+export function engineProperty(object: object, key: PropertyKey): unknown {
+  const descriptor = Object.getOwnPropertyDescriptor(object, key);
+  return descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(object) : descriptor?.value;
+}
+
+let lastEngineGetter: unknown;
+
+/** It is nameless and native, unlike a bound function. */
+function isEngineGetter(getter: () => unknown): boolean {
+  if (getter === lastEngineGetter) return true;
+  const isNative = isNativeFunction(getter, '');
+  if (isNative) lastEngineGetter = getter;
+  return isNative;
+}
+
+export function isNativeFunction(value: unknown, name: string): value is () => unknown {
+  return (
+    typeof value === 'function' &&
+    isReadable(value) &&
+    ownProperty(value, 'name') === name &&
+    Function.prototype.toString.call(value) === `function ${name}() { [native code] }`
+  );
+}
+
 function findDescriptor(object: unknown, key: PropertyKey): PropertyDescriptor | undefined {
   let link = object;
   for (let hops = 0; isReadable(link) && hops < MAX_PROTOTYPES; hops++, link = Object.getPrototypeOf(link)) {

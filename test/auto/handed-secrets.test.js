@@ -42,3 +42,22 @@ test('a variable that the source hands to a secret column or name is masked, and
   expect(error.frames[0].locals.sku).toBe('A-17-blue');
   expect(JSON.stringify(contents(app.store)).match(/\w*-S3CRET/g)).toBeNull();
 });
+
+test.skipIf(process.versions.node < '22.13')(
+  'so is one that a prepared statement of node:sqlite is run with',
+  async () => {
+    const app = await runApp(
+      `import { DatabaseSync } from 'node:sqlite';
+    const db = new DatabaseSync(':memory:');
+    db.exec('create table users (sku check (sku = 7), password)');
+    const save = db.prepare('${INSERT} (?, ?)');
+    function work(sku, given) {
+      save.run(sku, given);
+    }
+    setTimeout(work, 0, 'A-17', process.env.GIVEN);`,
+      { env: { GIVEN: 'S3CRET' } },
+    );
+    const [{ error }] = await app.incidents((await app.entries())[0].id);
+    expect(error.frames[0].locals).toMatchObject({ sku: 'A-17', given: { type: 'redacted' } });
+  },
+);

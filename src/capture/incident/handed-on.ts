@@ -1,14 +1,24 @@
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { isStatement } from '../../render/redaction/sql/in-text.js';
-import { property, stringProperty } from '../../render/reflect.js';
+import { engineProperty, isReadable, ownProperty, property } from '../../render/reflect.js';
 import type { Variable } from './locals.js';
 
 const PATH = String.raw`[A-Za-z_$][\w$]*(?:\??\.[A-Za-z_$][\w$]*)*`;
 const IS_PATH = new RegExp(`^${PATH}$`);
 
-/** `password: hash`, `user.token = value`, `.where('token', '=', value)`, `eq(users.token, value)`, `.auth(user, value)` */
+/** What may come before a value and give it a name, which is the one group of each. */
+const NAMINGS = [
+  // password: hash, user.token = value
+  /(?<![\w$-])([\w$-]+)["']?\]? *[:=]/,
+  // .where('token', '=', value)
+  /\.(?:\w*[Ww]here|eq|set\w*|append|input|header)\(\s*["']([\w.-]+)["'],(?:[^,()]{1,30},)?/,
+  // eq(users.token, value)
+  /\beq\(([\w.]+),/,
+  // .auth(user, value)
+  /\.(auth)\((?:[^,()]{1,60},)?/,
+];
 const NAMED = new RegExp(
-  String.raw`(?:(?<![\w$-])([\w$-]+)["']?\]? *[:=]|\.(?:\w*[Ww]here|eq|set\w*|append|input|header)\(\s*["']([\w.-]+)["'],(?:[^,()]{1,30},)?|\beq\(([\w.]+),|\.(auth)\((?:[^,()]{1,60},)?)\s*(${PATH})(?=\s*[,;})]| *$)`,
+  String.raw`(?:${NAMINGS.map(({ source }) => source).join('|')})\s*(${PATH})(?=\s*[,;})]| *$)`,
   'gm',
 );
 
@@ -19,9 +29,12 @@ const OPERAND = new RegExp(
   'g',
 );
 const ARGUMENT_SIGN = /(["'`])(?:(?!\1)[^\\]|\\.)*\1|[,()[\]{}]/g;
-const RUNS_PREPARED = /\.(?:run|get|all|iterate)$/;
+const RUNS_PREPARED = /^(.+)\.(?:run|get|all|iterate)$/;
 const COMMENT = /(?<!\S)\/\/ .*|^ *\/?\* .*/gm;
 const MAX_TEXT = 4096;
+
+/** The value of a variable or a path into it; undefined for any other expression. */
+type Evaluate = (expression: string) => unknown;
 
 /**
  * The values that a function's source hands to a secret name or column. Nothing else tells that `hash` is a password in
@@ -29,27 +42,29 @@ const MAX_TEXT = 4096;
  */
 export function handedToSecrets(source: string, variables: readonly Variable[], redactor: Redactor): unknown[] {
   const code = source.replace(COMMENT, '');
-  const evaluate = (expression: string): unknown => {
+  const evaluate: Evaluate = (expression) => {
     if (!IS_PATH.test(expression)) return undefined;
     const [first, ...steps] = expression.split(/\??\./);
     return steps.reduce(property, variables.find(({ name }) => name === first)?.value);
   };
-  const secrets: unknown[] = [];
-  const bind = (text: string, values: unknown[]): void => {
-    // A single argument may be the list itself.
-    for (const list of values.length === 1 ? [values, values[0]] : [values])
-      redactor.studyTogether([
-        ['sql', text],
-        ['values', list],
-      ]);
-    secrets.push(...values.filter((value, at) => value !== undefined && redactor.hidesIn(values, at, value)));
-  };
+  return [...givenSecretNames(code, evaluate, redactor), ...boundToSecretColumns(code, evaluate, redactor)];
+}
 
-  for (const match of code.matchAll(NAMED)) {
+function givenSecretNames(code: string, evaluate: Evaluate, { names }: Redactor): unknown[] {
+  return [...code.matchAll(NAMED)].flatMap((match) => {
     const [name = '', path = ''] = match.slice(1).filter((group) => group !== undefined);
     const value = evaluate(path);
-    if (typeof value === 'string' && redactor.names.hides(name, value)) secrets.push(value);
-  }
+    return typeof value === 'string' && names.hides(name, value) ? [value] : [];
+  });
+}
+
+function boundToSecretColumns(code: string, evaluate: Evaluate, redactor: Redactor): unknown[] {
+  const secrets: unknown[] = [];
+  const bind = (sql: string, values: unknown[]): void => {
+    // A single argument may be the list itself.
+    redactor.studyTogether(Object.entries({ sql, values, params: values.length === 1 ? values[0] : undefined }));
+    secrets.push(...values.filter((value, at) => value !== undefined && redactor.hidesIn(values, at, value)));
+  };
   for (const { 0: operand, groups = {}, index } of code.matchAll(OPERAND)) {
     const { string, template, path, link } = groups;
     let text = string?.replace(/\\(["'])/g, '$1');
@@ -62,7 +77,8 @@ export function handedToSecrets(source: string, variables: readonly Variable[], 
       if (isTagged) bind(text, values);
       // The string that the template makes gives its secrets away as any other does.
       else if (values.length > 0) redactor.text(text, MAX_TEXT);
-    } else if (path !== undefined) text = link === '(' ? preparedText(path, evaluate) : asText(evaluate(path));
+    } else if (path !== undefined)
+      text = link === '(' ? preparedText(evaluate(RUNS_PREPARED.exec(path)?.[1] ?? '')) : asText(evaluate(path));
     if (!link || text === undefined || !isStatement(text)) continue;
     const given = argumentsAt(code, index + operand.length + link.length);
     bind(text, (/[[(]$/.test(link) ? given : given.slice(0, 1)).map(evaluate));
@@ -70,9 +86,15 @@ export function handedToSecrets(source: string, variables: readonly Variable[], 
   return secrets;
 }
 
-/** A statement of better-sqlite3 keeps its text. */
-function preparedText(path: string, evaluate: (expression: string) => unknown): string | undefined {
-  return RUNS_PREPARED.test(path) ? stringProperty(evaluate(path.replace(RUNS_PREPARED, '')), 'source') : undefined;
+/** The prepared statements of better-sqlite3 and `node:sqlite` keep their text. */
+function preparedText(statement: unknown): string | undefined {
+  if (!isReadable(statement)) return undefined;
+  try {
+    return asText(ownProperty(statement, 'source') ?? engineProperty(statement, 'sourceSQL'));
+  } catch {
+    // Its database is closed.
+    return undefined;
+  }
 }
 
 function asText(value: unknown): string | undefined {
@@ -95,12 +117,8 @@ function argumentsAt(code: string, from: number): string[] {
     else if (')]}'.includes(sign)) depth--;
     if (depth > 1 || (depth === 1 && sign !== ',')) continue;
     // A default, as in `hash ?? null`, leaves the variable what it is.
-    found.push(
-      code
-        .slice(start, match.index)
-        .split(/\?\?|\|\|/, 1)[0]
-        ?.trim() ?? '',
-    );
+    const [expression = ''] = code.slice(start, match.index).split(/\?\?|\|\|/, 1);
+    found.push(expression.trim());
     start = match.index + 1;
   }
   return found.at(-1) === '' ? found.slice(0, -1) : found;
