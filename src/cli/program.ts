@@ -54,6 +54,7 @@ export async function createProgram(
           `${text
             .replace(/^error: /, '')
             .trim()
+            .replace(/\.$/, '')
             .replace(/\n/g, ' ')}. See "${helpFor} --help".`.replace('?).', '?)'),
         ),
     });

@@ -219,6 +219,28 @@ test('a message may look like a frame, or hold the frames of another process', a
   expect((await listed(log)).map(({ key }) => key)).toEqual(['a.js#parse:3:SyntaxError', 'a.js#spawn:9:Error']);
 });
 
+test('lists in a message and among the properties stay with their error', async () => {
+  const { log } = await run(
+    `const issues = [1, 2].map((at) => ({ at, message: 'Required', path: 'x'.repeat(80) }));
+    console.error(Object.assign(new Error(JSON.stringify(issues, null, 2), { cause: error }), { issues }))`,
+    ['charge'],
+  );
+  expect(await listed(log)).toHaveLength(1);
+  const { message, rootCause, error } = await firstIncident(log, 'main.js');
+  expect([JSON.parse(message).length, error.fields.issues.size, rootCause]).toEqual([
+    2,
+    2,
+    'RangeError: card declined',
+  ]);
+});
+
+test.each([
+  ['Exception in thread "main" Main$BadException: x', 'Main$BadException'],
+  ['java.rmi.ServerException: x; nested exception is: \n\tjava.io.IOException: no disk', 'java.rmi.ServerException'],
+])('%j is a %s', async (heading, exception) => {
+  expect(await listed(`${heading}\n\tat Main.main(Main.java:3)\n`)).toMatchObject([{ exception }]);
+});
+
 test('a trace in another encoding asks for --encoding', async () => {
   const message = Buffer.from('836683428358834e82aa82a082e882dc82b982f1', 'hex');
   const input = Buffer.concat(

@@ -1,5 +1,5 @@
 import { isObject } from '../../record/schema.js';
-import { mayHoldFrames, NearTraces } from '../traces/near-traces.js';
+import { mayHoldFrames, NearTraces, opensError } from '../traces/near-traces.js';
 import { Entries } from './entries.js';
 import type { Findings } from './findings.js';
 import { type Fragment, Fragments, isLastPiece } from './fragments.js';
@@ -41,6 +41,8 @@ export class Layer {
   #count = 0;
   #mayHaveHint = true;
   #isFrameless = false;
+  /** The brackets in an error's message or properties begin no document. */
+  #isInError = false;
 
   constructor(findings: Findings, depth = 0) {
     this.#findings = findings;
@@ -65,7 +67,11 @@ export class Layer {
   }
 
   push(whole: Buffer, origin: Origin): void {
-    const line = this.isInDocument || opensDocument(whole) ? this.#readDocuments(whole, origin, true) : whole;
+    this.#isInError &&= whole[0] === 0x20;
+    const line =
+      this.isInDocument || (!this.#isInError && opensDocument(whole))
+        ? this.#readDocuments(whole, origin, true)
+        : whole;
     if (!line) return;
     const cri = criMessage(line, origin);
     if (cri) this.#pieces.push(cri);
@@ -148,6 +154,7 @@ export class Layer {
     if (findings.damaged === 0 && isLastPiece(line))
       findings.damage(origin.line, 'the end of an incident whose start is missing', 'Include the lines before it.');
     const isWanted = (this.#mayHaveHint && line.includes(HINT)) || (line[0] === 0x7b && this.#mayBePiece(line));
+    this.#isInError ||= findings.traces !== undefined && opensError(line);
     if (findings.traces) this.#nearTraces.push(line, origin, isWanted, this.#isFrameless);
     else if (isWanted) this.#search(line, origin);
   }

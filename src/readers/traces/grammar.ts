@@ -10,6 +10,8 @@ const FRAME_END = /[\d)\]>~{,]/;
 const PLACE = /[/\\]|\.\w+:\d|node:|[<[]\w+[>\]]|\((?:native|index|unknown)/;
 
 const JAVA_NAME = String.raw`(?:[a-z_][\w$]*\.)+[A-Z][\w$]*`;
+/** Of a class that is in no package. */
+const BARE_JAVA_NAME = String.raw`[A-Z][\w$]*(?:Exception|Error)|(?<=^Exception in thread "[^"]{0,99}" )[A-Z][\w$]*`;
 const NODE_TAGS = String.raw`((?: \[[\w.:/-]+\]){0,2})`;
 
 /** Names that are plainly those of errors, wherever in the line they stand. */
@@ -24,7 +26,7 @@ const SURE: Record<Language, RegExp> = {
 
 /** Any other name of a class. `ERROR:` is a level, and no name. */
 const POSSIBLE: Record<Language, RegExp> = {
-  java: new RegExp(String.raw`(?<![\w$.])(${JAVA_NAME})()(?:: |$)`),
+  java: new RegExp(String.raw`(?<![\w$.])(${JAVA_NAME}|${BARE_JAVA_NAME})()(?:: |$)`),
   node: new RegExp(String.raw`(?<![\w$.])([A-Z][\w$]*[a-z][\w$]*)${NODE_TAGS}(?:: |$)`),
 };
 

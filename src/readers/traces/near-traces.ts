@@ -11,6 +11,15 @@ export function mayHoldFrames(text: Buffer | string): boolean {
   return SIGN.test(text.toString('latin1'));
 }
 
+/** Whether the line leaves an error's message or properties open, so that the indented lines below it are those. */
+export function opensError(line: Buffer): boolean {
+  const last = line[line.length - 1];
+  return (
+    (last === 0x5b || last === 0x7b) &&
+    /(?:Error|Exception)\b.*: .*[[{]$|^\s+at .* \{$/.test(line.toString('latin1', 0, 1000))
+  );
+}
+
 /** Lets through only the lines near a stack frame. Most of a log is far from any, and need not be decoded. */
 export class NearTraces {
   readonly #onLine: (line: Buffer, origin: Origin) => void;

@@ -16,6 +16,8 @@ export const NEW_ENTRY =
 /** These have stacks, and are no failures. */
 const NO_FAILURE = /^(?:Trace|\w*Warning)$/;
 
+/** A `RemoteException` has its cause's heading in its message. */
+const NESTED_BELOW = /; nested exception is:$/;
 const REPORTS_FAILURE = /\b(?:error|severe|fatal|warn(?:ing)?)\b/i;
 
 /** A line of the trace's source, with `own` as it is without its prefix. */
@@ -95,6 +97,7 @@ function headedStart(lineAt: LineAt, language: Language): Start | undefined {
   let possible: [Heading, number] | undefined;
   for (let [at, line] = [0, lineAt(0)]; line; line = NEW_ENTRY.test(line.own) ? undefined : lineAt(++at)) {
     const sure = sureHeading(line.own, language);
+    if (sure && NESTED_BELOW.test(lineAt(at + 1)?.own ?? '')) continue;
     if (sure) return startOf(sure, at);
     const heading = possibleHeading(line.own, language);
     // The heading of a class with a name of its own, as against `Received: 3` in a long message.
