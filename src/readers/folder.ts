@@ -5,7 +5,8 @@ import { signatureOf } from '../record/signature.js';
 import { belongsToStore, DirectoryReader } from './directory.js';
 import { type Entry, existing } from './files.js';
 import { hasPackedName } from './formats.js';
-import { hasIbmName, IbmReader, isIbmDirectory, isIbmFile } from './ibm/reader.js';
+import { hasIbmName } from './ibm/dialect.js';
+import { isIbmDirectory, isIbmFile, openIbm } from './ibm/open.js';
 import { NoStoreError } from './log/no-records.js';
 import { isPassedOver } from './passed-over.js';
 import { type Open, type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
@@ -90,8 +91,7 @@ export class FolderReader implements Reader {
       );
     // The files beside a live store are the application's other logs, but an archive was put there to be read.
     const isLive = [SUMMARY_FILE, WRITERS_DIRECTORY].every((name) => all.some((entry) => entry.name === name));
-    if (!isLive && !this.#ibm && isIbmDirectory(path, others, options))
-      this.#ibm = new IbmReader(path, undefined, options);
+    if (!isLive && !this.#ibm && isIbmDirectory(path, others, options)) this.#ibm = openIbm(path, undefined, options);
 
     // Liberty's logs repeat the incidents of the ffdc folder beside them.
     const beside = join(path, 'ffdc');

@@ -5,15 +5,14 @@ import { groupBy } from '../record/group.js';
 import { CONTROL_FILE, CONTROL_SUFFIX, SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
 import { signatureOf } from '../record/signature.js';
 import { decode } from './encoding.js';
-import { DISK, existing, fileAbove } from './files.js';
+import { DISK, existing, type Files, fileAbove } from './files.js';
 import { FolderReader } from './folder.js';
 import { archiveOf, compressionOf, isBinary, unreadableFormat } from './formats.js';
 import { dialectOf } from './ibm/dialect.js';
-import { IbmReader, isIbmFile } from './ibm/reader.js';
+import { isIbmFile, openIbm } from './ibm/open.js';
 import { NoStoreError } from './log/no-records.js';
 import { PipeReader } from './pipe.js';
 import { type Open, type Reader, type ReadOptions, type Sink, type Target, unreadable } from './reader.js';
-import { sniff } from './unzip.js';
 
 /** A packed file that has changed this lately may still be arriving. */
 const ARRIVING = 1000;
@@ -24,7 +23,7 @@ export function openStores(paths: readonly string[], options: ReadOptions): Read
   const groupOf = (path: string): string =>
     stores.length > 1 && isIbmFile(path, options) ? `in ${dirname(path)}` : `at ${path}`;
   return groupBy(stores, groupOf).map((group) =>
-    group.length > 1 ? new IbmReader(group.join(', '), group, options) : open(group[0], options),
+    group.length > 1 ? openIbm(group.join(', '), group, options) : open(group[0], options),
   );
 }
 
@@ -96,7 +95,7 @@ class PathReader implements Reader {
     const { files, follow, changes, inFolder } = options;
     const outer = inFolder ? undefined : fileAbove(path, files);
     if (outer !== undefined) {
-      const format = archiveOf(await startOf(files.stream(outer)), outer);
+      const format = archiveOf(await startOf(outer, files), outer);
       if (format) return new (await import('./archive/reader.js')).ArchiveReader(outer, format, options, open, path);
     }
     const stats = existing(path, files);
@@ -110,20 +109,22 @@ class PathReader implements Reader {
       changes.note(path);
       return undefined;
     }
-    const start = isCompressed ? await startOf(files.stream(path)) : raw;
+    const start = isCompressed ? await startOf(path, files) : raw;
     const archive = archiveOf(start, path);
     const refusal = unreadableFormat(path, start) ?? (inFolder && isBinary(start) ? new NoStoreError() : undefined);
     if (archive || refusal || isCompressed) this.#settled = { signature: signatureOf(stats) };
     if (archive) return new (await import('./archive/reader.js')).ArchiveReader(path, archive, options, open);
     if (refusal) throw refusal;
-    if (!isCompressed && dialectOf(decode(start, options.encoding))) return new IbmReader(path, [path], options);
+    if (!isCompressed && dialectOf(decode(start, options.encoding))) return openIbm(path, [path], options);
     if (!isCompressed && files === DISK)
       return new (await import('./log/growing-file.js')).GrowingFileReader(path, options);
     return new (await import('./stream.js')).StreamReader(path, files.stream(path), options, stats.size);
   }
 }
 
-async function startOf(stream: Readable): Promise<Buffer> {
+async function startOf(path: string, files: Files): Promise<Buffer> {
+  const { sniff } = await import('./unzip.js');
+  const stream = files.stream(path);
   try {
     return (await sniff(stream)).start;
   } finally {

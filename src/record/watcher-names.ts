@@ -1,4 +1,4 @@
-export const WATCHER_NAMES = ['frameworks', 'loggers', 'console', 'locals', 'stalls', 'deaths'] as const;
+const WATCHER_NAMES = ['frameworks', 'loggers', 'console', 'locals', 'stalls', 'deaths'] as const;
 
 export type WatcherName = (typeof WATCHER_NAMES)[number];
 

@@ -31,10 +31,6 @@ export class KnownProblems {
     this.#types = [...new Set(records.map(({ fingerprint }) => typeOf(fingerprint.exception)))];
   }
 
-  get isEmpty(): boolean {
-    return this.#byId.size === 0;
-  }
-
   /** A quick test on a summary's text, to spare loading incidents that cannot match. */
   mayMatch({ id, exception, rootCause = '' }: { id: string; exception: string; rootCause?: string }): boolean {
     if (this.#types.length > MAX_SEARCHED_TYPES) return true;

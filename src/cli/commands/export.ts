@@ -2,13 +2,14 @@ import { counted } from '../../print/text.js';
 import { countsRecord, rowOfSeries, type Writer } from '../../record/counts.js';
 import { toJson } from '../../record/json.js';
 import type { Key } from '../../record/key.js';
-import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
+import { redactKey } from '../../render/redaction/record.js';
 import type { FilterFlags } from '../flags/filters.js';
 import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { writeOutput } from '../output/file.js';
 import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import type { KnownFlags } from '../query/known-file.js';
+import { MessageMasks } from '../query/message-masks.js';
 import { Selection } from '../query/selection.js';
 import { SpooledTexts } from '../query/spooled-texts.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
@@ -31,29 +32,25 @@ export function declare({ program, terminal, done }: Context): void {
 }
 
 async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<number> {
-  const selection = new Selection(flags, terminal, 'incidents');
+  const selection = await Selection.of(flags, terminal, 'incidents');
   const stores = new Stores(flags, terminal);
   await stores.read(selection.contents);
   const entries = selection.entries();
   let incidents = 0;
 
   function* records(): Generator<string> {
-    // A secret that only an incident's fields give away must not stay in the counts' copy of its message.
-    const masked = new Map<string, string>();
+    const masks = new MessageMasks();
     for (const [index, { id }] of entries.entries()) {
       const ofKey = selection.kept.of(id);
       for (const [done, found] of ofKey.entries()) {
         terminal.progressIn('Exporting', (index + done / ofKey.length) / entries.length);
         const incident = loadOrWarn(found, terminal);
         if (!incident || !selection.filter.hasVersion({ appVersion: incident.process?.app?.version })) continue;
-        const redacted = redactIncident(incident);
-        for (const field of ['message', 'rootCause'] as const)
-          if (redacted[field] !== incident[field]) masked.set(incident[field] ?? '', redacted[field] ?? '');
         incidents++;
-        yield `${toJson(redacted)}\n`;
+        yield `${toJson(masks.redact(incident))}\n`;
       }
     }
-    yield* countsRecords(entries, selection, (text) => masked.get(text) ?? redactText(text));
+    yield* countsRecords(entries, selection, masks);
   }
 
   await writeOutput(flags.output, batched(records()), stores, terminal);
@@ -66,11 +63,7 @@ async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<numb
 }
 
 /** Each writer's counts stay its own, so the export merges with the store that it came from and adds nothing. */
-function* countsRecords(
-  keys: readonly Key[],
-  { contents, filter }: Selection,
-  mask: (text: string) => string,
-): Generator<string> {
+function* countsRecords(keys: readonly Key[], { contents, filter }: Selection, masks: MessageMasks): Generator<string> {
   const writers = new Map<string, Writer>();
   const rows = new SpooledTexts();
   for (const { id } of keys) {
@@ -80,7 +73,12 @@ function* countsRecords(
       const { writer, host, appVersion: version, message, rootCause } = series;
       if (!writers.has(writer)) writers.set(writer, { id: writer, host, app: { version } });
       key ??= redactKey(series.key);
-      const row = rowOfSeries({ ...series, key, message: mask(message), rootCause: rootCause && mask(rootCause) });
+      const row = rowOfSeries({
+        ...series,
+        key,
+        message: masks.of(message),
+        rootCause: rootCause && masks.of(rootCause),
+      });
       rows.add(writer, JSON.stringify(row));
     }
   }

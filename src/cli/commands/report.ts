@@ -28,7 +28,7 @@ export function declare({ program, terminal, done }: Context): void {
 async function report(flags: ReportFlags, version: string, terminal: Terminal): Promise<number> {
   if (flags.output === undefined && terminal.isInteractive)
     throw new UsageError('The report is a web page. Name a file for it: -o report.html');
-  const selection = new Selection(flags, terminal, 'incidents');
+  const selection = await Selection.of(flags, terminal, 'incidents');
   const stores = new Stores(flags, terminal);
   await stores.read(selection.contents);
   const data = { ...reportContent(selection, stores, terminal), made: new Date().toISOString(), version };

@@ -6,12 +6,13 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
+import { KnownProblems } from '../../similarity/known-problems.js';
 import { examples, KEY, marking, reading } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
 import { otherVariants } from '../output/variants.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
-import { type KnownFlags, knownProblems } from '../query/known-file.js';
+import { type KnownFlags, knownRecords } from '../query/known-file.js';
 import { markOfEntry } from '../query/known-marks.js';
 import { noIncident, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
@@ -46,7 +47,7 @@ export function declare({ program, terminal, done }: Context): void {
 
 async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
   const stores = new Stores(flags, terminal);
-  const problems = knownProblems(flags, terminal);
+  const problems = new KnownProblems(knownRecords(flags, terminal));
   const { entry, kept, variants, merge } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
   const inOrder = flags.all || flags.first ? kept.of(entry.id) : kept.of(entry.id).reverse();
   const candidates = flags.variant === undefined ? inOrder : [findVariant(flags.variant, variants, entry.key)];

@@ -66,13 +66,14 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
   const isByCause = flags.by === 'cause';
   if (!isByCause && (flags.by ?? 'key') !== 'key') throw wrongValue('--by', 'key or cause', flags.by ?? '');
   const incidents = flags.csv || isByCause ? 'newest' : 'entries';
-  const selection = new Selection(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
+  const selection = await Selection.of(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
   const stores = new Stores(flags, terminal, flags.watch);
+  const byCause = isByCause ? (await import('../query/by-cause.js')).byCauseIn(selection) : undefined;
   const sorted = (): Listed[] =>
     selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));
 
   const render = async (entries: Listed[]): Promise<string> => {
-    const groups = isByCause ? selection.byCause(entries) : undefined;
+    const groups = byCause?.(entries);
     const causes = groups?.slice(0, limit);
     const shown = causes?.flatMap((group) => group.entries) ?? entries.slice(0, limit);
     if (flags.json) return `${toJson(causes ? { causes } : { entries: shown })}\n`;

@@ -10,6 +10,7 @@ import { comparePlaces } from '../../record/merge.js';
 import type { MergedEntry } from '../../record/merged-entry.js';
 import { epochOf } from '../../record/moment.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
+import { KnownProblems } from '../../similarity/known-problems.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
 import { examples, filtering, reading, withStores } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
@@ -20,7 +21,7 @@ import type { Terminal } from '../output/terminal.js';
 import { widthOf } from '../output/width.js';
 import { follow } from '../query/following.js';
 import { KeptIncidents, loadOrWarn } from '../query/kept-incidents.js';
-import { type KnownFlags, knownProblems } from '../query/known-file.js';
+import { type KnownFlags, knownRecords } from '../query/known-file.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import type { Context } from './context.js';
@@ -54,7 +55,7 @@ async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
   const earlierCount = flags.lines === undefined ? (flags.json ? 0 : 5) : parseCount('-n', flags.lines, 0);
   const filter = new Filter(flags, terminal);
   const stores = new Stores(flags, terminal, true);
-  const problems = knownProblems(flags, terminal);
+  const problems = new KnownProblems(knownRecords(flags, terminal));
 
   const seen = new Set<string>();
   const earlier = new KeptIncidents(Math.max(1, earlierCount));

@@ -1,5 +1,4 @@
-import { DEFAULT_KNOWN_FILE, type KnownFile, readKnownFile } from '../../similarity/known-file.js';
-import { KnownProblems } from '../../similarity/known-problems.js';
+import { DEFAULT_KNOWN_FILE, type KnownFile, type KnownRecord, readKnownFile } from '../../similarity/known-file.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 
@@ -21,16 +20,16 @@ export function readKnown(path: string): KnownFile | undefined {
 }
 
 /** The problems to mark incidents with. A damaged file must not keep anyone from the incidents, unless it is to filter them. */
-export function knownProblems(flags: KnownFlags, terminal: Terminal): KnownProblems {
+export function knownRecords(flags: KnownFlags, terminal: Terminal): KnownRecord[] {
   const path = knownPath(flags, terminal);
   try {
     const file = readKnown(path);
     if (!file && flags.known !== undefined)
       terminal.warn(`${path} does not exist, so no problem is known. "ffdc known add" creates it.`);
-    return new KnownProblems(file?.problems ?? []);
+    return file?.problems ?? [];
   } catch (failure) {
     if (flags.unknown) throw failure;
     terminal.warn((failure as Error).message);
-    return new KnownProblems([]);
+    return [];
   }
 }

@@ -1,9 +1,53 @@
 import type { Merge } from '../../record/merge.js';
 import { lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import type { KnownProblem, KnownRecord } from '../../similarity/known-file.js';
-import { markOf } from '../../similarity/known-problems.js';
+import { KnownProblems, markOf } from '../../similarity/known-problems.js';
 import { isRegression, type Sighting } from '../../similarity/regression.js';
+import type { Listed } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
+import { loadOrWarn } from './kept-incidents.js';
+import type { Selection } from './selection.js';
+
+/** Up to this many keys, each one's incident is compared with the known problems, whatever its summary says. */
+const MAX_COMPARED = 500;
+
+/** Marks the entries of a selection that are known problems. */
+export class KnownMarks {
+  readonly #problems: KnownProblems;
+  readonly #selection: Selection;
+  readonly #terminal: Terminal;
+  readonly #matchOf: (id: string) => KnownRecord | undefined;
+
+  constructor(records: readonly KnownRecord[], selection: Selection, terminal: Terminal) {
+    this.#problems = new KnownProblems(records);
+    this.#selection = selection;
+    this.#terminal = terminal;
+    this.#matchOf = selection.ofNewest((incident) => this.#problems.find(incident));
+  }
+
+  mark(entries: readonly Listed[]): void {
+    for (const entry of entries) {
+      const isCompared = entries.length <= MAX_COMPARED || entry.variants || this.#problems.mayMatch(entry);
+      if (isCompared) entry.known = this.#markOf(entry);
+    }
+  }
+
+  /** A key is judged by its newest incident, but that must not hide another variant that is new or has come back. */
+  #markOf(entry: Listed): KnownProblem | undefined {
+    const { contents, filter, kept, variants } = this.#selection;
+    const record = kept.of(entry.id).length === 0 ? this.#problems.addedFrom(entry.id) : this.#matchOf(entry.id);
+    let mark = record && markOfEntry(record, entry, contents.merge, this.#terminal);
+    if (mark?.regressed || !entry.variants) return mark;
+    for (const found of variants.of(entry.id).values()) {
+      const incident = loadOrWarn(found, this.#terminal);
+      if (!incident || !filter.hasVersion({ appVersion: incident.process?.app?.version })) continue;
+      const own = this.#problems.match(incident);
+      if (own?.regressed) return own;
+      if (!own && mark && (incident.time ?? '') > mark.added) mark = undefined;
+    }
+    return mark;
+  }
+}
 
 /** Repeats leave no incident, so whether a fixed problem is back is read from its key's counts. */
 export function markOfEntry(record: KnownRecord, entry: MergedEntry, merge: Merge, terminal: Terminal): KnownProblem {

@@ -8,6 +8,7 @@ import type { KnownProblem } from '../../similarity/known-file.js';
 import { whenFixed } from '../output/known.js';
 import type { Listed } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
+import { byCauseIn } from './by-cause.js';
 import { type KeyIncidents, reportIncidents } from './report-incidents.js';
 import type { Selection } from './selection.js';
 import type { Stores } from './stores.js';
@@ -28,7 +29,7 @@ export function reportContent(
     .entries()
     .sort((a, b) => urgencyOf(b) - urgencyOf(a) || b.count - a.count || compareText(a.key, b.key));
   const entries = all.slice(0, MAX_KEYS);
-  const groups = selection.byCause(entries);
+  const groups = byCauseIn(selection)(entries);
   const causes = new Map(groups.flatMap((group, cause) => group.entries.map(({ id }) => [id, cause])));
   const keys = reportIncidents(entries, selection, terminal).map((one) => keyOf(one, causes.get(one.entry.id) ?? -1));
   const apps = keys.flatMap(({ incidents }) =>
@@ -57,12 +58,12 @@ function urgencyOf({ known }: Listed): number {
   return known ? (known.regressed ? 1 : -1) : 0;
 }
 
-function keyOf({ entry, incidents, leftOut, mask }: KeyIncidents, cause: number): ReportKey {
+function keyOf({ entry, incidents, leftOut, masks }: KeyIncidents, cause: number): ReportKey {
   const { key: _, ...described } = { ...entry, ...redactKey(entry) };
   return {
     ...described,
-    message: mask(entry.message),
-    rootCause: entry.rootCause && mask(entry.rootCause),
+    message: masks.of(entry.message),
+    rootCause: entry.rootCause && masks.of(entry.rootCause),
     cause,
     known: entry.known && markOf(entry.known),
     incidents,

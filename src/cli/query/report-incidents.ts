@@ -1,10 +1,10 @@
 import type { FoundIncident } from '../../readers/reader.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { compareMoments } from '../../record/moment.js';
-import { redactIncident, redactText } from '../../render/redaction/record.js';
 import type { Listed } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from './kept-incidents.js';
+import { MessageMasks } from './message-masks.js';
 import type { Selection } from './selection.js';
 
 /** In characters of JSON. With the keys' own, a report still fits an e-mail and opens at once. */
@@ -18,42 +18,41 @@ export interface KeyIncidents {
   /** Redacted, newest first. */
   incidents: IncidentRecord[];
   leftOut: number;
-  /** Redacts the entry's own texts. A secret that only an incident's fields give away must not stay in them. */
-  mask(text: string): string;
+  /** For the entry's own texts. */
+  masks: MessageMasks;
 }
 
 /** Shares the room out in the order of the entries: first each key's newest incident and variants, then the repeats. */
 export function reportIncidents(entries: readonly Listed[], selection: Selection, terminal: Terminal): KeyIncidents[] {
   const { kept, variants, filter } = selection;
   let room = ROOM;
-  const take = (key: KeyIncidents, found: FoundIncident, masked?: Map<string, string>): void => {
+  const take = (key: KeyIncidents, found: FoundIncident): IncidentRecord | undefined => {
     const incident = loadOrWarn(found, terminal);
     if (!incident) {
       key.leftOut--;
-      return;
+      return undefined;
     }
-    const redacted = redactIncident(incident);
-    masked?.set(incident.message, redacted.message).set(incident.rootCause ?? '', redacted.rootCause ?? '');
+    const redacted = key.masks.redact(incident);
     if (filter.hasVersion({ appVersion: incident.process?.app?.version })) {
       const size = JSON.stringify(redacted).length;
-      if (size > room) return;
+      if (size > room) return incident;
       room -= size;
       key.incidents.push(redacted);
     }
     key.leftOut--;
+    return incident;
   };
 
   const keys = entries.map((entry) => {
     const stored = kept.of(entry.id).reverse();
-    const masked = new Map<string, string>();
-    const mask = (text: string): string => masked.get(text) ?? redactText(text);
-    const key: KeyIncidents = { entry, incidents: [], leftOut: stored.length, mask };
+    const unseen = new Set([entry.message, entry.rootCause]);
+    const key: KeyIncidents = { entry, incidents: [], leftOut: stored.length, masks: new MessageMasks() };
     const ofVariants = new Set(Array.from(entry.variants ? variants.of(entry.id).values() : [], ({ uid }) => uid));
     const repeats = stored.filter((found) => {
       // Whether or not they fit, incidents are read until one has shown what to mask in the entry's message.
-      const isUnmasked = !masked.has(entry.message) || !masked.has(entry.rootCause ?? '');
-      const isFirst = isUnmasked || ofVariants.has(found.uid);
-      if (isFirst) take(key, found, masked);
+      const isFirst = unseen.size > 0 || ofVariants.has(found.uid);
+      const incident = isFirst ? take(key, found) : undefined;
+      if (incident) for (const text of [incident.message, incident.rootCause]) unseen.delete(text);
       return !isFirst;
     });
     return { key, repeats };

@@ -32,3 +32,10 @@ export function stampOf(name: string): string | undefined {
   const stamp = `${fullYear(year)}-${month}-${day}T${hour}:${minute}:${second}.000`;
   return Number.isNaN(Date.parse(`${stamp}Z`)) ? undefined : stamp;
 }
+
+const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
+const READ_AS_A_STREAM = /\.(?:zip|tar|tgz|tar\.gz|xz|zst|bz2|lz4|7z)$/i;
+
+export function hasIbmName(name: string): boolean {
+  return USUAL_NAME.test(normalised(name)) && !READ_AS_A_STREAM.test(name);
+}

@@ -2,13 +2,11 @@ import { basename, join } from 'node:path';
 import { compareText } from '../../record/moment.js';
 import { signatureOf } from '../../record/signature.js';
 import { decode, readBytes, readStart, readText, warnOfEncoding } from '../encoding.js';
-import { type Entry, existing } from '../files.js';
-import { type Reader, type ReadOptions, type Sink, type Target, unreadable } from '../reader.js';
-import { type Dialect, dialectOf, stampOf } from './dialect.js';
+import { existing } from '../files.js';
+import { type ReadOptions, type Sink, unreadable } from '../reader.js';
+import { type Dialect, dialectOf, hasIbmName, stampOf } from './dialect.js';
 import { type Ending, endingOf, mayHoldSeveral } from './incident.js';
-import { normalised } from './numerals.js';
 import { type IbmFile, IbmStore } from './store.js';
-import { ibmTarget } from './target.js';
 
 /** An incident's key and message are in its first lines. The object dump after them can run to megabytes. */
 const HEAD_BYTES = 4096;
@@ -16,32 +14,6 @@ const STACK_BYTES = 128 * 1024;
 
 /** The server writes in place. A file counts as finished once it has not grown for this long, going by how it ends. */
 const QUIET_TIME: Record<Ending, number> = { whole: 300, plausible: 2500, unfinished: 10_000 };
-
-const USUAL_NAME = /^(?:ffdc|exception_summary)_\d\d\.\d\d\.\d\d_|_exception\.log|_\d\d\.\d\d\.\d\d_[\d._]+\.txt$/;
-const READ_AS_A_STREAM = /\.(?:zip|tar|tgz|tar\.gz|xz|zst|bz2|lz4|7z)$/i;
-const MAX_SNIFFED = 200;
-
-export function hasIbmName(name: string): boolean {
-  return USUAL_NAME.test(normalised(name)) && !READ_AS_A_STREAM.test(name);
-}
-
-/** Goes by content. An empty file of the usual name counts too: it is how the server's first incident begins. */
-export function isIbmFile(path: string, options: ReadOptions): boolean {
-  try {
-    if (!options.files.stat(path)?.isFile()) return false;
-    const { text } = readStart(path, 1024, options);
-    return dialectOf(text) !== undefined || (hasIbmName(basename(path)) && text.length < 60);
-  } catch (failure) {
-    return (failure as NodeJS.ErrnoException).code === 'EACCES' && hasIbmName(basename(path));
-  }
-}
-
-export function isIbmDirectory(path: string, entries: readonly Entry[], options: ReadOptions): boolean {
-  const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
-  return [...names.filter(hasIbmName), ...names]
-    .slice(0, MAX_SNIFFED)
-    .some((name) => isIbmFile(join(path, name), options));
-}
 
 /** For a file that came as a stream. */
 export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions, sink: Sink): void {
@@ -66,7 +38,7 @@ export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions
 }
 
 /** A Liberty or WebSphere `ffdc` directory, or some files from it. */
-export class IbmReader implements Reader {
+export class IbmReader {
   readonly path: string;
   /** Absent for a whole directory. */
   readonly #paths: readonly string[] | undefined;
@@ -84,11 +56,7 @@ export class IbmReader implements Reader {
     this.#store = new IbmStore(options);
   }
 
-  targets(): Target[] {
-    return (this.#paths ?? [this.path]).map(ibmTarget);
-  }
-
-  async read(sink: Sink): Promise<void> {
+  read(sink: Sink): void {
     const paths = this.#paths ?? this.#options.files.list(this.path).map(({ name }) => join(this.path, name));
     // A folder's own reader watches it.
     for (const path of this.#paths ?? []) this.#options.changes?.watch(path);

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { CONTROL_FILE, CONTROL_SUFFIX, SUMMARY_FILE } from '../../record/layout.js';
-import { ibmTarget } from '../ibm/target.js';
+import { ibmTarget } from '../ibm/open.js';
 import { type Sink, StoreError, type Target } from '../reader.js';
 import type { LogParser } from './log-parser.js';
 
