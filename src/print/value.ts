@@ -133,10 +133,9 @@ const PRINTERS: { [Type in ValueNode['type']]: Printer<ValueNode & { type: Type 
       ...(error.cause === undefined ? [] : [branchOf(error.cause, style, 'cause')]),
       ...(error.errors ?? []).map((inner, index) => branchOf(inner, style, `errors[${index}]`)),
     ];
-    const frames = error.frames.map((frame) => (frame.app ? frameText(frame) : style.dim(frameText(frame))));
     return {
       line,
-      more: [...more, ...frames],
+      more: [...more, ...briefStack(error.frames, style)],
       children: [...linked, ...fieldBranches(error.fields, error.cut, style)],
     };
   },
@@ -149,6 +148,14 @@ const PRINTERS: { [Type in ValueNode['type']]: Printer<ValueNode & { type: Type 
   unread: ({ reason }, style) => ({ line: style.dim(`[${known(UNREAD, reason)}]`) }),
   cycle: ({ class: name = 'Object' }, style) => ({ line: style.dim(`[cycle: back to ${visible(name)}]`) }),
 };
+
+/** Of an error inside a value, the top frame and the application's say enough. A validator gathers many such errors. */
+function briefStack(frames: readonly Frame[], style: Style): string[] {
+  const telling = frames.filter((frame, at) => at === 0 || !(frame.package || frame.file?.startsWith('node:')));
+  const others = frames.length - telling.length;
+  const line = (frame: Frame): string => (frame.app ? frameText(frame) : style.dim(frameText(frame)));
+  return others < 3 ? frames.map(line) : [...telling.map(line), style.dim(`(and ${others} frames of libraries)`)];
+}
 
 const UNREAD: Record<UnreadNode['reason'], string> = {
   getter: 'getter, not run',

@@ -1,6 +1,7 @@
 import { transformSync } from 'esbuild';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { errorWithStack, recording } from '../support/library.js';
+import { errorWithStack, recording, storing } from '../support/library.js';
+import { cli } from '../support/processes.js';
 
 const failure = (message, fields) => Object.assign(new Error(message), fields);
 const eio = () => failure('i/o error', { code: 'EIO' });
@@ -152,3 +153,13 @@ test.each([(body) => ({ response: { data: body } }), (body) => ({ isAxiosError: 
     expect(JSON.stringify(error)).toContain('"fault":"unknown"');
   },
 );
+
+test('show gives an error in a field its top frame and the application’s, and counts those of libraries', async () => {
+  const library = ['cast', 'set', 'build', 'create'].map((name) => `${name} (/app/node_modules/odm/index.js:1:1)`);
+  const { ffdc, store } = storing();
+  const inner = errorWithStack([...library, 'save (/app/orders.js:3:1)'], 'no number');
+  ffdc.log(new Error('invalid'), null, 'S', 'p', { inner });
+  ffdc.flush();
+  const { out } = await cli(['show', 'S:p', '-s', store]);
+  expect(out).toMatch(/no number\n +at cast .*\n +at save .*\n +\(and 3 frames of libraries\)\n/);
+});
