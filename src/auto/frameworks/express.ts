@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { expressRoute, type RoutedRequest } from '../../integrations/express-route.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before, contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
@@ -46,7 +45,6 @@ export const EXPRESS: PackageHook[] = [
 
 function seeing(host: Host): (error: unknown, req: IncomingMessage, res: ServerResponse) => void {
   return (error, req, res) => {
-    if (error && error !== 'route' && error !== 'router')
-      seeHandled(host, error, { req, res }, () => expressRoute(req as RoutedRequest));
+    if (error && error !== 'route' && error !== 'router') seeHandled(host, error, { req, res });
   };
 }

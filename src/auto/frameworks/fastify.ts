@@ -24,7 +24,7 @@ export const FASTIFY: PackageHook = {
 /** Fastify announces each instance, also from inside a bundle. */
 export function watchFastify(host: Host): void {
   const see = contained(host, (request: FastifyRequest, res: Response, error: unknown) =>
-    seeHandled(host, error, { req: request.raw, res }, () => () => fastifyRoute(request)),
+    seeHandled(host, error, { req: request.raw, res }, () => fastifyRoute(request)),
   );
   const onInstance = contained(host, (message: unknown) => {
     const { fastify } = message as { fastify: { version: string; addHook(name: 'onError', hook: OnError): void } };

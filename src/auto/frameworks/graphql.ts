@@ -52,7 +52,7 @@ export const APOLLO: PackageHook = {
   hook({ exports }, host) {
     loaded.apollo = true;
     before(host, exports.ApolloServer.prototype, 'errorResponse', (error: unknown) =>
-      see(host, property(error, 'originalError') ?? error, {}),
+      see(host, error, { error: property(error, 'originalError') ?? error }),
     );
   },
 };
@@ -70,7 +70,7 @@ function seeFieldError(host: Host, error: unknown, node: Node | undefined, path:
   see(host, error, { context, isOneOfMany: true });
 }
 
-function see(host: Host, error: unknown, more: Pick<Handled, 'context' | 'isOneOfMany'>): void {
+function see(host: Host, error: unknown, more: Partial<Handled>): void {
   const { flows, sightings } = host.internals;
   const flow = flows.current;
   if (flow.served) flow.served.route ??= expressRoute(flow.served.request as RoutedRequest);

@@ -1,4 +1,5 @@
 import type { Response, Route, Served } from '../../capture/served.js';
+import { expressRoute, type RoutedRequest } from '../../integrations/express-route.js';
 import type { Host } from '../watcher.js';
 
 /** A request and its response as Node.js made them. */
@@ -7,15 +8,10 @@ export interface Exchange {
   res: Response;
 }
 
-/** Tells of an error that a framework has caught, for the request's answer to decide on. */
-export function seeHandled(
-  { internals }: Host,
-  error: unknown,
-  { req, res }: Exchange,
-  route: () => () => Route,
-): void {
+/** Tells of an error that a framework has caught, for the request's answer to decide on. Without a `route`, it is Express's. */
+export function seeHandled({ internals }: Host, error: unknown, { req, res }: Exchange, route?: () => Route): void {
   const flow = internals.flows.ofRequest(req, res);
-  flow.served.route ??= route();
+  flow.served.route ??= route ?? expressRoute(req as RoutedRequest);
   internals.sightings.see({ by: 'framework', error, flow });
 }
 

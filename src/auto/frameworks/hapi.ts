@@ -18,7 +18,7 @@ export const HAPI: PackageHook = {
   file: 'lib/request.js',
   hook({ exports }, host) {
     const see = (request: Request, error: unknown): void =>
-      seeHandled(host, error, request.raw, () => () => routeOf(request));
+      seeHandled(host, error, request.raw, () => routeOf(request));
     after(host, exports, 'generate', (request: Request) =>
       describeRequest(host, request.raw.req, () => routeOf(request)),
     );

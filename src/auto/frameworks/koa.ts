@@ -20,7 +20,7 @@ export const KOA: PackageHook = {
       describeRequest(host, context.req, () => routeOf(context)),
     );
     before(host, prototype, 'emit', (event: unknown, error: unknown, context?: Context) => {
-      if (event === 'error' && context?.req) seeHandled(host, error, context, () => () => routeOf(context));
+      if (event === 'error' && context?.req) seeHandled(host, error, context, () => routeOf(context));
     });
   },
 };

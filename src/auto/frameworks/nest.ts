@@ -1,14 +1,10 @@
-import { expressRoute, type RoutedRequest } from '../../integrations/express-route.js';
 import { type FastifyRequest, fastifyRoute } from '../../integrations/fastify-route.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
 import { type Exchange, seeHandled } from './handling.js';
 
 /** Express's request and response, or Fastify's wrappers of them. */
-type Arguments = [
-  Exchange['req'] & RoutedRequest & Partial<FastifyRequest>,
-  Exchange['res'] & { raw?: Exchange['res'] },
-];
+type Arguments = [Exchange['req'] & Partial<FastifyRequest>, Exchange['res'] & { raw?: Exchange['res'] }];
 
 /** Every exception of an HTTP handler passes here, on its way to the application's filters or to Nest's own. */
 export const NEST: PackageHook = {
@@ -18,7 +14,7 @@ export const NEST: PackageHook = {
   hook({ exports }, host) {
     before(host, exports.ExceptionsHandler.prototype, 'next', (error: unknown, call: { getArgs(): Arguments }) => {
       const [request, response] = call.getArgs();
-      const route = request.raw ? () => () => fastifyRoute(request as FastifyRequest) : () => expressRoute(request);
+      const route = request.raw ? () => fastifyRoute(request as FastifyRequest) : undefined;
       seeHandled(host, error, { req: request.raw ?? request, res: response.raw ?? response }, route);
     });
   },

@@ -13,7 +13,7 @@ export const RESTIFY: PackageHook = {
   hook({ exports: { prototype } }, host) {
     before(host, prototype, '_setupRequest', (req: Request) => describeRequest(host, req, () => routeOf(req)));
     before(host, prototype, '_onHandlerError', (error: unknown, req: Request, res: Exchange['res']) =>
-      seeHandled(host, error, { req, res }, () => () => routeOf(req)),
+      seeHandled(host, error, { req, res }, () => routeOf(req)),
     );
   },
 };

@@ -1,3 +1,4 @@
+import { readManifest } from '../../capture/config/application.js';
 import { failureText } from '../../capture/warnings.js';
 import type { Host } from '../watcher.js';
 import { type LoadedModule, onModuleLoaded } from './module-loads.js';
@@ -50,23 +51,17 @@ export function applyHook(
   }
 }
 
-/** Nothing if the folder holds another package. */
+/** Several files of a package are hooked one after another. */
+let last: { folder: string; manifest: Record<string, unknown> } | undefined;
+
+/** Nothing if the folder holds another package, or none. */
 export function versionOf(name: string, folder: string): string | undefined {
-  const manifest = manifestOf(folder);
-  return manifest?.name === name ? String(manifest.version) : undefined;
-}
-
-let last: { folder: string; manifest: { name?: unknown; version?: unknown } | undefined } | undefined;
-
-function manifestOf(folder: string): NonNullable<typeof last>['manifest'] {
-  if (last?.folder === folder) return last.manifest;
-  last = { folder, manifest: undefined };
   try {
-    last.manifest = JSON.parse(process.getBuiltinModule('node:fs').readFileSync(`${folder}package.json`, 'utf8'));
+    if (last?.folder !== folder) last = { folder, manifest: readManifest(folder) };
+    return last.manifest.name === name ? String(last.manifest.version) : undefined;
   } catch {
-    // No package, then.
+    return undefined;
   }
-  return last.manifest;
 }
 
 /** An alias, such as `express4`, has the package's name in it. */

@@ -114,7 +114,7 @@ describe.each([
 
   test('Apollo Server’s context function', async () => {
     const context = `async context({ req }) {
-      if (req.url === '/stranger') throw new GraphQLError('sign in', { extensions: { code: 'UNAUTHENTICATED' } });
+      if (req.url === '/stranger') throw new GraphQLError('sign in', { originalError: new Error('expired'), extensions: { code: 'UNAUTHENTICATED' } });
       return req.session.user;
     }, listen:`;
     const app = await run(apollo.replace('listen:', context), ['@apollo/server', 'graphql']);
