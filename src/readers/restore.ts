@@ -8,6 +8,8 @@ const FLATTENED = /^(?:error|process|writer|reporter|watchers)\./;
 /** Undoes, in place, what log services do to a record that they have parsed. */
 export function restore(record: Record<string, unknown>): void {
   for (const name of Object.keys(record)) if (FLATTENED.test(name)) unflatten(record, name);
+  // An index drops a list that is empty.
+  if (record.kind === 'counts') record.applied ??= [];
   restoreTimes(record);
 }
 

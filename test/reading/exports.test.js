@@ -51,6 +51,12 @@ const flattened = (object, prefix = '') =>
   );
 test.each([
   ['logfmt', LINES.map((line) => `level=error msg=${JSON.stringify(line)} app=shop\n`).join('')],
+  ['two fields of one entry', lines({ stdout: lines(RECORDS[0]), stderr: lines(...RECORDS.slice(1)) })],
+  ['rows on one line', JSON.stringify(LINES.map((line, at) => [at, line]))],
+  [
+    'an index that drops empty lists',
+    lines(...RECORDS.map((record) => ({ _source: { ...record, applied: undefined } }))),
+  ],
   ['a list of strings', JSON.stringify(LINES, null, 1)],
   ['a list with an item a line', `[${RECORDS.map((record) => JSON.stringify(record)).join(',\n')}]`],
   ['CSV with no header', EXPORTS["Datadog's CSV"](LINES).replace(/.*\r\n/, '')],
@@ -149,6 +155,7 @@ const strings = (records, size, wrap) =>
 
 const CUTS = {
   'journalctl -o json --all': (records, id) => journal(records, id, 49_151 + id),
+  'journalctl -o json-seq --all': (records, id) => journal(records, id).map((line) => Buffer.from(`\x1e${line}`)),
   "PM2's JSON log": (records, id) =>
     pieces([...`${linesOf(records).join('\n')}\n`], id === 1 ? 21 : 65_536)
       .slice(0, 9)

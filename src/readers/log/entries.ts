@@ -63,7 +63,7 @@ export class Entries {
     for (const field of fields) {
       const { name, value } = field;
       if (field === text || !field.isLast || isRecord(value)) continue;
-      if (isFound && typeof value === 'string' && (value === text?.value || !value.endsWith('}'))) continue;
+      if (isFound && typeof value === 'string' && (value === text?.value || !/\}\s*$|\}\r?\n/.test(value))) continue;
       const isVersion = name.endsWith('ffdc') && String(value) === '1';
       if (isVersion && !isFound && name.replace(/ffdc$/, 'kind') in field.owner) findings.takenApart(origin.line);
       const isList = Array.isArray(value) && typeof value[0] === 'object';

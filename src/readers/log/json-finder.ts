@@ -47,14 +47,15 @@ export function findJson(
   return fault ?? (RECORD.test(text.slice(covered)) ? NOT_JSON : undefined);
 }
 
-/** The content of the first quoted value that matches, in a line such as logfmt's `level=error msg="…"`. */
-export function quotedIn(text: string, wanted: RegExp): string | undefined {
+/** The contents of the quoted values that match, in a line such as logfmt's `level=error msg="…"`. */
+export function quotedIn(text: string, wanted: RegExp): string[] {
+  const values: string[] = [];
   for (let open = text.indexOf('"'); open >= 0; ) {
     const close = endOfString(text, open);
     if (close < 0) break;
     const value = close - open > 20 ? parseJson(text.slice(open, close + 1)) : undefined;
-    if (typeof value === 'string' && wanted.test(value)) return value;
+    if (typeof value === 'string' && wanted.test(value)) values.push(value);
     open = text.indexOf('"', close + 1);
   }
-  return undefined;
+  return values;
 }

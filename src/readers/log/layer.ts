@@ -184,9 +184,9 @@ export class Layer {
     else if (isWrapping && this.#salvage(line, origin)) return;
     else if (text.includes('ffdc') && RECORD.test(text)) {
       const fault = this.#findObjects(text, origin);
-      const quoted = fault === NOT_JSON && !text.includes('"ffdc"') ? quotedIn(text, RECORD) : undefined;
-      if (quoted) this.#order.push({ bytes: Buffer.from(quoted), origin, isUnfinished: false });
-      else if (fault && !(fault === NOT_JSON && this.#fragments.begin(line, origin)))
+      const quoted = fault === NOT_JSON && !text.includes('"ffdc"') ? quotedIn(text, RECORD) : [];
+      for (const value of quoted) this.#order.push({ bytes: Buffer.from(value), origin, isUnfinished: false });
+      if (quoted.length === 0 && fault && !(fault === NOT_JSON && this.#fragments.begin(line, origin)))
         findings.damage(origin.line, fault);
     } else if (text.includes('ffdc') && RESPELLED.test(text)) findings.respelled(origin.line);
     else findings.traces?.takeLine(text, origin, (json, its) => this.entries.take(json, its));

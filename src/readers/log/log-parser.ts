@@ -94,6 +94,8 @@ export class LogParser {
 /** Files that were joined have a byte-order mark in the middle, and PowerShell's `>>` appends UTF-16 to anything. */
 function asUtf8(line: Buffer): Buffer {
   if (line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf) return line.subarray(3);
+  // A sequence of JSON texts, as from `journalctl -o json-seq`, has this separator before each.
+  if (line[0] === 0x1e) return line.subarray(1);
   // Splitting at a line break's first byte leaves its second at the start of the next line.
   const start = line[0] === 0 && line[1] !== 0 ? 1 : 0;
   const isUtf16 = (line[start + 1] === 0 && line[start] !== 0) || (line[0] === 0xff && line[1] === 0xfe);

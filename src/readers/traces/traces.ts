@@ -70,7 +70,7 @@ export class Traces {
         : undefined;
     if (json) onJson(json, { ...origin, time: origin.time ?? text.slice(0, brace) });
     else if (isEscaped || (indent > 0 && endsInMessage(text.slice(0, indent)))) {
-      const quoted = quotedIn(text, /\n\s+at /);
+      const [quoted] = quotedIn(text, /\n\s+at /);
       const lines =
         quoted?.split(/\r?\n/) ??
         text.split(isEscaped ? ESCAPED_BREAK : LOST_BREAK).map((part) => part.replace(/#011|^(?:\\t)+/g, '\t'));
