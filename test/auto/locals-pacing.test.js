@@ -31,6 +31,14 @@ describe('a burst of harmless exceptions does not cost a real failure its locals
       await warm(); order('A-17');`,
     ],
     [
+      'in an async handler of events',
+      `import { EventEmitter } from 'node:events';
+      const server = new EventEmitter({ captureRejections: true }).on('error', () => {});
+      server.on('request', async () => { throw new Error('not found'); });
+      for (let i = 0; i < 1000; i++) { server.emit('request'); await new Promise(setImmediate); }
+      order('A-17');`,
+    ],
+    [
       'in promises',
       `const miss = async () => { throw new Error('miss'); };
       await Promise.allSettled(Array.from({ length: 5000 }, miss)); order('A-17');`,

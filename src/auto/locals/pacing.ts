@@ -1,9 +1,11 @@
 import type { Debugger } from 'node:inspector';
 import type { Connection } from '../inspector/connection.js';
 import { Allowance, after } from './allowance.js';
+import { Breakpoints } from './breakpoints.js';
+import { Hushes } from './hushes.js';
 import { Muting } from './muting.js';
 import type { Scripts } from './scripts.js';
-import { throwPath } from './throw-path.js';
+import { MUTES_BY_WHOLE_PATH, throwPath } from './throw-path.js';
 import { WakePoints } from './wake-points.js';
 
 /** Pauses may take this many milliseconds in a burst, and this share of the time after it. With the other two kinds, that is 1%. */
@@ -20,13 +22,14 @@ const MAX_SHORT_REST_MS = 20;
 
 type PauseOn = 'all' | 'uncaught' | 'none';
 
-/** Decides when throws pause. A noisy place is muted; where that is not enough, pausing takes a rest. */
+/** Decides when throws pause. A noisy place is muted or hushed; where that is not enough, pausing takes a rest. */
 export class Pacing {
   readonly #connection: Connection;
   readonly #scripts: Scripts;
   readonly #contained: (work: () => void) => () => void;
   readonly #time = new Allowance(BURST_MS, SHARE);
   readonly #muting: Muting;
+  readonly #hushes: Hushes;
   readonly #wakePoints: WakePoints;
   #pauseOn: PauseOn = 'none';
   #isStopped = false;
@@ -39,7 +42,9 @@ export class Pacing {
     this.#scripts = scripts;
     this.#contained = contained;
     this.#muting = new Muting(connection, contained);
-    this.#wakePoints = new WakePoints(connection, scripts);
+    const breakpoints = new Breakpoints(connection);
+    this.#hushes = new Hushes(breakpoints, contained);
+    this.#wakePoints = new WakePoints(connection, scripts, breakpoints);
     this.#setPauseOn('all');
   }
 
@@ -49,11 +54,13 @@ export class Pacing {
   }
 
   /** `spent` tells what the pause has cost so far, in milliseconds. */
-  afterThrow(site: string, callFrames: readonly Debugger.CallFrame[], spent: () => number): void {
+  afterThrow(site: string, callFrames: readonly Debugger.CallFrame[], isRejection: boolean, spent: () => number): void {
     const verdict = this.#muting.hear(site, () => throwPath(callFrames, this.#scripts));
+    const place = isRejection && MUTES_BY_WHOLE_PATH ? callFrames[0]?.location : undefined;
+    const isQuiet = verdict !== 'unmutable' || (place !== undefined && this.#hushes.add(place));
     const runLeft = this.#charge(spent());
     const { left } = this.#time;
-    if (verdict !== 'unmutable' && runLeft > 0 && left > RESERVE_MS) return;
+    if (isQuiet && runLeft > 0 && left > RESERVE_MS) return;
     // A crash still gets its locals during a rest, unless what V8 takes for uncaught is the noise.
     const isFirst = this.#pauseOn === 'all';
     this.#setPauseOn(isFirst ? 'uncaught' : 'none');
@@ -61,9 +68,10 @@ export class Pacing {
     else this.#restFor(left > 0 ? MAX_SHORT_REST_MS * (1 - left / RESERVE_MS) : this.#time.timeUntil(1));
   }
 
-  /** After a wake point or a `debugger` statement. */
+  /** After a wake point, the end of a hush, or a `debugger` statement. */
   afterBreak(breakpointIds: readonly string[], cost: number): void {
     this.#wakePoints.reached(breakpointIds);
+    this.#hushes.clear();
     this.#charge(cost);
     this.#runLeft = WOKEN_MS;
     if (!this.#isTimed) this.#setPauseOn('all');
@@ -78,11 +86,12 @@ export class Pacing {
   }
 
   unmuteAll(): void {
+    this.#hushes.clear();
     this.#muting.unmuteAll();
   }
 
   stop(): void {
-    this.#muting.unmuteAll();
+    this.unmuteAll();
     this.#isStopped = true;
   }
 

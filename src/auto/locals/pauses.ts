@@ -111,7 +111,8 @@ export class Pauses {
     this.connection.post('Debugger.setBreakpointsActive', { active: false });
   }
 
-  #handle({ reason, data, callFrames, hitBreakpoints = [] }: Debugger.PausedEventDataType): void {
+  #handle(pause: Debugger.PausedEventDataType): void {
+    const { reason, callFrames, hitBreakpoints = [] } = pause;
     const { connection, scripts } = this;
     const spent = stopwatch(FRAME_COST * callFrames.length);
     const restoreMatch = keepLastMatch();
@@ -120,10 +121,8 @@ export class Pauses {
       this.#onNext = undefined;
       if (reason === 'OOM' || isDebuggerInvited()) this.overseer.review();
       else if (onNext) onNext(takeSnapshot(connection, scripts, callFrames)?.frames ?? []);
-      else if (THROWS.has(reason)) {
-        if (reason === 'promiseRejection') this.awaiters.follow();
-        this.#handleThrow(data as Runtime.RemoteObject, callFrames, spent);
-      } else this.#pacing?.afterBreak(hitBreakpoints, spent());
+      else if (THROWS.has(reason)) this.#handleThrow(pause, spent);
+      else this.#pacing?.afterBreak(hitBreakpoints, spent());
     } finally {
       // Or the inspector would keep every frame's objects for good.
       connection.post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
@@ -131,13 +130,15 @@ export class Pauses {
     }
   }
 
-  #handleThrow(thrown: Runtime.RemoteObject, callFrames: readonly Debugger.CallFrame[], spent: () => number): void {
-    const taken = takeSnapshot(this.connection, this.scripts, callFrames, thrown);
+  #handleThrow({ reason, data, callFrames }: Debugger.PausedEventDataType, spent: () => number): void {
+    const isRejection = reason === 'promiseRejection';
+    if (isRejection) this.awaiters.follow();
+    const taken = takeSnapshot(this.connection, this.scripts, callFrames, data as Runtime.RemoteObject);
     const { scriptId, lineNumber, columnNumber } = callFrames[0]?.location ?? {};
     const [own] = taken?.frames ?? [];
     const site = `${scriptId}:${lineNumber}:${columnNumber} ${own?.scriptId}:${own?.at}`;
     if (taken) this.snapshots.set(taken.thrown, { at: 'throw', site, frames: taken.frames });
-    this.#pacing?.afterThrow(site, callFrames, spent);
+    this.#pacing?.afterThrow(site, callFrames, isRejection, spent);
   }
 }
 

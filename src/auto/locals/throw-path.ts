@@ -18,7 +18,7 @@ const MAX_FRAMES = 200;
 /**
  * The functions that a throw may pass through, from the throw outwards: its callers, then those that await them, and
  * last the `.catch()` handlers of their files. A module's top level is not among them, since V8 cannot mute it alone.
- * Nor can it mute the scripts of Node's start-up snapshot, so a path through the queue of ticks never falls silent.
+ * Nor can it mute the scripts of Node's start-up snapshot, so a path through an event or a tick never falls silent.
  */
 export function* throwPath(callFrames: readonly Debugger.CallFrame[], scripts: Scripts): Generator<FunctionRange> {
   const appScripts = new Set<string>();

@@ -1,5 +1,6 @@
 import type { Debugger } from 'node:inspector';
 import type { Connection } from '../inspector/connection.js';
+import type { Breakpoints } from './breakpoints.js';
 import type { Scripts } from './scripts.js';
 import { extentOfFunction } from './snapshot.js';
 
@@ -9,15 +10,17 @@ const LOADING = /\b(?:require|import)\b/;
 /**
  * A script may load noisy modules, or throw in a loop, and then fail for real without ever returning to the event loop,
  * where a rest would end. So during a rest, each line of its top level that is still to come has a breakpoint that ends it.
- * Only top levels get them: V8 stops optimising a function that has held one.
+ * Only top levels get them: V8 does not optimise a function that holds one.
  */
 export class WakePoints {
   readonly #connection: Connection;
   readonly #scripts: Scripts;
+  readonly #breakpoints: Breakpoints;
   readonly #waiting = new Set<string>();
   readonly #served = new Set<string>();
 
-  constructor(connection: Connection, scripts: Scripts) {
+  constructor(connection: Connection, scripts: Scripts, breakpoints: Breakpoints) {
+    this.#breakpoints = breakpoints;
     this.#connection = connection;
     this.#scripts = scripts;
   }
@@ -29,31 +32,26 @@ export class WakePoints {
       this.#served.add(start.scriptId);
       try {
         for (const location of this.#linesFrom(start)) {
-          const set = this.#connection.post<Debugger.SetBreakpointReturnType>('Debugger.setBreakpoint', { location });
-          this.#waiting.add(set.breakpointId);
+          const set = this.#breakpoints.set(location);
+          if (set) this.#waiting.add(set.breakpointId);
         }
       } catch {
-        // The script has run to its end and been collected, or a line has a breakpoint already.
+        // The script has run to its end and been collected.
       }
     }
-    if (this.#waiting.size > 0) this.#activate(true);
+    if (this.#waiting.size > 0) this.#breakpoints.need(this, true);
   }
 
   /** Each wakes once, or one inside the loop would do so at every turn. */
   reached(breakpointIds: readonly string[]): void {
     for (const breakpointId of breakpointIds) {
-      if (this.#waiting.delete(breakpointId)) this.#connection.post('Debugger.removeBreakpoint', { breakpointId });
+      if (this.#waiting.delete(breakpointId)) this.#breakpoints.remove(breakpointId);
     }
-    this.#activate(false);
+    this.#breakpoints.need(this, false);
   }
 
   clear(): void {
     if (this.#waiting.size > 0) this.reached([...this.#waiting]);
-  }
-
-  /** While breakpoints are not active, a `debugger` statement does not pause either. */
-  #activate(active: boolean): void {
-    this.#connection.post('Debugger.setBreakpointsActive', { active });
   }
 
   #nextTopLevel(callFrames: readonly Debugger.CallFrame[]): Debugger.Location | undefined {
