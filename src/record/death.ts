@@ -45,8 +45,7 @@ export function deathOf(vitals: Vitals, signal?: string, time = vitals.time): In
     heap: `${mebibytes(heapUsed)} of ${mebibytes(heapLimit)}`,
   };
   if (allocators.length > 0) fields.allocators = listOf(allocators.map(describeAllocator));
-  const text =
-    message + (allocators[0] ? `; most of the heap was allocated by ${describeAllocator(allocators[0])}` : '');
+  const text = message + (allocators[0] ? `; the largest allocator was ${describeAllocator(allocators[0])}` : '');
   const uptime = (Date.parse(time) - Date.parse(vitals.started)) / 1000;
   return {
     ffdc: FORMAT_VERSION,
