@@ -84,7 +84,7 @@ export class LoggingCalls {
 /** Room for the probes of a call that is made a few frames further in. */
 function hasStackRoom(): boolean {
   try {
-    Reflect.apply(requireStackRoom, undefined, new Array<number>(2048).fill(0));
+    requireStackRoom(80);
     return true;
   } catch {
     return false;
