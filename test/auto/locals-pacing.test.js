@@ -74,6 +74,14 @@ test("with locals: 'next', a key's second occurrence has them, and an unblocked 
   expect(await app.entries()).toMatchObject([{ count: 5 }]);
 });
 
+test("with locals: 'next', a logged error that was thrown before the debugger came on is not taken for the next", async () => {
+  const app = await run(
+    `for (const sku of ['first', 'second', 'third']) { try { place(sku); } catch (error) { console.error(error); } await sleep(1); }`,
+    { options: { locals: 'next' } },
+  );
+  expect(skusOf(await app.incidents('place'))).toEqual([undefined, expect.stringMatching(/second|third/)]);
+});
+
 test("with locals: 'next', the debugger is on only while a key waits", async () => {
   // V8 formats a stack at a pause, and otherwise only when it is read.
   const app = await run(

@@ -37,6 +37,8 @@ export class Locals implements LocalsSource {
   #wasHeapFull = false;
   /** When the latest occurrence asked. Its capture may have turned the debugger on since. */
   #wasWatchingAtLast = false;
+  /** The running code turned the debugger on, and may be logging an error that was thrown before. */
+  #isJustOn = false;
   #stuck: { frames: FrameSnapshot[] } | undefined;
 
   constructor(host: Host, connection: Connection) {
@@ -65,7 +67,10 @@ export class Locals implements LocalsSource {
       if (this.#waiting.delete(id)) after(0, this.#contained(this.#review));
     } else {
       this.#waiting.set(id, monotonicNow() + MAX_WAIT_MS);
-      if (!this.#pauses.isWatching) this.#contained(this.#review)();
+      if (this.#pauses.isWatching) return;
+      this.#contained(this.#review)();
+      this.#isJustOn = true;
+      after(0, () => (this.#isJustOn = false));
     }
   }
 
@@ -136,7 +141,7 @@ export class Locals implements LocalsSource {
       known.logger ??= take().slice(-1);
     if (known || this.#hasThrow(error)) return;
     const frames = take();
-    const isStandIn = this.#pauses.isHoldingBack && sites.ofError(error) !== undefined;
+    const isStandIn = (this.#pauses.isHoldingBack || this.#isJustOn) && sites.ofError(error) !== undefined;
     if (frames.length > 0) this.#snapshots.set(error, { at: 'call', site: '', frames, isStandIn });
   }
 

@@ -73,6 +73,15 @@ const ROWS = [
     bare: { status: 0, out: 'RangeError true\n' },
   },
   {
+    name: 'a capture in every catch of a runaway recursion',
+    flags: ['--stack-size=150'],
+    code: `import { ffdc } from 'ffdc';
+      ffdc.capture(new Error('first'));
+      function walk() { try { walk(); } catch (error) { ffdc.capture(error); throw error; } }
+      try { walk(); } catch (error) { console.log(error.name); }`,
+    bare: { status: 0, out: 'RangeError\n' },
+  },
+  {
     name: 'a heap that fills to its limit',
     flags: ['--max-old-space-size=64'],
     // The report of the crash holds addresses and times, so the leak runs in a child.
