@@ -55,6 +55,7 @@ export class Locals implements LocalsSource {
   obtain(error: unknown, isAtCall: boolean): boolean {
     const snapshots = this.#snapshots;
     this.#wasWatchingAtLast = this.#pauses.isWatching;
+    this.#contained(() => snapshots.lendTo(error))();
     if (isAtCall && !this.#stuck && this.#pauses.isWatching) this.#contained(() => this.#takeAtCall(error))();
     if (this.#hasThrow(error) || this.#hasAwaiters(error)) return true;
     const snapshot = snapshots.get(error);

@@ -1,4 +1,6 @@
+import { areCopies } from '../../capture/sightings/same-failure.js';
 import { monotonicNow } from '../../providers/clock.js';
+import { errorMessage, isError } from '../../render/errors.js';
 import { isObjectLike } from '../../render/reflect.js';
 import { type FrameSnapshot, isSameFunction } from './snapshot.js';
 
@@ -20,11 +22,17 @@ const GENERATION_MS = 60_000;
 const PRIMITIVE_MS = 1000;
 const MAX_PRIMITIVES = 16;
 
+/** How long after its throw, and how many throws later, an error is still taken for the original of a copy. */
+const COPY_MS = 1000;
+const MAX_LATEST = 16;
+
 /** The snapshots by what was thrown. Nothing is written onto an error, where a logger would find it. */
 export class Snapshots {
   #young = new WeakMap<object, Snapshot>();
   #old = new WeakMap<object, Snapshot>();
   readonly #primitives = new Map<unknown, { snapshot: Snapshot; time: number }>();
+  /** The errors that were last thrown. */
+  #latest: { error: object; time: number }[] = [];
   #agedAt = monotonicNow();
 
   get(thrown: unknown): Snapshot | undefined {
@@ -39,6 +47,13 @@ export class Snapshots {
     const earlier = this.get(thrown);
     const isThrownOn = earlier?.at === 'throw' && earlier.site !== snapshot.site;
     if (isThrownOn && (isObjectLike(thrown) || isSameFlight(snapshot, earlier))) return;
+    if (
+      !earlier &&
+      snapshot.at === 'throw' &&
+      isError(thrown) &&
+      this.#latest.push({ error: thrown, time: monotonicNow() }) > MAX_LATEST
+    )
+      this.#latest.shift();
     if (isObjectLike(thrown)) objects.set(thrown, snapshot);
     else {
       if (primitives.size >= MAX_PRIMITIVES) primitives.delete(primitives.keys().next().value);
@@ -46,7 +61,17 @@ export class Snapshots {
     }
   }
 
+  /** A copy, such as hapi's clone or one made from a stack's text, gets its original's snapshot, if only one error fits. */
+  lendTo(copy: unknown): void {
+    if (!isError(copy) || this.get(copy)) return;
+    const message = errorMessage(copy);
+    const originals = this.#latest.filter(({ error }) => errorMessage(error) === message && areCopies(error, copy));
+    const snapshot = originals.length === 1 && this.get(originals[0]?.error);
+    if (snapshot) this.#young.set(copy, snapshot);
+  }
+
   age(): void {
+    this.#latest = this.#latest.filter(({ time }) => monotonicNow() - time < COPY_MS);
     if (monotonicNow() - this.#agedAt < GENERATION_MS) return;
     this.#agedAt = monotonicNow();
     for (const thrown of this.#primitives.keys()) if (!this.get(thrown)) this.#primitives.delete(thrown);

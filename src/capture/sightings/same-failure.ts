@@ -51,7 +51,7 @@ function quotes(error: object, cause: unknown): boolean {
 }
 
 /** A copy has its original's frames and message. The message may have changed since the stack was made. */
-function areCopies(a: object, b: object): boolean {
+export function areCopies(a: object, b: object): boolean {
   const says = (one: object, other: object): boolean =>
     (errorStack(one, errorMessage(one)) ?? '').includes(errorMessage(other) ?? '');
   return topFrameOf(a) === topFrameOf(b) && (says(a, b) || says(b, a));
