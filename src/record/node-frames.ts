@@ -96,7 +96,7 @@ function pathOf(place: string): string {
   }
 }
 
-function packageOf(path: string): string | undefined {
+export function packageOf(path: string): string | undefined {
   const at = path.lastIndexOf('/node_modules/');
   return at < 0 ? undefined : /^(?:@[^/]+\/)?[^/]+/.exec(path.slice(at + '/node_modules/'.length))?.[0];
 }

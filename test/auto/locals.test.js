@@ -16,6 +16,29 @@ async function incidentOf(code, settings) {
 
 const localsOf = (frames) => frames.flatMap(({ locals }) => locals ?? []);
 
+test.each([
+  ['its stack’s text', 'error.stack'],
+  ['a clone', 'structuredClone(error)'],
+])('an error that is logged as %s has the variables of its throw', async (_, copy) => {
+  const { error } = await incidentOf(`
+    const total = (order) => order.cart.total;
+    try { total({ id: 7 }); } catch (error) { console.error(${copy}); }`);
+  expect(error.frames[0].locals.order.fields).toEqual({ id: 7 });
+});
+
+test('an installed program’s own frames stand in for the application’s', async () => {
+  const code = `(function load(file) {
+    require('parser').parse('{', (error) => console.error(error, file));
+  })('db.json');`;
+  const parser = 'exports.parse = (text, fail) => { try { JSON.parse(text); } catch (error) { fail(error); } };';
+  const { callStack } = await incidentOf(code, {
+    main: 'node_modules/tool/main.js',
+    files: { 'node_modules/parser/index.js': parser },
+  });
+  const owners = callStack.filter(({ locals }) => locals).map((frame) => frame.package);
+  expect([new Set(owners), localsOf(callStack)[0].file]).toEqual([new Set(['tool']), 'db.json']);
+});
+
 test('a frame has its arguments, block scopes, closure variables and this, and not the whole module', async () => {
   const { error } = await incidentOf(`
     const unrelated = 'of the module';

@@ -5,6 +5,7 @@ import { detached } from '../../record/text.js';
 import { isError } from '../../render/errors.js';
 import { Allowance, stopwatch } from './allowance.js';
 import type { Pauses } from './pauses.js';
+import { PROGRAM } from './scripts.js';
 import type { FrameSnapshot } from './snapshot.js';
 
 /** These pauses have time of their own, so that they still serve when throws have used up theirs. */
@@ -28,7 +29,8 @@ export class CallLocals {
     if (this.#time.left <= 0 || !this.#triesFor(error).take()) return [];
     const spent = stopwatch();
     const hasAppFrames = sites.placesIn(callerText(this.take, CALL_FRAMES)).length > 0;
-    const frames = hasAppFrames ? pauses.framesNow() : [];
+    const orProgram = PROGRAM !== undefined && !sites.ofError(error);
+    const frames = hasAppFrames || orProgram ? pauses.framesNow(orProgram) : [];
     this.#time.spend(spent());
     return frames;
   }

@@ -55,7 +55,8 @@ export class Locals implements LocalsSource {
   obtain(error: unknown, isAtCall: boolean): boolean {
     const snapshots = this.#snapshots;
     this.#wasWatchingAtLast = this.#pauses.isWatching;
-    this.#contained(() => snapshots.lendTo(error))();
+    // While throws are passed over, the only error that fits may be an earlier occurrence.
+    if (!this.#pauses.isHoldingBack) this.#contained(() => snapshots.lendTo(error))();
     if (isAtCall && !this.#stuck && this.#pauses.isWatching) this.#contained(() => this.#takeAtCall(error))();
     if (this.#hasThrow(error) || this.#hasAwaiters(error)) return true;
     const snapshot = snapshots.get(error);

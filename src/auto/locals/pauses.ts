@@ -34,6 +34,7 @@ export class Pauses {
   readonly #stackEnd: StackEnd;
   #isEnabled = false;
   #pacing: Pacing | undefined;
+  #orProgram = false;
   #onNext: ((frames: FrameSnapshot[]) => void) | undefined;
 
   constructor(
@@ -90,8 +91,9 @@ export class Pauses {
     this.#pacing?.unmuteAll();
   }
 
-  /** The frames of the code that is calling this. */
-  framesNow(): FrameSnapshot[] {
+  /** The frames of the code that is calling this. `orProgram` lets an installed program's stand in for the application's. */
+  framesNow(orProgram = false): FrameSnapshot[] {
+    this.#orProgram = orProgram;
     let taken: FrameSnapshot[] = [];
     this.expect((frames) => {
       taken = frames;
@@ -99,6 +101,7 @@ export class Pauses {
     try {
       this.connection.post('Debugger.pause');
     } finally {
+      this.#orProgram = false;
       this.expect();
     }
     return taken;
@@ -120,7 +123,7 @@ export class Pauses {
       const onNext = this.#onNext;
       this.#onNext = undefined;
       if (reason === 'OOM' || isDebuggerInvited()) this.overseer.review();
-      else if (onNext) onNext(takeSnapshot(connection, scripts, callFrames)?.frames ?? []);
+      else if (onNext) onNext(takeSnapshot(connection, scripts, callFrames, undefined, this.#orProgram)?.frames ?? []);
       else if (THROWS.has(reason)) this.#handleThrow(pause, spent);
       else this.#pacing?.afterBreak(hitBreakpoints, spent());
     } finally {

@@ -1,7 +1,8 @@
 import type { Debugger } from 'node:inspector';
 import { dirname, resolve } from 'node:path';
+import { realPath } from '../../capture/config/application.js';
 import { linesOf, loadSourceMap, mapUrlIn, type SourceMapping } from '../../capture/stacks/source-map.js';
-import { parseFrames } from '../../record/node-frames.js';
+import { packageOf, parseFrames } from '../../record/node-frames.js';
 import type { Frame } from '../../record/value.js';
 import type { Connection } from '../inspector/connection.js';
 import { ScriptText } from './script-text.js';
@@ -9,6 +10,9 @@ import { ScriptText } from './script-text.js';
 /** Code that is compiled again and again under a name would otherwise fill the memory. */
 const MAX_SCRIPTS = 50_000;
 const MAX_KEPT_TEXTS = 8;
+
+/** The installed package that holds the main script, if one does. */
+export const PROGRAM: string | undefined = packageOf(realPath(process.argv[1] ?? '').replaceAll('\\', '/'));
 
 export interface Code {
   text: ScriptText;
@@ -37,8 +41,14 @@ export class Scripts {
   fileOf(scriptId: string): Frame {
     const url = this.#urls.get(scriptId);
     if (url === undefined || url.startsWith(this.ownFolder)) return {};
-    const [{ file, app } = {}] = parseFrames(`at ${url}:1:1`, this.#root()).frames;
-    return { file, app };
+    const [{ file, app, package: owner } = {}] = parseFrames(`at ${url}:1:1`, this.#root()).frames;
+    return { file, app, package: owner };
+  }
+
+  /** Whether the script is of the installed package that was started, such as `verdaccio`, or of its scope. */
+  isOfProgram(scriptId: string): boolean {
+    const owner = this.fileOf(scriptId).package;
+    return PROGRAM !== undefined && owner !== undefined && familyOf(owner) === familyOf(PROGRAM);
   }
 
   /** The application's script that was loaded first. */
@@ -94,4 +104,8 @@ export class Scripts {
       return '';
     }
   }
+}
+
+function familyOf(name: string): string {
+  return name.replace(/^@|\/.*/g, '');
 }

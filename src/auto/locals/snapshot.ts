@@ -36,11 +36,14 @@ export function takeSnapshot(
   scripts: Scripts,
   callFrames: readonly Debugger.CallFrame[],
   thrown: Runtime.RemoteObject = { type: 'undefined' },
+  orProgram = false,
 ): { thrown: unknown; frames: FrameSnapshot[] } | undefined {
   const chosen: Debugger.CallFrame[] = [];
   for (const frame of callFrames) {
     if (scripts.fileOf(frame.location.scriptId).app && chosen.push(frame) === MAX_FRAMES) break;
   }
+  if (chosen.length === 0 && orProgram)
+    chosen.push(...callFrames.filter(({ location }) => scripts.isOfProgram(location.scriptId)).slice(0, MAX_FRAMES));
   if (chosen.length === 0) return undefined;
   const remotes = chosen.flatMap((frame) => [frame.this, ...scopesOf(frame).map(({ object }) => object)]);
   const values = connection.valuesOf([thrown, ...remotes]);

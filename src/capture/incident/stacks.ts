@@ -66,7 +66,7 @@ export class IncidentStacks {
         async,
         app,
         package: owner && this.#redactor.name(owner, MAX_NAME_LENGTH),
-        source: app && excerpts-- > 0 ? this.#excerpt(frame) : undefined,
+        source: (app || frame.live) && excerpts-- > 0 ? this.#excerpt(frame) : undefined,
         locals: withSource && frame.live ? this.#locals.get(frame.live) : undefined,
       };
     });

@@ -4,6 +4,7 @@ import { expectShop, HAPI_APP, installed, nestApp, SHOP } from '../frameworks/ap
 
 // The oldest major versions that are watched, and restify.
 const run = (code, packages) => serve(installed({ 'main.js': code }, packages, import.meta.dirname));
+const NODE = Number.parseInt(process.versions.node, 10);
 const NEST = ['@nestjs/core', '@nestjs/common', '@nestjs/platform-express', 'reflect-metadata'];
 
 test('NestJS 10', async () => {
@@ -16,13 +17,14 @@ test('its logger, which prints a stack apart from the message', async () => {
   expect(await app.finish()).toEqual({ 'main.js#Orders.job:RangeError': 1 });
 });
 
-test('hapi 20', async () => {
+// On a later Node.js, it loses the stack of each error that it clones.
+test.skipIf(NODE > 20)('hapi 20', async () => {
   const app = await run(HAPI_APP, ['@hapi/hapi', '@hapi/boom']);
   await expectShop(app, { watches: '@hapi/hapi 20', pattern: '/orders/\\{id\\}' });
 });
 
 // It does not load on Node.js 24.
-test.skipIf(Number.parseInt(process.versions.node, 10) >= 24)('restify', async () => {
+test.skipIf(NODE >= 24)('restify', async () => {
   const code = `import restify from 'restify';
     ${SHOP}
     const server = restify.createServer();
