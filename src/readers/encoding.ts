@@ -13,6 +13,7 @@ function isGzip(start: Buffer): boolean {
 export function utf16Of(start: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
   if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
+  if (start[0] !== 0 && start[1] !== 0) return undefined;
   const zeros = Array.from(start.subarray(0, 6), (byte) => (byte === 0 ? '0' : 'x')).join('');
   return zeros === 'x0x0x0' ? 'utf-16le' : zeros === '0x0x0x' ? 'utf-16be' : undefined;
 }

@@ -1,6 +1,6 @@
-import { isAscii } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { isIncidentHead, RecordError } from '../../record/check-record.js';
-import { type IncidentHead, incidentUid } from '../../record/incident.js';
+import { type IncidentHead, type IncidentRecord, incidentUid } from '../../record/incident.js';
 import { decode, SIZE_LIMIT, warnOfEncoding } from '../encoding.js';
 import { libertyRecord } from '../ibm/json-record.js';
 import { type FoundIncident, foundIncident, type ReadOptions, type Sink } from '../reader.js';
@@ -39,7 +39,8 @@ export class Findings {
 
   decode(bytes: Buffer): string {
     const { encoding } = this.#options;
-    if (isAscii(bytes) && encoding === undefined) return bytes.toString('latin1');
+    if (encoding === undefined && isAscii(bytes)) return bytes.toString('latin1');
+    if (encoding === undefined && bytes[0] === 0x7b && isUtf8(bytes)) return bytes.toString();
     const sink = bytes.includes('ffdc') ? this.sink : this.traces?.later;
     if (sink) warnOfEncoding(bytes, this.#path, this.#options, sink);
     return decode(bytes, encoding);
@@ -51,11 +52,12 @@ export class Findings {
     if (!head) return false;
     this.ours++;
     this.traces = undefined;
-    const { id, uid, time } = head;
     const location = `${this.#path}:${number}`;
     const raw = (): string => this.decode(line);
-    const keep = (): FoundIncident => storedIn(raw(), head, location);
-    this.sink.incident(head, { id, uid, time, location, raw, load: () => loadIncident(location, raw), keep });
+    this.sink.incident(
+      head,
+      inLine(head, location, raw, () => loadIncident(location, raw)),
+    );
     return true;
   }
 
@@ -75,10 +77,7 @@ export class Findings {
         );
       } else if (record) {
         this.ours++;
-        report(record, this.sink, (incident) => ({
-          ...foundIncident({ ...incident, location }, () => incident, raw),
-          keep: () => storedIn(raw(), incident, location),
-        }));
+        report(record, this.sink, (incident) => inLine(incident, location, raw, () => incident));
       }
       if (liberty || record) this.traces = undefined;
     } catch (failure) {
@@ -112,6 +111,12 @@ export class Findings {
     const what = 'a record was taken apart into columns of text, here and perhaps further on';
     this.damage(line, what, 'Export the raw message as well, or export as JSON.', 'columns');
   }
+}
+
+/** An incident in a line of the log. Keeping it keeps its text, and neither the line's buffer nor what was parsed. */
+function inLine(head: IncidentHead, location: string, raw: () => string, load: () => IncidentRecord): FoundIncident {
+  const { id, uid, time, localTime } = head;
+  return { id, uid, time, localTime, location, raw, load, keep: () => storedIn(raw(), head, location) };
 }
 
 function storedIn(text: string, { id, uid, time, localTime }: IncidentHead, location: string): FoundIncident {

@@ -1,6 +1,6 @@
 import { isObject } from '../../record/schema.js';
 import { NESTED_TOO_DEEPLY } from '../records.js';
-import { endOfJson, endOfString, parseJson, TOO_DEEP } from './json-text.js';
+import { endOfJson, endOfString, mayBeTooDeep, parseJson, TOO_DEEP } from './json-text.js';
 
 /** Every record of ours, and of Liberty's, holds this. Most lines without it need not be decoded. */
 export const HINT = Buffer.from('ffdc');
@@ -23,6 +23,12 @@ export function findJson(
   text: string,
   onObject: (json: Record<string, unknown>, text: string) => void,
 ): string | undefined {
+  // Nearly always the text is one object, with too few brackets to nest too deeply.
+  const whole = text[0] === '{' && !mayBeTooDeep(text) ? parseJson(text) : undefined;
+  if (isObject(whole)) {
+    onObject(whole, text);
+    return undefined;
+  }
   let fault: string | undefined;
   let covered = 0;
   let misses = 0;

@@ -18,9 +18,16 @@ export function endOfJson(text: string, from: number): number {
   return UNFINISHED;
 }
 
-/** Most records have too few brackets to be, and counting those is far quicker than following them. */
 export function isTooDeep(text: string): boolean {
-  return text.split(/[[{]/, MAX_RECORD_NESTING + 2).length > MAX_RECORD_NESTING + 1 && endOfJson(text, 0) === TOO_DEEP;
+  return mayBeTooDeep(text) && endOfJson(text, 0) === TOO_DEEP;
+}
+
+/** Most records have too few brackets to be, and counting those is far quicker than following them. */
+export function mayBeTooDeep(text: string): boolean {
+  let room = MAX_RECORD_NESTING;
+  for (const bracket of '{[')
+    for (let at = text.indexOf(bracket); at >= 0 && room >= 0; at = text.indexOf(bracket, at + 1)) room--;
+  return room < 0;
 }
 
 /** Undefined if the text is not JSON. */
