@@ -115,6 +115,19 @@ test.each([
   expect((await app.writer()).left).toContainEqual({ what: 'locals', reason: expect.stringContaining(reason) });
 });
 
+test.runIf(NODE < 24).each([
+  ['const id = action.id; return todos.some(function (todo) { return todo === id; });', true],
+  ['let first = 1, id = 2; return { get() { return id; } };', true],
+  ['{ const id = action.id; return todos.some((todo) => todo === id); }', false],
+  ['const id = action.id; if (id) { todos.map((todo) => todo); return id; }', false],
+])('for a switch with the case `%s`, standing aside is %s', async (body, isAside) => {
+  const app = await run(`function reduce(todos, action) { switch (action.type) { case 1: ${body} } } order('A-17');`);
+  const [incident] = await app.incidents('place');
+  expect([skusOf([incident]), incident.notes]).toEqual(
+    isAside ? [[undefined], [expect.stringContaining('switch in main.js:4')]] : [['A-17'], undefined],
+  );
+});
+
 test('--without locals stores none, and says nothing of them', async () => {
   const app = await run("order('A-17');", { env: { FFDC_WITHOUT: 'locals' } });
   const incidents = await app.incidents('place');

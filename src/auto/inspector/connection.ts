@@ -13,6 +13,7 @@ export class Connection {
   /** The inspector knows objects only by their ids. This one, known to both sides, carries values across. */
   readonly #tray: { values?: unknown[] | undefined } = {};
   readonly #trayId: string | undefined;
+  #isRefusing = false;
 
   constructor() {
     this.#session.connect();
@@ -44,12 +45,17 @@ export class Connection {
     return refusal.includes('Invalid call frame id');
   }
 
+  refusePauses(): void {
+    this.#isRefusing = true;
+    this.post('Debugger.setSkipAllPauses', { skip: true });
+  }
+
   withoutPauses<Result>(work: () => Result): Result {
     this.post('Debugger.setSkipAllPauses', { skip: true });
     try {
       return work();
     } finally {
-      this.post('Debugger.setSkipAllPauses', { skip: false });
+      this.post('Debugger.setSkipAllPauses', { skip: this.#isRefusing });
     }
   }
 

@@ -35,6 +35,7 @@ export class Locals implements LocalsSource {
   readonly #waiting = new Map<string, number>();
   #obstacle: string | undefined;
   #wasHeapFull = false;
+  #unsafePlace: string | undefined;
   /** When the latest occurrence asked. Its capture may have turned the debugger on since. */
   #wasWatchingAtLast = false;
   /** The running code turned the debugger on, and may be logging an error that was thrown before. */
@@ -47,9 +48,15 @@ export class Locals implements LocalsSource {
     this.#scripts = new Scripts(connection, () => host.internals.facts().application.root);
     const overseer = { contained: this.#contained, review: this.#review, isStuck: () => this.#stuck !== undefined };
     this.#pauses = new Pauses(connection, this.#scripts, this.#snapshots, overseer);
+    this.#scripts.onUnsafePlace((place) => this.#avoid(place), this.#contained);
     host.watching('locals');
     this.#review();
     repeatEvery(REVIEW_MS, this.#contained(this.#review));
+  }
+
+  /** Whether a pause could give any. */
+  get isUsable(): boolean {
+    return this.#obstacle === undefined;
   }
 
   obtain(error: unknown, isAtCall: boolean): boolean {
@@ -153,7 +160,7 @@ export class Locals implements LocalsSource {
     const { settings, application } = this.#host.internals.facts();
     const isLimitLifted = !this.#wasHeapFull && heapStatistics().heap_size_limit > this.#heapLimit;
     this.#wasHeapFull ||= isLimitLifted;
-    this.#meet(this.#wasHeapFull ? OBSTACLES.heap : isDebuggerInvited() ? OBSTACLES.debugger : undefined);
+    this.#meet(this.#findObstacle());
     for (const [id, until] of this.#waiting) if (until < monotonicNow()) this.#waiting.delete(id);
     const isWanted = !this.#obstacle && (settings.locals === 'first' || this.#waiting.size > 0);
     const wasWatching = this.#pauses.isWatching;
@@ -164,6 +171,20 @@ export class Locals implements LocalsSource {
     this.#pauses.awaiters.age();
     this.#scripts.dropCode();
   };
+
+  #findObstacle(): string | undefined {
+    if (this.#unsafePlace) return OBSTACLES.unsafe(this.#unsafePlace);
+    if (this.#wasHeapFull) return OBSTACLES.heap;
+    return isDebuggerInvited() ? OBSTACLES.debugger : undefined;
+  }
+
+  /** The debugger cannot be turned off while it tells of a script. */
+  #avoid(place: string): void {
+    this.#connection.refusePauses();
+    this.#unsafePlace ??= place;
+    this.#meet(this.#findObstacle());
+    after(0, this.#contained(this.#review));
+  }
 
   #meet(obstacle: string | undefined): void {
     if (obstacle === this.#obstacle) return;

@@ -15,4 +15,6 @@ export const OBSTACLES = {
   debugger: 'the inspector is open for a debugger',
   denied: 'the inspector is not available',
   heap: 'the heap has been full',
+  unsafe: (place: string): string =>
+    `this Node.js could abort on a pause at the switch in ${place}; put braces around the body of each case, or use Node.js 24.21 or later`,
 };

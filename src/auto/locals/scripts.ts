@@ -6,6 +6,7 @@ import { packageOf, parseFrames } from '../../record/node-frames.js';
 import type { Frame } from '../../record/value.js';
 import type { Connection } from '../inspector/connection.js';
 import { ScriptText } from './script-text.js';
+import { ACTIVE_SWITCH, HAS_SWITCH_BUG, unsafeSwitchIn } from './unsafe-switch.js';
 
 /** Code that is compiled again and again under a name would otherwise fill the memory. */
 const MAX_SCRIPTS = 50_000;
@@ -34,6 +35,20 @@ export class Scripts {
     this.ownFolder = `${process.getBuiltinModule('node:url').pathToFileURL(resolve(import.meta.dirname, '../..'))}/`;
     connection.on('Debugger.scriptParsed', ({ scriptId, url }: Debugger.ScriptParsedEventDataType) => {
       if (url && this.#urls.size < MAX_SCRIPTS) this.#urls.set(scriptId, url);
+    });
+  }
+
+  /** Tells, before it runs, of each place in the application at which a pause would abort the process. */
+  onUnsafePlace(listener: (place: string) => void, contained: (work: () => void) => () => void): void {
+    if (!HAS_SWITCH_BUG) return;
+    const check = (scriptId: string): void => {
+      const { file, app } = this.fileOf(scriptId);
+      const source = app ? this.#sourceOf(scriptId) : '';
+      const line = ACTIVE_SWITCH.test(source) && unsafeSwitchIn(new ScriptText(linesOf(source)));
+      if (line) listener(`${file}:${line}`);
+    };
+    this.#connection.on('Debugger.scriptParsed', ({ scriptId, url }: Debugger.ScriptParsedEventDataType) => {
+      if (url && !url.startsWith('node:')) contained(() => check(scriptId))();
     });
   }
 

@@ -42,7 +42,8 @@ class Heartbeat {
     const facts = internals.facts();
     const { stallMs } = facts.settings;
     const [isAside, place] = [isDebuggerInvited(), internals.processPlace()];
-    const state = `${stallMs} ${isAside} ${place?.folder}`;
+    const hasLocals = activeLocals?.isUsable === true;
+    const state = `${stallMs} ${isAside} ${hasLocals} ${place?.folder}`;
     if (state === this.#sent) return;
     this.#sent = state;
     this.#stopBeating?.();
@@ -52,7 +53,7 @@ class Heartbeat {
     const job: LoopJob = {
       beats: this.#beats,
       stallMs: isAside ? undefined : stallMs,
-      hasLocals: activeLocals !== undefined,
+      hasLocals,
       place,
       process: facts.processInfo(),
     };

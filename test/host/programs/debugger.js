@@ -66,6 +66,18 @@ const ROWS = [
     bare: { status: 0, out: 'no\nno\n' },
   },
   {
+    name: 'a throw in the subject of a switch whose case has a variable that a callback uses',
+    code: `function reduce(todos, action) {
+        switch (action.type) {
+          case 'toggle':
+            const { id } = action;
+            return todos.filter((todo) => todo.id === id && action.on);
+        }
+      }
+      try { reduce([]); } catch (error) { console.log(error.name); }`,
+    bare: { status: 0, out: 'TypeError\n' },
+  },
+  {
     name: 'throws at the very end of the stack',
     flags: ['--stack-size=150'],
     code: `function walk() { try { walk(); } catch (error) { throw error; } }
