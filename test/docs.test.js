@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { chmodSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -154,6 +154,11 @@ test('both ways to start with no code change capture a crash', async () => {
 });
 
 describe('the deployment guide', () => {
+  function installCommand(root) {
+    mkdirSync(join(root, 'node_modules/.bin'), { recursive: true });
+    symlinkSync(CLI, join(root, 'node_modules/.bin/ffdc'));
+  }
+
   const [docker, kubernetes, fleet] = blocks('docs/deployment.md', 'sh');
   const [[dockerfile], [manifest]] = ['dockerfile', 'yaml'].map((language) => blocks('docs/deployment.md', language));
 
@@ -172,6 +177,7 @@ describe('the deployment guide', () => {
     const app = start(process.execPath, args, { cwd, env: settings, input: null });
     await until(() => expect([app.out, app.err]).toEqual(['up\n', expect.stringContaining('"count":3')]));
     write(cwd, { log: app.err });
+    installCommand(cwd);
     const inside = Object.entries(settings)
       .map(([name, value]) => `${name}='${value}'`)
       .join(' ');
@@ -188,7 +194,10 @@ describe('the deployment guide', () => {
 
   test('merges the stores of many hosts', async () => {
     const cwd = application({ 'server.js': SERVER });
-    for (const host of ['web-1', 'web-2']) await node(['server.js'], { cwd, env: { FFDC_LOG: `${host}/ffdc/` } });
+    for (const host of ['web-1', 'web-2']) {
+      await node(['server.js'], { cwd, env: { FFDC_LOG: `${host}/ffdc/` } });
+      installCommand(join(cwd, host));
+    }
     const { out } = await shell(cwd, fleet, { ssh: 'sh -c "$(echo "$2" | sed "s|/srv/shop|$1|")"' });
     expect(out).toMatch(/ 6 .*Orders\.place:charge/);
   });
