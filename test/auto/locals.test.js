@@ -26,6 +26,14 @@ test.each([
   expect(error.frames[0].locals.order.fields).toEqual({ id: 7 });
 });
 
+test('so have the callers that awaited it', async () => {
+  const { error } = await incidentOf(`
+    import { readFile } from 'node:fs/promises';
+    async function load(tenant) { const text = await readFile('none.json'); return text + tenant; }
+    load('oslo').catch((error) => console.error(error.stack));`);
+  expect(localsOf(error.frames)).toMatchObject([{ tenant: 'oslo' }]);
+});
+
 test('an installed program’s own frames stand in for the application’s', async () => {
   const code = `(function load(file) {
     require('parser').parse('{', (error) => console.error(error, file));

@@ -68,6 +68,11 @@ export class Awaiters {
     return this.#snapshots.get(thrown)?.frames ?? [];
   }
 
+  lendTo(copy: unknown): void {
+    this.#sortLast();
+    this.#snapshots.lendTo(copy);
+  }
+
   /** Called during the pause for a throw that rejects a promise. */
   follow(): void {
     if (this.#following || this.#time.left <= 0) return;

@@ -63,7 +63,11 @@ export class Locals implements LocalsSource {
     const snapshots = this.#snapshots;
     this.#wasWatchingAtLast = this.#pauses.isWatching;
     // While throws are passed over, the only error that fits may be an earlier occurrence.
-    if (!this.#pauses.isHoldingBack) this.#contained(() => snapshots.lendTo(error))();
+    if (!this.#pauses.isHoldingBack)
+      this.#contained(() => {
+        snapshots.lendTo(error);
+        this.#pauses.awaiters.lendTo(error);
+      })();
     if (isAtCall && !this.#stuck && this.#pauses.isWatching) this.#contained(() => this.#takeAtCall(error))();
     if (this.#hasThrow(error) || this.#hasAwaiters(error)) return true;
     const snapshot = snapshots.get(error);
