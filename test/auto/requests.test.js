@@ -216,6 +216,11 @@ describe('outside any request', () => {
 
   test.each([
     ['an error, and not a plain line', "console.error('bad'); console.error(new Error('x'))", { 'main.js:Error': 1 }],
+    [
+      'in a Console of the application’s own',
+      "new console.Console(process.stdout).error(new Error('x'))",
+      { 'main.js:Error': 1 },
+    ],
     ['no line below the error level', "console.warn(new Error('x')); console.trace('Error: x')", {}],
     [
       'a stack’s text, keyed as its error',

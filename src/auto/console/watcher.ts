@@ -21,7 +21,9 @@ export const consoleWatcher: Watcher = {
         const listener = contained(host, (args: unknown): void => take([...(args as unknown[])], listener));
         channels.subscribe(`console.${method}`, listener);
       } else {
-        const wrapper = before(host, console, method, (...args) => take(args, wrapper));
+        for (const owner of [console, process.getBuiltinModule('node:console').Console.prototype]) {
+          const wrapper = before(host, owner, method, (...args) => take(args, wrapper));
+        }
       }
     }
     host.watching('console');
