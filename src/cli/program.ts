@@ -68,7 +68,7 @@ export async function createProgram(
   );
   program.addHelpText(
     'after',
-    '\nThe store is --store <path>, else FFDC_LOG, else ./ffdc, else ./logs/ffdc.\nIt may be a directory, a log or an export of one, a zip or tar, or an IBM\nLiberty or WebSphere ffdc directory.',
+    '\nThe store is --store <path>, else FFDC_LOG, else the one that package.json\nnames, else ./ffdc, else ./logs/ffdc. It may be a directory, a log or an export\nof one, a zip or tar, or an IBM Liberty or WebSphere ffdc directory.',
   );
   for (const [name, load] of Object.entries(COMMANDS))
     if (name === wanted || !Object.hasOwn(COMMANDS, wanted)) (await load()).declare({ program, terminal, done });
