@@ -91,6 +91,10 @@ function instanceOf(recorder: Recorder): Ffdc {
     tick: () => publisher.tick(),
     processPlace: () => processPlace(publisher.providers, counter.writer, configuration.facts.settings),
     useLocals: (source) => recorder.useLocals(source),
+    rehearse: () =>
+      calls.rehearse(() => {
+        for (const entry of [log, capture, guard]) entry(undefined, undefined, undefined, undefined);
+      }),
     warn: (topic, text) => warnings.warn(topic, text),
     contain: (what, work) => warnings.contain(what, work),
   };

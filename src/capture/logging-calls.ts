@@ -16,6 +16,9 @@ interface Call {
 /** Several times the frames that fit between the probe and the end of the stack. */
 const MAX_PUT_OFF = 10_000;
 
+/** In kilobytes: enough for a capture, and for V8 to compile a function at its deepest point. */
+const ROOM_TO_COMPILE = 128;
+
 const SETTLED = Promise.resolve();
 
 /**
@@ -26,6 +29,9 @@ export class LoggingCalls {
   readonly #recorder: Recorder;
   readonly #putOff: Call[] = [];
   #isArranged = false;
+  #isRehearsing = false;
+  /** After a rehearsal: the entry points that have run since, and whose code is therefore compiled. */
+  #proven: WeakSet<object> | undefined;
 
   constructor(recorder: Recorder) {
     this.#recorder = recorder;
@@ -44,7 +50,13 @@ export class LoggingCalls {
   ): Due | undefined {
     let due = counted;
     try {
+      if (this.#proven && typeof origin === 'function' && !this.#proven.has(origin)) {
+        if (this.#isRehearsing) return undefined;
+        requireStackRoom(ROOM_TO_COMPILE);
+        this.#proven.add(origin);
+      }
       due ??= this.#recorder.occur(error, sourceId, probeId, origin);
+      if (due && this.#proven) requireStackRoom(ROOM_TO_COMPILE);
       if (due && context) this.#recorder.record(due, reporter, context, origin);
       else if (due) this.#recorder.describe(due);
       return due;
@@ -62,6 +74,21 @@ export class LoggingCalls {
         // At the very end of the stack. The next call, tick or flush resumes.
       }
       return undefined;
+    }
+  }
+
+  /**
+   * With the debugger on, V8 aborts if it has no stack left to compile a function. This keeps the probe compiled, and the
+   * entry points, which `calls` runs to no effect. The next real call of each probes before it goes any further.
+   */
+  rehearse(calls: () => void): void {
+    requireStackRoom(1);
+    this.#proven = new WeakSet();
+    this.#isRehearsing = true;
+    try {
+      calls();
+    } finally {
+      this.#isRehearsing = false;
     }
   }
 

@@ -18,6 +18,11 @@ const MEMORY_FULL = 0.85;
 const NO_SAMPLE =
   'The allocating functions are unknown: the heap filled at once, V8 could not interrupt the loop, or sampling was off.';
 
+/** How V8 ends a process when one of its own checks fails. */
+const FAILED_CHECK = /^SIG(?:TRAP|ILL)$/;
+const MAYBE_DEBUGGER =
+  "V8 can abort like this while the watcher locals has its debugger on, as when a huge array is spread into a call. If the process printed 'Fatal error in , line 0', start it with --without locals or FFDC_WITHOUT=locals.";
+
 export function isFatalSignal(signal: string): boolean {
   return FATAL_SIGNAL.test(signal);
 }
@@ -59,7 +64,7 @@ export function deathOf(vitals: Vitals, signal?: string, time = vitals.time): In
     process: { ...vitals.process, uptime, memory: { rss, heapUsed, heapTotal } },
     error: { type: 'error', name, message: text, code, frames, fields },
     context: [],
-    notes: name === 'HeapExhausted' && allocators.length === 0 ? [NO_SAMPLE] : undefined,
+    notes: notesOn(death, vitals),
     uid: incidentUid(id, writer.id, 1),
   };
 }
@@ -69,6 +74,11 @@ interface Death {
   code?: string;
   message: string;
   isOfMemory: boolean;
+}
+
+function notesOn({ name, code = '' }: Death, { allocators = [], hasLocals }: Vitals): string[] | undefined {
+  if (name === 'HeapExhausted') return allocators.length === 0 ? [NO_SAMPLE] : undefined;
+  return hasLocals && FAILED_CHECK.test(code) ? [MAYBE_DEBUGGER] : undefined;
 }
 
 function killing(vitals: Vitals, signal: string): Death | undefined {

@@ -28,6 +28,8 @@ export interface VitalsHead {
   ppid: number;
   /** The `ffdc run` that it was started under. */
   run?: string | undefined;
+  /** Whether the watcher `locals` was asked for. */
+  hasLocals?: boolean | undefined;
   /** What V8 lets the heap's long-lived objects take, and what the container or machine lets the process take. */
   heapLimit: number;
   memoryLimit: number;

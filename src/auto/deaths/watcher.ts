@@ -6,6 +6,7 @@ import { type Ending, settleRemains, signalOf, storeIn } from '../../providers/p
 import { isFatalSignal } from '../../record/death.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { randomId } from '../../record/key.js';
+import { parseWatcherNames } from '../../record/watcher-names.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';
 import { heapLimit, measureMemory, memoryLimit, startSampling } from './heap.js';
@@ -81,6 +82,7 @@ class DeathWatch {
       started: new Date(Date.now() - 1000 * process.uptime()).toISOString(),
       ppid: process.ppid,
       run: this.#run,
+      hasLocals: !parseWatcherNames(process.env.FFDC_WITHOUT ?? '').names.includes('locals'),
       ...this.#limits,
     });
     this.#host.watching('deaths');

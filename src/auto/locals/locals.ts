@@ -170,6 +170,7 @@ export class Locals implements LocalsSource {
     const wasWatching = this.#pauses.isWatching;
     if (isWanted) this.#pauses.watchThrows(() => passedOver(this.#scripts.ownFolder, application.root));
     else this.#pauses.turnOff();
+    if (isWanted) this.#host.internals.rehearse();
     if (isLimitLifted && wasWatching) holdHeapLimit(this.#heapLimit);
     this.#snapshots.age();
     this.#pauses.awaiters.age();

@@ -6,7 +6,7 @@ import { packageOf, parseFrames } from '../../record/node-frames.js';
 import type { Frame } from '../../record/value.js';
 import type { Connection } from '../inspector/connection.js';
 import { ScriptText } from './script-text.js';
-import { ACTIVE_SWITCH, HAS_SWITCH_BUG, unsafeSwitchIn } from './unsafe-switch.js';
+import { HAS_SWITCH_BUG, mayHoldSwitch, unsafeSwitchIn } from './unsafe-switch.js';
 
 /** Code that is compiled again and again under a name would otherwise fill the memory. */
 const MAX_SCRIPTS = 50_000;
@@ -43,8 +43,8 @@ export class Scripts {
     if (!HAS_SWITCH_BUG) return;
     const check = (scriptId: string): void => {
       const { file, app } = this.fileOf(scriptId);
-      const source = app ? this.#sourceOf(scriptId) : '';
-      const line = ACTIVE_SWITCH.test(source) && unsafeSwitchIn(new ScriptText(linesOf(source)));
+      if (!app || !mayHoldSwitch(resolve(this.#root(), file ?? ''))) return;
+      const line = unsafeSwitchIn(new ScriptText(linesOf(this.#sourceOf(scriptId))));
       if (line) listener(`${file}:${line}`);
     };
     this.#connection.on('Debugger.scriptParsed', ({ scriptId, url }: Debugger.ScriptParsedEventDataType) => {

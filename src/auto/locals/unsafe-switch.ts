@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { type ScriptText, type Token, WHOLE_SCRIPT } from './script-text.js';
 
 const [MAJOR = 0, MINOR = 0] = process.versions.node.split('.').map(Number);
@@ -6,10 +7,19 @@ const [MAJOR = 0, MINOR = 0] = process.versions.node.split('.').map(Number);
 export const HAS_SWITCH_BUG: boolean = MAJOR < 24 || (MAJOR === 24 && MINOR < 21);
 
 /** A subject that is a plain name can neither throw nor call. */
-export const ACTIVE_SWITCH = /\bswitch\s*\((?!\s*[\w$]+\s*\))/;
+const ACTIVE_SWITCH = /\bswitch\s*\((?!\s*[\w$]+\s*\))/;
 
 const DECLARING = new Set(['let', 'const', 'class', 'function']);
 const CONTROL = new Set(['if', 'for', 'await', 'while', 'switch', 'catch']);
+
+/** Reading the file is much quicker than asking the inspector for the script. */
+export function mayHoldSwitch(path: string): boolean {
+  try {
+    return ACTIVE_SWITCH.test(readFileSync(path, 'utf8'));
+  } catch {
+    return true;
+  }
+}
 
 /**
  * V8 aborts at a pause while the subject of a `switch` is worked out, if a `case` declares a variable outside any

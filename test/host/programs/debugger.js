@@ -84,15 +84,19 @@ const ROWS = [
       try { walk(); } catch (error) { console.log(error.name, process.uptime() > 0); }`,
     bare: { status: 0, out: 'RangeError true\n' },
   },
-  {
-    name: 'a capture in every catch of a runaway recursion',
-    flags: ['--stack-size=150'],
-    code: `import { ffdc } from 'ffdc';
-      ffdc.capture(new Error('first'));
-      function walk() { try { walk(); } catch (error) { ffdc.capture(error); throw error; } }
-      try { walk(); } catch (error) { console.log(error.name); }`,
-    bare: { status: 0, out: 'RangeError\n' },
-  },
+  ...[
+    ['a capture in every catch', "ffdc.capture(new Error('first'));", 'ffdc.capture(error); throw error;'],
+    ['the very first capture, in every catch', '', 'ffdc.capture(error); throw error;'],
+    ['the very first log, in the innermost catch', '', "ffdc.log(error, null, 'Tree', 'walk');"],
+  ].map(([what, before, handler]) => ({
+    name: `${what} of a runaway recursion`,
+    flags: ['--stack-size=200'],
+    code: `import { ffdc } from 'ffdc'; ${before}
+      function walk() { try { walk(); } catch (error) { ${handler} } }
+      try { walk(); } catch {}
+      console.log('alive');`,
+    bare: { status: 0, out: 'alive\n' },
+  })),
   {
     name: 'a heap that fills to its limit',
     flags: ['--max-old-space-size=64'],
