@@ -84,6 +84,7 @@ async function expectUnchangedServiceExplained(cwd) {
   expect(response.status).toBe(500);
   await until(async () => expect(await run(shop, ffdc, 'show', 'quotes')).toMatch(/rate\W+undefined/));
   expect(await run(shop, ffdc, 'report')).toMatch(/^<!doctype html>/i);
+  await app.stop('SIGTERM');
 }
 
 test('the packed package passes the linters and does the main job from ESM and CommonJS', {
