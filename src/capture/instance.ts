@@ -1,3 +1,4 @@
+import { isReadingStack } from '../render/errors.js';
 import type { ClosableFfdc, Ffdc, Guard } from './api.js';
 import type { Options } from './config/options.js';
 import { CountOnce } from './count-once.js';
@@ -95,6 +96,7 @@ function instanceOf(recorder: Recorder): Ffdc {
       calls.rehearse(() => {
         for (const entry of [log, capture, guard]) entry(undefined, undefined, undefined, undefined);
       }),
+    isReadingStack,
     warn: (topic, text) => warnings.warn(topic, text),
     contain: (what, work) => warnings.contain(what, work),
   };

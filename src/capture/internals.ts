@@ -37,6 +37,8 @@ export interface Internals {
   /** Where files can be left for the case that the process dies. It changes with the store. */
   processPlace(): ProcessPlace | undefined;
   useLocals(source: LocalsSource): void;
+  /** Whether it is the instance that has an error's stack formatted just now. */
+  isReadingStack(): boolean;
   /** Readies the logging calls for being made at the stack's end while the debugger is on. It counts nothing. */
   rehearse(): void;
   /** Warns on standard error, at most once an hour on each topic. */

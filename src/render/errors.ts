@@ -71,9 +71,21 @@ function frameLine(item: unknown): string[] {
   return isCallSite && isNativeFunction(spell, 'toString') ? [`    at ${spell.call(item)}`] : [];
 }
 
+let isReading = false;
+
+/** Whether a stack that is being formatted just now is one that we have asked for. */
+export function isReadingStack(): boolean {
+  return isReading;
+}
+
 function readStack(error: object): string | undefined {
-  const stack = engineProperty(error, 'stack');
-  return typeof stack === 'string' ? stack : undefined;
+  isReading = true;
+  try {
+    const stack = engineProperty(error, 'stack');
+    return typeof stack === 'string' ? stack : undefined;
+  } finally {
+    isReading = false;
+  }
 }
 
 /**

@@ -15,7 +15,7 @@ export class LazyStacks {
   #isDescribing = false;
   #undo: (() => void) | undefined;
 
-  /** `isOurCodeRunning` tells of a pause in which an incident is built, whose stacks have to be read. */
+  /** `isOurCodeRunning` spares the question to the inspector, which takes longer than formatting the stack. */
   constructor(connection: Connection, isOurCodeRunning: () => boolean) {
     this.#connection = connection;
     this.#isOurCodeRunning = isOurCodeRunning;
@@ -51,8 +51,10 @@ export class LazyStacks {
 
   #isInspectorAsking(): boolean {
     try {
+      if (this.#isDescribing) return true;
+      if (this.#isOurCodeRunning()) return false;
       requireStackRoom();
-      return this.#isDescribing || (!this.#isOurCodeRunning() && this.#connection.isPaused);
+      return this.#connection.isPaused;
     } catch {
       return false;
     }

@@ -46,7 +46,8 @@ export class Locals implements LocalsSource {
     this.#host = host;
     this.#connection = connection;
     this.#scripts = new Scripts(connection, () => host.internals.facts().application.root);
-    const overseer = { contained: this.#contained, review: this.#review, isStuck: () => this.#stuck !== undefined };
+    const isCapturing = (): boolean => this.#stuck !== undefined || host.internals.isReadingStack();
+    const overseer = { contained: this.#contained, review: this.#review, isCapturing };
     this.#pauses = new Pauses(connection, this.#scripts, this.#snapshots, overseer);
     this.#scripts.onUnsafePlace((place) => this.#avoid(place), this.#contained);
     host.watching('locals');

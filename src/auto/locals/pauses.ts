@@ -16,8 +16,8 @@ export interface Overseer {
   contained(work: () => void): () => void;
   /** The heap is full, or a person's debugger may have come. */
   review(): void;
-  /** Whether a stall is being captured, which happens during a pause. */
-  isStuck(): boolean;
+  /** Whether a stack is read for an incident or a key. A stall's incident is built during a pause. */
+  isCapturing(): boolean;
 }
 
 /** V8 describes every frame before it tells of a pause. This is what that takes for each, in milliseconds. */
@@ -43,8 +43,8 @@ export class Pauses {
     private readonly snapshots: Snapshots,
     private readonly overseer: Overseer,
   ) {
-    const { contained, isStuck } = overseer;
-    const stacks = new LazyStacks(connection, isStuck);
+    const { contained, isCapturing } = overseer;
+    const stacks = new LazyStacks(connection, isCapturing);
     this.#stacks = stacks;
     this.awaiters = new Awaiters({ connection, scripts, stacks, contained, framesNow: () => this.framesNow() });
     this.#stackEnd = new StackEnd(connection, (pause) => overseer.contained(() => this.#handle(pause))());
