@@ -1,7 +1,7 @@
 import { failureText } from '../capture/warnings.js';
 import { adapt } from '../integrations/adapter.js';
 import { applyDeclaredOptions } from '../integrations/declared-options.js';
-import { installProcessHooks, isOutsideApplication } from '../integrations/process-hooks.js';
+import { installProcessHooks, isOutsideApplication } from '../integrations/process/hooks.js';
 import { parseWatcherNames } from '../record/watcher-names.js';
 import { hostOf } from './host.js';
 import { WATCHERS } from './watchers.js';

@@ -2,8 +2,8 @@ import type { ProcessPlace } from '../providers/processes/place.js';
 import type { Watchers } from '../record/counts.js';
 import type { Site } from '../record/site.js';
 import type { ProcessFacts } from './config/process-facts.js';
-import type { Flows } from './flow.js';
 import type { LocalsSource } from './incident/locals.js';
+import type { Flows } from './requests/flow.js';
 import type { SightingDesk } from './sightings/sighting.js';
 
 /**

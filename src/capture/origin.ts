@@ -1,5 +1,5 @@
 import type { Incident } from '../record/incident.js';
-import type { Flow } from './flow.js';
+import type { Flow } from './requests/flow.js';
 import { callerText } from './stacks/parse.js';
 import type { Variant } from './variants/variant.js';
 

@@ -4,13 +4,13 @@ import { isReadable, ownProperty, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
 import type { Configuration } from './config/configuration.js';
 import type { Registry } from './extensions/registry.js';
-import type { Flow, Flows } from './flow.js';
 import { conceal, HIDDEN, type Hidden } from './hidden.js';
 import { buildIncident, type Occurrence } from './incident/build.js';
 import { describeThrown } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
 import { callTextOf, type Origin } from './origin.js';
-import { activeTraceId } from './trace-id.js';
+import type { Flow, Flows } from './requests/flow.js';
+import { activeTraceId } from './requests/trace-id.js';
 
 /** Which occurrence an incident is of. */
 export type Subject = Pick<Occurrence, 'key' | 'time' | 'writer' | 'number' | 'variant' | 'notes'>;

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type AdapterOptions, adapt } from './adapter.js';
-import { expressRoute, type RoutedRequest } from './express-route.js';
-import { type RouteOptions, routeCapture } from './routes.js';
+import { expressRoute, type RoutedRequest } from './routes/express-route.js';
+import { type RouteOptions, routeCapture } from './routes/routes.js';
 
 type Next = (error?: unknown) => void;
 

@@ -1,8 +1,8 @@
 import type { Internals } from '../capture/internals.js';
-import type { Response } from '../capture/served.js';
+import type { Response } from '../capture/requests/served.js';
 import { adapt } from './adapter.js';
-import { fastifyRoute, type FastifyRequest as Request } from './fastify-route.js';
-import { type RouteOptions, routeCapture } from './routes.js';
+import { fastifyRoute, type FastifyRequest as Request } from './routes/fastify-route.js';
+import { type RouteOptions, routeCapture } from './routes/routes.js';
 
 interface Hooks {
   addHook(

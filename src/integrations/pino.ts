@@ -1,6 +1,6 @@
 import { type AdapterOptions, adapt } from './adapter.js';
-import { isCovered, takeLine } from './log-lines.js';
-import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from './pino-line.js';
+import { isCovered, takeLine } from './logging/log-lines.js';
+import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from './logging/pino-line.js';
 
 interface Logger extends PinoLogger {
   bindings(): unknown;

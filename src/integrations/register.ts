@@ -1,6 +1,6 @@
 import { adapt } from './adapter.js';
 import { applyDeclaredOptions } from './declared-options.js';
-import { installProcessHooks, isOutsideApplication } from './process-hooks.js';
+import { installProcessHooks, isOutsideApplication } from './process/hooks.js';
 
 const { internals } = adapt({});
 // An older copy of the package may have made the instance, and knows no declared options.

@@ -1,7 +1,7 @@
 import { check, expecting } from '../capture/config/validation.js';
 import { type AdapterOptions, adapt } from './adapter.js';
-import { isCovered, takeLine } from './log-lines.js';
-import { followWinston, type WinstonLogger } from './winston-lines.js';
+import { isCovered, takeLine } from './logging/log-lines.js';
+import { followWinston, type WinstonLogger } from './logging/winston-lines.js';
 
 /**
  * Turns the error-level calls that carry an Error, of a logger and its children, into captures, and its other lines

@@ -1,5 +1,5 @@
-import type { Response } from '../../capture/served.js';
-import { type FastifyRequest, fastifyRoute } from '../../integrations/fastify-route.js';
+import type { Response } from '../../capture/requests/served.js';
+import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import { onAssigned } from '../packages/assignments.js';
 import type { PackageHook } from '../packages/loading.js';
 import { contained } from '../packages/patch.js';

@@ -1,8 +1,8 @@
-import { answerOf, type Served } from '../../capture/served.js';
+import { answerOf, type Served } from '../../capture/requests/served.js';
 import type { Handled } from '../../capture/sightings/sighting.js';
 import { isClientsFault } from '../../capture/sightings/status.js';
 import { callerText } from '../../capture/stacks/parse.js';
-import { expressRoute, type RoutedRequest } from '../../integrations/express-route.js';
+import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
 import { property } from '../../render/reflect.js';
 import { hookEsModules } from '../packages/es-modules.js';
 import type { PackageHook } from '../packages/loading.js';

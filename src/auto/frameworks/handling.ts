@@ -1,5 +1,5 @@
-import type { Response, Route, Served } from '../../capture/served.js';
-import { expressRoute, type RoutedRequest } from '../../integrations/express-route.js';
+import type { Response, Route, Served } from '../../capture/requests/served.js';
+import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
 import type { Host } from '../watcher.js';
 
 /** A request and its response as Node.js made them. */

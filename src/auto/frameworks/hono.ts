@@ -1,4 +1,4 @@
-import type { Route } from '../../capture/served.js';
+import type { Route } from '../../capture/requests/served.js';
 import { declaredDependencies, dependencyFolder, hookEsModules, whenListening } from '../packages/es-modules.js';
 import { type PackageHook, versionOf } from '../packages/loading.js';
 import { after, contained, replace } from '../packages/patch.js';

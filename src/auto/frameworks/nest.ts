@@ -1,4 +1,4 @@
-import { type FastifyRequest, fastifyRoute } from '../../integrations/fastify-route.js';
+import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
 import { type Exchange, seeHandled } from './handling.js';

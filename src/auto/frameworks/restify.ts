@@ -1,4 +1,4 @@
-import type { Route } from '../../capture/served.js';
+import type { Route } from '../../capture/requests/served.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
 import { describeRequest, type Exchange, seeHandled } from './handling.js';

@@ -1,6 +1,6 @@
-import { errorAmong } from '../../integrations/line-arguments.js';
-import { type LineContent, takeLine } from '../../integrations/log-lines.js';
-import { asPrinted, nothingHidden } from '../../integrations/printed-fields.js';
+import { errorAmong } from '../../integrations/logging/line-arguments.js';
+import { type LineContent, takeLine } from '../../integrations/logging/log-lines.js';
+import { asPrinted, nothingHidden } from '../../integrations/logging/printed-fields.js';
 import { isError } from '../../render/errors.js';
 import { setPlainly } from '../packages/assignments.js';
 import type { PackageHook } from '../packages/loading.js';

@@ -1,6 +1,6 @@
-import { lineOfArguments } from '../../integrations/line-arguments.js';
-import { takeLine } from '../../integrations/log-lines.js';
-import { followWinston } from '../../integrations/winston-lines.js';
+import { lineOfArguments } from '../../integrations/logging/line-arguments.js';
+import { takeLine } from '../../integrations/logging/log-lines.js';
+import { followWinston } from '../../integrations/logging/winston-lines.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before, contained } from '../packages/patch.js';
 

@@ -1,5 +1,5 @@
-import { type LogLine, takeLine } from '../../integrations/log-lines.js';
-import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from '../../integrations/pino-line.js';
+import { type LogLine, takeLine } from '../../integrations/logging/log-lines.js';
+import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from '../../integrations/logging/pino-line.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before, contained } from '../packages/patch.js';
 import type { Host } from '../watcher.js';

@@ -14,7 +14,7 @@ import { rewriteFrames } from '../../render/redaction/rewrite.js';
 import { sizeOf } from '../../render/size.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type Collector, matchesFrames } from '../extensions/collectors.js';
-import type { Crumb, Flow } from '../flow.js';
+import type { Crumb, Flow } from '../requests/flow.js';
 import { failureText } from '../warnings.js';
 import { describeThrown } from './headline.js';
 import type { LocalsSource } from './locals.js';

@@ -1,10 +1,10 @@
 import { monotonicNow } from '../../providers/clock.js';
 import type { Site } from '../../record/site.js';
-import type { Flow } from '../flow.js';
 import type { Scene } from '../origin.js';
-import { answerOf, type Served } from '../served.js';
+import type { Flow } from '../requests/flow.js';
+import { answerOf, type Served } from '../requests/served.js';
+import { activeTraceId } from '../requests/trace-id.js';
 import type { CallSites } from '../stacks/call-site.js';
-import { activeTraceId } from '../trace-id.js';
 import { errorsIn } from './errors-in.js';
 import type { Handled, Sighting } from './sighting.js';
 

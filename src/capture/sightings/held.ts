@@ -1,7 +1,7 @@
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
-import { attachments } from '../attachments.js';
 import { isExiting } from '../counting/ticker.js';
-import { answerOf, isClosed, onAnswer, type Served } from '../served.js';
+import { attachments } from '../requests/attachments.js';
+import { answerOf, isClosed, onAnswer, type Served } from '../requests/served.js';
 import { type Failure, isLogged } from './failure.js';
 
 // Taken now, since a test runner's fake timers replace it.

@@ -1,7 +1,7 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { isObjectLike } from '../../render/reflect.js';
-import { attachments } from '../attachments.js';
-import type { Served } from '../served.js';
+import { attachments } from '../requests/attachments.js';
+import type { Served } from '../requests/served.js';
 import { errorsIn } from './errors-in.js';
 import type { Failure } from './failure.js';
 import { findSame } from './same-failure.js';

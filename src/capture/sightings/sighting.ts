@@ -1,4 +1,4 @@
-import type { Flow } from '../flow.js';
+import type { Flow } from '../requests/flow.js';
 
 /** One look that a framework or a logger has had at an error. One failure often gives several. */
 export type Sighting = Handled | Logged;

@@ -1,10 +1,10 @@
 import { isObjectLike } from '../../render/reflect.js';
 import { exceptionOf } from '../exception.js';
-import type { Flow } from '../flow.js';
 import type { LoggingCalls } from '../logging-calls.js';
 import { callTextOf, withoutOwnFrames } from '../origin.js';
 import type { Recorder } from '../recorder.js';
-import { isOver, type Served } from '../served.js';
+import type { Flow } from '../requests/flow.js';
+import { isOver, type Served } from '../requests/served.js';
 import { requireStackRoom } from '../stack-room.js';
 import { Drafts } from './drafts.js';
 import { addSighting, contextOf, countedFailure, type Failure, isOnRecord, keyOf, openFailure } from './failure.js';

@@ -1,5 +1,5 @@
 import { isError } from '../../render/errors.js';
-import { answerOf, isHangUp } from '../served.js';
+import { answerOf, isHangUp } from '../requests/served.js';
 import { type CaseFile, type Failure, isLogged, isOnRecord } from './failure.js';
 import { isClientsFault, statusOf } from './status.js';
 

@@ -1,4 +1,4 @@
-import { ownProperty, prototypesOf } from '../render/reflect.js';
+import { ownProperty, prototypesOf } from '../../render/reflect.js';
 import { errorAmong } from './line-arguments.js';
 import type { LineContent, LogLine } from './log-lines.js';
 import { asPrinted, nothingHidden } from './printed-fields.js';

@@ -1,4 +1,4 @@
-import { stringProperty } from '../render/reflect.js';
+import { stringProperty } from '../../render/reflect.js';
 
 const HANG_UPS = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
 

@@ -1,5 +1,5 @@
-import { isError } from '../render/errors.js';
-import { isReadable, ownProperty, stringProperty } from '../render/reflect.js';
+import { isError } from '../../render/errors.js';
+import { isReadable, ownProperty, stringProperty } from '../../render/reflect.js';
 import { errorAmong } from './line-arguments.js';
 import type { LineContent, LogLine } from './log-lines.js';
 import { asPrinted, nothingHidden } from './printed-fields.js';

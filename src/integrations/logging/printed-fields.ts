@@ -1,6 +1,6 @@
-import type { Hidden } from '../capture/hidden.js';
-import { isError } from '../render/errors.js';
-import { GETTER, isReadable, ownProperty, property } from '../render/reflect.js';
+import type { Hidden } from '../../capture/hidden.js';
+import { isError } from '../../render/errors.js';
+import { GETTER, isReadable, ownProperty, property } from '../../render/reflect.js';
 import { isPlain } from './line-arguments.js';
 
 const { types } = process.getBuiltinModule('node:util');

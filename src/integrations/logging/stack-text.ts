@@ -1,4 +1,4 @@
-import { requireStackRoom } from '../capture/stack-room.js';
+import { requireStackRoom } from '../../capture/stack-room.js';
 
 const { stripVTControlCharacters } = process.getBuiltinModule('node:util');
 

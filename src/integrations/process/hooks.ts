@@ -1,11 +1,11 @@
-import { realPath } from '../capture/config/application.js';
-import { isPreloaded, markPreloaded } from '../capture/counting/preloaded.js';
-import { threadId } from '../control/liveness.js';
-import { adapt } from './adapter.js';
-import { withRejectedObject } from './process/rejected-object.js';
-import { watchRejections } from './process/rejections.js';
-import { flushOnSignals } from './process/signals.js';
-import { WorkerErrors } from './process/worker-errors.js';
+import { realPath } from '../../capture/config/application.js';
+import { isPreloaded, markPreloaded } from '../../capture/counting/preloaded.js';
+import { threadId } from '../../control/liveness.js';
+import { adapt } from '../adapter.js';
+import { withRejectedObject } from './rejected-object.js';
+import { watchRejections } from './rejections.js';
+import { flushOnSignals } from './signals.js';
+import { WorkerErrors } from './worker-errors.js';
 
 /** `NODE_OPTIONS` reaches `npm start` before it reaches the application, whose extensions have no business there. */
 const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn(?:pkg)?|corepack)(?:-cli|-\d[\w.-]*)?(?:\.[cm]?js)?$/;

@@ -1,4 +1,4 @@
-import type { Route, Served } from '../capture/served.js';
+import type { Route, Served } from '../../capture/requests/served.js';
 
 export interface FastifyRequest {
   raw: Served['request'];

@@ -1,6 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import type { Hidden } from '../hidden.js';
 import { attachments } from './attachments.js';
-import type { Hidden } from './hidden.js';
 import { type Body, beforeEachPart, subscribeToRequests } from './request-starts.js';
 import type { Response, Served } from './served.js';
 

@@ -1,8 +1,8 @@
-import { aFunction } from '../capture/config/validation.js';
-import type { Internals } from '../capture/internals.js';
-import type { Response, Route, Served } from '../capture/served.js';
-import { statusOf } from '../capture/sightings/status.js';
-import { type AdapterOptions, adapt } from './adapter.js';
+import { aFunction } from '../../capture/config/validation.js';
+import type { Internals } from '../../capture/internals.js';
+import type { Response, Route, Served } from '../../capture/requests/served.js';
+import { statusOf } from '../../capture/sightings/status.js';
+import { type AdapterOptions, adapt } from '../adapter.js';
 
 export interface RouteOptions extends AdapterOptions {
   /** Decides which errors are captured, given the status that each is answered with or stands for. Default: all but 400 to 499. */

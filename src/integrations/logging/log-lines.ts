@@ -1,7 +1,7 @@
-import type { Ffdc } from '../capture/api.js';
-import type { Crumb } from '../capture/flow.js';
-import { HIDDEN, type Hidden } from '../capture/hidden.js';
-import type { Internals } from '../capture/internals.js';
+import type { Ffdc } from '../../capture/api.js';
+import { HIDDEN, type Hidden } from '../../capture/hidden.js';
+import type { Internals } from '../../capture/internals.js';
+import type { Crumb } from '../../capture/requests/flow.js';
 import { isPlain } from './line-arguments.js';
 import { errorInText } from './stack-text.js';
 

@@ -1,4 +1,4 @@
-import type { Route } from '../capture/served.js';
+import type { Route } from '../../capture/requests/served.js';
 import { type Application, applicationIn, type Layer, mountOf, patternOf, stackOf } from './express-mounts.js';
 import { paramsOf } from './route-params.js';
 

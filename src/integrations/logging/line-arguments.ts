@@ -1,5 +1,5 @@
-import { isError } from '../render/errors.js';
-import { isReadable, ownProperty, prototypesOf } from '../render/reflect.js';
+import { isError } from '../../render/errors.js';
+import { isReadable, ownProperty, prototypesOf } from '../../render/reflect.js';
 import type { LogLine } from './log-lines.js';
 import { errorInText, unpacked } from './stack-text.js';
 
