@@ -30,7 +30,7 @@ export interface Due {
   error: unknown;
   variant: Variant | undefined;
   hasLocals(): boolean;
-  /** The redactor that has just masked a new key, which spares making another. */
+  /** The redactor that has just masked a new key. It spares making another, and probing the stack again. */
   redactor: Redactor | undefined;
 }
 
@@ -106,7 +106,7 @@ export class Recorder {
   record(due: Due, reporter: unknown, context: readonly unknown[], origin: Origin): void {
     const { row, error, time } = due;
     const { writer } = this.counter;
-    requireStackRoom();
+    if (!due.redactor) requireStackRoom();
     if (!writer || this.#depth > 1 || !isWanted(due)) return;
     const isNested = this.#depth++ > 0;
     row.armed = false;
@@ -189,7 +189,7 @@ export class Recorder {
     const hasLocals = (): boolean => this.locals?.obtain(error, isAtCall) === true;
     const due: Due = { row, writer, number: writer.countOf(row) + 1, time, error, variant, hasLocals, redactor };
     const wanted = isWanted(due);
-    if (wanted || counter.isEnding) requireStackRoom();
+    if ((wanted || counter.isEnding) && !redactor) requireStackRoom();
     counter.count(row, time);
     if (counter.isEnding) this.publisher.publishAtExit();
     return wanted ? due : undefined;
