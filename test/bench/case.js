@@ -41,14 +41,14 @@ const CASES = {
   async capture() {
     const [ffdc, places] = [await instanceIn(directory), failingPlaces()];
     if (argument.startsWith('variants')) ffdc.configure({ variants: 10 });
-    const message = (i) => (argument === 'variantsWithData' ? `order ${i} of "tenant ${i}" was declined` : undefined);
-    const call =
-      argument === 'floor'
-        ? (i) => places[i & 63]().stack.length
-        : (i) => ffdc.capture(places[i & 63](message(i)), context);
+    const isFloor = argument.startsWith('floor');
+    const message = (i) => (argument.endsWith('WithData') ? `order ${i} of "tenant ${i}" was declined` : undefined);
+    const call = isFloor
+      ? (i) => places[i & 63](message(i)).stack.length
+      : (i) => ffdc.capture(places[i & 63](message(i)), context);
     await timed(10_000, call);
     const time = await timed(50_000, call);
-    if (argument !== 'floor' && ffdc.summary().length !== 64) throw new Error('expected 64 keys');
+    if (!isFloor && ffdc.summary().length !== 64) throw new Error('expected 64 keys');
     return time;
   },
 

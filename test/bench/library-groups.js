@@ -21,11 +21,11 @@ export const LIBRARY_GROUPS = {
   async capture() {
     const m = await bestOf(
       9,
-      each(['floor', 'ffdc', 'variants', 'variantsWithData'], (name) => inProcess('capture', name)),
+      each(['floor', 'floorWithData', 'ffdc', 'variants', 'variantsWithData'], (name) => inProcess('capture', name)),
     );
     against('A repeat through `capture`, with a fresh Error', m.ffdc, m.floor, 'making it and reading its stack', 1.3);
     against('The same with `variants`', m.variants, m.floor, 'that', 2);
-    against('The same with an id in each message', m.variantsWithData, m.floor, 'that', 2);
+    against('The same with an id in each message', m.variantsWithData, m.floorWithData, 'that', 2);
   },
 
   async first() {
