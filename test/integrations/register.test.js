@@ -173,7 +173,10 @@ describe('ffdc run', () => {
     expect([(await cli(['run', 'true'], { cwd })).status, (await cli(['summary', '--check'], { cwd })).status]).toEqual(
       [0, 0],
     );
-    expect(await cli(['run', '--', 'no-such-command'], { cwd })).toMatchObject({
+  });
+
+  test.each(['no-such-command', `${process.execPath}/below-a-file`, ''])('ends with 127 for "%s"', async (command) => {
+    expect(await cli(['run', '--', command], { cwd: application() })).toMatchObject({
       status: 127,
       err: expect.stringContaining('no such command'),
     });

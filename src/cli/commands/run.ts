@@ -16,6 +16,8 @@ interface RunFlags {
   without?: string;
 }
 
+type Ending = [status: number | null, signal: NodeJS.Signals | null];
+
 export function declare({ program, terminal, done }: Context): void {
   const command = program
     .command('run <command...>')
@@ -50,23 +52,21 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
 
   const [{ default: spawn }, { SignalRelay }] = await Promise.all([import('cross-spawn'), import('./run-signals.js')]);
   const relay = new SignalRelay(stdin.isTTY === true);
-  // On Windows, Node's own `spawn` does not start a command such as npm, which is a batch file there.
-  const child = spawn(command, args, { stdio: 'inherit', env: childEnv });
-  relay.command = child;
-  const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve) => {
-    child.on('exit', (...result) => resolve(result));
-    child.on('error', ({ code, message }: NodeJS.ErrnoException) => {
-      terminal.tell(
-        `Cannot run ${command}: ${code === 'ENOENT' ? 'no such command. Check its name, and PATH' : message}.`,
-      );
-      resolve([code === 'ENOENT' ? 127 : 126, null]);
-    });
+  // Node.js emits some failures to start, and throws the others.
+  const [status, signal] = await new Promise<Ending>((resolve, reject) => {
+    // On Windows, Node's own `spawn` does not start a command such as npm, which is a batch file there.
+    relay.command = spawn(command, args, { stdio: 'inherit', env: childEnv });
+    relay.command.on('exit', (...ending) => resolve(ending)).on('error', reject);
+  }).catch(({ code, message }: NodeJS.ErrnoException): Ending => {
+    const isMissing = code === 'ENOENT' || code === 'ENOTDIR' || command === '';
+    terminal.tell(`Cannot run ${command}: ${isMissing ? 'no such command. Check its name, and PATH' : message}.`);
+    return [isMissing ? 127 : 126, null];
   });
   relay.stop();
-  deaths?.settle(child.pid, status, signal);
+  deaths?.settle(relay.command?.pid, status, signal);
   if (signal === null) return status ?? 1;
-  // Ending the same way tells a shell or supervisor the truth. SIGUSR1 would only start the inspector.
-  if (signal !== 'SIGUSR1') process.kill(process.pid, signal);
+  // Ending the same way tells a shell or supervisor the truth.
+  process.kill(process.pid, signal);
   return 128 + constants.signals[signal];
 }
 

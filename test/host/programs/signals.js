@@ -52,6 +52,7 @@ export const programs = [
     ['SIGTERM', 'signal', 'the process'],
     ['SIGTERM', 'signalGroup', 'the group'],
     ['SIGINT', 'signalGroup', 'the group'],
+    ['SIGUSR1', 'signal', 'the process'],
   ].map(([signal, how, whom]) => ({
     name: `a handler gets ${signal} to ${whom} once`,
     code: `${logging(5)} ${counting(signal)} ${IDLE}`,
