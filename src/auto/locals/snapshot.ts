@@ -46,9 +46,20 @@ export function takeSnapshot(
     chosen.push(...callFrames.filter(({ location }) => scripts.isOfProgram(location.scriptId)).slice(0, MAX_FRAMES));
   if (chosen.length === 0) return undefined;
   const remotes = chosen.flatMap((frame) => [frame.this, ...scopesOf(frame).map(({ object }) => object)]);
-  const values = connection.valuesOf([thrown, ...remotes]);
+  const values = reachableValues(connection, [thrown, ...remotes]);
+  if (!values) return undefined;
   const next = (): unknown => values.shift();
   return { thrown: next(), frames: chosen.map((frame) => snapshotOf(frame, next)) };
+}
+
+/** None if one of them belongs to a context of `node:vm`, from which the inspector hands nothing over. */
+function reachableValues(connection: Connection, remotes: readonly Runtime.RemoteObject[]): unknown[] | undefined {
+  try {
+    return connection.valuesOf(remotes);
+  } catch (failure) {
+    if ((failure as Error).message.includes('same JavaScript world')) return undefined;
+    throw failure;
+  }
 }
 
 export function isSameFunction(a: FrameSnapshot, b: FrameSnapshot): boolean {

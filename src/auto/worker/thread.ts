@@ -13,12 +13,28 @@ let worker: Worker | undefined;
  */
 export function addJob(name: JobName, data: unknown, onLoss: (reason: string) => void): void {
   try {
-    worker ??= startWorker();
+    worker ??= unannounced(startWorker);
     worker.on('error', (failure: Error) => onLoss(`its worker thread failed: ${failure.message}`));
     worker.postMessage({ name, data } satisfies JobMessage);
   } catch (failure) {
     const isDenied = (failure as NodeJS.ErrnoException).code === 'ERR_ACCESS_DENIED';
     onLoss(isDenied ? 'worker threads are not allowed' : `no worker thread starts: ${(failure as Error).message}`);
+  }
+}
+
+/**
+ * Node.js tells `process.on('worker')` of each new thread, on the next tick. A listener would take ours for one of the
+ * application's, and keep the process alive for good by waiting for its messages.
+ */
+function unannounced(start: () => Worker): Worker {
+  const { nextTick } = process;
+  Reflect.set(process, 'nextTick', (callback: () => void, ...args: unknown[]) => {
+    if (!String(callback).includes("process.emit('worker'")) nextTick(callback, ...args);
+  });
+  try {
+    return start();
+  } finally {
+    Reflect.set(process, 'nextTick', nextTick);
   }
 }
 

@@ -26,9 +26,22 @@ const NO_VALUES: readonly unknown[] = [];
 let connections = 0;
 process.getBuiltinModule('node:diagnostics_channel').subscribe('net.server.socket', () => connections++);
 
+/** Node.js 20 and 22 put a store on each promise and timer, where printing one would show the request's secrets. */
+class Sealed {
+  readonly #flow: Flow;
+
+  constructor(flow: Flow) {
+    this.#flow = flow;
+  }
+
+  open(): Flow {
+    return this.#flow;
+  }
+}
+
 export class Flows {
   /** Made on first use: on Node.js 20 and 22, an AsyncLocalStorage slows every promise in the process. */
-  #storage: AsyncLocalStorage<Flow> | undefined;
+  #storage: AsyncLocalStorage<Sealed> | undefined;
   /** The flow of code that runs in no other. */
   readonly #outside: Flow = { values: [], trail: [] };
   readonly #connectionsAtStart = connections;
@@ -37,23 +50,22 @@ export class Flows {
 
   get current(): Flow {
     // In a server, code that has lost its flow may be serving anyone, so it shares no trail with other such code.
-    return (
-      this.#storage?.getStore() ??
-      (connections === this.#connectionsAtStart ? this.#outside : { values: [], trail: [] })
-    );
+    return this.#entered() ?? (connections === this.#connectionsAtStart ? this.#outside : { values: [], trail: [] });
   }
 
   /** An inner flow starts from a copy of its parent's trail, so that two under one parent never see each other's. */
   run<Result>(value: unknown, work: () => Result): Result {
-    const parent = this.#storage?.getStore();
+    const parent = this.#entered();
     const values = parent ? [...parent.values.slice(1 - MAX_VALUES), value] : [value];
-    return this.#store().run({ values, trail: parent ? [...parent.trail] : [], served: parent?.served }, work);
+    const flow = { values, trail: parent ? [...parent.trail] : [], served: parent?.served };
+    return this.#store().run(new Sealed(flow), work);
   }
 
   /** Returns a function that runs work in the current flow, if that has been lost by then. Other contexts stay. */
   keep(): (work: () => void) => void {
     const flow = this.current;
-    return (work) => (this.current.values.includes(flow.values.at(-1)) ? work() : this.#store().run(flow, work));
+    return (work) =>
+      this.current.values.includes(flow.values.at(-1)) ? work() : this.#store().run(new Sealed(flow), work);
   }
 
   add(crumb: Crumb): void {
@@ -70,7 +82,7 @@ export class Flows {
 
   /** The request's flow, also where the code that asks has lost it. */
   ofRequest(request: Served['request'], response: Response): Flow & { served: Served } {
-    const current = this.#storage?.getStore();
+    const current = this.#entered();
     const flow = current?.served?.request === request ? current : this.#byRequest.get(request);
     if (flow) return flow as Flow & { served: Served };
     const served = { request, response, route: undefined };
@@ -87,18 +99,23 @@ export class Flows {
   readonly #begin = (served: Served, body: Body | undefined): (() => void) => {
     const storage = this.#store();
     // On a connection that is kept alive, the flow before is that of the request before.
-    const flow: Flow = { values: storage.getStore()?.values ?? NO_VALUES, trail: [], served };
+    const flow: Flow = { values: this.#entered()?.values ?? NO_VALUES, trail: [], served };
+    const sealed = new Sealed(flow);
     const enter = (): void => {
       this.#byRequest.set(served.request, flow);
-      storage.enterWith(flow);
+      storage.enterWith(sealed);
     };
     enter();
-    if (body) beforeEachPart(body, () => storage.getStore()?.served || storage.enterWith(flow));
+    if (body) beforeEachPart(body, () => this.#entered()?.served || storage.enterWith(sealed));
     return enter;
   };
 
-  #store(): AsyncLocalStorage<Flow> {
-    this.#storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Flow>();
+  #entered(): Flow | undefined {
+    return this.#storage?.getStore()?.open();
+  }
+
+  #store(): AsyncLocalStorage<Sealed> {
+    this.#storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Sealed>();
     return this.#storage;
   }
 }

@@ -15,6 +15,30 @@ const POST = { method: 'POST', body: '{"n":1}', headers: { 'content-type': 'appl
 
 export const programs = [
   {
+    name: 'a listener for new threads hears of none',
+    main: 'main.cjs',
+    code: "process.on('worker', () => console.log('a thread'));",
+    bare: { status: 0, out: '' },
+    only: ({ auto }) => auto,
+  },
+  {
+    name: 'a throw in a context of node:vm',
+    code: `import { runInNewContext } from 'node:vm';
+      console.log(runInNewContext('try { null.x; } catch (error) { error.name; }'));`,
+    bare: { status: 0, out: 'TypeError\n', err: '' },
+    only: ({ auto }) => auto,
+  },
+  {
+    name: 'a promise that is printed during a request does not show the request',
+    code: `import { createServer } from 'node:http';
+      import { inspect } from 'node:util';
+      createServer((_, response) => response.end(String(inspect(Promise.resolve(), { depth: 6 }).includes('sesame'))))
+        .listen(0, '127.0.0.1', ${LISTEN});`,
+    drive: asking(['/', { headers: { authorization: 'sesame' } }]),
+    bare: { driven: [{ body: 'false' }] },
+    only: ({ auto }) => auto,
+  },
+  {
     name: 'a Fastify hook that enters the application’s own async context, and a POST',
     packages: ['fastify'],
     code: `import { AsyncLocalStorage } from 'node:async_hooks';
