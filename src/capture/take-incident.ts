@@ -40,8 +40,8 @@ export function takeIncident(
   if (scene?.draft?.id === key.id)
     return { ...scene.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
   const flow = scene?.flow ?? flows.current;
-  const route = { ...flow.served?.route?.() };
-  if (flow.served) parsedParts.set(flow.served.request, route);
+  const { params, query, body } = flow.served?.route?.() ?? {};
+  if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
   const hiddenIn = (element: unknown): unknown => isReadable(element) && ownProperty(element, HIDDEN);
   const incident = buildIncident(
     {
@@ -55,7 +55,7 @@ export function takeIncident(
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );
-  const values = secretsAmong(route.params ?? property(flow.served?.request, 'params'), redactor);
+  const values = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
   const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
   const isChanged = conceal(incident, [hidden, { values, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
   return isChanged ? Object.assign(incident, describeThrown(incident.error)) : incident;

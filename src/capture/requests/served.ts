@@ -10,7 +10,7 @@ export interface Response {
   readonly writableEnded?: boolean;
   readonly destroyed?: boolean;
   readonly stream?: { readonly destroyed?: boolean };
-  once?(event: 'prefinish' | 'finish', listener: () => void): unknown;
+  on?(event: 'prefinish' | 'finish', listener: () => void): unknown;
 }
 
 /** What a framework knows of a request. */
@@ -47,7 +47,7 @@ export function onAnswer({ response }: Served, listener: () => void, inStorm: bo
   const name = owner.respond ? 'respond' : 'writeHead';
   const send = owner[name];
   const isLate = inStorm && name === 'writeHead';
-  response.once?.(isLate ? 'prefinish' : 'finish', listener);
+  response.on?.(isLate ? 'prefinish' : 'finish', listener);
   if (isLate || typeof send !== 'function' || response.headersSent) return;
   function answering(this: unknown, ...args: unknown[]): unknown {
     const result: unknown = Reflect.apply(send as CallableFunction, this, args);

@@ -126,7 +126,7 @@ export class Sightings implements SightingDesk {
     this.#drafts.withdraw(file, false);
     file.scene.draft = undefined;
     this.#drafts.make(file, false);
-    if (failure.served ? !failure.served.response.once : this.#isRepeat(failure)) this.#judge(failure);
+    if (failure.served ? !failure.served.response.on : this.#isRepeat(failure)) this.#judge(failure);
   }
 
   /** Outside a request, such a one has nothing to wait for, and a signal could lose it meanwhile. */

@@ -13,13 +13,20 @@ export interface RoutedRequest {
 
 /** The route as it is now. By the time of an error, Express has already replaced the route's parameters. */
 export function expressRoute(request: RoutedRequest): () => Route {
-  const pattern = routePattern(request);
-  return () => ({
-    pattern,
-    get params() {
-      return pattern === undefined ? undefined : paramsOf(pattern, request.originalUrl ?? '');
-    },
-  });
+  const route = new ExpressRoute(routePattern(request), request);
+  return () => route;
+}
+
+/** A class, since V8 keeps an object literal's getter among its old objects, and with it the whole request. */
+class ExpressRoute implements Route {
+  constructor(
+    readonly pattern: string | undefined,
+    private readonly request: RoutedRequest,
+  ) {}
+
+  get params(): unknown {
+    return this.pattern === undefined ? undefined : paramsOf(this.pattern, this.request.originalUrl ?? '');
+  }
 }
 
 /**
