@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse, IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
+import { attachments } from './attachments.js';
 import type { Served } from './served.js';
 
 /** The stream that a request's body arrives in. */
@@ -40,19 +41,26 @@ export function subscribeToRequests(begin: Begin): () => void {
   };
 }
 
+const bodies = attachments<{ push: unknown; work: (() => unknown) | undefined }>();
+
+/** One for all bodies: V8 keeps a getter among its old objects, and with it whatever the getter holds. */
+const PUSH: PropertyDescriptor & ThisType<Body> = {
+  configurable: true,
+  get(): unknown {
+    const body = bodies.get(this);
+    body?.work?.();
+    // A proxy of the body, or an object that inherits from it, has nothing attached.
+    return (body ?? Object.getPrototypeOf(this)).push;
+  },
+  set(push: unknown): void {
+    bodies.set(this, { push, work: bodies.get(this)?.work });
+  },
+};
+
 /** Node.js hands each part to `push`. A getter, unlike a wrapper, is in no stack trace of the body's listeners. */
 export function beforeEachPart(body: Body, work: () => unknown): void {
-  let { push } = body;
-  Object.defineProperty(body, 'push', {
-    configurable: true,
-    get() {
-      work();
-      return push;
-    },
-    set(replacement: unknown) {
-      push = replacement;
-    },
-  });
+  bodies.set(body, { push: body.push, work });
+  Object.defineProperty(body, 'push', PUSH);
 }
 
 function followStreams(server: EventEmitter, begin: Begin, isOn: () => boolean): void {
