@@ -16,8 +16,17 @@ const dropUnused = {
       sideEffects: false,
     })),
 };
-const integrations = ['register', 'express', 'fastify', 'pino', 'winston', 'otel', 'known'];
-const adapters = [...integrations.map((name) => `integrations/${name}`), 'auto/index'];
+const integrations = ['express', 'fastify', 'pino', 'winston', 'otel', 'known'];
+const preloads = ['integrations/register', 'auto/index'];
+const adapters = [...integrations.map((name) => `integrations/${name}`), ...preloads];
+
+/** `NODE_OPTIONS` reaches every Node.js that a command starts, and one that is too old must still run. */
+const OLD_NODE_GUARD = `"use strict";
+if (!process.getBuiltinModule) {
+  const needed = "${require('./package.json').engines.node}";
+  process.stderr.write("ffdc: Node.js " + process.version + " runs without capture, which needs " + needed + ".\\n");
+  return;
+}`;
 
 rmSync('dist', { recursive: true, force: true });
 await buildLibrary();
@@ -47,17 +56,19 @@ async function buildLibrary() {
 }
 
 /** The adapters use the library's entry point, and hold no copy of it. */
-function buildAdapters(format) {
+async function buildAdapters(format) {
   const setup = (bundler) =>
     bundler.onResolve({ filter: /^(?:\.\.\/)+index\.js$/ }, () => ({ path: '../index.js', external: true }));
-  const entryPoints = adapters.map((name) => `src/${name}.ts`);
-  return build({
+  const options = (names) => ({
     format,
-    entryPoints,
+    entryPoints: names.map((name) => `src/${name}.ts`),
+    outbase: 'src',
     outdir: `dist/${format}`,
     plugins: [{ name: 'library', setup }],
     define: format === 'cjs' ? { 'import.meta.dirname': '__dirname' } : {},
   });
+  await build(options(adapters.filter((name) => !preloads.includes(name))));
+  await build({ ...options(preloads), banner: { js: format === 'cjs' ? OLD_NODE_GUARD : '' } });
 }
 
 function buildWorker() {

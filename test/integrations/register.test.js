@@ -215,3 +215,12 @@ test('the extensions are loaded in the application, and not in the npm that star
   });
   expect((await cli(['run', '--', 'npm', 'start'], { cwd })).out.match(/activated/g)).toHaveLength(1);
 });
+
+test.each(['ffdc/register', 'ffdc/auto'])('%s lets a Node.js that is too old run, and says so', async (preload) => {
+  const cwd = application({ 'old.cjs': 'delete process.getBuiltinModule;', 'main.cjs': "console.log('ran');" });
+  expect(await node(['--require', './old.cjs', '--require', preload, 'main.cjs'], { cwd, env })).toMatchObject({
+    status: 0,
+    out: 'ran\n',
+    err: expect.stringMatching(/^ffdc: Node.js v\S+ runs without capture, which needs .*20\.19.*\n$/),
+  });
+});
