@@ -19,8 +19,11 @@ const FOLD_THRESHOLD = 8;
 /** The share of the size limit by which a storm of incidents may pass it before upkeep stops resting. */
 const OVERSHOOT = 1 / 8;
 
-/** How often a flush starts again because other writers have published in the meantime. */
-const MAX_FLUSH_TRIES = 3;
+/**
+ * A flush starts again when other writers have published in the meantime: this often, and then until it has looked at so
+ * many files. That outlasts a pool of workers that all end at once, and keeps a large store's flush short.
+ */
+const [FLUSH_TRIES, FLUSH_FILES] = [3, 1000];
 
 /** Decides when one writer keeps the store up: applies retention, folds counts and writes the report. */
 export class Keeper {
@@ -30,6 +33,7 @@ export class Keeper {
   readonly #chore = new Chore();
   #incidents: Inventory['incidents'] | undefined;
   #isStale = false;
+  #filesAtUpkeep = 0;
   /** New incidents and passing time are causes for retention. Repeats never are. */
   #causes = 1;
   #causesMet = 0;
@@ -81,7 +85,10 @@ export class Keeper {
   }
 
   #flush(): void {
-    for (let tries = 0; tries < MAX_FLUSH_TRIES && this.#isStale; tries++) this.#chore.complete(this.#keepUp());
+    for (let [tries, files] = [0, 0]; this.#isStale && (tries < FLUSH_TRIES || files < FLUSH_FILES); tries++) {
+      this.#chore.complete(this.#keepUp());
+      files += 1 + this.#filesAtUpkeep;
+    }
   }
 
   *#keepUp(): Steps {
@@ -90,6 +97,7 @@ export class Keeper {
     this.#isStale = false;
     const inventory = yield* takeInventory(path, this.#incidents);
     this.#incidents = inventory.incidents;
+    this.#filesAtUpkeep = inventory.incidents.size + inventory.counts.length;
     if (causes !== this.#causesMet) {
       const overhead = overheadOf(path, inventory);
       const expired = yield* expiredIncidents(path, inventory.incidents.values(), options.retention, overhead);
