@@ -10,7 +10,7 @@ export type { Collector } from './capture/extensions/collectors.js';
 export type { Forwarder, StoredIncident } from './capture/extensions/registry.js';
 export { createFfdc } from './capture/instance.js';
 export type { Provider, Publication } from './providers/provider.js';
-export type { Entry } from './record/counts.js';
+export type { Entry } from './record/counts/counts.js';
 export type { Incident } from './record/incident.js';
 export type { Frame, Value } from './record/value.js';
 export { type FormatStream, type Formatter, formatTo } from './render/formatter.js';

@@ -1,5 +1,5 @@
 import type { Provider } from '../providers/provider.js';
-import type { Entry } from '../record/counts.js';
+import type { Entry } from '../record/counts/counts.js';
 import type { Formatter } from '../render/formatter.js';
 import type { Options } from './config/options.js';
 import type { Collector } from './extensions/collectors.js';

@@ -1,6 +1,6 @@
 import type { ProcessPlace } from '../providers/processes/place.js';
-import type { Watchers } from '../record/counts.js';
-import type { Site } from '../record/site.js';
+import type { Watchers } from '../record/counts/counts.js';
+import type { Site } from '../record/stacks/site.js';
 import type { ProcessFacts } from './config/process-facts.js';
 import type { LocalsSource } from './incident/locals.js';
 import type { Flows } from './requests/flow.js';

@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { isObject } from '../record/checks/schema.js';
 import { FORMAT_VERSION } from '../record/format.js';
-import { isObject } from '../record/schema.js';
 
 /** Asks running processes to capture one key again, named by id or text, or all keys. */
 export interface UnblockRequest {

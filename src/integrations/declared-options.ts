@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readManifest } from '../capture/config/application.js';
 import type { Options } from '../capture/config/options.js';
 import type { Internals } from '../capture/internals.js';
-import { isObject } from '../record/schema.js';
+import { isObject } from '../record/checks/schema.js';
 
 /**
  * Applies `defaults`, and over them `ffdc.options` of the application's package.json. A preload must not stop an

@@ -1,5 +1,5 @@
+import type { MergedEntry } from '../record/counts/merged-entry.js';
 import type { KeyParts } from '../record/key.js';
-import type { MergedEntry } from '../record/merged-entry.js';
 import { grouped } from './text.js';
 import { withoutPackage } from './titles.js';
 

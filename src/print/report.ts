@@ -1,4 +1,4 @@
-import type { MergedEntry } from '../record/merged-entry.js';
+import type { MergedEntry } from '../record/counts/merged-entry.js';
 import { counted, visible } from './text.js';
 
 type Reported = Pick<MergedEntry, 'id' | 'key' | 'message' | 'rootCause' | 'count' | 'firstSeen' | 'lastSeen'> & {

@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats, statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { countsRecord, type Entry, rowOfEntry } from '../record/counts.js';
+import { countsRecord, type Entry, rowOfEntry } from '../record/counts/counts.js';
 import type { Incident } from '../record/incident.js';
 import { toJson } from '../record/json.js';
 import { CountThrottle } from './count-throttle.js';

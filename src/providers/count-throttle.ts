@@ -1,4 +1,4 @@
-import type { Entry } from '../record/counts.js';
+import type { Entry } from '../record/counts/counts.js';
 import { monotonicNow } from './clock.js';
 import type { Publication } from './provider.js';
 

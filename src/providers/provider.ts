@@ -1,4 +1,4 @@
-import type { Entry, WriterStatus } from '../record/counts.js';
+import type { Entry, WriterStatus } from '../record/counts/counts.js';
 import type { Incident } from '../record/incident.js';
 
 /** Stores incidents and counts. The built-in destinations are providers like any other. */

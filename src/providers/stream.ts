@@ -1,7 +1,7 @@
 import { printIncident } from '../print/incident.js';
 import { printReport } from '../print/report.js';
 import { PLAIN } from '../print/text.js';
-import { countsRecord, type Entry, rowOfEntry } from '../record/counts.js';
+import { countsRecord, type Entry, rowOfEntry } from '../record/counts/counts.js';
 import type { Incident } from '../record/incident.js';
 import { toJson } from '../record/json.js';
 import { CountThrottle } from './count-throttle.js';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { findRemains, incidentOf, type RemainsSource } from '../control/remains.js';
+import { type DeadProcessFileSource, findDeadProcessFiles, incidentOf } from '../processes/dead-process-files.js';
 import { toJson } from '../record/json.js';
 import { PROCESSES_DIRECTORY, WRITERS_DIRECTORY } from '../record/layout.js';
 import { readText } from './encoding.js';
@@ -8,12 +8,12 @@ import { foundIncident, type ReadOptions, type Sink } from './reader.js';
 /** Reports the incidents that dead processes have left in a directory store, and that nobody has written out yet. */
 export function readDeadProcesses(store: string, options: ReadOptions, sink: Sink): void {
   const { files } = options;
-  const source: RemainsSource = {
+  const source: DeadProcessFileSource = {
     // Most stores have no such folder, and an error costs more than a look.
     list: (folder) => (files.stat(folder) ? files.list(folder).map(({ name }) => name) : []),
     read: (path) => readText(path, options),
   };
-  for (const remains of findRemains(join(store, WRITERS_DIRECTORY, PROCESSES_DIRECTORY), source)) {
+  for (const remains of findDeadProcessFiles(join(store, WRITERS_DIRECTORY, PROCESSES_DIRECTORY), source)) {
     const incident = incidentOf(remains);
     if (!incident) continue;
     const raw = (): string => toJson(incident, 2);

@@ -1,7 +1,7 @@
 import { join, sep } from 'node:path';
-import { parseIncidentStart, START_BYTES } from '../control/incident-start.js';
-import { RecordError } from '../record/check-record.js';
+import { RecordError } from '../record/checks/record.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
+import { parseIncidentStart, START_BYTES } from '../record/incident-start.js';
 import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../record/layout.js';
 import { signatureOf } from '../record/signature.js';
 import { readDeadProcesses } from './dead-processes.js';

@@ -1,6 +1,6 @@
-import type { Series, WriterStatus } from '../record/counts.js';
+import type { Series, WriterStatus } from '../record/counts/counts.js';
+import type { IncidentPlace } from '../record/counts/merge.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
-import type { IncidentPlace } from '../record/merge.js';
 import type { Allowance } from './archive/allowance.js';
 import type { Files } from './files.js';
 import type { Changes } from './follow.js';

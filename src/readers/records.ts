@@ -1,5 +1,5 @@
-import { checkRecord, RecordError, type StoreRecord } from '../record/check-record.js';
-import { seriesOf } from '../record/folded.js';
+import { checkRecord, RecordError, type StoreRecord } from '../record/checks/record.js';
+import { seriesOf } from '../record/counts/folded.js';
 import { MAX_RECORD_NESTING } from '../record/format.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { isTooDeep } from './log/json-text.js';

@@ -1,4 +1,4 @@
-import { isObject } from '../record/schema.js';
+import { isObject } from '../record/checks/schema.js';
 import { toUtc } from './ibm/zones.js';
 import { wallTimeIn } from './log/times.js';
 

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { chainOf, type Kind, linkOf, type Reader } from '../record/cause-rule.js';
+import { chainOf, type Kind, linkOf, type Reader } from '../record/causes/cause-rule.js';
 import { isError } from './errors.js';
 import { firstItems, isReadable, ownProperty, property } from './reflect.js';
 

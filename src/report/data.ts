@@ -1,5 +1,5 @@
+import type { MergedEntry } from '../record/counts/merged-entry.js';
 import type { IncidentRecord } from '../record/incident.js';
-import type { MergedEntry } from '../record/merged-entry.js';
 
 /** The id of the element that holds the data, as JSON. */
 export const DATA_ELEMENT = 'ffdc-data';

@@ -1,4 +1,4 @@
-import { causeChain } from '../record/causes.js';
+import { causeChain } from '../record/causes/causes.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { Candidates } from './candidates.js';
 import { unreachableIn } from './features.js';

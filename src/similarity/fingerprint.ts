@@ -1,6 +1,6 @@
-import { causeChain } from '../record/causes.js';
+import { causeChain } from '../record/causes/causes.js';
+import { reasonFirst } from '../record/causes/reason.js';
 import type { IncidentRecord } from '../record/incident.js';
-import { reasonFirst } from '../record/reason.js';
 import { plainText, shorten } from '../record/text.js';
 import { type ErrorNode, type Frame, isErrorNode } from '../record/value.js';
 import { isBlank } from './features.js';

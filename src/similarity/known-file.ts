@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import { anyString, is, isObject, listOf, optional, shape } from '../record/schema.js';
+import { anyString, is, isObject, listOf, optional, shape } from '../record/checks/schema.js';
 import type { Fingerprint } from './fingerprint.js';
 
 export const DEFAULT_KNOWN_FILE = 'ffdc-known.json';

@@ -1,7 +1,7 @@
 import type { HeapProfiler } from 'node:inspector';
-import { parseFrames } from '../../record/node-frames.js';
+import type { HeapSample } from '../../processes/vitals.js';
+import { parseFrames } from '../../record/stacks/node-frames.js';
 import type { Frame } from '../../record/value.js';
-import type { HeapSample } from '../../record/vitals.js';
 
 type Allocator = HeapSample['allocators'][number];
 

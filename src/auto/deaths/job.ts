@@ -1,6 +1,6 @@
 import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HEARTBEAT } from '../../control/liveness.js';
+import { HEARTBEAT } from '../../processes/liveness.js';
 import { withSession } from '../worker/session.js';
 import { allocatorsOf } from './allocators.js';
 import { type Memory, VitalsFile } from './vitals-file.js';

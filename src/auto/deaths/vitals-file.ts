@@ -1,7 +1,5 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { applyMode, makeDirectory, remove } from '../../providers/files.js';
-import type { ProcessPlace } from '../../providers/processes/place.js';
 import {
   HEAD_LINE_BYTES,
   type HeapSample,
@@ -9,7 +7,9 @@ import {
   type MemorySeen,
   SAMPLE_LINE_BYTES,
   type VitalsHead,
-} from '../../record/vitals.js';
+} from '../../processes/vitals.js';
+import { applyMode, makeDirectory, remove } from '../../providers/files.js';
+import type { ProcessPlace } from '../../providers/processes/place.js';
 
 /** What the main thread and the worker share, by position. Sizes are in KiB. */
 const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4 } as const;

@@ -1,9 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
-import { HEARTBEAT } from '../../control/liveness.js';
+import { isFatalSignal } from '../../processes/death.js';
+import { HEARTBEAT } from '../../processes/liveness.js';
 import { repeatEvery } from '../../providers/clock.js';
 import { type ProcessPlace, RUN_VARIABLE } from '../../providers/processes/place.js';
-import { type Ending, settleRemains, signalOf, storeIn } from '../../providers/processes/settle.js';
-import { isFatalSignal } from '../../record/death.js';
+import { type Ending, signalOf, storeDeadProcessIncidents, storeIn } from '../../providers/processes/settle.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { randomId } from '../../record/key.js';
 import { parseWatcherNames } from '../../record/watcher-names.js';
@@ -112,7 +112,7 @@ class DeathWatch {
 
   #settle(ending?: Ending): number {
     const { folder, store, options } = this.#place ?? {};
-    return folder && store && options ? settleRemains(folder, storeIn(store, options), ending) : 0;
+    return folder && store && options ? storeDeadProcessIncidents(folder, storeIn(store, options), ending) : 0;
   }
 
   /** A store that cannot be written is warned of when there is something to write. */

@@ -2,7 +2,7 @@ import type { Debugger } from 'node:inspector';
 import { dirname, resolve } from 'node:path';
 import { realPath } from '../../capture/config/application.js';
 import { linesOf, loadSourceMap, mapUrlIn, type SourceMapping } from '../../capture/stacks/source-map.js';
-import { packageOf, parseFrames } from '../../record/node-frames.js';
+import { packageOf, parseFrames } from '../../record/stacks/node-frames.js';
 import type { Frame } from '../../record/value.js';
 import type { Connection } from '../inspector/connection.js';
 import { ScriptText } from './script-text.js';

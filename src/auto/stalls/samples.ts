@@ -1,6 +1,6 @@
 import { callerText } from '../../capture/stacks/parse.js';
-import { parseFrames } from '../../record/node-frames.js';
-import { siteOf } from '../../record/site.js';
+import { parseFrames } from '../../record/stacks/node-frames.js';
+import { siteOf } from '../../record/stacks/site.js';
 import { callSites } from '../inspector/call-sites.js';
 
 /** One look at the stuck stack. */

@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { addAlias } from '../../record/path-aliases.js';
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
+import { addAlias } from '../../record/stacks/path-aliases.js';
 import type { Options } from './options.js';
 
 export interface Application {

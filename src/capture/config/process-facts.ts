@@ -1,6 +1,6 @@
-import { currentTask, hostName, threadId } from '../../control/liveness.js';
+import { currentTask, hostName, threadId } from '../../processes/liveness.js';
 import { monotonicNow } from '../../providers/clock.js';
-import type { Writer } from '../../record/counts.js';
+import type { Writer } from '../../record/counts/counts.js';
 import type { ProcessInfo } from '../../record/incident.js';
 import { randomId } from '../../record/key.js';
 import { Masker } from '../../render/redaction/masker.js';

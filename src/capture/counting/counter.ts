@@ -1,4 +1,4 @@
-import type { Entry } from '../../record/counts.js';
+import type { Entry } from '../../record/counts/counts.js';
 import { KeyTable, type Row } from './key-table.js';
 import { isPreloaded } from './preloaded.js';
 import type { StoreWriter } from './store-writer.js';

@@ -1,5 +1,5 @@
-import type { Description } from '../../record/causes.js';
-import type { Entry, Hours } from '../../record/counts.js';
+import type { Description } from '../../record/causes/causes.js';
+import type { Entry, Hours } from '../../record/counts/counts.js';
 import type { Key } from '../../record/key.js';
 import { HOUR, hourOf } from '../../record/moment.js';
 

@@ -1,5 +1,5 @@
 import { monotonicNow } from '../../providers/clock.js';
-import type { Description } from '../../record/causes.js';
+import type { Description } from '../../record/causes/causes.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import { type Key, makeKey } from '../../record/key.js';
 import { detached } from '../../record/text.js';

@@ -1,6 +1,6 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { Pipe } from '../../providers/pipe.js';
-import type { Watchers } from '../../record/counts.js';
+import type { Watchers } from '../../record/counts/counts.js';
 import type { Configuration } from '../config/configuration.js';
 import type { Warnings } from '../warnings.js';
 import type { Counter } from './counter.js';

@@ -4,7 +4,7 @@ import { codeOf } from '../../providers/files.js';
 import { Pipe } from '../../providers/pipe.js';
 import type { Provider, Publication } from '../../providers/provider.js';
 import { type Format, StreamProvider } from '../../providers/stream.js';
-import type { Watchers, Writer, WriterStatus } from '../../record/counts.js';
+import type { Watchers, Writer, WriterStatus } from '../../record/counts/counts.js';
 import type { Incident } from '../../record/incident.js';
 import { isThenable } from '../../render/formatter.js';
 import { requireStackRoom } from '../stack-room.js';

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
 import { readManifest } from '../config/application.js';
 import { failureText } from '../warnings.js';
 

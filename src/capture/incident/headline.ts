@@ -1,6 +1,6 @@
 import { PLAIN } from '../../print/text.js';
 import { printValue } from '../../print/value.js';
-import { type Description, describeError, forList, rootCauseTitle } from '../../record/causes.js';
+import { type Description, describeError, forList, rootCauseTitle } from '../../record/causes/causes.js';
 import { plainText } from '../../record/text.js';
 import { isErrorNode, isNode, type Value } from '../../record/value.js';
 import { renderGroups } from '../../render/elements.js';

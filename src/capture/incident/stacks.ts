@@ -1,4 +1,4 @@
-import { parseFrames } from '../../record/node-frames.js';
+import { parseFrames } from '../../record/stacks/node-frames.js';
 import type { Fields, Frame, SourceExcerpt } from '../../record/value.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
 import type { Redactor } from '../../render/redaction/redactor.js';

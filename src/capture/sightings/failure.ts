@@ -1,5 +1,5 @@
 import { monotonicNow } from '../../providers/clock.js';
-import type { Site } from '../../record/site.js';
+import type { Site } from '../../record/stacks/site.js';
 import type { Scene } from '../origin.js';
 import type { Flow } from '../requests/flow.js';
 import { answerOf, type Served } from '../requests/served.js';

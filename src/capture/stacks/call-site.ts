@@ -1,5 +1,5 @@
-import { parseFrames, parseJoinedFrames } from '../../record/node-frames.js';
-import { type Site, siteOf } from '../../record/site.js';
+import { parseFrames, parseJoinedFrames } from '../../record/stacks/node-frames.js';
+import { type Site, siteOf } from '../../record/stacks/site.js';
 import { detached } from '../../record/text.js';
 import { isError } from '../../render/errors.js';
 import { requireStackRoom } from '../stack-room.js';

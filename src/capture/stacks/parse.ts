@@ -1,4 +1,4 @@
-import { parseJoinedFrames } from '../../record/node-frames.js';
+import { parseJoinedFrames } from '../../record/stacks/node-frames.js';
 import type { Frame } from '../../record/value.js';
 import { errorMessage, errorStack, listedStack } from '../../render/errors.js';
 import { requireStackRoom } from '../stack-room.js';

@@ -1,4 +1,4 @@
-import { splitMessage } from '../../record/reason.js';
+import { splitMessage } from '../../record/causes/reason.js';
 import { detached } from '../../record/text.js';
 import { requireStackRoom } from '../stack-room.js';
 import { messageWords } from './message-words.js';

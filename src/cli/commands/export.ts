@@ -1,5 +1,5 @@
 import { counted } from '../../print/text.js';
-import { countsRecord, rowOfSeries, type Writer } from '../../record/counts.js';
+import { countsRecord, rowOfSeries, type Writer } from '../../record/counts/counts.js';
 import { toJson } from '../../record/json.js';
 import type { Key } from '../../record/key.js';
 import { redactKey } from '../../render/redaction/record.js';

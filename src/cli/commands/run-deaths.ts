@@ -1,17 +1,17 @@
 import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Vitals } from '../../processes/vitals.js';
 import { AppendedFileProvider } from '../../providers/appended-file.js';
 import { type Destination, destinationOf } from '../../providers/destination.js';
 import { DEFAULT_MODE } from '../../providers/files.js';
 import { Pipe } from '../../providers/pipe.js';
 import { processesFolder, RUN_VARIABLE } from '../../providers/processes/place.js';
-import { settleRemains, signalOf, storeIn } from '../../providers/processes/settle.js';
+import { signalOf, storeDeadProcessIncidents, storeIn } from '../../providers/processes/settle.js';
 import { StreamProvider } from '../../providers/stream.js';
 import type { Incident } from '../../record/incident.js';
 import { randomId } from '../../record/key.js';
 import { compareText } from '../../record/moment.js';
-import type { Vitals } from '../../record/vitals.js';
 import type { Terminal } from '../output/terminal.js';
 
 const OPTIONS = { mode: DEFAULT_MODE, durable: false };
@@ -41,7 +41,7 @@ export class RunDeaths {
     };
     try {
       const folders = [this.#run, ...(destination.kind === 'directory' ? [processesFolder(destination.path)] : [])];
-      for (const folder of folders) settleRemains(folder, (incident) => this.#store(incident), ending);
+      for (const folder of folders) storeDeadProcessIncidents(folder, (incident) => this.#store(incident), ending);
       rmSync(this.#run, { recursive: true, force: true });
     } catch (failure) {
       this.#terminal.warn(`cannot record how the command ended: ${(failure as Error).message}.`);

@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import { counted, grouped, PLAIN, visible } from '../../print/text.js';
+import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { toJson } from '../../record/json.js';
-import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import { compareMoments, compareText } from '../../record/moment.js';
 import type { FilterFlags } from '../flags/filters.js';
 import { examples, filtering, reading, withStores } from '../flags/shared.js';

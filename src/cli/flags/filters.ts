@@ -1,7 +1,7 @@
-import type { Series } from '../../record/counts.js';
+import type { Series } from '../../record/counts/counts.js';
+import type { Merge } from '../../record/counts/merge.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import type { Key } from '../../record/key.js';
-import type { Merge } from '../../record/merge.js';
-import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
 import { epochOf, type Moment } from '../../record/moment.js';
 import { UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';

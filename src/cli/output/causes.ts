@@ -1,7 +1,7 @@
 import { countText } from '../../print/entry.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
 import { oneLine, withoutPackage } from '../../print/titles.js';
-import { lastSeenOf } from '../../record/merged-entry.js';
+import { lastSeenOf } from '../../record/counts/merged-entry.js';
 import { paintKnown, standingOf } from './known.js';
 import { type Listed, marksOf, variantsMark } from './listing.js';
 import { keyLine } from './narrow.js';

@@ -1,6 +1,6 @@
 import { type Fact, momentText } from '../../print/incident.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
-import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import { epochOf, type Moment } from '../../record/moment.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { paintKnown, whenFixed } from './known.js';

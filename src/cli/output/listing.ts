@@ -1,7 +1,7 @@
 import { countText, placeOf } from '../../print/entry.js';
 import { describe } from '../../print/report.js';
 import { type Style, visible } from '../../print/text.js';
-import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
+import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { standingOf } from './known.js';
 import { ago } from './times.js';

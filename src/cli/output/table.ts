@@ -2,7 +2,7 @@ import Table from 'cli-table3';
 import { countText, placeOf, shortPlaceOf } from '../../print/entry.js';
 import { type Style, visible } from '../../print/text.js';
 import { withoutPackage } from '../../print/titles.js';
-import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
+import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { epochOf } from '../../record/moment.js';
 import type { Listed } from './listing.js';
 import { messageLine } from './narrow.js';

@@ -1,5 +1,5 @@
 import { counted } from '../../print/text.js';
-import type { Hours } from '../../record/counts.js';
+import type { Hours } from '../../record/counts/counts.js';
 import { epochOf, HOUR, hourOf, type Moment } from '../../record/moment.js';
 
 const UNITS: [seconds: number, short: string, word: string][] = [

@@ -1,5 +1,5 @@
 import { type Style, visible } from '../../print/text.js';
-import { causeChain } from '../../record/causes.js';
+import { causeChain } from '../../record/causes/causes.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { messageLine } from './narrow.js';
 import { clip, widthOf } from './width.js';

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { livenessOf } from '../../control/liveness.js';
 import { readControl } from '../../control/requests.js';
-import type { Writer } from '../../record/counts.js';
+import { livenessOf } from '../../processes/liveness.js';
+import type { Writer } from '../../record/counts/counts.js';
 import type { Terminal } from '../output/terminal.js';
 import { processOf, WriterStatuses } from './processes.js';
 import { StoreContents } from './store-contents.js';

@@ -1,7 +1,7 @@
 import { type FoundIncident, foundIncident, StoreError } from '../../readers/reader.js';
 import { loadIncident } from '../../readers/records.js';
+import { comparePlaces } from '../../record/counts/merge.js';
 import type { IncidentRecord } from '../../record/incident.js';
-import { comparePlaces } from '../../record/merge.js';
 import type { Terminal } from '../output/terminal.js';
 import { SpooledTexts } from './spooled-texts.js';
 

@@ -1,5 +1,5 @@
-import type { Merge } from '../../record/merge.js';
-import { lastSeenOf, type MergedEntry } from '../../record/merged-entry.js';
+import type { Merge } from '../../record/counts/merge.js';
+import { lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import type { KnownProblem, KnownRecord } from '../../similarity/known-file.js';
 import { KnownProblems, markOf } from '../../similarity/known-problems.js';
 import { isRegression, type Sighting } from '../../similarity/regression.js';

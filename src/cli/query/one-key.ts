@@ -1,5 +1,5 @@
-import type { Merge } from '../../record/merge.js';
-import type { MergedEntry } from '../../record/merged-entry.js';
+import type { Merge } from '../../record/counts/merge.js';
+import type { MergedEntry } from '../../record/counts/merged-entry.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey, mayName } from './find-key.js';

@@ -1,5 +1,5 @@
-import { livenessOf } from '../../control/liveness.js';
-import type { Watchers, WriterStatus } from '../../record/counts.js';
+import { livenessOf } from '../../processes/liveness.js';
+import type { Watchers, WriterStatus } from '../../record/counts/counts.js';
 import { groupBy, type NonEmpty } from '../../record/group.js';
 import { compareText } from '../../record/moment.js';
 

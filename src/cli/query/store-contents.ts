@@ -1,8 +1,8 @@
 import type { FoundIncident, Sink } from '../../readers/reader.js';
-import type { Series, WriterStatus } from '../../record/counts.js';
+import type { Series, WriterStatus } from '../../record/counts/counts.js';
+import { Merge } from '../../record/counts/merge.js';
 import type { IncidentHead } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
-import { Merge } from '../../record/merge.js';
 import type { Terminal } from '../output/terminal.js';
 
 /** A command asks only for what it needs, since the rest would grow with the size of the store. */

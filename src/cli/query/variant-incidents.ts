@@ -1,6 +1,6 @@
 import type { FoundIncident } from '../../readers/reader.js';
+import { comparePlaces } from '../../record/counts/merge.js';
 import type { IncidentHead } from '../../record/incident.js';
-import { comparePlaces } from '../../record/merge.js';
 import { CliError } from '../failure.js';
 
 /** A key's incidents by variant. */

@@ -1,6 +1,6 @@
 import { realPath } from '../../capture/config/application.js';
 import { isPreloaded, markPreloaded } from '../../capture/counting/preloaded.js';
-import { threadId } from '../../control/liveness.js';
+import { threadId } from '../../processes/liveness.js';
 import { adapt } from '../adapter.js';
 import { withRejectedObject } from './rejected-object.js';
 import { watchRejections } from './rejections.js';

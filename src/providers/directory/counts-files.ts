@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkRecord } from '../../record/check-record.js';
-import type { CountsRecord } from '../../record/counts.js';
-import { type FoldedRecord, seriesOf } from '../../record/folded.js';
+import { checkRecord } from '../../record/checks/record.js';
+import type { CountsRecord } from '../../record/counts/counts.js';
+import { type FoldedRecord, seriesOf } from '../../record/counts/folded.js';
+import type { Merge } from '../../record/counts/merge.js';
 import { COUNTS_FILE } from '../../record/layout.js';
-import type { Merge } from '../../record/merge.js';
 import { codeOf } from '../files.js';
 import { fileNames } from './listing.js';
 import { FILE, ROW, type Steps } from './steps.js';

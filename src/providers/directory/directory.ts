@@ -1,15 +1,15 @@
 import { statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { HEARTBEAT } from '../../control/liveness.js';
-import { countsRecord, type Entry, rowOfEntry } from '../../record/counts.js';
+import { HEARTBEAT } from '../../processes/liveness.js';
+import { countsRecord, type Entry, rowOfEntry } from '../../record/counts/counts.js';
 import type { Incident } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import { incidentFileName, WRITERS_DIRECTORY } from '../../record/layout.js';
 import { monotonicNow } from '../clock.js';
 import { codeOf, makeDirectory, writeWhole } from '../files.js';
 import type { Provider, Publication } from '../provider.js';
-import { Keeper, type KeeperOptions } from './keeper.js';
 import { LostKeys } from './lost-keys.js';
+import { type KeeperOptions, Maintenance } from './maintenance.js';
 import { PendingCounts } from './pending-counts.js';
 
 export interface DirectoryOptions extends KeeperOptions {
@@ -23,7 +23,7 @@ export class DirectoryProvider implements Provider {
   readonly #path: string;
   readonly #writers: string;
   readonly #options: DirectoryOptions;
-  readonly #keeper: Keeper;
+  readonly #keeper: Maintenance;
   readonly #lostKeys: LostKeys;
   /** An entry that has not changed is the same object, and need not be serialised again. */
   readonly #rows = new WeakMap<Entry, string>();
@@ -34,7 +34,7 @@ export class DirectoryProvider implements Provider {
     this.#path = path;
     this.#writers = join(path, WRITERS_DIRECTORY);
     this.#options = options;
-    this.#keeper = new Keeper(path, options);
+    this.#keeper = new Maintenance(path, options);
     this.#lostKeys = new LostKeys(path);
     this.pending = new PendingCounts(this.#writers, options);
   }

@@ -1,10 +1,10 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { HEARTBEAT, livenessOf } from '../../control/liveness.js';
-import { Fold } from '../../record/folded.js';
+import { HEARTBEAT, livenessOf } from '../../processes/liveness.js';
+import { Fold } from '../../record/counts/folded.js';
+import { Merge } from '../../record/counts/merge.js';
 import { randomId } from '../../record/key.js';
 import { COUNTS_FILE } from '../../record/layout.js';
-import { Merge } from '../../record/merge.js';
 import { compareText } from '../../record/moment.js';
 import { remove } from '../files.js';
 import type { FileOptions } from '../provider.js';

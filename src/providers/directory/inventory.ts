@@ -1,9 +1,9 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { checkRecord } from '../../record/check-record.js';
-import { type Series, seriesOfIncident } from '../../record/counts.js';
+import { checkRecord } from '../../record/checks/record.js';
+import { type Series, seriesOfIncident } from '../../record/counts/counts.js';
+import { Merge } from '../../record/counts/merge.js';
 import { type IncidentName, parseIncidentFileName, TEMPORARY_FILE, WRITERS_DIRECTORY } from '../../record/layout.js';
-import { Merge } from '../../record/merge.js';
 import { compareText } from '../../record/moment.js';
 import { type CountsFile, mergeCounts, readCountsFiles } from './counts-files.js';
 import { fileNames } from './listing.js';

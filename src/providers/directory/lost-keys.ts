@@ -1,12 +1,12 @@
 import { keyIdOfFileName } from '../../record/layout.js';
-import { Chore } from './chore.js';
 import { fileNames } from './listing.js';
+import { SlicedTask } from './sliced-task.js';
 import { ROW, type Steps } from './steps.js';
 
 /** Finds the keys that one writer has stored an incident of, and that the store has none of any longer. */
 export class LostKeys {
   readonly #path: string;
-  readonly #chore = new Chore();
+  readonly #chore = new SlicedTask();
   /** Each key, with the number of searches that had begun when it was last stored or seen. */
   readonly #seenAt = new Map<string, number>();
   readonly #lost = new Set<string>();

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { countsRecord, type WriterStatus } from '../../record/counts.js';
+import { countsRecord, type WriterStatus } from '../../record/counts/counts.js';
 import { toJson } from '../../record/json.js';
 import { type Key, randomId } from '../../record/key.js';
 import { hourOf } from '../../record/moment.js';

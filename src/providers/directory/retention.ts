@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
-import { readIncidentStart } from '../../control/incident-start.js';
 import { compareText } from '../../record/moment.js';
+import { readIncidentStart } from './incident-start.js';
 import type { IncidentFile } from './inventory.js';
 import { FILE, ROW, type Steps, sorted } from './steps.js';
 

@@ -1,13 +1,13 @@
 import { lstatSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { readIncidentStart } from '../../control/incident-start.js';
 import { reportPieces } from '../../print/report.js';
+import { Merge } from '../../record/counts/merge.js';
+import type { MergedEntry } from '../../record/counts/merged-entry.js';
 import { SUMMARY_FILE, WRITERS_DIRECTORY } from '../../record/layout.js';
-import { Merge } from '../../record/merge.js';
-import type { MergedEntry } from '../../record/merged-entry.js';
 import { makeDirectory, remove } from '../files.js';
 import type { FileOptions } from '../provider.js';
 import { writeFolded } from './folding.js';
+import { readIncidentStart } from './incident-start.js';
 import type { IncidentFile, Inventory } from './inventory.js';
 import { writeInPieces } from './large-files.js';
 import { filterFiles, ROW, type Steps, sorted } from './steps.js';

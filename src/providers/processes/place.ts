@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Writer } from '../../record/counts.js';
+import type { Writer } from '../../record/counts/counts.js';
 import { PROCESSES_DIRECTORY, WRITERS_DIRECTORY } from '../../record/layout.js';
 import type { FileOptions } from '../provider.js';
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { ProvisionalRecord } from '../../control/remains.js';
+import type { ProvisionalRecord } from '../../processes/dead-process-files.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { type Incident, incidentUid } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';

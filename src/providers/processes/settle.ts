@@ -1,9 +1,9 @@
-import { HEARTBEAT } from '../../control/liveness.js';
-import { findRemains, incidentOf, type Remains } from '../../control/remains.js';
+import { type DeadProcessFile, findDeadProcessFiles, incidentOf } from '../../processes/dead-process-files.js';
+import { HEARTBEAT } from '../../processes/liveness.js';
+import type { Vitals } from '../../processes/vitals.js';
 import type { Incident } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import { incidentFileName } from '../../record/layout.js';
-import type { Vitals } from '../../record/vitals.js';
 import { remove, writeWhole } from '../files.js';
 import type { FileOptions } from '../provider.js';
 
@@ -17,8 +17,12 @@ export interface Ending {
 }
 
 /** Turns what ended processes have left in `folder` into incidents, and removes it. Returns how many there were. */
-export function settleRemains(folder: string, store: (incident: Incident) => unknown, ending?: Ending): number {
-  const all = findRemains(folder);
+export function storeDeadProcessIncidents(
+  folder: string,
+  store: (incident: Incident) => unknown,
+  ending?: Ending,
+): number {
+  const all = findDeadProcessFiles(folder);
   const victim = ending?.pick(all.flatMap(({ record }) => (record.kind === 'vitals' ? [record] : [])));
   let incidents = 0;
   for (const remains of all) {
@@ -45,6 +49,6 @@ export function signalOf(status: number | null, signal: string | null): string |
 }
 
 /** Only a parent knows the signal, so others leave a recent death to it. Readers see it in the meantime. */
-function awaitsParent({ record }: Remains): boolean {
+function awaitsParent({ record }: DeadProcessFile): boolean {
   return record.kind === 'vitals' && record.run !== undefined && Date.now() - Date.parse(record.time) < HEARTBEAT;
 }

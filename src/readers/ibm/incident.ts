@@ -1,4 +1,4 @@
-import { describeError } from '../../record/causes.js';
+import { describeError } from '../../record/causes/causes.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, type KeyParts, makeKey } from '../../record/key.js';

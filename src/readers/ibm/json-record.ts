@@ -1,4 +1,4 @@
-import { RecordError } from '../../record/check-record.js';
+import { RecordError } from '../../record/checks/record.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import type { ReadOptions, Sink } from '../reader.js';
 import { momentOf, ordersOf, spelled } from './dates.js';

@@ -1,5 +1,5 @@
+import { isObject } from '../../record/checks/schema.js';
 import { MAX_RECORD_NESTING } from '../../record/format.js';
-import { isObject } from '../../record/schema.js';
 import { type Field, fieldsOf, isCuttingLog, isNamedText, messageOf, originOf, textFieldOf } from './entry.js';
 import type { Findings } from './findings.js';
 import { RECORD } from './json-finder.js';

@@ -1,4 +1,4 @@
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
 import type { Message, Origin } from './origin.js';
 import { HAS_CLOCK } from './times.js';
 

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { isIncidentHead, RecordError } from '../../record/check-record.js';
+import { isIncidentHead, RecordError } from '../../record/checks/record.js';
 import { type IncidentHead, type IncidentRecord, incidentUid } from '../../record/incident.js';
 import { decode, SIZE_LIMIT, warnOfEncoding } from '../encoding.js';
 import { libertyRecord } from '../ibm/json-record.js';

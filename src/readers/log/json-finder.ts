@@ -1,4 +1,4 @@
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
 import { NESTED_TOO_DEEPLY } from '../records.js';
 import { endOfJson, endOfString, mayBeTooDeep, parseJson, TOO_DEEP } from './json-text.js';
 

@@ -1,4 +1,4 @@
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
 import { mayHoldFrames, NearTraces, opensError } from '../traces/near-traces.js';
 import { Entries } from './entries.js';
 import type { Findings } from './findings.js';

@@ -1,5 +1,5 @@
+import { isObject } from '../../record/checks/schema.js';
 import { MAX_RECORD_NESTING } from '../../record/format.js';
-import { isObject } from '../../record/schema.js';
 import { HAS_CLOCK } from './times.js';
 
 /**

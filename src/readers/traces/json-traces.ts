@@ -1,4 +1,4 @@
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
 import { type Field, fieldsOf, isNamedText, textFieldOf } from '../log/entry.js';
 import type { Origin } from '../log/origin.js';
 import { frameIn, possibleHeading, sureHeading } from './grammar.js';

@@ -1,4 +1,4 @@
-import { isObject } from '../../record/schema.js';
+import { isObject } from '../../record/checks/schema.js';
 import { addField, type ErrorNode, type Fields, type Value } from '../../record/value.js';
 import { parseJavaStack } from '../ibm/java-stack.js';
 import { stackLines } from './json-traces.js';

@@ -1,4 +1,4 @@
-import { parseFrames } from '../../record/node-frames.js';
+import { parseFrames } from '../../record/stacks/node-frames.js';
 import { addField, type ErrorNode, type Fields, isErrorNode, type Value } from '../../record/value.js';
 import { bracketsOpened, FRAMELESS, frameIn, JSON_FIELD, possibleHeading, sureHeading } from './grammar.js';
 

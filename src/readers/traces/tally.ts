@@ -1,11 +1,11 @@
-import { causeChain } from '../../record/causes.js';
-import type { Hours } from '../../record/counts.js';
+import { causeChain } from '../../record/causes/causes.js';
+import type { Hours } from '../../record/counts/counts.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import { type IncidentRecord, incidentUid } from '../../record/incident.js';
 import { type KeyParts, makeKey } from '../../record/key.js';
 import { compareMoments, earlier, hourOf, later, type Moment } from '../../record/moment.js';
 import { sha256 } from '../../record/sha256.js';
-import { siteOf } from '../../record/site.js';
+import { siteOf } from '../../record/stacks/site.js';
 import { shorten } from '../../record/text.js';
 import type { ErrorNode, Frame } from '../../record/value.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';

@@ -1,4 +1,4 @@
-import { describeError } from '../../record/causes.js';
+import { describeError } from '../../record/causes/causes.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
 import { plainText } from '../../record/text.js';

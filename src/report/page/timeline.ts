@@ -1,4 +1,4 @@
-import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
+import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { HOUR, type Moment } from '../../record/moment.js';
 import type { ReportKey } from '../data.js';
 

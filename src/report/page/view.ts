@@ -1,6 +1,6 @@
 import { placeOf } from '../../print/entry.js';
+import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { groupBy, type NonEmpty } from '../../record/group.js';
-import { firstSeenOf, lastSeenOf } from '../../record/merged-entry.js';
 import { compareMoments, compareText } from '../../record/moment.js';
 import type { ReportKey } from '../data.js';
 

@@ -2,10 +2,10 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import type { FileOptions } from '../provider.js';
-import { Chore } from './chore.js';
 import { foldEndedWriters, foldPile } from './folding.js';
 import { type Inventory, takeInventory } from './inventory.js';
 import { expiredIncidents, type RetentionLimits } from './retention.js';
+import { SlicedTask } from './sliced-task.js';
 import type { Steps } from './steps.js';
 import { overheadOf, ownIncidents, removeAbandoned, removeIncidents, writeSummaryReport } from './upkeep.js';
 
@@ -26,11 +26,11 @@ const OVERSHOOT = 1 / 8;
 const [FLUSH_TRIES, FLUSH_FILES] = [3, 1000];
 
 /** Decides when one writer keeps the store up: applies retention, folds counts and writes the report. */
-export class Keeper {
+export class Maintenance {
   readonly #path: string;
   readonly #writers: string;
   readonly #options: KeeperOptions;
-  readonly #chore = new Chore();
+  readonly #chore = new SlicedTask();
   #incidents: Inventory['incidents'] | undefined;
   #isStale = false;
   #filesAtUpkeep = 0;

@@ -1,6 +1,6 @@
+import type { Key } from '../key.js';
+import type { Moment } from '../moment.js';
 import type { Hours } from './counts.js';
-import type { Key } from './key.js';
-import type { Moment } from './moment.js';
 
 /** One key across every writer of the stores that were read. */
 export interface MergedEntry extends Key {

@@ -1,6 +1,6 @@
-import type { Writer } from './counts.js';
-import type { ProcessInfo } from './incident.js';
-import type { Frame } from './value.js';
+import type { Writer } from '../record/counts/counts.js';
+import type { ProcessInfo } from '../record/incident.js';
+import type { Frame } from '../record/value.js';
 
 /**
  * What a running process keeps on disk about itself, and removes when it exits. The file is three lines of JSON, one for

@@ -11,7 +11,7 @@ const LEAST_WORK = 400 * ROW;
 const [LIGHT_REST, HEAVY_REST, HEAVY] = [20, 100, 50];
 
 /** Work on a store that comes up again and again. It is done in slices, between which the application runs. */
-export class Chore {
+export class SlicedTask {
   #steps: Steps | undefined;
   #stopTimer: (() => void) | undefined;
   #failure: { thrown: unknown } | undefined;

@@ -1,5 +1,5 @@
 import { readFileSync, readlinkSync } from 'node:fs';
-import type { Writer, WriterStatus } from '../record/counts.js';
+import type { Writer, WriterStatus } from '../record/counts/counts.js';
 
 /** A directory's writers publish at least this often, so that other hosts can tell that they run. */
 export const HEARTBEAT = 60_000;

@@ -1,8 +1,8 @@
+import { MAX_MESSAGE_LENGTH, MAX_RECORD_NESTING } from '../format.js';
+import { detached, plainText, shorten } from '../text.js';
+import { type ErrorNode, isErrorNode, isNode, type ObjectNode, type Text, type Value } from '../value.js';
 import { chainOf, type Kind, type Reader } from './cause-rule.js';
-import { MAX_MESSAGE_LENGTH, MAX_RECORD_NESTING } from './format.js';
 import { reasonFirst } from './reason.js';
-import { detached, plainText, shorten } from './text.js';
-import { type ErrorNode, isErrorNode, isNode, type ObjectNode, type Text, type Value } from './value.js';
 
 /** What lists say of a failure. */
 export interface Description {

@@ -1,8 +1,8 @@
-import { FORMAT_VERSION } from './format.js';
-import { type Incident, incidentUid } from './incident.js';
-import { makeKey } from './key.js';
-import { siteOf } from './site.js';
-import type { Fields, Value } from './value.js';
+import { FORMAT_VERSION } from '../record/format.js';
+import { type Incident, incidentUid } from '../record/incident.js';
+import { makeKey } from '../record/key.js';
+import { siteOf } from '../record/stacks/site.js';
+import type { Fields, Value } from '../record/value.js';
 import type { Vitals } from './vitals.js';
 
 /** Any other signal is somebody's request to stop. */

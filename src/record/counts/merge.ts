@@ -1,10 +1,10 @@
+import type { IncidentHead } from '../incident.js';
+import type { Key } from '../key.js';
+import { compareMoments, compareText, type Moment } from '../moment.js';
+import { detached } from '../text.js';
 import { type Series, seriesOfIncident } from './counts.js';
-import type { IncidentHead } from './incident.js';
-import type { Key } from './key.js';
 import { KeyTotals } from './key-totals.js';
 import type { MergedEntry } from './merged-entry.js';
-import { compareMoments, compareText, type Moment } from './moment.js';
-import { detached } from './text.js';
 
 /** A stored incident, as far as the merge needs to know it. */
 export interface IncidentPlace extends Moment {

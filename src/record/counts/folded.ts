@@ -1,9 +1,9 @@
+import { FORMAT_VERSION } from '../format.js';
+import { groupBy, type NonEmpty } from '../group.js';
+import { toJson } from '../json.js';
+import { type KeyParts, keyWithId } from '../key.js';
+import { compareMoments, earlier, HOUR, hourOf, later } from '../moment.js';
 import { type CountsRecord, type Hours, type Series, seriesOfCounts } from './counts.js';
-import { FORMAT_VERSION } from './format.js';
-import { groupBy, type NonEmpty } from './group.js';
-import { toJson } from './json.js';
-import { type KeyParts, keyWithId } from './key.js';
-import { compareMoments, earlier, HOUR, hourOf, later } from './moment.js';
 
 /**
  * The counts of many ended writers in one record. Each writer keeps its own number instead of going into a sum, so a

@@ -1,8 +1,8 @@
+import type { Key } from '../key.js';
+import { compareMoments, compareText, earlier, later } from '../moment.js';
 import type { Hours, Series } from './counts.js';
 import { uncoveredIncidents } from './coverage.js';
-import type { Key } from './key.js';
 import type { MergedEntry } from './merged-entry.js';
-import { compareMoments, compareText, earlier, later } from './moment.js';
 
 /**
  * What the writers of one host and application version have in common. A store can have had thousands of writers,

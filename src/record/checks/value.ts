@@ -1,6 +1,6 @@
-import { MAX_RECORD_NESTING } from './format.js';
+import { MAX_RECORD_NESTING } from '../format.js';
+import type { ValueNode } from '../value.js';
 import { anyNumber, anyString, type Check, is, isObject, listOf, mapOf, optional, shape } from './schema.js';
-import type { ValueNode } from './value.js';
 
 /** Checks a stored value, so that whatever passes can be printed. A node of an unknown type passes, and prints as one. */
 export const checkValue: Check = (value, depth) => {

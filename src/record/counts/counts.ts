@@ -1,7 +1,7 @@
-import { FORMAT_VERSION } from './format.js';
-import type { IncidentHead } from './incident.js';
-import { type Key, type KeyParts, keyWithId } from './key.js';
-import { hourOf, type Moment } from './moment.js';
+import { FORMAT_VERSION } from '../format.js';
+import type { IncidentHead } from '../incident.js';
+import { type Key, type KeyParts, keyWithId } from '../key.js';
+import { hourOf, type Moment } from '../moment.js';
 
 /** Occurrences by hour, such as `{ "2026-03-05T14:00Z": 12 }`. */
 export type Hours = Record<string, number>;

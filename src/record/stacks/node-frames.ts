@@ -1,6 +1,6 @@
+import { detached } from '../text.js';
+import type { Frame } from '../value.js';
 import { unaliased } from './path-aliases.js';
-import { detached } from './text.js';
-import type { Frame } from './value.js';
 
 const MAX_FRAMES = 200;
 const MAX_REMEMBERED = 1000;

@@ -1,4 +1,4 @@
-import type { Frame } from './value.js';
+import type { Frame } from '../value.js';
 
 /** Where a failure comes from: a key without its exception. */
 export interface Site {

@@ -1,9 +1,8 @@
-import { checkFrames, checkValue } from './check-value.js';
-import type { CountsRecord } from './counts.js';
-import type { FoldedGroup, FoldedRecord } from './folded.js';
-import { FORMAT_VERSION } from './format.js';
-import type { IncidentHead, IncidentRecord } from './incident.js';
-import { KEY_ID } from './key.js';
+import type { CountsRecord } from '../counts/counts.js';
+import type { FoldedGroup, FoldedRecord } from '../counts/folded.js';
+import { FORMAT_VERSION } from '../format.js';
+import type { IncidentHead, IncidentRecord } from '../incident.js';
+import { KEY_ID } from '../key.js';
 import {
   anyNumber,
   anyString,
@@ -18,6 +17,7 @@ import {
   optional,
   shape,
 } from './schema.js';
+import { checkFrames, checkValue } from './value.js';
 
 export type StoreRecord = IncidentRecord | CountsRecord | FoldedRecord;
 

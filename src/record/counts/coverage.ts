@@ -1,5 +1,5 @@
+import { compareText, epochOf } from '../moment.js';
 import type { Series } from './counts.js';
-import { compareText, epochOf } from './moment.js';
 
 /** A summary's clock is read a little before its incident's. */
 const CLOCK_SLACK = 2000;

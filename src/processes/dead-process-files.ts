@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkRecord, checkWriter } from '../record/check-record.js';
-import { checkFrames } from '../record/check-value.js';
-import type { Writer } from '../record/counts.js';
-import { deathOf } from '../record/death.js';
+import { checkRecord, checkWriter } from '../record/checks/record.js';
+import { anyNumber, anyString, is, listOf, matching, optional, shape } from '../record/checks/schema.js';
+import { checkFrames } from '../record/checks/value.js';
+import type { Writer } from '../record/counts/counts.js';
 import type { Incident } from '../record/incident.js';
-import { anyNumber, anyString, is, listOf, matching, optional, shape } from '../record/schema.js';
-import type { Vitals } from '../record/vitals.js';
+import { deathOf } from './death.js';
 import { livenessOf } from './liveness.js';
+import type { Vitals } from './vitals.js';
 
 /** An incident that counts only if its process ends without withdrawing it. */
 export interface ProvisionalRecord {
@@ -19,18 +19,21 @@ export interface ProvisionalRecord {
 }
 
 /** A file that a process would have removed, had it lived. */
-export interface Remains {
+export interface DeadProcessFile {
   path: string;
   record: Vitals | ProvisionalRecord;
 }
 
 /** How the files are got at, where they are not on the disk. */
-export interface RemainsSource {
+export interface DeadProcessFileSource {
   list(folder: string): string[];
   read(path: string): string;
 }
 
-const DISK: RemainsSource = { list: (folder) => readdirSync(folder), read: (path) => readFileSync(path, 'utf8') };
+const DISK: DeadProcessFileSource = {
+  list: (folder) => readdirSync(folder),
+  read: (path) => readFileSync(path, 'utf8'),
+};
 
 const FILE_NAME = /^[0-9a-f]{16}\.(?:vitals|provisional)$/;
 
@@ -49,16 +52,16 @@ const checkProvisional = shape({
 });
 
 /** The files in `folder` whose processes have ended. One on another host has, once it has long been silent. */
-export function findRemains(folder: string, source = DISK): Remains[] {
+export function findDeadProcessFiles(folder: string, source = DISK): DeadProcessFile[] {
   return listOrNothing(folder, source).flatMap((name) => {
     const path = join(folder, name);
-    const record = FILE_NAME.test(name) ? readRemains(path, source) : undefined;
+    const record = FILE_NAME.test(name) ? readDeadProcessFile(path, source) : undefined;
     return record && livenessOf({ ...record, ended: false, applied: [] }) !== 'running' ? [{ path, record }] : [];
   });
 }
 
 /** The failure that the remains tell of, if any. `signal` is what the process died of, just now. */
-export function incidentOf({ record }: Remains, signal?: string): Incident | undefined {
+export function incidentOf({ record }: DeadProcessFile, signal?: string): Incident | undefined {
   const incident =
     record.kind === 'provisional' ? record.incident : deathOf(record, signal, signal && new Date().toISOString());
   try {
@@ -68,10 +71,10 @@ export function incidentOf({ record }: Remains, signal?: string): Incident | und
   }
 }
 
-function readRemains(path: string, source: RemainsSource): Remains['record'] | undefined {
+function readDeadProcessFile(path: string, source: DeadProcessFileSource): DeadProcessFile['record'] | undefined {
   try {
     const lines = source.read(path).trim().split('\n');
-    const record: Remains['record'] = Object.assign({}, ...lines.map((line) => JSON.parse(line)));
+    const record: DeadProcessFile['record'] = Object.assign({}, ...lines.map((line) => JSON.parse(line)));
     const check = record.kind === 'provisional' ? checkProvisional : checkVitals;
     return (checkOwner(record, 0) ?? check(record, 0)) === undefined ? record : undefined;
   } catch {
@@ -80,7 +83,7 @@ function readRemains(path: string, source: RemainsSource): Remains['record'] | u
   }
 }
 
-function listOrNothing(folder: string, source: RemainsSource): string[] {
+function listOrNothing(folder: string, source: DeadProcessFileSource): string[] {
   try {
     return source.list(folder);
   } catch {
