@@ -2,19 +2,21 @@ import { join } from 'node:path';
 import type { Worker } from 'node:worker_threads';
 import { type JobMessage, type JobName, SESSION_STATE } from './protocol.js';
 
-/** How long an exit waits for the worker to let go of the inspector, in milliseconds. */
-const MAX_EXIT_WAIT = 1000;
+/** How long an exit waits for the worker to disconnect its inspector session. */
+const EXIT_TIMEOUT_MS = 1000;
 
 let worker: Worker | undefined;
+/** The latest `onLoss` of each job. A job is sent again whenever its settings change. */
+const lossListeners = new Map<JobName, (reason: string) => void>();
 
 /**
- * Has a job run in the one worker thread that watches this one, also while it is stuck. The worker starts at once,
- * since a script may never yield to a timer. `onLoss` hears if there can be no worker, or if it ends.
+ * Runs a job in the one worker thread that watches this one, also while it is blocked. The worker starts at once, since
+ * a script may never yield to a timer. `onLoss` is called if the worker cannot start, or fails.
  */
 export function addJob(name: JobName, data: unknown, onLoss: (reason: string) => void): void {
   try {
-    worker ??= unannounced(startWorker);
-    worker.on('error', (failure: Error) => onLoss(`its worker thread failed: ${failure.message}`));
+    worker ??= withoutWorkerEvent(startWorker);
+    lossListeners.set(name, onLoss);
     worker.postMessage({ name, data } satisfies JobMessage);
   } catch (failure) {
     const isDenied = (failure as NodeJS.ErrnoException).code === 'ERR_ACCESS_DENIED';
@@ -26,7 +28,7 @@ export function addJob(name: JobName, data: unknown, onLoss: (reason: string) =>
  * Node.js tells `process.on('worker')` of each new thread, on the next tick. A listener would take ours for one of the
  * application's, and keep the process alive for good by waiting for its messages.
  */
-function unannounced(start: () => Worker): Worker {
+function withoutWorkerEvent(start: () => Worker): Worker {
   const { nextTick } = process;
   Reflect.set(process, 'nextTick', (callback: () => void, ...args: unknown[]) => {
     if (!String(callback).includes("process.emit('worker'")) nextTick(callback, ...args);
@@ -47,7 +49,7 @@ function startWorker(): Worker {
       // Without these two, the application's preloads would run in it.
       execArgv: [],
       env: {},
-      // Its output stays its own, so that process.stdout is not touched.
+      // Piping the worker's output to ours would create `process.stdout` before the application does.
       stdout: true,
       stderr: true,
       trackUnmanagedFds: false,
@@ -55,6 +57,9 @@ function startWorker(): Worker {
     },
   );
   started.unref();
+  started.on('error', (failure: Error) => {
+    for (const onLoss of lossListeners.values()) onLoss(`its worker thread failed: ${failure.message}`);
+  });
   process.on('exit', () => closeSessions(state));
   return started;
 }
@@ -64,5 +69,5 @@ function closeSessions(state: Int32Array): void {
   const { connected, closed } = SESSION_STATE;
   if (Atomics.exchange(state, 0, closed) !== connected) return;
   // The main thread answers the inspector even while it waits.
-  Atomics.wait(state, 0, closed, MAX_EXIT_WAIT);
+  Atomics.wait(state, 0, closed, EXIT_TIMEOUT_MS);
 }
