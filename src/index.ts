@@ -1,7 +1,10 @@
 import type { Ffdc } from './capture/api.js';
 import { sharedFfdc } from './capture/instance.js';
 
-/** The process-wide instance. */
+/**
+ * The process-wide instance.
+ * @example try { await charge(order); } catch (error) { ffdc.capture(error, order); }
+ */
 export const ffdc: Ffdc = sharedFfdc();
 
 export type { ClosableFfdc, Ffdc, Guard } from './capture/api.js';

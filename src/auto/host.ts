@@ -3,9 +3,9 @@ import type { Ffdc } from '../capture/api.js';
 import type { Internals } from '../capture/internals.js';
 import type { Host } from './watcher.js';
 
-/** Gathers what the watchers say of themselves, and has it published for `ffdc status`. */
+/** Makes the `Host` that watchers use, and has what they watch published for `ffdc status`. */
 export function hostOf(instance: Ffdc, internals: Internals): Host {
-  /** The reason why each thing was left, or undefined if it is watched. */
+  /** The reason why each thing is not watched, or undefined if it is. */
   const reasons = new Map<string, string | undefined>();
   let isScheduled = false;
 
@@ -17,7 +17,7 @@ export function hostOf(instance: Ffdc, internals: Internals): Host {
     });
     if (isScheduled) return;
     isScheduled = true;
-    // Once for all that an application loads at its start.
+    // One publication covers all the packages that an application loads at its start.
     setImmediate(() => {
       isScheduled = false;
       internals.tick();
@@ -31,5 +31,5 @@ export function hostOf(instance: Ffdc, internals: Internals): Host {
   }
 
   announce();
-  return { instance, internals, watching: (what) => note(what), leaving: note };
+  return { instance, internals, reports: internals.sightings, watching: (what) => note(what), notWatching: note };
 }

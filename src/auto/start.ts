@@ -24,7 +24,7 @@ export function startAuto(): void {
       try {
         start(host);
       } catch (failure) {
-        host.leaving(name, failureText(failure));
+        host.notWatching(name, failureText(failure));
       }
     }
   });

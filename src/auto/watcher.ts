@@ -12,8 +12,9 @@ export interface Watcher {
 export interface Host {
   readonly instance: Ffdc;
   readonly internals: Internals;
+  readonly reports: Internals['sightings'];
   /** Tells `ffdc status` of something that is watched, such as `express 5.3.0` or `locals`. */
   watching(what: string): void;
-  /** Tells it of something that had to be left alone, and why. Of the two, the later word on `what` stands. */
-  leaving(what: string, reason: string): void;
+  /** Tells `ffdc status` of something that is not watched, and why. The last call for the same `what` counts. */
+  notWatching(what: string, reason: string): void;
 }

@@ -10,7 +10,8 @@ export const WATCHERS: readonly Watcher[] = [
   frameworksWatcher,
   loggersWatcher,
   consoleWatcher,
-  // Before the debugger is on, so that the worker starts meanwhile and no throw of ours pauses.
+  // `deaths` starts the worker thread. It comes before `locals` turns the debugger on, so that none of its throws
+  // pauses.
   deathsWatcher,
   localsWatcher,
   stallsWatcher,

@@ -5,33 +5,37 @@ import { rewriteValue } from '../render/redaction/rewrite.js';
 
 /** What the application itself keeps from its logs, beyond what is secret by its name or shape. */
 export interface Hidden {
-  /** Masked wherever they stand. */
+  /** Texts that are masked wherever they appear. */
   values: string[];
-  /** Fields, each by the last names on the way to it, where `*` is any name. Their values are secret elsewhere too. */
+  /**
+   * Censored fields, each by the last names of its path, where `*` is any name. Their values are masked elsewhere too.
+   */
   paths: (readonly string[])[];
-  /** The same, for fields that were only left out. */
+  /** Fields that the logger left out. They are masked, but their values elsewhere are not. */
   omitted: (readonly string[])[];
 }
 
-/** An element of a context that has this key is not shown, but obeyed. */
+/** A context element with this key holds a `Hidden`. It is applied to the incident, and not shown. */
 export const HIDDEN: unique symbol = Symbol.for('ffdc.hidden');
 
-/** Shorter values would be found in everything. */
+/** A shorter value would match by chance all over an incident. */
 const MIN_LENGTH = 3;
-/** Loggers know these under the second name, whatever the variable is called. */
+/** The field under which loggers print the value of a variable with each of these names. */
 const LOGGED_AS: Record<string, string> = { error: 'err', e: 'err', request: 'req', raw: 'req', response: 'res' };
 
-type Visit = (value: Value, way: readonly string[]) => Value | undefined;
+type Visit = (value: Value, fieldPath: readonly string[]) => Value | undefined;
 
 /** Masks in a rendered incident what is hidden. Returns whether there was anything to look for. */
-export function conceal(incident: Incident, all: readonly Hidden[]): boolean {
+export function maskHidden(incident: Incident, all: readonly Hidden[]): boolean {
   const values = new Set(all.flatMap((one) => one.values));
   const [paths, omitted] = [all.flatMap((one) => one.paths), all.flatMap((one) => one.omitted)];
   if (paths.length + omitted.length > 0) {
-    visitIncident(incident, (value, way) => {
-      const isSecret = paths.some((path) => endsIn(way, path));
-      if (isSecret) learn(value, values);
-      return isSecret || omitted.some((path) => endsIn(way, path)) ? { type: 'redacted', reason: 'name' } : undefined;
+    visitIncident(incident, (value, fieldPath) => {
+      const isSecret = paths.some((path) => endsIn(fieldPath, path));
+      if (isSecret) addSecrets(value, values);
+      return isSecret || omitted.some((path) => endsIn(fieldPath, path))
+        ? { type: 'redacted', reason: 'name' }
+        : undefined;
     });
   }
   const secrets = [...values].filter(({ length }) => length >= MIN_LENGTH);
@@ -47,7 +51,7 @@ export function conceal(incident: Incident, all: readonly Hidden[]): boolean {
   return true;
 }
 
-function learn(value: Value, values: Set<string>): void {
+function addSecrets(value: Value, values: Set<string>): void {
   if (typeof value === 'string') values.add(value);
   else
     visit(value, [], (inner) => {
@@ -56,10 +60,10 @@ function learn(value: Value, values: Set<string>): void {
     });
 }
 
-function endsIn(way: readonly string[], path: readonly string[]): boolean {
-  const start = way.length - path.length;
+function endsIn(fieldPath: readonly string[], path: readonly string[]): boolean {
+  const start = fieldPath.length - path.length;
   const isSame = (name: string, step = ''): boolean => name === '*' || name === step || name === LOGGED_AS[step];
-  return start >= 0 && path.every((name, at) => isSame(name, way[start + at]));
+  return start >= 0 && path.every((name, at) => isSame(name, fieldPath[start + at]));
 }
 
 function isContainer(value: Value): boolean {
@@ -81,12 +85,12 @@ function visitIncident(incident: Incident, visitor: Visit): void {
   visitFrames(incident.callStack ?? [], visitor);
 }
 
-/** An element's own name is only a start for the ways into it. */
-function visit(value: Value, way: readonly string[], visitor: Visit, isElement = false): Value {
-  const replaced = visitor(value, isElement ? [] : way);
+/** With `isElement`, `fieldPath` only starts the paths of the value's fields, and never matches the value itself. */
+function visit(value: Value, fieldPath: readonly string[], visitor: Visit, isElement = false): Value {
+  const replaced = visitor(value, isElement ? [] : fieldPath);
   if (replaced !== undefined || !isNode(value)) return replaced ?? value;
-  const inner = (child: Value, name: string): Value => visit(child, [...way, name], visitor);
-  if ('fields' in value) visitFields(value.fields, way, visitor);
+  const inner = (child: Value, name: string): Value => visit(child, [...fieldPath, name], visitor);
+  if ('fields' in value) visitFields(value.fields, fieldPath, visitor);
   if ('items' in value) value.items = value.items.map((item, index) => inner(item, String(index)));
   if (value.type === 'map')
     value.entries = value.entries.map(([key, item]) => [
@@ -105,7 +109,7 @@ function visitFrames(frames: readonly Frame[], visitor: Visit): void {
   for (const { locals } of frames) if (locals) visitFields(locals, [''], visitor);
 }
 
-function visitFields(fields: Fields, way: readonly string[], visitor: Visit): void {
+function visitFields(fields: Fields, fieldPath: readonly string[], visitor: Visit): void {
   for (const [name, field] of Object.entries(fields))
-    Object.defineProperty(fields, name, { value: visit(field, [...way, name], visitor) });
+    Object.defineProperty(fields, name, { value: visit(field, [...fieldPath, name], visitor) });
 }

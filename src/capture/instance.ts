@@ -2,12 +2,12 @@ import { isReadingStack } from '../render/errors.js';
 import type { ClosableFfdc, Ffdc, Guard } from './api.js';
 import type { Options } from './config/options.js';
 import { CountOnce } from './count-once.js';
-import { processPlace } from './counting/process-place.js';
+import { processPlace } from './counting/process-folder.js';
 import { ExtensionLoader } from './declared-extensions/load.js';
+import { FailureTracker } from './failures/failure-tracker.js';
 import { INTERNALS, type Internals, internalsOf } from './internals.js';
 import { LoggingCalls } from './logging-calls.js';
-import { type Due, isWanted, Recorder } from './recorder.js';
-import { Sightings } from './sightings/sightings.js';
+import { type DueOccurrence, isWanted, Recorder } from './recorder.js';
 
 const SHARED = Symbol.for('ffdc.instance');
 
@@ -17,7 +17,10 @@ export function sharedFfdc(): Ffdc {
   return (globalThis as unknown as { [SHARED]: Ffdc })[SHARED];
 }
 
-/** Makes an instance with a table, options and extensions of its own. */
+/**
+ * Makes an instance with keys, counts, options and extensions of its own.
+ * @example const billing = createFfdc({ log: './ffdc-billing/' });
+ */
 export function createFfdc(options: Options = {}): ClosableFfdc {
   const recorder = new Recorder();
   recorder.configure(options);
@@ -37,14 +40,14 @@ function instanceOf(recorder: Recorder): Ffdc {
   const { configuration, counter, flows, publisher, warnings } = recorder;
   const countOnce = new CountOnce();
   const calls = new LoggingCalls(recorder);
-  const sightings = new Sightings(recorder, calls);
+  const reports = new FailureTracker(recorder, calls);
   const loader = new ExtensionLoader(warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
     try {
       if (recorder.countRepeat(error, sourceId, probeId)) return;
     } catch {
-      // The stack has run out before the count, which the full call knows how to put off.
+      // The stack overflowed before the count. `calls.make` defers the call until there is stack again.
     }
     calls.make(log, error, reporter, sourceId, probeId, context);
   }
@@ -63,7 +66,7 @@ function instanceOf(recorder: Recorder): Ffdc {
     return due ? openGuard(due, reporter) : NOT_LOGGABLE;
   }
 
-  function openGuard(due: Due, reporter: unknown): Guard {
+  function openGuard(due: DueOccurrence, reporter: unknown): Guard {
     let isUsed = false;
     function log(...context: unknown[]): void {
       if (isUsed) return;
@@ -78,12 +81,12 @@ function instanceOf(recorder: Recorder): Ffdc {
     siteOfCaller: (boundary) => configuration.facts.sites.ofCaller(boundary),
     onCount: (listener) => counter.countListeners.push(listener),
     isCountedElsewhere: (error, adapter) =>
-      sightings.isWatching ? sightings.isCounted(error) : countOnce.isEcho(error, adapter),
+      reports.isWatching ? reports.isCounted(error) : countOnce.isSameFailure(error, adapter),
     separateRequests: () => flows.separateRequests(),
     flows,
-    sightings,
+    sightings: reports,
     end() {
-      sightings.settleAll();
+      reports.settleAll();
       publisher.exit();
     },
     facts: () => configuration.facts,
@@ -93,7 +96,7 @@ function instanceOf(recorder: Recorder): Ffdc {
     processPlace: () => processPlace(publisher.providers, counter.writer, configuration.facts.settings),
     useLocals: (source) => recorder.useLocals(source),
     rehearse: () =>
-      calls.rehearse(() => {
+      calls.precompile(() => {
         for (const entry of [log, capture, guard]) entry(undefined, undefined, undefined, undefined);
       }),
     isReadingStack,
@@ -109,13 +112,13 @@ function instanceOf(recorder: Recorder): Ffdc {
     breadcrumb: (message, data) => flows.add({ time: Date.now(), message, data }),
     summary() {
       calls.resume();
-      sightings.settleJudged();
+      reports.settleJudged();
       return counter.summary();
     },
     unblock: (keyOrId) => counter.unblock(keyOrId ?? ''),
     unblockAll: () => void counter.unblock(),
     flush() {
-      sightings.settleJudged();
+      reports.settleJudged();
       publisher.flush();
     },
     configure: (options) => recorder.configure(options),

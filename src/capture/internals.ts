@@ -2,44 +2,44 @@ import type { ProcessPlace } from '../providers/processes/place.js';
 import type { Watchers } from '../record/counts/counts.js';
 import type { Site } from '../record/stacks/site.js';
 import type { ProcessFacts } from './config/process-facts.js';
+import type { ErrorReports } from './failures/error-report.js';
 import type { LocalsSource } from './incident/locals.js';
 import type { Flows } from './requests/flow.js';
-import type { SightingDesk } from './sightings/sighting.js';
 
 /**
  * What this package's own adapters and watchers need of an instance beyond its public methods. No member is ever
- * removed: an application's older copy of the package finds the instance that a newer preload has made.
+ * removed or renamed, since an application's older copy of the package uses the instance that a newer preload made.
  */
 export interface Internals {
   /** The error's first application frame. */
   siteOf(error: unknown): Site | undefined;
   /** The application's frame that led to the call of `boundary`. */
   siteOfCaller(boundary: CallableFunction): Site;
-  /** Calls back whenever a key occurs for the first time since its count was last published. */
+  /** Calls back when a count is only in memory, so that the caller can install signal handlers. */
   onCount(listener: () => void): void;
-  /** Notes that an adapter has seen the error, and returns whether another has counted it a moment ago. */
+  /** Notes that an adapter has seen the error, and returns whether another adapter has just counted it. */
   isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
   flows: Pick<Flows, 'current' | 'add' | 'keep' | 'ofRequest'>;
-  /** Takes the errors that frameworks and loggers see. */
-  sightings: SightingDesk;
+  /** Takes the errors that frameworks and loggers report. */
+  sightings: ErrorReports;
   /** Publishes the counts as this writer's last. */
   end(): void;
   /** The settings in force, and what is known of the process. `configure` replaces it. */
   facts(): ProcessFacts;
-  /** Sets options that give way to the environment and to `configure`. Their paths are taken from `base`. */
+  /** Sets options that the environment and `configure` override. Their paths are relative to `base`. */
   setDefaults(options: unknown, base: string): void;
-  /** Says what the process watches, with its next publication. */
+  /** Sets what `ffdc status` shows of this process's watchers, from its next publication on. */
   announce(watchers: Watchers): void;
-  /** Publishes what is new now, and not only at the next tick. */
+  /** Publishes changed counts now, without waiting for the timer. */
   tick(): void;
-  /** Where files can be left for the case that the process dies. It changes with the store. */
+  /** The folder for the files that tell of this process if it dies. It changes with the store. */
   processPlace(): ProcessPlace | undefined;
   useLocals(source: LocalsSource): void;
-  /** Whether it is the instance that has an error's stack formatted just now. */
+  /** Whether ffdc itself is reading an error's `stack` just now. */
   isReadingStack(): boolean;
-  /** Readies the logging calls for being made at the stack's end while the debugger is on. It counts nothing. */
+  /** Precompiles the logging calls, so that they can be made near a stack overflow while the debugger is on. */
   rehearse(): void;
   /** Warns on standard error, at most once an hour on each topic. */
   warn(topic: string, text: string): void;

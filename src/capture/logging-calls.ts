@@ -1,103 +1,107 @@
-import type { Origin } from './origin.js';
-import type { Due, Recorder } from './recorder.js';
+import type { CallOrigin } from './call-origin.js';
+import type { DueOccurrence, Recorder } from './recorder.js';
 import { requireStackRoom } from './stack-room.js';
 import { failureText } from './warnings.js';
 
-/** The arguments of a logging call, and how far it got. A `guard` has no context yet. */
+/** A deferred logging call. `due` is set if it has been counted, and a `guard` has no `context` yet. */
 interface Call {
   error: unknown;
   reporter: unknown;
   sourceId: unknown;
   probeId: unknown;
   context: readonly unknown[] | undefined;
-  due: Due | undefined;
+  due: DueOccurrence | undefined;
 }
 
-/** Several times the frames that fit between the probe and the end of the stack. */
-const MAX_PUT_OFF = 10_000;
+/** Several times the number of frames that fit between `requireStackRoom` failing and the end of the stack. */
+const MAX_DEFERRED = 10_000;
 
-/** In kilobytes: enough for a capture, and for V8 to compile a function at its deepest point. */
-const ROOM_TO_COMPILE = 128;
+/** Enough stack for a capture, and for V8 to compile a function at its deepest point. */
+const COMPILE_STACK_KB = 128;
 
-const SETTLED = Promise.resolve();
+const RESOLVED = Promise.resolve();
 
 /**
- * Keeps whatever goes wrong in a logging call from the application. Nearly always that is a stack that has run out, so
- * the call is put off, and made once more when there is stack again.
+ * Keeps whatever a logging call throws from the application. Nearly always that is a stack overflow, so the call is
+ * deferred, and made once more when there is stack again.
  */
 export class LoggingCalls {
   readonly #recorder: Recorder;
-  readonly #putOff: Call[] = [];
-  #isArranged = false;
-  #isRehearsing = false;
-  /** After a rehearsal: the entry points that have run since, and whose code is therefore compiled. */
-  #proven: WeakSet<object> | undefined;
+  readonly #deferred: Call[] = [];
+  #isResumeScheduled = false;
+  #isPrecompiling = false;
+  /** After `precompile`: the entry points that have really run since, so that V8 has compiled all their code. */
+  #compiled: WeakSet<object> | undefined;
 
   constructor(recorder: Recorder) {
     this.#recorder = recorder;
     recorder.publisher.catchUp = this.resume;
   }
 
-  /** Counts, unless `counted` shows that it has been. Without a `context`, it returns what is due to be written. */
+  /**
+   * Counts the occurrence, unless `counted` is given. With a `context` it writes a due incident, and without one it
+   * only returns it.
+   */
   make(
-    origin: Origin,
+    origin: CallOrigin,
     error: unknown,
     reporter: unknown,
     sourceId: unknown,
     probeId: unknown,
     context?: readonly unknown[],
-    counted?: Due,
-  ): Due | undefined {
+    counted?: DueOccurrence,
+  ): DueOccurrence | undefined {
     let due = counted;
     try {
-      if (this.#proven && typeof origin === 'function' && !this.#proven.has(origin)) {
-        if (this.#isRehearsing) return undefined;
-        requireStackRoom(ROOM_TO_COMPILE);
-        this.#proven.add(origin);
+      if (this.#compiled && typeof origin === 'function' && !this.#compiled.has(origin)) {
+        if (this.#isPrecompiling) return undefined;
+        requireStackRoom(COMPILE_STACK_KB);
+        this.#compiled.add(origin);
       }
       due ??= this.#recorder.occur(error, sourceId, probeId, origin);
-      if (due && this.#proven) requireStackRoom(ROOM_TO_COMPILE);
+      if (due && this.#compiled) requireStackRoom(COMPILE_STACK_KB);
       if (due && context) this.#recorder.record(due, reporter, context, origin);
       else if (due) this.#recorder.describe(due);
       return due;
     } catch {
       // No function of ours may be called here: to compile one takes about 40 KB of stack.
-      const putOff = this.#putOff;
-      if (putOff.length < MAX_PUT_OFF) putOff[putOff.length] = { error, reporter, sourceId, probeId, context, due };
+      const deferred = this.#deferred;
+      if (deferred.length < MAX_DEFERRED)
+        deferred[deferred.length] = { error, reporter, sourceId, probeId, context, due };
       this.#recorder.publisher.tickedAt = -Infinity;
       try {
-        if (this.#isArranged) return undefined;
-        SETTLED.then(this.resume);
+        if (this.#isResumeScheduled) return undefined;
+        RESOLVED.then(this.resume);
         process.on('exit', this.resume);
-        this.#isArranged = true;
+        this.#isResumeScheduled = true;
       } catch {
-        // At the very end of the stack. The next call, tick or flush resumes.
+        // Not even these two calls had stack. The next logging call, tick or flush runs `resume`.
       }
       return undefined;
     }
   }
 
   /**
-   * With the debugger on, V8 aborts if it has no stack left to compile a function. This keeps the probe compiled, and the
-   * entry points, which `calls` runs to no effect. The next real call of each probes before it goes any further.
+   * With the debugger on, V8 aborts if it has no stack left to compile a function. This compiles `requireStackRoom` and
+   * the entry points, which `calls` runs to no effect. The next real call of each checks the stack first.
    */
-  rehearse(calls: () => void): void {
+  precompile(calls: () => void): void {
     requireStackRoom(1);
-    this.#proven = new WeakSet();
-    this.#isRehearsing = true;
+    this.#compiled = new WeakSet();
+    this.#isPrecompiling = true;
     try {
       calls();
     } finally {
-      this.#isRehearsing = false;
+      this.#isPrecompiling = false;
     }
   }
 
   readonly resume = (): void => {
-    if (this.#putOff.length === 0 || !hasStackRoom()) return;
+    if (this.#deferred.length === 0 || !hasStackRoom()) return;
     process.off('exit', this.resume);
-    this.#isArranged = false;
+    this.#isResumeScheduled = false;
     const recorder = this.#recorder;
-    for (const { error, reporter, sourceId, probeId, context = [], due: counted } of this.#putOff.splice(0)) {
+    for (const { error, reporter, sourceId, probeId, context = [], due: counted } of this.#deferred.splice(0)) {
       try {
         const due = counted ?? recorder.occur(error, sourceId, probeId, this.resume);
         if (due) recorder.record(due, reporter, context, this.resume);
@@ -108,7 +112,7 @@ export class LoggingCalls {
   };
 }
 
-/** Room for the probes of a call that is made a few frames further in. */
+/** Whether there is enough stack for the `requireStackRoom` of a call that is made a few frames deeper. */
 function hasStackRoom(): boolean {
   try {
     requireStackRoom(80);

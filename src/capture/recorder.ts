@@ -1,27 +1,27 @@
 import { grouped } from '../print/text.js';
 import type { Incident } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
+import { type CallOrigin, callTextOf } from './call-origin.js';
 import { Configuration } from './config/configuration.js';
 import { Counter } from './counting/counter.js';
 import { NO_DESCRIPTION, type Row } from './counting/key-table.js';
 import { Publisher } from './counting/publisher.js';
 import type { StoreWriter } from './counting/store-writer.js';
-import { OVERDUE, TICK } from './counting/ticker.js';
+import { TICK_MS, TICK_OVERDUE_MS } from './counting/ticker.js';
 import { exceptionOf } from './exception.js';
 import { Registry } from './extensions/registry.js';
 import type { Hidden } from './hidden.js';
 import { describeUncaptured } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
-import { callTextOf, type Origin } from './origin.js';
 import { Flows } from './requests/flow.js';
 import { requireStackRoom } from './stack-room.js';
-import { type Subject, takeIncident } from './take-incident.js';
-import { Captures } from './variants/captures.js';
+import { type OccurrenceId, takeIncident } from './take-incident.js';
+import { CapturedVariants } from './variants/captured-variants.js';
 import { type Variant, variantOf } from './variants/variant.js';
 import { Warnings } from './warnings.js';
 
 /** An occurrence that has been counted, and whose key is due to be captured. */
-export interface Due {
+export interface DueOccurrence {
   row: Row;
   writer: StoreWriter;
   /** The writer's count for the key, this occurrence included. */
@@ -30,16 +30,16 @@ export interface Due {
   error: unknown;
   variant: Variant | undefined;
   hasLocals(): boolean;
-  /** The redactor that has just masked a new key. It spares making another, and probing the stack again. */
+  /** The redactor that has just masked a new key. If it is set, `requireStackRoom` has been called too. */
   redactor: Redactor | undefined;
 }
 
 /** Whether the occurrence is to be captured, as things stand now. */
-export function isWanted({ row, variant, hasLocals }: Due): boolean {
+export function isWanted({ row, variant, hasLocals }: DueOccurrence): boolean {
   return row.armed ? row.isDue : row.captures?.wants(variant, hasLocals) === true;
 }
 
-/** The way of one occurrence: to its row, and for a first occurrence on to the provider and the forwarders. */
+/** Counts each occurrence under its key, and hands the incident of a first one to the provider and the forwarders. */
 export class Recorder {
   readonly configuration = new Configuration();
   readonly warnings: Warnings = new Warnings(() => this.configuration.facts.newRedactor());
@@ -52,9 +52,9 @@ export class Recorder {
   /** How many captures are in progress: more than one when an extension logs. */
   #depth = 0;
   locals: LocalsSource | undefined;
-  /** Hears of each error that a logging call counts. */
+  /** Called with each error that a logging call counts. */
   onCall: ((error: unknown) => void) | undefined;
-  /** Whether an incident shows the request that it happened in, unasked. */
+  /** Whether an incident shows the current request although nobody passed it. */
   showsRequests = false;
   readonly hidden: Hidden = { values: [], paths: [], omitted: [] };
 
@@ -77,19 +77,19 @@ export class Recorder {
     if (counter.writer === undefined || this.onCall) return false;
     const now = Date.now();
     const sinceTick = now - this.publisher.tickedAt;
-    if (sinceTick >= OVERDUE || sinceTick < 0) return false;
+    if (sinceTick >= TICK_OVERDUE_MS || sinceTick < 0) return false;
     const row = counter.table.find(sourceId, probeId, exceptionOf(error));
-    if (row === undefined || row.pending === 0 || row.armed || row.isOpen) return false;
+    if (row === undefined || row.pending === 0 || row.armed || row.wantsMore) return false;
     counter.count(row, now);
     return true;
   }
 
   /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
-  occur(error: unknown, sourceId: unknown, probeId: unknown, origin: Origin): Due | undefined {
+  occur(error: unknown, sourceId: unknown, probeId: unknown, origin: CallOrigin): DueOccurrence | undefined {
     const { counter, publisher } = this;
     const now = Date.now();
     const sinceTick = now - publisher.tickedAt;
-    if (sinceTick >= OVERDUE || sinceTick < 0) {
+    if (sinceTick >= TICK_OVERDUE_MS || sinceTick < 0) {
       requireStackRoom();
       publisher.tick();
     }
@@ -102,8 +102,11 @@ export class Recorder {
     return this.#count(error, site.sourceId, site.probeId, now, origin);
   }
 
-  /** Writes the incident. An extension that logs gets a plain incident; one that logs from within that, only a count. */
-  record(due: Due, reporter: unknown, context: readonly unknown[], origin: Origin): void {
+  /**
+   * Writes the incident. If an extension logs meanwhile, that incident has no collectors or forwarders, and one nested
+   * deeper is only counted.
+   */
+  record(due: DueOccurrence, reporter: unknown, context: readonly unknown[], origin: CallOrigin): void {
     const { row, error, time } = due;
     const { writer } = this.counter;
     if (!due.redactor) requireStackRoom();
@@ -113,20 +116,21 @@ export class Recorder {
     try {
       const isOverflow = row === this.counter.table.overflow;
       const notes = isOverflow ? [this.#overflowText()] : [];
-      // A guard may outlive its provider. Its occurrence is in the old one's count, so it adds none to the new one's.
+      // A guard may outlive its provider. Its occurrence is in the old provider's count, so it adds none to the new
+      // one's.
       const number = writer === due.writer ? due.number : 0;
       const awaitsLocals = this.locals !== undefined && !due.hasLocals() && !isOverflow;
-      if (due.variant || this.locals) row.captures ??= new Captures();
+      if (due.variant || this.locals) row.captures ??= new CapturedVariants();
       this.#noteCapture(due, awaitsLocals);
       const variant = row.captures?.hashOf(due.variant);
-      const subject: Subject = { key: row.key, time, writer: writer.identity.id, number, variant, notes };
+      const subject: OccurrenceId = { key: row.key, time, writer: writer.identity.id, number, variant, notes };
       const incident = takeIncident(this, subject, { error, reporter, context, origin }, isNested, due.redactor);
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
       row.description = { message: incident.message, rootCause: incident.rootCause };
       this.#deliver(incident, row, writer, isNested);
     } catch (failure) {
-      // Most likely the stack has run out. The second try comes at once; a fault that stays is met once a tick.
-      row.arm(row.failures++ === 0 ? 0 : TICK);
+      // Most likely a stack overflow. The next occurrence is tried at once, and after that one each tick.
+      row.arm(row.failures++ === 0 ? 0 : TICK_MS);
       throw failure;
     } finally {
       this.#depth--;
@@ -134,16 +138,22 @@ export class Recorder {
   }
 
   /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
-  describe({ row, error }: Due): void {
+  describe({ row, error }: DueOccurrence): void {
     if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.configuration.facts);
   }
 
-  #count(error: unknown, sourceId: unknown, probeId: unknown, now: number, origin: Origin): Due | undefined {
+  #count(
+    error: unknown,
+    sourceId: unknown,
+    probeId: unknown,
+    now: number,
+    origin: CallOrigin,
+  ): DueOccurrence | undefined {
     const { counter } = this;
     const exception = exceptionOf(error);
     const row = counter.table.find(sourceId, probeId, exception);
     if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now, origin);
-    if (row.armed || row.isOpen || counter.isEnding) return this.#countAndWeigh(row, error, now, origin, undefined);
+    if (row.armed || row.wantsMore || counter.isEnding) return this.#countAndCheck(row, error, now, origin, undefined);
     counter.count(row, now);
     if (counter.isEnding) this.publisher.publishAtExit();
     return undefined;
@@ -155,8 +165,8 @@ export class Recorder {
     probeId: unknown,
     exception: string,
     now: number,
-    origin: Origin,
-  ): Due | undefined {
+    origin: CallOrigin,
+  ): DueOccurrence | undefined {
     requireStackRoom();
     const { facts } = this.configuration;
     const { table } = this.counter;
@@ -168,17 +178,20 @@ export class Recorder {
     const hadOverflow = table.overflow !== undefined;
     const row = table.findOrAdd(sourceId, probeId, exception, facts.settings.maxKeys, newRedactor);
     if (!hadOverflow && table.overflow) this.warnings.say(this.#overflowText());
-    return this.#countAndWeigh(row, error, now, origin, redactor);
+    return this.#countAndCheck(row, error, now, origin, redactor);
   }
 
-  /** For an occurrence that may deserve an incident. All that can fail comes before the count. */
-  #countAndWeigh(
+  /**
+   * Counts an occurrence that may get an incident. Whatever can throw comes before the count, so that a deferred call
+   * does not count twice.
+   */
+  #countAndCheck(
     row: Row,
     error: unknown,
     time: number,
-    origin: Origin,
+    origin: CallOrigin,
     redactor: Redactor | undefined,
-  ): Due | undefined {
+  ): DueOccurrence | undefined {
     const { counter } = this;
     const { facts } = this.configuration;
     const writer = counter.writer as StoreWriter;
@@ -187,7 +200,16 @@ export class Recorder {
     const known = isAtCall ? undefined : origin.variant;
     const variant = hasVariants ? (known ?? variantOf(error, facts.sites, () => callTextOf(origin))) : undefined;
     const hasLocals = (): boolean => this.locals?.obtain(error, isAtCall) === true;
-    const due: Due = { row, writer, number: writer.countOf(row) + 1, time, error, variant, hasLocals, redactor };
+    const due: DueOccurrence = {
+      row,
+      writer,
+      number: writer.countOf(row) + 1,
+      time,
+      error,
+      variant,
+      hasLocals,
+      redactor,
+    };
     const wanted = isWanted(due);
     if ((wanted || counter.isEnding) && !redactor) requireStackRoom();
     counter.count(row, time);
@@ -195,22 +217,22 @@ export class Recorder {
     return wanted ? due : undefined;
   }
 
-  #noteCapture({ row, variant }: Due, awaitsLocals: boolean): void {
+  #noteCapture({ row, variant }: DueOccurrence, awaitsLocals: boolean): void {
     if (!row.captures) return;
     row.captures.add(variant, awaitsLocals, variant ? this.configuration.facts.settings.variants : 0);
-    row.isOpen = row.captures.isOpen;
+    row.wantsMore = row.captures.wantsMore;
     this.locals?.setWaiting(row.key.id, row.captures.awaitsLocals);
   }
 
   #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {
     const { counter } = this;
-    counter.settle();
+    counter.addPending();
     const forwarders = isNested ? [] : this.forwarders.all;
     // Taken before a provider can change the record. Each forwarder gets a copy of its own, for the same reason.
     const json = forwarders.length > 0 ? JSON.stringify(incident) : '';
     const location = writer.store(incident, row);
     if (counter.isEnding) this.publisher.publishAtExit();
-    else if (writer.isRested) writer.publish('news');
+    else if (writer.canPublishNow) writer.publish('changes');
     // A retry that fails again is no new incident.
     if (location === undefined && row.failures > 1) return;
     for (const forwarder of forwarders) {

@@ -1,18 +1,18 @@
-/** Half a kilobyte as arguments. */
+/** Passed as arguments, these take half a kilobyte of stack. */
 const STEP = new Array<number>(64).fill(0);
 
 let stepsLeft = 0;
 
 /**
- * Throws a RangeError near the end of the stack, where compiling a RegExp would abort the process instead. Every path
- * but that of a plain repeat begins with it, before anything is counted. Half of 64 KB is too little for V8.
+ * Throws a RangeError near the end of the stack, where V8 would abort the process on compiling a RegExp. Every logging
+ * call but a plain repeat begins with it, before anything is counted. 32 KB is too little for V8.
  */
 export function requireStackRoom(kilobytes = 64): void {
   stepsLeft = 2 * kilobytes;
   descend();
 }
 
-/** In small steps, so that the stack is really at its end. With the debugger on, V8 aborts at an overflow short of that. */
+/** Recurses in small steps. With the debugger on, V8 aborts if one large frame overflows while stack is left. */
 function descend(): void {
   if (stepsLeft-- > 0) Reflect.apply(descend, undefined, STEP);
 }

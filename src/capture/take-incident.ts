@@ -2,20 +2,20 @@ import { type Incident, incidentUid } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable, ownProperty, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
+import { type CallOrigin, callTextOf } from './call-origin.js';
 import type { Configuration } from './config/configuration.js';
 import type { Registry } from './extensions/registry.js';
-import { conceal, HIDDEN, type Hidden } from './hidden.js';
+import { HIDDEN, type Hidden, maskHidden } from './hidden.js';
 import { buildIncident, type Occurrence } from './incident/build.js';
 import { describeThrown } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
-import { callTextOf, type Origin } from './origin.js';
 import type { Flow, Flows } from './requests/flow.js';
 import { activeTraceId } from './requests/trace-id.js';
 
 /** Which occurrence an incident is of. */
-export type Subject = Pick<Occurrence, 'key' | 'time' | 'writer' | 'number' | 'variant' | 'notes'>;
+export type OccurrenceId = Pick<Occurrence, 'key' | 'time' | 'writer' | 'number' | 'variant' | 'notes'>;
 
-export type Evidence = Pick<Occurrence, 'error' | 'reporter' | 'context'> & { origin: Origin };
+export type Evidence = Pick<Occurrence, 'error' | 'reporter' | 'context'> & { origin: CallOrigin };
 
 interface Sources {
   configuration: Configuration;
@@ -27,19 +27,19 @@ interface Sources {
   hidden: Hidden;
 }
 
-/** Makes the incident, from a logging call's surroundings or from the scene that stands for them. */
+/** Makes the incident, in the current async context or in the one that a `CallContext` has kept. */
 export function takeIncident(
   { configuration: { facts }, flows, formatters, collectors, locals, showsRequests, hidden }: Sources,
-  subject: Subject,
+  subject: OccurrenceId,
   { origin, ...evidence }: Evidence,
   isNested: boolean,
   redactor: Redactor = facts.newRedactor(),
 ): Incident {
-  const scene = typeof origin === 'function' ? undefined : origin;
+  const call = typeof origin === 'function' ? undefined : origin;
   const { key, writer, number, variant } = subject;
-  if (scene?.draft?.id === key.id)
-    return { ...scene.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
-  const flow = scene?.flow ?? flows.current;
+  if (call?.draft?.id === key.id)
+    return { ...call.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
+  const flow = call?.flow ?? flows.current;
   const { params, query, body } = flow.served?.route?.() ?? {};
   if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
   const hiddenIn = (element: unknown): unknown => isReadable(element) && ownProperty(element, HIDDEN);
@@ -50,18 +50,18 @@ export function takeIncident(
       context: evidence.context.filter((element) => !hiddenIn(element)),
       flow: showsRequests ? withRequest(flow) : flow,
       callText: () => callTextOf(origin),
-      traceId: scene ? scene.traceId : activeTraceId(),
+      traceId: call ? call.traceId : activeTraceId(),
       locals,
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );
   const values = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
   const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
-  const isChanged = conceal(incident, [hidden, { values, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
+  const isChanged = maskHidden(incident, [hidden, { values, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
   return isChanged ? Object.assign(incident, describeThrown(incident.error)) : incident;
 }
 
-/** In the URL a route's parameter has no name to give it away. */
+/** The values of route parameters with secret names. In the URL they have no name, so they are masked by value. */
 function secretsAmong(params: unknown, { names }: Redactor): string[] {
   return (isReadable(params) ? Object.keys(params) : []).flatMap((name) => {
     const value = property(params, name);

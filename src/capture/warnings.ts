@@ -9,7 +9,7 @@ import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable } from '../render/reflect.js';
 import { exceptionOf } from './exception.js';
 
-const REPEAT_AFTER = 3_600_000;
+const REPEAT_AFTER_MS = 3_600_000;
 const MAX_TOPICS = 200;
 
 /**
@@ -27,7 +27,7 @@ export class Warnings {
   /** Warns at most once an hour on each topic. Never throws. */
   warn(topic: string, text: string): void {
     const last = this.#warnedAt.get(topic);
-    if (last === undefined ? this.#warnedAt.size >= MAX_TOPICS : monotonicNow() - last < REPEAT_AFTER) return;
+    if (last === undefined ? this.#warnedAt.size >= MAX_TOPICS : monotonicNow() - last < REPEAT_AFTER_MS) return;
     this.#warnedAt.set(topic, monotonicNow());
     this.say(text);
   }
@@ -47,7 +47,7 @@ export class Warnings {
     try {
       Pipe.stderr.write(`ffdc: ${visible(plainText(this.#redactor().text(text, 4 * MAX_MESSAGE_LENGTH)))}\n`);
     } catch {
-      // Standard error is gone too.
+      // Standard error is closed, so there is nowhere left to warn.
     }
   }
 }

@@ -6,7 +6,7 @@ import { isObject } from '../record/checks/schema.js';
 
 /**
  * Applies `defaults`, and over them `ffdc.options` of the application's package.json. A preload must not stop an
- * application, so a wrong option is warned of and costs only itself.
+ * application, so a wrong option is warned of and the others still apply.
  */
 export function applyDeclaredOptions(internals: Internals, defaults: Options = {}): void {
   const { root } = internals.facts().application;

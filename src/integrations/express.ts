@@ -5,7 +5,11 @@ import { type RouteOptions, routeCapture } from './routes/routes.js';
 
 type Next = (error?: unknown) => void;
 
-/** Captures the errors of the routes before it and passes them on. Use it after the routes, and before your own error handler. */
+/**
+ * Captures the errors of the routes before it and passes them on. Use it after the routes, and before your own error
+ * handler.
+ * @example app.use(captureErrors());
+ */
 export function captureErrors(
   options: RouteOptions = {},
 ): (error: unknown, request: IncomingMessage, response: ServerResponse, next: Next) => void {
@@ -17,7 +21,10 @@ export function captureErrors(
   };
 }
 
-/** Adds the request to whatever else is captured while it is handled. Use it before the routes. */
+/**
+ * Adds the request to whatever else is captured while it is handled. Use it before the routes.
+ * @example app.use(requestContext());
+ */
 export function requestContext(
   options: AdapterOptions = {},
 ): (request: IncomingMessage, response: ServerResponse, next: Next) => void {

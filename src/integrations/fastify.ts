@@ -1,5 +1,5 @@
 import type { Internals } from '../capture/internals.js';
-import type { Response } from '../capture/requests/served.js';
+import type { Response } from '../capture/requests/active-request.js';
 import { adapt } from './adapter.js';
 import { fastifyRoute, type FastifyRequest as Request } from './routes/fastify-route.js';
 import { type RouteOptions, routeCapture } from './routes/routes.js';
@@ -15,7 +15,10 @@ interface Hooks {
   ): void;
 }
 
-/** Captures the errors of every route, and adds the request to whatever else is captured while it is handled. */
+/**
+ * Captures the errors of every route, and adds the request to whatever else is captured while it is handled.
+ * @example await app.register(capturePlugin);
+ */
 export async function capturePlugin(fastify: object, options: RouteOptions): Promise<void> {
   const { ffdc, shouldCapture } = options;
   const capture = routeCapture({ ffdc, shouldCapture });

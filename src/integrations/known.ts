@@ -14,7 +14,10 @@ export interface KnownOptions {
   onMatch(problem: KnownProblem, incident: StoredIncident): unknown;
 }
 
-/** A forwarder that compares each new incident with the known problems, as the CLI does. */
+/**
+ * A forwarder that compares each new incident with the known problems, as the CLI does.
+ * @example ffdc.registerForwarder(knownProblemForwarder({ onMatch: (problem) => console.warn(problem.note) }));
+ */
 export function knownProblemForwarder(options: KnownOptions): Forwarder {
   checkFields(
     options,

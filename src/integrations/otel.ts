@@ -40,13 +40,16 @@ const SEVERITY_ERROR = 17;
 /** Back ends refuse large records. The local store has the whole incident. */
 const MAX_ATTRIBUTE = 64 * 1024;
 
-/** The specification's default for the series of one instrument, the shared one included. */
+/** OpenTelemetry's default limit on the series of one instrument, the overflow series included. */
 const SDK_SERIES = 2000;
 
 const hasMethod = (name: string, from: string): ReturnType<typeof expecting> =>
   expecting(`what ${from} returns`, (value) => typeof (value as Record<string, unknown> | null)?.[name] === 'function');
 
-/** Sends incidents and counts through the application's OpenTelemetry SDK. Returns a function that stops it. */
+/**
+ * Sends incidents and counts through the application's OpenTelemetry SDK. Returns a function that stops it.
+ * @example const stop = forwardToOtel({ logger: logs.getLogger('ffdc'), meter: metrics.getMeter('ffdc') });
+ */
 export function forwardToOtel(options: OtelOptions): () => void {
   const { instance } = adapt(options, {
     logger: hasMethod('emit', "logs.getLogger('ffdc')"),

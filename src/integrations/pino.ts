@@ -11,7 +11,10 @@ type LogMethod = (this: Logger, args: any[], method: (...args: any[]) => void, l
 
 const HOOKS = Symbol.for('pino.hooks');
 
-/** For pino's `hooks` option. Error-level calls that carry an Error become captures, and other lines breadcrumbs. */
+/**
+ * For pino's `hooks` option. Error-level calls that carry an Error become captures, and other lines breadcrumbs.
+ * @example const logger = pino({ hooks: captureHooks() });
+ */
 export function captureHooks(options: AdapterOptions = {}): { logMethod: LogMethod } {
   const adapted = adapt(options);
   const { internals } = adapted;
@@ -50,7 +53,7 @@ export function captureHooks(options: AdapterOptions = {}): { logMethod: LogMeth
   return { logMethod };
 }
 
-/** A child inherits from its parent. */
+/** The root logger of a pino child, which has its parent as its prototype. */
 function rootOf(logger: object): object {
   let root = logger;
   while (!Object.hasOwn(root, HOOKS)) root = Object.getPrototypeOf(root);

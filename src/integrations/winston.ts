@@ -6,6 +6,7 @@ import { followWinston, type WinstonLogger } from './logging/winston-lines.js';
 /**
  * Turns the error-level calls that carry an Error, of a logger and its children, into captures, and its other lines
  * into breadcrumbs. Returns a function that undoes it.
+ * @example const stop = captureLogger(winston.createLogger(options));
  */
 export function captureLogger(logger: WinstonLogger, options: AdapterOptions = {}): () => void {
   check(

@@ -5,19 +5,22 @@ import type { Watcher } from '../watcher.js';
 
 const METHODS = ['error', 'warn', 'info', 'log', 'debug'] as const;
 
-/** Node.js tells of each call from 22.11 on. Before that, the methods have to be wrapped. */
+/**
+ * From 22.11 on, Node.js publishes each `console` call on a diagnostics channel. Before that, the methods have to be
+ * wrapped.
+ */
 const HAS_CHANNELS = Number.parseInt(process.versions.node, 10) >= 22;
 
 export const consoleWatcher: Watcher = {
   name: 'console',
   start(host) {
-    host.internals.sightings.watch();
+    host.reports.watch();
     const channels = process.getBuiltinModule('node:diagnostics_channel');
     for (const method of METHODS) {
       const take = (args: unknown[], boundary: CallableFunction): void =>
         takeLine(host, lineOfArguments(method, method === 'error', args), boundary);
       if (HAS_CHANNELS) {
-        // Copied, since other subscribers may change it.
+        // The arguments are copied, since other subscribers may change the array.
         const listener = contained(host, (args: unknown): void => take([...(args as unknown[])], listener));
         channels.subscribe(`console.${method}`, listener);
       } else {

@@ -12,7 +12,10 @@ const MAX_NAME = 100;
 /** An allocator with less than this share of the largest one's bytes is noise. */
 const MIN_SHARE = 0.1;
 
-/** Who allocated the live heap. What a library or a built-in allocates is put down to the application's call of it. */
+/**
+ * The functions that allocated the live heap. What a library or a built-in allocates is attributed to the application's
+ * call of it.
+ */
 export function allocatorsOf({ head }: HeapProfiler.SamplingHeapProfile, root: string): Allocator[] {
   const byPlace = new Map<string, Allocator & { heaviest: number }>();
   const visit = ({ callFrame, selfSize, children }: HeapProfiler.SamplingHeapProfileNode, callers: Frame[]): void => {

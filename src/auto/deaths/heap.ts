@@ -2,10 +2,13 @@ import type { Memory } from './vitals-file.js';
 
 const MIB = 2 ** 20;
 
-/** So many samples fill the heap. That names whoever holds a few percent of it, and costs next to nothing. */
+/**
+ * The number of allocation samples in a full heap. That finds any function that holds a few percent of it, and costs
+ * next to nothing.
+ */
 const SAMPLES = 400;
 
-/** What V8 lets long-lived objects take. Its own figure includes the young generation, which can be the larger part. */
+/** The limit of V8's old generation. `heap_size_limit` includes the young generation, which can be the larger part. */
 export function heapLimit(): number {
   const flags = `${process.env.NODE_OPTIONS ?? ''} ${process.execArgv.join(' ')}`;
   const asked = Number([...flags.matchAll(/--max[-_]old[-_]space[-_]size[= ]"?(\d+)/g)].at(-1)?.[1]) * MIB;
@@ -18,7 +21,7 @@ export function memoryLimit(): number {
   return Math.min(process.constrainedMemory() || Infinity, process.getBuiltinModule('node:os').totalmem());
 }
 
-/** The heap's figures leave out the young generation, which is nearly all garbage. */
+/** The heap's figures notSampling out the young generation, which is nearly all garbage. */
 export function measureMemory(): Memory {
   const spaces = process.getBuiltinModule('node:v8').getHeapSpaceStatistics();
   const old = spaces.filter(({ space_name: name }) => name !== 'new_space');
@@ -30,13 +33,13 @@ export function measureMemory(): Memory {
 }
 
 /**
- * Has V8 note the stack of an allocation now and then, for the worker to ask for. The session is this thread's own,
- * because one from a worker that stays connected holds up the end of the process. Returns why not, if it cannot.
+ * Starts V8's sampling heap profiler, whose profile the worker asks for. The session is this thread's own, because a
+ * worker's session that stays connected delays the end of the process. Returns the reason if it cannot start.
  */
 export function startSampling(limit: number): string | undefined {
   try {
     const inspector = process.getBuiltinModule('node:inspector');
-    // V8 has one sampler.
+    // V8 has one sampling heap profiler for all sessions.
     if (inspector.url() !== undefined || process.execArgv.includes('--heap-prof'))
       return 'a debugger or profiler is on';
     const session = new inspector.Session();

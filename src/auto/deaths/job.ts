@@ -16,11 +16,14 @@ export interface MemoryJob {
 /** The share of the limit at which the allocators are first asked for, and the growth after which they are again. */
 const [FIRST_SAMPLE, NEXT_SAMPLE] = [0.4, 0.2];
 
-/** Asking makes V8 collect all garbage. After a false alarm, the worker rests this many times as long as that took. */
-const REST = 50;
+/**
+ * `getSamplingProfile` makes V8 collect all garbage. If the heap had not grown after all, the worker waits this many
+ * times as long as that took.
+ */
+const PAUSE_FACTOR = 50;
 
 /** The quickest growth that the worker keeps up with, in bytes a millisecond, and the bounds of its pause. */
-const [FASTEST_GROWTH, MIN_PAUSE, MAX_PAUSE] = [4 * 2 ** 20, 15, 1000];
+const [FASTEST_GROWTH_PER_MS, MIN_PAUSE_MS, MAX_PAUSE_MS] = [4 * 2 ** 20, 15, 1000];
 
 /** A smaller change of the process's size is not worth writing. */
 const NOTABLE_CHANGE = 0.02;
@@ -40,7 +43,7 @@ export async function watchMemory({ shared, limit, root, isSampling }: MemoryJob
       written = { rss: memory.rss, at: performance.now() };
     }
     sampler?.consider(memory);
-    await sleep(Math.min(MAX_PAUSE, Math.max(MIN_PAUSE, (limit - memory.heapUsed) / FASTEST_GROWTH)));
+    await sleep(Math.min(MAX_PAUSE_MS, Math.max(MIN_PAUSE_MS, (limit - memory.heapUsed) / FASTEST_GROWTH_PER_MS)));
   }
 }
 
@@ -55,15 +58,15 @@ function currentRss(): number | undefined {
   try {
     return process.memoryUsage.rss();
   } catch {
-    // It opens a file, which fails when the process has no descriptors left.
+    // `process.memoryUsage.rss()` opens a file, which fails when the process has no descriptors left.
     return undefined;
   }
 }
 
 class Sampler {
   #threshold: number;
-  #restsUntil = 0;
-  #isAsking = false;
+  #pausedUntil = 0;
+  #isSampling = false;
 
   constructor(
     private readonly file: VitalsFile,
@@ -73,18 +76,20 @@ class Sampler {
     this.#threshold = FIRST_SAMPLE * limit;
   }
 
-  /** It does not wait for the answer, which a thread that is dying never gives. */
+  /**
+   * Asks for a sample if the heap has grown enough. It does not wait for the answer, which a dying thread never gives.
+   */
   consider({ heapUsed }: Memory): void {
     // A heap that has recovered may fill again, with something else.
     this.#threshold = Math.max(
       FIRST_SAMPLE * this.limit,
       Math.min(this.#threshold, heapUsed + NEXT_SAMPLE * this.limit),
     );
-    if (heapUsed < this.#threshold || this.#isAsking || performance.now() < this.#restsUntil) return;
-    this.#isAsking = true;
+    if (heapUsed < this.#threshold || this.#isSampling || performance.now() < this.#pausedUntil) return;
+    this.#isSampling = true;
     void withSession((session) => this.#sample(session))
-      .catch(() => (this.#restsUntil = performance.now() + HEARTBEAT))
-      .finally(() => (this.#isAsking = false));
+      .catch(() => (this.#pausedUntil = performance.now() + HEARTBEAT))
+      .finally(() => (this.#isSampling = false));
   }
 
   async #sample(session: Session): Promise<void> {
@@ -98,7 +103,7 @@ class Sampler {
     this.file.writeSample({ heapLive, allocators: allocatorsOf(profile, this.root) });
     const hasGrown = heapLive >= this.#threshold - (NEXT_SAMPLE / 2) * this.limit;
     if (hasGrown) this.#threshold = heapLive + NEXT_SAMPLE * this.limit;
-    else this.#restsUntil = performance.now() + REST * (performance.now() - start);
+    else this.#pausedUntil = performance.now() + PAUSE_FACTOR * (performance.now() - start);
   }
 
   async #measure(session: Session): Promise<number> {

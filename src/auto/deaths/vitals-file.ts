@@ -70,7 +70,10 @@ export class VitalsFile {
     this.#withFile((fd) => writeSync(fd, line, 0, width, position));
   }
 
-  /** Under a lock, or the worker could write to a descriptor that has been closed and become the application's. */
+  /**
+   * Runs `work` under a lock, or the worker could write to a descriptor that has been closed and reused by the
+   * application.
+   */
   #withFile(work: (fd: number) => unknown): void {
     const { shared } = this;
     while (Atomics.compareExchange(shared, SLOTS.lock, 0, 1) !== 0) {

@@ -13,25 +13,28 @@ import { heapLimit, measureMemory, memoryLimit, startSampling } from './heap.js'
 import type { MemoryJob } from './job.js';
 import { VitalsFile } from './vitals-file.js';
 
-const BEAT = 1000;
+const UPDATE_INTERVAL_MS = 1000;
 const NO_PLACE = 'needs a directory store, or ffdc run';
 
-/** Leaves the process's vitals on disk, so that its parent, its successor or a reader can tell how it died. */
+/**
+ * Keeps the process's memory figures, its vitals, on disk, so that its parent, a later process or a reader can tell how
+ * it died.
+ */
 export const deathsWatcher: Watcher = {
   name: 'deaths',
   start(host) {
-    if (process.getBuiltinModule('node:worker_threads').isMainThread) new DeathWatch(host).start();
+    if (process.getBuiltinModule('node:worker_threads').isMainThread) new VitalsRecorder(host).start();
   },
 };
 
-class DeathWatch {
+class VitalsRecorder {
   readonly #host: Host;
   readonly #file = new VitalsFile();
   readonly #limits = { heapLimit: heapLimit(), memoryLimit: memoryLimit() };
   readonly #run = process.env[RUN_VARIABLE] || undefined;
   #place: ProcessPlace | undefined;
   #hasJob = false;
-  #beats = 0;
+  #updates = 0;
   #relays: string | undefined;
 
   constructor(host: Host) {
@@ -39,38 +42,39 @@ class DeathWatch {
   }
 
   start(): void {
-    this.#host.leaving('deaths', NO_PLACE);
+    this.#host.notWatching('deaths', NO_PLACE);
     process.on('exit', () => this.#file.close());
     process.getBuiltinModule('node:diagnostics_channel').subscribe('child_process', (message) => {
       const child = (message as { process: ChildProcess }).process;
       child.once('exit', (status, signal) => this.#quietly(() => this.#childEnded(child, signalOf(status, signal))));
     });
-    const beat = (): void => this.#quietly(() => this.#beat());
-    repeatEvery(BEAT, beat);
-    beat();
+    const update = (): void => this.#quietly(() => this.#update());
+    repeatEvery(UPDATE_INTERVAL_MS, update);
+    update();
   }
 
-  #beat(): void {
+  #update(): void {
     const place = this.#host.internals.processPlace();
     const hasMoved = place?.folder !== this.#place?.folder;
     if (hasMoved) this.#moveTo(place);
     if (!place) return;
     const [before, memory] = [this.#file.measured, measureMemory()];
     this.#file.measured = memory;
-    // A process in another container is known to have ended only when it has long been silent, so the look is repeated.
-    const isRound = hasMoved || ++this.#beats % (HEARTBEAT / 2 / BEAT) === 0;
+    // A process in another container counts as dead only once its file is old, so dead processes are looked for again
+    // and again.
+    const isHeartbeat = hasMoved || ++this.#updates % (HEARTBEAT / 2 / UPDATE_INTERVAL_MS) === 0;
     const hasChanged = Math.abs(memory.heapUsed - before.heapUsed) + Math.abs(memory.rss - before.rss) > 2 ** 18;
-    if (isRound || hasChanged || this.#relays) this.#file.writeMemory(memory);
+    if (isHeartbeat || hasChanged || this.#relays) this.#file.writeMemory(memory);
     this.#relays = undefined;
     if (!this.#hasJob) this.#startJob();
-    if (isRound) this.#settle();
+    if (isHeartbeat) this.#storeDeaths();
   }
 
   #moveTo(place: ProcessPlace | undefined): void {
     this.#place = place;
     this.#file.close();
     if (!place) {
-      this.#host.leaving('deaths', NO_PLACE);
+      this.#host.notWatching('deaths', NO_PLACE);
       return;
     }
     this.#file.open(place, {
@@ -91,17 +95,17 @@ class DeathWatch {
   #startJob(): void {
     this.#hasJob = true;
     const limit = Math.min(this.#limits.heapLimit, this.#limits.memoryLimit);
-    const leave = (reason: string): void => this.#host.leaving('deaths: heap sampling', reason);
-    const obstacle = startSampling(limit);
-    if (obstacle) leave(obstacle);
+    const notSampling = (reason: string): void => this.#host.notWatching('deaths: heap sampling', reason);
+    const problem = startSampling(limit);
+    if (problem) notSampling(problem);
     const { root } = this.#host.internals.facts().application;
-    addJob('deaths', { shared: this.#file.shared, limit, root, isSampling: !obstacle } satisfies MemoryJob, leave);
+    addJob('deaths', { shared: this.#file.shared, limit, root, isSampling: !problem } satisfies MemoryJob, notSampling);
   }
 
-  /** A cluster's primary, say, is the parent that learns its workers' signals. */
+  /** Records a child's death. Only its parent, such as a cluster's primary, learns the signal. */
   #childEnded({ pid }: ChildProcess, signal: string | undefined): void {
     if (signal === undefined) return;
-    const incidents = this.#settle({
+    const incidents = this.#storeDeaths({
       signal,
       pick: (ended) => ended.find(({ writer }) => writer.pid === pid) ?? ended.find(({ ppid }) => ppid === pid),
     });
@@ -110,17 +114,20 @@ class DeathWatch {
     this.#file.writeMemory({ ...this.#file.measured, relays: signal });
   }
 
-  #settle(ending?: Ending): number {
+  #storeDeaths(ending?: Ending): number {
     const { folder, store, options } = this.#place ?? {};
     return folder && store && options ? storeDeadProcessIncidents(folder, storeIn(store, options), ending) : 0;
   }
 
-  /** A store that cannot be written is warned of when there is something to write. */
+  /**
+   * Runs `work`, and notes a failure for `ffdc status` alone. An unwritable store is warned of when there is an
+   * incident to write.
+   */
   #quietly(work: () => void): void {
     try {
       work();
     } catch (failure) {
-      this.#host.leaving('deaths', (failure as Error).message);
+      this.#host.notWatching('deaths', (failure as Error).message);
     }
   }
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { PackageHook } from '../packages/loading.js';
 import { before, contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
-import { seeHandled } from './handling.js';
+import { reportHandled } from './handling.js';
 
 /**
  * An error either reaches a further layer or falls through to `finalhandler`. The router's own tracing channel would
@@ -15,7 +15,7 @@ export const EXPRESS: PackageHook[] = [
     majors: [4],
     file: 'lib/router/layer.js',
     isPart: true,
-    hook: ({ exports }, host) => before(host, exports.prototype, 'handle_error', seeing(host)),
+    hook: ({ exports }, host) => before(host, exports.prototype, 'handle_error', reporting(host)),
   },
   {
     name: 'router',
@@ -23,7 +23,7 @@ export const EXPRESS: PackageHook[] = [
     file: 'lib/layer.js',
     isPart: true,
     hook: ({ exports: { prototype } }, host) =>
-      before(host, prototype, 'handleError' in prototype ? 'handleError' : 'handle_error', seeing(host)),
+      before(host, prototype, 'handleError' in prototype ? 'handleError' : 'handle_error', reporting(host)),
   },
   {
     name: 'finalhandler',
@@ -31,7 +31,7 @@ export const EXPRESS: PackageHook[] = [
     file: 'index.js',
     isPart: true,
     hook(module, host) {
-      const see = contained(host, seeing(host));
+      const see = contained(host, reporting(host));
       replace(module, 'exports', (finalHandler) => (request, response, options) => {
         const done = finalHandler(request, response, options) as (error: unknown) => void;
         return (error: unknown) => {
@@ -43,8 +43,8 @@ export const EXPRESS: PackageHook[] = [
   },
 ];
 
-function seeing(host: Host): (error: unknown, req: IncomingMessage, res: ServerResponse) => void {
+function reporting(host: Host): (error: unknown, req: IncomingMessage, res: ServerResponse) => void {
   return (error, req, res) => {
-    if (error && error !== 'route' && error !== 'router') seeHandled(host, error, { req, res });
+    if (error && error !== 'route' && error !== 'router') reportHandled(host, error, { req, res });
   };
 }

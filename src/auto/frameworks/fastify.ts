@@ -1,16 +1,19 @@
-import type { Response } from '../../capture/requests/served.js';
+import type { Response } from '../../capture/requests/active-request.js';
 import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import { onAssigned } from '../packages/assignments.js';
 import type { PackageHook } from '../packages/loading.js';
 import { contained } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
-import { describeRequest, seeHandled } from './handling.js';
+import { describeRequest, reportHandled } from './handling.js';
 
 type OnError = (request: FastifyRequest, reply: { raw: Response }, error: unknown, done: () => void) => void;
 
 const MAJORS = [4, 5];
 
-/** An `onRequest` hook would give the same, but would stand in the stack of every handler. */
+/**
+ * Notes each request's route as Fastify makes its `Request`. An `onRequest` hook would add a frame to the stack of
+ * every handler.
+ */
 export const FASTIFY: PackageHook = {
   name: 'fastify',
   majors: MAJORS,
@@ -24,7 +27,7 @@ export const FASTIFY: PackageHook = {
 /** Fastify announces each instance, also from inside a bundle. */
 export function watchFastify(host: Host): void {
   const see = contained(host, (request: FastifyRequest, res: Response, error: unknown) =>
-    seeHandled(host, error, { req: request.raw, res }, () => fastifyRoute(request)),
+    reportHandled(host, error, { req: request.raw, res }, () => fastifyRoute(request)),
   );
   const onInstance = contained(host, (message: unknown) => {
     const { fastify } = message as { fastify: { version: string; addHook(name: 'onError', hook: OnError): void } };

@@ -1,6 +1,6 @@
-import { answerOf, type Served } from '../../capture/requests/served.js';
-import type { Handled } from '../../capture/sightings/sighting.js';
-import { isClientsFault } from '../../capture/sightings/status.js';
+import type { FrameworkReport } from '../../capture/failures/error-report.js';
+import { isClientError } from '../../capture/failures/status.js';
+import { type ActiveRequest, sentStatus } from '../../capture/requests/active-request.js';
 import { callerText } from '../../capture/stacks/parse.js';
 import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
 import { property } from '../../render/reflect.js';
@@ -16,7 +16,7 @@ const INTERNAL = 'INTERNAL_SERVER_ERROR';
 
 const loaded = { graphql: false, apollo: false };
 
-/** Every executor, Apollo's and Yoga's among them, gives a resolver's error its place with this function. */
+/** Every executor, Apollo's and Yoga's among them, passes a resolver's error to `locatedError`. */
 export const GRAPHQL: PackageHook = {
   name: 'graphql',
   majors: [15, 16, 17],
@@ -24,12 +24,12 @@ export const GRAPHQL: PackageHook = {
   hook({ exports }, host) {
     loaded.graphql = true;
     before(host, exports, 'locatedError', (error: unknown, nodes: Node[] | undefined, path: unknown[] | undefined) => {
-      if (path) seeFieldError(host, error, nodes?.[0], path);
+      if (path) reportFieldError(host, error, nodes?.[0], path);
     });
   },
 };
 
-/** Its tracing channel would tell of the same errors, but would make every field dearer. */
+/** The ES module build of graphql 17. Its tracing channel has the same errors, but a subscriber slows every field. */
 const GRAPHQL_ESM: PackageHook = {
   name: 'graphql',
   majors: [17],
@@ -39,12 +39,15 @@ const GRAPHQL_ESM: PackageHook = {
     before(host, Executor.prototype, 'handleFieldError', (error: unknown, _, fields: { node: Node }[], path: Path) => {
       const keys: unknown[] = [];
       for (let step = path; step; step = step.prev) keys.unshift(step.key);
-      seeFieldError(host, error, fields[0]?.node, keys);
+      reportFieldError(host, error, fields[0]?.node, keys);
     });
   },
 };
 
-/** What fails before any resolver runs, such as the function that makes the context, is answered here and not printed. */
+/**
+ * Apollo's `errorResponse` answers, and does not print, what fails before any resolver runs, such as the `context`
+ * function.
+ */
 export const APOLLO: PackageHook = {
   name: '@apollo/server',
   majors: [4, 5],
@@ -63,41 +66,40 @@ export function watchGraphqlModules(host: Host): void {
   if (loaded.graphql && !loaded.apollo) hookEsModules(host, [{ ...APOLLO, file: 'dist/esm/ApolloServer.js' }]);
 }
 
-function seeFieldError(host: Host, error: unknown, node: Node | undefined, path: unknown[]): void {
-  // One that has its place is only passing through the fields above it.
+function reportFieldError(host: Host, error: unknown, node: Node | undefined, path: unknown[]): void {
+  // An error that has a `path` was reported at its own field, and is only propagating through the fields above.
   if (Array.isArray(property(error, 'path'))) return;
   const context = (): unknown[] => [{ field: path.join('.'), operation: node?.loc?.source.body }];
   see(host, error, { context, isOneOfMany: true });
 }
 
-function see(host: Host, error: unknown, more: Partial<Handled>): void {
-  const { flows, sightings } = host.internals;
-  const flow = flows.current;
+function see(host: Host, error: unknown, more: Partial<FrameworkReport>): void {
+  const flow = host.internals.flows.current;
   if (flow.served) flow.served.route ??= expressRoute(flow.served.request as RoutedRequest);
   const isInternal = isReportedAsInternal(error);
-  const decide = (): boolean => isInternal && !isRefused(flow.served);
-  sightings.see({ by: 'framework', error, flow, ...more, decide });
+  const decide = (): boolean => isInternal && !wasAnswered4xx(flow.served);
+  host.reports.see({ by: 'framework', error, flow, ...more, decide });
 }
 
-function isRefused(served: Served | undefined): boolean {
-  const answer = (served && answerOf(served)) ?? 200;
+function wasAnswered4xx(served: ActiveRequest | undefined): boolean {
+  const answer = (served && sentStatus(served)) ?? 200;
   return answer >= 400 && answer < 500;
 }
 
-/** The answer is a 200 whatever went wrong, so the error itself has to say whose fault it is. */
+/** GraphQL answers 200 whatever went wrong, so the error itself has to show whether it is the server's fault. */
 function isReportedAsInternal(error: unknown): boolean {
   const extensions = property(error, 'extensions');
   const [code, status] = [property(extensions, 'code'), property(property(extensions, 'http'), 'status')];
   if (typeof status === 'number') return status >= 500;
   if (code !== undefined) return code === INTERNAL;
-  if (property(error, 'name') !== 'GraphQLError') return !isRefusal(error);
+  if (property(error, 'name') !== 'GraphQLError') return !isHttpClientError(error);
   const original = property(error, 'originalError');
-  if (original && property(original, 'name') !== 'GraphQLError') return !isRefusal(original);
+  if (original && property(original, 'name') !== 'GraphQLError') return !isHttpClientError(original);
   // To Yoga a GraphQLError is a deliberate answer. Apollo reports one that has no code as internal.
   return loaded.apollo && !callerText(see, 5).includes('@graphql-tools');
 }
 
 /** A 4xx of http-errors, Boom or NestJS, which the application made for its client. Any other is an upstream's. */
-function isRefusal(error: unknown): boolean {
-  return isClientsFault(error) && ['expose', 'isBoom', 'getStatus'].some((mark) => property(error, mark));
+function isHttpClientError(error: unknown): boolean {
+  return isClientError(error) && ['expose', 'isBoom', 'getStatus'].some((mark) => property(error, mark));
 }

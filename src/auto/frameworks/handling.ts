@@ -1,18 +1,26 @@
-import type { Response, Route, Served } from '../../capture/requests/served.js';
+import type { ActiveRequest, Response, Route } from '../../capture/requests/active-request.js';
 import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
 import type { Host } from '../watcher.js';
 
 /** A request and its response as Node.js made them. */
-export interface Exchange {
-  req: Served['request'];
+export interface RequestAndResponse {
+  req: ActiveRequest['request'];
   res: Response;
 }
 
-/** Tells of an error that a framework has caught, for the request's answer to decide on. Without a `route`, it is Express's. */
-export function seeHandled({ internals }: Host, error: unknown, { req, res }: Exchange, route?: () => Route): void {
+/**
+ * Reports an error that a framework has caught. The response's status then decides whether it counts. The default
+ * `route` is Express's.
+ */
+export function reportHandled(
+  { internals, reports }: Host,
+  error: unknown,
+  { req, res }: RequestAndResponse,
+  route?: () => Route,
+): void {
   const flow = internals.flows.ofRequest(req, res);
   flow.served.route ??= route ?? expressRoute(req as RoutedRequest);
-  internals.sightings.see({ by: 'framework', error, flow });
+  reports.see({ by: 'framework', error, flow });
 }
 
 /** Says where the route, parameters and body of a request will be found, should any incident want them. */

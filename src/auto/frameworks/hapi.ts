@@ -1,24 +1,27 @@
-import type { Route } from '../../capture/requests/served.js';
+import type { Route } from '../../capture/requests/active-request.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before } from '../packages/patch.js';
-import { describeRequest, type Exchange, seeHandled } from './handling.js';
+import { describeRequest, type RequestAndResponse, reportHandled } from './handling.js';
 
 interface Request {
-  raw: Exchange;
+  raw: RequestAndResponse;
   route: { method: string; path: string };
   params: unknown;
   query: unknown;
   payload: unknown;
 }
 
-/** Whatever a handler or an extension throws becomes the response. What fails while that is sent is only logged. */
+/**
+ * hapi makes a Boom response of whatever a handler or an extension throws. An error while the response is sent only
+ * reaches `_log`.
+ */
 export const HAPI: PackageHook = {
   name: '@hapi/hapi',
   majors: [20, 21],
   file: 'lib/request.js',
   hook({ exports }, host) {
     const see = (request: Request, error: unknown): void =>
-      seeHandled(host, error, request.raw, () => routeOf(request));
+      reportHandled(host, error, request.raw, () => routeOf(request));
     after(host, exports, 'generate', (request: Request) =>
       describeRequest(host, request.raw.req, () => routeOf(request)),
     );

@@ -1,4 +1,4 @@
-import type { Route } from '../../capture/requests/served.js';
+import type { Route } from '../../capture/requests/active-request.js';
 import { declaredDependencies, dependencyFolder, hookEsModules, whenListening } from '../packages/es-modules.js';
 import { type PackageHook, versionOf } from '../packages/loading.js';
 import { after, contained, replace } from '../packages/patch.js';
@@ -79,20 +79,23 @@ function followApplications(host: Host, Hono: object, folder: string): void {
 
 function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): void {
   let handler = app.errorHandler as ErrorHandler;
-  function seeing(this: unknown, ...args: Parameters<ErrorHandler>): unknown {
+  function reporting(this: unknown, ...args: Parameters<ErrorHandler>): unknown {
     contained(host, see)(host, args[0], args[1].req);
     return handler.apply(this, args);
   }
   Object.defineProperty(app, 'errorHandler', {
     // While routes are being put together, Hono compares handlers with its default.
-    get: () => (host.internals.flows.current.served ? seeing : handler),
+    get: () => (host.internals.flows.current.served ? reporting : handler),
     set(replacement: ErrorHandler) {
       handler = replacement;
     },
   });
 }
 
-/** Behind any middleware, Sentry's too, the error is also in the context when the error handler's response is set. */
+/**
+ * Reports `context.error` when the error handler's response is set. Hono does that only behind a middleware, such as
+ * Sentry's.
+ */
 function followResponses(host: Host, prototype: object): void {
   const { set } = Object.getOwnPropertyDescriptor(prototype, 'res') ?? {};
   if (!set) throw new Error('its context has no response');
@@ -124,7 +127,7 @@ function followBodies(host: Host, prototype: object): void {
 
 const failed = new WeakSet<object>();
 
-function see({ internals }: Host, error: unknown, request: Request): void {
+function see({ internals, reports }: Host, error: unknown, request: Request): void {
   const flow = internals.flows.current;
   // Taken at the first error, since the route that a request is at changes as its middleware unwinds.
   if (flow.served && !failed.has(request)) {
@@ -132,7 +135,7 @@ function see({ internals }: Host, error: unknown, request: Request): void {
     const route = routeOf(request);
     flow.served.route = () => route;
   }
-  internals.sightings.see({ by: 'framework', error, flow });
+  reports.see({ by: 'framework', error, flow });
 }
 
 function routeOf(request: Request): Route {

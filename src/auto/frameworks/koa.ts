@@ -1,10 +1,10 @@
-import type { Route } from '../../capture/requests/served.js';
+import type { Route } from '../../capture/requests/active-request.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before } from '../packages/patch.js';
-import { describeRequest, type Exchange, seeHandled } from './handling.js';
+import { describeRequest, type RequestAndResponse, reportHandled } from './handling.js';
 
 /** The route and parameters are @koa/router's, and the body is a body parser's. */
-interface Context extends Exchange {
+interface Context extends RequestAndResponse {
   _matchedRoute?: unknown;
   params?: unknown;
   request: { body?: unknown };
@@ -20,7 +20,7 @@ export const KOA: PackageHook = {
       describeRequest(host, context.req, () => routeOf(context)),
     );
     before(host, prototype, 'emit', (event: unknown, error: unknown, context?: Context) => {
-      if (event === 'error' && context?.req) seeHandled(host, error, context, () => routeOf(context));
+      if (event === 'error' && context?.req) reportHandled(host, error, context, () => routeOf(context));
     });
   },
 };

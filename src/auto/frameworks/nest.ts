@@ -1,10 +1,13 @@
 import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
-import { type Exchange, seeHandled } from './handling.js';
+import { type RequestAndResponse, reportHandled } from './handling.js';
 
 /** Express's request and response, or Fastify's wrappers of them. */
-type Arguments = [Exchange['req'] & Partial<FastifyRequest>, Exchange['res'] & { raw?: Exchange['res'] }];
+type Arguments = [
+  RequestAndResponse['req'] & Partial<FastifyRequest>,
+  RequestAndResponse['res'] & { raw?: RequestAndResponse['res'] },
+];
 
 /** Every exception of an HTTP handler passes here, on its way to the application's filters or to Nest's own. */
 export const NEST: PackageHook = {
@@ -15,7 +18,7 @@ export const NEST: PackageHook = {
     before(host, exports.ExceptionsHandler.prototype, 'next', (error: unknown, call: { getArgs(): Arguments }) => {
       const [request, response] = call.getArgs();
       const route = request.raw ? () => fastifyRoute(request as FastifyRequest) : undefined;
-      seeHandled(host, error, { req: request.raw ?? request, res: response.raw ?? response }, route);
+      reportHandled(host, error, { req: request.raw ?? request, res: response.raw ?? response }, route);
     });
   },
 };

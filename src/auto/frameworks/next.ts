@@ -18,7 +18,7 @@ export const NEXT: PackageHook = {
       const raw = request.originalRequest ?? request;
       let first: NonNullable<Request[typeof META]>['match'];
       describeRequest(host, raw, () => {
-        // After an error it matches the error page.
+        // The first match is kept, since after an error Next.js matches its error page.
         first ??= raw[META]?.match;
         return { pattern: first?.definition.pathname, params: first?.params, isBundled: true };
       });

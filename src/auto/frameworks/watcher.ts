@@ -14,7 +14,7 @@ import { RESTIFY } from './restify.js';
 export const frameworksWatcher: Watcher = {
   name: 'frameworks',
   start(host) {
-    host.internals.sightings.watch();
+    host.reports.watch();
     hookPackages(host, [...EXPRESS, FASTIFY, KOA, HAPI, RESTIFY, ...HONO, NEST, GRAPHQL, APOLLO, NEXT]);
     whenListening(host, () => hookEsModules(host, [NEST_ESM]));
     whenListening(host, () => watchGraphqlModules(host));

@@ -1,29 +1,32 @@
 import type { Runtime, Session } from 'node:inspector';
 
-const DOOR = 'ffdc.inspector';
+const GLOBAL_KEY = 'ffdc.inspector';
 
-/** Whether a port is open for a person's debugger. The state of pausing is shared, so ours would get in its way. */
-export function isDebuggerInvited(): boolean {
+/**
+ * Whether the inspector listens on a port, as under `--inspect`. Sessions share the state of pausing, so ours would
+ * disturb that debugger.
+ */
+export function isInspectorPortOpen(): boolean {
   return process.getBuiltinModule('node:inspector').url() !== undefined;
 }
 
 /** An inspector session on this very thread, which opens no port and answers before a call returns. */
 export class Connection {
   readonly #session: Session = new (process.getBuiltinModule('node:inspector').Session)();
-  /** The inspector knows objects only by their ids. This one, known to both sides, carries values across. */
-  readonly #tray: { values?: unknown[] | undefined } = {};
-  readonly #trayId: string | undefined;
-  #isRefusing = false;
+  /** The inspector knows objects only by their ids. Values are passed through this object, whose id is known. */
+  readonly #holder: { values?: unknown[] | undefined } = {};
+  readonly #holderId: string | undefined;
+  #isSkippingPauses = false;
 
   constructor() {
     this.#session.connect();
-    const door = Symbol.for(DOOR);
-    Object.defineProperty(globalThis, door, { value: this.#tray, configurable: true });
+    const key = Symbol.for(GLOBAL_KEY);
+    Object.defineProperty(globalThis, key, { value: this.#holder, configurable: true });
     try {
-      const expression = `this[Symbol.for('${DOOR}')]`;
-      this.#trayId = this.post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression }).result.objectId;
+      const expression = `this[Symbol.for('${GLOBAL_KEY}')]`;
+      this.#holderId = this.post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression }).result.objectId;
     } finally {
-      Reflect.deleteProperty(globalThis, door);
+      Reflect.deleteProperty(globalThis, key);
     }
   }
 
@@ -36,7 +39,9 @@ export class Connection {
     return answer[1] as Result;
   }
 
-  /** Also while V8 prepares to tell of a pause. Only the way in which it refuses a command shows that. */
+  /**
+   * Whether V8 is paused, also before it sends `Debugger.paused`. Only the error of `evaluateOnCallFrame` shows that.
+   */
   get isPaused(): boolean {
     let refusal = '';
     this.#session.post('Debugger.evaluateOnCallFrame', { callFrameId: '', expression: '' }, (error) => {
@@ -46,7 +51,7 @@ export class Connection {
   }
 
   refusePauses(): void {
-    this.#isRefusing = true;
+    this.#isSkippingPauses = true;
     this.post('Debugger.setSkipAllPauses', { skip: true });
   }
 
@@ -55,7 +60,7 @@ export class Connection {
     try {
       return work();
     } finally {
-      this.post('Debugger.setSkipAllPauses', { skip: this.#isRefusing });
+      this.post('Debugger.setSkipAllPauses', { skip: this.#isSkippingPauses });
     }
   }
 
@@ -76,24 +81,24 @@ export class Connection {
       unserializableValue,
     }));
     this.#call('function (...values) { this.values = values; }', { arguments: described });
-    const { values = [] } = this.#tray;
-    this.#tray.values = undefined;
+    const { values = [] } = this.#holder;
+    this.#holder.values = undefined;
     return values;
   }
 
   /** Gives `work` the inspector's id of an object, which lasts until it returns. */
   withIdOf<Result>(object: object, work: (objectId: string | undefined) => Result): Result {
-    this.#tray.values = [object];
+    this.#holder.values = [object];
     try {
-      return work(this.#call('function () { return this.values[0]; }', { objectGroup: DOOR }).objectId);
+      return work(this.#call('function () { return this.values[0]; }', { objectGroup: GLOBAL_KEY }).objectId);
     } finally {
-      this.#tray.values = undefined;
-      this.post('Runtime.releaseObjectGroup', { objectGroup: DOOR });
+      this.#holder.values = undefined;
+      this.post('Runtime.releaseObjectGroup', { objectGroup: GLOBAL_KEY });
     }
   }
 
   #call(functionDeclaration: string, params: object): Runtime.RemoteObject {
-    const call = { objectId: this.#trayId, functionDeclaration, silent: true, ...params };
+    const call = { objectId: this.#holderId, functionDeclaration, silent: true, ...params };
     return this.post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', call).result;
   }
 }

@@ -1,6 +1,6 @@
 /**
- * Returns a function that gives `RegExp.$1` and its kin the values that they have now. Our code runs in the middle of
- * the application's, which may be about to read them. Only a match can set them, so one is made to measure.
+ * Returns a function that restores `RegExp.$1`, `RegExp.lastMatch` and the like. Our code interrupts the application's,
+ * which may be about to read them. Only a match can set them, so a pattern is built that gives the same values.
  */
 export function keepLastMatch(): () => void {
   const { input, lastMatch, leftContext, $1, $2, $3, $4, $5, $6, $7, $8, $9 } = RegExp;

@@ -24,10 +24,10 @@ export function liveFrames(frames: readonly FrameSnapshot[], scripts: Scripts, c
 }
 
 function originalPlace({ at, start, end }: Place, map: SourceMapping): Place | undefined {
-  const origin = map.originOf(...at);
+  const origin = map.originalPosition(...at);
   if (!origin) return undefined;
   const lineOf = (position: Position): number => {
-    const bound = map.originOf(...position);
+    const bound = map.originalPosition(...position);
     return bound?.file === origin.file ? bound.line : origin.line;
   };
   return {

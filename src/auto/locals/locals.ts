@@ -4,7 +4,7 @@ import { failureText } from '../../capture/warnings.js';
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
 import { linkedErrors } from '../../render/causes.js';
 import { errorMessage, isError } from '../../render/errors.js';
-import { type Connection, isDebuggerInvited } from '../inspector/connection.js';
+import { type Connection, isInspectorPortOpen } from '../inspector/connection.js';
 import type { Host } from '../watcher.js';
 import { after } from './allowance.js';
 import { CallLocals } from './call-locals.js';
@@ -181,7 +181,7 @@ export class Locals implements LocalsSource {
   #findObstacle(): string | undefined {
     if (this.#unsafePlace) return OBSTACLES.unsafe(this.#unsafePlace);
     if (this.#wasHeapFull) return OBSTACLES.heap;
-    return isDebuggerInvited() ? OBSTACLES.debugger : undefined;
+    return isInspectorPortOpen() ? OBSTACLES.debugger : undefined;
   }
 
   /** The debugger cannot be turned off while it tells of a script. */
@@ -195,7 +195,7 @@ export class Locals implements LocalsSource {
   #meet(obstacle: string | undefined): void {
     if (obstacle === this.#obstacle) return;
     this.#obstacle = obstacle;
-    if (obstacle) this.#host.leaving('locals', obstacle);
+    if (obstacle) this.#host.notWatching('locals', obstacle);
     else this.#host.watching('locals');
   }
 

@@ -1,5 +1,5 @@
 import type { Debugger, Runtime } from 'node:inspector';
-import { type Connection, isDebuggerInvited } from '../inspector/connection.js';
+import { type Connection, isInspectorPortOpen } from '../inspector/connection.js';
 import { keepLastMatch } from '../inspector/last-match.js';
 import { stopwatch } from './allowance.js';
 import { Awaiters } from './awaiters.js';
@@ -122,7 +122,7 @@ export class Pauses {
     try {
       const onNext = this.#onNext;
       this.#onNext = undefined;
-      if (reason === 'OOM' || isDebuggerInvited()) this.overseer.review();
+      if (reason === 'OOM' || isInspectorPortOpen()) this.overseer.review();
       else if (onNext) onNext(takeSnapshot(connection, scripts, callFrames, undefined, this.#orProgram)?.frames ?? []);
       else if (THROWS.has(reason)) this.#handleThrow(pause, spent);
       else this.#pacing?.afterBreak(hitBreakpoints, spent());

@@ -1,4 +1,4 @@
-import { areCopies } from '../../capture/sightings/same-failure.js';
+import { areCopies } from '../../capture/failures/same-failure.js';
 import { monotonicNow } from '../../providers/clock.js';
 import { errorMessage, isError } from '../../render/errors.js';
 import { isObjectLike } from '../../render/reflect.js';

@@ -12,7 +12,7 @@ export function sourceNames({ text, map }: Code, scope: Extent, names: ReadonlyS
   let previous: Token | undefined;
   const take = (token: Token, isArrowParameter: boolean): void => {
     if (!names.has(token.text)) return;
-    const name = map.originOf(...token.at)?.name;
+    const name = map.originalPosition(...token.at)?.name;
     const isFirst = token.at[0] === scope.start[0] && token.at[1] === scope.start[1];
     const depth = token.depth + (isArrowParameter && !isFirst ? 1 : 0);
     const known = uses.get(token.text) ?? [];

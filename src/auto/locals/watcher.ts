@@ -20,7 +20,7 @@ export const localsWatcher: Watcher = {
   start(host) {
     const connection = connect();
     if (connection) activeLocals = new Locals(host, connection);
-    else host.leaving('locals', OBSTACLES.denied);
+    else host.notWatching('locals', OBSTACLES.denied);
     host.internals.useLocals(activeLocals ?? UNAVAILABLE);
   },
 };

@@ -2,14 +2,14 @@ import { errorAmong } from '../../integrations/logging/line-arguments.js';
 import { type LineContent, takeLine } from '../../integrations/logging/log-lines.js';
 import { asPrinted, nothingHidden } from '../../integrations/logging/printed-fields.js';
 import { isError } from '../../render/errors.js';
-import { setPlainly } from '../packages/assignments.js';
+import { defineDataProperty } from '../packages/assignments.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
 
 type Fields = Record<string, unknown>;
 
 const ERROR_LEVEL = 50;
-const ROUTINE = ['name', 'hostname', 'pid', 'level', 'msg', 'time', 'v', 'src'];
+const STANDARD_FIELDS = ['name', 'hostname', 'pid', 'level', 'msg', 'time', 'v', 'src'];
 
 /** A record has been through the serializers, so the error itself is taken from the call. */
 export const BUNYAN: PackageHook = {
@@ -27,7 +27,7 @@ export const BUNYAN: PackageHook = {
     });
     for (const level of ['error', 'fatal']) {
       const log = prototype[level];
-      function noting(this: unknown, ...args: unknown[]): unknown {
+      function withArguments(this: unknown, ...args: unknown[]): unknown {
         call = args;
         try {
           return log.apply(this, args);
@@ -38,10 +38,10 @@ export const BUNYAN: PackageHook = {
       Object.defineProperty(prototype, level, {
         // With `src`, bunyan finds its caller by counting frames.
         get(this: { src?: boolean }) {
-          return this.src ? log : noting;
+          return this.src ? log : withArguments;
         },
         set(this: object, replacement: unknown) {
-          setPlainly(this, level, replacement);
+          defineDataProperty(this, level, replacement);
         },
       });
     }
@@ -51,7 +51,7 @@ export const BUNYAN: PackageHook = {
 function contentOf(record: Fields, first: unknown): LineContent {
   const given = (isError(first) ? { err: first } : Object(first)) as Fields;
   const hidden = nothingHidden();
-  const fields = Object.entries(record).filter(([key]) => !ROUTINE.includes(key));
+  const fields = Object.entries(record).filter(([key]) => !STANDARD_FIELDS.includes(key));
   const shown = Object.fromEntries(fields.map(([key, value]) => [key, asPrinted(given[key], value, hidden, [key])]));
   return { message: record.msg, values: [shown], hidden };
 }

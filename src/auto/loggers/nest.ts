@@ -17,7 +17,10 @@ type Printed = [
   fields?: unknown,
 ];
 
-/** NestJS's own logger writes to the streams, past `console`. An error's stack is an argument of its own. */
+/**
+ * NestJS's own logger writes to `process.stdout` and `stderr`, not to `console`. An error's stack is an argument of its
+ * own.
+ */
 export const NEST_LOGGER: PackageHook = {
   name: '@nestjs/common',
   majors: [10, 11, 12],

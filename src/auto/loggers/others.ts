@@ -14,7 +14,7 @@ export const WINSTON: PackageHook = {
       take: (line, boundary) => takeLine(host, line, boundary),
       isOn: () => true,
     });
-    host.internals.sightings.covered.add('winston');
+    host.reports.covered.add('winston');
   },
 };
 
@@ -24,7 +24,7 @@ interface Log4jsEvent {
   context: object;
 }
 
-/** By here it has found its caller, which it does by counting frames. */
+/** log4js finds its caller by counting frames, and has done so by the time it calls `send`. */
 export const LOG4JS: PackageHook = {
   name: 'log4js',
   majors: [6],
@@ -59,7 +59,10 @@ export const CONSOLA_ESM: PackageHook = { ...CONSOLA, file: 'dist/core.mjs' };
 
 const NODE_RED_ERROR = 20;
 
-/** It prints only an error's message, with `console.log`, which is how its other lines become breadcrumbs. */
+/**
+ * Node-RED prints only an error's message. It prints with `console.log`, so the watcher `console` takes its other
+ * lines.
+ */
 export const NODE_RED: PackageHook = {
   name: '@node-red/util',
   majors: [4],

@@ -5,8 +5,8 @@ import { after, before, contained } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 
 const MAJORS = [7, 8, 9, 10];
-/** Left out of lines for brevity, not for secrecy. */
-const ROUTINE = ['pid', 'hostname', 'time', 'level'];
+/** Applications redact these fields for brevity, not for secrecy. */
+const STANDARD_FIELDS = ['pid', 'hostname', 'time', 'level'];
 
 /** What followed the message in the call that is being logged. pino drops the error of `logger.error('failed', error)`. */
 let extras: unknown[] | undefined;
@@ -18,7 +18,7 @@ export const PINO: PackageHook[] = [
     file: 'lib/proto.js',
     hook({ exports }, host) {
       const prototype = Object.getPrototypeOf(exports());
-      host.internals.sightings.covered.add('pino');
+      host.reports.covered.add('pino');
       if (hasChannel(prototype.version)) return;
       const symbol = pinoSymbol(prototype, 'asJson') as symbol;
       const wrapper = after(host, prototype, symbol, function (this: PinoLogger, json: string, ...args: unknown[]) {
@@ -31,11 +31,11 @@ export const PINO: PackageHook[] = [
     majors: MAJORS,
     file: 'lib/redaction.js',
     isPart: true,
-    // What it is told to redact is kept from the request and the local variables too, which it never sees.
+    // pino's `redact` paths also apply to the request and the local variables, which pino never sees.
     hook: (module, host) =>
       before(host, module, 'exports', (redact: string[] | { paths: string[] }) => {
-        const paths = (Array.isArray(redact) ? redact : redact.paths).filter((path) => !ROUTINE.includes(path));
-        host.internals.sightings.hide(paths.map(stepsOf).filter((steps) => steps.some((step) => step !== '*')));
+        const paths = (Array.isArray(redact) ? redact : redact.paths).filter((path) => !STANDARD_FIELDS.includes(path));
+        host.reports.hide(paths.map(stepsOf).filter((steps) => steps.some((step) => step !== '*')));
       }),
   },
   {
@@ -50,7 +50,7 @@ export const PINO: PackageHook[] = [
   },
 ];
 
-/** From version 9.10 on, pino tells of each line that it has made, also from inside a bundle. */
+/** From version 9.10 on, pino publishes each line on a diagnostics channel, also from inside a bundle. */
 export function watchPino(host: Host): void {
   const listener = contained(host, (message: unknown): void => {
     const {
@@ -75,7 +75,7 @@ function hasChannel(version: string): boolean {
   return major > 9 || (major === 9 && minor >= 10);
 }
 
-/** `a.b["c-d"][*]` */
+/** The names in a redaction path such as `a.b["c-d"][*]`. */
 function stepsOf(path: string): string[] {
   return Array.from(path.matchAll(/\[["'`](.*?)["'`]\]|[^.[\]]+/g), ([step, quoted]) => quoted ?? step);
 }

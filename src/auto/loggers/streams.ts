@@ -5,7 +5,10 @@ import { mayHoldStack } from '../../integrations/logging/stack-text.js';
 import { before, contained } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 
-/** The console's watcher may have been left out, and winston's lines are taken once they have been written. */
+/**
+ * Writes that are ignored: `console` has its own watcher, which may be off on purpose, and winston's lines are taken
+ * after the write.
+ */
 const SEEN_ELSEWHERE = /node:internal\/console|[/\\]winston[/\\]/;
 
 /**
@@ -17,7 +20,8 @@ export function watchStreams(host: Host): void {
     const { get, configurable } = Object.getOwnPropertyDescriptor(process, name) ?? {};
     if (!get || !configurable) continue;
     let isFollowed = false;
-    // Not before the application asks for it: to make the stream is to make its file descriptor non-blocking.
+    // The stream is patched only when the application asks for it, since creating it makes its file descriptor
+    // non-blocking.
     Object.defineProperty(process, name, {
       get() {
         const stream: object = get.call(process);
@@ -31,10 +35,10 @@ export function watchStreams(host: Host): void {
   }
 }
 
-/** `write` stays as it is, since pino chooses its destination by whether that has been replaced. */
+/** Patches `_write` and not `write`, since pino chooses its destination by whether `write` has been replaced. */
 function follow(host: Host, stream: object, name: string): void {
   const write = before(host, stream, '_write', (chunk: string | Buffer) => {
-    if (!host.internals.sightings.isRequestClean() || !mayHoldStack(chunk)) return;
+    if (!host.reports.isRequestClean() || !mayHoldStack(chunk)) return;
     if (SEEN_ELSEWHERE.test(callerText(write, 8))) return;
     const line = lineOfArguments(name, false, [String(chunk)]);
     if (line.error) takeLine(host, line, write);

@@ -10,7 +10,7 @@ import { watchStreams } from './streams.js';
 export const loggersWatcher: Watcher = {
   name: 'loggers',
   start(host) {
-    host.internals.sightings.watch();
+    host.reports.watch();
     hookPackages(host, [...PINO, WINSTON, BUNYAN, LOG4JS, CONSOLA, NEST_LOGGER, NODE_RED]);
     hookEsModules(host, [CONSOLA_ESM]);
     whenListening(host, () => hookEsModules(host, [NEST_LOGGER_ESM]));

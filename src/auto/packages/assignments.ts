@@ -1,4 +1,7 @@
-/** Tells of each instance when a field is first assigned to it, as in its constructor. It is in no stack trace afterwards. */
+/**
+ * Calls `listener` with each instance when a field is first assigned to it, as in its constructor. That adds no frame
+ * to later stacks.
+ */
 export function onAssigned<Instance extends object>(
   prototype: object,
   key: string,
@@ -7,12 +10,12 @@ export function onAssigned<Instance extends object>(
   Object.defineProperty(prototype, key, {
     configurable: true,
     set(this: Instance, value: unknown) {
-      setPlainly(this, key, value);
+      defineDataProperty(this, key, value);
       listener(this);
     },
   });
 }
 
-export function setPlainly(owner: object, key: PropertyKey, value: unknown): void {
+export function defineDataProperty(owner: object, key: PropertyKey, value: unknown): void {
   Object.defineProperty(owner, key, { value, writable: true, enumerable: true, configurable: true });
 }

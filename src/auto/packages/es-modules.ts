@@ -20,7 +20,7 @@ export function hookEsModules(host: Host, hooks: readonly PackageHook[]): void {
       const isKnown = hook.majors.includes(Number.parseInt(version, 10));
       applyHook(host, hook, folder, { exports: isKnown ? load() : undefined });
     } catch (failure) {
-      host.leaving(`${hook.name} ${version}`, failureText(failure));
+      host.notWatching(`${hook.name} ${version}`, failureText(failure));
     }
   }
 }
@@ -61,7 +61,7 @@ export function declaredDependencies({ internals }: Host): ReadonlyMap<string, s
   return declared;
 }
 
-/** None if it lists only tools for its development. */
+/** A package's dependencies, with those for development. Empty if it has only the latter. */
 function dependenciesIn(folder: string): [name: string, range: unknown][] {
   try {
     const { dependencies, devDependencies } = readManifest(folder);

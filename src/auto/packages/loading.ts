@@ -16,7 +16,7 @@ export interface PackageHook {
   hook?(module: LoadedModule, host: Host, folder: string): void;
 }
 
-/** An ES module that is required is met twice. */
+/** The exports that are hooked already. An ES module that the application requires is found twice. */
 const hooked = new WeakSet<object>();
 
 /** Hooks each copy of these packages that the application loads, also under an alias. */
@@ -47,14 +47,14 @@ export function applyHook(
     hook?.(module, host, folder);
     if (!isPart) host.watching(what);
   } catch (failure) {
-    host.leaving(what, failureText(failure));
+    host.notWatching(what, failureText(failure));
   }
 }
 
-/** Several files of a package are hooked one after another. */
+/** The package.json that was read last. Several files of a package are hooked one after another. */
 let last: { folder: string; manifest: Record<string, unknown> } | undefined;
 
-/** Nothing if the folder holds another package, or none. */
+/** The version of the package in `folder`. Undefined if the folder holds another package, or none. */
 export function versionOf(name: string, folder: string): string | undefined {
   try {
     if (last?.folder !== folder) last = { folder, manifest: readManifest(folder) };

@@ -1,4 +1,4 @@
-import { onAssigned, setPlainly } from './assignments.js';
+import { defineDataProperty, onAssigned } from './assignments.js';
 
 export interface LoadedModule {
   // biome-ignore lint/suspicious/noExplicitAny: each hook knows its own package's shape
@@ -6,27 +6,27 @@ export interface LoadedModule {
 }
 
 /** Given the path of a module that is about to load, returns what is to be done once it has, if anything. */
-type Interest = (path: string) => ((module: LoadedModule) => void) | undefined;
+type LoadListener = (path: string) => ((module: LoadedModule) => void) | undefined;
 
 interface Module extends LoadedModule {
   id?: unknown;
   loaded?: unknown;
 }
 
-const interests: Interest[] = [];
+const listeners: LoadListener[] = [];
 
-/** Tells of the CommonJS modules that have loaded and that will, whether they are required or imported. */
-export function onModuleLoaded(interest: Interest): void {
+/** Calls `listener` for the CommonJS modules that have loaded and that will, whether they are required or imported. */
+export function onModuleLoaded(listener: LoadListener): void {
   const { prototype, _cache: cache } = process.getBuiltinModule('node:module') as unknown as {
     prototype: object;
     _cache: Record<string, Module | undefined>;
   };
   // A wrapper of the loader would stand in the stack of every error that is made while a module loads. A setter does not.
-  if (interests.push(interest) === 1) onAssigned(prototype, 'loaded', begin);
+  if (listeners.push(listener) === 1) onAssigned(prototype, 'loaded', begin);
   for (const [path, module] of Object.entries(cache)) {
-    const work = module && interest(path);
-    if (module?.loaded) work?.(module);
-    else if (module && work) whenLoaded(module, [work]);
+    const callback = module && listener(path);
+    if (module?.loaded) callback?.(module);
+    else if (module && callback) whenLoaded(module, [callback]);
   }
 }
 
@@ -34,17 +34,17 @@ export function onModuleLoaded(interest: Interest): void {
 function begin(module: Module): void {
   const { id } = module;
   if (typeof id !== 'string' || !id.includes('node_modules')) return;
-  const works = interests.flatMap((interest) => interest(id) ?? []);
-  if (works.length > 0) whenLoaded(module, works);
+  const callbacks = listeners.flatMap((listener) => listener(id) ?? []);
+  if (callbacks.length > 0) whenLoaded(module, callbacks);
 }
 
-function whenLoaded(module: Module, works: ((module: LoadedModule) => void)[]): void {
+function whenLoaded(module: Module, callbacks: ((module: LoadedModule) => void)[]): void {
   Object.defineProperty(module, 'loaded', {
     get: () => false,
     set(value: unknown) {
       if (!value) return;
-      setPlainly(module, 'loaded', value);
-      for (const work of works) work(module);
+      defineDataProperty(module, 'loaded', value);
+      for (const callback of callbacks) callback(module);
     },
   });
 }

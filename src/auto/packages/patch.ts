@@ -4,17 +4,17 @@ import type { Host } from '../watcher.js';
 type Method = (this: any, ...args: any[]) => unknown;
 
 /**
- * Has `look` called before each call of a method, with the same receiver and arguments. Nothing that it does reaches
- * the caller. It is for methods that have little of the application's code beneath them, since it adds a stack frame.
+ * Has `listener` called before each call of a method, with the same receiver and arguments. Nothing that it throws
+ * reaches the caller. The wrapper adds a stack frame, so use it on methods that call little of the application's code.
  */
-export function before(host: Host, owner: object, name: PropertyKey, look: Method): Method {
+export function before(host: Host, owner: object, name: PropertyKey, listener: Method): Method {
   return replace(
     owner,
     name,
     (original) =>
       function (...args) {
         try {
-          look.apply(this, args);
+          listener.apply(this, args);
         } catch (failure) {
           report(host, failure);
         }
@@ -23,8 +23,8 @@ export function before(host: Host, owner: object, name: PropertyKey, look: Metho
   );
 }
 
-/** Has `look` called after each call of a method that returns, with the result and then the arguments. */
-export function after(host: Host, owner: object, name: PropertyKey, look: Method): Method {
+/** Has `listener` called after each call of a method that returns, with the result and then the arguments. */
+export function after(host: Host, owner: object, name: PropertyKey, listener: Method): Method {
   return replace(
     owner,
     name,
@@ -32,7 +32,7 @@ export function after(host: Host, owner: object, name: PropertyKey, look: Method
       function (...args) {
         const result = original.apply(this, args);
         try {
-          look.call(this, result, ...args);
+          listener.call(this, result, ...args);
         } catch (failure) {
           report(host, failure);
         }
@@ -51,7 +51,7 @@ export function replace(owner: object, name: PropertyKey, wrap: (original: Metho
   return wrapper;
 }
 
-/** Makes a function that a library can call without harm. */
+/** Wraps `work` so that whatever it throws is warned of, and does not reach the library that calls it. */
 export function contained<Args extends unknown[]>(host: Host, work: (...args: Args) => void): (...args: Args) => void {
   return (...args) => {
     try {

@@ -2,22 +2,31 @@ import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withSession } from '../worker/session.js';
 import { beatPeriod, type LoopJob, STUCK_THREAD, type StuckThread } from './protocol.js';
-import { noteUnanswered } from './unanswered.js';
+import { writeUninterruptibleStall } from './uninterruptible.js';
 
-/** A loop that calls other functions is in one of them at each look. Several looks show which function stays. */
+/**
+ * A loop that calls other functions is in one of them at each sample. Several samples show which function stays on the
+ * stack.
+ */
 const EARLY_SAMPLES = 7;
 const SAMPLE_GAP_MS = 3;
 
 /** A thread that takes longer to answer is in a native call. */
 const LATE_MS = 150;
 
-/** How long the thread may take to answer before its stall is noted without it, and to pause once it has. */
-const PATIENCE_MS = 200;
+/**
+ * How long the main thread may take to answer before the worker writes the stall itself, and to pause once it has
+ * answered.
+ */
+const RESPONSE_TIMEOUT_MS = 200;
 
 let timer: NodeJS.Timeout | undefined;
-let silence = { beat: -1, ms: 0, isReported: false };
+let blocked = { beat: -1, ms: 0, isReported: false };
 
-/** In the worker: has the main thread capture itself when its beats stop. A later job replaces an earlier one. */
+/**
+ * In the worker: has the main thread capture its own stack when its heartbeat stops. A later job replaces an earlier
+ * one.
+ */
 export function watchLoop(job: LoopJob): void {
   clearInterval(timer);
   const { beats, stallMs } = job;
@@ -26,12 +35,13 @@ export function watchLoop(job: LoopJob): void {
   let checkedAt = performance.now();
   timer = setInterval(() => {
     const [beat, now] = [Atomics.load(beats, 0), performance.now()];
-    // Time in which this thread did not run either counts for little: the process was stopped, or the machine asleep.
-    if (beat === silence.beat) silence.ms += Math.min(now - checkedAt, 2 * period);
-    else silence = { beat, ms: 0, isReported: false };
+    // A long gap counts as two periods at most: this thread did not run either, so the process was stopped or the
+    // machine asleep.
+    if (beat === blocked.beat) blocked.ms += Math.min(now - checkedAt, 2 * period);
+    else blocked = { beat, ms: 0, isReported: false };
     checkedAt = now;
-    if (silence.isReported || silence.ms < stallMs + period) return;
-    silence.isReported = true;
+    if (blocked.isReported || blocked.ms < stallMs + period) return;
+    blocked.isReported = true;
     void capture(job, stallMs, beat);
   }, period);
 }
@@ -39,12 +49,13 @@ export function watchLoop(job: LoopJob): void {
 async function capture(job: LoopJob, stallMs: number, beat: number): Promise<void> {
   let withdraw: (() => void) | undefined;
   const unanswered = setTimeout(() => {
-    if (Atomics.load(job.beats, 0) === beat) withdraw = noteUnanswered(job, stallMs);
-  }, PATIENCE_MS);
+    if (Atomics.load(job.beats, 0) === beat) withdraw = writeUninterruptibleStall(job, stallMs);
+  }, RESPONSE_TIMEOUT_MS);
   try {
     await withSession(async (session) => {
-      const isLate = await look(session, job, beat);
-      // Before the real one is written, so that a death in between cannot count twice.
+      const isLate = await sampleStack(session, job, beat);
+      // The worker's own incident is withdrawn before the real one is written, so that a death in between cannot count
+      // twice.
       clearTimeout(unanswered);
       withdraw?.();
       await call(session, 'report', isLate);
@@ -57,14 +68,13 @@ async function capture(job: LoopJob, stallMs: number, beat: number): Promise<voi
 }
 
 /**
- * Has the thread note its stack and pause. Returns whether that was late.
- *
- * A full heap can pause the thread inside a call of ours. Node.js then never reads a message that was sent while that
- * call ran, nor any later one, and the process hangs. So the debugger is on before the first call, to hear of such a
- * pause, and each message waits for the answer to the last. A thread in a native call runs none, and gets all at once:
- * it must find them waiting when it returns, or it is soon far away.
+ * Has the main thread sample its stack and pause. Returns whether it answered late. A full heap can pause the thread
+ * inside a call of ours. Node.js then never reads a message that was sent while that call ran, nor any later one, and
+ * the process hangs. So the debugger is on before the first call, to be told of such a pause, and each message waits
+ * for the answer to the last. A thread in a native call gets all messages at once, so that it handles them as soon as
+ * that call returns.
  */
-async function look(session: Session, { hasLocals }: LoopJob, beat: number): Promise<boolean> {
+async function sampleStack(session: Session, { hasLocals }: LoopJob, beat: number): Promise<boolean> {
   const isLate = await Promise.race([session.post('Runtime.getIsolateId').then(() => false), sleep(LATE_MS, true)]);
   let onOwnPause: (() => void) | undefined;
   session.on('Debugger.paused', ({ params }) => {
@@ -88,13 +98,16 @@ async function look(session: Session, { hasLocals }: LoopJob, beat: number): Pro
     await send(session.post('Debugger.pause'));
   }
   await Promise.all(answers);
-  await Promise.race([paused, sleep(PATIENCE_MS)]);
-  // The incident has the stack of the last look, which should be that of the locals.
+  await Promise.race([paused, sleep(RESPONSE_TIMEOUT_MS)]);
+  // The incident has the stack of the last sample, which should match the locals.
   if (!isLate) await call(session, 'sample', beat);
   return isLate;
 }
 
-/** Silent, since on Node.js 20 a pause at a throw inside the call would never end. */
+/**
+ * Calls a method of `StuckThread` on the main thread. `silent` is needed: on Node.js 20, a pause at a throw inside the
+ * call never ends.
+ */
 function call<Name extends keyof StuckThread>(
   session: Session,
   name: Name,

@@ -5,7 +5,7 @@ import type { ProcessInfo } from '../../record/incident.js';
 export interface LoopJob {
   /** One integer, which the main thread raises at each beat. */
   beats: Int32Array;
-  /** Absent while a person's debugger may hold the thread, which is no stall. */
+  /** Absent while the inspector's port is open, since a pause at a breakpoint is no stall. */
   stallMs: number | undefined;
   hasLocals: boolean;
   place: ProcessPlace | undefined;
@@ -16,9 +16,9 @@ export interface LoopJob {
 export interface StuckThread {
   /** Notes the stack. */
   sample(beat: number): void;
-  /** Says that a pause follows, for the sake of the locals. */
+  /** Announces a pause in which the locals are read. */
   expectPause(beat: number): void;
-  /** `isLate` says that the looks had to wait for a native call. */
+  /** Captures the stall. `isLate` says that the samples had to wait for a native call. */
   report(isLate: boolean): void;
   /** Says that the worker's debugger is off again. */
   release(): void;

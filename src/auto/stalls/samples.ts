@@ -3,7 +3,7 @@ import { parseFrames } from '../../record/stacks/node-frames.js';
 import { siteOf } from '../../record/stacks/site.js';
 import { callSites } from '../inspector/call-sites.js';
 
-/** One look at the stuck stack. */
+/** One sample of the blocked thread's stack. */
 export interface Sample {
   /** Its frames, as an error's stack has them. */
   text: string;
@@ -13,7 +13,9 @@ export interface Sample {
   isLoading: boolean;
 }
 
-/** Named by the line on which it begins: the line that it is on changes from one look to the next. */
+/**
+ * A function on the blocked stack. It is named by its first line, since the current line changes from sample to sample.
+ */
 export interface StuckFunction {
   sourceId: string;
   probeId: string;
@@ -36,15 +38,15 @@ export function takeSample(boundary: CallableFunction, root: string): Sample {
   return { text, path: path.reverse(), isLoading: nearest !== undefined && !nearest.app };
 }
 
-/** The functions that were on the stack at every look. The last of them holds the loop. */
+/** The functions that were on the stack in every sample. The last of them is the one that blocks. */
 export function commonPath(samples: readonly Sample[]): StuckFunction[] {
   const paths = samples.map(({ path }) => path).filter((path) => path.length > 0);
   // Callbacks that queue one another have nothing in common, so one is chosen in a way that does not depend on luck.
   const [first = []] = paths.sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));
-  const parting = first.findIndex((step, at) =>
+  const firstDifference = first.findIndex((step, at) =>
     paths.some((path) => nameOf(path.slice(at, at + 1)) !== nameOf([step])),
   );
-  const common = parting < 0 ? first : first.slice(0, Math.max(1, parting));
+  const common = firstDifference < 0 ? first : first.slice(0, Math.max(1, firstDifference));
   // Recursion counts once.
   return common.filter((step, at) => at === 0 || nameOf([step]) !== nameOf(common.slice(at - 1, at)));
 }

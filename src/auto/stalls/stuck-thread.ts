@@ -1,5 +1,5 @@
 import { STALL } from '../../record/incident.js';
-import { isDebuggerInvited } from '../inspector/connection.js';
+import { isInspectorPortOpen } from '../inspector/connection.js';
 import { keepLastMatch } from '../inspector/last-match.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
@@ -18,7 +18,7 @@ interface Stall {
 export function stuckThread({ instance, internals }: Host, beats: Int32Array): StuckThread {
   const earlier: Stall[] = [];
   let samples: Sample[] = [];
-  const isStuck = (beat: number): boolean => Atomics.load(beats, 0) === beat && !isDebuggerInvited();
+  const isStuck = (beat: number): boolean => Atomics.load(beats, 0) === beat && !isInspectorPortOpen();
 
   function sample(beat: number): void {
     if (!isStuck(beat)) return;
@@ -27,7 +27,10 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
     restoreMatch();
   }
 
-  /** A repeat has the first one's error, so that the line at which it happened to be seen makes no variant. */
+  /**
+   * A repeated stall reuses the first one's error, so that the line at which it happened to be sampled makes no new
+   * variant.
+   */
   function stallOf(path: StuckFunction[], isLate: boolean): Stall {
     const known = earlier.find((stall) => isSamePlace(stall.path, path));
     if (known) return known;
@@ -43,7 +46,7 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
 
   function capture(isLate: boolean): void {
     if (samples.length === 0) return;
-    // A large application is slow to load, not stuck. The beat has the worker look again after as long a wait.
+    // Loading a large application is no stall. Counting a beat has the worker wait `stallMs` again.
     if (samples.every(({ isLoading }) => isLoading)) return void Atomics.add(beats, 0, 1);
     const { path, error } = stallOf(commonPath(samples), isLate);
     const { sourceId, probeId } = path.at(-1) ?? NO_PLACE;
@@ -71,7 +74,10 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
   };
 }
 
-/** A loop that spends nearly all its time in one call is seen now with that call on top, now without. */
+/**
+ * Whether two paths are one stall. A loop that spends most of its time in one call is sampled with or without that call
+ * on top.
+ */
 function isSamePlace(a: readonly StuckFunction[], b: readonly StuckFunction[]): boolean {
   const length = Math.min(a.length, b.length);
   const slack = length === 0 ? 0 : 1;

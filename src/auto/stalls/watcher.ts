@@ -1,5 +1,5 @@
 import { repeatEvery } from '../../providers/clock.js';
-import { isDebuggerInvited } from '../inspector/connection.js';
+import { isInspectorPortOpen } from '../inspector/connection.js';
 import { OBSTACLES } from '../locals/notes.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host, Watcher } from '../watcher.js';
@@ -7,13 +7,13 @@ import { addJob } from '../worker/thread.js';
 import { beatPeriod, type LoopJob, STUCK_THREAD } from './protocol.js';
 import { stuckThread } from './stuck-thread.js';
 
-/** Beats on the main thread's event loop, for the worker to notice when that stops. */
+/** Raises a counter from a timer on the main thread, so that the worker notices when the event loop is blocked. */
 export const stallsWatcher: Watcher = {
   name: 'stalls',
   start(host) {
     if (!process.getBuiltinModule('node:worker_threads').isMainThread) return;
     if (isInspectorAvailable()) new Heartbeat(host).start();
-    else host.leaving('stalls', OBSTACLES.denied);
+    else host.notWatching('stalls', OBSTACLES.denied);
   },
 };
 
@@ -41,23 +41,23 @@ class Heartbeat {
     const { internals } = this.#host;
     const facts = internals.facts();
     const { stallMs } = facts.settings;
-    const [isAside, place] = [isDebuggerInvited(), internals.processPlace()];
+    const [isDebugged, place] = [isInspectorPortOpen(), internals.processPlace()];
     const hasLocals = activeLocals?.isUsable === true;
-    const state = `${stallMs} ${isAside} ${hasLocals} ${place?.folder}`;
+    const state = `${stallMs} ${isDebugged} ${hasLocals} ${place?.folder}`;
     if (state === this.#sent) return;
     this.#sent = state;
     this.#stopBeating?.();
     this.#stopBeating = repeatEvery(beatPeriod(stallMs), this.#beat);
-    if (isAside) this.#host.leaving('stalls', OBSTACLES.debugger);
+    if (isDebugged) this.#host.notWatching('stalls', OBSTACLES.debugger);
     else this.#host.watching('stalls');
     const job: LoopJob = {
       beats: this.#beats,
-      stallMs: isAside ? undefined : stallMs,
+      stallMs: isDebugged ? undefined : stallMs,
       hasLocals,
       place,
       process: facts.processInfo(),
     };
-    addJob('stalls', job, (reason) => this.#host.leaving('stalls', reason));
+    addJob('stalls', job, (reason) => this.#host.notWatching('stalls', reason));
   };
 }
 

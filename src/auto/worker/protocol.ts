@@ -5,5 +5,5 @@ export interface JobMessage {
   data: unknown;
 }
 
-/** The values of the one integer by which the two threads agree on the worker's inspector session. */
+/** The states of the worker's inspector session, in an integer that both threads share. */
 export const SESSION_STATE = { idle: 0, connected: 1, closed: 2 } as const;

@@ -26,7 +26,7 @@ export function currentDirectory(): string {
 export function findApplication(given: NonNullable<Options['app']>): Application {
   const root =
     given.root === undefined ? packageAround(mainDirectory()) : realPath(resolve(START_DIRECTORY, given.root));
-  noteLinks(root);
+  rememberSymlinks(root);
   const manifest = manifestOrNothing(root);
   const text = (value: unknown): string | undefined => (typeof value === 'string' ? value.slice(0, 214) : undefined);
   return { root, name: text(given.name ?? manifest?.name), version: text(given.version ?? manifest?.version) };
@@ -43,8 +43,11 @@ function mainScript(): string | undefined {
   return script && !isEval && /[/\\]/.test(script) ? script : undefined;
 }
 
-/** Looked up now and not frame by frame, since a link such as `current` moves on with the next release. */
-function noteLinks(root: string): void {
+/**
+ * Resolves the symlinks in the main script's path. That is done once, since a link such as `current` changes with the
+ * next release.
+ */
+function rememberSymlinks(root: string): void {
   const script = mainScript();
   if (!script) return;
   addAlias(script, realPath(script));
@@ -58,7 +61,7 @@ function noteLinks(root: string): void {
 function mainDirectory(): string {
   const script = mainScript();
   if (!script) return START_DIRECTORY;
-  // `node .` gives the directory itself, and a path without its extension does not exist: neither is harmed by this.
+  // `script` may be a directory, as in `node .`, or lack its extension. `realPath` copes with both.
   const real = realPath(script);
   if (/[/\\]node_modules[/\\]/.test(real)) return START_DIRECTORY;
   return manifestOrNothing(real) ? real : realPath(dirname(real));
@@ -93,7 +96,7 @@ function manifestOrNothing(directory: string): Record<string, unknown> | undefin
   }
 }
 
-/** Stacks hold real paths. */
+/** Resolves symlinks, as Node.js does for the paths in stacks. A path that does not exist stays as it is. */
 export function realPath(path: string): string {
   try {
     return realpathSync.native(path);

@@ -26,7 +26,7 @@ export class Configuration {
     return this.#apply(given.log === undefined ? this.base : currentDirectory());
   }
 
-  /** Like `change`, for options that give way to the environment and to `change`. Their paths are taken from `base`. */
+  /** Like `change`, for options that the environment and `change` override. Their paths are relative to `base`. */
   changeDefaults(options: unknown, base: string): boolean {
     checkOptions(options);
     const defaults = { ...this.#defaults, ...options };

@@ -1,17 +1,17 @@
 import { MIN_SECRET_LENGTH } from '../../render/redaction/copies.js';
 import type { SecretNames } from '../../render/redaction/names.js';
 
-/** Shells and desktops set these to paths and words. */
+/** These variables have names like secrets, but shells and desktops set them to paths and ordinary words. */
 const NOT_SECRET = /^(?:PWD|OLDPWD|DESKTOP_SESSION|XDG_\w+)$/;
 
-/** A switch, or the path of the file that holds the secret. */
+/** Values that are no secret whatever their name: an on/off setting, or the path of the file that holds the secret. */
 const NO_SECRET_VALUE =
   /^(?:disabled|enabled|required|optional|undefined)$|^(?:\.{0,2}|~|[A-Z]:)(?:[/\\][a-z\d_.-]+)+$|^\S*[/\\]\S*\.[a-z]{3,4}$/;
 
 /**
- * The values of secret environment variables and command-line flags, to be masked wherever they turn up. They are
- * looked up for each incident, since an application may load its secrets at any time. They are masked
- * in keys too, so they go by the names for those.
+ * The values of secret environment variables and command-line flags, to be masked wherever they appear. They are looked
+ * up for each incident, since an application may load its secrets at any time. They are masked in keys too, so only the
+ * secret names that apply to keys are used.
  */
 export function environmentSecrets({ forKeys: names }: SecretNames): string[] {
   const values = new Set<string>();

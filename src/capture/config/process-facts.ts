@@ -11,7 +11,9 @@ import { type Application, findApplication } from './application.js';
 import { environmentSecrets } from './environment-secrets.js';
 import type { Settings } from './options.js';
 
-/** The settings, and what they lead to be known about this process. Each fact is looked up when it is first needed. */
+/**
+ * The settings, and the facts about this process that depend on them. Each fact is looked up when it is first needed.
+ */
 export class ProcessFacts {
   #application: Application | undefined;
   #sites: CallSites | undefined;
@@ -73,17 +75,17 @@ export class ProcessFacts {
   }
 }
 
-/** Asking costs as much as writing the incident, so incidents within this many milliseconds share one answer. */
-const MEMORY_FRESH_FOR = 20;
+/** `process.memoryUsage()` costs as much as writing an incident, so incidents within this time share one result. */
+const MEMORY_CACHE_MS = 20;
 let memory = { at: -Infinity, rss: 0, heapUsed: 0, heapTotal: 0 };
 
 function memoryUsage(): ProcessInfo['memory'] {
   try {
-    if (monotonicNow() - memory.at > MEMORY_FRESH_FOR) memory = { ...process.memoryUsage(), at: monotonicNow() };
+    if (monotonicNow() - memory.at > MEMORY_CACHE_MS) memory = { ...process.memoryUsage(), at: monotonicNow() };
     const { rss, heapUsed, heapTotal } = memory;
     return { rss, heapUsed, heapTotal };
   } catch {
-    // It opens a file, which fails when the process has no descriptors left.
+    // `process.memoryUsage()` opens a file, which fails when the process has no descriptors left.
     return undefined;
   }
 }

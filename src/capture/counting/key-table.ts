@@ -5,31 +5,34 @@ import { type Key, makeKey } from '../../record/key.js';
 import { detached } from '../../record/text.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { classNameOf, isObjectLike, isReadable, prototypesOf, stringProperty } from '../../render/reflect.js';
-import type { Captures } from '../variants/captures.js';
+import type { CapturedVariants } from '../variants/captured-variants.js';
 import { KeyCount } from './key-count.js';
 
 const OVERFLOW = { sourceId: 'ffdc', probeId: 'overflow', exception: 'TooManyKeys' };
 
 /** Longer parts are cut before they are looked up, so that the table holds no huge string. */
-const MAX_SPELLING = 4 * MAX_KEY_PART_LENGTH;
+const MAX_PART_LENGTH = 4 * MAX_KEY_PART_LENGTH;
 
 export const NO_DESCRIPTION: Description = { message: '' };
 
-/** One key's state. A repeat touches `pending`, `lastSeen`, `secureAt`, `armed` and `isOpen`, and nothing else. */
+/** One key's state. A repeat touches `pending`, `lastSeen`, `writeThroughAt`, `armed` and `wantsMore`, and nothing else. */
 export class Row {
   /** Occurrences that are in no key count yet, and the times of the first and last of them. */
   pending = 0;
   pendingSince = 0.5;
   lastSeen = 0.5;
-  /** How many may be pending before they are next made safe from a signal. */
-  secureAt = Infinity;
+  /** The value of `pending` at which the count is next protected from signals. */
+  writeThroughAt = Infinity;
   /** The next occurrence is to be captured, once `retryAt` has come. */
   armed = true;
   retryAt = 0;
-  /** Its incidents so far, where options or watchers can want more than one, and whether they still do. */
-  captures: Captures | undefined = undefined;
-  isOpen = false;
-  /** How often in a row its incident could not be stored, and how often a stored one has since gone. */
+  /**
+   * The variants that have an incident, and whether a repeat could still get one. Only with the option `variants` or
+   * the watcher `locals`.
+   */
+  captures: CapturedVariants | undefined = undefined;
+  wantsMore = false;
+  /** How often in a row the key's incident could not be stored, and how often a stored one has since been deleted. */
   failures = 0;
   losses = 0;
   description: Description = NO_DESCRIPTION;
@@ -56,24 +59,27 @@ interface Probe {
   others?: Map<string, Row>;
 }
 
-/** The keys of one instance. They are found by their parts as the caller spells them, which needs no string work. */
+/** The keys of one instance. They are found by their parts as the caller gives them, which needs no string work. */
 export class KeyTable {
   readonly rows = new Map<string, Row>();
   overflow: Row | undefined;
-  readonly #spellings = new Map<unknown, Map<unknown, Probe>>();
-  #spellingCount = 0;
+  readonly #byParts = new Map<unknown, Map<unknown, Probe>>();
+  #partsCount = 0;
 
   find(sourceId: unknown, probeId: unknown, exception: string): Row | undefined {
-    const probe = this.#spellings.get(sourceId)?.get(probeId);
+    const probe = this.#byParts.get(sourceId)?.get(probeId);
     return probe?.exception === exception ? probe.row : probe?.others?.get(exception);
   }
 
-  /** For what `find` does not know. Several spellings can lead to one row: `7` and `'7'`, or two secrets masked alike. */
+  /**
+   * For a key that `find` does not know. Different parts can lead to one row: `7` and `'7'`, or two secrets masked
+   * alike.
+   */
   findOrAdd(sourceId: unknown, probeId: unknown, exception: string, maxKeys: number, redactor: () => Redactor): Row {
-    const parts = [textOf(sourceId), textOf(probeId), exception.slice(0, MAX_SPELLING)] as const;
+    const parts = [textOf(sourceId), textOf(probeId), exception.slice(0, MAX_PART_LENGTH)] as const;
     let row = this.find(...parts);
     if (!row) {
-      // Once the table overflows, new keys come in floods: they are not worth masking and hashing.
+      // Once the table overflows there are very many new keys, and masking and hashing each would be wasted.
       if (this.overflow && this.rows.size > maxKeys) return this.overflow;
       const mask = redactor();
       const [source = '', probe = '', name = ''] = parts.map((part) => mask.name(part, MAX_KEY_PART_LENGTH));
@@ -101,17 +107,17 @@ export class KeyTable {
   }
 
   #remember(sourceId: string, probeId: unknown, exception: string, row: Row, maxKeys: number): void {
-    if (this.#spellingCount++ > 3 * maxKeys) return;
-    const probes = this.#spellings.get(sourceId) ?? new Map<unknown, Probe>();
+    if (this.#partsCount++ > 3 * maxKeys) return;
+    const probes = this.#byParts.get(sourceId) ?? new Map<unknown, Probe>();
     const probe = probes.get(probeId);
     if (probe) probe.others = (probe.others ?? new Map()).set(exception, row);
-    else this.#spellings.set(sourceId, probes.set(probeId, { exception, row }));
+    else this.#byParts.set(sourceId, probes.set(probeId, { exception, row }));
   }
 }
 
 function textOf(part: unknown): string {
-  if (typeof part === 'string') return part.length > MAX_SPELLING ? detached(part.slice(0, MAX_SPELLING)) : part;
-  if (!isObjectLike(part)) return String(part ?? '').slice(0, MAX_SPELLING);
+  if (typeof part === 'string') return part.length > MAX_PART_LENGTH ? detached(part.slice(0, MAX_PART_LENGTH)) : part;
+  if (!isObjectLike(part)) return String(part ?? '').slice(0, MAX_PART_LENGTH);
   if (!isReadable(part)) return 'Proxy';
   return textOf((typeof part === 'function' && stringProperty(part, 'name')) || classNameOf(prototypesOf(part)));
 }

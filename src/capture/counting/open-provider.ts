@@ -16,7 +16,7 @@ export interface OpenedProvider {
   /** Absent for `suppress`. */
   provider?: Provider;
   label: string;
-  /** Where it is a directory store. */
+  /** The store's path, if it is a directory. */
   directory?: string | undefined;
   format: Format | undefined;
   watcher?: ControlWatcher;

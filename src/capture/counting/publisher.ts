@@ -10,17 +10,17 @@ import { isExiting, startTicking, stopTicking, type Ticking } from './ticker.js'
 import { applyUnblockRequests } from './unblock-requests.js';
 
 /**
- * In exit listeners each occurrence is published at once, as none can tell that it is the last. After this many
- * milliseconds of that only the counts are written, and after the second limit nothing more.
+ * In `exit` listeners each occurrence is published at once, since it may be the last. After the first of these times
+ * only the counts are written, and after the second nothing more.
  */
-const [THOROUGH_EXIT, MAX_EXIT] = [250, 5000];
+const [FULL_PUBLISH_AT_EXIT_MS, MAX_PUBLISH_AT_EXIT_MS] = [250, 5000];
 
 /** Decides when the counts go to the provider: on each tick, on a flush, before another takes over, and at the end. */
 export class Publisher implements Ticking {
   readonly providers: ProviderChoice;
-  /** The wall-clock time of the last tick. An occurrence that is far from it, either way, brings on the next. */
+  /** The wall-clock time of the last tick. An occurrence much later, or earlier, runs a tick itself. */
   tickedAt = -Infinity;
-  /** For occurrences that have yet to be counted. */
+  /** Counts the logging calls that were deferred at a stack overflow. */
   catchUp: (() => void) | undefined;
   readonly #counter: Counter;
   readonly #warnings: Warnings;
@@ -31,15 +31,18 @@ export class Publisher implements Ticking {
   constructor(counter: Counter, configuration: Configuration, warnings: Warnings) {
     this.#counter = counter;
     this.#warnings = warnings;
-    this.providers = new ProviderChoice(configuration, warnings, () => this.#handOver());
+    this.providers = new ProviderChoice(configuration, warnings, () => this.#switchProvider());
   }
 
-  /** For options that have moved the store. Unless they name one, an unused instance stays unopened. */
+  /**
+   * Opens the provider anew after a change of options. An unused instance stays unopened, unless the options name a
+   * store.
+   */
   reopen(isNamed: boolean): void {
     if (!this.#isClosed && (isNamed || this.providers.opened)) this.providers.open();
   }
 
-  /** Has this and every later writer say what the process watches, even if nothing fails. */
+  /** Has this and every later writer publish what the process watches, even if nothing fails. */
   announce(watchers: Watchers): void {
     this.#watchers = watchers;
     if (!this.providers.opened) this.reopen(true);
@@ -54,9 +57,9 @@ export class Publisher implements Ticking {
     this.#safely(() => {
       if (!this.providers.opened) this.providers.open();
       this.catchUp?.();
-      counter.settle();
+      counter.addPending();
       applyUnblockRequests(this.providers.opened?.watcher, counter);
-      counter.writer?.publish(isExiting() ? 'end' : 'news');
+      counter.writer?.publish(isExiting() ? 'end' : 'changes');
       for (const id of counter.writer?.maintain() ?? []) counter.recapture(id);
       drainPipes('later');
     });
@@ -67,11 +70,11 @@ export class Publisher implements Ticking {
     this.#publish('end');
   }
 
-  /** For an occurrence in an exit listener. */
+  /** Publishes an occurrence that was counted in an `exit` listener. */
   publishAtExit(): void {
     this.#exitStart ??= monotonicNow();
     const spent = monotonicNow() - this.#exitStart;
-    if (spent < MAX_EXIT) this.#publish(spent < THOROUGH_EXIT ? 'end' : 'hasty end');
+    if (spent < MAX_PUBLISH_AT_EXIT_MS) this.#publish(spent < FULL_PUBLISH_AT_EXIT_MS ? 'end' : 'counts-only end');
     else
       this.#warnings.warn(
         'exit',
@@ -93,16 +96,16 @@ export class Publisher implements Ticking {
     this.#counter.writer = undefined;
   }
 
-  #publish(occasion: Exclude<Occasion, 'news'>): void {
+  #publish(occasion: Exclude<Occasion, 'changes'>): void {
     this.#safely(() => {
-      this.#counter.settle();
+      this.#counter.addPending();
       this.#counter.writer?.publish(occasion);
       drainPipes('flush');
     });
   }
 
-  /** Puts the chosen provider in service, after the last counts of the one before. */
-  #handOver(): void {
+  /** Changes to the chosen provider, after giving the one before its last counts. */
+  #switchProvider(): void {
     if (this.providers.current === this.#counter.writer?.provider) return;
     this.#publish('end');
     this.#counter.writer = this.providers.newWriter();
@@ -121,7 +124,7 @@ function drainPipes(occasion: 'later' | 'flush'): void {
     try {
       pipe.drain(occasion);
     } catch {
-      // The reader has gone. The next write finds that out, and reports it.
+      // The pipe's reader has closed it. The next write reports that.
     }
   }
 }

@@ -11,13 +11,13 @@ import { requireStackRoom } from '../stack-room.js';
 import { failureText, type Warnings } from '../warnings.js';
 import { KeyCount } from './key-count.js';
 import type { Row } from './key-table.js';
-import { TICK } from './ticker.js';
+import { TICK_MS } from './ticker.js';
 
 const MAX_APPLIED = 200;
-const FIRST_RETRY = 1000;
-const LAST_RETRY = 60_000;
+const FIRST_RETRY_MS = 1000;
+const MAX_RETRY_MS = 60_000;
 
-export type Occasion = 'news' | 'flush' | 'end' | 'hasty end';
+export type Occasion = 'changes' | 'flush' | 'end' | 'counts-only end';
 
 export interface StoreWriterOptions {
   /** What warnings call the provider's store. */
@@ -28,8 +28,8 @@ export interface StoreWriterOptions {
 }
 
 /**
- * One provider's time in service. It is a writer of its own whose counts start at zero, so the stores of two
- * providers add up and nothing is counted twice. Whatever the provider throws ends here.
+ * Writes to one provider for as long as that is in use. Its counts start at zero under a new writer id, so the stores
+ * of two providers add up and nothing is counted twice. It catches whatever the provider throws.
  */
 export class StoreWriter {
   readonly provider: Provider;
@@ -38,7 +38,7 @@ export class StoreWriter {
   #identity: Writer | undefined;
   #applied: string[] = [];
   #watchers: Watchers | undefined;
-  #hasNews = false;
+  #hasChanges = false;
   #publishedAt = -Infinity;
   #failedPublications = 0;
   #isPublishing = false;
@@ -54,16 +54,16 @@ export class StoreWriter {
     return this.#identity;
   }
 
-  /** No counts were published within the last tick, so news need not wait for the next. */
-  get isRested(): boolean {
-    return monotonicNow() - this.#publishedAt >= TICK;
+  /** No counts were published within the last tick, so a change need not wait for the next. */
+  get canPublishNow(): boolean {
+    return monotonicNow() - this.#publishedAt >= TICK_MS;
   }
 
   add(row: Row): void {
     const keyCount = this.#counts.get(row) ?? new KeyCount(row.key);
     this.#counts.set(row, keyCount);
     keyCount.add(row.pending, row.pendingSince, row.lastSeen);
-    this.#hasNews = true;
+    this.#hasChanges = true;
   }
 
   countOf(row: Row): number {
@@ -74,7 +74,7 @@ export class StoreWriter {
     return this.provider instanceof DirectoryProvider;
   }
 
-  /** Puts a key's count where it outlasts the process. Returns false if the store takes nothing at present. */
+  /** Writes a key's count to disk at once. Returns false if the store cannot be written at present. */
   writeThrough(row: Row): boolean {
     const { pending } = this.provider as DirectoryProvider;
     const { key, lastSeen } = row;
@@ -87,26 +87,26 @@ export class StoreWriter {
       return true;
     } catch (failure) {
       if (codeOf(failure) === undefined) throw failure;
-      // The next publication meets the same fault, and reports it.
+      // The next publication fails in the same way, and reports it.
       return false;
     }
   }
 
   acknowledge(requests: readonly string[]): void {
     this.#applied = [...this.#applied, ...requests].slice(-MAX_APPLIED);
-    this.#hasNews = true;
+    this.#hasChanges = true;
   }
 
   announce(watchers: Watchers | undefined): void {
     this.#watchers = watchers;
-    this.#hasNews ||= watchers !== undefined;
+    this.#hasChanges ||= watchers !== undefined;
   }
 
   /** Stores an incident and returns where. If that fails, the key is armed again, after a wait that keeps doubling. */
   store(incident: Incident, row: Row): string | undefined {
     const failed = (failure: unknown): string | undefined => {
       this.#report(failure);
-      row.arm(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** row.failures));
+      row.arm(Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** row.failures));
       return row.failures++ === 0 && this.#fallBack((fallback) => fallback.writeIncident(incident))
         ? 'stderr'
         : undefined;
@@ -118,31 +118,31 @@ export class StoreWriter {
       else row.failures = 0;
       this.#counts.get(row)?.addIncident(location);
       row.total.addIncident(location);
-      this.#hasNews = true;
+      this.#hasChanges = true;
       return location;
     } catch (failure) {
       return failed(failure);
     }
   }
 
-  /** `news` waits while the provider keeps failing; the others always try. */
+  /** Publishing `changes` backs off while the provider keeps failing. The other occasions always try. */
   publish(occasion: Occasion): void {
-    if (this.#isPublishing || this.#isSilent) return;
-    const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK;
-    if (occasion === 'news' && (!this.#hasNews || isBackingOff)) return;
+    if (this.#isPublishing || this.#hasNothingToPublish) return;
+    const isBackingOff = monotonicNow() - this.#publishedAt < Math.min(10, this.#failedPublications - 1) * TICK_MS;
+    if (occasion === 'changes' && (!this.#hasChanges || isBackingOff)) return;
     const entries = Array.from(this.#counts, ([row, keyCount]) => keyCount.entry(row.description));
     const publication: Publication = {
       ...this.#status(occasion.endsWith('end')),
       flush: occasion === 'flush' || occasion === 'end',
     };
     const failed = (failure: unknown): void => {
-      this.#hasNews = true;
+      this.#hasChanges = true;
       this.#failedPublications++;
       this.#report(failure);
       if (occasion === 'end' && entries.length > 0)
         this.#fallBack((fallback) => fallback.writeSummary(entries, publication));
     };
-    this.#hasNews = false;
+    this.#hasChanges = false;
     this.#isPublishing = true;
     try {
       const result = this.provider.writeSummary(entries, publication);
@@ -171,8 +171,8 @@ export class StoreWriter {
     return { writer: this.identity, time, ended, applied: this.#applied, watchers: this.#watchers };
   }
 
-  /** A stream is the application's own output, so it hears of watchers only along with counts. */
-  get #isSilent(): boolean {
+  /** A stream is the application's own output, so watchers are announced there only along with counts. */
+  get #hasNothingToPublish(): boolean {
     const announces = this.#watchers !== undefined && !(this.provider instanceof StreamProvider);
     return this.#counts.size === 0 && this.#applied.length === 0 && !announces;
   }

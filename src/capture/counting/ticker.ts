@@ -1,13 +1,13 @@
 import { repeatEvery } from '../../providers/clock.js';
 
 /**
- * Counts are published and requests applied within a second. Waking up is all that an idle process pays, so a tick is
- * as long as still leaves time for a busy event loop.
+ * Counts are published and unblock requests applied within a second. Each tick wakes an idle process, so the interval
+ * is as long as still leaves time for a busy event loop.
  */
-export const TICK = 800;
+export const TICK_MS = 800;
 
 /** A logging call ticks only when the timer is this late, so in a process that yields, a repeat never does. */
-export const OVERDUE = TICK + 100;
+export const TICK_OVERDUE_MS = TICK_MS + 100;
 
 export interface Ticking {
   tick(): void;
@@ -22,7 +22,7 @@ let hasExited = false;
 export function startTicking(member: Ticking): void {
   members.add(member);
   if (stopTimer) return;
-  stopTimer = repeatEvery(TICK, tickAll);
+  stopTimer = repeatEvery(TICK_MS, tickAll);
   process.on('exit', exitAll);
 }
 
@@ -33,7 +33,7 @@ export function stopTicking(member: Ticking): void {
   process.off('exit', exitAll);
 }
 
-/** True from the first exit listener on. Ours may have run already, or have been added too late to run. */
+/** True from the first `exit` listener on, whether ffdc's own has run or was added too late to run. */
 export function isExiting(): boolean {
   return hasExited || (process as { _exiting?: boolean })._exiting === true;
 }

@@ -1,7 +1,7 @@
 import type { ControlWatcher } from '../../control/watcher.js';
 import type { Counter } from './counter.js';
 
-/** Applies what `ffdc unblock` has asked for since the last look, and answers it. */
+/** Applies what `ffdc unblock` has asked for since the last tick, and acknowledges it. */
 export function applyUnblockRequests(watcher: ControlWatcher | undefined, counter: Counter): void {
   const requests = watcher?.poll() ?? [];
   const { writer } = counter;

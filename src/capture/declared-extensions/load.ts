@@ -16,7 +16,7 @@ const LISTS = {
 const REGISTERS = [...Object.values(LISTS), 'registerProvider'] as const;
 const EXPORTS = [...Object.keys(LISTS), 'provider', 'activate'];
 
-/** What only `import()` can load. */
+/** The codes with which `require` refuses a module that `import()` can load. */
 const NEEDS_IMPORT = /^ERR_(?:REQUIRE_(?:ESM|ASYNC)|INTERNAL_ASSERTION|UNKNOWN_FILE_EXTENSION)/;
 
 /** Loads the declared extensions of one instance. A module that is loaded already is not loaded again. */
@@ -28,7 +28,10 @@ export class ExtensionLoader {
     this.#warnings = warnings;
   }
 
-  /** It awaits only what is async, so that a preloaded `ffdc/register` has the extensions before the application runs. */
+  /**
+   * Awaits only modules that are async, so that a preloaded `ffdc/register` has the extensions before the application
+   * runs.
+   */
   async load(instance: Ffdc, root: string): Promise<() => Promise<void>> {
     const undos: Undo[] = [];
     for (const listed of findExtensions(root)) {
@@ -100,7 +103,7 @@ function activate(exports: Exports, ffdc: Ffdc): unknown {
   return exports.activate(ffdc);
 }
 
-/** The instance, noting how to remove whatever is registered through it. */
+/** A view of the instance that adds to `undos` how to remove whatever is registered through it. */
 function tracking(instance: Ffdc, undos: Undo[]): Ffdc {
   const tracked: Ffdc = Object.create(instance);
   for (const register of REGISTERS) {

@@ -6,7 +6,7 @@ import type { Collector } from './collectors.js';
 
 export interface Forwarder {
   readonly name: string;
-  /** Told of each new incident once it is stored. It gets a copy of its own, and may be async. */
+  /** Called with each new incident once it is stored. It gets a copy of its own, and may be async. */
   forward(incident: StoredIncident): unknown;
 }
 

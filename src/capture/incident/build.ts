@@ -14,7 +14,7 @@ import { rewriteFrames } from '../../render/redaction/rewrite.js';
 import { sizeOf } from '../../render/size.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type Collector, matchesFrames } from '../extensions/collectors.js';
-import type { Crumb, Flow } from '../requests/flow.js';
+import type { Flow, KeptBreadcrumb } from '../requests/flow.js';
 import { failureText } from '../warnings.js';
 import { describeThrown } from './headline.js';
 import type { LocalsSource } from './locals.js';
@@ -68,12 +68,13 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     if (notes.length < MAX_NOTES && !notes.includes(text)) notes.push(text);
   };
 
-  // Copied, since an extension may add to it.
+  // The trail is copied, since an extension may add a breadcrumb while the incident is built.
   const trail = [...flow.trail];
   const stacks = new IncidentStacks(facts, redactor);
   const errors = linkedErrors(error);
   const ownFrames = errors[0] ? stacks.ofError(errors[0]).frames : [];
-  // A refused connection's stack is all Node.js. Only the logging call then tells where in the application it mattered.
+  // Some stacks, such as a refused connection's, have only frames of Node.js. The logging call's frames then show the
+  // place in the application.
   const isPlaced = ownFrames.some(({ app }) => app) || key.exception === STALL;
   const callFrames = isPlaced ? undefined : stacks.ofCall(occurrence.callText());
   const frames = (): Frame[] =>
@@ -82,9 +83,9 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
 
   let budget = maxIncidentBytes - HEAD_BYTES;
   const rendering = { depth, nestedItems, maxStringLength, formatters, redactor, note };
-  const apart = occurrence.locals && addLocals(occurrence, occurrence.locals, stacks, rendering, budget);
-  const apartFrames = apart?.frames ?? callFrames;
-  const callStack = apartFrames && fitFrames(stacks.forRecord(apartFrames, true), 2, budget / 4);
+  const separate = occurrence.locals && addLocals(occurrence, occurrence.locals, stacks, rendering, budget);
+  const separateFrames = separate?.frames ?? callFrames;
+  const callStack = separateFrames && fitFrames(stacks.forRecord(separateFrames, true), 2, budget / 4);
   const names = collected.map(({ name }) => redactor.name(name, MAX_NAME_LENGTH));
   budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * trail.length;
 
@@ -131,7 +132,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     process: info,
     error: thrown,
     callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
-    callStackAt: apart?.at === 'throw' ? 'throw' : undefined,
+    callStackAt: separate?.at === 'throw' ? 'throw' : undefined,
     traceId: occurrence.traceId,
     reporter: shownReporter,
     context: shownContext,
@@ -152,16 +153,16 @@ function addLocals(
   stacks: IncidentStacks,
   rendering: Omit<RenderContext, 'stackOf'>,
   budget: number,
-): PlacedLocals['apart'] {
+): PlacedLocals['separate'] {
   try {
     const links = [...new Set([error, ...linkedErrors(error)])];
     const framesOf = (link: unknown): Frame[] => (isError(link) ? stacks.ofError(link).frames : []);
-    const { ofError, apart, all } = placeLocals(source, links, framesOf, () => stacks.ofCall(callText()));
+    const { ofError, separate, all } = placeLocals(source, links, framesOf, () => stacks.ofCall(callText()));
     const room = Math.min(MAX_LOCALS_BYTES, budget * LOCALS_SHARE);
     stacks.useLocals(ofError, renderLocals(all, stacks.codeOf, links, rendering, room));
     const explanation = source.explain(error);
     if (explanation) notes.push(explanation);
-    return apart;
+    return separate;
   } catch (failure) {
     rendering.note('Taking local variables', failure);
     return undefined;
@@ -195,7 +196,7 @@ function variable(name: string): [string, string][] {
 }
 
 /** `rendered` holds each crumb's message and data in turn. */
-function breadcrumbsOf(trail: Crumb[], rendered: Value[]): Breadcrumb[] {
+function breadcrumbsOf(trail: KeptBreadcrumb[], rendered: Value[]): Breadcrumb[] {
   return trail.slice(0, Math.ceil(rendered.length / 2)).map(({ time, data }, index) => ({
     time: new Date(time).toISOString(),
     message: rendered[2 * index] as Value,

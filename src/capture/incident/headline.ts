@@ -15,7 +15,9 @@ export function describeThrown(error: Value): Description {
   return { message: forList(messageOf(error)), rootCause: rootCauseTitle(error) };
 }
 
-/** The same for an error that has no incident. It is rendered as one would be, so that the same is masked. */
+/**
+ * The message and root cause of an error that has no incident. It is rendered as for one, so that the same is masked.
+ */
 export function describeUncaptured(error: unknown, facts: ProcessFacts): Description {
   const redactor = facts.newRedactor();
   const context = {

@@ -2,21 +2,23 @@ import type { Frame } from '../../record/value.js';
 import { isError } from '../../render/errors.js';
 import { comparePositions, type LiveFrame, type LiveStack, type LocalsSource, type Place } from './locals.js';
 
-/** A frame of an incident's stack, and what was seen of it while it ran. */
+/** A frame of an incident's stack, with its local variables if they were read. */
 export type StackFrame = Frame & { live?: LiveFrame };
 
 /** An incident's stacks, with the live frames in their places. */
 export interface PlacedLocals {
   ofError: Map<unknown, StackFrame[]>;
   /** The frames that no error's own stack has: those of a logging call, or of a throw away from where it was made. */
-  apart?: { at: LiveStack['at']; frames: StackFrame[] };
+  separate?: { at: LiveStack['at']; frames: StackFrame[] };
   all: LiveFrame[];
 }
 
 const MAX_LIVE_FRAMES = 20;
 
-/** From the surest sign that a stack's frame is a live one to the weakest. An error is seldom made just where it is thrown. */
-const SIGNS: ((position: Place['at'], place: Place) => boolean)[] = [
+/**
+ * Ways to match a stack's frame to a live one, the strictest first. An error is seldom made exactly where it is thrown.
+ */
+const FRAME_MATCHERS: ((position: Place['at'], place: Place) => boolean)[] = [
   (position, { at }) => comparePositions(position, at) === 0,
   (position, place) => position[0] === place.at[0] && isInside(position, place),
   isInside,
@@ -35,11 +37,11 @@ export function placeLocals(
     if (!stack) continue;
     const { at, frames: live, awaiting } = stack;
     const own = at === 'throw' ? merged(framesOf(link), live) : undefined;
-    if (!own && live.length > 0 && !placed.apart && (at === 'throw' || link === links[0])) {
-      placed.apart = { at, frames: (at === 'call' && merged(callFrames(), live)) || live.map(asStackFrame) };
-      placed.all.push(...placed.apart.frames.flatMap((frame) => frame.live ?? []));
+    if (!own && live.length > 0 && !placed.separate && (at === 'throw' || link === links[0])) {
+      placed.separate = { at, frames: (at === 'call' && merged(callFrames(), live)) || live.map(asStackFrame) };
+      placed.all.push(...placed.separate.frames.flatMap((frame) => frame.live ?? []));
     }
-    // What is no error has no stack for them.
+    // A thrown value that is no Error has no stack to add the awaiting callers to.
     const frames = isError(link) ? withAwaiting(own ?? framesOf(link), awaiting) : [];
     placed.ofError.set(link, frames);
     placed.all.push(...frames.flatMap((frame) => frame.live ?? []));
@@ -47,7 +49,7 @@ export function placeLocals(
   return placed;
 }
 
-/** Nothing, if the two stacks have no frame in common. */
+/** Puts each live frame beside its frame of the stack. Undefined if the two have no frame in common. */
 function merged(frames: readonly Frame[], liveFrames: readonly LiveFrame[]): StackFrame[] | undefined {
   const result: StackFrame[] = [...frames];
   let next = 0;
@@ -88,10 +90,10 @@ function withAwaiting(frames: readonly StackFrame[], awaiting: readonly LiveFram
 }
 
 function indexOf({ places }: LiveFrame, frames: readonly Frame[], from: number): number {
-  for (const isSign of SIGNS) {
+  for (const matches of FRAME_MATCHERS) {
     const index = frames.findIndex(
       ({ file, line = 0, column = 0, async }, at) =>
-        at >= from && !async && places.some((place) => place.file === file && isSign([line, column], place)),
+        at >= from && !async && places.some((place) => place.file === file && matches([line, column], place)),
     );
     if (index >= 0) return index;
   }

@@ -6,7 +6,7 @@ import { isReadable } from '../../render/reflect.js';
 import type { LiveFrame, Variable } from './locals.js';
 import { isOmitted, LocalSecrets } from './locals-secrets.js';
 
-/** Nobody chose to pass these values, so they get less room than those that were passed. */
+/** Local variables get shorter strings than the context that the application passed on purpose. */
 const MAX_STRING_LENGTH = 2000;
 const MIN_ITEMS = 5;
 
@@ -27,7 +27,8 @@ export function renderLocals(
     variable.isShown && !(isError(variable.value) && errors.includes(variable.value)) && secrets.canReach(variable);
   const shown = frames.map(({ variables }) => variables.filter(isWorthShowing));
   const open = shown.flat().filter((variable) => !secrets.hides(variable));
-  // Each value is put in a holder, and so is found rather than passed: of a long list, only the start is shown.
+  // Each value is wrapped in an object, so that the limit `nestedItems` applies to it: of a long list, only the start
+  // is shown.
   const [values = [], privateFields = []] = renderGroups(
     [
       { values: open.map(({ name, value }) => ({ [name]: value })), indent: INDENT },
@@ -67,7 +68,7 @@ function held(holder: Value | undefined): Value {
   return value === undefined ? { type: 'cut', reason: 'budget' } : value;
 }
 
-/** Where a formatter chose an object's fields, its choice stands. */
+/** Adds the private fields to a rendered object, unless a formatter chose its fields. */
 function joined(node: Value, privateFields: Value): Value {
   if (!isNode(node) || node.type !== 'object' || node.formatter !== undefined) return node;
   if (!isNode(privateFields) || privateFields.type !== 'object') return node;

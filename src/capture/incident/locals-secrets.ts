@@ -3,15 +3,15 @@ import { type Formatter, formatTo, matchingFormatters } from '../../render/forma
 import { omittedFields } from '../../render/omit.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { isReadable, ownProperty, property, prototypesOf } from '../../render/reflect.js';
-import { handedToSecrets } from './handed-on.js';
 import type { LiveFrame, Variable } from './locals.js';
+import { secretsInSource } from './secrets-in-source.js';
 
 /** How far the variables' plain objects are searched for secrets, shown or not. */
 const MAX_OBJECTS = 500;
 const MAX_FIELDS = 100;
 
 /** A smaller number is equal to others by chance. */
-const MIN_TELLING_NUMBER = 100;
+const MIN_SECRET_NUMBER = 100;
 
 /** Which variables are secret. A secret keeps its value as it is passed from frame to frame, but not its name. */
 export class LocalSecrets {
@@ -19,7 +19,7 @@ export class LocalSecrets {
   readonly #formatters: readonly Formatter[];
   readonly #values = new Set<unknown>();
 
-  /** It teaches the redactor each secret that it finds. `codeOf` gives the source of a frame's function. */
+  /** Gives the redactor each secret that it finds. `codeOf` gives the source of a frame's function. */
   constructor(
     frames: readonly LiveFrame[],
     codeOf: (frame: LiveFrame) => string,
@@ -30,9 +30,9 @@ export class LocalSecrets {
     for (const { variables } of frames) redactor.studyTogether(variables.map(({ name, value }) => [name, value]));
     const variables = frames.flatMap((frame) => frame.variables);
     const named = variables.filter((variable) => this.#hasSecretName(variable)).map(({ value }) => value);
-    const handed = frames.flatMap((frame) => handedToSecrets(codeOf(frame), frame.variables, redactor));
+    const handed = frames.flatMap((frame) => secretsInSource(codeOf(frame), frame.variables, redactor));
     for (const value of [...named, ...handed]) {
-      if (typeof value !== 'number' || value >= MIN_TELLING_NUMBER) this.#values.add(value);
+      if (typeof value !== 'number' || value >= MIN_SECRET_NUMBER) this.#values.add(value);
       redactor.learn(value);
     }
     this.#learnFields(variables.map(({ value }) => value));
@@ -42,7 +42,10 @@ export class LocalSecrets {
     return this.#hasSecretName(variable) || this.#values.has(variable.value);
   }
 
-  /** A part of a variable is shown only if a rendering of the whole, given the room, would come to it. */
+  /**
+   * Whether a part of a variable, such as `rows[i]`, may be shown: nothing on the path to it is masked, omitted or
+   * formatted.
+   */
   canReach({ steps = [], value }: Variable): boolean {
     const redactor = this.#redactor;
     return steps.every(({ holder, key }, at) => {
@@ -59,7 +62,10 @@ export class LocalSecrets {
     return !steps && [name, ...aliases].some((one) => this.#redactor.names.hides(one, value));
   }
 
-  /** A module's settings are seldom shown, and are where a password under an innocent name has come from. */
+  /**
+   * Learns the secrets in the variables' plain objects. A module's settings are seldom shown, but its password may be
+   * in a variable with a harmless name.
+   */
   #learnFields(roots: readonly unknown[]): void {
     const objects = new Set(roots.filter(isPlainObject));
     let room = MAX_OBJECTS;

@@ -7,11 +7,11 @@ export interface LocalsSource {
    * call is still on the stack, those of that call may be taken now.
    */
   obtain(error: unknown, isAtCall: boolean): boolean;
-  /** Hears whether a key waits for an occurrence with locals: it was captured without them, or unblocked. */
+  /** Sets whether a key waits for an occurrence with locals: it was captured without them, or unblocked. */
   setWaiting(id: string, isWaiting: boolean): void;
   /** The application's frames at this very value's throw, or else at its logging call. */
   stackOf(thrown: unknown): LiveStack | undefined;
-  /** The note for an incident that has no locals, or only a stand-in for those of the throw. */
+  /** The note for an incident that has no locals, or those of the logging call in place of those of the throw. */
   explain(error: unknown): string | undefined;
 }
 
@@ -19,13 +19,19 @@ export interface LiveStack {
   at: 'throw' | 'call';
   /** Innermost first. */
   frames: LiveFrame[];
-  /** The callers that were awaiting it, innermost first. A last one that is not `async` logs it, and may not be one. */
+  /**
+   * The callers that were awaiting the innermost frame, innermost first. A last one that is not `async` is the function
+   * that logs the error, and may be no caller.
+   */
   awaiting: LiveFrame[];
 }
 
 export interface LiveFrame {
   frame: Frame;
-  /** Where it stood: in the source, if a map tells, and in the code that ran. An error's stack may name either. */
+  /**
+   * The frame's position in the source, if there is a source map, and in the code that ran. An error's stack may name
+   * either.
+   */
   places: Place[];
   variables: Variable[];
 }
@@ -44,11 +50,11 @@ export interface Place {
 export interface Variable {
   name: string;
   value: unknown;
-  /** Other names that it may have in the source. Any of them can make it a secret. */
+  /** Other names that the variable may have in the source. Any of them can make it a secret. */
   aliases: readonly string[];
-  /** One that is not shown still tells which values are secret. */
+  /** A variable that is not shown is still searched for secrets. */
   isShown: boolean;
-  /** For a part of a variable, such as `rows[i]`: the way to it. */
+  /** For a part of a variable, such as `rows[i]`: the objects and keys that lead to it. */
   steps?: readonly { holder: object; key: unknown }[];
   /** The value's own `#fields`. */
   privateFields?: Record<string, unknown> | undefined;

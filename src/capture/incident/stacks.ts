@@ -11,7 +11,7 @@ const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;
 const MAX_PATH = 512;
 
-/** How much of a function is read around the place where it stands. */
+/** How much of a function's source is read around a frame's line. */
 const CODE_LINES = 60;
 const MAX_CODE_LINE = 1000;
 

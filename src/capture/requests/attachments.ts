@@ -3,7 +3,7 @@ export interface Attachments<Value> {
   set(owner: object, value: Value): void;
 }
 
-/** A class that extends it puts its private fields on `owner`. */
+/** A base class whose constructor returns `owner`, so that a subclass puts its private fields on that object. */
 // biome-ignore lint/complexity/useArrowFunction: it is a constructor
 const Owner = function (owner: object): object {
   return owner;
@@ -12,7 +12,7 @@ const Owner = function (owner: object): object {
 ) => object;
 
 /**
- * Works as a WeakMap does, for owners that come and go by the thousand, which a WeakMap makes dear to collect. The
+ * Works as a WeakMap does, for short-lived keys such as requests, with which a WeakMap slows garbage collection. The
  * value is a private field of its owner, where no other code can see it.
  */
 export function attachments<Value>(): Attachments<Value> {

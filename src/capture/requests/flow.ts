@@ -1,10 +1,10 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Hidden } from '../hidden.js';
+import type { ActiveRequest, Response } from './active-request.js';
 import { attachments } from './attachments.js';
 import { type Body, beforeEachPart, subscribeToRequests } from './request-starts.js';
-import type { Response, Served } from './served.js';
 
-export interface Crumb {
+export interface KeptBreadcrumb {
   time: number;
   message: unknown;
   data: unknown;
@@ -14,11 +14,11 @@ export interface Crumb {
 /** What is known about one async flow. Nothing in it is rendered until an incident is written. */
 export interface Flow {
   readonly values: readonly unknown[];
-  readonly trail: Crumb[];
-  readonly served?: Served | undefined;
+  readonly trail: KeptBreadcrumb[];
+  readonly served?: ActiveRequest | undefined;
 }
 
-const MAX_CRUMBS = 32;
+const MAX_BREADCRUMBS = 32;
 const MAX_VALUES = 32;
 const NO_VALUES: readonly unknown[] = [];
 
@@ -27,7 +27,7 @@ let connections = 0;
 process.getBuiltinModule('node:diagnostics_channel').subscribe('net.server.socket', () => connections++);
 
 /** Node.js 20 and 22 put a store on each promise and timer, where printing one would show the request's secrets. */
-class Sealed {
+class FlowHandle {
   readonly #flow: Flow;
 
   constructor(flow: Flow) {
@@ -41,7 +41,7 @@ class Sealed {
 
 export class Flows {
   /** Made on first use: on Node.js 20 and 22, an AsyncLocalStorage slows every promise in the process. */
-  #storage: AsyncLocalStorage<Sealed> | undefined;
+  #storage: AsyncLocalStorage<FlowHandle> | undefined;
   /** The flow of code that runs in no other. */
   readonly #outside: Flow = { values: [], trail: [] };
   readonly #connectionsAtStart = connections;
@@ -58,20 +58,20 @@ export class Flows {
     const parent = this.#entered();
     const values = parent ? [...parent.values.slice(1 - MAX_VALUES), value] : [value];
     const flow = { values, trail: parent ? [...parent.trail] : [], served: parent?.served };
-    return this.#store().run(new Sealed(flow), work);
+    return this.#store().run(new FlowHandle(flow), work);
   }
 
   /** Returns a function that runs work in the current flow, if that has been lost by then. Other contexts stay. */
   keep(): (work: () => void) => void {
     const flow = this.current;
     return (work) =>
-      this.current.values.includes(flow.values.at(-1)) ? work() : this.#store().run(new Sealed(flow), work);
+      this.current.values.includes(flow.values.at(-1)) ? work() : this.#store().run(new FlowHandle(flow), work);
   }
 
-  add(crumb: Crumb): void {
+  add(crumb: KeptBreadcrumb): void {
     this.separateRequests();
     const { trail } = this.current;
-    if (trail.length === MAX_CRUMBS) trail.shift();
+    if (trail.length === MAX_BREADCRUMBS) trail.shift();
     trail.push(crumb);
   }
 
@@ -81,10 +81,10 @@ export class Flows {
   }
 
   /** The request's flow, also where the code that asks has lost it. */
-  ofRequest(request: Served['request'], response: Response): Flow & { served: Served } {
+  ofRequest(request: ActiveRequest['request'], response: Response): Flow & { served: ActiveRequest } {
     const current = this.#entered();
     const flow = current?.served?.request === request ? current : this.#byRequest.get(request);
-    if (flow) return flow as Flow & { served: Served };
+    if (flow) return flow as Flow & { served: ActiveRequest };
     const served = { request, response, route: undefined };
     const made = current?.served ? { values: [], trail: [], served } : { ...this.current, served };
     this.#byRequest.set(request, made);
@@ -96,11 +96,11 @@ export class Flows {
     this.#storage?.disable();
   }
 
-  readonly #begin = (served: Served, body: Body | undefined): (() => void) => {
+  readonly #begin = (served: ActiveRequest, body: Body | undefined): (() => void) => {
     const storage = this.#store();
     // On a connection that is kept alive, the flow before is that of the request before.
     const flow: Flow = { values: this.#entered()?.values ?? NO_VALUES, trail: [], served };
-    const sealed = new Sealed(flow);
+    const sealed = new FlowHandle(flow);
     const enter = (): void => {
       this.#byRequest.set(served.request, flow);
       storage.enterWith(sealed);
@@ -114,8 +114,8 @@ export class Flows {
     return this.#storage?.getStore()?.open();
   }
 
-  #store(): AsyncLocalStorage<Sealed> {
-    this.#storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Sealed>();
+  #store(): AsyncLocalStorage<FlowHandle> {
+    this.#storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<FlowHandle>();
     return this.#storage;
   }
 }

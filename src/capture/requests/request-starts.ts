@@ -1,14 +1,14 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse, IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
+import type { ActiveRequest } from './active-request.js';
 import { attachments } from './attachments.js';
-import type { Served } from './served.js';
 
 /** The stream that a request's body arrives in. */
 export type Body = { push: unknown };
 
 /** Begins a request's flow, and returns a function that enters it anew. A `body` is one whose events lose the flow. */
-type Begin = (served: Served, body: Body | undefined) => () => void;
+type Begin = (served: ActiveRequest, body: Body | undefined) => () => void;
 
 /** From this version on, a context belongs to the running code and no longer to the connection. */
 const LOSES_FLOW_IN_BODY = Number.parseInt(process.versions.node, 10) >= 24;
@@ -64,7 +64,7 @@ export function beforeEachPart(body: Body, work: () => unknown): void {
 }
 
 function followStreams(server: EventEmitter, begin: Begin, isOn: () => boolean): void {
-  let last: { served: Served; enter(): void } | undefined;
+  let last: { served: ActiveRequest; enter(): void } | undefined;
   server.prependListener('stream', (stream: ServerHttp2Stream, headers: IncomingHttpHeaders) => {
     if (!isOn()) return;
     const request = { method: headers[':method'], url: headers[':path'], headers };

@@ -12,7 +12,10 @@ interface Sites {
 }
 
 const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
-/** Where the whole application is an installed package, the frame that tells most is the first past the logger and its wrappers. */
+/**
+ * The frames of loggers and their wrappers. Where the whole application is an installed package, the key is the first
+ * frame after these.
+ */
 const LOGGING_FRAMES =
   /^.*(?:[ (]node:|[ ._](?:log|error|fatal)(?:_helper)? [([]|node_modules[/\\](?:pino|winston|logform|readable-stream|bunyan|log4js|consola|@node-red[/\\]util)[/\\]).*\n?/gm;
 const MAX_REMEMBERED = 2000;
@@ -42,7 +45,7 @@ export class CallSites {
     return caller.app ?? this.#parse(callerText(boundary, 20)).app ?? caller.top ?? UNKNOWN;
   }
 
-  /** The same, for a call whose frames were taken earlier. */
+  /** Like `ofCaller`, for a call whose frames were taken earlier. */
   ofCallText(text: string): Site {
     const { app, top } = this.#parse(text);
     return app ?? this.#parse(text.replace(LOGGING_FRAMES, '')).top ?? top ?? UNKNOWN;

@@ -3,10 +3,10 @@ import { dirname, join, parse } from 'node:path';
 import { SourceMapping } from './source-map.js';
 
 const GENERATED_FILE = /\.[cm]?js$/;
-const PASSED_OVER = new Set(['node_modules', '.git']);
+const SKIPPED_FOLDERS = new Set(['node_modules', '.git']);
 const MAX_ENTRIES = 10_000;
 
-/** Node.js decodes a whole map to hand it over, so only the likeliest are asked for. */
+/** `findSourceMap` decodes a whole map, so it is called for the likeliest files only. */
 const MAX_MAPS = 20;
 
 /**
@@ -39,7 +39,7 @@ function generatedFiles(root: string): string[] {
     for (const entry of entriesOf(folder)) {
       if (++seen > MAX_ENTRIES) return files;
       const path = join(folder, entry.name);
-      if (entry.isDirectory() && !PASSED_OVER.has(entry.name)) folders.push(path);
+      if (entry.isDirectory() && !SKIPPED_FOLDERS.has(entry.name)) folders.push(path);
       else if (GENERATED_FILE.test(path)) files.push(path);
     }
   }

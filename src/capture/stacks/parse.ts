@@ -52,7 +52,10 @@ export function framesText(error: object): string {
   return stack.slice(isPlain ? second : findFrames(stack, message).start);
 }
 
-/** The same, for a stack that is a list too. Keys are not made from such a stack, since they would then change. */
+/**
+ * Like `framesText`, but also for a `stack` that is an array. Keys are not made from such a stack, since released keys
+ * would change.
+ */
 export function allFramesText(error: object): string {
   return framesText(error) || (listedStack(error) ?? '');
 }

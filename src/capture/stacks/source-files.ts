@@ -56,7 +56,7 @@ export class SourceFiles {
     line: number,
     column: number,
   ): { file: string; line: number; lines: string[] } | undefined {
-    const origin = map.originOf(line, column);
+    const origin = map.originalPosition(line, column);
     if (!origin) return undefined;
     const content = map.contentOf(origin.file);
     const lines = content === undefined ? this.#load(origin.file)?.lines : linesOf(content);

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** Where a piece of generated code comes from. Lines and columns count from 1, as in a stack. */
-export interface Origin {
+export interface MappedPosition {
   file: string;
   line: number;
   column: number;
@@ -12,7 +12,7 @@ export interface Origin {
   name: string | undefined;
 }
 
-/** Reading more would hold the application up. */
+/** Reading a larger file would block the application for too long. */
 export const MAX_SOURCE_BYTES = 8 * 1024 * 1024;
 
 const MAP_COMMENT = /^\/\/[#@] ?sourceMappingURL=(\S+)\s*$/;
@@ -42,7 +42,7 @@ export class SourceMapping {
     }
   }
 
-  originOf(line: number, column: number): Origin | undefined {
+  originalPosition(line: number, column: number): MappedPosition | undefined {
     const entry = this.#entries.findEntry(line - 1, column - 1);
     if (!('originalSource' in entry) || entry.generatedLine !== line - 1) return undefined;
     const file = this.#files.get(entry.originalSource);
@@ -63,7 +63,10 @@ export function mapUrlIn(line: string): string | undefined {
   return MAP_COMMENT.exec(line)?.[1];
 }
 
-/** Loads the map that a file in `directory` names. A broken one is none: the generated code is still worth showing. */
+/**
+ * Loads the map that a file in `directory` names. Undefined for a broken one: the generated code is still worth
+ * showing.
+ */
 export function loadSourceMap(url: string, directory: string, root: string): SourceMapping | undefined {
   try {
     const inline = /^data:[^,]*;base64,/.exec(url)?.[0];
@@ -77,7 +80,9 @@ export function loadSourceMap(url: string, directory: string, root: string): Sou
   }
 }
 
-/** A stack is only text, so nothing outside the application is opened. */
+/**
+ * Reads a file if it is under `root`. A stack's text can name any path, so nothing outside the application is opened.
+ */
 export function readUnder(root: string, path: string): string | undefined {
   const inRoot = relative(root, path);
   if (/^\.\.(?:[/\\]|$)/.test(inRoot) || isAbsolute(inRoot)) return undefined;

@@ -10,8 +10,8 @@ const remembered = new Map<string, readonly string[]>();
 let last: { message: string; words: readonly string[] } = { message: '', words: [] };
 
 /**
- * The words of a message's reason. To find them takes RegExps, and so a probe of the stack that costs as much as an
- * Error. In a storm the message is the very same, or has the same shape, so they are remembered by that.
+ * The words of a message's reason. Finding them takes RegExps, and so a `requireStackRoom`, which costs as much as an
+ * Error. Repeats have the same message or the same `shapeOf` it, so the words are cached by those.
  */
 export function rememberedWords(message: string): readonly string[] {
   if (message === last.message) return last.words;

@@ -35,8 +35,8 @@ export function isSameVariant(a: Variant, b: Variant): boolean {
   return (
     a.kind === b.kind &&
     areSameWords(a.words, b.words) &&
-    isSameWay(a.causePlaces, b.causePlaces) &&
-    isSameWay(a.places, b.places)
+    isSameCallPath(a.causePlaces, b.causePlaces) &&
+    isSameCallPath(a.places, b.places)
   );
 }
 
@@ -48,8 +48,11 @@ export function hashOfVariant({ kind, words, causePlaces, places }: Variant): st
   return (hash >>> 0).toString(16).padStart(8, '0');
 }
 
-/** A stack loses its outer frames at an `await` or at its length limit, so one way may be the start of the other. */
-function isSameWay(a: readonly string[], b: readonly string[]): boolean {
+/**
+ * A stack loses its outer frames at an `await` or at `Error.stackTraceLimit`, so one list may be the start of the
+ * other.
+ */
+function isSameCallPath(a: readonly string[], b: readonly string[]): boolean {
   return a === b || a.every((place, at) => at >= b.length || place === b[at]);
 }
 

@@ -23,22 +23,19 @@ export function lineOfArguments(level: string, isErrorLevel: boolean, given: rea
 }
 
 /**
- * The first error among the values, or in a field such as `{ err }` or `{ meta: { err } }`; failing that, one that is
- * made from a stack's text. Unless it `isThorough`, as for the many lines below the error level, one level is searched.
+ * The first error among the values, or in a field such as `{ err }` or `{ meta: { err } }`; failing that, one made from
+ * a stack's text. Without `isDeep`, as for the many lines below the error level, one level of fields is searched.
  */
-export function errorAmong(
-  values: readonly unknown[],
-  isThorough: boolean,
-): Pick<LogLine, 'error' | 'isCopy'> | undefined {
+export function errorAmong(values: readonly unknown[], isDeep: boolean): Pick<LogLine, 'error' | 'isCopy'> | undefined {
   let copy: Error | undefined;
   let level = values;
-  for (let depth = 0; depth <= (isThorough ? MAX_DEPTH : 1) && level.length > 0; depth++) {
+  for (let depth = 0; depth <= (isDeep ? MAX_DEPTH : 1) && level.length > 0; depth++) {
     const next: unknown[] = [];
     for (const value of level) {
       if (typeof value === 'string') copy ??= errorInText(value)?.error;
       else if (typeof value !== 'object') continue;
       else if (isPlain(value) || (isReadable(value) && Array.isArray(value))) {
-        if (depth < (isThorough ? MAX_DEPTH : 1)) addFields(next, value);
+        if (depth < (isDeep ? MAX_DEPTH : 1)) addFields(next, value);
       } else if (isError(value)) return { error: value };
     }
     level = next;
@@ -60,7 +57,9 @@ function withoutStack(value: unknown): unknown {
   return typeof value === 'string' ? (errorInText(value)?.before ?? value) : value;
 }
 
-/** Puts plain values into the message: apart from it, the value of `password=%s` or `'password:', x` has no name. */
+/**
+ * Puts primitive values into the message, so that the value of `password=%s` or `'password:', x` is masked by its name.
+ */
 function interpolated([message, ...values]: readonly unknown[]): unknown[] {
   if (typeof message !== 'string' || values.length === 0) return [message, ...values];
   const objects: unknown[] = [];

@@ -1,7 +1,7 @@
 import type { Ffdc } from '../../capture/api.js';
 import { HIDDEN, type Hidden } from '../../capture/hidden.js';
 import type { Internals } from '../../capture/internals.js';
-import type { Crumb } from '../../capture/requests/flow.js';
+import type { KeptBreadcrumb } from '../../capture/requests/flow.js';
 import { isPlain } from './line-arguments.js';
 import { errorInText } from './stack-text.js';
 
@@ -31,26 +31,26 @@ export function takeLine(
 ): void {
   const { error, isErrorLevel, isCopy } = line;
   // An older copy of the package may have made the instance.
-  const { sightings, flows } = internals as Partial<Internals>;
-  if (error && sightings?.isWatching) {
-    sightings.see({ by: isErrorLevel ? 'log' : 'mention', error, isCopy, boundary, context: () => contextOf(line) });
+  const { sightings: reports, flows } = internals as Partial<Internals>;
+  if (error && reports?.isWatching) {
+    reports.see({ by: isErrorLevel ? 'log' : 'mention', error, isCopy, boundary, context: () => contextOf(line) });
   } else if (error && isErrorLevel && !internals.isCountedElsewhere(error, 'logger')) {
     const { sourceId, probeId } = internals.siteOf(error) ?? internals.siteOfCaller(boundary);
     const guard = instance.guard(error, undefined, sourceId, probeId);
     if (guard.isLoggable()) guard.log(...contextOf(line));
   }
   if (error && isErrorLevel) return;
-  const crumb = new LineCrumb(line);
+  const crumb = new LineBreadcrumb(line);
   if (flows) flows.add(crumb);
   else instance.breadcrumb(crumb.message, crumb.data);
 }
 
 /** Whether `ffdc/auto` takes this logger's lines already. */
-export function isCovered({ sightings }: Partial<Internals>, logger: string): boolean {
-  return sightings?.covered.has(logger) === true;
+export function isCovered({ sightings: reports }: Partial<Internals>, logger: string): boolean {
+  return reports?.covered.has(logger) === true;
 }
 
-class LineCrumb implements Crumb {
+class LineBreadcrumb implements KeptBreadcrumb {
   readonly time = Date.now();
   readonly #line: LogLine;
   #known: LineContent | undefined;

@@ -10,8 +10,8 @@ export interface PinoLogger {
 /** The arguments of the method that makes a line's text. The fields include a mixin's. */
 export type AsJsonArguments = readonly [fields: object, message: unknown, level: number, ...rest: unknown[]];
 
-/** What every line has, and an incident tells anyway. */
-const ROUTINE = ['level', 'time', 'pid', 'hostname'];
+/** The fields that pino adds to every line. An incident has the same facts anyway. */
+const STANDARD_FIELDS = ['level', 'time', 'pid', 'hostname'];
 
 /** The line as pino has printed it, after its serializers and its redaction. `others` are the call's own arguments. */
 export function pinoLine(
@@ -40,18 +40,18 @@ function setting(logger: object, name: string): unknown {
   return symbol && Reflect.get(logger, symbol);
 }
 
-const verdicts = new WeakMap<object, Map<number, boolean>>();
+const errorLevels = new WeakMap<object, Map<number, boolean>>();
 
-/** With `levelComparison`, graver levels may have the lower numbers. */
+/** With pino's option `levelComparison`, the more severe levels may have the lower numbers. */
 function isAtErrorLevel(logger: PinoLogger, level: number): boolean {
   const { levels } = logger;
-  const known = verdicts.get(levels)?.get(level);
+  const known = errorLevels.get(levels)?.get(level);
   if (known !== undefined) return known;
   const compare = setting(logger, 'levelComp') as ((level: number, threshold: number) => boolean) | undefined;
   const threshold = levels.values.error ?? 50;
-  const verdict = compare ? compare(level, threshold) : level >= threshold;
-  verdicts.set(levels, (verdicts.get(levels) ?? new Map()).set(level, verdict));
-  return verdict;
+  const isError = compare ? compare(level, threshold) : level >= threshold;
+  errorLevels.set(levels, (errorLevels.get(levels) ?? new Map()).set(level, isError));
+  return isError;
 }
 
 function contentOf(logger: PinoLogger, fields: object, json: string): LineContent {
@@ -60,7 +60,9 @@ function contentOf(logger: PinoLogger, fields: object, json: string): LineConten
   const isOwn = ([key]: [string, unknown]): boolean => ownProperty(fields, key) !== undefined;
   const entries = Object.entries(printed);
   const own = (nestedKey && printed[nestedKey]) || Object.fromEntries(entries.filter(isOwn));
-  const others = entries.filter((entry) => !isOwn(entry) && entry[0] !== nestedKey && !ROUTINE.includes(entry[0]));
+  const others = entries.filter(
+    (entry) => !isOwn(entry) && entry[0] !== nestedKey && !STANDARD_FIELDS.includes(entry[0]),
+  );
   const hidden = nothingHidden();
   const shown = asPrinted(fields, own, hidden);
   return { message, values: [shown], bindings: Object.fromEntries(others), hidden };

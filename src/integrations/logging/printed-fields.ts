@@ -8,8 +8,8 @@ const { types } = process.getBuiltinModule('node:util');
 const MAX_DEPTH = 8;
 const MAX_FIELDS = 200;
 const CENSORED = /redact|censor|hidden|masked|filtered|\*{3}|x{4}/i;
-/** Serializers cut these down for brevity. */
-const EXCHANGE = /^(?:req|res|request|response)$/;
+/** Serializers drop fields of requests and responses for brevity, not because they are secret. */
+const REQUEST_OR_RESPONSE = /^(?:req|res|request|response)$/;
 /** What a logger may drop from an error for brevity, and an incident cannot do without. */
 const ESSENTIAL = new Set(['name', 'message', 'stack', 'code', 'cause', 'errors']);
 
@@ -18,36 +18,40 @@ export function nothingHidden(): Hidden {
 }
 
 /**
- * Compares what a logger was given with what it printed. Returns the given value, which is the richer, less what the
- * logger has dropped and with what it has replaced. Notes in `hidden` what it has censored or dropped. `way` is
- * the names that lead to the value.
+ * Compares what a logger was given with what it printed. Returns the given value, which has more detail, without what
+ * the logger dropped and with what it replaced. Notes both in `hidden`. `fieldPath` is the names that lead to the
+ * value.
  */
-export function asPrinted(given: unknown, printed: unknown, hidden: Hidden, way: readonly string[] = []): unknown {
-  const depth = way.length;
+export function asPrinted(
+  given: unknown,
+  printed: unknown,
+  hidden: Hidden,
+  fieldPath: readonly string[] = [],
+): unknown {
+  const depth = fieldPath.length;
   if (given === printed || depth > MAX_DEPTH) return printed;
   if (typeof printed === 'string' && CENSORED.test(printed) && !isError(given)) {
     if (typeof given === 'string' || typeof given === 'number') hidden.values.push(String(given));
     return printed;
   }
-  if (!isReadable(given) || !isReadable(printed))
-    return isError(given) || isSpelledOut(given, printed) ? given : printed;
+  if (!isReadable(given) || !isReadable(printed)) return isError(given) || isJsonForm(given, printed) ? given : printed;
   if (ArrayBuffer.isView(given)) return given;
   if (isError(given)) {
     noteHiddenFields(given, printed, hidden, depth);
     return given;
   }
-  // Such an object has chosen its fields itself.
+  // An object with `toJSON` has chosen its fields itself.
   if (property(given, 'toJSON') !== undefined) return printed;
   const keys = Object.keys(printed).slice(0, MAX_FIELDS);
   const fields = keys.map(
-    (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, [...way, key])] as const,
+    (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, [...fieldPath, key])] as const,
   );
   const dropped = Object.keys(given).filter(
     (key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)),
   );
   // The local variables may hold the same object.
-  if (depth > 0 && !way.some((name) => EXCHANGE.test(name)))
-    hidden.omitted.push(...dropped.slice(0, MAX_FIELDS).map((key) => [...way.slice(-1), key]));
+  if (depth > 0 && !fieldPath.some((name) => REQUEST_OR_RESPONSE.test(name)))
+    hidden.omitted.push(...dropped.slice(0, MAX_FIELDS).map((key) => [...fieldPath.slice(-1), key]));
   if (dropped.length === 0 && fields.every(([key, value]) => Object.is(value, ownProperty(given, key)))) return given;
   if (Array.isArray(printed)) return fields.map(([, value]) => value);
   // An instance keeps its class, whose omitted fields stay so, unless a serializer has made something else of it.
@@ -56,15 +60,16 @@ export function asPrinted(given: unknown, printed: unknown, hidden: Hidden, way:
   return isSameKind ? Object.setPrototypeOf(copy, Object.getPrototypeOf(given)) : copy;
 }
 
-/** The error itself is shown, so its fields are named for masking. */
+/** An incident shows the error itself and not the logger's copy, so this notes the fields of it that the logger hid. */
 function noteHiddenFields(error: object, printed: object, hidden: Hidden, depth: number): void {
-  const visit = (given: object, shown: object, way: string[]): void => {
+  const visit = (given: object, shown: object, fieldPath: string[]): void => {
     for (const key of Object.keys(given).slice(0, MAX_FIELDS)) {
       const [value, copy] = [ownProperty(given, key), ownProperty(shown, key)];
-      if (value === copy || !isPrintable(value) || (way.length === 1 && ESSENTIAL.has(key))) continue;
-      if (typeof copy === 'string' && CENSORED.test(copy)) hidden.paths.push([...way, key]);
-      else if (!isReadable(copy) && !isSpelledOut(value, copy)) hidden.omitted.push([...way, key]);
-      else if (isPlain(value) && isReadable(copy) && depth + way.length < MAX_DEPTH) visit(value, copy, [...way, key]);
+      if (value === copy || !isPrintable(value) || (fieldPath.length === 1 && ESSENTIAL.has(key))) continue;
+      if (typeof copy === 'string' && CENSORED.test(copy)) hidden.paths.push([...fieldPath, key]);
+      else if (!isReadable(copy) && !isJsonForm(value, copy)) hidden.omitted.push([...fieldPath, key]);
+      else if (isPlain(value) && isReadable(copy) && depth + fieldPath.length < MAX_DEPTH)
+        visit(value, copy, [...fieldPath, key]);
     }
   };
   visit(error, printed, ['err']);
@@ -74,7 +79,7 @@ function noteHiddenFields(error: object, printed: object, hidden: Hidden, depth:
 }
 
 /** Whether what was printed is only JSON's way to write the value. */
-function isSpelledOut(given: unknown, printed: unknown): boolean {
+function isJsonForm(given: unknown, printed: unknown): boolean {
   if (types.isDate(given)) return Date.prototype.toJSON.call(given) === printed;
   return (typeof given === 'number' && printed === null) || (typeof given === 'bigint' && Number(given) === printed);
 }

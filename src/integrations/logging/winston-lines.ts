@@ -16,37 +16,38 @@ interface Stream extends WinstonLogger {
   _transformState?: { writechunk?: unknown };
 }
 
-/** One line on its way through the logger's format. */
-interface Passage {
+/** One line before and after the logger's format has run. */
+interface FormattedLine {
   /** A copy, since formats change what they are given. */
   given: Record<string, unknown>;
   formatted?: unknown;
 }
 
-interface Taker {
+interface LineReceiver {
   contain(work: () => void): void;
   take(line: LogLine, boundary: CallableFunction): void;
   isOn(): boolean;
 }
 
 const SPLAT = Symbol.for('splat');
-const ROUTINE = ['level', 'message', 'stack', 'timestamp'];
+const STANDARD_FIELDS = ['level', 'message', 'stack', 'timestamp'];
 
 /**
- * Takes the lines of a logger, or of all if `owner` is their prototype. Each is taken when it is written, since the
- * stream may get to it only in another request's flow; but it shows as the format leaves it, which may be redacted.
+ * Takes the lines of a logger, or of all loggers if `owner` is their prototype. A line is taken in `write`, since the
+ * stream may format it later, in another request's async context. It is shown as the format leaves it, which may be
+ * redacted.
  */
-export function followWinston(owner: WinstonLogger, { contain, take, isOn }: Taker): void {
+export function followWinston(owner: WinstonLogger, { contain, take, isOn }: LineReceiver): void {
   const { write, push } = owner as Stream;
-  const passages = new WeakMap<object, Passage>();
+  const formattings = new WeakMap<object, FormattedLine>();
 
   function capturingWrite(this: Stream, info: unknown, ...rest: unknown[]): boolean {
     let line: LogLine | undefined;
     contain(() => {
       if (!isOn() || !isReadable(info)) return;
-      const passage = { given: fieldsOf(info, []) };
-      line = lineOf(info, this, passage);
-      if (line) passages.set(info, passage);
+      const formatting = { given: fieldsOf(info, []) };
+      line = lineOf(info, this, formatting);
+      if (line) formattings.set(info, formatting);
     });
     try {
       return write.call(this, info, ...rest);
@@ -55,31 +56,31 @@ export function followWinston(owner: WinstonLogger, { contain, take, isOn }: Tak
     }
   }
 
-  function notingPush(this: Stream, formatted: unknown, ...rest: unknown[]): boolean {
-    const passage = passages.get(this._transformState?.writechunk as object);
-    if (passage) passage.formatted = formatted;
+  function recordingPush(this: Stream, formatted: unknown, ...rest: unknown[]): boolean {
+    const formatting = formattings.get(this._transformState?.writechunk as object);
+    if (formatting) formatting.formatted = formatted;
     return push.call(this, formatted, ...rest);
   }
 
   const method = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
-  Object.defineProperties(owner, { write: method(capturingWrite), push: method(notingPush) });
+  Object.defineProperties(owner, { write: method(capturingWrite), push: method(recordingPush) });
 }
 
-function lineOf(info: object, logger: WinstonLogger, passage: Passage): LogLine | undefined {
+function lineOf(info: object, logger: WinstonLogger, formatting: FormattedLine): LogLine | undefined {
   const level = stringProperty(info, 'level') ?? 'info';
   const splat = ownProperty(info, SPLAT);
   const isErrorLevel = (logger.levels[level] ?? Infinity) <= (logger.levels.error ?? 0);
   if (!isErrorLevel && !logger.isLevelEnabled(level)) return undefined;
   const found = errorAmong([info, ...(Array.isArray(splat) ? splat : [])], isErrorLevel);
   const error = (found?.isCopy && rebuiltError(info)) || found?.error;
-  return { level, isErrorLevel, error, isCopy: found?.isCopy, content: () => contentOf(info, error, passage) };
+  return { level, isErrorLevel, error, isCopy: found?.isCopy, content: () => contentOf(info, error, formatting) };
 }
 
 /** A line that the format has dropped, or has yet to see, shows no fields. */
-function contentOf(info: object, error: unknown, { given, formatted }: Passage): LineContent {
+function contentOf(info: object, error: unknown, { given, formatted }: FormattedLine): LineContent {
   if (!isReadable(formatted)) return { message: undefined, values: [] };
   const hidden = nothingHidden();
-  const shown = fieldsOf(formatted, ROUTINE);
+  const shown = fieldsOf(formatted, STANDARD_FIELDS);
   for (const [key, value] of Object.entries(shown)) asPrinted(given[key], value, hidden, [key]);
   const [message, original] = [ownProperty(formatted, 'message'), given.message];
   if (info === error) return { message: undefined, values: [], hidden };

@@ -7,10 +7,10 @@ import { watchRejections } from './rejections.js';
 import { flushOnSignals } from './signals.js';
 import { WorkerErrors } from './worker-errors.js';
 
-/** `NODE_OPTIONS` reaches `npm start` before it reaches the application, whose extensions have no business there. */
+/** `NODE_OPTIONS` also applies to npm in `npm start`, which must not load the application's extensions. */
 const PACKAGE_MANAGER = /[/\\](?:np[mx]|pnp[mx]|yarn(?:pkg)?|corepack)(?:-cli|-\d[\w.-]*)?(?:\.[cm]?js)?$/;
 
-/** In a container, it also reaches our own command, which would take itself for one of the service's processes. */
+/** In a container, `NODE_OPTIONS` also applies to the `ffdc` command, which is none of the service's processes. */
 const OWN_COMMAND = /[/\\]bin[/\\]ffdc$/;
 
 /** Whether a preload has been run where no application does, and so has nothing to do. */
@@ -37,9 +37,9 @@ export async function installProcessHooks(): Promise<void> {
   // A monitor, unlike a handler, leaves what the process prints and its exit status as they are.
   process.on('uncaughtExceptionMonitor', (error, origin) => {
     capture(error, origin);
-    internals.contain('Telling the parent thread', () => workerErrors.tellParent());
+    internals.contain('Telling the parent thread', () => workerErrors.notifyParent());
   });
-  // A listener cannot run while JavaScript is busy, so none is added until there are counts that only it can save.
+  // A signal listener keeps a busy process from ending, so none is added until a count is only in memory.
   internals.onCount(flushOnSignals(instance.flush, internals.end));
 
   await instance.loadExtensions().catch((failure: Error) => {
@@ -51,7 +51,10 @@ function isPackageManager(): boolean {
   return PACKAGE_MANAGER.test(process.argv[1] ?? '');
 }
 
-/** Node.js runs `--require` again in the thread that it starts for `module.register`, the only one without a port. */
+/**
+ * Node.js runs `--require` again in the thread that it starts for `module.register`. Only that worker has no
+ * `parentPort`.
+ */
 function isLoaderThread(): boolean {
   return threadId() !== 0 && process.getBuiltinModule('node:worker_threads').parentPort === null;
 }

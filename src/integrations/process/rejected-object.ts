@@ -2,21 +2,21 @@ import type { Debugger, Session } from 'node:inspector';
 import { errorCode, errorMessage } from '../../render/errors.js';
 import { isReadable } from '../../render/reflect.js';
 
-/** How Node.js words a reason that is an object. Any other is in its message whole. */
+/** The message of `ERR_UNHANDLED_REJECTION` for a reason that is an object. Any other reason is quoted whole. */
 const NAMES_AN_OBJECT = /with the reason "(?:#<.*>|\[object .*\])"\.$/;
 
 const NODE_MODULE = 'node:internal/process/promises';
-const HANDOVER = 'ffdc.reason';
+const REASON_KEY = 'ffdc.reason';
 
 /**
  * For a promise that was rejected with an object that is no Error, Node.js raises an error of its own, which says only
  * `#<Object>`. While `work` runs, that error has the object as its cause, and the object's message.
  */
 export function withRejectedObject(error: unknown, work: () => void): void {
-  const isStandIn = isReadable(error) && errorCode(error) === 'ERR_UNHANDLED_REJECTION';
-  const standIn = error as Error;
-  const reason = isStandIn && NAMES_AN_OBJECT.test(standIn.message) ? reasonOnStack() : undefined;
-  const restore = isReadable(reason) ? lend(standIn, reason) : undefined;
+  const isNodeError = isReadable(error) && errorCode(error) === 'ERR_UNHANDLED_REJECTION';
+  const nodeError = error as Error;
+  const reason = isNodeError && NAMES_AN_OBJECT.test(nodeError.message) ? reasonOnStack() : undefined;
+  const restore = isReadable(reason) ? attachReason(nodeError, reason) : undefined;
   try {
     work();
   } finally {
@@ -24,13 +24,16 @@ export function withRejectedObject(error: unknown, work: () => void): void {
   }
 }
 
-/** Returns the function that undoes it, since Node.js has yet to print the error. */
-function lend(standIn: Error, cause: object): () => void {
-  const { message, stack } = standIn;
+/**
+ * Gives Node's error the reason as its cause. Returns the function that undoes that, since Node.js has yet to print the
+ * error.
+ */
+function attachReason(nodeError: Error, cause: object): () => void {
+  const { message, stack } = nodeError;
   const better = errorMessage(cause) || message;
-  Object.assign(standIn, { message: better, cause });
-  if (typeof stack === 'string') standIn.stack = stack.replace(message, () => better);
-  return () => delete Object.assign(standIn, { message, stack }).cause;
+  Object.assign(nodeError, { message: better, cause });
+  if (typeof stack === 'string') nodeError.stack = stack.replace(message, () => better);
+  return () => delete Object.assign(nodeError, { message, stack }).cause;
 }
 
 /**
@@ -39,7 +42,7 @@ function lend(standIn: Error, cause: object): () => void {
  * its stack traces.
  */
 function reasonOnStack(): unknown {
-  const handover = globalThis as Record<symbol, unknown>;
+  const globals = globalThis as Record<symbol, unknown>;
   let session: Session | undefined;
   try {
     const inspector = process.getBuiltinModule('node:inspector');
@@ -47,19 +50,19 @@ function reasonOnStack(): unknown {
     if (inspector.url() !== undefined) return undefined;
     session = new inspector.Session();
     session.connect();
-    pauseAndHandOver(session);
-    return handover[Symbol.for(HANDOVER)];
+    pauseAndCopyReason(session);
+    return globals[Symbol.for(REASON_KEY)];
   } catch {
     // The inspector is not permitted, or not built in.
     return undefined;
   } finally {
     session?.disconnect();
-    delete handover[Symbol.for(HANDOVER)];
+    delete globals[Symbol.for(REASON_KEY)];
   }
 }
 
 /** A session on its own thread answers each message before `post` returns. */
-function pauseAndHandOver(session: Session): void {
+function pauseAndCopyReason(session: Session): void {
   let script: string | undefined;
   const isRaising = ({ location }: Debugger.CallFrame): boolean => location.scriptId === script;
   session.on('Debugger.scriptParsed', ({ params }) => {
@@ -67,7 +70,7 @@ function pauseAndHandOver(session: Session): void {
   });
   session.on('Debugger.paused', ({ params }) => {
     const callFrameId = params.callFrames.find(isRaising)?.callFrameId;
-    const expression = `void (globalThis[Symbol.for('${HANDOVER}')] = reason)`;
+    const expression = `void (globalThis[Symbol.for('${REASON_KEY}')] = reason)`;
     if (callFrameId) session.post('Debugger.evaluateOnCallFrame', { callFrameId, expression, silent: true });
   });
   session.post('Debugger.enable');

@@ -6,8 +6,9 @@ const MODE = /--unhandled[-_]rejections[= ]+"?([\w-]+)/g;
 const events: EventEmitter = process;
 
 /**
- * The monitor misses rejections that do not end the process. A listener sees them, but would itself keep the process
- * from ending, so it listens only while the application does too, or in a mode where listeners change nothing.
+ * `uncaughtExceptionMonitor` misses rejections that do not end the process. An `unhandledRejection` listener sees them,
+ * but would itself keep the process from ending. So ours listens only while the application has one too, or in a mode
+ * where listeners change nothing.
  */
 export function watchRejections(capture: (reason: unknown) => void): void {
   const mode = [...`${nodeOptionsAtStart()} ${process.execArgv.join(' ')}`.matchAll(MODE)].at(-1)?.[1];
@@ -24,13 +25,13 @@ export function watchRejections(capture: (reason: unknown) => void): void {
 }
 
 /**
- * The `NODE_OPTIONS` that Node.js obeyed, which the application may since have set for its children. Where that cannot
- * be told there are none: the default mode's way of listening is harmless in every mode.
+ * `NODE_OPTIONS` as it was at the start, since the application may have changed it for its children. Empty if that is
+ * unknown: listening as in the default mode is harmless in every mode.
  */
 function nodeOptionsAtStart(): string {
   const current = process.env.NODE_OPTIONS ?? '';
   const flags = process.execArgv.join(' ');
-  // Loaded by a flag, this runs before the application does.
+  // If ffdc was loaded by a flag, this runs before the application can change the variable.
   const isUntouched = `${current} ${flags}`.includes('ffdc');
   try {
     const environment = process.getBuiltinModule('node:fs').readFileSync('/proc/self/environ', 'latin1');

@@ -21,24 +21,29 @@ export function flushOnSignals(flush: () => void, end: () => void): () => void {
 }
 
 /**
- * A signal that arrives during the last piece of work would go unread, and the process would end with status 0. One
- * more turn of the event loop reads it. That repeats `beforeExit`, so it is not done behind a listener's back.
+ * A signal that arrives during the last piece of work would reach no listener, and the process would end with status 0.
+ * One more turn of the event loop delivers it. That emits `beforeExit` again, so it is skipped if the application
+ * listens for that.
  */
 function takePendingSignals(): void {
   if (events.listenerCount('beforeExit') === 0) setImmediate(() => {});
 }
 
-/** Returns the function that arms the guard. On the signal it publishes the counts and then steps aside. */
+/**
+ * Returns the function that adds the signal's listener. That listener publishes the counts, and leaves the signal its
+ * usual effect.
+ */
 function signalGuard(signal: NodeJS.Signals, flush: () => void, end: () => void): () => void {
   let handledJustNow = false;
-  let isSteppingAside = false;
+  let isRemoved = false;
   const listener = (received: unknown): void => {
-    // Gone before the application's handlers run, since some end the process only if they are the last listener.
+    // Our listener is removed before the application's run, since some end the process only if they are the last
+    // listener.
     events.off(signal, listener);
-    // A handler that logs and then sends the signal again must not find us back in its way.
-    isSteppingAside = true;
+    // If a handler logs and then sends the signal again, the logging must not add our listener back before that.
+    isRemoved = true;
     setImmediate(() => {
-      isSteppingAside = false;
+      isRemoved = false;
       arm();
     }).unref();
     // `process.emit('SIGINT')` is no signal, and would have ended nothing.
@@ -47,7 +52,7 @@ function signalGuard(signal: NodeJS.Signals, flush: () => void, end: () => void)
       return;
     }
     end();
-    giveStreamsBack();
+    restoreStandardStreams();
     process.kill(process.pid, signal);
   };
   // A `once` handler that was put before ours has removed itself by the time ours runs.
@@ -59,7 +64,7 @@ function signalGuard(signal: NodeJS.Signals, flush: () => void, end: () => void)
     });
   });
   const arm = (): void => {
-    if (!isSteppingAside && !events.listeners(signal).includes(listener)) events.prependListener(signal, listener);
+    if (!isRemoved && !events.listeners(signal).includes(listener)) events.prependListener(signal, listener);
   };
   return arm;
 }
@@ -69,10 +74,10 @@ interface StandardStream extends Partial<Pick<ReadStream, 'isRaw' | 'setRawMode'
 }
 
 /**
- * Node's own handler of these signals ends a terminal's raw mode and makes pipes block again, for the next program to
- * use them. The first listener that is added removes that handler for good.
+ * Does what Node's default handler of these signals does, which the first listener removes for good: ends a terminal's
+ * raw mode and makes pipes blocking, for the next program that uses them.
  */
-function giveStreamsBack(): void {
+function restoreStandardStreams(): void {
   for (const name of ['stdin', 'stdout', 'stderr'] as const) {
     try {
       const stream = process[name] as StandardStream;

@@ -3,8 +3,8 @@ import type { BroadcastChannel, MessagePort, Worker } from 'node:worker_threads'
 const CHANNEL = 'ffdc.uncaught';
 
 /**
- * A worker's uncaught error is raised again in its parent, as a copy. Only the worker knows whether it has counted
- * the original, since it may run without the preload; so it says so before it ends.
+ * A worker's uncaught error is raised again in its parent, as a copy. A worker may run without the preload, so one that
+ * has counted the error tells its parent through a `BroadcastChannel`, and the parent does not count it again.
  */
 export class WorkerErrors {
   readonly #onCounted: (error: unknown) => void;
@@ -29,7 +29,7 @@ export class WorkerErrors {
     return Object.is(counted.error, wrapper?.code === 'ERR_UNHANDLED_ERROR' ? wrapper.context : error);
   }
 
-  tellParent(): void {
+  notifyParent(): void {
     const { isMainThread, threadId } = process.getBuiltinModule('node:worker_threads');
     if (!isMainThread) this.#open().postMessage(threadId);
   }
@@ -43,7 +43,8 @@ export class WorkerErrors {
     worker.once('exit', () => this.#workers.delete(threadId));
     // Unlike a listener for `error`, this one does not keep the error from being raised.
     worker.on(errorMonitor as never, (error?: NodeJS.ErrnoException) => {
-      for (let told = receiveMessageOnPort(port); told; told = receiveMessageOnPort(port)) this.#hear(told.message);
+      for (let received = receiveMessageOnPort(port); received; received = receiveMessageOnPort(port))
+        this.#markCounted(received.message);
       if (!this.#workers.get(threadId) || error?.code === 'ERR_WORKER_OUT_OF_MEMORY') return;
       this.#counted = { error };
       this.#onCounted(error);
@@ -53,12 +54,12 @@ export class WorkerErrors {
   #open(): BroadcastChannel {
     if (this.#channel) return this.#channel;
     this.#channel = new (process.getBuiltinModule('node:worker_threads').BroadcastChannel)(CHANNEL);
-    this.#channel.onmessage = (event) => this.#hear((event as MessageEvent).data);
+    this.#channel.onmessage = (event) => this.#markCounted((event as MessageEvent).data);
     this.#channel.unref();
     return this.#channel;
   }
 
-  #hear(threadId: unknown): void {
+  #markCounted(threadId: unknown): void {
     if (this.#workers.has(threadId)) this.#workers.set(threadId, true);
   }
 }

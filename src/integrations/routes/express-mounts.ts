@@ -32,8 +32,8 @@ export function stackOf(app: Application | undefined): Layer[] {
 const applications = new WeakMap<Layer, Application | undefined>();
 
 /**
- * A layer keeps the application that it mounts in a closure. That application gives a request its own prototype before
- * any middleware runs, so it is shown a dummy whose URL cannot be read from then on, which ends the routing.
+ * The application that a layer mounts, which Express keeps in a closure. That application sets a request's prototype
+ * before any middleware runs. So it is called with a dummy request, whose `url` getter then throws to end the routing.
  */
 export function applicationIn(layer: Layer): Application | undefined {
   if (applications.has(layer)) return applications.get(layer);
@@ -50,7 +50,7 @@ export function applicationIn(layer: Layer): Application | undefined {
   try {
     Reflect.apply(layer.handle as CallableFunction, undefined, [dummy, { setHeader: nothing }, nothing]);
   } catch {
-    // As intended.
+    // The dummy's `url` getter threw.
   }
   applications.set(layer, found);
   return found;
@@ -87,7 +87,10 @@ export function patternOf(layer: Layer, { path, params }: Mount): string {
   return rest.toLowerCase() + pattern;
 }
 
-/** Nothing tells which part of what a RegExp matched is fixed. Version 4 compiles paths to RegExps with one ending. */
+/**
+ * Whether a router is mounted on a RegExp, of whose match no part is known to be fixed. Express 4 compiles string paths
+ * to RegExps too, all with the same ending.
+ */
 function isRegExpMount({ matchers, regexp }: Layer): boolean {
   return matchers ? matchers.some(({ name }) => name === 'regexpMatcher') : !regexp?.source.includes('(?=\\/|$)');
 }

@@ -1,4 +1,4 @@
-import type { Route } from '../../capture/requests/served.js';
+import type { Route } from '../../capture/requests/active-request.js';
 import { type Application, applicationIn, type Layer, mountOf, patternOf, stackOf } from './express-mounts.js';
 import { paramsOf } from './route-params.js';
 
@@ -17,7 +17,10 @@ export function expressRoute(request: RoutedRequest): () => Route {
   return () => route;
 }
 
-/** A class, since V8 keeps an object literal's getter among its old objects, and with it the whole request. */
+/**
+ * A class, since V8 allocates an object literal's getter in the old generation, where it would keep the whole request
+ * alive.
+ */
 class ExpressRoute implements Route {
   constructor(
     readonly pattern: string | undefined,
@@ -48,7 +51,10 @@ function routePattern({ app, route, baseUrl = '', url = '', socket }: RoutedRequ
   return prefix && route.path === '/' ? prefix : prefix + String(route.path);
 }
 
-/** `chain` holds the applications that the request is still in, which know how their paths were spelled. */
+/**
+ * The pattern of the mount paths that lead to `route`. `chain` holds the applications that the request is still in,
+ * which know their `mountpath`.
+ */
 function prefixTo(route: object, stack: Layer[], path: string, chain: Application[]): string | undefined {
   if (stack.some((layer) => layer.route === route)) return '';
   for (const layer of stack) {
@@ -57,8 +63,8 @@ function prefixTo(route: object, stack: Layer[], path: string, chain: Applicatio
     if (!mount) continue;
     const inner = layer.name === 'mounted_app' ? applicationIn(layer) : layer.handle;
     const rest = prefixTo(route, stackOf(inner), path.slice(mount.path.length) || '/', chain);
-    const isSpelled = inner?.parent !== undefined && chain.includes(inner);
-    if (rest !== undefined) return (isSpelled ? mountPathOf(inner) : patternOf(layer, mount)) + rest;
+    const hasMountPath = inner?.parent !== undefined && chain.includes(inner);
+    if (rest !== undefined) return (hasMountPath ? mountPathOf(inner) : patternOf(layer, mount)) + rest;
   }
   return undefined;
 }

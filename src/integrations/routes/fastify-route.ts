@@ -1,7 +1,7 @@
-import type { Route, Served } from '../../capture/requests/served.js';
+import type { ActiveRequest, Route } from '../../capture/requests/active-request.js';
 
 export interface FastifyRequest {
-  raw: Served['request'];
+  raw: ActiveRequest['request'];
   routeOptions?: { url?: string };
   params: unknown;
   query: unknown;

@@ -1,7 +1,7 @@
 import { aFunction } from '../../capture/config/validation.js';
+import { statusOf } from '../../capture/failures/status.js';
 import type { Internals } from '../../capture/internals.js';
-import type { Response, Route, Served } from '../../capture/requests/served.js';
-import { statusOf } from '../../capture/sightings/status.js';
+import type { ActiveRequest, Response, Route } from '../../capture/requests/active-request.js';
 import { type AdapterOptions, adapt } from '../adapter.js';
 
 export interface RouteOptions extends AdapterOptions {
@@ -10,7 +10,7 @@ export interface RouteOptions extends AdapterOptions {
 }
 
 export interface RouteFailure {
-  request: Served['request'];
+  request: ActiveRequest['request'];
   response: Response;
   route(): Route;
   /** The framework's own wrapper of the request. */
@@ -25,13 +25,13 @@ export function routeCapture(options: RouteOptions): (error: unknown, describe: 
     internals.contain('Capturing a route error', () => {
       const { request, response, route, wrapper } = describe();
       const status = statusOf(error) ?? 500;
-      const { flows, sightings } = internals as Partial<Internals>;
-      // Only this incident has the request, so a logger's adapter is to leave the error to it.
-      if (!sightings?.isWatching && status >= 500) internals.isCountedElsewhere(error, 'route');
-      if (flows && sightings) {
+      const { flows, sightings: reports } = internals as Partial<Internals>;
+      // Only this adapter's incident has the request, so a logger's adapter must not count the error first.
+      if (!reports?.isWatching && status >= 500) internals.isCountedElsewhere(error, 'route');
+      if (flows && reports) {
         const flow = flows.ofRequest(request, response);
         flow.served.route ??= route;
-        sightings.see({ by: 'framework', error, flow, request: wrapper, decide: (sent) => shouldCapture(error, sent) });
+        reports.see({ by: 'framework', error, flow, request: wrapper, decide: (sent) => shouldCapture(error, sent) });
       } else if (shouldCapture(error, status)) {
         // An older copy of the package has made the instance, and cannot wait for the answer.
         const sourceId = `${request.method} ${route().pattern ?? '(no route)'}`;

@@ -3,14 +3,14 @@ import { writeProvisional } from '../../providers/processes/provisional.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import type { Incident } from '../../record/incident.js';
 import { makeKey } from '../../record/key.js';
-import { processPlace } from '../counting/process-place.js';
+import { processPlace } from '../counting/process-folder.js';
 import { exceptionOf } from '../exception.js';
 import type { Recorder } from '../recorder.js';
 import { takeIncident } from '../take-incident.js';
 import { variantOf } from '../variants/variant.js';
-import { type CaseFile, contextOf, isLogged, keyOf } from './failure.js';
-import { standInFor } from './stand-in.js';
-import { isSuspect } from './verdict.js';
+import { copyWithUnreadStack } from './error-copy.js';
+import { contextOf, isLogged, keyOf, type PendingFailure } from './failure.js';
+import { countsWithoutStatus } from './outcome.js';
 
 type Parts = readonly [sourceId: string, probeId: string, exception: string];
 
@@ -24,7 +24,7 @@ const [SLOW_BURST, SLOW_EVERY] = [20, 200];
  */
 export class Drafts {
   readonly #recorder: Recorder;
-  readonly #drafted = new Map<CaseFile, { name: string; withdraw?: () => void }>();
+  readonly #drafted = new Map<PendingFailure, { name: string; withdraw?: () => void }>();
   /** What is not drafted at once again: everyday 404s, and the routes that have failed before. */
   readonly #tried = new Set<string>();
   #nextSlowAt = -Infinity;
@@ -35,13 +35,14 @@ export class Drafts {
   }
 
   /** Drafts a failure that would get an incident; and, within a budget, any that `isSlow` to be judged. */
-  make(file: CaseFile, isSlow: boolean): void {
+  make(file: PendingFailure, isSlow: boolean): void {
     if (this.#isDrafting || this.#drafted.has(file)) return;
     this.#isDrafting = true;
     try {
       if (isSlow) this.#makeSlow(file);
       else if (isLogged(file)) this.#makeFinal(file);
-      else if (isSuspect(file) && this.#isFirst(`${file.route}\n${exceptionOf(file.error)}`)) this.#makeStandIn(file);
+      else if (countsWithoutStatus(file) && this.#isFirst(`${file.route}\n${exceptionOf(file.error)}`))
+        this.#makeStandIn(file);
     } catch {
       // The capture itself will meet the same fault, and warn of it.
     } finally {
@@ -49,7 +50,7 @@ export class Drafts {
     }
   }
 
-  withdraw(file: CaseFile, wasInVain: boolean): void {
+  withdraw(file: PendingFailure, wasInVain: boolean): void {
     const draft = this.#drafted.get(file);
     if (!draft) return;
     this.#drafted.delete(file);
@@ -57,40 +58,44 @@ export class Drafts {
     if (wasInVain) this.#isFirst(draft.name);
   }
 
-  #makeFinal(file: CaseFile): void {
+  #makeFinal(file: PendingFailure): void {
     const { counter, configuration, locals } = this.#recorder;
     const { settings, sites } = configuration.facts;
-    const { error, scene } = file;
+    const { error, call } = file;
     const parts = this.#partsOf(file, error);
     const row = counter.table.find(...parts);
-    if (row ? !row.armed && !row.isOpen : counter.table.overflow) return;
+    if (row ? !row.armed && !row.wantsMore : counter.table.overflow) return;
     // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
-    if (settings.variants > 0) scene.variant ??= variantOf(error, sites, () => scene.callText);
+    if (settings.variants > 0) call.variant ??= variantOf(error, sites, () => call.callText);
     const hasLocals = (): boolean => locals?.obtain(error, true) === true;
-    if (row && !(row.armed ? row.isDue : row.captures?.wants(scene.variant, hasLocals))) return;
+    if (row && !(row.armed ? row.isDue : row.captures?.wants(call.variant, hasLocals))) return;
     const name = parts.join('\n');
-    if (!isSuspect(file) || this.#tried.has(name) || [...this.#drafted.values()].some((one) => one.name === name))
+    if (
+      !countsWithoutStatus(file) ||
+      this.#tried.has(name) ||
+      [...this.#drafted.values()].some((one) => one.name === name)
+    )
       return;
     hasLocals();
-    scene.draft = this.#store(file, error, parts);
+    call.draft = this.#store(file, error, parts);
   }
 
-  #makeSlow(file: CaseFile): void {
+  #makeSlow(file: PendingFailure): void {
     const now = monotonicNow();
-    if (this.#nextSlowAt > now || !isSuspect(file)) return;
+    if (this.#nextSlowAt > now || !countsWithoutStatus(file)) return;
     this.#nextSlowAt = Math.max(this.#nextSlowAt, now - SLOW_BURST * SLOW_EVERY) + SLOW_EVERY;
     // With no place for a draft, only a listener for signals can save the failure.
     if (!this.#makeStandIn(file)) for (const listener of this.#recorder.counter.countListeners) listener();
   }
 
-  #makeStandIn(file: CaseFile): boolean {
+  #makeStandIn(file: PendingFailure): boolean {
     if (!this.#place()) return false;
-    const error = standInFor(file.error);
+    const error = copyWithUnreadStack(file.error);
     this.#store(file, error, this.#partsOf(file, error));
     return true;
   }
 
-  #store(file: CaseFile, error: unknown, parts: Parts): Incident | undefined {
+  #store(file: PendingFailure, error: unknown, parts: Parts): Incident | undefined {
     const [recorder, place] = [this.#recorder, this.#place()];
     const writer = recorder.counter.writer?.identity.id;
     if (writer === undefined) return undefined;
@@ -100,12 +105,12 @@ export class Drafts {
     const [sourceId = '', probeId = '', exception = ''] = parts.map((part) => redactor.name(part, MAX_KEY_PART_LENGTH));
     const subject = {
       key: makeKey({ sourceId, probeId, exception }),
-      time: file.scene.time,
+      time: file.call.time,
       writer,
       number: 1,
       notes: [],
     };
-    const evidence = { error, reporter: undefined, context: contextOf(file), origin: file.scene };
+    const evidence = { error, reporter: undefined, context: contextOf(file), origin: file.call };
     // Collectors are run once a failure, for its incident. Locals belong to the error itself.
     const isPlain = error !== file.error;
     const incident = takeIncident(
@@ -125,7 +130,7 @@ export class Drafts {
     return processPlace(publisher.providers, counter.writer, configuration.facts.settings);
   }
 
-  #partsOf(file: CaseFile, error: unknown): Parts {
+  #partsOf(file: PendingFailure, error: unknown): Parts {
     return [...keyOf(file, error, this.#recorder.configuration.facts.sites), exceptionOf(error)];
   }
 

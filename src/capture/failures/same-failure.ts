@@ -2,7 +2,7 @@ import { errorMessage, errorStack, isError } from '../../render/errors.js';
 import { exceptionOf } from '../exception.js';
 import { framesText } from '../stacks/parse.js';
 import { errorsIn } from './errors-in.js';
-import { type Failure, isOnRecord } from './failure.js';
+import { explainsServerError, type Failure } from './failure.js';
 import { statusOf } from './status.js';
 
 const MIN_QUOTED = 8;
@@ -29,7 +29,7 @@ export function findSame(failures: readonly Failure[], error: unknown, isCopy = 
  */
 export function findCauseOf(failures: readonly Failure[], error: unknown): Failure | undefined {
   const last = failures.at(-1);
-  if (!last || last.state === 'cleared') return undefined;
+  if (!last || last.state === 'clientError') return undefined;
   if (!isError(error)) return last;
   if (quotes(error, last.errors[0])) return last;
   const isAnswer = statusOf(error) !== undefined || (last.file?.handled && exceptionOf(error) === 'Error');
@@ -40,7 +40,8 @@ export function findCauseOf(failures: readonly Failure[], error: unknown): Failu
 export function findCauseOfLogged(failures: readonly Failure[], error: object): Failure | undefined {
   const last = findCauseOf(failures, error);
   const cause = last?.errors[0];
-  if (!last || !isOnRecord(last) || !isError(cause) || topFrameOf(cause) === topFrameOf(error)) return undefined;
+  if (!last || !explainsServerError(last) || !isError(cause) || topFrameOf(cause) === topFrameOf(error))
+    return undefined;
   if (quotes(error, cause)) return errorMessage(error) === errorMessage(cause) ? undefined : last;
   return statusOf(cause) === undefined && (statusOf(error) ?? 0) >= 500 ? last : undefined;
 }

@@ -1,13 +1,13 @@
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
 import { isExiting } from '../counting/ticker.js';
+import { type ActiveRequest, isClosed, onStatusSent, sentStatus } from '../requests/active-request.js';
 import { attachments } from '../requests/attachments.js';
-import { answerOf, isClosed, onAnswer, type Served } from '../requests/served.js';
 import { type Failure, isLogged } from './failure.js';
 
 // Taken now, since a test runner's fake timers replace it.
 const { setImmediate } = process.getBuiltinModule('node:timers');
 
-/** How long other sightings of a failure are waited for, and how often the held ones are looked at. */
+/** How long other reports of a failure are waited for, and how often the held ones are looked at. */
 const MOMENT = 100;
 /** How long an answer is waited for: from a request whose client has gone, and from any other. */
 const [ABANDONED_PATIENCE, PATIENCE] = [1000, 5000];
@@ -16,7 +16,7 @@ const MAX_HELD = 1000;
 const STORM = 250;
 
 /** The failures that wait to be judged, and when the wait ends. It keeps no process alive. */
-export class Held {
+export class PendingFailures {
   readonly all = new Set<Failure>();
   readonly #judge: (failure: Failure) => void;
   readonly #onSlow: (failure: Failure) => void;
@@ -43,7 +43,7 @@ export class Held {
     process.on('exit', this.settleAll);
   }
 
-  untilAnswer(failure: Failure, served: Served): void {
+  untilAnswer(failure: Failure, served: ActiveRequest): void {
     const known = this.#awaited.get(served);
     const failures = known ?? [];
     // A request that streams for hours would gather them without end. The timer sees to the rest.
@@ -54,7 +54,7 @@ export class Held {
     const judge = (): void => {
       for (const one of failures.splice(0)) this.#judge(one);
     };
-    onAnswer(served, judge, ++this.#second.requests > STORM);
+    onStatusSent(served, judge, ++this.#second.requests > STORM);
   }
 
   readonly settleAll = (): void => {
@@ -90,5 +90,5 @@ export class Held {
 }
 
 function awaitsAnswer({ served }: Failure): boolean {
-  return served !== undefined && answerOf(served) === undefined;
+  return served !== undefined && sentStatus(served) === undefined;
 }

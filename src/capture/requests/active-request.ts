@@ -1,6 +1,6 @@
 import { stringProperty } from '../../render/reflect.js';
 
-const HANG_UPS = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
+const DISCONNECT_CODES = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
 
 /** What an HTTP/1 response, an HTTP/2 response and an HTTP/2 stream have in common, and where they differ. */
 export interface Response {
@@ -25,7 +25,7 @@ export interface Route {
 }
 
 /** A request that is being served. */
-export interface Served {
+export interface ActiveRequest {
   request: { readonly method?: string | undefined };
   response: Response;
   /** Set by a framework's watcher. */
@@ -33,7 +33,7 @@ export interface Served {
 }
 
 /** The status that has been sent, if any. */
-export function answerOf({ response }: Served): number | undefined {
+export function sentStatus({ response }: ActiveRequest): number | undefined {
   return response.headersSent ? (response.statusCode ?? Number(response.sentHeaders?.[':status'])) : undefined;
 }
 
@@ -42,7 +42,7 @@ export function answerOf({ response }: Served): number | undefined {
  * the failure on record. It calls back again when the response is out. To add a method to one of Express's responses
  * is dear, so `inStorm` it calls back just after the answer has left instead.
  */
-export function onAnswer({ response }: Served, listener: () => void, inStorm: boolean): void {
+export function onStatusSent({ response }: ActiveRequest, listener: () => void, inStorm: boolean): void {
   const owner = (response.stream ?? response) as { respond?: unknown; writeHead?: unknown };
   const name = owner.respond ? 'respond' : 'writeHead';
   const send = owner[name];
@@ -58,18 +58,18 @@ export function onAnswer({ response }: Served, listener: () => void, inStorm: bo
 }
 
 /** The response is out, or its connection has gone. */
-export function isClosed({ response }: Served): boolean {
+export function isClosed({ response }: ActiveRequest): boolean {
   return (response.stream ?? response).destroyed === true;
 }
 
 /** Whether the error is only Node's way to say that the client has gone. */
-export function isHangUp({ request }: Served, error: unknown): boolean {
-  if (!HANG_UPS.test(stringProperty(error, 'code') ?? '')) return false;
+export function isClientDisconnect({ request }: ActiveRequest, error: unknown): boolean {
+  if (!DISCONNECT_CODES.test(stringProperty(error, 'code') ?? '')) return false;
   const { errored, socket } = request as { errored?: unknown; socket?: { errored?: unknown } };
   return error === errored || error === socket?.errored;
 }
 
 /** Timers and pooled connections keep the flow of the request that made them, long after it has been answered. */
-export function isOver(served: Served): boolean {
+export function isOver(served: ActiveRequest): boolean {
   return isClosed(served) && served.response.writableEnded === true;
 }

@@ -1,10 +1,11 @@
 import { isError } from '../../render/errors.js';
 
 /**
- * A copy of the error to render in its place. Node.js writes a stack's text when that is first read, so reading the
- * error's own would keep a message that an error handler is yet to change. A formatter that throws leaves it unwritten.
+ * A copy of the error to render in its place. Node.js formats `stack` when it is first read, so reading the error's own
+ * would fix a message that an error handler has yet to change. A `prepareStackTrace` that throws gives the frames and
+ * leaves it unformatted.
  */
-export function standInFor(error: unknown): unknown {
+export function copyWithUnreadStack(error: unknown): unknown {
   if (!isError(error)) return error;
   const own = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
   const format = Error.prepareStackTrace as typeof Error.prepareStackTrace | undefined;

@@ -1,17 +1,17 @@
 import { monotonicNow } from '../../providers/clock.js';
 import type { Site } from '../../record/stacks/site.js';
-import type { Scene } from '../origin.js';
+import type { CallContext } from '../call-origin.js';
+import { type ActiveRequest, sentStatus } from '../requests/active-request.js';
 import type { Flow } from '../requests/flow.js';
-import { answerOf, type Served } from '../requests/served.js';
 import { activeTraceId } from '../requests/trace-id.js';
 import type { CallSites } from '../stacks/call-site.js';
+import type { ErrorReport, FrameworkReport } from './error-report.js';
 import { errorsIn } from './errors-in.js';
-import type { Handled, Sighting } from './sighting.js';
 
-/** The sightings that are of one failure. */
+/** The reports that are of one failure. */
 export interface Failure {
-  /** One that is `cleared` is the client's fault. One that has `passed` may yet count, if it is seen again. */
-  state: 'held' | 'counted' | 'cleared' | 'passed';
+  /** One that is `clientError` is the client's fault. One that has `recovered` may yet count, if it is seen again. */
+  state: 'held' | 'counted' | 'clientError' | 'recovered';
   /** Every error that it was seen as. */
   readonly errors: unknown[];
   /** It was first seen as a stack's text. */
@@ -21,37 +21,37 @@ export interface Failure {
   /** The frames of the logging call that saw it first, or nothing. */
   readonly firstCall: string;
   /** The request whose answer decides. */
-  served: Served | undefined;
+  served: ActiveRequest | undefined;
   /** Let go of once it is judged. */
-  file: CaseFile | undefined;
+  file: PendingFailure | undefined;
 }
 
 /** What is kept of a failure until it is judged. */
-export interface CaseFile {
+export interface PendingFailure {
   /** The error that the incident is to be of. */
   error: unknown;
-  scene: Scene;
-  readonly sightings: Sighting[];
-  handled: Handled | undefined;
+  call: CallContext;
+  readonly reports: ErrorReport[];
+  handled: FrameworkReport | undefined;
   /** The route's part of the key, as it was when the framework saw the error. */
   route: string | undefined;
   /** The answer had begun before the framework saw the error, so it says nothing about it. */
   isLate: boolean;
 }
 
-const MAX_SIGHTINGS = 8;
+const MAX_REPORTS = 8;
 const BUNDLE = /\bserver\/(?:app|pages|chunks)\/.*\.js:|\.next\//;
 
 /** `callText` is the logging call's, if there was one. */
-export function openFailure(sighting: Sighting, { values, trail, served }: Flow, callText: string): Failure {
-  const { error } = sighting;
-  const scene = { time: Date.now(), flow: { values, trail: [...trail], served }, traceId: activeTraceId(), callText };
-  const file: CaseFile = { error, scene, sightings: [], handled: undefined, route: undefined, isLate: false };
+export function openFailure(report: ErrorReport, { values, trail, served }: Flow, callText: string): Failure {
+  const { error } = report;
+  const call = { time: Date.now(), flow: { values, trail: [...trail], served }, traceId: activeTraceId(), callText };
+  const file: PendingFailure = { error, call, reports: [], handled: undefined, route: undefined, isLate: false };
   const since = monotonicNow();
   return {
     state: 'held',
     errors: [error],
-    isCopy: isCopy(sighting),
+    isCopy: isCopy(report),
     since,
     firstCall: callText,
     served: undefined,
@@ -65,56 +65,55 @@ export function countedFailure(error: unknown): Failure {
   return { state: 'counted', errors: [error], isCopy: false, since, firstCall: '', served: undefined, file: undefined };
 }
 
-/** Returns whether the sighting tells anything new. */
-export function addSighting(file: CaseFile, sighting: Sighting): boolean {
-  const { sightings, scene } = file;
-  const [first] = sightings;
-  if (sighting.by === 'framework') {
+/** Returns whether the report tells anything new. */
+export function addReport(file: PendingFailure, report: ErrorReport): boolean {
+  const { reports, call } = file;
+  const [first] = reports;
+  if (report.by === 'framework') {
     // An adapter's options hold, even where a watcher was the first to see the error.
-    if (file.handled && sighting.decide) file.handled = { ...file.handled, decide: sighting.decide };
+    if (file.handled && report.decide) file.handled = { ...file.handled, decide: report.decide };
     if (file.handled) {
-      if (sightings.length < MAX_SIGHTINGS && !sightings.some(({ error }) => error === sighting.error))
-        sightings.push(sighting);
+      if (reports.length < MAX_REPORTS && !reports.some(({ error }) => error === report.error)) reports.push(report);
       return false;
     }
-    const { served } = sighting.flow;
-    file.handled = sighting;
+    const { served } = report.flow;
+    file.handled = report;
     file.route = served && routeOf(served);
-    file.isLate = served !== undefined && answerOf(served) !== undefined;
-    if (scene.flow.served !== served) scene.flow = sighting.flow;
-  } else if (sightings.length >= MAX_SIGHTINGS || (first && sighting.by === 'mention' && sighting.isCopy)) return false;
-  sightings.push(sighting);
+    file.isLate = served !== undefined && sentStatus(served) !== undefined;
+    if (call.flow.served !== served) call.flow = report.flow;
+  } else if (reports.length >= MAX_REPORTS || (first && report.by === 'mention' && report.isCopy)) return false;
+  reports.push(report);
   // A wrapper says more than its cause, and an error more than its stack's text. What a framework caught stays.
-  const { error } = sighting;
-  const isOpen = first !== undefined && (!file.handled || file.handled === sighting);
-  const isBetter = (): boolean => isCopy(first as Sighting) || errorsIn(error).includes(file.error as object);
-  if (isOpen && error !== file.error && !isCopy(sighting) && isBetter()) {
+  const { error } = report;
+  const isOpen = first !== undefined && (!file.handled || file.handled === report);
+  const isBetter = (): boolean => isCopy(first as ErrorReport) || errorsIn(error).includes(file.error as object);
+  if (isOpen && error !== file.error && !isCopy(report) && isBetter()) {
     file.error = error;
-    scene.variant = undefined;
+    call.variant = undefined;
   }
   return true;
 }
 
-export function isLogged({ sightings }: CaseFile): boolean {
-  return sightings.some(({ by }) => by === 'log');
+export function isLogged({ reports }: PendingFailure): boolean {
+  return reports.some(({ by }) => by === 'log');
 }
 
 /** It has been counted, or a 5xx would have it counted. */
-export function isOnRecord({ state, file }: Failure): boolean {
+export function explainsServerError({ state, file }: Failure): boolean {
   return file ? file.handled !== undefined || isLogged(file) : state === 'counted';
 }
 
 /** A request's failure is keyed by method, route and place; one that was only logged, as by `capture`. */
 export function keyOf(
-  { route, scene }: CaseFile,
+  { route, call }: PendingFailure,
   error: unknown,
   sites: CallSites,
 ): [sourceId: string, probeId: string] {
   const site = sites.ofError(error);
-  const { served } = scene.flow;
+  const { served } = call.flow;
   if (served?.route?.().isBundled) return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler'];
   if (route !== undefined) return [route, site?.place ?? 'handler'];
-  const { sourceId, probeId } = site ?? siteOfWrapper(error, scene.callText, sites);
+  const { sourceId, probeId } = site ?? siteOfWrapper(error, call.callText, sites);
   return [sourceId, probeId];
 }
 
@@ -125,18 +124,18 @@ function siteOfWrapper(error: unknown, callText: string, sites: CallSites): Site
 }
 
 /** The request comes first, then each line's message and fields, then any other error that the failure was seen as. */
-export function contextOf({ handled, sightings, scene, error }: CaseFile): unknown[] {
-  const request = handled?.request ?? scene.flow.served?.request;
+export function contextOf({ handled, reports, call, error }: PendingFailure): unknown[] {
+  const request = handled?.request ?? call.flow.served?.request;
   const shown: unknown[] = [error, ...errorsIn(error)];
-  const others = sightings.filter((one) => !shown.includes(one.error) && !isCopy(one)).map((one) => one.error);
-  const fields = sightings.flatMap((one) => one.context?.() ?? []);
+  const others = reports.filter((one) => !shown.includes(one.error) && !isCopy(one)).map((one) => one.error);
+  const fields = reports.flatMap((one) => one.context?.() ?? []);
   return [...new Set([...(request ? [request] : []), ...fields, ...others])];
 }
 
-function isCopy(sighting: Sighting): boolean {
-  return sighting.by !== 'framework' && sighting.isCopy === true;
+function isCopy(report: ErrorReport): boolean {
+  return report.by !== 'framework' && report.isCopy === true;
 }
 
-function routeOf({ request, route }: Served): string {
+function routeOf({ request, route }: ActiveRequest): string {
   return `${request.method} ${route?.().pattern ?? '(no route)'}`;
 }

@@ -1,6 +1,6 @@
 import { property } from '../../render/reflect.js';
 
-export function isClientsFault(error: unknown): boolean {
+export function isClientError(error: unknown): boolean {
   return (statusOf(error) ?? 500) < 500;
 }
 

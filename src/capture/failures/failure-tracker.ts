@@ -1,28 +1,36 @@
 import { isObjectLike } from '../../render/reflect.js';
+import { callTextOf, withoutOwnFrames } from '../call-origin.js';
 import { exceptionOf } from '../exception.js';
 import type { LoggingCalls } from '../logging-calls.js';
-import { callTextOf, withoutOwnFrames } from '../origin.js';
 import type { Recorder } from '../recorder.js';
+import { type ActiveRequest, isOver } from '../requests/active-request.js';
 import type { Flow } from '../requests/flow.js';
-import { isOver, type Served } from '../requests/served.js';
 import { requireStackRoom } from '../stack-room.js';
 import { Drafts } from './drafts.js';
-import { addSighting, contextOf, countedFailure, type Failure, isOnRecord, keyOf, openFailure } from './failure.js';
-import { Held } from './held.js';
-import { Ledger } from './ledger.js';
+import type { ErrorReport, ErrorReports, FrameworkReport, LoggerReport } from './error-report.js';
+import {
+  addReport,
+  contextOf,
+  countedFailure,
+  explainsServerError,
+  type Failure,
+  keyOf,
+  openFailure,
+} from './failure.js';
+import { outcomeOf } from './outcome.js';
+import { PendingFailures } from './pending-failures.js';
+import { RecentFailures } from './recent-failures.js';
 import { findCauseOf, findCauseOfLogged } from './same-failure.js';
-import type { Handled, Logged, Sighting, SightingDesk } from './sighting.js';
-import { verdictOf } from './verdict.js';
 
-/** Gathers the sightings of each failure, holds it until its request is answered, and then counts it once or not at all. */
-export class Sightings implements SightingDesk {
+/** Gathers the reports of each failure, holds it until its request is answered, and then counts it once or not at all. */
+export class FailureTracker implements ErrorReports {
   isWatching = false;
   readonly covered = new Set<string>();
   readonly #recorder: Recorder;
   readonly #calls: LoggingCalls;
   readonly #drafts: Drafts;
-  readonly #held: Held;
-  readonly #ledger = new Ledger();
+  readonly #pending: PendingFailures;
+  readonly #recent = new RecentFailures();
   /** The application makes logging calls of its own, one of which may yet claim an error that a logger has had. */
   #hasCalls = false;
 
@@ -30,7 +38,7 @@ export class Sightings implements SightingDesk {
     this.#recorder = recorder;
     this.#calls = calls;
     this.#drafts = new Drafts(recorder);
-    this.#held = new Held(this.#judge, ({ file }) => file && this.#drafts.make(file, true));
+    this.#pending = new PendingFailures(this.#judge, ({ file }) => file && this.#drafts.make(file, true));
   }
 
   watch(): void {
@@ -47,14 +55,14 @@ export class Sightings implements SightingDesk {
     for (const path of paths) if (!known.some((other) => other.join() === path.join())) known.push(path);
   }
 
-  see(sighting: Sighting): void {
-    if (sighting.by === 'framework') this.#seeHandled(sighting);
-    else this.#seeLogged(sighting);
+  see(report: ErrorReport): void {
+    if (report.by === 'framework') this.#reportHandled(report);
+    else this.#seeLogged(report);
   }
 
   isRequestClean(): boolean {
     const served = liveRequest(this.#recorder.flows.current);
-    return served !== undefined && this.#ledger.of(served).length === 0;
+    return served !== undefined && this.#recent.of(served).length === 0;
   }
 
   /** For one who is about to count the error, unless this says that it has been. */
@@ -65,66 +73,70 @@ export class Sightings implements SightingDesk {
   }
 
   settleAll(): void {
-    this.#held.settleAll();
+    this.#pending.settleAll();
   }
 
   settleJudged(): void {
-    this.#held.settleJudged();
+    this.#pending.settleJudged();
   }
 
-  #seeHandled(sighting: Handled): void {
-    const { error, flow } = sighting;
+  #reportHandled(report: FrameworkReport): void {
+    const { error, flow } = report;
     const { served } = flow;
     const failure =
-      this.#ledger.find(error, false, served, served !== undefined) ??
-      (sighting.isOneOfMany ? undefined : findCauseOf(this.#ledger.of(served), error));
-    if (failure && failure.state !== 'passed') this.#join(failure, sighting, served);
-    else this.#open(sighting, flow, served, '');
+      this.#recent.find(error, false, served, served !== undefined) ??
+      (report.isOneOfMany ? undefined : findCauseOf(this.#recent.of(served), error));
+    if (failure && failure.state !== 'recovered') this.#join(failure, report, served);
+    else this.#open(report, flow, served, '');
   }
 
-  #seeLogged(sighting: Logged): void {
-    const { error, isCopy = false, boundary } = sighting;
+  #seeLogged(report: LoggerReport): void {
+    const { error, isCopy = false, boundary } = report;
     const flow = this.#recorder.flows.current;
     const served = liveRequest(flow);
-    if (sighting.by === 'mention' && !served) return;
+    if (report.by === 'mention' && !served) return;
     requireStackRoom();
     const failure =
-      this.#ledger.find(error, isCopy, flow.served, served !== undefined) ??
-      (sighting.by === 'log' ? findCauseOfLogged(this.#ledger.of(served), error) : undefined);
+      this.#recent.find(error, isCopy, flow.served, served !== undefined) ??
+      (report.by === 'log' ? findCauseOfLogged(this.#recent.of(served), error) : undefined);
     const callText = failure?.firstCall === '' ? '' : withoutOwnFrames(callTextOf(boundary));
     // The call that saw an error first sees it again only if the same error has been thrown again.
     const isRepeat = callText !== '' && failure?.firstCall === callText;
-    if (failure && !isRepeat && failure.state !== 'passed') this.#join(failure, sighting, served);
-    else if (!served || !this.#isReport(error, served)) this.#open(sighting, flow, served, callText);
+    if (failure && !isRepeat && failure.state !== 'recovered') this.#join(failure, report, served);
+    else if (!served || !this.#isReport(error, served)) this.#open(report, flow, served, callText);
   }
 
   /** What a logger makes up to report a 5xx that is out, as pino-http does, is no further failure. */
-  #isReport(error: unknown, served: Served): boolean {
+  #isReport(error: unknown, served: ActiveRequest): boolean {
     const { sites } = this.#recorder.configuration.facts;
-    return served.response.writableEnded === true && this.#ledger.of(served).some(isOnRecord) && !sites.ofError(error);
+    return (
+      served.response.writableEnded === true &&
+      this.#recent.of(served).some(explainsServerError) &&
+      !sites.ofError(error)
+    );
   }
 
-  #open(sighting: Sighting, flow: Flow, served: Served | undefined, callText: string): void {
+  #open(report: ErrorReport, flow: Flow, served: ActiveRequest | undefined, callText: string): void {
     if (!served && !this.#hasCalls) this.settleJudged();
-    const failure = openFailure(sighting, flow, callText);
-    this.#ledger.add(failure, served);
-    this.#join(failure, sighting, served);
+    const failure = openFailure(report, flow, callText);
+    this.#recent.add(failure, served);
+    this.#join(failure, report, served);
     if (!failure.file) return;
-    this.#held.add(failure);
+    this.#pending.add(failure);
     // A forwarder may need the event loop, which has ended by the time that a short script exits.
     if (!served && this.#recorder.forwarders.all.length > 0) setImmediate(() => this.settleJudged());
   }
 
-  #join(failure: Failure, sighting: Sighting, served: Served | undefined): void {
+  #join(failure: Failure, report: ErrorReport, served: ActiveRequest | undefined): void {
     const { file, errors } = failure;
-    if (!errors.includes(sighting.error)) errors.push(sighting.error);
+    if (!errors.includes(report.error)) errors.push(report.error);
     if (served && !failure.served) {
-      this.#ledger.attach(failure, served);
-      this.#held.untilAnswer(failure, served);
+      this.#recent.attach(failure, served);
+      this.#pending.untilAnswer(failure, served);
     }
-    if (!file || !addSighting(file, sighting)) return;
+    if (!file || !addReport(file, report)) return;
     this.#drafts.withdraw(file, false);
-    file.scene.draft = undefined;
+    file.call.draft = undefined;
     this.#drafts.make(file, false);
     if (failure.served ? !failure.served.response.on : this.#isRepeat(failure)) this.#judge(failure);
   }
@@ -141,41 +153,41 @@ export class Sightings implements SightingDesk {
     const { file } = failure;
     if (!file) return;
     this.#recorder.warnings.contain('Capturing a handled error', () => {
-      this.#close(failure, verdictOf(failure, file, this.#ledger.of(failure.served)));
+      this.#close(failure, outcomeOf(failure, file, this.#recent.of(failure.served)));
       if (failure.state !== 'counted') return;
       const [sourceId, probeId] = keyOf(file, file.error, this.#recorder.configuration.facts.sites);
-      const due = this.#calls.make(file.scene, file.error, undefined, sourceId, probeId);
-      if (due) this.#calls.make(file.scene, file.error, undefined, sourceId, probeId, contextOf(file), due);
+      const due = this.#calls.make(file.call, file.error, undefined, sourceId, probeId);
+      if (due) this.#calls.make(file.call, file.error, undefined, sourceId, probeId, contextOf(file), due);
     });
-    if (failure.file) this.#close(failure, 'passed');
+    if (failure.file) this.#close(failure, 'recovered');
     this.#drafts.withdraw(file, failure.state !== 'counted');
   };
 
   #close(failure: Failure, state: Failure['state']): void {
     failure.state = state;
     failure.file = undefined;
-    this.#held.all.delete(failure);
+    this.#pending.all.delete(failure);
   }
 
   /** A logging call keeps its own key, so what is held of the same failure goes. */
   #noteCounted(error: unknown): void {
     if (!isObjectLike(error)) return;
-    const held = this.#held.all.size > 0 ? this.#find(error) : undefined;
+    const held = this.#pending.all.size > 0 ? this.#find(error) : undefined;
     if (held?.file) {
       this.#drafts.withdraw(held.file, true);
       this.#close(held, 'counted');
     }
     const [failure, served] = [countedFailure(error), liveRequest(this.#recorder.flows.current)];
-    this.#ledger.add(failure, served);
-    if (served) this.#ledger.attach(failure, served);
+    this.#recent.add(failure, served);
+    if (served) this.#recent.attach(failure, served);
   }
 
   #find(error: unknown): Failure | undefined {
     const flow = this.#recorder.flows.current;
-    return this.#ledger.find(error, false, flow.served, liveRequest(flow) !== undefined);
+    return this.#recent.find(error, false, flow.served, liveRequest(flow) !== undefined);
   }
 }
 
-function liveRequest({ served }: Flow): Served | undefined {
+function liveRequest({ served }: Flow): ActiveRequest | undefined {
   return served && !isOver(served) ? served : undefined;
 }

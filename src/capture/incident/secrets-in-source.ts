@@ -6,7 +6,7 @@ import type { Variable } from './locals.js';
 const PATH = String.raw`[A-Za-z_$][\w$]*(?:\??\.[A-Za-z_$][\w$]*)*`;
 const IS_PATH = new RegExp(`^${PATH}$`);
 
-/** What may come before a value and give it a name, which is the one group of each. */
+/** The kinds of code that give a value a name. The name is the one group of each pattern. */
 const NAMINGS = [
   // password: hash, user.token = value
   /(?<![\w$-])([\w$-]+)["']?\]? *[:=]/,
@@ -28,7 +28,7 @@ const OPERAND = new RegExp(
     String.raw`(?=(?<link>\s*,\s*(?:\w+:\s*)?\[?|\s*,?\s*\)\s*\.\w+\(|\()?)`,
   'g',
 );
-const ARGUMENT_SIGN = /(["'`])(?:(?!\1)[^\\]|\\.)*\1|[,()[\]{}]/g;
+const ARGUMENT_TOKEN = /(["'`])(?:(?!\1)[^\\]|\\.)*\1|[,()[\]{}]/g;
 const RUNS_PREPARED = /^(.+)\.(?:run|get|all|iterate)$/;
 const COMMENT = /(?<!\S)\/\/ .*|^ *\/?\* .*/gm;
 const MAX_TEXT = 4096;
@@ -37,10 +37,10 @@ const MAX_TEXT = 4096;
 type Evaluate = (expression: string) => unknown;
 
 /**
- * The values that a function's source hands to a secret name or column. Nothing else tells that `hash` is a password in
- * `db.query('insert into users (sku, password) values ($1, $2)', [sku, hash])`: the error holds neither.
+ * The values that a function's source assigns to a secret name or binds to a secret column. Only the source shows that
+ * `hash` is a password in `db.query('insert into users (sku, password) values ($1, $2)', [sku, hash])`.
  */
-export function handedToSecrets(source: string, variables: readonly Variable[], redactor: Redactor): unknown[] {
+export function secretsInSource(source: string, variables: readonly Variable[], redactor: Redactor): unknown[] {
   const code = source.replace(COMMENT, '');
   const evaluate: Evaluate = (expression) => {
     if (!IS_PATH.test(expression)) return undefined;
@@ -75,7 +75,7 @@ function boundToSecretColumns(code: string, evaluate: Evaluate, redactor: Redact
       const isTagged = /[\w)>]/.test(code[index - 1] ?? '');
       text = parts.map((part, at) => (at === 0 ? '' : isTagged ? ' ? ' : printed(values[at - 1])) + part).join('');
       if (isTagged) bind(text, values);
-      // The string that the template makes gives its secrets away as any other does.
+      // Redacting the string that the template makes lets the redactor learn the secrets in it.
       else if (values.length > 0) redactor.text(text, MAX_TEXT);
     } else if (path !== undefined)
       text = link === '(' ? preparedText(evaluate(RUNS_PREPARED.exec(path)?.[1] ?? '')) : asText(evaluate(path));
@@ -92,7 +92,7 @@ function preparedText(statement: unknown): string | undefined {
   try {
     return asText(ownProperty(statement, 'source') ?? engineProperty(statement, 'sourceSQL'));
   } catch {
-    // Its database is closed.
+    // The getter `sourceSQL` throws once the database is closed.
     return undefined;
   }
 }
@@ -110,8 +110,8 @@ function argumentsAt(code: string, from: number): string[] {
   const found: string[] = [];
   let start = from;
   let depth = 1;
-  ARGUMENT_SIGN.lastIndex = from;
-  for (let match = ARGUMENT_SIGN.exec(code); match && depth > 0; match = ARGUMENT_SIGN.exec(code)) {
+  ARGUMENT_TOKEN.lastIndex = from;
+  for (let match = ARGUMENT_TOKEN.exec(code); match && depth > 0; match = ARGUMENT_TOKEN.exec(code)) {
     const [sign] = match;
     if ('([{'.includes(sign)) depth++;
     else if (')]}'.includes(sign)) depth--;

@@ -8,7 +8,7 @@ interface Capture {
 }
 
 /** The incidents that one key has had in this process, as far as they decide whether a repeat deserves another. */
-export class Captures {
+export class CapturedVariants {
   readonly #all: Capture[] = [];
   #maxVariants = 0;
 
@@ -17,11 +17,14 @@ export class Captures {
   }
 
   /** Whether any repeat could still deserve an incident. */
-  get isOpen(): boolean {
+  get wantsMore(): boolean {
     return this.#all.length <= this.#maxVariants || this.awaitsLocals;
   }
 
-  /** A new variant does, within the limit; and so does one whose incident lacks the locals that this occurrence has. */
+  /**
+   * Whether an occurrence gets an incident: it is a new variant, within the limit, or has the locals that its variant's
+   * incident lacks.
+   */
   wants(variant: Variant | undefined, hasLocals: () => boolean): boolean {
     const capture = this.#find(variant);
     return capture ? capture.awaitsLocals && hasLocals() : this.#all.length <= this.#maxVariants;

@@ -7,8 +7,14 @@ import { type LoopJob, NO_PLACE, stallMessage } from './protocol.js';
 const NOTE =
   'No stack and no local variables: the process ended in code that V8 cannot interrupt, such as execSync or a large JSON.parse.';
 
-/** In the worker: writes the incident that counts if the process dies before it answers. Returns how to take it back. */
-export function noteUnanswered({ place, process: info }: LoopJob, stallMs: number): (() => void) | undefined {
+/**
+ * In the worker: writes the incident that counts if the process dies before its main thread answers. Returns the
+ * function that withdraws it.
+ */
+export function writeUninterruptibleStall(
+  { place, process: info }: LoopJob,
+  stallMs: number,
+): (() => void) | undefined {
   const { id, ...key } = makeKey({ ...NO_PLACE, exception: STALL });
   const message = `${stallMessage(stallMs)}, and the process ended before it went on`;
   try {

@@ -3,28 +3,31 @@ import type { Flow } from './requests/flow.js';
 import { callerText } from './stacks/parse.js';
 import type { Variant } from './variants/variant.js';
 
-/** How things stood when an error was seen, for an occurrence that is counted later. */
-export interface Scene {
+/** What was known when an error was reported, for an occurrence that is counted later. */
+export interface CallContext {
   time: number;
   flow: Flow;
   traceId: string | undefined;
   /** The frames of the logging call. */
   callText: string;
   variant?: Variant | undefined;
-  /** The incident, if it was rendered then. */
+  /** The incident, if it was rendered when the error was reported. */
   draft?: Incident | undefined;
 }
 
-/** Where an occurrence comes from: the function of ours that is being called for it, or a scene that has passed. */
-export type Origin = CallableFunction | Scene;
+/** Where an occurrence comes from: the function of ffdc that is being called for it, or a call that has returned. */
+export type CallOrigin = CallableFunction | CallContext;
 
 const CALL_FRAMES = 20;
 
-export function callTextOf(origin: Origin): string {
+export function callTextOf(origin: CallOrigin): string {
   return typeof origin === 'function' ? callerText(origin, CALL_FRAMES) : origin.callText;
 }
 
-/** A watcher's or adapter's wrapper may stand between a logger and its caller, and is not always in `node_modules`. So may a channel. */
+/**
+ * Removes the frames of ffdc's wrappers and of `node:diagnostics_channel`, which stand between a logger and its caller.
+ * Those of ffdc are not always under `node_modules`.
+ */
 export function withoutOwnFrames(text: string): string {
   return text
     .replace(/^.*node:diagnostics_channel:.*\n?/gm, '')

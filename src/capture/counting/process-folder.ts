@@ -6,7 +6,10 @@ import type { StoreWriter } from './store-writer.js';
 /** Read before the application can change it. */
 const RUN_FOLDER = process.env[RUN_VARIABLE] || undefined;
 
-/** Nothing if the store is no directory and no `ffdc run` offers a folder, or if a registered provider is serving. */
+/**
+ * Where this process leaves the files that tell of its death. Undefined if the store is no directory and `ffdc run`
+ * offers no folder, or if a registered provider is in use.
+ */
 export function processPlace(
   { opened }: ProviderChoice,
   writer: StoreWriter | undefined,

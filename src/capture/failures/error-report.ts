@@ -1,9 +1,9 @@
 import type { Flow } from '../requests/flow.js';
 
 /** One look that a framework or a logger has had at an error. One failure often gives several. */
-export type Sighting = Handled | Logged;
+export type ErrorReport = FrameworkReport | LoggerReport;
 
-export interface Handled {
+export interface FrameworkReport {
   by: 'framework';
   error: unknown;
   /** The flow of the request that has failed. */
@@ -18,7 +18,7 @@ export interface Handled {
   decide?: ((status: number) => boolean) | undefined;
 }
 
-export interface Logged {
+export interface LoggerReport {
   /** A `mention` is a line below the error level. It counts only as the sole explanation of a 5xx. */
   by: 'log' | 'mention';
   error: object;
@@ -29,7 +29,7 @@ export interface Logged {
   context(): unknown[];
 }
 
-export interface SightingDesk {
+export interface ErrorReports {
   /** Whether `watch` has been called. */
   readonly isWatching: boolean;
   /** From now on every request is followed, and an error that a logging call counts is not counted again. */
@@ -38,7 +38,7 @@ export interface SightingDesk {
   readonly covered: Set<string>;
   /** Masks in every incident the fields that the application's logger redacts. */
   hide(paths: readonly (readonly string[])[]): void;
-  see(sighting: Sighting): void;
+  see(report: ErrorReport): void;
   /** Whether the running code serves a request in which no error has been seen. */
   isRequestClean(): boolean;
   /** Judges whatever still waits for an answer, since none will come. */
