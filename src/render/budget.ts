@@ -1,19 +1,19 @@
 import type { ErrorNode, Fields, Frame } from '../record/value.js';
-import type { Description } from './describe.js';
+import type { DescribedValue } from './describe.js';
 import { lineSize, sizeOf } from './size.js';
 
-// What nodes take of an incident's budget, and how stacks give way when it is short.
+// How many bytes of an incident's budget a node takes, and how a stack is shortened when the budget runs low.
 
-export function cost({ node, children }: Description, indent: number): number {
+export function cost({ node, children }: DescribedValue, indent: number): number {
   return sizeOf(node, indent) + (children?.total ? cutReserve(indent) : 0);
 }
 
-/** A name that is taken gets a number. */
+/** The bytes of a field without its value. Allows for the number that `addField` adds to a duplicate name. */
 export function fieldSize(fields: Fields, name: string, indent: number): number {
   return lineSize(indent, name) + (Object.hasOwn(fields, name) ? ' (9999999)'.length : 0);
 }
 
-/** An open container holds back room for the mark that says it was cut. */
+/** The bytes reserved for a `cut` node while a container is being filled, in case the budget runs out. */
 export function cutReserve(indent: number): number {
   return 5 * indent + 100;
 }
@@ -26,7 +26,7 @@ export function fitStack(node: ErrorNode, indent: number, room: number): void {
   node.stackText = { type: 'text', parts: [{ type: 'cut', reason: 'budget', omitted }] };
 }
 
-/** When room is short, the source excerpts go first and then the outer frames. */
+/** Fits frames into `room` bytes by dropping the source excerpts first, and then the outer frames. */
 export function fitFrames(frames: Frame[], indent: number, room: number): Frame[] {
   if (room > 1_500_000 || frames.length === 0 || sizeOf(frames, indent) <= room) return frames;
   let fitted = frames.map(({ source: _, ...frame }) => frame);

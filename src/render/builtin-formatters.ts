@@ -1,18 +1,18 @@
-import type { Written } from './formatter.js';
+import type { WrittenFields } from './formatter.js';
 import {
-  type BuiltIn,
+  type BuiltInFormatter,
   builtinPrototype,
   commandOf,
-  type Pick,
-  platform,
-  present,
+  type FieldPicker,
+  platformFields,
   withOwnFields,
+  withoutMissing,
 } from './picked-fields.js';
 import { brandedPrototype, ownerName, ownProperty, platformProperty, property } from './reflect.js';
 import { frameworkRequest, http2Request, incomingMessage } from './request-formatters.js';
 
 /** Finds the built-in formatter for an object, without loading any module that the application has not loaded. */
-export function builtInFor(value: object, prototypes: readonly object[]): BuiltIn | undefined {
+export function builtInFor(value: object, prototypes: readonly object[]): BuiltInFormatter | undefined {
   for (const owner of prototypes) {
     const name = ownerName(owner);
     const [module, pick] = NODE_CLASSES.get(name) ?? [];
@@ -20,7 +20,7 @@ export function builtInFor(value: object, prototypes: readonly object[]): BuiltI
       return {
         name: `${module}.${name}`,
         format: () =>
-          withOwnFields(value, present(pick(value, owner)), module === 'stream' ? STREAM_FIELDS : undefined),
+          withOwnFields(value, withoutMissing(pick(value, owner)), module === 'stream' ? STREAM_FIELDS : undefined),
       };
     }
     const brand = ownProperty(owner, Symbol.toStringTag) as string;
@@ -30,54 +30,54 @@ export function builtInFor(value: object, prototypes: readonly object[]): BuiltI
   return frameworkRequest(value, prototypes);
 }
 
-/** A URL is one value, so it shows at any depth. */
+/** The `href` of a URL object. A URL is rendered as a single value, so the depth limit does not cut it. */
 export function urlText(value: object, prototypes: readonly object[]): string | undefined {
   const owner = brandedPrototype(prototypes, 'URL');
   const href = owner && platformProperty(value, owner, 'href');
   return typeof href === 'string' ? href : undefined;
 }
 
-const serverResponse: Pick = (response, owner) => [
-  ...platform(response, owner, 'statusCode', 'statusMessage'),
+const serverResponse: FieldPicker = (response, owner) => [
+  ...platformFields(response, owner, 'statusCode', 'statusMessage'),
   ['headers', call(response, owner, 'getHeaders')],
-  ...platform(response, owner, 'headersSent', 'writableEnded'),
+  ...platformFields(response, owner, 'headersSent', 'writableEnded'),
 ];
 
-const clientRequest: Pick = (request, owner) => [
-  ...platform(request, owner, 'method', 'protocol', 'host', 'path'),
+const clientRequest: FieldPicker = (request, owner) => [
+  ...platformFields(request, owner, 'method', 'protocol', 'host', 'path'),
   ['headers', call(request, owner, 'getHeaders')],
   ['statusCode', property(platformProperty(request, owner, 'res'), 'statusCode')],
-  ...platform(request, owner, 'reusedSocket', 'destroyed'),
+  ...platformFields(request, owner, 'reusedSocket', 'destroyed'),
 ];
 
-const socket: Pick = (value, owner) => [
-  ...platform(value, owner, 'remoteAddress', 'remotePort', 'localAddress', 'localPort', 'readyState'),
-  ...platform(value, owner, 'bytesRead', 'bytesWritten', 'destroyed', 'errored', 'timeout'),
-  ...platform(value, owner, 'servername', 'authorized', 'authorizationError'),
+const socket: FieldPicker = (value, owner) => [
+  ...platformFields(value, owner, 'remoteAddress', 'remotePort', 'localAddress', 'localPort', 'readyState'),
+  ...platformFields(value, owner, 'bytesRead', 'bytesWritten', 'destroyed', 'errored', 'timeout'),
+  ...platformFields(value, owner, 'servername', 'authorized', 'authorizationError'),
 ];
 
-const readable: Pick = (stream, owner) => [
-  ...platform(stream, owner, 'path', 'bytesRead'),
-  ...platform(stream, owner, 'readableFlowing', 'readableLength', 'readableEnded', 'destroyed', 'errored'),
+const readable: FieldPicker = (stream, owner) => [
+  ...platformFields(stream, owner, 'path', 'bytesRead'),
+  ...platformFields(stream, owner, 'readableFlowing', 'readableLength', 'readableEnded', 'destroyed', 'errored'),
 ];
 
-const writing = (stream: object, owner: object): Written =>
-  platform(stream, owner, 'writableLength', 'writableEnded', 'writableFinished');
+const writableState = (stream: object, owner: object): WrittenFields =>
+  platformFields(stream, owner, 'writableLength', 'writableEnded', 'writableFinished');
 
-const writable: Pick = (stream, owner) => [
-  ...platform(stream, owner, 'path', 'bytesWritten'),
-  ...writing(stream, owner),
-  ...platform(stream, owner, 'destroyed', 'errored'),
+const writable: FieldPicker = (stream, owner) => [
+  ...platformFields(stream, owner, 'path', 'bytesWritten'),
+  ...writableState(stream, owner),
+  ...platformFields(stream, owner, 'destroyed', 'errored'),
 ];
 
-const NODE_CLASSES = new Map<string, [module: string, pick: Pick]>([
+const NODE_CLASSES = new Map<string, [module: string, pick: FieldPicker]>([
   ['IncomingMessage', ['http', incomingMessage]],
   ['ServerResponse', ['http', serverResponse]],
   ['ClientRequest', ['http', clientRequest]],
   ['Http2ServerRequest', ['http2', http2Request]],
-  ['Http2ServerResponse', ['http2', (value, owner) => platform(value, owner, 'statusCode', 'headersSent')]],
+  ['Http2ServerResponse', ['http2', (value, owner) => platformFields(value, owner, 'statusCode', 'headersSent')]],
   ['Socket', ['net', socket]],
-  ['Duplex', ['stream', (stream, owner) => [...readable(stream, owner), ...writing(stream, owner)]]],
+  ['Duplex', ['stream', (stream, owner) => [...readable(stream, owner), ...writableState(stream, owner)]]],
   ['Readable', ['stream', readable]],
   ['Writable', ['stream', writable]],
   [
@@ -86,24 +86,24 @@ const NODE_CLASSES = new Map<string, [module: string, pick: Pick]>([
       'child_process',
       (child, owner) => [
         ['command', commandOf(undefined, property(child, 'spawnargs'))],
-        ...platform(child, owner, 'pid', 'exitCode', 'signalCode', 'killed'),
+        ...platformFields(child, owner, 'pid', 'exitCode', 'signalCode', 'killed'),
       ],
     ],
   ],
 ]);
 
-const pairs: Pick = (value, owner) => [...(call(value, owner, 'entries') as Iterable<[string, string]>)];
+const pairs: FieldPicker = (value, owner) => [...(call(value, owner, 'entries') as Iterable<[string, string]>)];
 
-const WEB_CLASSES = new Map<string, Pick>([
+const WEB_CLASSES = new Map<string, FieldPicker>([
   ['Headers', pairs],
   ['URLSearchParams', pairs],
   ['FormData', pairs],
-  ['Request', (value, owner) => platform(value, owner, 'method', 'url', 'headers', 'bodyUsed')],
-  ['Response', (value, owner) => platform(value, owner, 'status', 'statusText', 'url', 'headers', 'bodyUsed')],
-  ['ReadableStream', (value, owner) => platform(value, owner, 'locked')],
-  ['WritableStream', (value, owner) => platform(value, owner, 'locked')],
-  ['AbortSignal', (value, owner) => present(platform(value, owner, 'aborted', 'reason'))],
-  ['Blob', (value, owner) => platform(value, owner, 'size', 'type')],
+  ['Request', (value, owner) => platformFields(value, owner, 'method', 'url', 'headers', 'bodyUsed')],
+  ['Response', (value, owner) => platformFields(value, owner, 'status', 'statusText', 'url', 'headers', 'bodyUsed')],
+  ['ReadableStream', (value, owner) => platformFields(value, owner, 'locked')],
+  ['WritableStream', (value, owner) => platformFields(value, owner, 'locked')],
+  ['AbortSignal', (value, owner) => withoutMissing(platformFields(value, owner, 'aborted', 'reason'))],
+  ['Blob', (value, owner) => platformFields(value, owner, 'size', 'type')],
 ]);
 
 const STREAM_FIELDS = /^(?:_|(?:allowHalfOpen|domain|fd|flags|mode|start|end|pos|flush)$)/;

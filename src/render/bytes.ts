@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import type { BinaryNode, Text } from '../record/value.js';
 import { classNameOf } from './reflect.js';
 
-/** Masks a string and cuts it to the room there is. */
+/** Masks a string, and cuts it to `limit` characters or to what the budget allows. */
 export type ToText = (text: string, limit?: number) => Text;
 
 const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
@@ -24,7 +24,7 @@ export function typedArrayLength(value: object): number {
 
 export function renderBytes(bytes: Buffer, prototypes: readonly object[], toText: ToText): BinaryNode {
   const node: BinaryNode = { type: 'binary', class: classNameOf(prototypes).slice(0, 128), size: bytes.length };
-  // Twice what is shown is searched, so that a secret across the cut is still known.
+  // Search twice as many bytes as are shown, so that a secret that spans the cut is still recognised.
   const start = bytes.toString('utf8', 0, 2 * MAX_TEXT_BYTES);
   const text = toText(start, MAX_TEXT_BYTES);
   const holdsSecret =

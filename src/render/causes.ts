@@ -9,42 +9,45 @@ const CODES = ['code', 'status', 'statusCode'];
 
 /** The innermost cause, or what was thrown if it has none. */
 export function rootCauseOf(thrown: unknown): unknown {
-  return chainOf(thrown, LIVE, MAX_LINKED_ERRORS).at(-1);
+  return chainOf(thrown, LIVE_READER, MAX_LINKED_ERRORS).at(-1);
 }
 
 /** The error with every Error that its causes and `errors` lead to, each once, outermost first. */
 export function linkedErrors(error: unknown): object[] {
   const found = new Set<object>(isError(error) ? [error] : []);
   for (const link of found) {
-    const gathered = firstItems(ownProperty(link, 'errors'), MAX_LINKED_ERRORS) ?? [];
-    // A SuppressedError's `error` is no cause, but failed too.
-    const next = [property(link, 'cause'), ...gathered, nextError(link), ownProperty(link, 'error')];
+    const inner = firstItems(ownProperty(link, 'errors'), MAX_LINKED_ERRORS) ?? [];
+    // A SuppressedError's `error` is not its cause, but is a failure too.
+    const next = [property(link, 'cause'), ...inner, nextError(link), ownProperty(link, 'error')];
     for (const candidate of next) if (found.size < MAX_LINKED_ERRORS && isError(candidate)) found.add(candidate);
   }
   return [...found];
 }
 
-/** What an error's node holds as its `cause`, and the fields that it is taken from. */
+/** The value for an error node's `cause`, and the names of the error's fields that hold that value. */
 export interface ShownCause {
   value: unknown;
   names: string[];
 }
 
-/** The cause that a field holds, whatever the field's name; otherwise `cause` as it is, unless that is a method. */
+/** The cause that any field holds directly, or else the value of `cause`, unless that is a method. */
 export function shownCauseOf(error: object): ShownCause {
-  const link = linkOf(error, LIVE, []);
+  const link = linkOf(error, LIVE_READER, []);
   const isWrapped = link !== undefined && ownProperty(error, link.name) === link.cause;
   const value = isWrapped ? link.cause : property(error, 'cause');
   if (typeof value === 'function') return { value: undefined, names: [] };
-  // got gives an empty object where there is no cause.
+  // got sets `cause` to an empty object when there is no cause.
   if (kindOf(value) === 'object' && isEmpty(value as object)) return { value: undefined, names: ['cause'] };
   if (!isReadable(value)) return { value, names: [isWrapped ? link.name : 'cause'] };
-  return { value, names: LIVE.namesOf(error).filter((name) => name !== 'stack' && ownProperty(error, name) === value) };
+  return {
+    value,
+    names: LIVE_READER.namesOf(error).filter((name) => name !== 'stack' && ownProperty(error, name) === value),
+  };
 }
 
 /** The nearest cause that is an Error, past any plain objects on the way. */
 function nextError(error: object): unknown {
-  return chainOf<unknown>(error, LIVE, MAX_VALUES).slice(1).find(isError);
+  return chainOf<unknown>(error, LIVE_READER, MAX_VALUES).slice(1).find(isError);
 }
 
 function isEmpty(value: object): boolean {
@@ -61,9 +64,10 @@ function kindOf(value: unknown): Kind {
   return CODES.some(isCode) ? 'coded' : 'object';
 }
 
-const LIVE: Reader<unknown> = {
+/** Lets the rule in `cause-rule.ts` read the application's objects without running their code. */
+const LIVE_READER: Reader<unknown> = {
   kindOf,
-  // Listing the names of a list or of bytes would take as long as they are.
+  // Listing the property names of an array or a Buffer would take time in proportion to its length.
   namesOf: (holder) =>
     types.isNativeError(holder) || !['text', 'list', 'other'].includes(kindOf(holder))
       ? Object.getOwnPropertyNames(holder)
@@ -71,7 +75,7 @@ const LIVE: Reader<unknown> = {
   field: (holder, name) => ownProperty(holder as object, name),
   itemsOf: (holder) =>
     firstItems(holder, MAX_LINKED_ERRORS) ??
-    LIVE.namesOf(holder)
+    LIVE_READER.namesOf(holder)
       .slice(0, MAX_VALUES)
       .map((name) => ownProperty(holder as object, name)),
 };

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { typedArrayLength } from './bytes.js';
-import type { Written } from './formatter.js';
+import type { WrittenFields } from './formatter.js';
 import { isReadable, ownProperty } from './reflect.js';
 
 /** One value inside another, not rendered yet. */
@@ -9,9 +9,9 @@ export interface Child {
   /** A field's name or a map entry's key. */
   key?: unknown;
   value: unknown;
-  /** Names that this value may go by, besides `key`: for `['--token', 'x']`, that of `x` is `--token`. */
-  calledBy?: string[];
-  /** Passed, as opposed to found: a collection is then rendered whole. */
+  /** Other names for this value, checked for secrets like `key`. In `['--token', 'x']`, `x` is named `--token`. */
+  otherNames?: string[];
+  /** The value was passed to ffdc, not just found inside another. A passed collection is rendered whole. */
   passed?: boolean;
   omitted?: boolean;
 }
@@ -22,7 +22,8 @@ export interface Children {
   at(index: number): Child;
 }
 
-export type Omitted = ReadonlySet<string | symbol> | undefined;
+/** The fields that `omitFields` hides for an object's class. */
+export type OmittedFields = ReadonlySet<string | symbol> | undefined;
 
 export interface Collection extends Children {
   type: 'array' | 'set' | 'map';
@@ -53,7 +54,7 @@ export function collectionOf(value: object): Collection | undefined {
 
 const EMITTER_FIELDS = ['_events', '_eventsCount', '_maxListeners', 'Symbol(shapeMode)', 'Symbol(kCapture)'];
 
-/** The keys that reflection shows: the enumerable own ones, symbols too, but not an EventEmitter's bookkeeping. */
+/** The keys that reflection shows: the enumerable own ones, symbols too, except an EventEmitter's internals. */
 export function visibleKeys(value: object): (string | symbol)[] {
   // Object.keys throws for a module whose exports are not all initialised.
   const keys: (string | symbol)[] = types.isModuleNamespaceObject(value)
@@ -68,21 +69,21 @@ export function visibleKeys(value: object): (string | symbol)[] {
 export function fieldsOf(
   object: object,
   keys: readonly (string | symbol)[],
-  omitted: Omitted,
+  omitted: OmittedFields,
   passed: boolean,
 ): Children {
   const at = (index: number): Child => {
     const key = keys[index] as string | symbol;
-    const calledBy =
+    const otherNames =
       keys.length <= 32 && typeof key === 'string' && VALUE_FIELD.test(key) ? namesBeside(object, keys) : undefined;
-    return { slot: 'field', key, value: ownProperty(object, key), calledBy, passed, omitted: omitted?.has(key) };
+    return { slot: 'field', key, value: ownProperty(object, key), otherNames, passed, omitted: omitted?.has(key) };
   };
   return { total: keys.length, at };
 }
 
-export function writtenFields(written: Written, omitted: Omitted): Children {
+export function writtenFields(written: WrittenFields, omitted: OmittedFields): Children {
   const at = (index: number): Child => {
-    const [key, value, isFound] = written[index] as Written[number];
+    const [key, value, isFound] = written[index] as WrittenFields[number];
     return { slot: 'field', key, value, passed: !isFound, omitted: omitted?.has(key) || omitted?.has(`#${key}`) };
   };
   return { total: written.length, at };
@@ -90,18 +91,18 @@ export function writtenFields(written: Written, omitted: Omitted): Children {
 
 const BARE_NAME = /^[\w-]{1,64}$/;
 
-/** Lists hold names and values in turn, as `rawHeaders`, entries and command lines do. */
+/** A string item may be named by the item before it, as in `rawHeaders`, `[name, value]` pairs and `argv`. */
 function itemAt(list: unknown[], index: number): Child {
   const value = ownProperty(list, index);
   const before = typeof value === 'string' && index > 0 ? ownProperty(list, index - 1) : undefined;
   const isNamed = typeof before === 'string' && BARE_NAME.test(before) && (before[0] === '-' || index % 2 === 1);
-  return { slot: 'item', value, calledBy: isNamed ? [before] : undefined };
+  return { slot: 'item', value, otherNames: isNamed ? [before] : undefined };
 }
 
 const VALUE_FIELD = /value$|^(?:val|input|received|actual)$/i;
 const NAME_FIELD = /(?:key|name)$|^(?:path|field|param|property|header|label)$/i;
 
-/** `{ name: 'API_TOKEN', value }` is a setting, and `{ path: 'password', value }` what a validator refused. */
+/** The names that sibling fields give to a value, as in `{ name: 'API_TOKEN', value }` or `{ path, value }`. */
 function namesBeside(object: object, keys: readonly (string | symbol)[]): string[] {
   return keys
     .filter((key) => typeof key === 'string' && NAME_FIELD.test(key))

@@ -8,24 +8,25 @@ import {
   collectionOf,
   fieldsOf,
   listOf,
-  type Omitted,
+  type OmittedFields,
   visibleKeys,
   writtenFields,
 } from './children.js';
 import { errorChildren, errorKeys } from './error-children.js';
 import { errorCode, errorMessage, errorName, isError, messageOfIssues } from './errors.js';
 import type { Formatter } from './formatter.js';
-import { type Formatted, Formatting } from './formatting.js';
+import { type Formatted, FormatterRunner } from './formatter-runner.js';
 import { documentOf } from './libraries/documents.js';
 import { libraryValue } from './libraries/values.js';
 import { omittedFields } from './omit.js';
-import type { Position } from './position.js';
+import type { ValuePosition } from './position.js';
 import type { Redactor } from './redaction/redactor.js';
 import { classNameOf, isObjectLike, prototypesOf } from './reflect.js';
-import { renderAtom, renderPrimitive } from './scalars.js';
+import { renderPrimitive, renderScalarObject } from './scalars.js';
 
 export const MAX_NAME_LENGTH = 256;
 
+/** How many items are shown, at least, of a collection in an error's details. See `ValuePosition.isDetail`. */
 const DETAIL_ITEMS = 10;
 
 /** What rendering needs from the capture that it is part of. */
@@ -35,38 +36,38 @@ export interface RenderContext {
   readonly maxStringLength: number;
   readonly formatters: readonly Formatter[];
   readonly redactor: Redactor;
-  /** An error's stack, redacted; `message` is the one that its first line gives. */
+  /** An error's stack, redacted. `message` is the message in the stack's first line. */
   stackOf(error: object, withSource: boolean): { frames: Frame[]; rest?: string; message?: string };
   /** Records that an extension failed. */
   note(what: string, failure: unknown): void;
 }
 
-export type Container = ObjectNode | ListNode | MapNode | ErrorNode;
+export type ContainerNode = ObjectNode | ListNode | MapNode | ErrorNode;
 
-/** A value's own node. A container is still empty, and comes with its children. */
-export type Description = { node: Value; children?: undefined } | { node: Container; children: Children };
+/** The node for one value. A container's node is still empty, and comes with the children to render into it. */
+export type DescribedValue = { node: Value; children?: undefined } | { node: ContainerNode; children: Children };
 
 /** Decides how each value of one incident is shown: by a formatter, by its own method, or by reflection. */
 export class Describer {
   readonly #context: RenderContext;
   readonly #toText: ToText;
-  readonly #formatting: Formatting;
+  readonly #formatting: FormatterRunner;
   /** A huge object's keys are listed once, however often it is reached. */
   readonly #keys = new Map<object, (string | symbol)[]>();
 
   constructor(context: RenderContext, toText: ToText) {
     this.#context = context;
     this.#toText = toText;
-    this.#formatting = new Formatting(context.formatters, context.note);
+    this.#formatting = new FormatterRunner(context.formatters, context.note);
   }
 
-  describe(value: unknown, position: Position): Description {
+  describe(value: unknown, position: ValuePosition): DescribedValue {
     if (!isObjectLike(value)) return { node: renderPrimitive(value, this.#toText) };
     if (types.isProxy(value)) return { node: { type: 'unread', reason: 'proxy' } };
     try {
       return this.#object(value, position);
     } catch {
-      // An object that claims a built-in's prototype without being one, or a detached buffer.
+      // Reading throws for a detached buffer, and for an object that only inherits a built-in's prototype.
       return { node: { type: 'unread', reason: 'threw' } };
     }
   }
@@ -79,8 +80,8 @@ export class Describer {
     return this.#context.redactor.name(name, MAX_NAME_LENGTH);
   }
 
-  /** Each kind has a method of its own, so that a first capture compiles only what it meets. */
-  #object(value: object, position: Position): Description {
+  /** Each kind of object has its own method, so that on a first capture V8 compiles only those that are needed. */
+  #object(value: object, position: ValuePosition): DescribedValue {
     const prototypes = prototypesOf(value);
     const omitted = omittedFields(prototypes);
     const isPlain = prototypes.length === 0 || prototypes[0] === Object.prototype;
@@ -94,7 +95,7 @@ export class Describer {
     return this.#instance(value, prototypes, name, omitted, position);
   }
 
-  #formatted(formatted: Formatted, ownName: string, omitted: Omitted, position: Position): Description {
+  #formatted(formatted: Formatted, ownName: string, omitted: OmittedFields, position: ValuePosition): DescribedValue {
     const name = formatted.class ?? ownName;
     if (this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
     const formatter = this.#name(formatted.name);
@@ -104,7 +105,7 @@ export class Describer {
     };
   }
 
-  #reflected(value: object, name: string, omitted: Omitted, position: Position): Description {
+  #reflected(value: object, name: string, omitted: OmittedFields, position: ValuePosition): DescribedValue {
     const keys = this.#keys.get(value) ?? visibleKeys(value);
     if (keys.length > 100) this.#keys.set(value, keys);
     if (keys.length > 0 && this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
@@ -114,8 +115,14 @@ export class Describer {
     };
   }
 
-  #instance(value: object, prototypes: object[], name: string, omitted: Omitted, position: Position): Description {
-    const atom = renderAtom(value, prototypes, this.#toText);
+  #instance(
+    value: object,
+    prototypes: object[],
+    name: string,
+    omitted: OmittedFields,
+    position: ValuePosition,
+  ): DescribedValue {
+    const atom = renderScalarObject(value, prototypes, this.#toText);
     if (atom !== undefined) return { node: atom };
     const bytes = bytesOf(value);
     if (bytes && (position.passed || this.#context.nestedItems > 0))
@@ -123,8 +130,8 @@ export class Describer {
     if (bytes) return { node: { type: 'cut', reason: 'nested', class: name, size: bytes.length } };
     const collection = collectionOf(value);
     if (collection) return this.#collection(collection, name, position);
-    const spelled = omitted ? undefined : libraryValue(value, prototypes);
-    if (spelled) return { node: { type: 'literal', class: this.#name(spelled[0]), text: this.#toText(spelled[1]) } };
+    const literal = omitted ? undefined : libraryValue(value, prototypes);
+    if (literal) return { node: { type: 'literal', class: this.#name(literal[0]), text: this.#toText(literal[1]) } };
     const document = documentOf(value);
     return this.#reflected(
       document?.data ?? value,
@@ -134,7 +141,7 @@ export class Describer {
     );
   }
 
-  #collection(collection: Collection, name: string, position: Position): Description {
+  #collection(collection: Collection, name: string, position: ValuePosition): DescribedValue {
     const { passed, isDetail } = position;
     const nestedItems = Math.max(this.#context.nestedItems, isDetail ? DETAIL_ITEMS : 0);
     const { type, total: size } = collection;
@@ -143,13 +150,13 @@ export class Describer {
       return { node: { type: 'cut', reason: passed || nestedItems > 0 ? 'depth' : 'nested', class: name, size } };
     }
     const shownClass = name.toLowerCase() === type ? undefined : name;
-    const node: Container =
+    const node: ContainerNode =
       type === 'map' ? { type, class: shownClass, size, entries: [] } : { type, class: shownClass, size, items: [] };
     if (total < size) node.cut = { type: 'cut', reason: 'nested', omitted: size - total };
     return { node, children: { total, at: collection.at } };
   }
 
-  #error(error: object, prototypes: object[], omitted: Omitted, position: Position): Description {
+  #error(error: object, prototypes: object[], omitted: OmittedFields, position: ValuePosition): DescribedValue {
     const { level, passed } = position;
     const stack = this.#context.stackOf(error, level === 0);
     const message = errorMessage(error) ?? messageOfIssues(error) ?? stack.message ?? '';
@@ -180,7 +187,7 @@ export class Describer {
     return { node, children: errorChildren(error, cause, fields, omitted) };
   }
 
-  #isTooDeep({ level, extraDepth }: Position): boolean {
+  #isTooDeep({ level, extraDepth }: ValuePosition): boolean {
     return level >= this.#context.depth + extraDepth;
   }
 }

@@ -2,32 +2,34 @@ import type { Value } from '../record/value.js';
 import type { RenderContext } from './describe.js';
 import type { Redactor } from './redaction/redactor.js';
 import { rewriteValue } from './redaction/rewrite.js';
-import { ELEMENT_RESERVE, type Element, Renderer } from './renderer.js';
+import { ELEMENT_RESERVE_BYTES, type Element, Renderer } from './renderer.js';
 import { sizeOf } from './size.js';
 
 /** Elements that are stored side by side, such as the context. */
 export interface Group {
   values: readonly unknown[];
-  /** How far each one's first line is indented in the record. */
+  /** How far each element's first line is indented in the record. */
   indent: number;
 }
 
-/** The part of the budget that is kept for masks added in the last pass, which are longer than what they replace. */
-const SPARE = 1 / 32;
+/** The share of the budget reserved for `maskCopies`, whose masks are longer than the text that they replace. */
+const COPY_MASKS_SHARE = 1 / 32;
 
 /** Renders and redacts every element of an incident, within `budget` bytes. */
 export function renderGroups(groups: readonly Group[], context: RenderContext, budget: number): Value[][] {
-  const most = Math.max(2, Math.floor(budget / (3 * ELEMENT_RESERVE * groups.length)));
+  const maxPerGroup = Math.max(2, Math.floor(budget / (3 * ELEMENT_RESERVE_BYTES * groups.length)));
   const elements: Element[] = [];
-  for (const { values, indent } of groups) for (const value of values.slice(0, most)) elements.push({ value, indent });
+  for (const { values, indent } of groups)
+    for (const value of values.slice(0, maxPerGroup)) elements.push({ value, indent });
   for (const { values } of groups) context.redactor.study(values);
-  const renderer = new Renderer(context, budget * (1 - SPARE) - groups.length * 2 * ELEMENT_RESERVE);
+  const renderer = new Renderer(context, budget * (1 - COPY_MASKS_SHARE) - groups.length * 2 * ELEMENT_RESERVE_BYTES);
   const nodes = renderer.render(elements);
-  if (context.redactor.hasCopies) maskCopies(nodes, context.redactor, budget * SPARE + Math.max(0, renderer.room));
+  if (context.redactor.hasCopies)
+    maskCopies(nodes, context.redactor, budget * COPY_MASKS_SHARE + Math.max(0, renderer.room));
 
   let next = 0;
   return groups.map(({ values }) => {
-    const count = Math.min(values.length, most);
+    const count = Math.min(values.length, maxPerGroup);
     next += count;
     const group = nodes.slice(next - count, next);
     return count === values.length
@@ -36,7 +38,7 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
   });
 }
 
-/** A password that was masked as a field may stand in the error's message too, which was rendered before it. */
+/** Masks copies of secrets that were found later, such as a field's password in an error message rendered earlier. */
 function maskCopies(nodes: Value[], redactor: Redactor, spare: number): void {
   let room = spare;
   nodes.forEach((node, index) => {

@@ -1,15 +1,15 @@
 import type { ShownCause } from './causes.js';
-import { type Child, type Children, type Omitted, visibleKeys } from './children.js';
+import { type Child, type Children, type OmittedFields, visibleKeys } from './children.js';
 import { isReadable, ownProperty } from './reflect.js';
 
-/** For a failed assertion or validation, that the value was `undefined` is the whole point. */
-const TELLING_IF_UNDEFINED = ['actual', 'expected', 'value', 'received', 'input'];
+/** These are shown even when `undefined`, since that is often why an assertion or a validation failed. */
+const SHOWN_IF_UNDEFINED = ['actual', 'expected', 'value', 'received', 'input'];
 const LIBRARY_FIELDS = ['_zod', 'jse_shortmsg'];
 
 const { propertyIsEnumerable: isEnumerable } = Object.prototype;
 
-/** An error's cause, then its fields, then the errors that it gathers, of which there may be any number. */
-export function errorChildren(error: object, cause: ShownCause, fields: Children, omitted: Omitted): Children {
+/** An error's cause, then its fields, and last the items of its `errors`, since there may be any number of those. */
+export function errorChildren(error: object, cause: ShownCause, fields: Children, omitted: OmittedFields): Children {
   const first = cause.value === undefined ? 0 : 1;
   const errors = omitted?.has('errors') ? [] : (innerErrors(error) ?? []);
   const at = (index: number): Child => {
@@ -23,13 +23,18 @@ export function errorChildren(error: object, cause: ShownCause, fields: Children
   return { total: first + fields.total + errors.length, at };
 }
 
-/** An error's own properties, enumerable or not, less hidden methods, the empty ones and those that have a place of their own. */
-export function errorKeys(error: object, cause: ShownCause, hasCode: boolean, omitted: Omitted): (string | symbol)[] {
+/** An error's own keys, enumerable or not, without hidden methods, undefined values, and what the node shows apart. */
+export function errorKeys(
+  error: object,
+  cause: ShownCause,
+  hasCode: boolean,
+  omitted: OmittedFields,
+): (string | symbol)[] {
   const symbols = visibleKeys(error).filter((key) => typeof key === 'symbol');
   const names = Object.getOwnPropertyNames(error).filter((key) => {
     if (key === 'stack' || cause.names.includes(key)) return false;
     const value = ownProperty(error, key);
-    if (value === undefined) return TELLING_IF_UNDEFINED.includes(key);
+    if (value === undefined) return SHOWN_IF_UNDEFINED.includes(key);
     if (key === 'name' || key === 'message') return typeof value !== 'string';
     if (key === 'errors') return omitted?.has(key) || !innerErrors(error);
     if (typeof value === 'function') return key !== 'cause' && isEnumerable.call(error, key);

@@ -53,9 +53,9 @@ export function errorStack(error: object, message: string | undefined): string |
   }
 }
 
-/** The `at …` lines of a stack that is a list: of lines, or of the CallSites that a `prepareStackTrace` returned. */
+/** The `at …` lines of a `stack` that is an array, of lines or of the CallSites that `prepareStackTrace` returned. */
 export function listedStack(error: object): string | undefined {
-  // A stack that is not formatted yet would run these getters.
+  // Reading a stack that V8 has not formatted yet would run the getters of `message` and `name`.
   if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
   try {
     return firstItems(engineProperty(error, 'stack'), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
@@ -66,14 +66,14 @@ export function listedStack(error: object): string | undefined {
 
 function frameLine(item: unknown): string[] {
   if (typeof item === 'string') return /^\s*at /.test(item) ? [item] : [];
-  const spell = property(item, 'toString');
+  const toText = property(item, 'toString');
   const isCallSite = isNativeFunction(property(item, 'getLineNumber'), 'getLineNumber');
-  return isCallSite && isNativeFunction(spell, 'toString') ? [`    at ${spell.call(item)}`] : [];
+  return isCallSite && isNativeFunction(toText, 'toString') ? [`    at ${toText.call(item)}`] : [];
 }
 
 let isReading = false;
 
-/** Whether a stack that is being formatted just now is one that we have asked for. */
+/** Whether ffdc itself is reading an error's `stack` at this moment, for use inside `Error.prepareStackTrace`. */
 export function isReadingStack(): boolean {
   return isReading;
 }
@@ -89,8 +89,9 @@ function readStack(error: object): string | undefined {
 }
 
 /**
- * Node.js formats a stack when it is first read, and runs the getters of `name` and `message` to do so. A formatter
- * that throws gets the frames without that, and leaves the stack unformatted for the application's own first read.
+ * Node.js formats a stack when it is first read, and runs the getters of `name` and `message` to do so. A temporary
+ * `Error.prepareStackTrace` that throws the call sites avoids that, and leaves the stack unformatted for the
+ * application's own first read.
  */
 function stackWithoutGetters(error: object): string | undefined {
   const original = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
@@ -108,7 +109,7 @@ function stackWithoutGetters(error: object): string | undefined {
   }
 }
 
-/** Validation libraries such as Zod make their message in a getter, from `issues`, which can be read without one. */
+/** Builds a message from an error's `issues`. Validation libraries such as Zod have theirs only in a getter. */
 export function messageOfIssues(error: object): string | undefined {
   const itemsOf = (list: unknown): unknown[] => firstItems(list, 10) ?? [];
   const texts = itemsOf(ownProperty(error, 'issues')).flatMap((issue) => {
@@ -121,7 +122,7 @@ export function messageOfIssues(error: object): string | undefined {
   return texts.join('; ') || undefined;
 }
 
-/** A DOMException keeps its name and message behind getters, which are the platform's own. */
+/** Reads `name` or `message`. A DOMException has getters for these, which belong to Node.js and are safe to run. */
 function standardProperty(error: object, key: 'name' | 'message'): unknown {
   const value = property(error, key);
   if (value !== GETTER) return value;

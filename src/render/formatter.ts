@@ -1,28 +1,35 @@
 import type { ClassLike } from './omit.js';
 import { ownerName, ownProperty } from './reflect.js';
 
-/** The key of the method by which an object describes itself: `[formatTo](stream) { stream.write('state', …); }` */
+/**
+ * The key of a method with which an object chooses what incidents show of it.
+ *
+ * @example
+ * class Connection { [formatTo](stream) { stream.write('state', this.state); } }
+ */
 export const formatTo: unique symbol = Symbol.for('ffdc.formatTo');
 
+/** Receives the values that a formatter, or a `[formatTo]` method, wants to show. */
 export interface FormatStream {
-  /** Adds one labelled child. It is rendered like any other value, and whole if it is a collection. */
+  /** Adds a labelled value to the object. It is rendered like any other value, but a collection is shown whole. */
   write(label: string, value: unknown): void;
 }
 
+/** Chooses what incidents show of the objects of some classes. */
 // biome-ignore lint/suspicious/noExplicitAny: a formatter that names no type may treat its value as it likes
 export interface Formatter<T = any> {
   readonly name: string;
   /** Classes, class names, or patterns for class names. Subclasses match. */
   readonly supportedTypes?: readonly (ClassLike | string | RegExp)[];
-  /** Narrows `supportedTypes`, or stands in for it. */
+  /** Returns whether to format this value. Called for values that match `supportedTypes`, or for all without it. */
   isSupported?(value: T): boolean;
   formatTo(value: T, stream: FormatStream): void;
 }
 
-/** What a formatter writes counts as passed. A built-in one may mark a value as only found. */
-export type Written = [label: string, value: unknown, isFound?: true][];
+/** The fields that a formatter wrote. Each counts as passed (see `Child`), unless a built-in one sets `isFound`. */
+export type WrittenFields = [label: string, value: unknown, isFound?: true][];
 
-/** More than any budget has room for; it ends a formatter that writes for ever. */
+/** Stops a formatter that writes in an endless loop. No budget has room for this many values. */
 const MAX_WRITES = 200_000;
 
 /** The formatters whose types match, best first: the nearest class wins, then the newest formatter. */
@@ -36,8 +43,8 @@ export function matchingFormatters(formatters: readonly Formatter[], prototypes:
 }
 
 /** Runs a formatting method and returns what it wrote. Throws whatever it throws. */
-export function collectWrites(format: (stream: FormatStream) => unknown): Written {
-  const written: Written = [];
+export function collectWrites(format: (stream: FormatStream) => unknown): WrittenFields {
+  const written: WrittenFields = [];
   let open = true;
   const stream: FormatStream = {
     write(label: string, value: unknown): void {
@@ -54,7 +61,7 @@ export function collectWrites(format: (stream: FormatStream) => unknown): Writte
   }
 }
 
-/** An incident is written before `log` returns, so a promise comes too late. Its rejection must not go unhandled. */
+/** Throws for a promise, since an incident is written before `log` returns. The promise's rejection is ignored. */
 export function requireSynchronous<T>(result: T): T {
   if (!isThenable(result)) return result;
   result.then(undefined, () => {});

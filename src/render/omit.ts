@@ -8,7 +8,12 @@ export interface ClassLike {
 
 const OMITTED = Symbol.for('ffdc.omitted');
 
-/** Keeps the values of these fields out of every incident, for the class and its subclasses. Their names still show. */
+/**
+ * Keeps the values of these fields out of every incident, for the class and its subclasses. Their names still show.
+ *
+ * @example
+ * omitFields(Card, 'number', 'cvc');
+ */
 export function omitFields(type: ClassLike, ...names: (string | symbol)[]): void {
   if (typeof type !== 'function' || typeof (type as ClassLike).prototype !== 'object') {
     throw new TypeError("ffdc: omitFields takes a class and then field names, as in omitFields(Card, 'number').");
@@ -23,7 +28,12 @@ export function omitFields(type: ClassLike, ...names: (string | symbol)[]): void
   }
 }
 
-/** `omitFields` as a decorator. It works as a standard decorator and under `experimentalDecorators`. */
+/**
+ * `omitFields` as a decorator. It works as a standard decorator and under `experimentalDecorators`.
+ *
+ * @example
+ * class Card { @ffdcOmit number = ''; }
+ */
 export function ffdcOmit(target: unknown, context: ClassMemberDecoratorContext): void;
 export function ffdcOmit(target: object, name: string | symbol, descriptor?: PropertyDescriptor): void;
 export function ffdcOmit(target: unknown, context: ClassMemberDecoratorContext | FieldName): unknown {
@@ -39,7 +49,7 @@ export function ffdcOmit(target: unknown, context: ClassMemberDecoratorContext |
 
 /** The omitted fields of an object with these prototypes. */
 export function omittedFields(prototypes: readonly object[]): Set<FieldName> | undefined {
-  const registry = (globalThis as Shared)[OMITTED];
+  const registry = (globalThis as GlobalWithRegistry)[OMITTED];
   if (!registry) return undefined;
   let all: Set<FieldName> | undefined;
   for (const prototype of prototypes) {
@@ -49,13 +59,13 @@ export function omittedFields(prototypes: readonly object[]): Set<FieldName> | u
   return all;
 }
 
-/** Every copy of the package in the process must know of an omission, whichever copy was told. */
-interface Shared {
+/** The registry is on `globalThis`, so that an omission applies to every copy of the package in the process. */
+interface GlobalWithRegistry {
   [OMITTED]?: WeakMap<object, Set<FieldName>>;
 }
 
 function omit(prototype: object, name: FieldName): void {
   if (!(OMITTED in globalThis)) Object.defineProperty(globalThis, OMITTED, { value: new WeakMap() });
-  const registry = (globalThis as Shared)[OMITTED] as Required<Shared>[typeof OMITTED];
+  const registry = (globalThis as GlobalWithRegistry)[OMITTED] as Required<GlobalWithRegistry>[typeof OMITTED];
   registry.set(prototype, (registry.get(prototype) ?? new Set<FieldName>()).add(name));
 }

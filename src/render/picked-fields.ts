@@ -1,32 +1,33 @@
-import type { Written } from './formatter.js';
+import type { WrittenFields } from './formatter.js';
 import { firstItems, GETTER, ownProperty, platformProperty, property } from './reflect.js';
 
-// What the built-in formatters are made of.
+// Helpers for the built-in formatters.
 
-export interface BuiltIn {
+export interface BuiltInFormatter {
   name: string;
   /** Shown in place of the object's own class. */
   class?: string | undefined;
-  format(): Written;
+  format(): WrittenFields;
 }
 
-export function data(value: unknown, ...keys: string[]): Written {
+/** Reads these properties, without running getters. */
+export function dataFields(value: unknown, ...keys: string[]): WrittenFields {
   return keys.map((key) => [key, property(value, key)]);
 }
 
-export function present(written: Written): Written {
+export function withoutMissing(written: WrittenFields): WrittenFields {
   return written.filter(([, value]) => value !== undefined && value !== null && value !== GETTER);
 }
 
-/** What an application's subclass or code has added is the very state that matters. `internal` names the rest. */
-export function withOwnFields(value: object, written: Written, internal: RegExp | undefined): Written {
+/** Adds the own fields that the application or a subclass has set. `internal` matches the library's own fields. */
+export function withOwnFields(value: object, written: WrittenFields, internal: RegExp | undefined): WrittenFields {
   if (!internal) return written;
   const added = Object.keys(value).filter((key) => !internal.test(key) && !written.some(([label]) => label === key));
-  const fields: Written = added.map((key) => [key, ownProperty(value, key), true]);
+  const fields: WrittenFields = added.map((key) => [key, ownProperty(value, key), true]);
   return [...fields.filter(([, field]) => field !== undefined && typeof field !== 'function'), ...written];
 }
 
-/** A password in a command shows by its place in the line, so the arguments are joined into one. */
+/** Joins a program and its arguments into one line, since a password is recognised by its place in that line. */
 export function commandOf(program: unknown, args: unknown): unknown {
   const words = firstItems(args, 1000);
   if (!words) return args;
@@ -36,14 +37,14 @@ export function commandOf(program: unknown, args: unknown): unknown {
     .join(' ');
 }
 
-/** Picks the few fields that matter from a class of the platform's. `owner` is that class's prototype. */
-export type Pick = (value: object, owner: object) => Written;
+/** Picks the fields to show of an instance of a Node.js class. `owner` is that class's prototype. */
+export type FieldPicker = (value: object, owner: object) => WrittenFields;
 
 export function builtinPrototype(module: string, name: string): object | undefined {
   return (process.getBuiltinModule(module) as Record<string, { prototype: object } | undefined>)[name]?.prototype;
 }
 
-/** A field that is plain data in one Node.js release can be an accessor in the next, so either is read. */
-export function platform(value: object, owner: object, ...keys: string[]): Written {
+/** Reads properties of a Node.js class, getters too: a data property in one release can be a getter in the next. */
+export function platformFields(value: object, owner: object, ...keys: string[]): WrittenFields {
   return keys.map((key) => [key, platformProperty(value, owner, key)]);
 }

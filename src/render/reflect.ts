@@ -3,7 +3,7 @@ import { types } from 'node:util';
 // Everything here looks at the application's objects without running the application's code: no getter, no proxy
 // trap, no toString, no Symbol.hasInstance.
 
-/** Stand in for a property that was not read. */
+/** Returned instead of a property's value when it has a getter, or when reading it threw. */
 export const GETTER: unique symbol = Symbol('getter');
 export const THREW: unique symbol = Symbol('threw');
 
@@ -15,6 +15,7 @@ export function isObjectLike(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
+/** Whether the value is an object or function that can be inspected without running a proxy's trap. */
 export function isReadable(value: unknown): value is object {
   return isObjectLike(value) && !isProxy(value);
 }
@@ -48,7 +49,7 @@ export function firstItems(list: unknown, limit: number): unknown[] | undefined 
   return items;
 }
 
-/** Like `property`, but runs a getter that a class defines. Only for classes known to be the platform's own. */
+/** Like `property`, but runs a getter that the prototype `owner` has. Only for classes that are built into Node.js. */
 export function platformProperty(object: object, owner: object, key: PropertyKey): unknown {
   const getter = Object.hasOwn(object, key) ? undefined : findDescriptor(owner, key)?.get;
   return getter ? getter.call(object) : property(object, key);
@@ -77,12 +78,12 @@ export function classNameOf(prototypes: readonly object[]): string {
   return 'Object';
 }
 
-/** The prototype that carries a web platform class's brand, such as `Headers` or `DOMException`. */
+/** The prototype whose `Symbol.toStringTag` is `brand`, as on web classes such as `Headers` or `DOMException`. */
 export function brandedPrototype(prototypes: readonly object[], brand: string): object | undefined {
   return prototypes.find((prototype) => ownProperty(prototype, Symbol.toStringTag) === brand);
 }
 
-/** An own property that may be an accessor of the engine's, as an error's `stack` is from Node.js 22 on. */
+/** Reads an own property, and runs its getter only if that is V8's, as for an error's `stack` from Node.js 22 on. */
 export function engineProperty(object: object, key: PropertyKey): unknown {
   const descriptor = Object.getOwnPropertyDescriptor(object, key);
   return descriptor?.get && isEngineGetter(descriptor.get) ? descriptor.get.call(object) : descriptor?.value;
@@ -90,7 +91,7 @@ export function engineProperty(object: object, key: PropertyKey): unknown {
 
 let lastEngineGetter: unknown;
 
-/** It is nameless and native, unlike a bound function. */
+/** V8's own getters are native and have no name. A bound function looks native too, but has a name. */
 function isEngineGetter(getter: () => unknown): boolean {
   if (getter === lastEngineGetter) return true;
   const isNative = isNativeFunction(getter, '');

@@ -3,49 +3,49 @@ import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } 
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
 import type { ToText } from './bytes.js';
 import type { Child, Children } from './children.js';
-import { type Container, Describer, type Description, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
+import { type ContainerNode, type DescribedValue, Describer, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { isError } from './errors.js';
-import { OF_ELEMENT, type Position, positionOf } from './position.js';
+import { ELEMENT_POSITION, positionOf, type ValuePosition } from './position.js';
 import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
 import { renderPrimitive } from './scalars.js';
 import { lineSize, sizeOf } from './size.js';
 
-/** Something that was passed, and how far its first line is indented in the record. */
+/** A top-level value of an incident, and how far its first line is indented in the record. */
 export interface Element {
   value: unknown;
   indent: number;
 }
 
 /** A container that is being filled. */
-interface Task {
-  node: Container;
+interface OpenContainer {
+  node: ContainerNode;
   source: object;
   children: Children;
   next: number;
-  position: Position;
+  position: ValuePosition;
   indent: number;
-  parent: Task | undefined;
+  parent: OpenContainer | undefined;
 }
 
-/** One element's unfinished containers, and the bytes it has had. */
-interface Lane {
-  queue: Task[];
+/** One element's queue of unfinished containers, and the bytes that the element has used. */
+interface ElementQueue {
+  containers: OpenContainer[];
   head: number;
   spent: number;
 }
 
-/** The bytes that an element may take in one turn, and the children that a container may. */
+/** In one turn, an element may use this many bytes, and a container may add this many children. */
 const TURN_BYTES = 8192;
 const TURN_CHILDREN = 64;
 
-/** Causes use up no depth, so this is what ends their chain. It keeps records within the nesting that jq reads. */
+/** Ends a chain of causes, which the depth limit does not count. It keeps records within the nesting that jq reads. */
 const MAX_INDENT = 200;
 
-/** A string this short is never cut for the budget's sake: the mark would be longer. */
-const SHORT_STRING = 120;
+/** A string this short is never cut to fit the budget, since the `cut` node would be longer. */
+const SHORT_STRING_LENGTH = 120;
 
-/** What every element is sure of: room to say that it was cut. */
-export const ELEMENT_RESERVE = 100;
+/** The bytes reserved for each element, so that at least a `cut` node fits. */
+export const ELEMENT_RESERVE_BYTES = 100;
 
 /**
  * Renders the elements of one incident within one budget. They take turns, and within an element so do its
@@ -55,15 +55,15 @@ export class Renderer {
   readonly #context: RenderContext;
   readonly #describer: Describer;
   #room: number;
-  /** Masking can make a long string small, so the characters searched need a bound of their own. */
-  #searchable: number;
+  /** How many more characters may be searched for secrets. Masking can shrink a long string, so `#room` is no limit. */
+  #searchableLength: number;
   #unfinished = 0;
 
   constructor(context: RenderContext, budget: number) {
     this.#context = context;
     this.#describer = new Describer(context, this.#toText);
     this.#room = budget;
-    this.#searchable = 2 * budget;
+    this.#searchableLength = 2 * budget;
   }
 
   /** The bytes of the budget that are still free. */
@@ -72,72 +72,73 @@ export class Renderer {
   }
 
   render(elements: readonly Element[]): Value[] {
-    this.#room -= elements.length * ELEMENT_RESERVE;
+    this.#room -= elements.length * ELEMENT_RESERVE_BYTES;
     this.#unfinished = elements.length;
-    let lanes: Lane[] = [];
+    let queues: ElementQueue[] = [];
     const nodes = elements.map(({ value, indent }): Value => {
-      const lane: Lane = { queue: [], head: 0, spent: 0 };
-      this.#room += ELEMENT_RESERVE;
-      const description = this.#describe(value, OF_ELEMENT, indent, undefined);
-      const fits = this.#admit(description, value, OF_ELEMENT, indent, lineSize(indent), lane, undefined);
-      if (lane.queue.length > 0) lanes.push(lane);
+      const queue: ElementQueue = { containers: [], head: 0, spent: 0 };
+      this.#room += ELEMENT_RESERVE_BYTES;
+      const description = this.#describe(value, ELEMENT_POSITION, indent, undefined);
+      const fits = this.#charge(description, value, ELEMENT_POSITION, indent, lineSize(indent), queue, undefined);
+      if (queue.containers.length > 0) queues.push(queue);
       else this.#unfinished--;
       if (fits) return description.node;
-      this.#room -= ELEMENT_RESERVE;
+      this.#room -= ELEMENT_RESERVE_BYTES;
       return { type: 'cut', reason: 'budget' };
     });
-    for (let allowance = TURN_BYTES; lanes.length > 0; allowance += TURN_BYTES) {
-      for (const lane of lanes) {
-        while (lane.spent < allowance && lane.head < lane.queue.length) this.#turn(lane, allowance);
-        if (lane.head === lane.queue.length) this.#unfinished--;
+    for (let byteLimit = TURN_BYTES; queues.length > 0; byteLimit += TURN_BYTES) {
+      for (const queue of queues) {
+        while (queue.spent < byteLimit && queue.head < queue.containers.length) this.#takeTurn(queue, byteLimit);
+        if (queue.head === queue.containers.length) this.#unfinished--;
       }
-      lanes = lanes.filter(({ head, queue }) => head < queue.length);
+      queues = queues.filter(({ head, containers }) => head < containers.length);
     }
     return nodes;
   }
 
-  #turn(lane: Lane, allowance: number): void {
-    const task = lane.queue[lane.head++] as Task;
-    const { total } = task.children;
+  #takeTurn(queue: ElementQueue, byteLimit: number): void {
+    const container = queue.containers[queue.head++] as OpenContainer;
+    const { total } = container.children;
     for (
-      const stop = Math.min(total, task.next + TURN_CHILDREN);
-      task.next < stop && lane.spent < allowance;
-      task.next++
+      const stop = Math.min(total, container.next + TURN_CHILDREN);
+      container.next < stop && queue.spent < byteLimit;
+      container.next++
     ) {
-      if (this.#room > 0 && this.#add(task.children.at(task.next), task, lane)) continue;
-      const omitted = total - task.next + (task.node.cut?.omitted ?? 0);
-      task.node.cut = { type: 'cut', reason: 'budget', omitted };
+      if (this.#room > 0 && this.#add(container.children.at(container.next), container, queue)) continue;
+      const omitted = total - container.next + (container.node.cut?.omitted ?? 0);
+      container.node.cut = { type: 'cut', reason: 'budget', omitted };
       return;
     }
-    if (task.next < total) lane.queue.push(task);
+    if (container.next < total) queue.containers.push(container);
     else {
-      this.#room += cutReserve(task.indent);
-      lane.spent -= cutReserve(task.indent);
+      this.#room += cutReserve(container.indent);
+      queue.spent -= cutReserve(container.indent);
     }
   }
 
   /** Renders one child into its container, unless there is no room for it. */
-  #add(child: Child, task: Task, lane: Lane): boolean {
+  #add(child: Child, container: OpenContainer, queue: ElementQueue): boolean {
     const { slot, key, value } = child;
     if (slot === 'field' && typeof key === 'string' && (typeof value === 'string' || typeof value === 'number'))
-      return this.#addSimple(child, key, task, lane);
-    const position = positionOf(child, task.node, task.position);
-    const indent = task.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
+      return this.#addSimple(child, key, container, queue);
+    const position = positionOf(child, container.node, container.position);
+    const indent = container.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
     const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
-    let description = this.#mask(child, label, task) ?? this.#describe(value, position, indent, task);
-    // A name such as `pin` lets an object be looked into, but this one turned out to be a single value.
+    let description = this.#mask(child, label, container) ?? this.#describe(value, position, indent, container);
+    // A name such as `pin` masks single values but not objects, and this object has turned out to be a single value.
     if (isNode(description.node) && description.node.type === 'literal')
-      description = this.#mask({ ...child, value: plainText(description.node.text ?? '') }, label, task) ?? description;
-    if (slot === 'entry') return this.#addEntry(child, description, position, task, lane);
+      description =
+        this.#mask({ ...child, value: plainText(description.node.text ?? '') }, label, container) ?? description;
+    if (slot === 'entry') return this.#addEntry(child, description, position, container, queue);
 
     const name = slot === 'field' ? this.#context.redactor.fieldName(label as string, MAX_NAME_LENGTH) : undefined;
-    const parent = task.node as ErrorNode & { items: Value[] };
-    let around =
+    const parent = container.node as ErrorNode & { items: Value[] };
+    let overhead =
       name === undefined
         ? lineSize(indent, slot === 'cause' ? slot : undefined)
         : fieldSize(parent.fields, name, indent);
-    if (slot === 'error' && !parent.errors) around += lineSize(indent - 2, 'errors') + indent + 1;
-    if (!this.#admit(description, value, position, indent, around, lane, task)) return false;
+    if (slot === 'error' && !parent.errors) overhead += lineSize(indent - 2, 'errors') + indent + 1;
+    if (!this.#charge(description, value, position, indent, overhead, queue, container)) return false;
 
     const { node } = description;
     if (name !== undefined) addField(parent.fields, name, node);
@@ -149,46 +150,61 @@ export class Renderer {
   }
 
   /** Most children are fields that hold a string or a number, and need no position and no turn of their own. */
-  #addSimple(child: Child, key: string, task: Task, lane: Lane): boolean {
-    const node = this.#mask(child, key, task)?.node ?? renderPrimitive(child.value, this.#toText);
+  #addSimple(child: Child, key: string, container: OpenContainer, queue: ElementQueue): boolean {
+    const node = this.#mask(child, key, container)?.node ?? renderPrimitive(child.value, this.#toText);
     const name = this.#context.redactor.fieldName(key, MAX_NAME_LENGTH);
-    const { fields } = task.node as ErrorNode;
-    const size = fieldSize(fields, name, task.indent + 4) + sizeOf(node, task.indent + 4);
+    const { fields } = container.node as ErrorNode;
+    const size = fieldSize(fields, name, container.indent + 4) + sizeOf(node, container.indent + 4);
     if (size > this.#room) return false;
     this.#room -= size;
-    lane.spent += size;
+    queue.spent += size;
     addField(fields, name, node);
     return true;
   }
 
-  #addEntry({ key, value }: Child, description: Description, position: Position, task: Task, lane: Lane): boolean {
-    const indent = task.indent + 6;
-    const keyDescription = this.#describe(key, position, indent, task);
-    const around = lineSize(indent - 2) + indent + 1 + 2 * lineSize(indent);
-    if (around + cost(keyDescription, indent) + cost(description, indent) > this.#room) return false;
-    this.#admit(keyDescription, key, position, indent, around, lane, task);
-    this.#admit(description, value, position, indent, 0, lane, task);
-    if (task.node.type === 'map') task.node.entries.push([keyDescription.node, description.node]);
+  #addEntry(
+    { key, value }: Child,
+    description: DescribedValue,
+    position: ValuePosition,
+    container: OpenContainer,
+    queue: ElementQueue,
+  ): boolean {
+    const indent = container.indent + 6;
+    const keyDescription = this.#describe(key, position, indent, container);
+    const overhead = lineSize(indent - 2) + indent + 1 + 2 * lineSize(indent);
+    if (overhead + cost(keyDescription, indent) + cost(description, indent) > this.#room) return false;
+    this.#charge(keyDescription, key, position, indent, overhead, queue, container);
+    this.#charge(description, value, position, indent, 0, queue, container);
+    if (container.node.type === 'map') container.node.entries.push([keyDescription.node, description.node]);
     return true;
   }
 
-  #mask({ slot, value, calledBy, omitted }: Child, label: unknown, task: Task): Description | undefined {
+  #mask(
+    { slot, value, otherNames, omitted }: Child,
+    label: unknown,
+    container: OpenContainer,
+  ): DescribedValue | undefined {
     const { redactor } = this.#context;
     const isNamed =
       (typeof label === 'string' && redactor.names.hides(label, value)) ||
-      calledBy?.some((name) => redactor.names.hides(name, value));
+      otherNames?.some((name) => redactor.names.hides(name, value));
     const isHidden =
       omitted ||
-      (isNamed && !(task.position.listsNames && isAboutField(slot, value))) ||
-      redactor.hidesIn(task.source, slot === 'item' ? task.next : label, value);
+      (isNamed && !(container.position.listsNames && isAboutField(slot, value))) ||
+      redactor.hidesIn(container.source, slot === 'item' ? container.next : label, value);
     if (!isHidden) return undefined;
-    // The item before is only a guess at a name, unless it is a flag or a header: not enough to mask every copy.
-    if (slot !== 'item' || calledBy?.[0]?.includes('-'))
+    // Mask copies of a list item only if the item before is a flag or header. Other names are just guesses.
+    if (slot !== 'item' || otherNames?.[0]?.includes('-'))
       redactor.learn(isReadable(value) ? ownProperty(value, 'value') : value);
     return { node: { type: 'redacted', reason: omitted ? 'omitted' : 'name' } };
   }
 
-  #describe(value: unknown, position: Position, indent: number, parent: Task | undefined): Description {
+  #describe(
+    value: unknown,
+    position: ValuePosition,
+    indent: number,
+    parent: OpenContainer | undefined,
+  ): DescribedValue {
     if (isObjectLike(value)) {
       for (let ancestor = parent; ancestor; ancestor = ancestor.parent) {
         if (ancestor.source === value)
@@ -203,22 +219,22 @@ export class Renderer {
   }
 
   /** Charges a node to the budget and queues its children. */
-  #admit(
-    description: Description,
+  #charge(
+    description: DescribedValue,
     source: unknown,
-    position: Position,
+    position: ValuePosition,
     indent: number,
-    around: number,
-    lane: Lane,
-    parent: Task | undefined,
+    overhead: number,
+    queue: ElementQueue,
+    parent: OpenContainer | undefined,
   ): boolean {
-    const size = around + cost(description, indent);
+    const size = overhead + cost(description, indent);
     if (size > this.#room) return false;
     this.#room -= size;
-    lane.spent += size;
+    queue.spent += size;
     if (description.children?.total) {
       const { node, children } = description;
-      lane.queue.push({ node, source: source as object, children, next: 0, position, indent, parent });
+      queue.containers.push({ node, source: source as object, children, next: 0, position, indent, parent });
     }
     return true;
   }
@@ -226,25 +242,25 @@ export class Renderer {
   readonly #toText: ToText = (text, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
     const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
-    return text.length <= SHORT_STRING ? redactor.text(text, wanted) : this.#longText(text, wanted);
+    return text.length <= SHORT_STRING_LENGTH ? redactor.text(text, wanted) : this.#longText(text, wanted);
   };
 
-  /** One string may take half of what would be its element's even share. */
+  /** Masks and cuts a long string. It may use half of its element's equal share of the remaining budget. */
   #longText(text: string, wanted: number): Text {
     const { redactor } = this.#context;
-    const share = Math.min(this.#room / (2 * Math.max(1, this.#unfinished)), this.#searchable);
-    let limit = Math.min(wanted, Math.max(SHORT_STRING, Math.floor(share)));
+    const share = Math.min(this.#room / (2 * Math.max(1, this.#unfinished)), this.#searchableLength);
+    let limit = Math.min(wanted, Math.max(SHORT_STRING_LENGTH, Math.floor(share)));
     for (;;) {
       const masked = redactor.text(text, limit, limit < wanted ? 'budget' : 'length');
-      this.#searchable -= Math.min(limit, text.length);
+      this.#searchableLength -= Math.min(limit, text.length);
       const size = sizeOf(masked, 16);
-      if (size <= share + 4 * SHORT_STRING || limit <= SHORT_STRING) return masked;
-      limit = Math.max(SHORT_STRING, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
+      if (size <= share + 4 * SHORT_STRING_LENGTH || limit <= SHORT_STRING_LENGTH) return masked;
+      limit = Math.max(SHORT_STRING_LENGTH, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
     }
   }
 }
 
-/** The next column in `target: ['token', 'sku']`, the flag in `keyPattern: { token: 1 }`, or `errors.password`. */
+/** Whether a value describes a field and is no secret: `['token', 'sku']`, `{ token: 1 }`, or `errors.password`. */
 function isAboutField(slot: Child['slot'], value: unknown): boolean {
   if (slot === 'item') return /^[a-z_][A-Za-z_]{0,63}$/.test(value as string);
   return value === 0 || value === 1 || value === -1 || isError(value);

@@ -1,39 +1,46 @@
-import type { Written } from './formatter.js';
-import { type BuiltIn, builtinPrototype, data, type Pick, platform, present } from './picked-fields.js';
+import type { WrittenFields } from './formatter.js';
+import {
+  type BuiltInFormatter,
+  builtinPrototype,
+  dataFields,
+  type FieldPicker,
+  platformFields,
+  withoutMissing,
+} from './picked-fields.js';
 import { isReadable, ownerName, ownProperty, platformProperty, property, prototypesOf } from './reflect.js';
 
-/** What a framework has parsed, and keeps elsewhere than on the request. */
+/** The `params`, `query` and `body` of a request, for frameworks that keep them elsewhere than on the request. */
 export const parsedParts = new WeakMap<object, object>();
 
-export const incomingMessage: Pick = (message, owner) => [
-  ...platform(message, owner, 'method'),
+export const incomingMessage: FieldPicker = (message, owner) => [
+  ...platformFields(message, owner, 'method'),
   ['url', property(message, 'originalUrl') || property(message, 'url') || undefined],
-  ...platform(message, owner, 'statusCode', 'statusMessage', 'httpVersion'),
+  ...platformFields(message, owner, 'statusCode', 'statusMessage', 'httpVersion'),
   ['headers', receivedHeaders(message) ?? platformProperty(message, owner, 'headers')],
   ...parsed(message, owner),
   ['remoteAddress', remoteAddress(platformProperty(message, owner, 'socket'))],
-  ...platform(message, owner, 'complete'),
+  ...platformFields(message, owner, 'complete'),
 ];
 
-export const http2Request: Pick = (request, owner) => [
-  ...platform(request, owner, 'method', 'url', 'httpVersion', 'headers'),
+export const http2Request: FieldPicker = (request, owner) => [
+  ...platformFields(request, owner, 'method', 'url', 'httpVersion', 'headers'),
   ...parsed(request, owner),
 ];
 
-/** For a framework's own wrapper of a request or reply. */
-export function frameworkRequest(value: object, prototypes: readonly object[]): BuiltIn | undefined {
+/** The formatter for Fastify's request and reply, which wrap those of Node.js. */
+export function frameworkRequest(value: object, prototypes: readonly object[]): BuiltInFormatter | undefined {
   const isFastify = prototypes.length > 1 && Object.hasOwn(value, 'log') && isHttpMessage(ownProperty(value, 'raw'));
   return isFastify
-    ? { name: 'fastify', format: () => present(data(value, 'id', 'params', 'query', 'body', 'raw')) }
+    ? { name: 'fastify', format: () => withoutMissing(dataFields(value, 'id', 'params', 'query', 'body', 'raw')) }
     : undefined;
 }
 
-function parsed(request: object, owner: object): Written {
+function parsed(request: object, owner: object): WrittenFields {
   const parts = parsedParts.get(request);
   return ['params', 'query', 'body'].map((key) => [key, property(parts, key) ?? platformProperty(request, owner, key)]);
 }
 
-/** `headers` is filled in on first use, which would change the message; `rawHeaders` is there unless it is made up. */
+/** Reads `rawHeaders`, which only mocks lack. The `headers` getter caches its result, and so changes the message. */
 function receivedHeaders(message: object): Record<string, unknown> | undefined {
   const raw = property(message, 'rawHeaders');
   const headers: Record<string, unknown> = Object.create(null);

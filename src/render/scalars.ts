@@ -4,7 +4,7 @@ import { urlText } from './builtin-formatters.js';
 import type { ToText } from './bytes.js';
 import { GETTER, ownProperty, platformProperty, THREW } from './reflect.js';
 
-/** Printing a number takes more than linear time in its digits. */
+/** A larger BigInt is not printed, since `String` takes more than linear time in the number of digits. */
 const HUGE_BIGINT = 1n << 4096n;
 
 export function renderPrimitive(value: unknown, toText: ToText): Value {
@@ -28,7 +28,7 @@ export function renderPrimitive(value: unknown, toText: ToText): Value {
 }
 
 /** Renders the objects that are one value each: functions, dates, patterns, URLs and boxed primitives. */
-export function renderAtom(value: object, prototypes: readonly object[], toText: ToText): Value | undefined {
+export function renderScalarObject(value: object, prototypes: readonly object[], toText: ToText): Value | undefined {
   const scalar = (type: ScalarNode['type'], text: string): ScalarNode => ({ type, text: toText(text) });
   if (typeof value === 'function') {
     const name = ownProperty(value, 'name');
@@ -55,7 +55,7 @@ const FLAGS = {
   sticky: 'y',
 };
 
-/** `flags` and `toString` would read properties that the object can override. */
+/** Avoids `flags` and `toString`, which read properties that the object can override. */
 function patternText(pattern: RegExp): string {
   const flags = Object.entries(FLAGS).filter(([key]) => platformProperty(pattern, RegExp.prototype, key) === true);
   return `/${Reflect.get(RegExp.prototype, 'source', pattern)}/${flags.map(([, flag]) => flag).join('')}`;

@@ -6,7 +6,7 @@ const PLAIN_ASCII = /^[ !#-[\]-~]*$/;
 export function sizeOf(value: unknown, indent: number): number {
   if (typeof value === 'string') return stringSize(value);
   if (typeof value !== 'object' || value === null) return String(value).length;
-  // The brackets, and the line that the closing one stands on.
+  // Count the brackets, and the line break and indentation before the closing one.
   let size = 3 + indent;
   const inner = indent + 2;
   if (Array.isArray(value)) {

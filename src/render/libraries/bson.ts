@@ -1,15 +1,15 @@
 import { types } from 'node:util';
 import { bytesOf } from '../bytes.js';
 import { ownerName, property } from '../reflect.js';
+import type { LibraryValue } from './library-value.js';
 import { decimalText, longText } from './numbers.js';
 import { at, numberAt } from './paths.js';
-import type { Spelled } from './spelled.js';
 
 const UUID_SUBTYPE = 4;
 const EXPONENT_BIAS = 6176;
 
-/** MongoDB's types. Their `_bsontype` is a getter, so they are told by their fields. */
-export function bsonValue(value: object, prototypes: readonly object[]): Spelled | undefined {
+/** The text of a MongoDB BSON value. `_bsontype` is a getter, so the type is recognised by its fields. */
+export function bsonValue(value: object, prototypes: readonly object[]): LibraryValue | undefined {
   if (!prototypes.some((prototype) => Object.hasOwn(prototype, '_bsontype'))) return undefined;
   const name = ownerName(prototypes[0] as object);
   const bytes = bytesAt(value, 'buffer') ?? bytesAt(value, '@id') ?? bytesAt(value, 'id') ?? packedId(value);
@@ -34,7 +34,7 @@ function bytesAt(value: object, path: string): Buffer | undefined {
   return types.isUint8Array(bytes) ? bytesOf(bytes) : undefined;
 }
 
-/** An id may be kept as four numbers of three bytes each. */
+/** The bytes of an ObjectId that is stored as four numbers of three bytes each. */
 function packedId(value: object): Buffer | undefined {
   const parts = ['i0', 'i1', 'i2', 'i3'].map((name) => numberAt(value, name));
   if (parts.includes(undefined)) return undefined;

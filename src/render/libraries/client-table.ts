@@ -1,15 +1,15 @@
-/** How to tell a library's client, and what to show of it besides its address. */
+/** How to recognise a library's client, and what to show of it besides its address. */
 export interface ClientKind {
-  /** The library, and the class where its own name says nothing. */
+  /** The library's name. `class` is shown instead of the object's class name, where that name is unhelpful. */
   name: string;
   class?: string;
-  /** Own fields that no other class has together. */
+  /** Own fields that identify the class: no other class has all of them. */
   marks: string[];
-  /** A label and its path, or one name for both. A path that ends in `#` gives the number of items. */
+  /** The fields to show, as `label=path` or just `path`. A path that ends in `#` gives the number of items. */
   shows: string[];
 }
 
-/** The clients, pools and connections whose reflection would run to pages. */
+/** Clients, pools and connections that would fill pages if all their fields were shown. */
 export const CLIENTS: ClientKind[] = [
   {
     name: 'pg',

@@ -1,12 +1,12 @@
 import { types } from 'node:util';
-import type { Written } from '../formatter.js';
-import { type BuiltIn, present } from '../picked-fields.js';
+import type { WrittenFields } from '../formatter.js';
+import { type BuiltInFormatter, withoutMissing } from '../picked-fields.js';
 import { firstItems, isObjectLike, isReadable, ownerName, ownProperty, property } from '../reflect.js';
 import { CLIENTS } from './client-table.js';
 import { at, numberAt } from './paths.js';
 
-/** Where clients keep their settings, and what they call each part of an address. */
-const SETTINGS = [
+/** The paths at which clients keep their settings. `ADDRESS_FIELDS` has their names for each part of an address. */
+const SETTINGS_PATHS = [
   'connectionParameters',
   'connectionSettings',
   'config',
@@ -21,7 +21,7 @@ const SETTINGS = [
   'connectionParams',
   'connectionPool.connections.0',
 ];
-const ADDRESS = {
+const ADDRESS_FIELDS = {
   url: ['url', 'uri', 'connectionString', 'baseURL', 'baseUrl', 'slackApiUrl'],
   host: ['host', 'hostname', 'server'],
   port: ['port'],
@@ -32,33 +32,38 @@ const ADDRESS = {
 
 const CLIENT_NAME = /(?:Client|Pool|Connection|Socket|Channel|Cluster)$/;
 const MIN_CLIENT_FIELDS = 12;
-const MIN_PARTS = 16;
+const MIN_RESOURCES = 16;
 const MAX_HOSTS = 10;
 
-/** A client shows whom it talks to and how it is doing. `isFound` says that the application did not pass it itself. */
-export function clientFor(value: object, prototypes: readonly object[], isFound: boolean): BuiltIn | undefined {
+/** A formatter that shows a client's address and state. `isFound` means that the client is inside another value. */
+export function clientFor(
+  value: object,
+  prototypes: readonly object[],
+  isFound: boolean,
+): BuiltInFormatter | undefined {
   const has = (field: string): boolean =>
     field[0] === '@' ? at(value, field) !== undefined : Object.hasOwn(value, field);
   const kind = CLIENTS.find(({ marks }) => marks.every(has));
-  if (kind) return { ...kind, format: () => withAddress(value, shown(value, kind.shows)) };
+  if (kind) return { ...kind, format: () => withAddress(value, fieldsAt(value, kind.shows)) };
   const names = prototypes.map(ownerName);
   if (has('internalRepr') && has('options')) return { name: 'grpc', format: () => grpcMetadata(value) };
-  if (names.includes('DispatcherBase')) return { name: 'undici', format: () => shown(value, UNDICI) };
-  if (has('s') && at(value, 's.namespace.db')) return { name: 'mongodb', format: () => shown(value, MONGO_NAMESPACE) };
-  // One that the application passed may well be its own, whose every field matters.
+  if (names.includes('DispatcherBase')) return { name: 'undici', format: () => fieldsAt(value, UNDICI) };
+  if (has('s') && at(value, 's.namespace.db'))
+    return { name: 'mongodb', format: () => fieldsAt(value, MONGO_NAMESPACE) };
+  // Guess only for nested objects. One that the application passed may be its own class, where every field matters.
   const isClient =
     isFound &&
     Object.keys(value).length >= MIN_CLIENT_FIELDS &&
-    ((has('_events') && names.some((name) => CLIENT_NAME.test(name))) || isMadeOfParts(value)) &&
+    ((has('_events') && names.some((name) => CLIENT_NAME.test(name))) || hasManyResources(value)) &&
     addressOf(value).some(([label]) => label === 'host' || label === 'url');
-  return isClient ? { name: 'client', format: () => withAddress(value, plainState(value)) } : undefined;
+  return isClient ? { name: 'client', format: () => withAddress(value, primitiveFields(value)) } : undefined;
 }
 
 const UNDICI = ['url=@url', 'connections=@connections', 'queued=@queued', 'closed=@closed'];
 const MONGO_NAMESPACE = ['database=s.namespace.db', 'collection=s.namespace.collection', 'client'];
 
-/** An API's client has an object of a class of its own for each kind of resource, or a table of functions. */
-function isMadeOfParts(client: object): boolean {
+/** Recognises an API client by its many resources: each is an object of a different class, or one of functions. */
+function hasManyResources(client: object): boolean {
   const fields = Object.keys(client)
     .slice(0, 100)
     .map((key) => ownProperty(client, key))
@@ -66,31 +71,31 @@ function isMadeOfParts(client: object): boolean {
   const isTable = (field: object): boolean =>
     Object.getPrototypeOf(field) === Object.prototype &&
     typeof ownProperty(field, Object.keys(field)[0] ?? '') === 'function';
-  return new Set(fields.map((field) => (isTable(field) ? field : Object.getPrototypeOf(field)))).size >= MIN_PARTS;
+  return new Set(fields.map((field) => (isTable(field) ? field : Object.getPrototypeOf(field)))).size >= MIN_RESOURCES;
 }
 
-function withAddress(client: object, state: Written): Written {
+function withAddress(client: object, state: WrittenFields): WrittenFields {
   return [...addressOf(client).filter(([label]) => !state.some(([taken]) => taken === label)), ...state];
 }
 
-function addressOf(client: object): Written {
-  const places = [client, ...SETTINGS.map((path) => at(client, path))].filter(isReadable);
+function addressOf(client: object): WrittenFields {
+  const places = [client, ...SETTINGS_PATHS.map((path) => at(client, path))].filter(isReadable);
   const isPart = (part: unknown): boolean =>
     typeof part === 'number' ||
     (typeof part === 'string' && part !== '') ||
     (isReadable(part) && Object.getPrototypeOf(part) === URL.prototype);
-  const parts: Written = Object.entries(ADDRESS).map(([label, names]) => [
+  const parts: WrittenFields = Object.entries(ADDRESS_FIELDS).map(([label, names]) => [
     label,
     places.flatMap((place) => names.map((name) => property(place, name))).find(isPart),
   ]);
   const hosts = firstItems(at(client, 'options.hosts'), MAX_HOSTS)?.map((host) =>
     [property(host, 'host'), property(host, 'port')].filter(isPart).join(':'),
   );
-  return present([['hosts', hosts?.join(', ') || undefined], ...parts]);
+  return withoutMissing([['hosts', hosts?.join(', ') || undefined], ...parts]);
 }
 
-function shown(client: object, shows: readonly string[]): Written {
-  return present(
+function fieldsAt(client: object, shows: readonly string[]): WrittenFields {
+  return withoutMissing(
     shows.map((entry) => {
       const [label = '', path = label] = entry.split('=');
       return [label, path.endsWith('#') ? countOf(at(client, path.slice(0, -1))) : at(client, path)];
@@ -101,7 +106,7 @@ function shown(client: object, shows: readonly string[]): Written {
 function countOf(items: unknown): number | undefined {
   if (types.isMap(items)) return Reflect.get(Map.prototype, 'size', items);
   if (types.isSet(items)) return Reflect.get(Set.prototype, 'size', items);
-  // These queues are rings, whose length is a getter.
+  // Some queues are ring buffers whose `length` is a getter, so compute it from their indexes.
   const [head, tail] = [numberAt(items, '_head'), numberAt(items, '_tail')];
   const mask = numberAt(items, '_capacityMask') ?? numberAt(items, '_mask');
   return head === undefined || tail === undefined || mask === undefined
@@ -109,15 +114,15 @@ function countOf(items: unknown): number | undefined {
     : (tail - head) & mask;
 }
 
-function plainState(client: object): Written {
-  const fields: Written = Object.keys(client).map((key) => [key, ownProperty(client, key)]);
-  return present(fields.filter(([key, field]) => key[0] !== '_' && !isObjectLike(field)));
+function primitiveFields(client: object): WrittenFields {
+  const fields: WrittenFields = Object.keys(client).map((key) => [key, ownProperty(client, key)]);
+  return withoutMissing(fields.filter(([key, field]) => key[0] !== '_' && !isObjectLike(field)));
 }
 
-function grpcMetadata(metadata: object): Written {
+function grpcMetadata(metadata: object): WrittenFields {
   const entries: [unknown, unknown][] = [...Map.prototype.entries.call(ownProperty(metadata, 'internalRepr'))];
   return entries.flatMap(
-    ([key, values]): Written =>
+    ([key, values]): WrittenFields =>
       typeof key === 'string' ? (firstItems(values, 100) ?? []).map((value) => [key, value]) : [],
   );
 }

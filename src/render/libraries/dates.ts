@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { isReadable, ownProperty, property } from '../reflect.js';
+import type { LibraryValue, ValueClass } from './library-value.js';
 import { at, numberAt } from './paths.js';
-import type { Spelled, ValueClass } from './spelled.js';
 
-const MINUTE = 60_000;
+const MINUTE_MS = 60_000;
 const INVALID = 'Invalid Date';
 const UNITS = ['years', 'quarters', 'months', 'weeks', 'days', 'hours', 'minutes', 'seconds', 'milliseconds'];
 
@@ -17,13 +17,13 @@ export const DATES: ValueClass[] = [
   ['_nanoseconds', firestoreTimestamp],
 ];
 
-/** Temporal hides its fields. The class that carries its brand is the platform's, or a polyfill that stands for it. */
-export function temporalValue(value: object, prototypes: readonly object[]): Spelled | undefined {
+/** Temporal objects have no readable fields, so this calls the `toString` of the built-in class or its polyfill. */
+export function temporalValue(value: object, prototypes: readonly object[]): LibraryValue | undefined {
   for (const owner of prototypes) {
     const brand = ownProperty(owner, Symbol.toStringTag);
     if (typeof brand !== 'string' || !brand.startsWith('Temporal.')) continue;
-    const spell = ownProperty(owner, 'toString');
-    const text = typeof spell === 'function' && isReadable(spell) ? Reflect.apply(spell, value, []) : undefined;
+    const toText = ownProperty(owner, 'toString');
+    const text = typeof toText === 'function' && isReadable(toText) ? Reflect.apply(toText, value, []) : undefined;
     return typeof text === 'string' ? [brand, text] : undefined;
   }
   return undefined;
@@ -38,32 +38,32 @@ function luxonText(value: unknown): string {
 }
 
 /** With a fixed offset, moment shifts its Date so that the UTC fields are those of the wall clock. */
-function moment(value: object): Spelled | undefined {
+function moment(value: object): LibraryValue | undefined {
   const date = ownProperty(value, '_d');
   if (!types.isDate(date)) return undefined;
   if (ownProperty(value, '_isValid') === false) return ['Moment', INVALID];
   if (ownProperty(value, '_isUTC') !== true) return ['Moment', timeText(timeOf(date), offsetOf(date))];
   const offset = numberAt(value, '_offset') ?? 0;
-  return ['Moment', timeText(timeOf(date) - offset * MINUTE, offset, at(value, '_z.name'))];
+  return ['Moment', timeText(timeOf(date) - offset * MINUTE_MS, offset, at(value, '_z.name'))];
 }
 
-/** Day.js shifts its Date too, so that the local fields are those of the wall clock. */
-function dayjs(value: object): Spelled | undefined {
+/** With a fixed offset, Day.js shifts its Date so that the local fields are those of the wall clock. */
+function dayjs(value: object): LibraryValue | undefined {
   const date = ownProperty(value, '$d');
   if (!types.isDate(date)) return Object.hasOwn(value, '$l') ? duration(date) : undefined;
   const offset = numberAt(value, '$offset');
   if (offset === undefined) return ['Dayjs', timeText(timeOf(date), ownProperty(value, '$u') ? 0 : offsetOf(date))];
   const shift = offset + (numberAt(value, '$x.$localOffset') || -offsetOf(date));
-  return ['Dayjs', timeText(timeOf(date) - shift * MINUTE, offset, at(value, '$x.$timezone'))];
+  return ['Dayjs', timeText(timeOf(date) - shift * MINUTE_MS, offset, at(value, '$x.$timezone'))];
 }
 
-function firestoreTimestamp(value: object): Spelled | undefined {
+function firestoreTimestamp(value: object): LibraryValue | undefined {
   const [seconds, nanoseconds] = [numberAt(value, '_seconds'), numberAt(value, '_nanoseconds')];
   if (seconds === undefined || nanoseconds === undefined || !property(value, 'toMillis')) return undefined;
   return ['Timestamp', timeText(seconds * 1000, 0).replace('.000', `.${String(nanoseconds).padStart(9, '0')}`)];
 }
 
-function duration(amounts: unknown): Spelled {
+function duration(amounts: unknown): LibraryValue {
   const parts = UNITS.flatMap((unit) => {
     const amount = numberAt(amounts, unit);
     return amount ? [`${amount} ${amount === 1 ? unit.slice(0, -1) : unit}`] : [];
@@ -74,9 +74,9 @@ function duration(amounts: unknown): Spelled {
 /** `2026-03-01T12:00:00.000+01:00[Europe/Oslo]`. The offset is in minutes east of UTC. */
 function timeText(time: number | undefined, offset: number, zone?: unknown): string {
   const minutes = Math.round(offset);
-  const wall = new Date((time ?? Number.NaN) + minutes * MINUTE);
+  const wall = new Date((time ?? Number.NaN) + minutes * MINUTE_MS);
   if (Number.isNaN(wall.getTime())) return INVALID;
-  const clock = new Date(Math.abs(minutes) * MINUTE).toISOString().slice(11, 16);
+  const clock = new Date(Math.abs(minutes) * MINUTE_MS).toISOString().slice(11, 16);
   const suffix = minutes === 0 ? 'Z' : `${minutes < 0 ? '-' : '+'}${clock}`;
   return `${wall.toISOString().slice(0, -1)}${suffix}${typeof zone === 'string' ? `[${zone}]` : ''}`;
 }

@@ -2,22 +2,22 @@ import { types } from 'node:util';
 import { isReadable, ownProperty, property, stringProperty } from '../reflect.js';
 import { at } from './paths.js';
 
-/** A model's instance, without the bookkeeping of its ORM. */
-export interface Document {
+/** The data of an ORM model's instance, without the ORM's internal fields. */
+export interface ModelData {
   class?: string | undefined;
   data: object;
 }
 
-/** An own field that tells the ORM, and the one that holds the data: Sequelize and Bookshelf. */
+/** For Sequelize and Bookshelf: an own field that identifies the ORM, and the field that holds the data. */
 const MODELS = [
   ['_previousDataValues', 'dataValues'],
   ['_previousAttributes', 'attributes'],
 ] as const;
 
-/** More than any budget shows of a list that is only found. */
+/** No budget has room for this many items of a nested list. */
 const MAX_COPIED_ITEMS = 10_000;
 
-export function documentOf(value: object): Document | undefined {
+export function documentOf(value: object): ModelData | undefined {
   if (Object.hasOwn(value, '$__')) return mongooseDocument(value);
   for (const [mark, field] of MODELS) {
     const data = Object.hasOwn(value, mark) ? ownProperty(value, field) : undefined;
@@ -26,8 +26,8 @@ export function documentOf(value: object): Document | undefined {
   return undefined;
 }
 
-function mongooseDocument(value: object): Document | undefined {
-  const part = partOf(value);
+function mongooseDocument(value: object): ModelData | undefined {
+  const part = nestedPathOf(value);
   const data = at(value, part === undefined ? '_doc' : `_doc.${part}`);
   if (!isReadable(data)) return undefined;
   return {
@@ -36,13 +36,13 @@ function mongooseDocument(value: object): Document | undefined {
   };
 }
 
-/** `order.ship` is a view of one part of its document, which keeps its views by their paths. */
-function partOf(value: object): string | undefined {
+/** The path of a nested object such as `order.ship` in its document, which lists them by path in `$__.getters`. */
+function nestedPathOf(value: object): string | undefined {
   const views = at(value, '$__.getters');
   return isReadable(views) ? Object.keys(views).find((path) => ownProperty(views, path) === value) : undefined;
 }
 
-/** Mongoose wraps each list of its schema in a proxy. Only those are opened, since they are known to be its own. */
+/** Copies the data with Mongoose's array proxies unwrapped. Only proxies that the schema lists as arrays are opened. */
 function withPlainLists(data: object, schema: unknown, prefix: string): object {
   const fields = Object.keys(data).map((key) => {
     const field = ownProperty(data, key);
@@ -57,7 +57,7 @@ function pathType(schema: unknown, path: string): unknown {
   return property(property(schema, 'paths'), path);
 }
 
-/** The proxy has traps for `get` and `set` alone, so to read a descriptor runs none. */
+/** Mongoose's array proxy traps only `get` and `set`, so reading property descriptors runs none of its code. */
 function plainList(value: unknown, type: unknown): unknown {
   if (!types.isProxy(value) || property(type, '$isMongooseArray') !== true || !Array.isArray(value)) return value;
   const list = new Array<unknown>(ownProperty(value, 'length') as number);

@@ -1,6 +1,6 @@
 import { firstItems, ownProperty, property, stringProperty } from '../reflect.js';
+import type { LibraryValue, ValueClass } from './library-value.js';
 import { numberAt } from './paths.js';
-import type { Spelled, ValueClass } from './spelled.js';
 
 const MAX_LIMBS = 200;
 const MAX_ZEROS = 30;
@@ -14,7 +14,7 @@ export const NUMBERS: ValueClass[] = [
   ['intValue', currency],
 ];
 
-/** `digits` with the first at the power `exponent` of ten: `('123', 1)` is 12.3. */
+/** Formats `digits` so that the first digit stands for 10 ** `exponent`: `('123', 1)` gives 12.3. */
 export function decimalText(digits: string, exponent: number): string {
   if (exponent < -MAX_ZEROS || exponent - digits.length > MAX_ZEROS)
     return `${digits[0]}${digits.length > 1 ? '.' : ''}${digits.slice(1)}e${exponent < 0 ? '' : '+'}${exponent}`;
@@ -29,18 +29,24 @@ export function longText(low: number, high: number, isUnsigned: boolean): string
 }
 
 /** decimal.js, which Prisma bundles, and decimal.js-light, whose exponent counts limbs and not digits. */
-function decimal(value: object): Spelled | undefined {
+function decimal(value: object): LibraryValue | undefined {
   if (!hasMethod(value, 'toDecimalPlaces')) return undefined;
-  return floating('Decimal', value, 'd', 7, hasMethod(value, 'exponent'));
+  return fromLimbs('Decimal', value, 'd', 7, hasMethod(value, 'exponent'));
 }
 
-function big(value: object): Spelled | undefined {
-  if (hasMethod(value, 'toFormat') && hasMethod(value, 'toFraction')) return floating('BigNumber', value, 'c', 14);
-  return hasMethod(value, 'toPrecision') && hasMethod(value, 'sqrt') ? floating('Big', value, 'c', 1) : undefined;
+function big(value: object): LibraryValue | undefined {
+  if (hasMethod(value, 'toFormat') && hasMethod(value, 'toFraction')) return fromLimbs('BigNumber', value, 'c', 14);
+  return hasMethod(value, 'toPrecision') && hasMethod(value, 'sqrt') ? fromLimbs('Big', value, 'c', 1) : undefined;
 }
 
-/** A sign `s`, an exponent `e`, and limbs of `width` digits each. */
-function floating(name: string, value: object, field: string, width: number, countsLimbs = false): Spelled | undefined {
+/** Formats a number stored as a sign `s`, an exponent `e`, and in `field` limbs: groups of `width` digits each. */
+function fromLimbs(
+  name: string,
+  value: object,
+  field: string,
+  width: number,
+  countsLimbs = false,
+): LibraryValue | undefined {
   const [s, e] = [numberAt(value, 's'), numberAt(value, 'e')];
   const sign = s !== undefined && s < 0 ? '-' : '';
   if (ownProperty(value, field) === null) return [name, s ? `${sign}Infinity` : 'NaN'];
@@ -53,26 +59,26 @@ function floating(name: string, value: object, field: string, width: number, cou
   return [name, sign + decimalText(digits.slice(0, end), exponent)];
 }
 
-function long(value: object): Spelled | undefined {
+function long(value: object): LibraryValue | undefined {
   const [low, high] = [numberAt(value, 'low'), numberAt(value, 'high')];
   if (low === undefined || high === undefined || !hasMethod(value, 'getHighBits')) return undefined;
   return ['Long', longText(low, high, ownProperty(value, 'unsigned') === true)];
 }
 
 /** bn.js: `length` words of 26 bits, the lowest first. */
-function bn(value: object): Spelled | undefined {
+function bn(value: object): LibraryValue | undefined {
   const length = numberAt(value, 'length');
   const words = length !== undefined && hasMethod(value, 'toTwos') ? limbsOf(value, 'words', length) : undefined;
   const number = words?.reduceRight((sum, word) => (sum << 26n) + BigInt(word), 0n);
   return number === undefined ? undefined : ['BN', String(numberAt(value, 'negative') ? -number : number)];
 }
 
-function ethers(value: object): Spelled | undefined {
+function ethers(value: object): LibraryValue | undefined {
   const [, sign, hex] = /^(-?)(0x[\da-f]{1,512})$/.exec(stringProperty(value, '_hex') ?? '') ?? [];
   return hex && ownProperty(value, '_isBigNumber') === true ? ['BigNumber', `${sign}${BigInt(hex)}`] : undefined;
 }
 
-function currency(value: object): Spelled | undefined {
+function currency(value: object): LibraryValue | undefined {
   const amount = numberAt(value, 'value');
   return amount !== undefined && hasMethod(value, 'cents') ? ['currency', String(amount)] : undefined;
 }

@@ -8,10 +8,10 @@ import { isStatement } from './sql/in-text.js';
 import { bracketedList } from './sql/printed-lists.js';
 import { isSecretValue, readStatement, type Statement } from './sql/statement.js';
 
-export type Entry = readonly [name: string, value: unknown];
+export type NamedValue = readonly [name: string, value: unknown];
 
-/** An object without one of these is not looked into. */
-const TELLING_FIELDS = `sql query statement params parameters Parameters args values bindings bind binds replacements
+/** Only objects with one of these fields are searched for a statement and its values. */
+const STATEMENT_FIELDS = `sql query statement params parameters Parameters args values bindings bind binds replacements
   details ExpressionAttributeValues`.split(/\s+/);
 const LIST_NAME = /param|bind|values|vals$|arg(?:ument)?s$|replacements|^$/i;
 const NO_VALUES = /(?:types|col(?:umn)?s|fields|names|keys|errors|strings)$/i;
@@ -20,10 +20,10 @@ const MAX_FIELDS = 64;
 const MAX_ARGUMENTS = 1000;
 const MAX_KNOWN_LISTS = 16;
 
-/** The characters of SQL and the values that are read for one incident. Past that, nothing names the values. */
-const READABLE = 1_000_000;
+/** The most characters of SQL, plus values, that are read for one incident. After that, all bound values are masked. */
+const MAX_READ_LENGTH = 1_000_000;
 
-/** Finds the secrets that only their place in a list gives away: a statement's bound values, a command's arguments. */
+/** Finds secrets that are known only by their position in a list: SQL bound values, and Redis command arguments. */
 export class BoundValues {
   /** The lists that hold a secret, with each item as `join` prints it. */
   readonly lists: string[][] = [];
@@ -31,8 +31,8 @@ export class BoundValues {
   readonly #copies: Copies;
   readonly #hidden = new Map<object, Set<string> | 'all'>();
   readonly #statements = new Map<string, Statement>();
-  readonly #studied = new Set<object>();
-  #readable = READABLE;
+  readonly #scanned = new Set<object>();
+  #leftToRead = MAX_READ_LENGTH;
 
   constructor(names: SecretNames, copies: Copies) {
     this.#names = names;
@@ -46,68 +46,68 @@ export class BoundValues {
   }
 
   study(holder: object): void {
-    if (Array.isArray(holder)) this.#studyList(holder);
-    else if (TELLING_FIELDS.some((name) => Object.hasOwn(holder, name)) && this.#isNew(holder)) {
+    if (Array.isArray(holder)) this.#scanList(holder);
+    else if (STATEMENT_FIELDS.some((name) => Object.hasOwn(holder, name)) && this.#isNew(holder)) {
       const fields = Object.getOwnPropertyNames(holder).filter((name) => name !== 'stack');
       this.studyTogether(fields.slice(0, MAX_FIELDS).map((name) => [name, ownProperty(holder, name)]));
     }
   }
 
-  studyTogether(entries: readonly Entry[]): void {
+  studyTogether(entries: readonly NamedValue[]): void {
     const lists = entries.filter(([name, value]) =>
       LIST_NAME.test(name) ? isReadable(value) || isJsonList(value) : isReadable(value) && Array.isArray(value),
     );
     for (const [name, value] of entries) {
-      if (name === 'propertyName' && typeof value === 'string') this.#studyRefusal(value, entries);
+      if (name === 'propertyName' && typeof value === 'string') this.#scanValidationError(value, entries);
       const text = lists.length === 0 ? undefined : textOf(name, value);
       if (text === undefined || !(isCommand(text) || isStatement(text))) continue;
       for (const [listName, list] of lists) {
         const isNamed = LIST_NAME.test(listName);
         if (isCommand(text)) {
-          if (isNamed) this.#studyCommand(text, list, 0);
-        } else if (isNamed || this.#fits(text, list, listName)) this.#studyStatement(text, list);
+          if (isNamed) this.#scanCommand(text, list, 0);
+        } else if (isNamed || this.#fits(text, list, listName)) this.#scanStatement(text, list);
       }
     }
   }
 
-  /** A list by any other name belongs to a statement that takes just as many values. */
+  /** Whether a list with some other name holds the statement's values: its length must equal their number. */
   #fits(text: string, list: unknown, name: string): boolean {
     return !NO_VALUES.test(name) && (list as unknown[]).length === this.#read(text)?.count;
   }
 
-  /** A command with its arguments, or the arguments of a call: a statement, and then its values. */
-  #studyList(list: unknown[]): void {
+  /** Scans a list that is a Redis command and its arguments, or a call's arguments: a statement, then its values. */
+  #scanList(list: unknown[]): void {
     const first = ownProperty(list, 0);
-    if (typeof first === 'string' && isCommand(first) && this.#isNew(list)) this.#studyCommand(first, list, 1);
+    if (typeof first === 'string' && isCommand(first) && this.#isNew(list)) this.#scanCommand(first, list, 1);
     let text: unknown;
     for (const item of firstItems(list, MAX_FIELDS) ?? []) {
       if (typeof text === 'string' && isReadable(item) && /\s/.test(text.slice(0, 40)) && isStatement(text))
-        this.#studyStatement(text, item);
-      // A label may stand between the two.
+        this.#scanStatement(text, item);
+      // A label such as `params:` may stand between the statement and its values.
       if (typeof item !== 'string' || !/^\w{1,16}:$/.test(item)) text = item;
     }
   }
 
-  #studyCommand(name: string, list: unknown, from: number): void {
+  #scanCommand(name: string, list: unknown, from: number): void {
     const words = (firstItems(list, MAX_ARGUMENTS) ?? []).slice(from).map((item) => printed(item) ?? '');
     for (const at of credentialsAmong(name, words, this.#names)) {
       this.#hide(list as object, at + from);
-      // An access rule has a sign before its password.
+      // In a Redis ACL rule, a character such as `>` precedes the password.
       this.#copies.learnValue(/^acl$/i.test(name) ? words[at]?.slice(1) : words[at]);
     }
   }
 
-  #studyStatement(text: string, list: unknown): void {
+  #scanStatement(text: string, list: unknown): void {
     const statement = this.#read(text);
     if (typeof list === 'string') {
-      if (statement) this.#studyJson(statement, list, text);
+      if (statement) this.#scanJson(statement, list, text);
       return;
     }
     const bound = [ownProperty(list as object, 'bind'), ownProperty(list as object, 'replacements'), list].find(
       isReadable,
     );
     if (!bound) return;
-    this.#readable -= (statement?.values.length ?? 0) + (Array.isArray(bound) ? bound.length : 0);
+    this.#leftToRead -= (statement?.values.length ?? 0) + (Array.isArray(bound) ? bound.length : 0);
     if (!statement) this.#hidden.set(bound, 'all');
     else {
       findBound(statement, bound, this.#names, (holder, key, isNamed) => {
@@ -122,8 +122,8 @@ export class BoundValues {
   }
 
   /** Prisma's query events hold their values as JSON. */
-  #studyJson(statement: Statement, json: string, text: string): void {
-    const [row] = bracketedList(json.slice(0, READABLE / 10), 0, statement.count).rows;
+  #scanJson(statement: Statement, json: string, text: string): void {
+    const [row] = bracketedList(json.slice(0, MAX_READ_LENGTH / 10), 0, statement.count).rows;
     for (const value of statement.values.filter(({ column }) => column)) {
       const slot = statement.slots.get(value.token);
       const item = json.slice(...((slot && row?.itemAt(slot)) ?? [0, 0]));
@@ -132,7 +132,7 @@ export class BoundValues {
   }
 
   /** MongoDB names a field that fails validation, and gives its value one level down. */
-  #studyRefusal(name: string, entries: readonly Entry[]): void {
+  #scanValidationError(name: string, entries: readonly NamedValue[]): void {
     const details = firstItems(entries.find(([field]) => field === 'details')?.[1], MAX_FIELDS) ?? [];
     for (const detail of details.filter(isReadable)) {
       if (this.#names.hides(name, ownProperty(detail, 'consideredValue'))) this.#hide(detail, 'consideredValue');
@@ -140,16 +140,16 @@ export class BoundValues {
   }
 
   #read(text: string): Statement | undefined {
-    if (this.#readable < 0) return undefined;
-    if (!this.#statements.has(text) && text.length <= this.#readable) {
-      this.#readable -= text.length;
+    if (this.#leftToRead < 0) return undefined;
+    if (!this.#statements.has(text) && text.length <= this.#leftToRead) {
+      this.#leftToRead -= text.length;
       this.#statements.set(text, readStatement(text, 0, this.#names));
     }
     return this.#statements.get(text);
   }
 
   #isNew(holder: object): boolean {
-    return !this.#studied.has(holder) && Boolean(this.#studied.add(holder));
+    return !this.#scanned.has(holder) && Boolean(this.#scanned.add(holder));
   }
 
   #hide(holder: object, key: string | number): void {
@@ -162,7 +162,7 @@ function isJsonList(value: unknown): value is string {
   return typeof value === 'string' && value[0] === '[';
 }
 
-/** What may be a statement or a command: a string, that of a query object, or the parts of a tagged template. */
+/** The text that may be a statement or command: a string, a query object's text, or a tagged template's parts. */
 function textOf(name: string, value: unknown): string | undefined {
   // A message quotes the statement with more around it, and is searched as text.
   if (typeof value === 'string') return name === 'message' ? undefined : value;
@@ -171,7 +171,7 @@ function textOf(name: string, value: unknown): string | undefined {
   return parts?.every((part) => typeof part === 'string') ? parts.join(' ? ') : undefined;
 }
 
-/** A value as `join` prints it, where that can be told without running its code. */
+/** A value as `Array.prototype.join` prints it, or undefined if that would take running its code. */
 function printed(value: unknown): string | undefined {
   if (value === null || value === undefined) return '';
   if (typeof value !== 'object')

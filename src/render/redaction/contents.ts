@@ -1,17 +1,17 @@
 import { findCards } from './cards.js';
 import { findInCommands } from './commands.js';
 import { findInDatabaseMessages } from './database-messages.js';
-import type { Findings } from './findings.js';
+import type { SecretFindings } from './findings.js';
 import type { SecretNames } from './names.js';
 import { findPasswords } from './passwords.js';
 import { findPathTokens } from './path-tokens.js';
 import { findInSql } from './sql/in-text.js';
 import type { KnownLists } from './sql/printed-lists.js';
 
-type Search = (text: string, names: SecretNames, findings: Findings, lists?: KnownLists) => void;
+type ContentSearch = (text: string, names: SecretNames, findings: SecretFindings, lists?: KnownLists) => void;
 
-/** Each search with a marker that is cheap to look for. Compiling its patterns would slow a process's first capture. */
-const SEARCHES: [marker: RegExp, search: Search][] = [
+/** A search runs only if its cheap marker matches, since compiling all the patterns would slow the first capture. */
+const SEARCHES: [marker: RegExp, search: ContentSearch][] = [
   [
     /(?:sert|place|erge|lect|pdate|lete|reate|lter|rant|opy|here|set|Set|exec|ecute|ragma|clare)\s[^=]{0,400}?(?:[=(']|dentified)|(?:SERT|PLACE|ERGE|LECT|PDATE|LETE|REATE|LTER|RANT|OPY|HERE|SET|EXEC|ECUTE|RAGMA|CLARE)\s|[()] ?(?:values|VALUES)/,
     findInSql,
@@ -30,10 +30,10 @@ const SEARCHES: [marker: RegExp, search: Search][] = [
 export const CONTENT_MARKERS: RegExp = new RegExp(SEARCHES.map(([marker]) => marker.source).join('|'));
 
 /**
- * Finds the secrets in what clients send and servers answer. Keys are not searched for these: a key must come out the
- * same in every release, or its counts would part.
+ * Finds the secrets in what clients send and servers answer. A failure's key is not searched for these: it must be the
+ * same in every release, or its counts would be split between two keys.
  */
-export function findInContents(text: string, names: SecretNames, findings: Findings, lists?: KnownLists): void {
+export function findInContents(text: string, names: SecretNames, findings: SecretFindings, lists?: KnownLists): void {
   if (!CONTENT_MARKERS.test(text)) return;
   for (const [marker, search] of SEARCHES) if (marker.test(text)) search(text, names, findings, lists);
 }

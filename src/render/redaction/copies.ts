@@ -1,21 +1,21 @@
-import type { Span } from './findings.js';
+import type { SecretSpan } from './findings.js';
 
 /** Shorter values turn up in ordinary text by chance. */
 export const MIN_SECRET_LENGTH = 6;
 const MAX_SECRET_LENGTH = 4096;
 const PLAIN_WORDS = /^[A-Z]?[a-z]+(?:[ .,-]+[A-Z]?[a-z]+|[A-Z][a-z]+)*[.,]?$|^\d{1,7}$/;
 
-/** Of each kind, so that a statement with many rows leaves room for the others. */
-const MAX_LEARNT = 256;
+/** The limit for `#secrets` and for `#values` separately, so that a statement with many rows cannot fill both. */
+const MAX_REMEMBERED = 256;
 
-/** This much of a value's start gives it away, where a server or a limit has cut off the rest. */
+/** A value that a server or a limit has truncated is recognised by this many characters of its start. */
 const START_LENGTH = 8;
-const CUT = /^(?:\.\.\.|…|' at line|' for |'\.|$)/;
+const AFTER_TRUNCATION = /^(?:\.\.\.|…|' at line|' for |'\.|$)/;
 
-/** The secrets that one incident has given away, and their copies. */
+/** Remembers the secrets found in one incident, and finds their copies in its other strings. */
 export class Copies {
   readonly #secrets = new Set<string>();
-  /** The values of secret columns and arguments, in each spelling. */
+  /** The values of secret columns and arguments, in each escaped and unescaped form. */
   readonly #values = new Set<string>();
 
   get isEmpty(): boolean {
@@ -23,20 +23,20 @@ export class Copies {
   }
 
   learn(value: unknown): void {
-    if (typeof value !== 'string' || value.length > MAX_SECRET_LENGTH || this.#secrets.size >= MAX_LEARNT) return;
+    if (typeof value !== 'string' || value.length > MAX_SECRET_LENGTH || this.#secrets.size >= MAX_REMEMBERED) return;
     const secret = value.replace(/^(?:Bearer|Basic|Token) /i, '');
     if (isSearchable(secret)) this.#secrets.add(secret);
   }
 
-  /** Servers quote what they were sent, so even a short value or a plain word is masked where it stands in quotes. */
+  /** Remembers a value sent to a server. Servers quote those, so even a short or plain one is masked inside quotes. */
   learnValue(value: string | undefined, statement = ''): void {
     if (value === undefined || value.length < 3 || value.length > MAX_SECRET_LENGTH) return;
-    if (this.#values.size >= MAX_LEARNT || this.#values.has(value)) return;
-    // The password "password" must not cost the name of its column.
+    if (this.#values.size >= MAX_REMEMBERED || this.#values.has(value)) return;
+    // Skip a value that is also a word of the statement, or the password "password" would mask its column's name.
     if (!isSearchable(value) && /^[a-z_]+$/.test(value) && new RegExp(`(?<!')\\b${value}\\b`).test(statement)) return;
     const bare = value.replace(/''|\\(['"\\])/g, (_, sign = "'") => sign);
     const escaped = [value.replaceAll("'", "''"), value.replace(/['"\\]/g, '\\$&'), JSON.stringify(value).slice(1, -1)];
-    for (const spelling of [value, bare, ...escaped]) this.#values.add(spelling);
+    for (const form of [value, bare, ...escaped]) this.#values.add(form);
   }
 
   /** Whether `find` could find something in a part of this text. */
@@ -45,20 +45,21 @@ export class Copies {
     return [...this.#secrets, ...starts].some((secret) => text.includes(secret));
   }
 
-  find(text: string, spans: Span[]): void {
+  find(text: string, spans: SecretSpan[]): void {
     findCopies(text, this.#secrets, spans);
     for (const value of this.#values) findValue(text, value, spans);
   }
 }
 
+/** Whether a value is unlikely to be an ordinary word, phrase or small number. */
 export function isDistinctive(value: string): boolean {
   return value.length > 15 || !PLAIN_WORDS.test(value);
 }
 
-export function findCopies(text: string, secrets: Iterable<string>, spans: Span[]): void {
+export function findCopies(text: string, secrets: Iterable<string>, spans: SecretSpan[]): void {
   for (const secret of secrets) {
     for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
-      // A secret that is a plain word is not that word inside another.
+      // A secret that is a plain word is not masked inside a longer word.
       const isInWord =
         !isDistinctive(secret) && /[A-Za-z]/.test((text[at - 1] ?? '') + (text[at + secret.length] ?? ''));
       if (!isInWord) spans.push([at, at + secret.length, 'copy']);
@@ -70,7 +71,7 @@ function isSearchable(value: string): boolean {
   return value.length >= MIN_SECRET_LENGTH && isDistinctive(value);
 }
 
-function findValue(text: string, value: string, spans: Span[]): void {
+function findValue(text: string, value: string, spans: SecretSpan[]): void {
   const start = value.slice(0, START_LENGTH);
   let at = text.indexOf(start);
   const isPlain = at >= 0 && !isSearchable(value);
@@ -80,7 +81,7 @@ function findValue(text: string, value: string, spans: Span[]): void {
     while (end - at < value.length && text[end] === value[end - at]) end++;
     const isWhole = end - at === value.length;
     const isQuoted = (): boolean => /^(?:''|""|``|\(\)|)$/.test((text[at - 1] ?? '') + (text[end] ?? ''));
-    if (isPlain ? isWhole && isQuoted() : !isWhole && at > 0 && CUT.test(text.slice(end, end + 9)))
+    if (isPlain ? isWhole && isQuoted() : !isWhole && at > 0 && AFTER_TRUNCATION.test(text.slice(end, end + 9)))
       spans.push([at, end, 'copy']);
     at = text.indexOf(start, end);
   }

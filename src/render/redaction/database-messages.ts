@@ -1,7 +1,7 @@
-import { type Findings, joinedItems, type Range } from './findings.js';
+import { joinedItems, type Range, type SecretFindings } from './findings.js';
 import { looksRandom, type SecretNames } from './names.js';
 
-/** PostgreSQL prints a whole row with no names. Its values may hold any sign, so the last bracket ends it. */
+/** PostgreSQL prints a failing row without column names. Values may hold any character, so the last bracket ends it. */
 const ROW = /[Ff]ailing row contains \((?![^()]{1,300}\) = \()|\bCOPY [^\s,]{1,128}, line \d+: "/g;
 const KEY = /(?:[Kk]ey |contains |key value |llave |chave |chiave |[»«] ?)\(((?:[^=\n](?!ey \()){1,300}?)\) ?= ?\(/g;
 const KEY_END =
@@ -26,15 +26,15 @@ const NAMED = [
   /(?<![\w.])(?<column>[\w.]{1,200}) must be a `\w{1,16}` type, but the final value was: `(?:[\w ]{1,12}` \(cast from the value `)?"?(?<value>[^`\n]*?)"?`/dg,
 ];
 
-/** An index that its server or an ORM has named tells nothing of its columns. */
+/** An index name that the server or an ORM generated, which does not name the columns. */
 const GENERATED_INDEX = /^(?:IDX|UQ|PK|REL)_.*[\dA-Fa-f]{8}$|^SYS_|^PRIMARY$/;
 
-/** A server can be set to repeat the bound values, which it gives no names. */
+/** PostgreSQL can be configured to repeat the bound values in its errors, without their columns' names. */
 const PARAMETER =
   /(?<=(?:portal (?:"\w{1,64}" )?parameter|with parameters:|(?:'|NULL),) \$\d{1,5} = ')(?!\.\.\.')(?:[^']|'')+/g;
 
-/** Finds the values of secret columns in what database servers say of a failed statement. */
-export function findInDatabaseMessages(text: string, names: SecretNames, findings: Findings): void {
+/** Finds the values of secret columns in a database server's error message. */
+export function findInDatabaseMessages(text: string, names: SecretNames, findings: SecretFindings): void {
   findRows(text, findings);
   findKeys(text, names, findings);
   for (const { 0: value, index } of text.includes('portal ') ? text.matchAll(PARAMETER) : [])
@@ -47,12 +47,12 @@ export function findInDatabaseMessages(text: string, names: SecretNames, finding
       const isSecret = column ? names.hides(column, value) : isSecretIndex(index, value, names);
       if (!isSecret) continue;
       findings.spans.push([...range, 'name', 'value']);
-      findings.settled.add(range[0]);
+      findings.handled.add(range[0]);
     }
   }
 }
 
-function findRows(text: string, { spans }: Findings): void {
+function findRows(text: string, { spans }: SecretFindings): void {
   ROW.lastIndex = 0;
   for (let match = ROW.exec(text); match; match = ROW.exec(text)) {
     const start = ROW.lastIndex;
@@ -64,14 +64,14 @@ function findRows(text: string, { spans }: Findings): void {
   }
 }
 
-/** `Key (shop, token)=(7, abc) already exists.` */
-function findKeys(text: string, names: SecretNames, { spans }: Findings): void {
+/** Finds secret values in PostgreSQL's `Key (shop, token)=(7, abc) already exists.` */
+function findKeys(text: string, names: SecretNames, { spans }: SecretFindings): void {
   KEY.lastIndex = 0;
   for (let match = KEY.exec(text); match; match = KEY.exec(text)) {
     const start = KEY.lastIndex;
     const columns = (match[1] as string).split(/, (?![^(]*\))/);
     const stop = next(KEY_END, text, start);
-    // In another language, the words that follow are unknown.
+    // In a translated message the words after the values are unknown, so the last bracket ends them.
     const isTranslated = stop === text.length && !/ey |contains /.test(match[0]) && text.lastIndexOf(')') >= start;
     const itemAt = joinedItems(text, [start, isTranslated ? text.lastIndexOf(')') : stop], ', ', columns.length);
     columns.forEach((column, at) => {
@@ -84,7 +84,7 @@ function findKeys(text: string, names: SecretNames, { spans }: Findings): void {
   }
 }
 
-/** `users.users_reset_token_unique` speaks of `reset_token`, and `db.tokens.$email_1` of `email`. */
+/** Checks an index's column: `reset_token` in `users.users_reset_token_unique`, `email` in `db.t.$email_1`. */
 function isSecretIndex(index: string, value: string, names: SecretNames): boolean {
   const [own = '', table = ''] = index.split(/\.\$?/).reverse();
   if (GENERATED_INDEX.test(own)) return looksRandom(value) || (own === 'PRIMARY' && names.hides(table, value));

@@ -1,22 +1,23 @@
 import type { RedactedNode } from '../../record/value.js';
 
 /**
- * A secret in a text. Its copies are masked too, unless `copies` says otherwise: a column's `value` is looked for in
- * more forms, and one that was masked only because nothing names it is looked for in `none`.
+ * The position of a secret in a text. Its copies elsewhere are masked too. With `copies` set to `value`, as for a
+ * column's value, escaped and truncated copies count as well. With `none`, as for a value that was masked only because
+ * its name is unknown, no copies are masked.
  */
-export type Span = [start: number, end: number, reason: RedactedNode['reason'], copies?: 'value' | 'none'];
+export type SecretSpan = [start: number, end: number, reason: RedactedNode['reason'], copies?: 'value' | 'none'];
 
 export type Range = [start: number, end: number];
 
 /** What the searches of one text have found. */
-export interface Findings {
-  spans: Span[];
-  /** Where something starts that follows a secret name, but that a search which knows the syntax has dealt with. */
-  settled: Set<number>;
+export interface SecretFindings {
+  spans: SecretSpan[];
+  /** The offsets of values that a search which knows their syntax has handled. `findAssignments` skips these. */
+  handled: Set<number>;
 }
 
-/** For a pattern whose last group is a secret, and ends the match. */
-export function findEndings(text: string, pattern: RegExp, spans: Span[]): void {
+/** Adds a span for the last group of each match. That group must be the secret, and must end the match. */
+export function findLastGroups(text: string, pattern: RegExp, spans: SecretSpan[]): void {
   for (const match of text.matchAll(pattern)) {
     const end = match.index + match[0].length;
     spans.push([end - (match.at(-1) as string).length, end, 'shape']);
@@ -24,8 +25,8 @@ export function findEndings(text: string, pattern: RegExp, spans: Span[]): void 
 }
 
 /**
- * Finds the item at an index among `count` that were joined without escaping. Where items hold the separator
- * themselves, it is given every part that it could have.
+ * Returns a function that finds an item by its index, among `count` items that were joined without escaping. If items
+ * contain the separator, the range covers every part that could belong to the item.
  */
 export function joinedItems(
   text: string,

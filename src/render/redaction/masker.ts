@@ -3,16 +3,17 @@ import type { Text, TextNode } from '../../record/value.js';
 import { ASSIGNMENT_MARKERS, findAssignments } from './assignments.js';
 import { CONTENT_MARKERS, findInContents } from './contents.js';
 import { Copies, findCopies, isDistinctive, MIN_SECRET_LENGTH } from './copies.js';
-import type { Findings, Span } from './findings.js';
+import type { SecretFindings, SecretSpan } from './findings.js';
 import { SecretNames } from './names.js';
 import { findShapes, SHAPE_MARKERS } from './shapes.js';
 import { findInSource } from './source-code.js';
 import type { KnownLists } from './sql/printed-lists.js';
 
+/** What to mask, besides the names and shapes of secrets that ffdc knows. */
 export interface RedactOptions {
   /** More field names to mask. A string matches a name's last words, in any case and with any separators. */
   readonly names?: readonly (string | RegExp)[];
-  /** More shapes to mask inside strings: whatever a pattern matches. */
+  /** More secrets to mask inside strings: whatever one of these patterns matches. */
   readonly patterns?: readonly RegExp[];
   /** Names that look secret but are not. */
   readonly allow?: readonly string[];
@@ -23,16 +24,16 @@ export interface RedactionRules {
   readonly patterns: readonly RegExp[];
 }
 
-/** What an incident brings to the search of one of its strings. */
-export interface Knowledge {
-  /** Learns each secret that is found. */
+/** The state of one incident that is needed to search one of its strings. */
+export interface SearchContext {
+  /** Each secret that is found is added to this. */
   copies: Copies;
   lists: KnownLists;
   /** One more search, for a string of a known kind. */
   find?: Search | undefined;
 }
 
-export type Search = (text: string, names: SecretNames, spans: Span[]) => void;
+export type Search = (text: string, names: SecretNames, spans: SecretSpan[]) => void;
 
 export function compileRules({ names = [], patterns = [], allow = [] }: RedactOptions = {}): RedactionRules {
   return {
@@ -41,23 +42,23 @@ export function compileRules({ names = [], patterns = [], allow = [] }: RedactOp
   };
 }
 
-/** A string is searched this far past the point where it is cut, so that a secret across the cut is still known. */
-const LOOKAHEAD = 4096;
+/** A string is searched this many characters past its cut, so that a secret that spans the cut is still recognised. */
+const LOOKAHEAD_LENGTH = 4096;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character is what starts a colour code
 const COLOUR = /\x1b\[[\d;:]{0,64}m/g;
 
 const MARKERS = new RegExp(`${SHAPE_MARKERS.source}|${ASSIGNMENT_MARKERS.source}`);
 const MAX_REMEMBERED = 2000;
-const MAX_SOURCE_LINE = 200;
+const MAX_SOURCE_LINE_LENGTH = 200;
 
-/** Masks single strings. Names and source lines recur from one incident to the next, so it remembers those. */
+/** Masks single strings. Names and source lines recur across incidents, so those without secrets are cached. */
 export class Masker {
   readonly names: SecretNames;
   readonly #patterns: readonly RegExp[];
   readonly #distinctive: readonly string[];
   readonly #cleanNames = new Set<string>();
-  /** Each with the line that stood before it. */
+  /** Source lines without secrets, each mapped to the line before it, on which the result depends. */
   readonly #cleanLines = new Map<string, string>();
 
   /** `known` holds values to mask wherever they stand, such as those of secret environment variables. */
@@ -70,12 +71,12 @@ export class Masker {
     this.#distinctive = known.filter(isDistinctive);
   }
 
-  text(coloured: string, most: number, cutFor: 'length' | 'budget', { copies, lists, find }: Knowledge): Text {
-    const [text, limit] = withoutColours(coloured, most);
+  text(coloured: string, maxLength: number, cutFor: 'length' | 'budget', { copies, lists, find }: SearchContext): Text {
+    const [text, limit] = withoutColours(coloured, maxLength);
     if (text.length <= limit && !find && this.#isPlainlyClean(text)) return text;
-    const searched = text.slice(0, limit + LOOKAHEAD);
-    const { spans, settled } = this.#findAll(searched, lists);
-    findAssignments(searched, this.names, spans, { settled });
+    const searched = text.slice(0, limit + LOOKAHEAD_LENGTH);
+    const { spans, handled } = this.#findAll(searched, lists);
+    findAssignments(searched, this.names, spans, { handled });
     find?.(searched, this.names, spans);
     for (const [start, end, , kind] of spans) {
       if (kind === 'value') copies.learnValue(searched.slice(start, end), searched);
@@ -85,12 +86,12 @@ export class Masker {
   }
 
   /**
-   * For keys, and the names of files and classes. A password that is a plain word, such as `postgres`, is left in them.
+   * Masks a failure's key, or the name of a file or class. A password that is a plain word, such as `postgres`, stays.
    * What this masks must never change, since a key's id is made from the result.
    */
   name(text: string, limit: number): string {
     if (text.length <= limit && this.#cleanNames.has(text)) return text;
-    const searched = text.slice(0, limit + LOOKAHEAD);
+    const searched = text.slice(0, limit + LOOKAHEAD_LENGTH);
     const spans = this.#find(searched, this.#distinctive);
     if (/[="]|: /.test(searched)) findAssignments(searched, this.names.forKeys, spans);
     if (spans.length > 0 || text.length > limit) return plainText(assemble(text, spans, limit, 'length'));
@@ -99,40 +100,41 @@ export class Masker {
     return text;
   }
 
-  /** An object may be keyed by data: by addresses, statements or numbers. */
+  /** Masks a property name. It gets more searches than `name`, since it may be data: a URL, a statement or a number. */
   fieldName(text: string, limit: number): string {
     if (text.length < 13 || /^[A-Za-z_$-]+$/.test(text)) return this.name(text, limit);
-    const searched = text.slice(0, limit + LOOKAHEAD);
-    const findings: Findings = { spans: [], settled: new Set() };
+    const searched = text.slice(0, limit + LOOKAHEAD_LENGTH);
+    const findings: SecretFindings = { spans: [], handled: new Set() };
     findInContents(searched, this.names, findings);
     return this.name(plainText(assemble(text, findings.spans, text.length, 'length')), limit);
   }
 
   sourceLine(line: string, previous: string): Text {
     if (this.#cleanLines.get(line) === previous) return line;
-    const searched = line.slice(0, 2 * MAX_SOURCE_LINE);
+    const searched = line.slice(0, 2 * MAX_SOURCE_LINE_LENGTH);
     const findings = this.#findAll(searched);
     findInSource(searched, previous, this.names, findings);
-    const masked = assemble(line, findings.spans, MAX_SOURCE_LINE, 'length');
+    const masked = assemble(line, findings.spans, MAX_SOURCE_LINE_LENGTH, 'length');
     if (this.#cleanLines.size >= MAX_REMEMBERED) this.#cleanLines.clear();
-    if (masked === line && previous.length <= MAX_SOURCE_LINE) this.#cleanLines.set(detached(line), detached(previous));
+    if (masked === line && previous.length <= MAX_SOURCE_LINE_LENGTH)
+      this.#cleanLines.set(detached(line), detached(previous));
     return masked;
   }
 
-  /** Most strings hold nothing that any search starts from. */
+  /** A quick test that no search could find anything, which is true of most strings. */
   #isPlainlyClean(text: string): boolean {
     if (this.#patterns.length > 0 || MARKERS.test(text) || CONTENT_MARKERS.test(text)) return false;
     return !this.known.some((secret) => text.includes(secret));
   }
 
-  #findAll(text: string, lists?: KnownLists): Findings {
-    const findings = { spans: this.#find(text, this.known), settled: new Set<number>() };
+  #findAll(text: string, lists?: KnownLists): SecretFindings {
+    const findings = { spans: this.#find(text, this.known), handled: new Set<number>() };
     findInContents(text, this.names, findings, lists);
     return findings;
   }
 
-  #find(text: string, known: readonly string[]): Span[] {
-    const spans: Span[] = [];
+  #find(text: string, known: readonly string[]): SecretSpan[] {
+    const spans: SecretSpan[] = [];
     if (text.length >= MIN_SECRET_LENGTH) {
       findShapes(text, spans);
       findCopies(text, known, spans);
@@ -148,22 +150,23 @@ export { isDistinctive };
 
 /** Masks nothing but the copies of these secrets. */
 export function withoutCopies(text: string, secrets: Copies | Iterable<string>): Text {
-  const spans: Span[] = [];
+  const spans: SecretSpan[] = [];
   if (secrets instanceof Copies) secrets.find(text, spans);
   else findCopies(text, secrets, spans);
   return assemble(text, spans, text.length, 'length');
 }
 
-/** Colour codes would part a name from its value. Only the start of a long text is cleared, and no more is shown. */
+/** Removes ANSI colours, which can separate a name from its value. Of a long text, only the cleaned start is shown. */
 function withoutColours(text: string, limit: number): [text: string, limit: number] {
-  const head = text.slice(0, 4 * (limit + LOOKAHEAD));
+  const head = text.slice(0, 4 * (limit + LOOKAHEAD_LENGTH));
   if (!head.includes('\x1b[')) return [text, limit];
   const plain = head.replace(COLOUR, '');
   if (head.length === text.length) return [plain, limit];
-  return [plain + text.slice(head.length), Math.max(0, Math.min(limit, plain.length - LOOKAHEAD))];
+  return [plain + text.slice(head.length), Math.max(0, Math.min(limit, plain.length - LOOKAHEAD_LENGTH))];
 }
 
-function assemble(text: string, spans: Span[], limit: number, cutFor: 'length' | 'budget'): Text {
+/** Builds the stored text: masks the spans, and cuts it at `limit`. */
+function assemble(text: string, spans: SecretSpan[], limit: number, cutFor: 'length' | 'budget'): Text {
   if (spans.length === 0 && text.length <= limit) return text;
   const splitsPair = text.length > limit && (text.charCodeAt(limit) & 0xfc00) === 0xdc00;
   const stop = Math.min(text.length, splitsPair ? limit - 1 : limit);

@@ -1,9 +1,9 @@
 import { detached } from '../../record/text.js';
 
 /**
- * How much a name says about its value. A `secret` name hides whatever it holds. A `likely` one, such as `auth`,
- * hides a string, a number or bytes, but an object under it is looked into. A `plural` one, `tokens`, may be a count.
- * An `opaque` one, any other key, hides only a string that looks random.
+ * Which values a name masks. A `secret` name masks any value. A `likely` one, such as `auth`, masks a string, a number
+ * or bytes, but not an object, whose fields are judged by their own names. A `plural` one, `tokens`, does not mask a
+ * number, which may be a count. An `opaque` one, any other name that ends in `key`, masks only a random-looking string.
  */
 export type Secrecy = 'secret' | 'likely' | 'plural' | 'opaque' | 'none';
 
@@ -25,23 +25,25 @@ const HARMLESS_LAST_WORDS = wordSet(`count length size limit type name url uri e
   bucket used usage status attempts index position js mjs cjs ts java class`);
 const HARMLESS_FIRST_WORDS = wordSet('has is max min num');
 
-/** Keys that name something rather than unlock it. */
-const OPEN_KEY = /(?:public|publishable|idempotency|cache|primary|foreign|partition|sort|routing|object|row|s3)key$/;
+/** Names that end in `key` but are identifiers, not credentials. */
+const NON_SECRET_KEY =
+  /(?:public|publishable|idempotency|cache|primary|foreign|partition|sort|routing|object|row|s3)key$/;
 const RANDOM = /^(?=.*\d)(?=.*[A-Za-z])[\w+/=-]{20,}$/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-/** Names that are secret everywhere but in keys: Redis's settings, and what S3 repeats of a request that it refuses. */
+/** Secret names that `forKeys` leaves out: Redis's settings, and the parts of a refused request that S3 repeats. */
 const SECRET_OUTSIDE_KEYS = /(?:requirepass|masterauth|signatureprovided|(?:canonicalrequest|stringtosign)bytes)$/;
 
 const MAX_REMEMBERED_NAMES = 5000;
 
+/** Decides from the name of a field, variable or column whether its value is secret. */
 export class SecretNames {
-  /** The names that keys are masked by. They never change, or a key would differ from one release to the next. */
+  /** The rules for masking a failure's key. They must never change, or keys would differ between releases. */
   readonly forKeys: SecretNames;
   readonly #names: Set<string>;
   readonly #patterns: RegExp[];
   readonly #allowed: Set<string>;
-  readonly #judged = new Map<string, Secrecy>();
+  readonly #cache = new Map<string, Secrecy>();
 
   constructor(names: readonly (string | RegExp)[], allowed: readonly string[], isForKeys = false) {
     this.forKeys = isForKeys ? this : new SecretNames(names, allowed, true);
@@ -53,16 +55,16 @@ export class SecretNames {
 
   secrecyOf(fullName: string): Secrecy {
     const name = fullName.length > 128 ? fullName.slice(-128) : fullName;
-    let secrecy = this.#judged.get(name);
+    let secrecy = this.#cache.get(name);
     if (secrecy === undefined) {
-      if (this.#judged.size >= MAX_REMEMBERED_NAMES) this.#judged.clear();
-      secrecy = this.#judge(name);
-      this.#judged.set(detached(name), secrecy);
+      if (this.#cache.size >= MAX_REMEMBERED_NAMES) this.#cache.clear();
+      secrecy = this.#classify(name);
+      this.#cache.set(detached(name), secrecy);
     }
     return secrecy;
   }
 
-  /** Whether a field of this name must not show this value. Booleans and empty values give nothing away. */
+  /** Whether this value must be masked under this name. Booleans and empty values never are. */
   hides(name: string, value: unknown): boolean {
     const secrecy = this.secrecyOf(name);
     if (secrecy === 'none' || value === '' || value === null) return false;
@@ -73,7 +75,7 @@ export class SecretNames {
     return typeof value === 'object' && (secrecy !== 'likely' || ArrayBuffer.isView(value));
   }
 
-  #judge(name: string): Secrecy {
+  #classify(name: string): Secrecy {
     const words = wordsOf(name);
     const joined = words.join('');
     if (this.#allowed.has(joined)) return 'none';
@@ -84,11 +86,11 @@ export class SecretNames {
     if (SECRET.test(joined)) return last === 'tokens' ? 'plural' : 'secret';
     if (this.forKeys !== this && SECRET_OUTSIDE_KEYS.test(joined)) return 'secret';
     if (LIKELY_LAST_WORDS.has(last) || words.includes('pwd')) return 'likely';
-    return last === 'key' && words.length > 1 && !OPEN_KEY.test(joined) ? 'opaque' : 'none';
+    return last === 'key' && words.length > 1 && !NON_SECRET_KEY.test(joined) ? 'opaque' : 'none';
   }
 }
 
-/** The number of a row, as in `token_id = 7`. */
+/** Whether the value is a row's serial id, as in `token_id = 7`, which is no secret. */
 function isRowNumber(name: string, value: unknown): boolean {
   const isSerial = (typeof value === 'number' || typeof value === 'string') && /^\d{1,7}$/.test(`${value}`);
   return isSerial && /(?:token|secret|credential)_?id$/i.test(name.slice(-16));

@@ -1,7 +1,7 @@
-import { findEndings, type Span } from './findings.js';
+import { findLastGroups, type SecretSpan } from './findings.js';
 
 const PASSWORDS = [
-  // A hash can be cracked at leisure.
+  // Password hashes, which can be cracked offline.
   /\$(?:2[abxy]|argon2[id]{1,2}|scrypt|pbkdf2[\w-]{0,8})\$([\w./+=$,-]{20,})/g,
   // ODBC quotes with braces.
   /\bpwd=\{((?:[^}]|\}\})+)/gi,
@@ -11,6 +11,6 @@ const PASSWORDS = [
 ];
 
 /** Finds the hashes of passwords, and the passwords that a tool takes by a syntax of its own. */
-export function findPasswords(text: string, spans: Span[]): void {
-  for (const pattern of PASSWORDS) findEndings(text, pattern, spans);
+export function findPasswords(text: string, spans: SecretSpan[]): void {
+  for (const pattern of PASSWORDS) findLastGroups(text, pattern, spans);
 }

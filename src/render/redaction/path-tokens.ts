@@ -1,7 +1,7 @@
-import { findEndings, type Span } from './findings.js';
+import { findLastGroups, type SecretSpan } from './findings.js';
 import { looksRandom, type SecretNames } from './names.js';
 
-/** Services whose addresses are their credentials. Many are known without the host, which a request keeps apart. */
+/** Services whose URLs contain a credential. Many patterns match the path alone, since `req.url` has no host. */
 const SERVICES = [
   // Telegram
   /(?:(?<=\bbot)|(?<![\w:])(?=\d{8,12}:AA))(\d{5,16}(?::|%3[Aa])[\w-]{30,})/g,
@@ -17,19 +17,19 @@ const SERVICES = [
   /(?:\/bot\/v2\/hook|(?:infura\.io|alchemy\.com)\/v\d)\/([\w-]{20,})/g,
 ];
 
-const STEP = /\/([\w-]{1,40})(?=\/([\w=-]{20,})(?![\w=-]|\.\w))/g;
+const SEGMENT = /\/([\w-]{1,40})(?=\/([\w=-]{20,})(?![\w=-]|\.\w))/g;
 const LEADS_TO_TOKEN = /^(?:(?:web)?hooks?|reset|magic-?link|invites?|activate|verify(?:-email)?|confirm)$/i;
 
-/** Finds the tokens that are a step of a URL's path. */
-export function findPathTokens(text: string, names: SecretNames, spans: Span[]): void {
-  for (const pattern of SERVICES) findEndings(text, pattern, spans);
-  for (const { 0: all, 1: name = '', 2: step = '', index } of text.matchAll(STEP)) {
-    // After a plural, as in /tokens/<id>, comes the id of one. So does it after /webhooks, if it has a type's prefix.
+/** Finds the tokens that are a segment of a URL's path. */
+export function findPathTokens(text: string, names: SecretNames, spans: SecretSpan[]): void {
+  for (const pattern of SERVICES) findLastGroups(text, pattern, spans);
+  for (const { 0: all, 1: name = '', 2: segment = '', index } of text.matchAll(SEGMENT)) {
+    // A segment after a plural, as in /tokens/<id>, is an id. So is one after /webhooks with a prefix such as `we_`.
     const isNamed = LEADS_TO_TOKEN.test(name)
-      ? !/^[a-z]{2,5}_/.test(step)
+      ? !/^[a-z]{2,5}_/.test(segment)
       : names.secrecyOf(name) === 'secret' && !name.endsWith('s');
     const start = index + all.length + 1;
-    if (isNamed && looksRandom(step) && !/[a-z]{3}-[a-z]{3,}-/.test(step))
-      spans.push([start, start + step.length, 'shape']);
+    if (isNamed && looksRandom(segment) && !/[a-z]{3}-[a-z]{3,}-/.test(segment))
+      spans.push([start, start + segment.length, 'shape']);
   }
 }

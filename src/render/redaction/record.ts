@@ -32,12 +32,12 @@ export function redactIncident(incident: IncidentRecord): IncidentRecord {
     ? rewriteIncident(masked, { text: (text) => redactor.copies(text) })
     : masked;
   const { error, writer } = withoutCopies;
-  // Another product's message was cut for lists before it was masked, which can hide the shape of a secret.
+  // Another product's `message` was shortened before masking, which can break a secret's shape, so build it again.
   const described = writer === undefined && isErrorNode(error) ? describeError(error) : undefined;
   return { ...withoutCopies, ...redactKey(incident), ...described };
 }
 
-/** The id stays, so that the key still merges with its original. */
+/** Masks a key's parts but keeps its id, so that the key still merges with its original. */
 export function redactKey({ id, sourceId, probeId, exception }: Key): Key {
   const mask = (part: string): string => DEFAULT_MASKER.name(part, Infinity);
   return keyWithId(id, { sourceId: mask(sourceId), probeId: mask(probeId), exception: mask(exception) });

@@ -1,58 +1,61 @@
 import type { Text } from '../../record/value.js';
 import { isReadable } from '../reflect.js';
-import { BoundValues, type Entry } from './bound-values.js';
+import { BoundValues, type NamedValue } from './bound-values.js';
 import { isCardNumber } from './cards.js';
 import { Copies } from './copies.js';
 import { type Masker, type Search, withoutCopies } from './masker.js';
 import type { SecretNames } from './names.js';
 
-/** Redacts one incident. A value that was masked in one place is secret in every other, so it learns as it goes. */
+/** Redacts one incident. It remembers each secret that it masks, so that copies elsewhere can be masked too. */
 export class Redactor {
   readonly names: SecretNames;
   readonly #masker: Masker;
-  readonly #learnt = new Copies();
+  readonly #secrets = new Copies();
   readonly #bound: BoundValues;
-  /** Every piece of text that has been let through. */
-  readonly #passed: string[] = [];
+  /** Every piece of text that was returned unmasked. */
+  readonly #unmasked: string[] = [];
 
   constructor(masker: Masker) {
     this.#masker = masker;
     this.names = masker.names;
-    this.#bound = new BoundValues(this.names, this.#learnt);
+    this.#bound = new BoundValues(this.names, this.#secrets);
   }
 
-  /** Whether something that was let through holds a secret that was learnt. If so, it needs a pass of `copies`. */
+  /** Whether text that was already returned may hold a secret found since. If so, run it through `copies`. */
   get hasCopies(): boolean {
-    return !this.#learnt.isEmpty && this.#learnt.mayBeIn(this.#passed.join('\0'));
+    return !this.#secrets.isEmpty && this.#secrets.mayBeIn(this.#unmasked.join('\0'));
   }
 
   text(text: string, limit: number, cutFor: 'length' | 'budget' = 'length', find?: Search): Text {
-    return this.#pass(this.#masker.text(text, limit, cutFor, { copies: this.#learnt, lists: this.#bound.lists, find }));
+    return this.#noteUnmasked(
+      this.#masker.text(text, limit, cutFor, { copies: this.#secrets, lists: this.#bound.lists, find }),
+    );
   }
 
   name(text: string, limit: number): string {
-    return this.#pass(this.#masker.name(text, limit));
+    return this.#noteUnmasked(this.#masker.name(text, limit));
   }
 
   fieldName(text: string, limit: number): string {
-    return this.#pass(this.#masker.fieldName(text, limit));
+    return this.#noteUnmasked(this.#masker.fieldName(text, limit));
   }
 
   sourceLine(line: string, previous: string): Text {
-    return this.#pass(this.#masker.sourceLine(line, previous));
+    return this.#noteUnmasked(this.#masker.sourceLine(line, previous));
   }
 
+  /** Masks the copies of the secrets that were found so far, and nothing else. */
   copies(text: string): Text {
-    return withoutCopies(text, this.#learnt);
+    return withoutCopies(text, this.#secrets);
   }
 
-  /** Looks in an object or list, before it is rendered, for a statement or a command and the values that go with it. */
+  /** Finds a statement or command, and its secret values, in an object or list. Call it before rendering that. */
   study(holder: object): void {
     if (isReadable(holder)) this.#bound.study(holder);
   }
 
-  /** The same for values that no object holds, such as a frame's variables. */
-  studyTogether(entries: readonly Entry[]): void {
+  /** Does the same search among values that no object holds, such as a frame's variables. */
+  studyTogether(entries: readonly NamedValue[]): void {
     this.#bound.studyTogether(entries);
   }
 
@@ -64,11 +67,12 @@ export class Redactor {
     );
   }
 
-  readonly learn = (value: unknown): void => this.#learnt.learn(value);
+  /** Remembers a secret, so that its copies are masked. */
+  readonly learn = (value: unknown): void => this.#secrets.learn(value);
 
-  #pass<Masked extends Text>(masked: Masked): Masked {
-    if (typeof masked === 'string') this.#passed.push(masked);
-    else for (const part of masked.parts) if (typeof part === 'string') this.#passed.push(part);
+  #noteUnmasked<Masked extends Text>(masked: Masked): Masked {
+    if (typeof masked === 'string') this.#unmasked.push(masked);
+    else for (const part of masked.parts) if (typeof part === 'string') this.#unmasked.push(part);
     return masked;
   }
 }

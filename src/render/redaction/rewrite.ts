@@ -5,11 +5,11 @@ import type { Redactor } from './redactor.js';
 /** How to redact values that are rendered already. */
 export interface Rewrite {
   text(text: string): Text;
-  /** For source lines; `text` serves if this is absent. */
+  /** Masks source lines. The default is `text`. */
   code?(line: string): Text;
-  /** For the text that another product printed; `text` serves if this is absent. */
+  /** Masks text that another product printed. The default is `text`. */
   literal?(text: string): Text;
-  /** Is shown what each object holds, and then says which of the items and fields in it are masked whole. */
+  /** Scans each object's fields for SQL bound values, and says which items and fields are masked whole. */
   bound?: Pick<Redactor, 'studyTogether' | 'hidesIn'>;
   /** Whether a field or map entry of this name is masked whole. */
   hides?(name: string, value: Value): boolean;
@@ -78,12 +78,12 @@ function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
     // An item of a Java array may be named by the one before it.
     const before =
       name.endsWith(']') && typeof previous === 'string' && /^[\w.-]{1,64}$/.test(previous) ? previous : undefined;
-    const calledBy = (name === 'value' || name === 'val' ? pairName : before) ?? name;
+    const otherNames = (name === 'value' || name === 'val' ? pairName : before) ?? name;
     previous = value;
     addField(
       copy,
       plainText(rewrite.text(name)),
-      rewrite.bound?.hidesIn(fields, name, value) ? { ...HIDDEN } : rewriteNamed(calledBy, value, rewrite),
+      rewrite.bound?.hidesIn(fields, name, value) ? { ...HIDDEN } : rewriteNamed(otherNames, value, rewrite),
     );
   }
   return copy;

@@ -1,4 +1,4 @@
-import { findEndings, type Span } from './findings.js';
+import { findLastGroups, type SecretSpan } from './findings.js';
 
 // Every pattern here takes linear time: each starts at a fixed marker, and no two repeats can match the same text.
 
@@ -31,7 +31,7 @@ const SHAPES: [marker: RegExp, pattern: RegExp][] = [
     /gh[pousr]_|github_p|glpat|xox|xapp|k_live|k_test|whsec|sk-|A[KS]IA|AIza|ya29|npm_|pypi-|hf_|hv[sb]\.|SG\.|shp|_v1_|dckr|eyJ/,
     new RegExp(`(?<=^|[^\\w-]|%[0-9A-Fa-f]{2}|\\\\[nrt])(${TOKEN_PREFIXES.join('|')})`, 'g'),
   ],
-  // A key whose end was cut off is masked as far as the text goes.
+  // A private key whose end was cut off is masked to the end of the text.
   [
     /PRIVATE KEY/,
     /(-----BEGIN [A-Z0-9 ]{0,24}PRIVATE KEY(?: BLOCK)?-----[\s\S]*?(?:-----END [A-Z0-9 ]{0,40}-----|$))/g,
@@ -57,15 +57,15 @@ const URL_END = /[\s"<>]|:\\?\/\\?\/|$/g;
 /** Matches every text in which `findShapes` could find something. */
 export const SHAPE_MARKERS: RegExp = new RegExp(['@', ...SHAPES.map(([marker]) => marker.source)].join('|'));
 
-/** Finds the secrets that give themselves away without a name beside them. */
-export function findShapes(text: string, spans: Span[]): void {
+/** Finds the secrets that can be recognised by their shape alone, without a name. */
+export function findShapes(text: string, spans: SecretSpan[]): void {
   if (!SHAPE_MARKERS.test(text)) return;
-  for (const [marker, pattern] of SHAPES) if (marker.test(text)) findEndings(text, pattern, spans);
+  for (const [marker, pattern] of SHAPES) if (marker.test(text)) findLastGroups(text, pattern, spans);
   if (text.includes('@')) findUrlCredentials(text, spans);
 }
 
 /** Passwords turn up in URLs with `@`, `/` and `#` unescaped, which is often the very fault being reported. */
-function findUrlCredentials(text: string, spans: Span[]): void {
+function findUrlCredentials(text: string, spans: SecretSpan[]): void {
   for (const match of text.matchAll(URL_START)) {
     const start = match.index + match[0].length;
     URL_END.lastIndex = start;
@@ -77,7 +77,7 @@ function findUrlCredentials(text: string, spans: Span[]): void {
     const isPortOrDrive = /^[A-Za-z]:[/\\]/.test(rest) || /^\d{1,5}[/?#,\\]/.test(rest.slice(userEnd + 1, userEnd + 8));
     if (rest[userEnd] === ':' && !isPortOrDrive) {
       const at = rest.indexOf('@', userEnd);
-      // A web address may have an `@` in its path. A database's has none, so there the last one ends the password.
+      // An HTTP URL may have `@` in its path. A database URL has none, so its last `@` ends the password.
       const hostEnd = at + rest.slice(at).search(isHttp ? /[/?]|$/ : /\?\w+=|$/);
       if (at > userEnd + 1) spans.push([start + userEnd + 1, start + rest.lastIndexOf('@', hostEnd), 'shape']);
     } else if (isHttp && (userEnd < 0 || userEnd > firstAt)) {

@@ -1,5 +1,5 @@
 import { findAssignments } from './assignments.js';
-import type { Findings, Span } from './findings.js';
+import type { SecretFindings, SecretSpan } from './findings.js';
 import type { SecretNames } from './names.js';
 
 const TOKEN = /(["'`])((?:(?!\1)[^\\]|\\.)*)\1?|\/\/(.*)|[A-Za-z_$][\w$]*|\d[\w.]*/g;
@@ -10,9 +10,9 @@ const ASSIGNS = /(?:[:=,]|\|\||\?\?)\s*$/;
  * Finds the secrets in one line of source code. They are literals: those assigned to a secret name, and any single
  * word in quotes further along the line, as in `verify(token, 'hunter2')`. A line can carry on from the one before.
  */
-export function findInSource(line: string, previous: string, names: SecretNames, findings: Findings): void {
-  const { spans, settled } = findings;
-  findAssignments(line, names, spans, { code: true, settled });
+export function findInSource(line: string, previous: string, names: SecretNames, findings: SecretFindings): void {
+  const { spans, handled } = findings;
+  findAssignments(line, names, spans, { code: true, handled });
   const carried = /([\w$-]{1,64})["'\]]{0,2}\s{0,4}[:=(,]\s{0,4}$/.exec(previous.slice(-80))?.[1];
   let nameEnd = carried !== undefined && names.secrecyOf(carried) !== 'none' ? 0 : -1;
   for (const { 0: token, 1: quote, 2: literal = '', 3: comment, index } of line.matchAll(TOKEN)) {
@@ -33,14 +33,14 @@ export function findInSource(line: string, previous: string, names: SecretNames,
     )
       nameEnd = index + token.length;
   }
-  // A line from the middle of a key has neither a name nor a marker.
+  // A line from the middle of a private key has neither a name nor a BEGIN marker, so mask long runs of base64.
   for (const { 0: run, index } of line.matchAll(BASE64_RUN)) {
     if (/\d/.test(run) && /[A-Z]/.test(run)) spans.push([index, index + run.length, 'shape']);
   }
 }
 
-function findWithin(text: string, offset: number, names: SecretNames, { spans, settled }: Findings): void {
-  const found: Span[] = [];
-  findAssignments(text, names, found, { settled: new Set([...settled].map((at) => at - offset)) });
+function findWithin(text: string, offset: number, names: SecretNames, { spans, handled }: SecretFindings): void {
+  const found: SecretSpan[] = [];
+  findAssignments(text, names, found, { handled: new Set([...handled].map((at) => at - offset)) });
   for (const [start, end, reason] of found) spans.push([start + offset, end + offset, reason]);
 }

@@ -1,6 +1,6 @@
 import type { Secrecy } from './names.js';
 
-/** A secret name in a text, up to the end of what joins it to its value. */
+/** A secret name in a text. `index` is where the name starts, and `end` is where its separator ends. */
 export interface Assignment {
   name: string;
   index: number;
@@ -19,14 +19,14 @@ const QUOTE = /\\{0,7}["'`]|%22|&quot;/y;
 const NO_VALUE =
   /^(?:true|false|null|undefined|none|empty|missing|required|invalid|expired|revoked|path|\*+|\[redacted\]?|\W)[.,)]?$/i;
 
-/** What explains a failure: a system, library or OAuth code, an HTTP status, or an error's class. */
+/** Words that explain a failure and are no secret: a system, library or OAuth code, an HTTP status, an error class. */
 const CAUSE =
   /(?:E[A-Z_]{3,30}|[A-Z]{2,20}(?:_[A-Z]{2,20}){1,5}|(?:invalid|unauthorized|unsupported|access)_[a-z_]{3,30}|[1-5]\d\d|[A-Za-z.]{0,60}(?:Error|Exception))(?![\w-])/y;
 const WORD = /[A-Z]?[a-z]{1,20}(?:(:? [A-Za-z\d])|(?=[.:,]?(?:\s|$)))/y;
 
 /**
- * Where the value starts and ends; undefined if there is none. Whatever makes it none is decided before the value is
- * scanned, or a text full of names would be scanned once for each.
+ * The start and end of the value after a secret name, or undefined if there is none. The cases without a value are
+ * ruled out before scanning for its end, or a text full of names would be scanned once for each name.
  */
 export function valueAfter(text: string, assignment: Assignment): [number, number] | undefined {
   const { name, end: after, isQuoted, gap, separator, secrecy } = assignment;
@@ -36,15 +36,15 @@ export function valueAfter(text: string, assignment: Assignment): [number, numbe
   const quote = matchAt(QUOTE, text, start)?.[0];
   if (quote) {
     const end = closingQuote(text, start + quote.length, quote);
-    // As in: Unexpected token: '}'
+    // A single quoted symbol is no secret, as in: Unexpected token: '}'
     return end === start + quote.length + 1 && /\W/.test(text[end - 1] as string)
       ? undefined
       : [start + quote.length, end];
   }
   if (separator === undefined && text[start] === '-') return undefined;
   if (text[start] === '{' || text[start] === '[') {
-    const isLookedInto = (secrecy === 'likely' && text[start] === '{') || secrecy === 'opaque';
-    return isLookedInto || text.startsWith('[redacted]', start) ? undefined : [start, closingBracket(text, start)];
+    const isSearchedInside = (secrecy === 'likely' && text[start] === '{') || secrecy === 'opaque';
+    return isSearchedInside || text.startsWith('[redacted]', start) ? undefined : [start, closingBracket(text, start)];
   }
   const from = matchAt(SCHEME, text, start) ? SCHEME.lastIndex : start;
   if (separator === ':' && !isQuoted) {
@@ -102,7 +102,7 @@ function closingBracket(text: string, from: number): number {
     const character = text[at];
     if (character === '"' && text[at - 1] !== '\\') at = closingQuote(text, at + 1, '"');
     else if (character === '{' || character === '[') depth++;
-    // `{xor}Lz4sLCgwLTs=` is one value, so what clings to the bracket goes with it.
+    // `{xor}Lz4sLCgwLTs=` is one value, so include the text that directly follows the bracket.
     else if ((character === '}' || character === ']') && --depth === 0) return until(text, at + 1, /[\s,;&"'\\}\]]/g);
   }
   return text.length;

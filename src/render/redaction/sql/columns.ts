@@ -1,27 +1,27 @@
 import type { SecretNames } from '../names.js';
 import { type Columns, isName, type Layout } from './rows.js';
-import type { Token } from './tokens.js';
+import type { SqlToken } from './tokens.js';
 
-/** A literal or placeholder that may be secret, and the name that it goes by. It has none in a row without columns. */
+/** A literal or placeholder that may be secret, and its column. The column is absent if an INSERT lists none. */
 export interface ColumnValue {
-  token: Token;
+  token: SqlToken;
   column?: string | undefined;
-  /** In a table of settings, the value that names this one. */
-  namedBy?: Token | undefined;
+  /** In a table of names and values, such as settings, the token that holds this value's name. */
+  namedBy?: SqlToken | undefined;
 }
 
 /** The inside of a pair of parentheses or of a CASE, and the clause that is being read there. */
-interface Scope {
+interface ClauseScope {
   kind: 'group' | 'call' | 'query' | 'case';
   callee: string;
   cells: Columns | undefined;
   cell: number;
-  /** The values of all its cells so far. */
-  row: Token[];
-  setting?: Token | undefined;
+  /** The values in the row's cells so far. */
+  row: SqlToken[];
+  setting?: SqlToken | undefined;
   /** Where the clause's values start among the pending ones. */
   first: number;
-  /** The secret column that the clause speaks of. */
+  /** The secret column that the clause mentions. */
   subject?: string | undefined;
   compares: boolean;
 }
@@ -39,12 +39,12 @@ const NOT_CALLED = /^(?:in|values?|any|all|array|row|and|or|not|where|on|set|as|
  * Finds the values that belong to secret columns. A clause that sets or compares a secret column makes all its values
  * secret, through any function, cast or CASE. A value in a row goes by its position.
  */
-export function secretValues(tokens: readonly Token[], layout: Layout, names: SecretNames): ColumnValue[] {
+export function secretValues(tokens: readonly SqlToken[], layout: Layout, names: SecretNames): ColumnValue[] {
   const found: ColumnValue[] = [];
-  /** Values whose clause has not ended. Those of an inner scope pass to the clause around it. */
-  const pending: Token[] = [];
-  const outer: Scope[] = [];
-  const newScope = (kind: Scope['kind'], callee = '', cells?: Columns): Scope => ({
+  /** Values whose clause has not ended. Those of an inner scope move to the clause around it. */
+  const pending: SqlToken[] = [];
+  const outer: ClauseScope[] = [];
+  const newScope = (kind: ClauseScope['kind'], callee = '', cells?: Columns): ClauseScope => ({
     kind,
     callee,
     cells,
@@ -71,7 +71,7 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
     else if (cells) for (const token of values) scope.row.push(token);
     Object.assign(scope, { first: pending.length, subject: undefined, compares: false });
   };
-  const open = (inner: Scope): void => {
+  const open = (inner: ClauseScope): void => {
     outer.push(scope);
     scope = inner;
   };
@@ -118,7 +118,7 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
       while (key === ';' && outer.length > 0) close();
     } else if (kind !== 'sign' && !FILLERS.test(key)) {
       const isAlias = before === 'as' || (isOperand(previous) && !isName(previous) && /^(?:,|from)$/.test(after));
-      // Two operands in a row are no expression: the statement is over, and a sentence goes on.
+      // Two operands in a row are not SQL: the statement has ended, and prose follows.
       if (isOperand(previous) && !isAlias && !scope.cells) endClause();
       // A variable and a JSON key name a value as a column does.
       const isLabel =
@@ -135,14 +135,14 @@ export function secretValues(tokens: readonly Token[], layout: Layout, names: Se
   return found;
 }
 
-function isOperand(token: Token | undefined): boolean {
+function isOperand(token: SqlToken | undefined): boolean {
   if (token === undefined || token.kind === 'sign') return false;
   return ![COMPARES, ENDS_CLAUSE, FILLERS].some((words) => words.test(token.key));
 }
 
-/** The ways of CREATE USER and its like to give a password without `=`. */
-function isCredential(tokens: readonly Token[], at: number, isValue: boolean, followsSecretWord: boolean): boolean {
-  const token = tokens[at] as Token;
+/** Whether the token is a password in CREATE USER, ALTER USER, SET PASSWORD, PRAGMA key or a similar statement. */
+function isCredential(tokens: readonly SqlToken[], at: number, isValue: boolean, followsSecretWord: boolean): boolean {
+  const token = tokens[at] as SqlToken;
   const previous = tokens[at - 1];
   if (isValue && followsSecretWord && previous?.kind === 'word') return true;
   if (!/^(?:by|as|replace|using|values|=)$/.test(previous?.key ?? '')) return false;

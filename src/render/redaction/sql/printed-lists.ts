@@ -4,7 +4,7 @@ import type { Slot, Statement } from './statement.js';
 /** The lists of bound values that the incident is known to hold, each item as `join` prints it. */
 export type KnownLists = readonly (readonly string[])[];
 
-/** The values of one run of a statement, as they stand in a text. */
+/** The bound values of one execution of a statement, as positions in a text. */
 export interface PrintedRow {
   start: number;
   itemAt(slot: Slot): Range | undefined;
@@ -42,7 +42,7 @@ export function listAfter(text: string, { listAt, count }: Statement, known: Kno
   stop.lastIndex = listAt;
   const end = stop.exec(text)?.index ?? text.length;
   if (isJoined) return one(end, joinedItems(text, [listAt, end], ',', count));
-  // Sequelize logs them after a semicolon, with no brackets.
+  // Sequelize logs the values after a semicolon, with no brackets.
   const { items } = itemsIn(text.slice(0, end), listAt);
   return one(end, (index) => items[index] && unquoted(text, items[index]));
 }
@@ -54,7 +54,7 @@ export function bracketedList(text: string, open: number, count: number): Printe
   const starts = items.map(([start]) => start);
   if (text[open] === '{' || !starts.every((start) => /[[{]/.test(text[start] ?? ''))) return { rows: [whole], end };
   const rows = starts.map((start) => rowOf(text, start, itemsIn(text, start + 1).items));
-  // Rows that are as many as the placeholders may also be lists that are bound, one to each.
+  // With as many rows as placeholders, each row may instead be an array bound to one placeholder. Try both.
   return { rows: items.length === count ? [whole, ...rows] : rows, end };
 }
 
@@ -71,7 +71,7 @@ function rowOf(text: string, start: number, items: readonly Range[]): PrintedRow
   return { start, itemAt };
 }
 
-/** The items from just inside a bracket to its end, or to that of the text. */
+/** The items from just inside a bracket to the closing bracket, or to the end of the text. */
 function itemsIn(text: string, inside: number): { items: Range[]; end: number } {
   const items: Range[] = [];
   let from = inside;
@@ -98,7 +98,7 @@ function unquoted(text: string, [start, end]: Range): Range {
   return [start + (/^\\?["']/.exec(item)?.[0].length ?? 0), end - (/\\?["']$/.exec(item.slice(-2))?.[0].length ?? 0)];
 }
 
-/** The text may end before the list does. */
+/** Whether the joined items stand in the text at `from`. The text may end before the list does. */
 function isPrintedAt(text: string, from: number, items: readonly string[]): boolean {
   let at = from;
   return items.every((item) => {

@@ -1,15 +1,15 @@
-import type { Token } from './tokens.js';
+import type { SqlToken } from './tokens.js';
 
-/** The columns that values go to by their position. An INSERT that lists none has an empty list. */
+/** The columns that a row's values go to, in order. Empty for an INSERT that lists no columns. */
 export type Columns = readonly string[];
 
 export interface Layout {
   /** For the `(` of a row, and for the SELECT of an INSERT: the columns that its items go to. */
-  cells: Map<Token, Columns>;
-  /** For a placeholder that stands for all the rows, as in `values ?`. */
-  bulk: Map<Token, Columns>;
+  cells: Map<SqlToken, Columns>;
+  /** The columns for a placeholder that stands for all the rows, as in `values ?`. */
+  bulk: Map<SqlToken, Columns>;
   /** The names that stand in lists of columns. */
-  listed: Set<Token>;
+  listed: Set<SqlToken>;
 }
 
 const INSERTS = /^(?:insert|replace|upsert|into)$/;
@@ -18,11 +18,11 @@ const ENDS_ROWS = /^(?:on|returning|set|when|;)$/;
 const BEFORE_ROW = /^(?:values?|row|unnest|[,(])$/;
 
 /** Finds the rows of INSERT, MERGE, `VALUES` tables and tuple comparisons, and their columns. */
-export function layoutOf(tokens: readonly Token[]): Layout {
+export function layoutOf(tokens: readonly SqlToken[]): Layout {
   const layout: Layout = { cells: new Map(), bulk: new Map(), listed: new Set() };
   const closers = closersOf(tokens);
   const keyAt = (at: number): string => tokens[at]?.key ?? '';
-  /** The columns that an alias gives to what closes at `at`: `(…) as v (id, name)`. */
+  /** The columns in the alias after the parenthesis that closes at `at`, as in `(…) as v (id, name)`. */
   const aliased = (at = tokens.length): Columns | undefined => {
     const name = keyAt(at + 1) === 'as' ? at + 2 : at + 1;
     const isAlias = isName(tokens[name]) && !/^(?:and|or|on|where|values|in|join)$/.test(keyAt(name));
@@ -70,18 +70,18 @@ export function layoutOf(tokens: readonly Token[]): Layout {
   return layout;
 }
 
-export function isName(token: Token | undefined): token is Token {
+export function isName(token: SqlToken | undefined): token is SqlToken {
   return token?.kind === 'word' || token?.kind === 'name';
 }
 
-/** The list of names that opens at `open`, if it is one. Of `t.name`, the last part counts. */
-function namesAt(tokens: readonly Token[], open: number, listed?: Set<Token>): Columns | undefined {
+/** The names in the parentheses that open at `open`, if they hold only names. `t.name` gives `name`. */
+function namesAt(tokens: readonly SqlToken[], open: number, listed?: Set<SqlToken>): Columns | undefined {
   if (tokens[open]?.key !== '(') return undefined;
-  const names: Token[] = [];
+  const names: SqlToken[] = [];
   for (let at = open + 1; isName(tokens[at]) || tokens[at]?.kind === 'string'; at += 2) {
     const after = tokens[at + 1]?.key;
     if (after === '.') continue;
-    names.push(tokens[at] as Token);
+    names.push(tokens[at] as SqlToken);
     if (after === ',') continue;
     if (after !== ')') break;
     for (const name of names) if (name.kind === 'name') listed?.add(name);
@@ -90,7 +90,7 @@ function namesAt(tokens: readonly Token[], open: number, listed?: Set<Token>): C
   return undefined;
 }
 
-function closersOf(tokens: readonly Token[]): Map<number, number> {
+function closersOf(tokens: readonly SqlToken[]): Map<number, number> {
   const closers = new Map<number, number>();
   const open: number[] = [];
   tokens.forEach(({ key }, at) => {

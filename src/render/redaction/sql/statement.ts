@@ -1,7 +1,7 @@
 import type { SecretNames } from '../names.js';
 import { type ColumnValue, secretValues } from './columns.js';
 import { type Columns, isName, layoutOf } from './rows.js';
-import { type Token, type Tokens, tokenise } from './tokens.js';
+import { type SqlToken, type SqlTokens, tokenise } from './tokens.js';
 
 /** Where the value of a placeholder is: at an index of a list, or under a name in an object. */
 export interface Slot {
@@ -9,14 +9,14 @@ export interface Slot {
   name: string;
 }
 
-/** What one statement, or several in a row, says about secrets. */
-export interface Statement extends Pick<Tokens, 'end' | 'listAt'> {
+/** Where the secrets are in one SQL statement, or in several consecutive ones. */
+export interface Statement extends Pick<SqlTokens, 'end' | 'listAt'> {
   values: ColumnValue[];
-  bulk: Map<Token, Columns>;
-  slots: Map<Token, Slot>;
-  /** How many values it takes. */
+  bulk: Map<SqlToken, Columns>;
+  slots: Map<SqlToken, Slot>;
+  /** How many bound values the statement takes. */
   count: number;
-  /** The offsets of what is SQL and no secret, though it follows a secret name. */
+  /** The offsets of SQL that follows a secret name but is not a secret, such as a placeholder. */
   harmless: number[];
 }
 
@@ -37,10 +37,10 @@ export function readStatement(text: string, from: number, names: SecretNames): S
   return { ...first, values: [...first.values, ...second.values], slots: new Map([...first.slots, ...second.slots]) };
 }
 
-/** Whether a value of the statement is secret. `meaningOf` tells what a literal or a placeholder stands for. */
+/** Whether a value of the statement is secret. `meaningOf` returns what a literal or a placeholder stands for. */
 export function isSecretValue(
   { token, column, namedBy }: ColumnValue,
-  meaningOf: (token: Token) => unknown,
+  meaningOf: (token: SqlToken) => unknown,
   names: SecretNames,
 ): boolean {
   const value = meaningOf(token);
@@ -49,30 +49,31 @@ export function isSecretValue(
   return !namedBy && value !== '' && (typeof value === 'string' || ArrayBuffer.isView(value));
 }
 
-export function literalValue({ kind, text }: Token): unknown {
+export function literalValue({ kind, text }: SqlToken): unknown {
   return kind === 'placeholder' ? undefined : kind === 'number' && /^\d{1,15}$/.test(text) ? Number(text) : text;
 }
 
-/** Whether `\'` ends a literal depends on the server. Both readings count, unless one goes wrong first. */
-function readingsOf(text: string, from: number): Tokens[] {
+/** Whether `\'` ends a literal depends on the server. Returns both readings, unless one has a syntax error first. */
+function readingsOf(text: string, from: number): SqlTokens[] {
   const standard = tokenise(text, from, false);
   if (!standard.tokens.some((token) => token.kind !== 'sign' && /\\['"]?$|\\''/.test(token.text))) return [standard];
-  // It stops where the first did, so that a text of many statements is not read to its end for each.
+  // Stop where the first reading did, so that a text of many statements is not read to its end for each of them.
   const escaping = tokenise(text.slice(0, standard.end), from, true);
   Object.assign(escaping, { listAt: escaping.listAt ?? standard.listAt });
-  const isWorse = (one: Tokens, other: Tokens): boolean => one.faultAt < Math.min(other.faultAt, other.openAt);
+  const isWorse = (one: SqlTokens, other: SqlTokens): boolean =>
+    one.badQuoteAt < Math.min(other.badQuoteAt, other.unclosedAt);
   return isWorse(standard, escaping) ? [escaping] : isWorse(escaping, standard) ? [standard] : [escaping, standard];
 }
 
-/** Numbered placeholders count from 1, unless one is numbered 0. Any others go by their order. */
-function slotsOf(tokens: readonly Token[]): Map<Token, Slot> {
+/** Numbered placeholders count from 1, unless one is numbered 0. Other placeholders count in order of appearance. */
+function slotsOf(tokens: readonly SqlToken[]): Map<SqlToken, Slot> {
   const all = tokens.filter(({ kind }) => kind === 'placeholder');
-  const numberOf = ({ text }: Token): number => Number(/^(?:[?$:@]|@[Pp])(\d+)$/.exec(text)?.[1] ?? Number.NaN);
+  const numberOf = ({ text }: SqlToken): number => Number(/^(?:[?$:@]|@[Pp])(\d+)$/.exec(text)?.[1] ?? Number.NaN);
   const numbered = all.filter((token) => !Number.isNaN(numberOf(token)));
   const marks = all.filter(({ text }) => /^(?:\?\??|%s)$/.test(text));
   const base = numbered.some((token) => numberOf(token) === 0) ? 0 : 1;
   const order = new Map<string, number>();
-  const slotOf = (token: Token, at: number): Slot => {
+  const slotOf = (token: SqlToken, at: number): Slot => {
     const name = token.text.slice(1).replace(/^\((\w+)\)s$/, '$1');
     if (numbered.length > 0) return { name, index: numberOf(token) - base };
     if (!order.has(name)) order.set(name, order.size);
@@ -86,7 +87,7 @@ function slotsOf(tokens: readonly Token[]): Map<Token, Slot> {
 }
 
 /** In `set password = $1`, `= excluded.password` or `= crypt(…)`, what follows the name is not its value. */
-function harmlessOperands(tokens: readonly Token[], names: SecretNames): number[] {
+function harmlessOperands(tokens: readonly SqlToken[], names: SecretNames): number[] {
   const offsets: number[] = [];
   let isInClause = false;
   tokens.forEach((token, at) => {

@@ -1,22 +1,22 @@
-export interface Token {
+export interface SqlToken {
   /** A `name` is in quotes or brackets, and a `word` is not. */
   kind: 'word' | 'name' | 'string' | 'number' | 'placeholder' | 'sign';
-  /** Without its quotes. A word is in lower case in `key` only. */
+  /** The token without its quotes, in its original case. */
   text: string;
-  /** What a word or a sign is compared by. Of a name, its opening quote. */
+  /** For comparisons: a word in lower case, a sign itself, or the opening quote of a name or string. */
   key: string;
   start: number;
   /** Where `text` starts. */
   inner: number;
 }
 
-export interface Tokens {
-  tokens: Token[];
+export interface SqlTokens {
+  tokens: SqlToken[];
   end: number;
-  /** Where the first quote stands that SQL would not have there, or Infinity. */
-  faultAt: number;
-  /** Where a literal starts that has no end, or Infinity. */
-  openAt: number;
+  /** The offset of the first quote that is not valid SQL, or Infinity. */
+  badQuoteAt: number;
+  /** The offset of a literal that has no closing quote, or Infinity. */
+  unclosedAt: number;
   /** Where the bound values start, if they are printed after the statement. */
   listAt?: number;
 }
@@ -24,7 +24,7 @@ export interface Tokens {
 const SPACE = /(?:\s|\\[nrt])*/y;
 const LIST =
   /\\?"?(?:param(?:eter)?s|bindings|values|args)\\?"?:\s{0,8}(?=\\?["']?\[|\{\\?["'])|(?<=\n|\\n)params: |(?<=; )(?=\{?"|(?:\d+|null), )/iy;
-/** After a statement with placeholders, a list needs no label, unless SQL could have one there. */
+/** Matches an unlabelled list of values after a statement with placeholders. `BEFORE_ARRAY` rules out SQL arrays. */
 const BARE_LIST = /(?<=\s)(?:-- )?(?=\[\s?(?:\\?["']|-?\d|null|true|false))/y;
 const BEFORE_ARRAY = /^(?:array|in|select|[(,=]|[<>&|]+=?)$/;
 const OPENING =
@@ -32,24 +32,24 @@ const OPENING =
 const PLAIN =
   /(\?\?|[?$:]\d+|\?|[$:@][A-Za-z_]\w*|@\d+|%s\b|%\(\w{1,64}\)s|[$#]\{[^{}\n]{0,200}\})|(\d[\w.]*)|([A-Za-z_\u00c0-\uffff][\w$#\u00c0-\uffff]*)|::|[-#]>>?|<=>|[<>!:]=|<>|=[=>]?|./sy;
 
-/** A quote that ends the statement's own quotation, or stands in a word of the sentence around it. */
-const STRAY = /(?<=[)?;])\\*["'`]|(?<=['\d])\\*["`]|(?<=\w)'(?:\W|[a-z]{1,2}\s|$)/y;
+/** A quote that opens no literal: it closes a quotation of the statement, or is an apostrophe in prose. */
+const NON_OPENING_QUOTE = /(?<=[)?;])\\*["'`]|(?<=['\d])\\*["`]|(?<=\w)'(?:\W|[a-z]{1,2}\s|$)/y;
 const PAIRS: Record<string, string> = { '[': ']', '(': ')', '{': '}', '<': '>' };
 
 /**
  * Splits SQL of any dialect, and whatever text follows it. `backslashes` says whether a backslash escapes a quote, as
  * it does in MySQL.
  */
-export function tokenise(text: string, from: number, backslashes: boolean): Tokens {
-  const tokens: Token[] = [];
+export function tokenise(text: string, from: number, backslashes: boolean): SqlTokens {
+  const tokens: SqlToken[] = [];
   const skipComment = commentSkipper(text);
-  let faultAt = Infinity;
-  let openAt = Infinity;
+  let badQuoteAt = Infinity;
+  let unclosedAt = Infinity;
   let hasPlaceholder = false;
   for (let at = endOf(SPACE, text, from); at < text.length; at = endOf(SPACE, text, at)) {
     const bareAt = hasPlaceholder ? endOf(BARE_LIST, text, at) : 0;
     const listAt = bareAt > 0 && !BEFORE_ARRAY.test(tokens.at(-1)?.key ?? '') ? bareAt : endOf(LIST, text, at);
-    if (listAt > 0) return { tokens, end: at, faultAt, openAt, listAt };
+    if (listAt > 0) return { tokens, end: at, badQuoteAt, unclosedAt, listAt };
     const start = at;
     at = skipComment(start);
     if (at > start) continue;
@@ -60,8 +60,8 @@ export function tokenise(text: string, from: number, backslashes: boolean): Toke
       const kind = /^\\*["`[]$/.test(open) ? 'name' : 'string';
       tokens.push({ kind, text: text.slice(inner, end), key: open.slice(-1).replace('[', ']['), start, inner });
       at = Math.min(text.length, end + close.length);
-      if (!/^[\s,);:|.]?$/.test(text[at] ?? '') && kind === 'string') faultAt = Math.min(faultAt, end);
-      if (end === text.length) openAt = start;
+      if (!/^[\s,);:|.]?$/.test(text[at] ?? '') && kind === 'string') badQuoteAt = Math.min(badQuoteAt, end);
+      if (end === text.length) unclosedAt = start;
     } else {
       PLAIN.lastIndex = start;
       const [all, placeholder, number, word] = PLAIN.exec(text) as RegExpExecArray;
@@ -70,23 +70,23 @@ export function tokenise(text: string, from: number, backslashes: boolean): Toke
       tokens.push({ kind, text: all, key, start, inner: start });
       hasPlaceholder ||= kind === 'placeholder';
       at += all.length;
-      if (/^[\\'"`]$/.test(all)) faultAt = Math.min(faultAt, start);
+      if (/^[\\'"`]$/.test(all)) badQuoteAt = Math.min(badQuoteAt, start);
     }
   }
-  return { tokens, end: text.length, faultAt, openAt };
+  return { tokens, end: text.length, badQuoteAt, unclosedAt };
 }
 
 function quotesAt(
   text: string,
   at: number,
-  previous?: Token,
+  previous?: SqlToken,
 ): { inner: number; open: string; close: string } | undefined {
   OPENING.lastIndex = at;
   const [all, custom, quote = ''] = OPENING.exec(text) ?? [];
-  if (all === undefined || endOf(STRAY, text, at) > 0 || previous?.key === 'array') return undefined;
+  if (all === undefined || endOf(NON_OPENING_QUOTE, text, at) > 0 || previous?.key === 'array') return undefined;
   const inner = at + all.length;
   if (custom?.endsWith('$') && custom[0] === '$') {
-    // Dollars also enclose the body of a function, which is more SQL.
+    // After DO or AS, dollar quotes enclose a function's body, which is more SQL.
     return /^(?:do|as)$/.test(previous?.key ?? 'do') ? undefined : { inner, open: "'", close: custom };
   }
   if (custom) return { inner, open: "'", close: `${PAIRS[custom.slice(-1)] ?? custom.slice(-1)}'` };
@@ -107,7 +107,7 @@ function closingQuote(text: string, from: number, close: string, backslashes: bo
   return text.length;
 }
 
-/** What never ends is no comment, and its end is looked for only once. */
+/** Returns a function that skips a comment. An unclosed one is not skipped, and its end is searched for only once. */
 function commentSkipper(text: string): (at: number) => number {
   const endings = new Map([
     ['/*', '*/'],

@@ -6,68 +6,68 @@ import {
   formatTo,
   matchingFormatters,
   requireSynchronous,
-  type Written,
+  type WrittenFields,
 } from './formatter.js';
 import { clientFor } from './libraries/clients.js';
-import type { BuiltIn } from './picked-fields.js';
+import type { BuiltInFormatter } from './picked-fields.js';
 import { classNameOf, isReadable, property } from './reflect.js';
 
 export interface Formatted {
   name: string;
   class?: string | undefined;
-  written: Written;
+  written: WrittenFields;
 }
 
-type Note = (what: string, failure: unknown) => void;
+type OnFailure = (what: string, failure: unknown) => void;
 
-/** Tries the registered formatters, then the object's own method, then the built-in ones. */
-export class Formatting {
+/** Finds and runs an object's formatter: a registered one, else its `[formatTo]` method, else a built-in one. */
+export class FormatterRunner {
   readonly #formatters: readonly Formatter[];
-  readonly #note: Note;
-  /** A formatter is asked once about an object, however often it is reached. */
+  readonly #note: OnFailure;
+  /** The result for each object, so that a formatter runs once however often the object is reached. */
   readonly #formatted = new Map<object, Formatted | undefined>();
 
-  constructor(formatters: readonly Formatter[], note: Note) {
+  constructor(formatters: readonly Formatter[], note: OnFailure) {
     this.#formatters = formatters;
     this.#note = note;
   }
 
-  /** `isPlain` is for plain objects and arrays, which have no built-in formatter. */
+  /** `isPlain` is true for plain objects and arrays, which have no built-in formatter. */
   ofObject(value: object, prototypes: object[], isPlain: boolean, isFound: boolean): Formatted | undefined {
     if (!isPlain)
-      return this.#once(
+      return this.#formatOnce(
         value,
         prototypes,
         () => builtInFor(value, prototypes) ?? clientFor(value, prototypes, isFound),
       );
     const hasMethod = Array.isArray(value) ? property(value, formatTo) !== undefined : Object.hasOwn(value, formatTo);
-    return hasMethod || this.#formatters.length > 0 ? this.#once(value, prototypes, () => undefined) : undefined;
+    return hasMethod || this.#formatters.length > 0 ? this.#formatOnce(value, prototypes, () => undefined) : undefined;
   }
 
   ofError(error: object, prototypes: object[]): Formatted | undefined {
-    return this.#once(error, prototypes, builtInForError);
+    return this.#formatOnce(error, prototypes, builtInForError);
   }
 
-  #once(
+  #formatOnce(
     value: object,
     prototypes: object[],
-    findBuiltIn: (value: object) => BuiltIn | undefined,
+    findBuiltIn: (value: object) => BuiltInFormatter | undefined,
   ): Formatted | undefined {
     if (this.#formatted.has(value)) return this.#formatted.get(value);
-    let formatted = this.#formatters.length > 0 ? this.#registered(value, prototypes) : undefined;
+    let formatted = this.#formatters.length > 0 ? this.#runRegistered(value, prototypes) : undefined;
     const method = formatted ? undefined : property(value, formatTo);
-    if (typeof method === 'function' && isReadable(method)) formatted = this.#own(value, prototypes, method);
+    if (typeof method === 'function' && isReadable(method)) formatted = this.#runOwnMethod(value, prototypes, method);
     try {
       const builtIn = formatted ? undefined : findBuiltIn(value);
       if (builtIn) formatted = { name: builtIn.name, class: builtIn.class, written: builtIn.format() };
     } catch {
-      // A mock that only borrows the prototype is shown by reflection.
+      // The built-in formatter threw, as for a mock that only inherits the prototype. Reflection is used instead.
     }
     this.#formatted.set(value, formatted);
     return formatted;
   }
 
-  #registered(value: object, prototypes: object[]): Formatted | undefined {
+  #runRegistered(value: object, prototypes: object[]): Formatted | undefined {
     for (const formatter of matchingFormatters(this.#formatters, prototypes)) {
       try {
         if (formatter.isSupported && !requireSynchronous(formatter.isSupported(value))) continue;
@@ -79,7 +79,7 @@ export class Formatting {
     return undefined;
   }
 
-  #own(value: object, prototypes: object[], method: CallableFunction): Formatted | undefined {
+  #runOwnMethod(value: object, prototypes: object[], method: CallableFunction): Formatted | undefined {
     try {
       return { name: 'formatTo', written: collectWrites((stream) => Reflect.apply(method, value, [stream])) };
     } catch (failure) {
