@@ -1,10 +1,10 @@
 import { mkdirSync, rmdirSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** The lock is held for a few system calls. One that stays this long was left by a command that was killed. */
-const STALE_LOCK = 2000;
+/** The lock is held for a few system calls. A lock that lasts this long was left by a command that was killed. */
+const STALE_LOCK_MS = 2000;
 
-/** Lets one command at a time edit a file. Only the CLI takes locks: the library never waits for anyone. */
+/** Lets one command at a time edit a file. Only the CLI takes locks, so that the library never has to wait. */
 export async function withLock(path: string, work: () => void): Promise<void> {
   const lock = `${path}.lock`;
   let holder: string | undefined;
@@ -14,13 +14,13 @@ export async function withLock(path: string, work: () => void): Promise<void> {
       mkdirSync(lock);
       break;
     } catch (error) {
-      // Where no lock can be made, as beside a file that is mounted alone, nobody else holds one either.
+      // If no lock can be made, as beside a file that is mounted alone, no other command can hold one either.
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') return work();
     }
     const stats = statSync(lock, { throwIfNoEntry: false });
     const current = `${stats?.ino}:${stats?.ctimeMs}`;
     if (current !== holder) [holder, heldSince] = [current, performance.now()];
-    else if (performance.now() - heldSince > STALE_LOCK) break;
+    else if (performance.now() - heldSince > STALE_LOCK_MS) break;
     await sleep(10);
   }
   try {
@@ -29,7 +29,7 @@ export async function withLock(path: string, work: () => void): Promise<void> {
     try {
       rmdirSync(lock);
     } catch {
-      // Another command took it for stale and has removed it.
+      // Another command judged the lock to be stale, and has removed it.
     }
   }
 }

@@ -6,14 +6,14 @@ import { FORMAT_VERSION } from '../record/format.js';
 export interface UnblockRequest {
   ffdc: 1;
   kind: 'unblock';
-  /** Random. A process applies each request once, going by this and never by the clock. */
+  /** A random id. A process uses it, and never the time, to apply each request once. */
   request: string;
   time: string;
   key?: string;
   all?: true;
 }
 
-/** The answer of a process that writes to a stream, and so has no store to answer in. */
+/** Confirms a request, for a process that writes to a stream and so has no store to confirm it in. */
 export interface AppliedRecord {
   ffdc: 1;
   kind: 'applied';
@@ -24,8 +24,8 @@ export interface AppliedRecord {
 
 export type ControlRecord = UnblockRequest | AppliedRecord;
 
-/** New requests stand at the end, so no more than this is read, whatever else got into the file. */
-const MAX_READ = 256 * 1024;
+/** Only this much of the file's end is read, however large the file is. New requests are at the end. */
+const MAX_READ_BYTES = 256 * 1024;
 
 /**
  * Reads a control file, unless its signature is still `unchangedFrom`. It is opened even then, because on a network
@@ -37,7 +37,7 @@ export function readControl(path: string, unchangedFrom?: string): { signature: 
     const { ino, size, mtimeMs, ctimeMs } = fstatSync(fd);
     const signature = `${ino}:${size}:${mtimeMs}:${ctimeMs}`;
     if (signature === unchangedFrom) return { signature, records: [] };
-    const buffer = Buffer.alloc(Math.min(size, MAX_READ));
+    const buffer = Buffer.alloc(Math.min(size, MAX_READ_BYTES));
     const length = readSync(fd, buffer, 0, buffer.length, size - buffer.length);
     return { signature, records: buffer.toString('utf8', 0, length).split('\n').flatMap(parseLine) };
   } finally {

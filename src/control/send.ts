@@ -27,13 +27,16 @@ export function newRequest(key: string | undefined): UnblockRequest {
   return { ffdc: FORMAT_VERSION, kind: 'unblock', request: randomId(), time: new Date().toISOString(), ...target };
 }
 
-/** Adds a request to a control file. A new file takes its owner and mode from `like`, so the service can read what root asked for. */
+/**
+ * Appends a request to a control file. A new file takes its owner and mode from the path `like`, so that the service
+ * can read a request that root made.
+ */
 export async function sendRequest(path: string, request: UnblockRequest, like: string): Promise<void> {
   const fd = openControl(path, statSync(like));
   try {
     await withLock(path, () => {
-      if (fstatSync(fd).size > MAX_BYTES) writeSync(fd, emptied(path));
-      // The leading line break keeps whatever damage the file ends with off this line.
+      if (fstatSync(fd).size > MAX_BYTES) writeSync(fd, truncateKeepingNewest(path));
+      // If the file ends in an incomplete line, start a new one.
       writeSync(fd, `${endsCleanly(fd) ? '' : '\n'}${toJson(request)}\n`);
     });
   } finally {
@@ -62,10 +65,10 @@ function endsCleanly(fd: number): boolean {
 }
 
 /**
- * Returns the lines to write back. The file is emptied in place, which keeps its owner and any bind mount of it.
- * Watchers read it again once it has changed.
+ * Empties the file, and returns its newest lines to write back. Truncating it in place keeps its owner and any bind
+ * mount of it. Each `ControlWatcher` reads it again once it has changed.
  */
-function emptied(path: string): string {
+function truncateKeepingNewest(path: string): string {
   let kept = '';
   for (const record of readControl(path).records.reverse()) {
     const line = `${toJson(record)}\n`;

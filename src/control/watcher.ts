@@ -2,10 +2,10 @@ import { appendFileSync, constants, existsSync } from 'node:fs';
 import { FORMAT_VERSION } from '../record/format.js';
 import { type AppliedRecord, readControl, type UnblockRequest } from './requests.js';
 
-/** Far more than one read of the file can hold, so a request that is still in it is never forgotten. */
+/** Far more request ids than one read of the file can hold, so a request that is still in it is never forgotten. */
 const MAX_REMEMBERED = 20_000;
 
-/** The running process's end of a control file. It polls, since file events do not cross network or container volumes. */
+/** Reads a control file for a running process. It polls, as file events do not cross network or container volumes. */
 export class ControlWatcher {
   readonly #path: string;
   readonly #answersInFile: boolean;
@@ -15,7 +15,7 @@ export class ControlWatcher {
   constructor(path: string, answersInFile: boolean) {
     this.#path = path;
     this.#answersInFile = answersInFile;
-    // Requests from before this process used the store are not for it.
+    // Skip the requests that were made before this process used the store.
     this.poll();
   }
 
@@ -23,7 +23,7 @@ export class ControlWatcher {
   poll(): UnblockRequest[] {
     const fresh: UnblockRequest[] = [];
     try {
-      // Asking first spares an idle process the cost of an exception on every tick.
+      // Checking first that the file exists saves an idle process an exception on every poll.
       if (this.#signature === undefined && !existsSync(this.#path)) return fresh;
       const { signature, records } = readControl(this.#path, this.#signature);
       this.#signature = signature;
@@ -51,7 +51,7 @@ export class ControlWatcher {
         flag: flag as never,
       });
     } catch {
-      // The file may be mounted read-only. The request holds all the same, and the stream carries the answer.
+      // The file may be mounted read-only. The request still applies, and the stream's counts record confirms it.
     }
   }
 }

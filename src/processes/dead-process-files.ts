@@ -18,13 +18,13 @@ export interface ProvisionalRecord {
   incident: Incident;
 }
 
-/** A file that a process would have removed, had it lived. */
+/** A `.vitals` or `.provisional` file that a process left behind because it died. */
 export interface DeadProcessFile {
   path: string;
   record: Vitals | ProvisionalRecord;
 }
 
-/** How the files are got at, where they are not on the disk. */
+/** Lists and reads the files, which may be somewhere other than on the disk. */
 export interface DeadProcessFileSource {
   list(folder: string): string[];
   read(path: string): string;
@@ -51,7 +51,7 @@ const checkProvisional = shape({
   incident: shape({ time: anyString, uid: matching(/^[0-9a-f]{12}_[0-9a-f]{16}-1$/) }),
 });
 
-/** The files in `folder` whose processes have ended. One on another host has, once it has long been silent. */
+/** The files in `folder` whose processes have ended. On another host, that means not updated for 90 seconds. */
 export function findDeadProcessFiles(folder: string, source = DISK): DeadProcessFile[] {
   return listOrNothing(folder, source).flatMap((name) => {
     const path = join(folder, name);
@@ -60,7 +60,7 @@ export function findDeadProcessFiles(folder: string, source = DISK): DeadProcess
   });
 }
 
-/** The failure that the remains tell of, if any. `signal` is what the process died of, just now. */
+/** The incident that a dead process's file shows, if any. Pass `signal` if the process has just died of it. */
 export function incidentOf({ record }: DeadProcessFile, signal?: string): Incident | undefined {
   const incident =
     record.kind === 'provisional' ? record.incident : deathOf(record, signal, signal && new Date().toISOString());
@@ -78,7 +78,7 @@ function readDeadProcessFile(path: string, source: DeadProcessFileSource): DeadP
     const check = record.kind === 'provisional' ? checkProvisional : checkVitals;
     return (checkOwner(record, 0) ?? check(record, 0)) === undefined ? record : undefined;
   } catch {
-    // It has just been removed, or is being written.
+    // The file has just been removed, or is being written.
     return undefined;
   }
 }

@@ -5,22 +5,25 @@ import { siteOf } from '../record/stacks/site.js';
 import type { Fields, Value } from '../record/value.js';
 import type { Vitals } from './vitals.js';
 
-/** Any other signal is somebody's request to stop. */
+/** The signals that count as a failure. Any other signal is a request to stop. */
 const FATAL_SIGNAL = /^SIG(?:KILL|ABRT|SEGV|BUS|ILL|FPE|TRAP|SYS|XCPU|XFSZ)$/;
 
-/** How V8 ends a process whose heap is full. */
-const V8_SIGNAL = /^SIG(?:ABRT|TRAP|ILL)$/;
+/** The signals with which V8 ends a process whose heap is full. */
+const FULL_HEAP_SIGNAL = /^SIG(?:ABRT|TRAP|ILL)$/;
 
-/** A heap that is full of garbage is no trouble, so short of the brim a collection must have left much of it alive. */
-const HEAP = { brim: 0.95, full: 0.8, fullAtAbort: 0.55, live: 0.35 };
-const MEMORY_FULL = 0.85;
+/**
+ * Shares of the heap's limit. A heap that is full of garbage is not a problem, so below `alwaysFull` it counts as full
+ * only if `live` of the limit survived garbage collection.
+ */
+const HEAP_SHARES = { alwaysFull: 0.95, full: 0.8, fullAtAbort: 0.55, live: 0.35 };
+const MEMORY_FULL_SHARE = 0.85;
 
-const NO_SAMPLE =
+const NO_SAMPLE_NOTE =
   'The allocating functions are unknown: the heap filled at once, V8 could not interrupt the loop, or sampling was off.';
 
-/** How V8 ends a process when one of its own checks fails. */
-const FAILED_CHECK = /^SIG(?:TRAP|ILL)$/;
-const MAYBE_DEBUGGER =
+/** The signals with which V8 ends a process when one of its own checks fails. */
+const FAILED_CHECK_SIGNAL = /^SIG(?:TRAP|ILL)$/;
+const DEBUGGER_NOTE =
   "V8 can abort like this while the watcher locals has its debugger on, as when a huge array is spread into a call. If the process printed 'Fatal error in , line 0', start it with --without locals or FFDC_WITHOUT=locals.";
 
 export function isFatalSignal(signal: string): boolean {
@@ -29,14 +32,14 @@ export function isFatalSignal(signal: string): boolean {
 
 /**
  * The incident of a process that ended without exiting, if that was a failure. Only its parent knows the `signal`.
- * Without it a SIGTERM looks like a SIGKILL, so the end counts only if memory was short.
+ * Without the signal, SIGTERM cannot be told from SIGKILL, so the end counts only if memory was short.
  */
 export function deathOf(vitals: Vitals, signal?: string, time = vitals.time): Incident | undefined {
-  const death = signal === undefined ? vanishing(vitals) : killing(vitals, signal);
+  const death = signal === undefined ? deathWithoutSignal(vitals) : deathBySignal(vitals, signal);
   if (!death) return undefined;
-  const { name, code, message, isOfMemory } = death;
+  const { name, code, message, isMemoryRelated } = death;
   const { writer, rss, heapUsed, heapTotal, heapLimit, memoryLimit } = vitals;
-  const allocators = isOfMemory ? (vitals.allocators ?? []) : [];
+  const allocators = isMemoryRelated ? (vitals.allocators ?? []) : [];
   const frames = allocators[0]?.frames ?? [];
   const site = code === undefined ? siteOf(frames.find(({ app }) => app)) : undefined;
   const { id, ...key } = makeKey({
@@ -73,34 +76,38 @@ interface Death {
   name: string;
   code?: string;
   message: string;
-  isOfMemory: boolean;
+  isMemoryRelated: boolean;
 }
 
 function notesOn({ name, code = '' }: Death, { allocators = [], hasLocals }: Vitals): string[] | undefined {
-  if (name === 'HeapExhausted') return allocators.length === 0 ? [NO_SAMPLE] : undefined;
-  return hasLocals && FAILED_CHECK.test(code) ? [MAYBE_DEBUGGER] : undefined;
+  if (name === 'HeapExhausted') return allocators.length === 0 ? [NO_SAMPLE_NOTE] : undefined;
+  return hasLocals && FAILED_CHECK_SIGNAL.test(code) ? [DEBUGGER_NOTE] : undefined;
 }
 
-function killing(vitals: Vitals, signal: string): Death | undefined {
+function deathBySignal(vitals: Vitals, signal: string): Death | undefined {
   if (!isFatalSignal(signal) || vitals.relays === signal) return undefined;
-  if (V8_SIGNAL.test(signal) && isHeapOver(vitals, HEAP.fullAtAbort))
-    return { name: 'HeapExhausted', message: `The heap outgrew its ${mebibytes(vitals.heapLimit)}`, isOfMemory: true };
+  if (FULL_HEAP_SIGNAL.test(signal) && isHeapOver(vitals, HEAP_SHARES.fullAtAbort))
+    return {
+      name: 'HeapExhausted',
+      message: `The heap outgrew its ${mebibytes(vitals.heapLimit)}`,
+      isMemoryRelated: true,
+    };
   const message = `The process was ended by ${signal}, and was last seen using ${usage(vitals)}`;
-  return { name: 'ProcessKilled', code: signal, message, isOfMemory: isShortOfMemory(vitals) };
+  return { name: 'ProcessKilled', code: signal, message, isMemoryRelated: isShortOfMemory(vitals) };
 }
 
-function vanishing(vitals: Vitals): Death | undefined {
+function deathWithoutSignal(vitals: Vitals): Death | undefined {
   if (!isShortOfMemory(vitals)) return undefined;
   const message = `The process ended without exiting, and was last seen short of memory, using ${usage(vitals)}`;
-  return { name: 'ProcessVanished', message, isOfMemory: true };
+  return { name: 'ProcessVanished', message, isMemoryRelated: true };
 }
 
 function isShortOfMemory(vitals: Vitals): boolean {
-  return isHeapOver(vitals, HEAP.full) || vitals.rss >= MEMORY_FULL * vitals.memoryLimit;
+  return isHeapOver(vitals, HEAP_SHARES.full) || vitals.rss >= MEMORY_FULL_SHARE * vitals.memoryLimit;
 }
 
 function isHeapOver({ heapUsed, heapLive = 0, heapLimit }: Vitals, share: number): boolean {
-  return heapUsed >= (heapLive >= HEAP.live * heapLimit ? share : HEAP.brim) * heapLimit;
+  return heapUsed >= (heapLive >= HEAP_SHARES.live * heapLimit ? share : HEAP_SHARES.alwaysFull) * heapLimit;
 }
 
 function usage({ rss, heapUsed, heapLimit }: Vitals): string {

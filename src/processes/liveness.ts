@@ -1,17 +1,17 @@
 import { readFileSync, readlinkSync } from 'node:fs';
 import type { Writer, WriterStatus } from '../record/counts/counts.js';
 
-/** A directory's writers publish at least this often, so that other hosts can tell that they run. */
+/** Writers to a directory publish at least this often, in milliseconds, so that other hosts can see that they run. */
 export const HEARTBEAT = 60_000;
 
 export type Liveness = 'running' | 'ended' | 'unknown';
 
-/** Whether a writer still runs. That is certain on its own machine; elsewhere only a recent publication speaks for it. */
+/** Whether a writer still runs. On its own machine that is certain. Elsewhere it needs a recent publication. */
 export function livenessOf({ writer, ended, time }: WriterStatus): Liveness {
   if (ended) return 'ended';
   const { pid, task, host } = writer;
   if (pid && task && task.scope === taskScope()) {
-    if (startOf(`/proc/${pid}/task/${task.tid}/stat`) === task.started) return 'running';
+    if (startTimeOf(`/proc/${pid}/task/${task.tid}/stat`) === task.started) return 'running';
     // Another user's processes may be hidden from /proc.
     return probe(pid) === 'EPERM' ? 'unknown' : 'ended';
   }
@@ -19,18 +19,18 @@ export function livenessOf({ writer, ended, time }: WriterStatus): Liveness {
   return Date.now() - Date.parse(time) < 1.5 * HEARTBEAT ? 'running' : 'unknown';
 }
 
-/** What tells this thread from any later one with the same pid, on Linux. */
+/** Identifies this thread on Linux, so that a later process with the same pid is not mistaken for it. */
 export function currentTask(): Writer['task'] {
   try {
     const [pid, , tid] = readlinkSync('/proc/thread-self').split('/');
-    const [scope, started] = [taskScope(), startOf('/proc/thread-self/stat')];
+    const [scope, started] = [taskScope(), startTimeOf('/proc/thread-self/stat')];
     return scope && started && Number(pid) === process.pid ? { scope, tid: Number(tid), started } : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** 0 on the main thread. Linux tells that one at a tenth of the cost of loading node:worker_threads. */
+/** `worker_threads.threadId`. On Linux, /proc identifies the main thread at a tenth of the cost of that module. */
 export function threadId(): number {
   return currentTask()?.tid === process.pid ? 0 : process.getBuiltinModule('node:worker_threads').threadId;
 }
@@ -50,7 +50,7 @@ function taskScope(): string | undefined {
   return scope;
 }
 
-function startOf(statFile: string): string | undefined {
+function startTimeOf(statFile: string): string | undefined {
   try {
     const stat = readFileSync(statFile, 'latin1');
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');

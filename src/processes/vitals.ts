@@ -8,14 +8,15 @@ import type { Frame } from '../record/value.js';
  */
 export interface Vitals extends MemorySeen, Partial<HeapSample>, VitalsHead {}
 
+/** The latest memory figures of a process. */
 export interface MemorySeen {
   time: string;
-  /** Bytes, as are the others. */
+  /** In bytes, as are the heap's sizes. */
   rss: number;
-  /** While the main thread is stuck, this is estimated from the growth of `rss`. */
+  /** While the main thread is blocked, this is estimated from the growth of `rss`. */
   heapUsed: number;
   heapTotal: number;
-  /** A child's fatal signal that has just been recorded. A wrapper passes it on by dying of it too. */
+  /** A child's fatal signal that is already recorded. A wrapper that dies of it too is not a second failure. */
   relays?: string | undefined;
 }
 
@@ -26,17 +27,17 @@ export interface VitalsHead {
   process: ProcessInfo;
   started: string;
   ppid: number;
-  /** The `ffdc run` that it was started under. */
+  /** Identifies the `ffdc run` that the process was started under. */
   run?: string | undefined;
   /** Whether the watcher `locals` was asked for. */
   hasLocals?: boolean | undefined;
-  /** What V8 lets the heap's long-lived objects take, and what the container or machine lets the process take. */
+  /** V8's limit for the heap's long-lived objects, and the container's or machine's limit for the process. */
   heapLimit: number;
   memoryLimit: number;
 }
 
 export interface HeapSample {
-  /** The heap's size right after a full collection. */
+  /** The heap's size right after a full garbage collection. */
   heapLive: number;
   /** The stacks that allocated the most of what is still alive, largest first. */
   allocators: { bytes: number; frames: Frame[] }[];

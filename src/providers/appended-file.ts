@@ -22,8 +22,8 @@ export class AppendedFileProvider implements Provider {
   readonly #stored = new Set<string>();
   #lost: string[] = [];
   #rotations = 0;
-  /** The file as it was after the last append. Truncated and grown again, it differs only in how it starts. */
-  #known: { ino: number; size: number; start: Buffer } | undefined;
+  /** The file after the last append. If it is truncated and grows again, only its first bytes show that. */
+  #lastFile: { ino: number; size: number; start: Buffer } | undefined;
 
   constructor(path: string, options: FileOptions) {
     this.#path = path;
@@ -44,7 +44,7 @@ export class AppendedFileProvider implements Provider {
     this.#checkFile();
     const rotations = this.#rotations;
     this.#throttle.publish(entries, publication);
-    // Rows that had not changed were left out before the append found that the file is a new one.
+    // The append found that the file was rotated, after the unchanged rows had been left out. Write those too.
     if (this.#rotations !== rotations) this.#throttle.publish(entries, publication);
   }
 
@@ -55,19 +55,19 @@ export class AppendedFileProvider implements Provider {
     return lost;
   }
 
-  /** Returns whether the file exists. One that is gone comes back only when there is something new to write. */
+  /** Detects a rotation, and returns whether the file exists. A deleted file is recreated only by a new record. */
   #checkFile(): boolean {
     const stats = statSync(this.#path, { throwIfNoEntry: false });
-    if (this.#known && !this.#isSameFile(stats)) this.#rotated();
+    if (this.#lastFile && !this.#isSameFile(stats)) this.#rotated();
     return stats !== undefined;
   }
 
   #isSameFile(stats: Stats | undefined): boolean {
-    return stats !== undefined && stats.ino === this.#known?.ino && stats.size >= this.#known.size;
+    return stats !== undefined && stats.ino === this.#lastFile?.ino && stats.size >= this.#lastFile.size;
   }
 
   #rotated(): void {
-    this.#known = undefined;
+    this.#lastFile = undefined;
     this.#rotations++;
     this.#lost = [...this.#lost, ...this.#stored];
     this.#stored.clear();
@@ -78,16 +78,16 @@ export class AppendedFileProvider implements Provider {
     const fd = this.#open();
     try {
       const stats = fstatSync(fd);
-      const start = read(fd, 0, Math.min(stats.size, this.#known?.start.length ?? START_BYTES));
-      if (this.#known && !(this.#isSameFile(stats) && start.equals(this.#known.start))) this.#rotated();
+      const start = read(fd, 0, Math.min(stats.size, this.#lastFile?.start.length ?? START_BYTES));
+      if (this.#lastFile && !(this.#isSameFile(stats) && start.equals(this.#lastFile.start))) this.#rotated();
       // A writer that was killed, or ran out of disk, may have left half a line.
       const isTorn = stats.size > 0 && read(fd, stats.size - 1, 1)[0] !== 0x0a;
       const line = Buffer.from(`${isTorn ? '\n' : ''}${toJson(record)}\n`);
-      // One write keeps the record whole among other writers. A second, for the rest, would not.
+      // A single write keeps the record whole among other writers. Writing the rest separately would not.
       if (writeSync(fd, line) < line.length) throw new Error('the disk took only part of the record');
       if (this.#options.durable) sync(fd);
       if (stats.isFile()) {
-        this.#known = {
+        this.#lastFile = {
           ino: stats.ino,
           size: stats.size + line.length,
           start: stats.size > 0 ? start : read(fd, 0, START_BYTES),

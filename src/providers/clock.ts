@@ -1,4 +1,4 @@
-// Taken now: a test runner's fake timers, installed later, replace these on the module too.
+// Read at import, since a test runner's fake timers, installed later, replace these on node:timers too.
 const { setInterval, clearInterval } = process.getBuiltinModule('node:timers');
 
 /**
@@ -10,15 +10,15 @@ export function monotonicNow(): number {
 }
 
 /**
- * Calls `work` at intervals, without keeping the process alive, until the function that it returns is called. Fake
- * timers neither count it nor drive it, so that their `runAll` comes to an end.
+ * Calls `work` at intervals, without keeping the process alive, until the function that it returns is called. A test
+ * runner's fake timers neither count nor run this timer, so that their `runAll` ends.
  */
 export function repeatEvery(milliseconds: number, work: () => void): () => void {
   if (setInterval.name === 'setInterval' && !('clock' in setInterval)) {
     const timer = setInterval(work, milliseconds).unref();
     return () => clearInterval(timer);
   }
-  // They were here first. A socket's idle timer is a real one that they cannot reach, and needs no connection.
+  // Fake timers were installed before ffdc loaded. A socket's idle timer is still real, and needs no connection.
   const socket = new (process.getBuiltinModule('node:net').Socket)();
   socket.setTimeout(milliseconds).on('timeout', () => {
     socket.setTimeout(milliseconds);
@@ -27,7 +27,7 @@ export function repeatEvery(milliseconds: number, work: () => void): () => void 
   return () => void socket.setTimeout(0);
 }
 
-/** Holds the thread. */
-export function pause(milliseconds: number): void {
+/** Blocks the thread. */
+export function sleepSync(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

@@ -6,7 +6,7 @@ import { adviceOn, meantPath } from './typed-path.js';
 /** What a value of `FFDC_LOG`, or of the option `log`, means. */
 export type Destination =
   | { kind: 'stdout' | 'stderr' | 'suppress' }
-  /** `doubt` is a warning that the value may not mean what it was meant to. It follows the name of the setting. */
+  /** `doubt` is a warning that the value is probably a mistake. Print it after the name of the setting. */
   | { kind: 'directory' | 'file'; path: string; controlFile: string; doubt: string | undefined };
 
 const WORDS = new Map<string, 'stdout' | 'stderr' | 'suppress'>([
@@ -25,7 +25,7 @@ const WORDS = new Map<string, 'stdout' | 'stderr' | 'suppress'>([
   ['/dev/null', 'suppress'],
 ]);
 
-/** A relative path is taken from `base`. */
+/** Interprets a value of `FFDC_LOG` or the option `log`. A relative path is resolved against `base`. */
 export function destinationOf(typed: string | undefined, base: string): Destination {
   const value = meantPath(typed ?? '');
   const word = WORDS.get(value.toLowerCase());

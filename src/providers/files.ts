@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { randomId } from '../record/key.js';
-import { pause } from './clock.js';
+import { sleepSync } from './clock.js';
 import type { FileOptions } from './provider.js';
 
 export const DEFAULT_MODE = 0o600;
@@ -26,23 +26,24 @@ let temporaryCount = 0;
 const BUSY = process.platform === 'win32' ? ['EPERM', 'EACCES', 'EBUSY'] : [];
 const RENAME_TRIES = 10;
 
+/** Writes a file atomically, under a temporary name that is then renamed. */
 export function writeWhole(directory: string, name: string, text: string, options: FileOptions): void {
-  const file = new WholeFile(directory, options);
+  const file = new AtomicFile(directory, options);
   try {
     file.write(text);
-    file.appearAs(name);
+    file.commitAs(name);
   } finally {
     file.release();
   }
 }
 
-/** A new file that appears whole or not at all. */
-export class WholeFile {
+/** A new file that is written under a temporary name, so that it appears whole or not at all. */
+export class AtomicFile {
   readonly #directory: string;
   readonly #options: FileOptions;
   readonly #temporary: string;
   readonly #fd: number;
-  #state: 'open' | 'closed' | 'appeared' = 'open';
+  #state: 'open' | 'closed' | 'committed' = 'open';
 
   constructor(directory: string, options: FileOptions) {
     temporaryPrefix ??= `.ffdc-${randomId()}`;
@@ -52,24 +53,24 @@ export class WholeFile {
     this.#fd = openSync(this.#temporary, 'wx', options.mode);
   }
 
-  /** One write nearly always takes it all. The rest is written only to learn why it did not. */
+  /** `writeSync` nearly always writes everything. If not, writing the rest throws the reason, such as ENOSPC. */
   write(text: string): void {
     const written = writeSync(this.#fd, text);
     if (written < Buffer.byteLength(text)) writeFileSync(this.#fd, Buffer.from(text).subarray(written));
   }
 
-  appearAs(name: string): void {
+  commitAs(name: string): void {
     applyMode(this.#fd, this.#options);
     if (this.#options.durable) sync(this.#fd);
     this.#close();
     replace(this.#temporary, `${this.#directory}${sep}${name}`);
-    this.#state = 'appeared';
+    this.#state = 'committed';
     if (this.#options.durable) syncDirectory(this.#directory);
   }
 
-  /** Removes what there is of a file that has not appeared. */
+  /** Closes and deletes the temporary file, unless it was committed. */
   release(): void {
-    if (this.#state === 'appeared') return;
+    if (this.#state === 'committed') return;
     remove(this.#temporary);
     if (this.#state === 'open') this.#close();
   }
@@ -87,12 +88,12 @@ function replace(from: string, to: string): void {
       return;
     } catch (error) {
       if (tries === RENAME_TRIES || !BUSY.includes(codeOf(error) ?? '')) throw error;
-      pause(1);
+      sleepSync(1);
     }
   }
 }
 
-/** A mode that was asked for holds whatever the umask is. */
+/** Sets the file's owner, if one is given, and a configured mode regardless of the umask. */
 export function applyMode(fd: number, { mode, owner }: FileOptions): void {
   if (mode !== DEFAULT_MODE) unlessDenied(() => fchmodSync(fd, mode));
   if (owner) fchownSync(fd, owner.uid, owner.gid);
@@ -102,7 +103,7 @@ export function sync(fd: number): void {
   unlessDenied(() => fsyncSync(fd));
 }
 
-/** Under `--permission`, Node.js refuses some calls on descriptors outright. The file is still worth having. */
+/** Ignores ERR_ACCESS_DENIED, which `--permission` throws for some calls on descriptors. The file is still usable. */
 function unlessDenied(work: () => void): void {
   try {
     work();
@@ -126,7 +127,7 @@ export function makeDirectory(path: string, options: FileOptions): boolean {
     if (options.durable) syncDirectory(dirname(path));
     return true;
   };
-  // Node's own recursive mode never returns for some paths, such as one under /proc.
+  // `mkdirSync` with `recursive` never returns for some paths, such as one under /proc.
   try {
     return make();
   } catch (error) {

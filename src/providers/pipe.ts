@@ -1,16 +1,16 @@
-import { monotonicNow, pause } from './clock.js';
+import { monotonicNow, sleepSync } from './clock.js';
 import { codeOf } from './files.js';
-import { type Output, openOutput } from './unblocked-output.js';
+import { type NonBlockingOutput, openOutput } from './non-blocking-output.js';
 
-/** The most that waits in memory for a reader that has stopped reading. */
+/** The most output that is queued in memory while the pipe's reader is not reading. */
 const MAX_QUEUED_BYTES = 8 * 1024 * 1024;
 
-/** How long a full pipe is waited for, in milliseconds: since it last took anything, and in all. */
-const PATIENCE = { write: [50, 250], later: [0, 20], flush: [2000, 10_000] } as const;
+/** How long to wait for a full pipe on each occasion: since it last accepted any bytes, and in total. */
+const DRAIN_TIMEOUT_MS = { write: [50, 250], later: [0, 20], flush: [2000, 10_000] } as const;
 
 /**
- * Standard output or standard error, written through the descriptor. The stream objects would lose what is pending at
- * exit, keep the process alive for it, and raise a closed pipe as an uncaught error.
+ * Standard output or standard error, written through the file descriptor. `process.stdout` and `process.stderr` would
+ * lose pending output at exit, keep the process alive for it, and raise a closed pipe as an uncaught error.
  */
 export class Pipe {
   static readonly stdout: Pipe = new Pipe(1, 'stdout');
@@ -20,7 +20,7 @@ export class Pipe {
   readonly #fd: number;
   readonly #queue: Buffer[] = [];
   #queuedBytes = 0;
-  /** How much of the first queued record is out, and how much the application had written by then. */
+  /** How many bytes of the first queued record are written, and how many the application had written by then. */
   #offset = 0;
   #applicationBytes = 0;
 
@@ -44,18 +44,18 @@ export class Pipe {
     this.drain(wasStalled ? 'later' : 'write');
   }
 
-  drain(occasion: keyof typeof PATIENCE): void {
+  drain(occasion: keyof typeof DRAIN_TIMEOUT_MS): void {
     if (this.#queue.length === 0) return;
     const stream: Partial<NodeJS.WriteStream> = process[this.name];
-    // The application's own output is half way out: ours would land in the middle of its line.
+    // The application's own output is partly written, so a record would land in the middle of its line.
     if (occasion !== 'flush' && stream.writableLength && stream.bytesWritten !== undefined) return;
     if (this.#offset > 0 && (stream.bytesWritten ?? 0) !== this.#applicationBytes) this.#restartRecord();
     this.#applicationBytes = stream.bytesWritten ?? 0;
 
-    let output: Output | undefined;
+    let output: NonBlockingOutput | undefined;
     try {
       output = openOutput(this.#fd, stream);
-      this.#writeQueue(output, PATIENCE[occasion]);
+      this.#writeQueue(output, DRAIN_TIMEOUT_MS[occasion]);
     } catch (error) {
       this.#queue.length = this.#queuedBytes = this.#offset = 0;
       throw error;
@@ -64,24 +64,24 @@ export class Pipe {
     }
   }
 
-  #writeQueue(output: Output, [idle, total]: readonly [number, number]): void {
+  #writeQueue(output: NonBlockingOutput, [idle, total]: readonly [number, number]): void {
     const start = monotonicNow();
     let progress = start;
     while (this.#queue.length > 0) {
       if (this.#writeSome(output)) progress = monotonicNow();
       else if (monotonicNow() - progress >= idle || monotonicNow() - start >= total) return;
-      else pause(1);
+      else sleepSync(1);
     }
   }
 
-  /** The application has written into the middle of a record, so the record goes out again, on a line of its own. */
+  /** The application has written into the middle of a record, so the record is written again, on a line of its own. */
   #restartRecord(): void {
     this.#offset = 0;
     this.#queue.unshift(Buffer.from('\n'));
     this.#queuedBytes++;
   }
 
-  #writeSome(output: Output): boolean {
+  #writeSome(output: NonBlockingOutput): boolean {
     const bytes = this.#queue[0] as Buffer;
     try {
       this.#offset += output.write(bytes, this.#offset);

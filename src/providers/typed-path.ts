@@ -1,7 +1,7 @@
 const QUOTED = /^(?:"(.*)"|'(.*)'|“(.*)”|‘(.*)’)$/s;
 
-/** Values that are a path as far as ffdc goes, but were hardly meant as that one. Each keeps its meaning. */
-const DOUBTS: [RegExp, advice: string][] = [
+/** Values that are valid paths, but were probably meant as something else. They are still used as paths. */
+const LIKELY_MISTAKES: [RegExp, advice: string][] = [
   [/^(?:off|false|no|none|0|null?|nil|disabled?|silent|quiet)$/i, 'To record nothing, use "suppress".'],
   [
     /^(?:on|true|yes|1|2|-|enabled?|undefined|console|default|json|text|trace|debug|info|warn|error|std(?:err|out)\W+)$/i,
@@ -13,28 +13,28 @@ const DOUBTS: [RegExp, advice: string][] = [
   [/^["']|["']$/, 'It has a stray quote.'],
 ];
 
-/** A path as it was meant, where no shell stood between the typing and the process. */
+/** Removes quotes and expands `~`, as a shell would have, for a path from an env file or a service's settings. */
 export function meantPath(typed: string): string {
   return unquoted(typed).replace(/^~(?=$|[/\\])/, homeFolder);
 }
 
-/** Env files keep quotes, and the spaces or carriage return at the end of a line. */
+/** Removes the quotes, spaces and carriage return that an env file can leave around a value. */
 export function unquoted(typed: string): string {
   return typed.trim().replace(QUOTED, '$1$2$3$4').trim();
 }
 
 export function adviceOn(path: string): string | undefined {
-  // A backslash at the very end has always marked a directory.
+  // A backslash at the very end marks a directory on every platform, so it is not a mistake.
   if (process.platform !== 'win32' && /\\[^\\]|^[a-z]:[/\\]/i.test(path))
     return 'Only Windows has drives and separates folders with "\\": use a path such as "logs/ffdc/".';
-  return DOUBTS.find(([pattern]) => pattern.test(path))?.[1];
+  return LIKELY_MISTAKES.find(([pattern]) => pattern.test(path))?.[1];
 }
 
 function homeFolder(): string {
   try {
     return process.getBuiltinModule('node:os').homedir() || '~';
   } catch {
-    // A container's user can be one that the system knows nothing of.
+    // `os.homedir` throws for a container's user that has no entry in /etc/passwd.
     return '~';
   }
 }

@@ -4,7 +4,7 @@ export const FORMAT_VERSION = 1;
 /** The most that one incident may take on disk, whatever the options say. */
 export const MAX_INCIDENT_BYTES = 32 * 1024 * 1024;
 
-/** Readers refuse a record past these limits. Both lie above anything the library writes. */
+/** Readers refuse a record past these limits. The library never writes one that reaches either. */
 export const MAX_RECORD_BYTES = 128 * 1024 * 1024;
 export const MAX_RECORD_NESTING = 256;
 

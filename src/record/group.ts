@@ -1,6 +1,6 @@
 export type NonEmpty<T> = [T, ...T[]];
 
-/** `Map.groupBy` arrived after Node.js 20. */
+/** Like `Map.groupBy`, which Node.js 20 lacks, but returns only the groups. */
 export function groupBy<T>(items: Iterable<T>, nameOf: (item: T) => string): NonEmpty<T>[] {
   const groups = new Map<string, NonEmpty<T>>();
   for (const item of items) {

@@ -2,24 +2,25 @@ import type { Key } from './key.js';
 import type { Moment } from './moment.js';
 import type { Frame, Value } from './value.js';
 
-/** What lists and counts need of an incident. These fields come first in the record. */
+/** The fields of an incident that lists and counts need. They come first in the record, except for `uid`. */
 export interface IncidentHead extends Key, Moment {
   ffdc: 1;
   kind: 'incident';
-  /** With the option `variants`: a short hash of the root cause and the way to it. */
+  /** With the option `variants`: a short hash of the root cause and the code path that led to it. */
   variant?: string;
   message: string;
   /** The innermost cause, in one line. */
   rootCause?: string;
-  /** The writer that captured it, and that writer's count for the key then. Other products' incidents have neither. */
+  /** The id of the writer that captured the incident. Absent for other products' incidents. */
   writer?: string;
+  /** That writer's count for the key when it captured the incident. */
   occurrence?: number;
   process?: ProcessInfo;
-  /** Names this incident wherever it is copied. It is written last, so it also shows that a line is whole. */
+  /** Identifies this incident in every copy. It is written last, so it also shows that a line is complete. */
   uid: string;
 }
 
-/** An incident as any reader yields it. */
+/** An incident as read from any store, including another product's. */
 export interface IncidentRecord extends IncidentHead {
   /** Whatever was thrown. */
   error: Value;
@@ -39,7 +40,7 @@ export interface IncidentRecord extends IncidentHead {
   notes?: string[];
 }
 
-/** An incident as this library captures it. */
+/** One occurrence of a failure, as ffdc captures it. Its values are already copied and masked. */
 export interface Incident extends IncidentRecord {
   time: string;
   writer: string;
@@ -58,7 +59,7 @@ export interface Breadcrumb {
   data?: Value;
 }
 
-/** Where an incident happened. Other products' incidents give only some of it. */
+/** The process in which an incident happened. Other products' incidents have only some of these fields. */
 export interface ProcessInfo {
   host?: string;
   pid?: number;
@@ -68,7 +69,7 @@ export interface ProcessInfo {
   platform?: string;
   /** Seconds since the process started. */
   uptime?: number;
-  /** Bytes. */
+  /** From `process.memoryUsage()`, in bytes. */
   memory?: { rss: number; heapUsed: number; heapTotal: number };
   app?: { name?: string; version?: string; root?: string };
   argv?: Value[];
@@ -83,5 +84,5 @@ export function isOwnUid(uid: string): boolean {
   return /^[0-9a-f]{12}_[0-9a-f]{16}-\d+$/.test(uid);
 }
 
-/** The exception of an incident that records a blocked event loop. */
+/** The `exception` in the key of an incident that records a blocked event loop. */
 export const STALL = 'EventLoopStall';

@@ -1,4 +1,4 @@
-/** What a terminal would act on and JSON leaves bare: DEL, C1 controls, line separators and bidirectional controls. */
+/** Characters that terminals act on and JSON does not escape: DEL, C1 controls, line separators and bidi controls. */
 const UNSAFE = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
 /** JSON that is safe to `cat`. */

@@ -1,6 +1,6 @@
 import { sha256 } from './sha256.js';
 
-/** The three parts that tell one failure from another. */
+/** The three parts of a key, which distinguishes one kind of failure from another. */
 export interface KeyParts {
   readonly sourceId: string;
   readonly probeId: string;
@@ -25,16 +25,16 @@ export function keyWithId(id: string, { sourceId, probeId, exception }: KeyParts
   return { id, key: `${sourceId}:${probeId}:${exception}`, sourceId, probeId, exception };
 }
 
-/** Sixteen random hex digits, for writers and requests: pids and clocks repeat across containers. */
+/** Sixteen random hex digits, to identify a writer or a request. Pids and clocks repeat across containers. */
 export function randomId(): string {
   seed ??= randomSeed();
-  return sha256(`${seed} ${drawn++}`).slice(0, 16);
+  return sha256(`${seed} ${idCount++}`).slice(0, 16);
 }
 
 let seed: string | undefined;
-let drawn = 0;
+let idCount = 0;
 
-/** From the system's device where there is one, since that is many times quicker than loading node:crypto. */
+/** Reads /dev/urandom where it exists, since that is many times quicker than loading node:crypto. */
 function randomSeed(): string {
   const { closeSync, openSync, readSync } = process.getBuiltinModule('node:fs');
   const bytes = Buffer.alloc(16);
@@ -44,7 +44,7 @@ function randomSeed(): string {
     closeSync(fd);
     if (read === bytes.length && process.platform !== 'win32') return bytes.toString('hex');
   } catch {
-    // Windows, or the permission model.
+    // Windows has no /dev/urandom, and `--permission` may deny it.
   }
   return process.getBuiltinModule('node:crypto').randomFillSync(bytes).toString('hex');
 }

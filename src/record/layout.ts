@@ -4,13 +4,13 @@ export const SUMMARY_FILE = 'summary.txt';
 export const CONTROL_FILE = 'control.jsonl';
 export const WRITERS_DIRECTORY = 'writers';
 
-/** Inside the writers' directory: what running processes leave for the case that they die. */
+/** A folder in the writers' directory, for the files that running processes keep in case they die. */
 export const PROCESSES_DIRECTORY = 'processes';
 
-/** An appended file's control file is its own name and this. */
+/** Added to an appended file's name to give the name of its control file. */
 export const CONTROL_SUFFIX = '.control';
 
-/** A writer's counts, the same once claimed for folding, and folded counts. */
+/** Matches a writer's counts file, one that has been claimed for folding, and a file of folded counts. */
 export const COUNTS_FILE = /^(?:claimed_|folded_)?[0-9a-f]{16}\.json$/;
 
 /** A file that is still being written. */
@@ -18,7 +18,7 @@ export const TEMPORARY_FILE = /^\.ffdc-[0-9a-f]{16}-\d+\.tmp$/;
 
 const INCIDENT_FILE = /^incident_\d{8}T\d{6}\.\d{3}Z_[0-9a-f]{12}_[0-9a-f]{16}-\d{1,16}\.json$/;
 
-/** What an incident's file name tells without the file being opened. */
+/** The parts of an incident's file name. */
 export interface IncidentName {
   name: string;
   time: string;
@@ -40,7 +40,7 @@ export function parseIncidentFileName(name: string): IncidentName | undefined {
   return { name, time, id: uid.slice(0, 12), writer: uid.slice(13, 29), occurrence: Number(uid.slice(30)), uid };
 }
 
-/** The quick way to a file's key, for listings of many thousands. It does not check the rest of the name. */
+/** The key's id in an incident's file name. To be quick for many thousands, it does not check the rest of the name. */
 export function keyIdOfFileName(name: string): string | undefined {
   return name.startsWith('incident_') && name.endsWith('.json') ? name.slice(30, 42) : undefined;
 }

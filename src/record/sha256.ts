@@ -24,7 +24,7 @@ export function sha256(text: string): string {
   return padded.toString('hex', 0, 32);
 }
 
-/** The rotations are written out, since this runs in the interpreter, where a call costs more than they do. */
+/** The rotations are inlined, since this runs in V8's interpreter, where a call costs more than a rotation. */
 function compress(state: Int32Array, view: DataView, block: number): void {
   let [a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0] = state;
   for (let round = 0; round < 64; round++) {

@@ -1,4 +1,4 @@
-/** Differs once a file has been written to, replaced or removed, so an unchanged one need not be read again. */
+/** A string that changes when a file is written to, replaced or removed, so an unchanged file is not read again. */
 export function signatureOf(stats: { ino: number; size: number; mtimeMs: number } | undefined): string {
   return `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}`;
 }

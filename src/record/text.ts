@@ -1,6 +1,6 @@
 import type { Text } from './value.js';
 
-/** The text with its masks and cuts spelled out, for places that hold plain strings only. */
+/** The text with `[redacted]` for each mask and `…` for each cut, for places that hold plain strings only. */
 export function plainText(text: Text): string {
   if (typeof text === 'string') return text;
   return text.parts
@@ -14,7 +14,7 @@ export function shorten(text: string, limit: number): string {
   return `${text.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
 
-/** A copy that, unlike a slice, does not keep the string that it came from in memory. */
+/** Copies a string, since in V8 a slice of 13 characters or more keeps its whole source string in memory. */
 export function detached(text: string): string {
   return text.length < 13 ? text : ` ${text}`.slice(1);
 }

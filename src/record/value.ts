@@ -1,4 +1,4 @@
-/** A rendered value. What JSON holds exactly stands for itself; everything else is a node with a `type`. */
+/** A value as an incident stores it: a string, finite number, boolean or null, or else a node with a `type`. */
 export type Value = string | number | boolean | null | ValueNode;
 
 export type ValueNode =
@@ -19,7 +19,7 @@ export type Text = string | TextNode;
 
 export type Fields = Record<string, Value>;
 
-/** A value that JSON has no form for. A `literal` is another product's text as it was printed, or the value of a `class`. */
+/** A value that JSON has no form for. A `literal` is text that another product printed, or the value of a `class`. */
 export interface ScalarNode {
   type: 'undefined' | 'number' | 'bigint' | 'symbol' | 'function' | 'date' | 'regexp' | 'url' | 'literal';
   class?: string;
@@ -45,7 +45,7 @@ export interface ObjectNode {
   type: 'object';
   /** Absent for a plain object. */
   class?: string;
-  /** The formatter that chose the fields; `formatTo` where the object chose them itself. */
+  /** The name of the formatter that chose the fields, or `formatTo` if the object's own method did. */
   formatter?: string;
   fields: Fields;
   cut?: CutNode;
@@ -82,6 +82,7 @@ export interface ErrorNode {
   cut?: CutNode;
 }
 
+/** One frame of a stack trace. */
 export interface Frame {
   function?: string;
   /** Relative to the application's root where the file lies under it. */
@@ -94,7 +95,7 @@ export interface Frame {
   /** The installed package that the file belongs to. */
   package?: string;
   source?: SourceExcerpt;
-  /** The frame's variables by name, `this` among them. */
+  /** The frame's local variables by name, including `this`. */
   locals?: Fields;
 }
 
@@ -108,8 +109,8 @@ export interface SourceExcerpt {
 }
 
 /**
- * Something left out: too deep, a collection that was only found (`nested`), longer than its own limit (`length`),
- * or past the incident's budget.
+ * Marks something that was left out: it was too deep (`depth`), a collection inside another value (`nested`), longer
+ * than its own limit (`length`), or over the incident's size limit (`budget`).
  */
 export interface CutNode {
   type: 'cut';
@@ -121,7 +122,7 @@ export interface CutNode {
   omitted?: number;
 }
 
-/** A secret: known by its `name`, its `shape`, a configured `pattern`, as a `copy` of one, or `omitted` by its class. */
+/** A masked secret, found by its `name`, `shape` or a configured `pattern`, a `copy` of one, or an `omitted` field. */
 export interface RedactedNode {
   type: 'redacted';
   reason: 'name' | 'shape' | 'pattern' | 'copy' | 'omitted';
@@ -150,7 +151,7 @@ export function isErrorNode(value: Value | undefined): value is ErrorNode {
 export function addField(fields: Fields, name: string, value: Value): string {
   let free = name;
   if (Object.hasOwn(fields, name)) {
-    // Doubling first keeps thousands of equal names from costing a search each.
+    // A binary search for the next free number keeps thousands of equal names from taking quadratic time.
     let high = 2;
     while (Object.hasOwn(fields, `${name} (${high})`)) high *= 2;
     let low = high / 2;

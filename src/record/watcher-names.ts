@@ -2,7 +2,7 @@ const WATCHER_NAMES = ['frameworks', 'loggers', 'console', 'locals', 'stalls', '
 
 export type WatcherName = (typeof WATCHER_NAMES)[number];
 
-/** Reads a list such as `locals,stalls`. `problem` names the words that are no watcher's name, and those that are. */
+/** Parses a list such as `locals,stalls`. `problem` is a message that lists the unknown names and the valid ones. */
 export function parseWatcherNames(list: string): { names: WatcherName[]; problem?: string } {
   const words = list.split(/[\s,;"']+/).filter(Boolean);
   const names = WATCHER_NAMES.filter((name) => words.some((word) => word.toLowerCase() === name));

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { chainOf, type Kind, linkOf, type Reader } from '../record/causes/cause-rule.js';
+import { type CauseReader, chainOf, linkOf, type ValueKind } from '../record/causes/cause-rule.js';
 import { isError } from './errors.js';
 import { firstItems, isReadable, ownProperty, property } from './reflect.js';
 
@@ -54,7 +54,7 @@ function isEmpty(value: object): boolean {
   return Object.getPrototypeOf(value) === Object.prototype && Reflect.ownKeys(value).length === 0;
 }
 
-function kindOf(value: unknown): Kind {
+function kindOf(value: unknown): ValueKind {
   if (typeof value === 'string') return 'text';
   if (typeof value !== 'object' || !isReadable(value) || ArrayBuffer.isView(value)) return 'other';
   if (Array.isArray(value)) return 'list';
@@ -65,7 +65,7 @@ function kindOf(value: unknown): Kind {
 }
 
 /** Lets the rule in `cause-rule.ts` read the application's objects without running their code. */
-const LIVE_READER: Reader<unknown> = {
+const LIVE_READER: CauseReader<unknown> = {
   kindOf,
   // Listing the property names of an array or a Buffer would take time in proportion to its length.
   namesOf: (holder) =>

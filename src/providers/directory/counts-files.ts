@@ -7,7 +7,7 @@ import type { Merge } from '../../record/counts/merge.js';
 import { COUNTS_FILE } from '../../record/layout.js';
 import { codeOf } from '../files.js';
 import { fileNames } from './listing.js';
-import { FILE, ROW, type Steps } from './steps.js';
+import { FILE_WORK, ROW_WORK, type Steps } from './steps.js';
 
 export interface CountsFile {
   name: string;
@@ -18,11 +18,11 @@ export interface CountsFile {
 /** A record is parsed in pieces of about this size. The counts of 10,000 keys take several megabytes. */
 const PIECE_BYTES = 64 * 1024;
 
-// Neither can stand inside a string, where quotes are escaped.
+// Neither marker can occur inside a JSON string, where quotes are escaped.
 const ROWS = '"rows":[';
 const NEXT_ROW = ',{"id":"';
 
-/** A file that vanishes went into one that a fresh listing has, so the listing is repeated until none does. */
+/** Reads every counts file. If one vanishes, its counts have moved to another file, so the folder is listed again. */
 export function* readCountsFiles(directory: string): Steps<CountsFile[]> {
   const files = new Map<string, CountsFile | undefined>();
   for (let vanished = true; vanished; ) {
@@ -41,7 +41,7 @@ export function* readCountsFiles(directory: string): Steps<CountsFile[]> {
 export function* readCountsFile(directory: string, name: string): Steps<CountsFile | 'gone' | undefined> {
   try {
     const bytes = readFileSync(join(directory, name));
-    yield FILE + (ROW * bytes.length) / 256;
+    yield FILE_WORK + (ROW_WORK * bytes.length) / 256;
     const record = yield* parseCounts(bytes);
     return record && { name, size: bytes.length, record };
   } catch (error) {
@@ -53,12 +53,12 @@ export function* mergeCounts(files: readonly CountsFile[], merge: Merge): Steps 
   for (const { record } of files) {
     for (const series of seriesOf(record)) {
       merge.addSeries(series);
-      yield ROW;
+      yield ROW_WORK;
     }
   }
 }
 
-/** Parses the record without the bulk of its rows, and then those, a piece at a time. Throws if any is damaged. */
+/** Parses the record without most of its rows, and then the rows a piece at a time. Throws if any part is damaged. */
 function* parseCounts(bytes: Buffer): Steps<CountsFile['record'] | undefined> {
   const { rest, pieces } = cutRows(bytes);
   const record = checkRecord(JSON.parse(rest));
@@ -69,13 +69,13 @@ function* parseCounts(bytes: Buffer): Steps<CountsFile['record'] | undefined> {
       const rows: unknown[] = JSON.parse(`[${piece.toString()}]`);
       checkRecord(record.kind === 'counts' ? { ...record, rows } : { ...record, groups: [{ ...holder, rows }] });
       holder.rows.push(...rows);
-      yield ROW * rows.length;
+      yield ROW_WORK * rows.length;
     }
   }
   return record;
 }
 
-/** Takes whole rows out of each long list of them. */
+/** Splits whole rows off each long `rows` array, in `pieces`. `rest` is the JSON that remains. */
 function cutRows(bytes: Buffer): { rest: string; pieces: Buffer[][] } {
   const pieces: Buffer[][] = [];
   let [rest, from] = ['', 0];

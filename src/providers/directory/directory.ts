@@ -9,21 +9,21 @@ import { monotonicNow } from '../clock.js';
 import { codeOf, makeDirectory, writeWhole } from '../files.js';
 import type { Provider, Publication } from '../provider.js';
 import { LostKeys } from './lost-keys.js';
-import { type KeeperOptions, Maintenance } from './maintenance.js';
+import { Maintenance, type MaintenanceOptions } from './maintenance.js';
 import { PendingCounts } from './pending-counts.js';
 
-export interface DirectoryOptions extends KeeperOptions {
+export interface DirectoryOptions extends MaintenanceOptions {
   warn(text: string): void;
 }
 
-/** A directory store. Each writer has files of its own, so none waits for another. */
+/** Writes to a directory store. Each writer has files of its own, so none waits for another. */
 export class DirectoryProvider implements Provider {
   readonly name = 'directory';
   readonly pending: PendingCounts;
   readonly #path: string;
   readonly #writers: string;
   readonly #options: DirectoryOptions;
-  readonly #keeper: Maintenance;
+  readonly #maintenance: Maintenance;
   readonly #lostKeys: LostKeys;
   /** An entry that has not changed is the same object, and need not be serialised again. */
   readonly #rows = new WeakMap<Entry, string>();
@@ -34,7 +34,7 @@ export class DirectoryProvider implements Provider {
     this.#path = path;
     this.#writers = join(path, WRITERS_DIRECTORY);
     this.#options = options;
-    this.#keeper = new Maintenance(path, options);
+    this.#maintenance = new Maintenance(path, options);
     this.#lostKeys = new LostKeys(path);
     this.pending = new PendingCounts(this.#writers, options);
   }
@@ -51,14 +51,14 @@ export class DirectoryProvider implements Provider {
     const text = `${toJson(incident, 2)}\n`;
     this.#write(this.#path, name, text);
     this.#lostKeys.noteStored(incident.id);
-    this.#keeper.noteIncident(text.length);
+    this.#maintenance.noteIncident(text.length);
     return this.#path + sep + name;
   }
 
   writeSummary(entries: readonly Entry[], publication: Publication): void {
     this.#writeCounts(entries, publication);
     this.pending.clear();
-    this.#keeper.notePublication(entries.length > 0, publication.flush);
+    this.#maintenance.notePublication(entries.length > 0, publication.flush);
   }
 
   maintain(): string[] {
@@ -67,9 +67,9 @@ export class DirectoryProvider implements Provider {
     if (changedAt !== undefined && published) {
       if (monotonicNow() - published.at >= HEARTBEAT) {
         this.#writeCounts(published.entries, { ...published.publication, time: new Date().toISOString() });
-        this.#keeper.noteAgeing();
+        this.#maintenance.noteAgeing();
       }
-      this.#keeper.maintain();
+      this.#maintenance.maintain();
     }
     return this.#lostKeys.take(changedAt);
   }

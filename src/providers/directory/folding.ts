@@ -11,22 +11,22 @@ import type { FileOptions } from '../provider.js';
 import { type CountsFile, mergeCounts, readCountsFile, readCountsFiles } from './counts-files.js';
 import { writeInPieces } from './large-files.js';
 import { fileNames } from './listing.js';
-import { filterFiles, ROW, type Steps } from './steps.js';
+import { filterFiles, ROW_WORK, type Steps } from './steps.js';
 
-/** A process without failures folds only a pile of this many files, and spares the newest for `ffdc status` to list. */
-const [PILE, SPARED] = [32, 8];
+/** A process without failures folds only once there are this many files, and keeps the newest for `ffdc status`. */
+const [MANY_FILES, KEPT_FILES] = [32, 8];
 
-/** A folded file of this size is left alone, so that a fold takes no longer as the store grows old. */
-const SEALED_BYTES = 256 * 1024;
+/** A folded file of this size is not folded again, so that a fold takes no longer as the store grows old. */
+const FULL_FOLDED_BYTES = 256 * 1024;
 
 /** Room for about a million restarts. Past it, the oldest folded counts are dropped. */
 const MAX_FOLDED_BYTES = 32 * 1024 * 1024;
 
 /**
- * Folds the count files of ended writers into one, once there are `threshold` of them, and returns how many went.
+ * Folds the count files of ended writers into one, once there are `threshold` of them. Returns how many it replaced.
  *
- * It needs no lock. The new file is on disk before any old one goes, and counts merge by maximum: a fold that is
- * interrupted or raced leaves some counts in two files, which changes no total and is mended by the next.
+ * It needs no lock. The new file is on disk before any old one is deleted, and counts merge by maximum. A fold that is
+ * interrupted, or races another, leaves some counts in two files. That changes no total, and the next fold joins them.
  */
 export function* foldEndedWriters(
   directory: string,
@@ -37,7 +37,7 @@ export function* foldEndedWriters(
   const ended = yield* filterFiles(files, hasEnded);
   const endedBytes = ended.reduce((sum, { size }) => sum + size, 0);
   const folded = files.filter(({ record }) => record.kind === 'folded');
-  const open = folded.filter(({ size }) => size < Math.max(SEALED_BYTES, endedBytes));
+  const open = folded.filter(({ size }) => size < Math.max(FULL_FOLDED_BYTES, endedBytes));
   if (ended.length + Math.max(0, open.length - 1) < threshold) return 0;
 
   const inputs = [...open];
@@ -56,35 +56,35 @@ export function* foldEndedWriters(
   return inputs.length;
 }
 
-/** Keeps the files of processes that never fail within bounds, at the cost of one listing to most of them. */
-export function* foldPile(directory: string, options: FileOptions): Steps {
+/** Limits the number of files left by processes that never fail. For most processes it costs one directory listing. */
+export function* foldIfMany(directory: string, options: FileOptions): Steps {
   const names = yield* fileNames(directory);
-  if (names.filter((name) => COUNTS_FILE.test(name) && !name.startsWith('folded_')).length < PILE) return;
+  if (names.filter((name) => COUNTS_FILE.test(name) && !name.startsWith('folded_')).length < MANY_FILES) return;
   const files = (yield* readCountsFiles(directory)).sort(newestFirst);
-  const spared = files.filter(({ record }) => record.kind === 'counts').slice(0, SPARED);
-  const others = files.filter((file) => !spared.includes(file));
-  yield* foldEndedWriters(directory, others, SPARED, options);
+  const kept = files.filter(({ record }) => record.kind === 'counts').slice(0, KEPT_FILES);
+  const others = files.filter((file) => !kept.includes(file));
+  yield* foldEndedWriters(directory, others, KEPT_FILES, options);
 }
 
-/** Always synced: these counts are about to lose their only other copy. */
+/** Writes a folded file. It is always synced, since the only other copy of its counts is about to be deleted. */
 export function* writeFolded(directory: string, merge: Merge, options: FileOptions): Steps {
   const fold = new Fold(Date.now());
   for (const { id } of merge.keys()) {
     const series = merge.series(id);
     fold.add(series);
-    yield ROW * series.length;
+    yield ROW_WORK * series.length;
   }
   yield* writeInPieces(directory, `folded_${randomId()}.json`, fold.pieces(), { ...options, durable: true });
 }
 
-/** Taking a running writer for ended does no harm: it writes its file again, and the higher count stands. */
+/** Mistaking a running writer for an ended one does no harm: it writes its file again, and the higher count is used. */
 function hasEnded({ name, record }: CountsFile): boolean {
   if (record.kind !== 'counts') return false;
   const liveness = name.startsWith('claimed_') ? 'ended' : livenessOf(record);
   return liveness === 'ended' || (liveness === 'unknown' && Date.now() - Date.parse(record.time) > 10 * HEARTBEAT);
 }
 
-/** Moves a writer's file out of its reach, so that a last publication cannot be deleted unread. */
+/** Renames a writer's file before reading it, so that a late publication to the old name is not deleted unread. */
 function* claim(directory: string, file: CountsFile): Steps<CountsFile | undefined> {
   if (file.name.startsWith('claimed_')) return file;
   const name = `claimed_${randomId()}.json`;
@@ -101,9 +101,9 @@ function newestFirst(a: CountsFile, b: CountsFile): number {
   return compareText(b.record.time, a.record.time);
 }
 
-function dropOldest(directory: string, sealed: CountsFile[]): void {
+function dropOldest(directory: string, full: CountsFile[]): void {
   let bytes = 0;
-  for (const { name, size } of sealed.sort(newestFirst)) {
+  for (const { name, size } of full.sort(newestFirst)) {
     bytes += size;
     if (bytes > MAX_FOLDED_BYTES) remove(join(directory, name));
   }

@@ -1,12 +1,12 @@
-import { WholeFile } from '../files.js';
+import { AtomicFile } from '../files.js';
 import type { FileOptions } from '../provider.js';
-import { FILE, ROW, type Steps } from './steps.js';
+import { FILE_WORK, ROW_WORK, type Steps } from './steps.js';
 
 const CHARACTERS_AT_ONCE = 64 * 1024;
 
 /** Like `writeWhole`, for a text of megabytes whose pieces take time to make. */
 export function* writeInPieces(directory: string, name: string, pieces: Iterable<string>, options: FileOptions): Steps {
-  const file = new WholeFile(directory, options);
+  const file = new AtomicFile(directory, options);
   try {
     let text = '';
     for (const piece of pieces) {
@@ -15,11 +15,11 @@ export function* writeInPieces(directory: string, name: string, pieces: Iterable
         file.write(text);
         text = '';
       }
-      yield ROW;
+      yield ROW_WORK;
     }
     file.write(text);
-    yield FILE;
-    file.appearAs(name);
+    yield FILE_WORK;
+    file.commitAs(name);
   } finally {
     file.release();
   }

@@ -1,6 +1,6 @@
 import { type Dir, opendirSync } from 'node:fs';
 import { codeOf } from '../files.js';
-import { ROW, type Steps } from './steps.js';
+import { ROW_WORK, type Steps } from './steps.js';
 
 const NAMES_AT_ONCE = 256;
 
@@ -11,7 +11,7 @@ export function* fileNames(path: string): Steps<string[]> {
   try {
     for (let entry = directory?.readSync(); entry; entry = directory?.readSync()) {
       if (entry.isFile()) names.push(entry.name);
-      yield ROW;
+      yield ROW_WORK;
     }
   } finally {
     directory?.closeSync();

@@ -1,17 +1,17 @@
 import { keyIdOfFileName } from '../../record/layout.js';
 import { fileNames } from './listing.js';
 import { SlicedTask } from './sliced-task.js';
-import { ROW, type Steps } from './steps.js';
+import { ROW_WORK, type Steps } from './steps.js';
 
-/** Finds the keys that one writer has stored an incident of, and that the store has none of any longer. */
+/** Finds the keys whose incidents this writer stored, and which no longer have any incident in the store. */
 export class LostKeys {
   readonly #path: string;
-  readonly #chore = new SlicedTask();
+  readonly #task = new SlicedTask();
   /** Each key, with the number of searches that had begun when it was last stored or seen. */
   readonly #seenAt = new Map<string, number>();
   readonly #lost = new Set<string>();
   #searches = 0;
-  /** The directory's time at the last two searches. */
+  /** The directory's `mtimeMs` at the last two searches. */
   #searchedAt: (number | undefined)[] = [];
 
   constructor(path: string) {
@@ -23,14 +23,14 @@ export class LostKeys {
     this.#lost.delete(id);
   }
 
-  /** Those found since the last call. `changedAt` is the directory's time, if it exists. */
+  /** The ids of the keys found lost since the last call. `changedAt` is the directory's `mtimeMs`, if it exists. */
   take(changedAt: number | undefined): string[] {
-    // Searched twice after each change, since a second change within the clock's grain leaves the time as it was.
+    // Search twice after each change, since a second change within the clock's resolution leaves `mtimeMs` the same.
     const isSearched = this.#searchedAt.length === 2 && this.#searchedAt.every((time) => time === changedAt);
-    if (this.#seenAt.size > 0 && !isSearched && this.#chore.isDue) {
+    if (this.#seenAt.size > 0 && !isSearched && this.#task.isDue) {
       this.#searchedAt = [...this.#searchedAt.slice(-1), changedAt];
-      this.#chore.begin(this.#search());
-    } else this.#chore.proceed();
+      this.#task.begin(this.#search());
+    } else this.#task.proceed();
     const lost = [...this.#lost];
     this.#lost.clear();
     return lost;
@@ -41,11 +41,11 @@ export class LostKeys {
     for (const name of yield* fileNames(this.#path)) {
       const id = keyIdOfFileName(name) ?? '';
       if (this.#seenAt.has(id)) this.#seenAt.set(id, search);
-      yield ROW;
+      yield ROW_WORK;
     }
     for (const [id, seenAt] of this.#seenAt) {
       if (seenAt < search && this.#seenAt.delete(id)) this.#lost.add(id);
-      yield ROW;
+      yield ROW_WORK;
     }
   }
 }

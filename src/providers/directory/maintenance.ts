@@ -2,115 +2,116 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import type { FileOptions } from '../provider.js';
-import { foldEndedWriters, foldPile } from './folding.js';
+import { foldEndedWriters, foldIfMany } from './folding.js';
 import { type Inventory, takeInventory } from './inventory.js';
 import { expiredIncidents, type RetentionLimits } from './retention.js';
 import { SlicedTask } from './sliced-task.js';
 import type { Steps } from './steps.js';
 import { overheadOf, ownIncidents, removeAbandoned, removeIncidents, writeSummaryReport } from './upkeep.js';
 
-export interface KeeperOptions extends FileOptions {
+export interface MaintenanceOptions extends FileOptions {
   readonly retention: RetentionLimits;
 }
 
 /** Ended writers' files are folded once there are this many. */
 const FOLD_THRESHOLD = 8;
 
-/** The share of the size limit by which a storm of incidents may pass it before upkeep stops resting. */
-const OVERSHOOT = 1 / 8;
+/** The share of the size limit by which new incidents may exceed it before maintenance runs without resting. */
+const OVERSHOOT_SHARE = 1 / 8;
 
 /**
- * A flush starts again when other writers have published in the meantime: this often, and then until it has looked at so
- * many files. That outlasts a pool of workers that all end at once, and keeps a large store's flush short.
+ * A flush repeats its maintenance if other writers have published meanwhile: up to `FLUSH_TRIES` times, and after that
+ * until it has looked at `FLUSH_FILES` files. That is enough for a pool of workers that all end at once, and keeps a
+ * large store's flush short.
  */
 const [FLUSH_TRIES, FLUSH_FILES] = [3, 1000];
 
-/** Decides when one writer keeps the store up: applies retention, folds counts and writes the report. */
+/** Schedules one writer's maintenance of a directory store: applying retention, folding counts, writing the report. */
 export class Maintenance {
   readonly #path: string;
   readonly #writers: string;
-  readonly #options: KeeperOptions;
-  readonly #chore = new SlicedTask();
+  readonly #options: MaintenanceOptions;
+  readonly #task = new SlicedTask();
   #incidents: Inventory['incidents'] | undefined;
   #isStale = false;
-  #filesAtUpkeep = 0;
-  /** New incidents and passing time are causes for retention. Repeats never are. */
-  #causes = 1;
-  #causesMet = 0;
-  /** The incidents' bytes at the last upkeep, this writer's in all, and those of them that it knew of. */
-  #bytesAtUpkeep = 0;
+  #filesAtLastRun = 0;
+  /** Counts the events that call for retention: new incidents and passing time, but never repeats. */
+  #retentionEvents = 1;
+  #retentionEventsHandled = 0;
+  /** The bytes of the store's incidents at the last run, of all that this writer wrote, and of those that run saw. */
+  #bytesAtLastRun = 0;
   #bytesWritten = 0;
   #bytesKnown = 0;
 
-  constructor(path: string, options: KeeperOptions) {
+  constructor(path: string, options: MaintenanceOptions) {
     this.#path = path;
     this.#writers = join(path, WRITERS_DIRECTORY);
     this.#options = options;
   }
 
-  /** In a storm that would outrun the size limit, each further incident pays for a slice of upkeep. */
+  /** When a burst of incidents exceeds the size limit, each further incident runs a slice of maintenance. */
   noteIncident(bytes: number): void {
-    this.#causes++;
+    this.#retentionEvents++;
     this.#bytesWritten += bytes;
     const { maxBytes } = this.#options.retention;
     const added = this.#bytesWritten - this.#bytesKnown;
-    if (this.#bytesAtUpkeep + added <= maxBytes || added <= OVERSHOOT * maxBytes) return;
+    if (this.#bytesAtLastRun + added <= maxBytes || added <= OVERSHOOT_SHARE * maxBytes) return;
     try {
-      this.#chore.begin(this.#keepUp());
+      this.#task.begin(this.#run());
     } catch {
-      // The incident is stored. The next publication meets the same fault, and reports it.
+      // The incident is stored. The next publication hits the same error, and reports it.
     }
   }
 
   notePublication(hasCounts: boolean, isFlush: boolean): void {
     if (!hasCounts) {
-      if (isFlush) this.#chore.complete(foldPile(this.#writers, this.#options));
-      else if (this.#chore.isDue) this.#chore.begin(foldPile(this.#writers, this.#options));
+      if (isFlush) this.#task.complete(foldIfMany(this.#writers, this.#options));
+      else if (this.#task.isDue) this.#task.begin(foldIfMany(this.#writers, this.#options));
       return;
     }
     this.#isStale = true;
     if (isFlush) this.#flush();
-    else if (this.#chore.isDue) this.#chore.begin(this.#keepUp());
+    else if (this.#task.isDue) this.#task.begin(this.#run());
   }
 
   noteAgeing(): void {
     if (this.#options.retention.maxAge === Infinity) return;
     this.#isStale = true;
-    this.#causes++;
+    this.#retentionEvents++;
   }
 
   maintain(): void {
-    if (this.#isStale && this.#chore.isDue) this.#chore.begin(this.#keepUp());
-    else this.#chore.proceed();
+    if (this.#isStale && this.#task.isDue) this.#task.begin(this.#run());
+    else this.#task.proceed();
   }
 
   #flush(): void {
     for (let [tries, files] = [0, 0]; this.#isStale && (tries < FLUSH_TRIES || files < FLUSH_FILES); tries++) {
-      this.#chore.complete(this.#keepUp());
-      files += 1 + this.#filesAtUpkeep;
+      this.#task.complete(this.#run());
+      files += 1 + this.#filesAtLastRun;
     }
   }
 
-  *#keepUp(): Steps {
-    const [path, options, causes] = [this.#path, this.#options, this.#causes];
+  *#run(): Steps {
+    const [path, options, events] = [this.#path, this.#options, this.#retentionEvents];
     const [countsChangedAt, bytesWritten] = [this.#countsChangedAt(), this.#bytesWritten];
     this.#isStale = false;
     const inventory = yield* takeInventory(path, this.#incidents);
     this.#incidents = inventory.incidents;
-    this.#filesAtUpkeep = inventory.incidents.size + inventory.counts.length;
-    if (causes !== this.#causesMet) {
+    this.#filesAtLastRun = inventory.incidents.size + inventory.counts.length;
+    if (events !== this.#retentionEventsHandled) {
       const overhead = overheadOf(path, inventory);
       const expired = yield* expiredIncidents(path, inventory.incidents.values(), options.retention, overhead);
       yield* removeIncidents(path, inventory, yield* ownIncidents(path, expired), options);
       yield* removeAbandoned(inventory);
       yield* foldEndedWriters(this.#writers, inventory.counts, FOLD_THRESHOLD, options);
-      this.#causesMet = causes;
+      this.#retentionEventsHandled = events;
     }
     this.#bytesKnown = bytesWritten;
-    this.#bytesAtUpkeep = 0;
-    for (const { size } of inventory.incidents.values()) this.#bytesAtUpkeep += size;
+    this.#bytesAtLastRun = 0;
+    for (const { size } of inventory.incidents.values()) this.#bytesAtLastRun += size;
     yield* writeSummaryReport(path, inventory, options);
-    // The last to write the report must have read the others' last counts.
+    // Run again if counts were published meanwhile, so that the last report includes every writer's last counts.
     this.#isStale ||= this.#countsChangedAt() !== countsChangedAt;
   }
 

@@ -8,14 +8,14 @@ import { remove, writeWhole } from '../files.js';
 import type { FileOptions } from '../provider.js';
 
 /** One key's cumulative count at this moment, and that of the current hour. */
-export interface Tally {
+export interface CurrentCount {
   count: number;
   countInHour: number;
   lastSeen: number;
 }
 
-/** No row crosses from one page to the next: between two pages, a signal or a reader could cut a write in half. */
-const PAGE = 4096;
+/** No row crosses a page boundary, where a signal or a reader could catch a write half done. */
+const PAGE_BYTES = 4096;
 
 /** Each further file is this many times as large, so that a flood of keys takes only a few descriptors. */
 const GROWTH = 4;
@@ -23,7 +23,7 @@ const GROWTH = 4;
 const DIGITS = String(Number.MAX_SAFE_INTEGER).length;
 const END = ']}\n';
 
-interface OpenFile {
+interface PendingFile {
   path: string;
   fd: number;
   used: number;
@@ -31,14 +31,14 @@ interface OpenFile {
 }
 
 /**
- * The counts since a writer's last publication, kept where they outlast the process however it ends. They are an
- * ordinary counts record, with blanks for further rows and numbers of a fixed width, so a repeat overwrites a few bytes
- * and every reader, of any release, merges them as it does any other.
+ * The counts since a writer's last publication, kept on disk so that they survive however the process ends. The file is
+ * an ordinary counts record, with spaces for further rows and numbers of a fixed width. So a repeat overwrites a few
+ * bytes, and every reader, of any release, merges the file like any other.
  */
 export class PendingCounts {
   readonly #directory: string;
   readonly #options: FileOptions;
-  readonly #files: OpenFile[] = [];
+  readonly #files: PendingFile[] = [];
   readonly #slots = new Map<Key, { fd: number; position: number }>();
 
   constructor(directory: string, options: FileOptions) {
@@ -47,22 +47,22 @@ export class PendingCounts {
   }
 
   /** Returns false if the key has yet to be added. */
-  update(key: Key, tally: Tally): boolean {
+  update(key: Key, current: CurrentCount): boolean {
     const slot = this.#slots.get(key);
-    if (slot) writeSync(slot.fd, slotText(tally), slot.position, 'latin1');
+    if (slot) writeSync(slot.fd, slotText(current), slot.position, 'latin1');
     return slot !== undefined;
   }
 
-  add(key: Key, tally: Tally, status: WriterStatus): void {
+  add(key: Key, current: CurrentCount, status: WriterStatus): void {
     const { id, sourceId, probeId, exception } = key;
-    const firstSeen = new Date(tally.lastSeen).toISOString();
-    const slot = slotText(tally);
+    const firstSeen = new Date(current.lastSeen).toISOString();
+    const slot = slotText(current);
     const row = toJson({ id, sourceId, probeId, exception, message: '', firstSeen }).slice(0, -1) + slot;
     const { fd, used } = this.#append(row) ?? this.#create(row, status);
     this.#slots.set(key, { fd, position: used - slot.length });
   }
 
-  /** For when a publication holds all that was pending. */
+  /** Deletes the files. Call it once a publication includes all the pending counts. */
   clear(): void {
     this.#slots.clear();
     for (const { path, fd } of this.#files.splice(0)) {
@@ -71,11 +71,11 @@ export class PendingCounts {
     }
   }
 
-  #append(row: string): OpenFile | undefined {
+  #append(row: string): PendingFile | undefined {
     const file = this.#files.at(-1);
     if (!file) return undefined;
     const bytes = Buffer.from(`,${row}`);
-    const leftInPage = PAGE - (file.used % PAGE);
+    const leftInPage = PAGE_BYTES - (file.used % PAGE_BYTES);
     const position = file.used + (bytes.length > leftInPage ? leftInPage : 0);
     if (position + bytes.length > file.size - END.length) return undefined;
     writeSync(file.fd, bytes, 0, bytes.length, position);
@@ -83,11 +83,11 @@ export class PendingCounts {
     return file;
   }
 
-  #create(row: string, status: WriterStatus): OpenFile {
+  #create(row: string, status: WriterStatus): PendingFile {
     const start = toJson(countsRecord(status, [])).slice(0, -']}'.length) + row;
     const used = Buffer.byteLength(start);
-    const size = PAGE * Math.max(GROWTH ** this.#files.length, Math.ceil((used + END.length) / PAGE));
-    // A new name each time: a reader that finds a file gone knows to read the publication again.
+    const size = PAGE_BYTES * Math.max(GROWTH ** this.#files.length, Math.ceil((used + END.length) / PAGE_BYTES));
+    // Use a new name each time, so that a reader that finds the file gone knows to read the publication again.
     const name = `${randomId()}.json`;
     writeWhole(this.#directory, name, start + END.padStart(size - used), this.#options);
     const path = join(this.#directory, name);
@@ -97,8 +97,8 @@ export class PendingCounts {
   }
 }
 
-/** The end of a row. */
-function slotText({ count, countInHour, lastSeen }: Tally): string {
+/** The fixed-width end of a row, which each repeat overwrites. */
+function slotText({ count, countInHour, lastSeen }: CurrentCount): string {
   const time = new Date(lastSeen).toISOString();
   const hours = `{"${hourOf(time)}":${String(countInHour).padStart(DIGITS)}}`;
   return `,"count":${String(count).padStart(DIGITS)},"lastSeen":"${time}","hours":${hours}}`;

@@ -1,13 +1,13 @@
 import { sep } from 'node:path';
 import { compareText } from '../../record/moment.js';
 import { readIncidentStart } from './incident-start.js';
-import type { IncidentFile } from './inventory.js';
-import { FILE, ROW, type Steps, sorted } from './steps.js';
+import type { InventoryIncident } from './inventory.js';
+import { FILE_WORK, ROW_WORK, type Steps, sorted } from './steps.js';
 
 export interface RetentionLimits {
   /** A key keeps its very first incident, the first of each variant, and its newest ones, this many in all. */
   readonly incidentsPerKey: number;
-  /** Beyond that, the firsts of this many variants are kept beside the very first and the newest. */
+  /** Even beyond `incidentsPerKey`, a key keeps its newest incident and the first one of this many variants. */
   readonly roomForVariants: number;
   readonly maxBytes: number;
   /** In milliseconds. */
@@ -21,24 +21,24 @@ export const DEFAULT_RETENTION: RetentionLimits = {
   maxAge: Infinity,
 };
 
-export interface Expired extends IncidentFile {
+export interface Expired extends InventoryIncident {
   reason: 'age' | 'count' | 'size';
 }
 
-/** In the order in which they give way to a limit. Within a rank the oldest goes first. */
+/** The order in which incidents are deleted to meet a limit. Within a rank the oldest is deleted first. */
 const RANKS = ['between', 'newest', 'first of a variant', 'first'] as const;
-type Ranked = Record<(typeof RANKS)[number], IncidentFile[]>;
+type Ranked = Record<(typeof RANKS)[number], InventoryIncident[]>;
 
-/** Chooses the incidents that must go. `otherBytes` is what the rest of the store takes. */
+/** Chooses the incidents to delete. `otherBytes` is the size of the rest of the store. */
 export function* expiredIncidents(
   directory: string,
-  incidents: Iterable<IncidentFile>,
+  incidents: Iterable<InventoryIncident>,
   limits: RetentionLimits,
   otherBytes: number,
 ): Steps<Expired[]> {
   const oldest = Date.now() - limits.maxAge;
   const expired: Expired[] = [];
-  const keptByKey: IncidentFile[][] = [];
+  const keptByKey: InventoryIncident[][] = [];
   let bytes = otherBytes;
   for (const ofKey of yield* byKey(incidents)) {
     const young = (yield* sorted(ofKey, byAge)).filter((file) => {
@@ -53,7 +53,7 @@ export function* expiredIncidents(
     const kept = young.filter((file) => !extra.has(file));
     for (const { size } of kept) bytes += size;
     keptByKey.push(kept);
-    yield ROW * ofKey.length;
+    yield ROW_WORK * ofKey.length;
   }
   if (bytes <= limits.maxBytes) return expired;
   const ranked = yield* rank(directory, keptByKey);
@@ -62,21 +62,21 @@ export function* expiredIncidents(
       if (bytes <= limits.maxBytes) return expired;
       expired.push({ ...file, reason: 'size' });
       bytes -= file.size;
-      yield ROW;
+      yield ROW_WORK;
     }
   }
   return expired;
 }
 
-function tooMany(ofKey: Ranked, { incidentsPerKey, roomForVariants }: RetentionLimits): IncidentFile[] {
+function tooMany(ofKey: Ranked, { incidentsPerKey, roomForVariants }: RetentionLimits): InventoryIncident[] {
   const { between, newest, 'first of a variant': variants } = ofKey;
-  const spared = roomForVariants > 0 ? [...newest, ...variants.slice(-roomForVariants)] : [];
-  const others = [...between, ...newest, ...variants].filter((file) => !spared.includes(file));
-  return others.slice(0, others.length - Math.max(0, incidentsPerKey - 1 - spared.length));
+  const kept = roomForVariants > 0 ? [...newest, ...variants.slice(-roomForVariants)] : [];
+  const others = [...between, ...newest, ...variants].filter((file) => !kept.includes(file));
+  return others.slice(0, others.length - Math.max(0, incidentsPerKey - 1 - kept.length));
 }
 
-/** Takes each key's incidents, oldest first. */
-function* rank(directory: string, keys: IncidentFile[][]): Steps<Ranked> {
+/** Sorts incidents into `RANKS`. Each list in `keys` holds one key's incidents, oldest first. */
+function* rank(directory: string, keys: InventoryIncident[][]): Steps<Ranked> {
   const ranked: Ranked = { between: [], newest: [], 'first of a variant': [], first: [] };
   for (const ofKey of keys) {
     const seen = new Set<string>();
@@ -87,23 +87,23 @@ function* rank(directory: string, keys: IncidentFile[][]): Steps<Ranked> {
       const later = index === ofKey.length - 1 ? 'newest' : 'between';
       ranked[index === 0 ? 'first' : isRepeat ? later : 'first of a variant'].push(file);
       if (file.variant) seen.add(file.variant);
-      yield mustRead ? FILE : ROW;
+      yield mustRead ? FILE_WORK : ROW_WORK;
     }
   }
   return ranked;
 }
 
-function* byKey(incidents: Iterable<IncidentFile>): Steps<Iterable<IncidentFile[]>> {
-  const groups = new Map<string, IncidentFile[]>();
+function* byKey(incidents: Iterable<InventoryIncident>): Steps<Iterable<InventoryIncident[]>> {
+  const groups = new Map<string, InventoryIncident[]>();
   for (const file of incidents) {
     const group = groups.get(file.id);
     if (group) group.push(file);
     else groups.set(file.id, [file]);
-    yield ROW;
+    yield ROW_WORK;
   }
   return groups.values();
 }
 
-function byAge(a: IncidentFile, b: IncidentFile): number {
+function byAge(a: InventoryIncident, b: InventoryIncident): number {
   return compareText(a.time, b.time) || compareText(a.writer, b.writer) || a.occurrence - b.occurrence;
 }

@@ -1,34 +1,34 @@
 import { monotonicNow, repeatEvery } from '../clock.js';
-import { finish, ROW, type Steps } from './steps.js';
+import { finish, ROW_WORK, type Steps } from './steps.js';
 
-/** In milliseconds: how long a slice of work holds the event loop, and how often one begins. */
-const [SLICE, SLICE_INTERVAL] = [3, 6];
+/** How long a slice of work blocks the event loop, and how often a slice begins. */
+const [SLICE_MS, SLICE_INTERVAL_MS] = [3, 6];
 
-/** A slice does at least this much, so that a small store is done in one, even by a process that is about to be killed. */
-const LEAST_WORK = 400 * ROW;
+/** A slice does at least this much, so that one is enough for a small store, even if the process is killed next. */
+const MIN_SLICE_WORK = 400 * ROW_WORK;
 
-/** How many times as long as its work a chore rests. Work past `HEAVY` milliseconds takes one percent of the time. */
-const [LIGHT_REST, HEAVY_REST, HEAVY] = [20, 100, 50];
+/** A task rests for a multiple of the time that it ran. A long run rests longer, to use only 1% of the time. */
+const [REST_FACTOR, LONG_REST_FACTOR, LONG_RUN_MS] = [20, 100, 50];
 
-/** Work on a store that comes up again and again. It is done in slices, between which the application runs. */
+/** Runs recurring work on a store in short slices, between which the application runs. */
 export class SlicedTask {
   #steps: Steps | undefined;
   #stopTimer: (() => void) | undefined;
   #failure: { thrown: unknown } | undefined;
-  #spent = 0;
+  #spentMs = 0;
   #dueAt = 0;
 
   get isDue(): boolean {
     return this.#steps === undefined && monotonicNow() >= this.#dueAt;
   }
 
-  /** Does one slice of the work, and the rest from a timer. Work that is under way comes first, and stands for it. */
+  /** Runs one slice now and the rest from a timer. If earlier work is unfinished, continues that instead. */
   begin(steps: Steps): void {
     this.#steps ??= steps;
     this.proceed();
   }
 
-  /** Does a slice now, for a process that may never yield to the timer. Throws what the timer's last slice threw. */
+  /** Runs a slice now, in case the event loop never reaches the timer. Throws what the timer's last slice threw. */
   proceed(): void {
     const failure = this.#failure;
     this.#failure = undefined;
@@ -36,14 +36,14 @@ export class SlicedTask {
     if (failure) throw failure.thrown;
   }
 
-  /** Does the work in one go, instead of any that is under way. */
+  /** Runs all the steps at once, and abandons any unfinished work. */
   complete(steps: Steps): void {
     this.#steps?.return();
     const start = monotonicNow();
     try {
       finish(steps);
     } finally {
-      this.#spent = monotonicNow() - start;
+      this.#spentMs = monotonicNow() - start;
       this.#rest();
     }
   }
@@ -54,20 +54,20 @@ export class SlicedTask {
     const start = monotonicNow();
     let isOver = true;
     try {
-      for (let work = 0; work < LEAST_WORK || monotonicNow() - start < SLICE; ) {
+      for (let work = 0; work < MIN_SLICE_WORK || monotonicNow() - start < SLICE_MS; ) {
         const step = steps.next();
         if (step.done) return;
         work += step.value;
       }
       isOver = false;
-      this.#stopTimer ??= repeatEvery(SLICE_INTERVAL, () => this.#sliceQuietly());
+      this.#stopTimer ??= repeatEvery(SLICE_INTERVAL_MS, () => this.#sliceFromTimer());
     } finally {
-      this.#spent += monotonicNow() - start;
+      this.#spentMs += monotonicNow() - start;
       if (isOver) this.#rest();
     }
   }
 
-  #sliceQuietly(): void {
+  #sliceFromTimer(): void {
     try {
       this.#slice();
     } catch (thrown) {
@@ -76,10 +76,10 @@ export class SlicedTask {
   }
 
   #rest(): void {
-    // The first run is slow only because the code is cold.
-    const factor = this.#dueAt === 0 ? 1 : this.#spent < HEAVY ? LIGHT_REST : HEAVY_REST;
-    this.#dueAt = monotonicNow() + factor * this.#spent;
-    this.#spent = 0;
+    // Rest only briefly after the first run, which is slow because V8 has not compiled the code yet.
+    const factor = this.#dueAt === 0 ? 1 : this.#spentMs < LONG_RUN_MS ? REST_FACTOR : LONG_REST_FACTOR;
+    this.#dueAt = monotonicNow() + factor * this.#spentMs;
+    this.#spentMs = 0;
     this.#stopTimer?.();
     this.#steps = this.#stopTimer = undefined;
   }

@@ -8,26 +8,26 @@ import { makeDirectory, remove } from '../files.js';
 import type { FileOptions } from '../provider.js';
 import { writeFolded } from './folding.js';
 import { readIncidentStart } from './incident-start.js';
-import type { IncidentFile, Inventory } from './inventory.js';
+import type { Inventory, InventoryIncident } from './inventory.js';
 import { writeInPieces } from './large-files.js';
-import { filterFiles, ROW, type Steps, sorted } from './steps.js';
+import { filterFiles, ROW_WORK, type Steps, sorted } from './steps.js';
 
-/** A file that is being written has its temporary name for milliseconds. */
-const ABANDONED_AFTER = 60_000;
+/** A temporary file normally lasts for milliseconds, so one of this age was left by a writer that was killed. */
+const ABANDONED_AFTER_MS = 60_000;
 
-/** What the store takes besides its incidents. */
+/** The bytes of the store's counts and summary. */
 export function overheadOf(directory: string, { counts }: Inventory): number {
   const summary = lstatSync(join(directory, SUMMARY_FILE), { throwIfNoEntry: false });
   return counts.reduce((sum, { size }) => sum + size, summary?.size ?? 0);
 }
 
-/** A name is not proof enough to delete by: the file must also begin as this version's incidents do. */
-export function ownIncidents<File extends IncidentFile>(directory: string, files: readonly File[]): Steps<File[]> {
+/** The files that are safe to delete: besides the name, their first bytes must match an incident of this format. */
+export function ownIncidents<File extends InventoryIncident>(directory: string, files: readonly File[]): Steps<File[]> {
   return filterFiles(files, ({ name, id }) => readIncidentStart(directory + sep + name)?.id === id);
 }
 
-/** Deletes incidents, and returns those that went. Their occurrences stay counted. */
-export function* removeIncidents<File extends IncidentFile>(
+/** Deletes incidents, and returns those that it deleted. Their occurrences stay counted. */
+export function* removeIncidents<File extends InventoryIncident>(
   directory: string,
   inventory: Inventory,
   files: readonly File[],
@@ -38,7 +38,7 @@ export function* removeIncidents<File extends IncidentFile>(
     const series = inventory.unpublished.get(name);
     if (series) unpublished.addSeries(series);
     inventory.incidents.delete(name);
-    yield ROW;
+    yield ROW_WORK;
   }
   if (!unpublished.isEmpty) {
     makeDirectory(join(directory, WRITERS_DIRECTORY), options);
@@ -51,7 +51,7 @@ export function* removeIncidents<File extends IncidentFile>(
 export function* removeAbandoned({ temporary }: Inventory): Steps {
   yield* filterFiles(temporary, (path) => {
     const stats = lstatSync(path, { throwIfNoEntry: false });
-    return stats !== undefined && Date.now() - stats.mtimeMs > ABANDONED_AFTER && remove(path);
+    return stats !== undefined && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS && remove(path);
   });
 }
 
@@ -59,16 +59,16 @@ export function* writeSummaryReport(directory: string, { merge, incidents }: Inv
   const newest = new Map<string, string>();
   for (const { id, name } of incidents.values()) {
     newest.set(id, name);
-    yield ROW;
+    yield ROW_WORK;
   }
   const entries: MergedEntry[] = [];
   for (const { id } of merge.keys()) {
     const [entry, name] = [merge.entry(id), newest.get(id)];
     if (entry && name) entry.incidents = [name];
     if (entry) entries.push(entry);
-    yield ROW;
+    yield ROW_WORK;
   }
-  // In the report's own order, which leaves it nothing to sort in one go.
+  // Sort in steps into the report's order, so that the report's own sort is quick.
   const ordered = yield* sorted(entries, (a, b) => b.count - a.count);
   yield* writeInPieces(directory, SUMMARY_FILE, reportPieces(ordered, new Date().toISOString()), options);
 }

@@ -3,7 +3,7 @@ import type { Writer } from '../../record/counts/counts.js';
 import { PROCESSES_DIRECTORY, WRITERS_DIRECTORY } from '../../record/layout.js';
 import type { FileOptions } from '../provider.js';
 
-/** Where a process leaves files for the case that it dies, and who it is. Plain data, so a worker can be sent it. */
+/** A process's identity, and where it keeps files in case it dies. Plain data, so that it can be sent to a worker. */
 export interface ProcessPlace {
   folder: string;
   /** The directory store that `folder` is in. Without one, the folder is a temporary one of `ffdc run`. */
@@ -12,7 +12,7 @@ export interface ProcessPlace {
   writer: Writer;
 }
 
-/** `ffdc run --auto` names itself in this variable, by a private folder that serves where the store has none. */
+/** `ffdc run --auto` sets this to its private folder, which identifies the run and holds files if the store cannot. */
 export const RUN_VARIABLE = 'FFDC_RUN';
 
 export function processesFolder(store: string): string {

@@ -12,7 +12,7 @@ import type { ProcessPlace } from './place.js';
  * returned. Throws if it cannot be written.
  */
 export function writeProvisional({ folder, options, writer }: ProcessPlace, draft: Incident): () => void {
-  // A writer of its own, so that it adds one to whatever this process has counted.
+  // Give the incident a writer id of its own, so that it adds one to whatever this process has counted.
   const id = randomId();
   const incident = { ...draft, writer: id, occurrence: 1, uid: incidentUid(draft.id, id, 1) };
   const time = new Date().toISOString();

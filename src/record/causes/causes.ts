@@ -1,18 +1,18 @@
 import { MAX_MESSAGE_LENGTH, MAX_RECORD_NESTING } from '../format.js';
 import { detached, plainText, shorten } from '../text.js';
 import { type ErrorNode, isErrorNode, isNode, type ObjectNode, type Text, type Value } from '../value.js';
-import { chainOf, type Kind, type Reader } from './cause-rule.js';
+import { type CauseReader, chainOf, type ValueKind } from './cause-rule.js';
 import { reasonFirst } from './reason.js';
 
-/** What lists say of a failure. */
+/** The text that lists, such as `ffdc summary`, show for a failure. */
 export interface Description {
   message: string;
   rootCause?: string;
 }
 
-/** The error and its causes, outermost first. A cause that is a plain object is given as the error that it stands for. */
+/** The error and its causes, outermost first. A cause that is a plain object is converted to an error node. */
 export function causeChain(error: Value): ErrorNode[] {
-  const [, ...causes] = chainOf(error, STORED, MAX_RECORD_NESTING);
+  const [, ...causes] = chainOf(error, STORED_READER, MAX_RECORD_NESTING);
   return [...(isErrorNode(error) ? [error] : []), ...causes.flatMap((cause) => asError(cause) ?? [])];
 }
 
@@ -25,20 +25,20 @@ export function describeError(error: ErrorNode): Description {
 
 /** The innermost cause in one line, if what was thrown has a cause. */
 export function rootCauseTitle(thrown: Value): string | undefined {
-  const root = chainOf(thrown, STORED, MAX_RECORD_NESTING).slice(1).at(-1);
+  const root = chainOf(thrown, STORED_READER, MAX_RECORD_NESTING).slice(1).at(-1);
   if (isText(root)) return forList(plainText(root));
   const error = asError(root);
   return error && forList(errorTitle(error));
 }
 
-/** A message that is too long loses its middle: a library that quotes its input gives the reason after it. */
+/** Shortens a long message in the middle, since a library that quotes its input gives the reason at the end. */
 export function forList(text: string): string {
   if (text.length <= MAX_MESSAGE_LENGTH) return detached(text);
-  const end = text.slice(-KEPT_END).replace(/^[\udc00-\udfff]/, '');
+  const end = text.slice(-KEPT_END_LENGTH).replace(/^[\udc00-\udfff]/, '');
   return detached(shorten(text, MAX_MESSAGE_LENGTH - end.length) + end);
 }
 
-const KEPT_END = 150;
+const KEPT_END_LENGTH = 150;
 const MAX_ITEMS = 10;
 
 /** `Name[code]: message`, as an error is named in one line. */
@@ -46,8 +46,8 @@ function errorTitle({ name, code, message, fields }: ErrorNode): string {
   const text = reasonFirst(plainText(message));
   const shown = code ?? [fields.code, ...(text ? [] : [fields.status, fields.statusCode])].find(isCode);
   const { constraint } = fields;
-  const broken = typeof constraint === 'string' && !text.includes(constraint) ? ` (${constraint})` : '';
-  return `${name}${shown ? `[${shown}]` : ''}${text ? `: ${text}` : ''}${broken}`;
+  const constraintText = typeof constraint === 'string' && !text.includes(constraint) ? ` (${constraint})` : '';
+  return `${name}${shown ? `[${shown}]` : ''}${text ? `: ${text}` : ''}${constraintText}`;
 }
 
 function asError(value: Value | undefined): ErrorNode | undefined {
@@ -71,12 +71,13 @@ function isCode(value: Value | undefined): boolean {
   return typeof value === 'string' || typeof value === 'number';
 }
 
-function kindOfObject({ fields }: ObjectNode): Kind {
+function kindOfObject({ fields }: ObjectNode): ValueKind {
   if (isText(fields.message)) return 'errorLike';
   return [fields.code, fields.status, fields.statusCode].some(isCode) ? 'coded' : 'object';
 }
 
-const STORED: Reader<Value> = {
+/** Lets the rule in `cause-rule.ts` read stored value nodes. */
+const STORED_READER: CauseReader<Value> = {
   kindOf(value) {
     if (isText(value)) return 'text';
     if (!isNode(value)) return 'other';

@@ -25,7 +25,7 @@ export type StoreRecord = IncidentRecord | CountsRecord | FoldedRecord;
 export class RecordError extends Error {
   constructor(
     message: string,
-    /** The record is sound, but of a later format version. */
+    /** The record is undamaged, but of a later format version. */
     readonly newer = false,
     /** The line within the record's own text. */
     readonly line = 1,
@@ -35,8 +35,8 @@ export class RecordError extends Error {
 }
 
 /**
- * Checks parsed JSON. Returns undefined for what is no record, or one of a kind that holds no counts or incidents.
- * Throws a RecordError for a damaged or newer one.
+ * Checks parsed JSON. Returns undefined if it is not a record, or is of a kind that holds no counts or incidents.
+ * Throws a RecordError for a damaged or newer record.
  */
 export function checkRecord(json: unknown): StoreRecord | undefined {
   if (!isObject(json) || typeof json.ffdc !== 'number' || typeof json.kind !== 'string') return undefined;

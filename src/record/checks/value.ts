@@ -2,7 +2,7 @@ import { MAX_RECORD_NESTING } from '../format.js';
 import type { ValueNode } from '../value.js';
 import { anyNumber, anyString, type Check, is, isObject, listOf, mapOf, optional, shape } from './schema.js';
 
-/** Checks a stored value, so that whatever passes can be printed. A node of an unknown type passes, and prints as one. */
+/** Checks that a stored value can be printed. A node of an unknown type passes, and is printed as unknown. */
 export const checkValue: Check = (value, depth) => {
   if (typeof value !== 'object' || value === null) return value === undefined ? '' : undefined;
   if (depth > MAX_RECORD_NESTING || !isObject(value) || typeof value.type !== 'string') return '';

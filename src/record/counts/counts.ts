@@ -6,7 +6,7 @@ import { hourOf, type Moment } from '../moment.js';
 /** Occurrences by hour, such as `{ "2026-03-05T14:00Z": 12 }`. */
 export type Hours = Record<string, number>;
 
-/** One key in a process's table. */
+/** A key and its counts in this process. */
 export interface Entry extends Key {
   /** The newest incident's message. */
   readonly message: string;
@@ -20,30 +20,30 @@ export interface Entry extends Key {
   readonly hours: Readonly<Hours>;
 }
 
-/** A process or worker thread, for as long as one provider serves it. */
+/** The process or worker thread that writes to a store. It gets a new `id` when its provider changes. */
 export interface Writer {
   readonly id: string;
   readonly host?: string;
   readonly pid?: number;
   readonly thread?: number;
   readonly app?: { readonly name?: string; readonly version?: string };
-  /** On Linux: the boot and pid namespace in which `pid` holds, and the kernel's id and start time of the thread. */
+  /** On Linux: the boot and pid namespace in which `pid` is valid, and the kernel's id and start time of the thread. */
   readonly task?: { readonly scope: string; readonly tid: number; readonly started: string };
 }
 
-/** What a writer says of itself whenever it publishes. */
+/** The writer's state, which is part of every counts record that it publishes. */
 export interface WriterStatus {
   writer: Writer;
   time: string;
   /** The writer has stopped. */
   ended: boolean;
-  /** The newest unblock requests that it has applied. */
+  /** The ids of the newest unblock requests that the writer has applied. */
   applied: readonly string[];
   /** Only under `ffdc/auto`. */
   watchers?: Watchers | undefined;
 }
 
-/** What a process watches, such as `express 5.3.0` or `locals`, and what it had to leave alone. */
+/** What a process watches, such as `express 5.3.0` or `locals`. `left` lists what it does not watch, and why. */
 export interface Watchers {
   watching: readonly string[];
   left: readonly { what: string; reason: string }[];
@@ -85,7 +85,7 @@ export interface Series {
   covers?: string[];
 }
 
-/** What an incident alone proves of its writer's count. */
+/** The count that an incident implies: its writer has seen the key at least `occurrence` times. */
 export function seriesOfIncident(head: IncidentHead): Series {
   const moment: Moment = head.time === null ? { time: null, localTime: head.localTime } : { time: head.time };
   return {
@@ -102,7 +102,7 @@ export function seriesOfIncident(head: IncidentHead): Series {
   };
 }
 
-/** One at a time, so that those of a large record are garbage before the collector has to move them. */
+/** Yields one series at a time, so that those of a large record are freed before the garbage collector moves them. */
 export function* seriesOfCounts({ writer, rows }: CountsRecord): Iterable<Series> {
   for (const row of rows)
     yield {

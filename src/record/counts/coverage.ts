@@ -1,22 +1,22 @@
 import { compareText, epochOf } from '../moment.js';
 import type { Series } from './counts.js';
 
-/** A summary's clock is read a little before its incident's. */
-const CLOCK_SLACK = 2000;
+/** Another product reads the clock for its summary a little before it does for the incident. */
+const CLOCK_TOLERANCE_MS = 2000;
 
 /**
- * Other products' incidents name no writer, so whether a count already includes one has to be inferred. Takes one
- * key's series and its incidents without a writer, each as a series of one named by its uid, and returns the
- * incidents that no series covers. A series covers those that it links to and, as far as its count goes, those that
- * fall within its time.
+ * Other products' incidents name no writer, so whether a count already includes one has to be inferred. Takes one key's
+ * series and its incidents without a writer, each as a series with a count of 1 and its uid as `writer`. Returns the
+ * incidents that no series includes. A series includes those in its `covers` and, up to its count, those that fall
+ * between its first and last times.
  */
 export function uncoveredIncidents(series: readonly Series[], incidents: readonly Series[]): Series[] {
   const linked = new Set(series.flatMap(({ covers }) => covers ?? []));
   const spans = series
     .toSorted((a, b) => compareText(a.writer, b.writer))
     .map(({ first, last, count, covers = [] }) => ({
-      from: epochOf(first) - CLOCK_SLACK,
-      to: epochOf(last) + CLOCK_SLACK,
+      from: epochOf(first) - CLOCK_TOLERANCE_MS,
+      to: epochOf(last) + CLOCK_TOLERANCE_MS,
       room: count - covers.length,
     }));
   return incidents

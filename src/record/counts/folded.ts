@@ -7,7 +7,7 @@ import { type CountsRecord, type Hours, type Series, seriesOfCounts } from './co
 
 /**
  * The counts of many ended writers in one record. Each writer keeps its own number instead of going into a sum, so a
- * folded record merges with the files it was made from, with an older copy of the store, or with a rival fold.
+ * folded record merges with the files it was made from, with an older copy of the store, or with a concurrent fold.
  */
 export interface FoldedRecord {
   ffdc: 1;
@@ -36,11 +36,11 @@ export interface FoldedRow extends KeyParts {
   hours: Record<string, ByWriter>;
 }
 
-/** A folded record in the making. It takes one key at a time, so that a large one need not be made in one go. */
+/** Builds a folded record one key at a time, so that the work for a large record can be done in steps. */
 export class Fold {
   readonly #time: string;
   readonly #oldestHour: string;
-  /** By host and version, in JSON: the writers' positions, and the rows in JSON. */
+  /** For each host and version, as JSON: the writers' positions, and the rows as JSON. */
   readonly #groups = new Map<string, { positions: Map<string, number>; rows: string[] }>();
 
   constructor(now: number) {
@@ -50,11 +50,11 @@ export class Fold {
 
   /** Takes all the series of one key, already merged: no two may share a writer. */
   add(series: readonly Series[]): void {
-    for (const members of groupBy(series, originOf)) {
-      const origin = originOf(members[0]);
-      const group = this.#groups.get(origin) ?? { positions: new Map<string, number>(), rows: [] as string[] };
+    for (const members of groupBy(series, groupNameOf)) {
+      const groupName = groupNameOf(members[0]);
+      const group = this.#groups.get(groupName) ?? { positions: new Map<string, number>(), rows: [] as string[] };
       const { positions, rows } = group;
-      this.#groups.set(origin, group);
+      this.#groups.set(groupName, group);
       for (const { writer } of members) if (!positions.has(writer)) positions.set(writer, positions.size);
       rows.push(toJson(foldRow(members, positions, this.#oldestHour, this.#time)));
     }
@@ -65,8 +65,8 @@ export class Fold {
     const opened = (holder: FoldedRecord | FoldedGroup): string => toJson(holder).slice(0, -']}'.length);
     const comma = (index: number): string => (index > 0 ? ',' : '');
     yield opened({ ffdc: FORMAT_VERSION, kind: 'folded', time: this.#time, groups: [] });
-    for (const [index, [origin, { positions, rows }]] of [...this.#groups].entries()) {
-      yield comma(index) + opened({ ...JSON.parse(origin), writers: [...positions.keys()], rows: [] });
+    for (const [index, [groupName, { positions, rows }]] of [...this.#groups].entries()) {
+      yield comma(index) + opened({ ...JSON.parse(groupName), writers: [...positions.keys()], rows: [] });
       for (const [at, row] of rows.entries()) yield comma(at) + row;
       yield ']}';
     }
@@ -74,7 +74,7 @@ export class Fold {
   }
 }
 
-function originOf({ host, appVersion }: Series): string {
+function groupNameOf({ host, appVersion }: Series): string {
   return JSON.stringify({ host, appVersion });
 }
 

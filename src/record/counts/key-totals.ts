@@ -5,65 +5,65 @@ import { uncoveredIncidents } from './coverage.js';
 import type { MergedEntry } from './merged-entry.js';
 
 /**
- * What the writers of one host and application version have in common. A store can have had thousands of writers,
- * so each keeps only its own numbers.
+ * What the writers of one host and application version have in common. A store can have had thousands of writers, so
+ * each `WriterCount` keeps only its own numbers.
  */
-type Origin = Omit<Series, 'key' | 'writer' | 'count' | 'hours'>;
+type WriterGroup = Omit<Series, 'key' | 'writer' | 'count' | 'hours'>;
 
-interface Share {
-  origin: Origin;
+interface WriterCount {
+  group: WriterGroup;
   count: number;
   hours: Readonly<Hours> | undefined;
 }
 
-/** Everything that is known of one key's counts. */
+/** The counts of one key, by writer. */
 export class KeyTotals {
-  readonly #shares = new Map<string, Share>();
-  #origins: Map<string, Origin> | undefined;
-  #lastOrigin: Origin | undefined;
-  /** Incidents without a writer, each as a series of one, by uid. */
-  #loose: Map<string, Series> | undefined;
+  readonly #byWriter = new Map<string, WriterCount>();
+  #groups: Map<string, WriterGroup> | undefined;
+  #lastGroup: WriterGroup | undefined;
+  /** Incidents without a writer, by uid, each as a series with a count of 1. */
+  #withoutWriter: Map<string, Series> | undefined;
 
   constructor(readonly key: Key) {}
 
-  /** A writer's highest count stands, and its highest for each hour. */
+  /** Keeps the writer's highest count, and its highest count for each hour. */
   add(series: Series, writer: string): void {
-    const share = this.#shares.get(writer);
-    const origin = share?.origin ?? this.#originOf(series);
-    if (describesBetter(series, origin)) [origin.message, origin.rootCause] = [series.message, series.rootCause];
-    origin.first = earlier(origin.first, series.first);
-    origin.last = later(origin.last, series.last);
-    if (series.covers?.length) origin.covers = [...new Set([...(origin.covers ?? []), ...series.covers])];
-    if (share) {
-      share.count = Math.max(share.count, series.count);
-      share.hours = highest(series.hours, share.hours);
-    } else this.#shares.set(writer, { origin, count: series.count, hours: series.hours });
+    const known = this.#byWriter.get(writer);
+    const group = known?.group ?? this.#groupOf(series);
+    if (hasNewerMessage(series, group)) [group.message, group.rootCause] = [series.message, series.rootCause];
+    group.first = earlier(group.first, series.first);
+    group.last = later(group.last, series.last);
+    if (series.covers?.length) group.covers = [...new Set([...(group.covers ?? []), ...series.covers])];
+    if (known) {
+      known.count = Math.max(known.count, series.count);
+      known.hours = highest(series.hours, known.hours);
+    } else this.#byWriter.set(writer, { group, count: series.count, hours: series.hours });
   }
 
-  addLoose(incident: Series): void {
-    this.#loose ??= new Map();
-    // Of two readings of one file, the one that got as far as the root cause stands.
-    if (!this.#loose.get(incident.writer)?.rootCause) this.#loose.set(incident.writer, incident);
+  addWithoutWriter(incident: Series): void {
+    this.#withoutWriter ??= new Map();
+    // If one file is read twice, keep the reading that found the root cause.
+    if (!this.#withoutWriter.get(incident.writer)?.rootCause) this.#withoutWriter.set(incident.writer, incident);
   }
 
   countOf(writer: string): number {
-    return this.#shares.get(writer)?.count ?? 0;
+    return this.#byWriter.get(writer)?.count ?? 0;
   }
 
   series(): Series[] {
-    return Array.from(this.#shares, ([writer, { origin, count, hours }]) => {
-      const { message, rootCause, first, last, host, appVersion, covers } = origin;
+    return Array.from(this.#byWriter, ([writer, { group, count, hours }]) => {
+      const { message, rootCause, first, last, host, appVersion, covers } = group;
       return { key: this.key, writer, message, rootCause, count, first, last, hours, host, appVersion, covers };
     });
   }
 
-  /** Adds the writers up; undefined if `include` leaves none. */
-  total(incidents: string[], include?: (origin: Pick<Series, 'appVersion'>) => boolean): MergedEntry | undefined {
-    const loose = [...(this.#loose?.values() ?? [])];
-    const uncovered = loose.length > 0 ? uncoveredIncidents(this.series(), loose) : loose;
-    let shares = [...this.#shares.values(), ...uncovered.map((origin) => ({ origin, count: 1, hours: origin.hours }))];
-    if (include) shares = shares.filter(({ origin }) => include(origin));
-    let newest = shares[0]?.origin;
+  /** Sums the writers' counts. Returns undefined if `include` accepts no writer. */
+  total(incidents: string[], include?: (group: Pick<Series, 'appVersion'>) => boolean): MergedEntry | undefined {
+    const withoutWriter = [...(this.#withoutWriter?.values() ?? [])];
+    const uncovered = withoutWriter.length > 0 ? uncoveredIncidents(this.series(), withoutWriter) : withoutWriter;
+    let counts = [...this.#byWriter.values(), ...uncovered.map((group) => ({ group, count: 1, hours: group.hours }))];
+    if (include) counts = counts.filter(({ group }) => include(group));
+    let newest = counts[0]?.group;
     if (!newest) return undefined;
 
     let { first, last } = newest;
@@ -71,17 +71,17 @@ export class KeyTotals {
     const hours: Hours = {};
     const hosts: Record<string, number> = Object.create(null);
     const appVersions: Record<string, number> = Object.create(null);
-    for (const { origin, count, hours: own } of shares) {
+    for (const { group, count, hours: own } of counts) {
       total += count;
-      first = earlier(first, origin.first);
-      last = later(last, origin.last);
-      if (describesBetter(origin, newest)) newest = origin;
+      first = earlier(first, group.first);
+      last = later(last, group.last);
+      if (hasNewerMessage(group, newest)) newest = group;
       for (const hour in own) add(hours, hour, own[hour] ?? 0);
-      if (origin.host !== undefined) add(hosts, origin.host, count);
-      if (origin.appVersion !== undefined) add(appVersions, origin.appVersion, count);
+      if (group.host !== undefined) add(hosts, group.host, count);
+      if (group.appVersion !== undefined) add(appVersions, group.appVersion, count);
     }
     // Other products' summaries hold no message: only their incidents do.
-    for (const incident of loose) if (describesBetter(incident, newest)) newest = incident;
+    for (const incident of withoutWriter) if (hasNewerMessage(incident, newest)) newest = incident;
 
     const { id, key, sourceId, probeId, exception } = this.key;
     return {
@@ -105,25 +105,25 @@ export class KeyTotals {
     };
   }
 
-  #originOf({ message, rootCause, first, last, host, appVersion, covers }: Series): Origin {
-    const fresh: Origin = { message, rootCause, first, last, host, appVersion, covers };
-    // A series that covers incidents does so by its own times, so it shares them with no other.
+  #groupOf({ message, rootCause, first, last, host, appVersion, covers }: Series): WriterGroup {
+    const fresh: WriterGroup = { message, rootCause, first, last, host, appVersion, covers };
+    // A series with `covers` is matched to incidents by its own times, so it gets a group of its own.
     if (covers) return fresh;
-    const previous = this.#lastOrigin;
+    const previous = this.#lastGroup;
     if (previous && previous.host === host && previous.appVersion === appVersion) return previous;
-    if (previous) this.#origins = (this.#origins ?? new Map()).set(nameOf(previous), previous);
-    this.#lastOrigin = this.#origins?.get(nameOf(fresh)) ?? fresh;
-    return this.#lastOrigin;
+    if (previous) this.#groups = (this.#groups ?? new Map()).set(nameOf(previous), previous);
+    this.#lastGroup = this.#groups?.get(nameOf(fresh)) ?? fresh;
+    return this.#lastGroup;
   }
 }
 
-function nameOf({ host, appVersion }: Origin): string {
+function nameOf({ host, appVersion }: WriterGroup): string {
   return JSON.stringify([host, appVersion]);
 }
 
-function describesBetter(origin: Origin, best: Origin): boolean {
-  if (!origin.message || !best.message) return Boolean(origin.message);
-  return (compareMoments(origin.last, best.last) || compareText(origin.message, best.message)) > 0;
+function hasNewerMessage(group: WriterGroup, best: WriterGroup): boolean {
+  if (!group.message || !best.message) return Boolean(group.message);
+  return (compareMoments(group.last, best.last) || compareText(group.message, best.message)) > 0;
 }
 
 function highest(a: Readonly<Hours> | undefined, b: Readonly<Hours> | undefined): Readonly<Hours> | undefined {

@@ -6,13 +6,13 @@ import { type Series, seriesOfIncident } from './counts.js';
 import { KeyTotals } from './key-totals.js';
 import type { MergedEntry } from './merged-entry.js';
 
-/** A stored incident, as far as the merge needs to know it. */
+/** The identity, time and location of a stored incident. */
 export interface IncidentPlace extends Moment {
   uid: string;
   location: string;
 }
 
-/** Merges counts and incidents into entries. The result is the same in any order and however often one is added. */
+/** Merges counts and incidents into entries. Neither their order nor adding one twice changes the result. */
 export class Merge {
   readonly #totals = new Map<string, KeyTotals>();
   readonly #places = new Map<string, Map<string, IncidentPlace>>();
@@ -30,11 +30,11 @@ export class Merge {
     this.#totalsOf(series.key).add(series, writer ?? series.writer);
   }
 
-  /** Counts an incident that no count may mention yet. */
+  /** Counts an incident, which its writer's published counts may not include yet. */
   addIncident(head: IncidentHead): void {
     this.addVariant(head.id, head.variant);
     const series = seriesOfIncident(head);
-    if (head.writer === undefined) this.#totalsOf(series.key).addLoose(series);
+    if (head.writer === undefined) this.#totalsOf(series.key).addWithoutWriter(series);
     else this.addSeries(series);
   }
 
@@ -43,7 +43,7 @@ export class Merge {
       this.#variants.set(id, (this.#variants.get(id) ?? new Set<string>()).add(detached(variant)));
   }
 
-  /** Notes where an incident lies. Of copies, the first stands. */
+  /** Records where an incident is stored. Of several copies, the first one added is kept. */
   addPlace(id: string, { uid, time, localTime, location }: IncidentPlace): void {
     const places = this.#places.get(id) ?? new Map<string, IncidentPlace>();
     if (places.has(uid)) return;
@@ -71,7 +71,7 @@ export class Merge {
   }
 
   /** `include` limits the counts that are added up. */
-  entry(id: string, include?: (origin: Pick<Series, 'appVersion'>) => boolean): MergedEntry | undefined {
+  entry(id: string, include?: (group: Pick<Series, 'appVersion'>) => boolean): MergedEntry | undefined {
     const places = [...(this.#places.get(id)?.values() ?? [])].sort(comparePlaces);
     const entry = this.#totals.get(id)?.total(
       places.map(({ location }) => location),
@@ -83,7 +83,7 @@ export class Merge {
   }
 
   /** Every key, in the order of first appearance. */
-  entries(include?: (origin: Pick<Series, 'appVersion'>) => boolean): MergedEntry[] {
+  entries(include?: (group: Pick<Series, 'appVersion'>) => boolean): MergedEntry[] {
     return Array.from(this.#totals.keys(), (id) => this.entry(id, include)).filter((entry) => entry !== undefined);
   }
 

@@ -7,7 +7,7 @@ export interface MergedEntry extends Key {
   message: string;
   rootCause?: string;
   count: number;
-  /** Set where an incident had no count behind it, so its repeats are unknown. */
+  /** Set if no count includes one of the incidents, so that its repeats are unknown. */
   countIsLowerBound?: true;
   firstSeen: string | null;
   lastSeen: string | null;
@@ -15,7 +15,7 @@ export interface MergedEntry extends Key {
   firstSeenLocal?: string;
   lastSeenLocal?: string;
   incidents: string[];
-  /** How many variants have an incident stored, where that is over one. */
+  /** How many variants have an incident stored, if more than one. */
   variants?: number;
   hours: Hours;
   /** The count by host and by application version, where they are known. */

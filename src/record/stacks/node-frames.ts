@@ -4,7 +4,7 @@ import { unaliased } from './path-aliases.js';
 
 const MAX_FRAMES = 200;
 const MAX_REMEMBERED = 1000;
-const MAX_LINE = 2048;
+const MAX_LINE_LENGTH = 2048;
 
 /** Reads the `at …` lines of a Node.js stack. Paths below `root` are made relative to it. */
 export function parseFrames(text: string, root: string): { frames: Frame[]; after: string } {
@@ -12,30 +12,30 @@ export function parseFrames(text: string, root: string): { frames: Frame[]; afte
   const frames: Frame[] = [];
   let index = 0;
   for (; index < lines.length; index++) {
-    const line = (lines[index] as string).slice(0, MAX_LINE).trim();
+    const line = (lines[index] as string).slice(0, MAX_LINE_LENGTH).trim();
     if (!line.startsWith('at ') || frames.length === MAX_FRAMES) break;
     frames.push(rememberedFrame(line, root));
   }
   return { frames, after: lines.slice(index).join('\n').trim() };
 }
 
-/** What a library writes between its own frames and those of the call that started its work: gRPC, Bluebird, mysql. */
-const JOINT = /^(?:for call at|From previous \w+:|[-=]{3,}[^\n]{0,80})\r?\n(?=\s*at )/;
+/** The line that gRPC, Bluebird or mysql writes between its own frames and those of the call that started its work. */
+const STACK_SEPARATOR = /^(?:for call at|From previous \w+:|[-=]{3,}[^\n]{0,80})\r?\n(?=\s*at )/;
 
-/** Like `parseFrames`, but reads on where a library has joined stacks. Keys are made from the first one alone. */
+/** Like `parseFrames`, but continues where a library has joined stacks. Keys are made from the first stack alone. */
 export function parseJoinedFrames(text: string, root: string): { frames: Frame[]; after: string } {
   let { frames, after } = parseFrames(text, root);
   while (after !== '' && frames.length < MAX_FRAMES) {
-    const joint = JOINT.exec(after);
-    if (!joint) break;
-    const next = parseFrames(after.slice(joint[0].length).trimStart(), root);
+    const separator = STACK_SEPARATOR.exec(after);
+    if (!separator) break;
+    const next = parseFrames(after.slice(separator[0].length).trimStart(), root);
     frames = frames.concat(next.frames).slice(0, MAX_FRAMES);
     after = next.after;
   }
   return { frames, after };
 }
 
-/** The outer frames of most stacks are the same. */
+/** Parsed frames by their line of text, since most stacks have the same outer frames. */
 const remembered = { root: '', frames: new Map<string, Frame>() };
 
 function rememberedFrame(line: string, root: string): Frame {
@@ -80,7 +80,7 @@ function parseFrame(text: string, root: string): Frame {
   return frame;
 }
 
-/** A URL is decoded. A plain path is not: a percent sign in it is a percent sign. */
+/** Converts a `file:` URL to a path. A plain path is returned unchanged, percent signs included. */
 function pathOf(place: string): string {
   if (!place.startsWith('file://')) return place;
   if (/^file:\/{3}[^%?#:]*$/.test(place)) return place.slice('file://'.length);

@@ -1,7 +1,7 @@
-/** With `--preserve-symlinks-main` and its like, stacks spell the application's files as the link that it was started by. */
+/** Real paths by symlink. Under flags such as `--preserve-symlinks-main`, stacks name files by the symlink's path. */
 const aliases = new Map<string, string>();
 
-/** From now on, the file or folder `link` is read as `real`. Of two that fit a path, the earlier stands. */
+/** Makes stacks read the file or folder `link` as `real`. If two aliases match a path, the earlier one is used. */
 export function addAlias(link: string, real: string): void {
   if (link !== real) aliases.set(link, real);
 }

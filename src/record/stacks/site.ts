@@ -10,7 +10,7 @@ export interface Site {
 
 export function siteOf(frame: Frame | undefined): Site | undefined {
   if (!frame) return undefined;
-  // How a function was reached is no part of where it is: the engine's `Object.` and `[as alias]` go.
+  // Drop V8's `Object.` and `[as alias]`, which say how the function was called and not where it is.
   const name = frame.function?.replace(/ \[as .*/, '').replace(/^(?:Object|Module|Function)\./, '');
   const isNamed = name && !name.endsWith('<anonymous>');
   return {

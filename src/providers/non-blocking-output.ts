@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readFileSync, writeSync } from 'node:fs';
 
-/** A way to write that throws EAGAIN where the reader has stopped, instead of waiting for it. */
-export interface Output {
+/** An output whose `write` throws EAGAIN when the pipe is full, instead of blocking. */
+export interface NonBlockingOutput {
   write(bytes: Buffer, offset: number): number;
   close(): void;
 }
@@ -10,14 +10,14 @@ interface Handle {
   setBlocking(isBlocking: boolean): void;
 }
 
-/** In a worker, the streams of `process` lead to the parent thread and not to the descriptors. */
+/** Handles by descriptor for a worker thread, whose `process.stdout` and `process.stderr` lead to the parent thread. */
 const workerHandles = new Map<number, Handle | undefined>();
 
 /**
- * Whether a pipe blocks is a setting that all its users share, and any child that inherits it turns blocking on. It
- * is left as it was found, since the application's own output depends on it.
+ * Opens a descriptor for writes that do not block. All users of a pipe share its blocking mode, and any child that
+ * inherits the pipe turns blocking on. `close` restores the mode, since the application's own output depends on it.
  */
-export function openOutput(fd: number, stream: object): Output {
+export function openOutput(fd: number, stream: object): NonBlockingOutput {
   const stats = fstatSync(fd);
   const own = stats.isFIFO() ? reopened(fd) : undefined;
   if (own !== undefined)
@@ -28,7 +28,7 @@ export function openOutput(fd: number, stream: object): Output {
   const handle = isPipe ? (handleOf(stream) ?? workerHandle(fd)) : undefined;
   return {
     write(bytes, offset) {
-      // Each time, since another thread may have just put the setting back.
+      // Set it before each write, since another thread may have just restored blocking.
       handle?.setBlocking(false);
       return writeSync(fd, bytes, offset);
     },
@@ -36,7 +36,7 @@ export function openOutput(fd: number, stream: object): Output {
   };
 }
 
-/** On Linux, a pipe that is opened anew has settings of its own. A socket cannot be. */
+/** On Linux, a pipe that is reopened through /proc has a blocking mode of its own. A socket cannot be reopened. */
 function reopened(fd: number): number | undefined {
   try {
     return openSync(`/proc/self/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK);
@@ -45,7 +45,7 @@ function reopened(fd: number): number | undefined {
   }
 }
 
-/** Only Linux tells. Elsewhere a pipe is taken to be as Node.js itself sets it. */
+/** Only Linux shows the mode. Elsewhere a pipe is assumed to be non-blocking, as Node.js itself sets it. */
 function isBlocking(fd: number): boolean {
   try {
     const flags = /^flags:\s*(\d+)/m.exec(readFileSync(`/proc/self/fdinfo/${fd}`, 'latin1'))?.[1];
@@ -60,7 +60,7 @@ function handleOf(stream: object): Handle | undefined {
   return handle?.setBlocking ? (handle as Handle) : undefined;
 }
 
-/** Node.js never closes a standard descriptor, so this socket's end with its thread harms nothing. */
+/** Wraps the descriptor in a socket. Node.js never closes a standard descriptor, even when the worker ends. */
 function workerHandle(fd: number): Handle | undefined {
   if (!workerHandles.has(fd)) {
     try {
