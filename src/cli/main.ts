@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { CommanderError } from 'commander';
+import { Command, CommanderError } from 'commander';
 import { StoreError } from '../readers/reader.js';
 import { CliError } from './failure.js';
+import { marking, reading } from './flags/shared.js';
 import { type Io, OutputClosed, Terminal } from './output/terminal.js';
 import { COMMANDS, createProgram } from './program.js';
 
@@ -39,9 +40,7 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
 
 /** Allows `ffdc -s path show key`, and makes `summary` the default without taking a misspelt command for a store. */
 function commandFirst(args: readonly string[], commands: readonly string[]): string[] {
-  let at = 0;
-  while (/^(?:-s|--(?:store|zone|encoding|known)(?:=|$))/.test(args[at] ?? ''))
-    at += /^(?:-s|--\w+)$/.test(args[at] as string) ? 2 : 1;
+  const at = countLeadingFlags(args);
   const word = args[at];
   if (word !== undefined && commands.includes(word)) {
     const end = at + (word === 'known' ? 2 : 1);
@@ -51,4 +50,17 @@ function commandFirst(args: readonly string[], commands: readonly string[]): str
     word !== undefined &&
     (/^(?:-[hvV]|--help|--version|help)$/.test(word) || (/^[a-z]+$/i.test(word) && !existsSync(word)));
   return isForProgram ? [word === '-V' ? '-v' : word, ...args.slice(at + 1)] : ['summary', ...args];
+}
+
+/** How many of the first arguments are shared flags, which may come before the command, or their values. */
+function countLeadingFlags(args: readonly string[]): number {
+  if (!args[0]?.startsWith('-')) return 0;
+  const { options } = marking(reading(new Command()));
+  for (let at = 0; ; ) {
+    // The value is attached in `--store=path` and in `-spath`.
+    const [, flag = '', attached] = /^(--[^=]+|-.)(.*)/s.exec(args[at] ?? '') ?? [];
+    const option = options.find(({ long, short }) => flag === long || flag === short);
+    if (!option) return at;
+    at += option.required && !attached ? 2 : 1;
+  }
 }
