@@ -1,4 +1,4 @@
-import type { FingerprintFrame } from './fingerprint.js';
+import { type FingerprintFrame, isBlank } from './fingerprint.js';
 
 /** A frame's parts, cleared of what compilers, bundlers and proxies make up. Either may be `''`. */
 export interface FrameName {
@@ -41,11 +41,6 @@ const GENERIC = new RegExp(
     '^Maximum call stack|^/ by zero$|^No value present$|^Index:? -?\\d+(?:, Size:| out of bounds)',
   ].join('|'),
 );
-
-/** Java writes `null` for a message that is missing, and gives some exceptions a bare number. */
-export function isBlank(message: string): boolean {
-  return /^(?:null|-?\d+)?$/.test(message.trim());
-}
 
 export function isGeneric(message: string): boolean {
   return isBlank(message) || GENERIC.test(message);

@@ -3,7 +3,6 @@ import { reasonFirst } from '../record/causes/reason.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { plainText, shorten } from '../record/text.js';
 import { type ErrorNode, type Frame, isErrorNode } from '../record/value.js';
-import { isBlank } from './features.js';
 
 /**
  * What tells one problem from another, with nothing in it that a release or an installation would change.
@@ -55,6 +54,11 @@ export function formerFingerprints(incident: IncidentRecord): Fingerprint[] {
   return [...chains, ...(isErrorNode(incident.error) ? [] : [[]])].map((chain) =>
     assembled(incident, chain, messageOf(incident, chain), framesOf(incident, chain).filter(isTelling)),
   );
+}
+
+/** Java writes `null` for a message that is missing, and gives some exceptions a bare number. */
+export function isBlank(message: string): boolean {
+  return /^(?:null|-?\d+)?$/.test(message.trim());
 }
 
 function framesOf({ callStack = [] }: IncidentRecord, chain: readonly ErrorNode[]): Frame[] {

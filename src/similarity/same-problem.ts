@@ -1,4 +1,5 @@
-import { type FrameName, isBlank, isGeneric, overlap, withoutEphemeral } from './features.js';
+import { type FrameName, isGeneric, overlap, withoutEphemeral } from './features.js';
+import { isBlank } from './fingerprint.js';
 import { codeLikeness, type Profile, stackLikeness } from './profile.js';
 
 /** Degrees of likeness between two stacks. The less the other evidence says, the higher the one that is asked for. */

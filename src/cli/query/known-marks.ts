@@ -1,24 +1,35 @@
 import type { Merge } from '../../record/counts/merge.js';
 import { lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
+import type { IncidentRecord } from '../../record/incident.js';
 import type { KnownProblem, KnownRecord } from '../../similarity/known-file.js';
 import { KnownProblems, markOf } from '../../similarity/known-problems.js';
 import { isRegression, type Sighting } from '../../similarity/regression.js';
+import type { Filter } from '../flags/filters.js';
 import type { Listed } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
-import { loadOrWarn } from './kept-incidents.js';
-import type { Selection } from './selection.js';
+import { type KeptIncidents, loadOrWarn } from './kept-incidents.js';
+import type { VariantIncidents } from './variant-incidents.js';
 
 /** Up to this many keys, each one's incident is compared with the known problems, whatever its summary says. */
 const MAX_COMPARED = 500;
 
+/** The parts of a `Selection` that marking needs. */
+interface MarkSources {
+  readonly contents: { readonly merge: Merge };
+  readonly filter: Filter;
+  readonly kept: KeptIncidents;
+  readonly variants: VariantIncidents;
+  ofNewest<T>(derive: (incident: IncidentRecord) => T): (id: string) => T | undefined;
+}
+
 /** Marks the entries of a selection that are known problems. */
 export class KnownMarks {
   readonly #problems: KnownProblems;
-  readonly #selection: Selection;
+  readonly #selection: MarkSources;
   readonly #terminal: Terminal;
   readonly #matchOf: (id: string) => KnownRecord | undefined;
 
-  constructor(records: readonly KnownRecord[], selection: Selection, terminal: Terminal) {
+  constructor(records: readonly KnownRecord[], selection: MarkSources, terminal: Terminal) {
     this.#problems = new KnownProblems(records);
     this.#selection = selection;
     this.#terminal = terminal;
