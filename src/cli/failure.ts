@@ -16,7 +16,7 @@ export class UsageError extends CliError {
   }
 }
 
-/** For a failed system call: what could not be done, and why. */
+/** Makes the error for a failed system call: "Cannot <what>: <reason>." */
 export function cannot(what: string, failure: unknown): CliError {
   if (failure instanceof CliError) return failure;
   const { code, message } = failure as NodeJS.ErrnoException;

@@ -9,7 +9,7 @@ import { COMMANDS, createProgram } from './program.js';
 /** The package's version, filled in by the build. */
 declare const FFDC_VERSION: string;
 
-/** The whole CLI: from arguments and streams to an exit status. */
+/** Runs the CLI with these arguments and streams, and returns the exit status. */
 export async function main(args: readonly string[], io: Io): Promise<number> {
   const terminal = new Terminal(io);
   let status = 0;

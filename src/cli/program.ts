@@ -4,7 +4,7 @@ import type { Context } from './commands/context.js';
 import { examples } from './flags/shared.js';
 import type { Terminal } from './output/terminal.js';
 
-/** In the order of the help. */
+/** Loads each command's module. The help lists the commands in this order. */
 export const COMMANDS: Record<string, () => Promise<{ declare(context: Context): void }>> = {
   summary: () => import('./commands/summary.js'),
   show: () => import('./commands/show.js'),
@@ -19,7 +19,7 @@ export const COMMANDS: Record<string, () => Promise<{ declare(context: Context):
   run: () => import('./commands/run.js'),
 };
 
-/** Only the command that is `wanted` is loaded; for the help or a misspelt name, all are. */
+/** Makes the Commander program. It loads only the `wanted` command, or all of them for the help or a misspelt name. */
 export async function createProgram(
   wanted: string,
   version: string,

@@ -11,12 +11,12 @@ export function countText(
   return `${countIsLowerBound ? '≥' : ''}${spell(count)}`;
 }
 
-/** A key without its exception. Not yet safe to print. */
+/** A key without its exception. Pass it through `visible` before printing. */
 export function placeOf({ sourceId, probeId }: KeyParts): string {
   return `${sourceId}:${probeId}`;
 }
 
-/** The same for a narrow column: a Java method needs neither its package nor its file. */
+/** Like `placeOf`, for a narrow column: a Java method loses its package and its file. */
 export function shortPlaceOf(key: KeyParts): string {
   return withoutPackage(placeOf(key).replace(/^[\w$]+\.(?:java|kt|scala|groovy)#/, ''));
 }

@@ -14,7 +14,7 @@ export interface Section {
   lines: string[];
 }
 
-/** The whole incident. `facts` go right under the error, and must be printable already. */
+/** The whole incident as text. `facts` go right under the error, and must have been escaped with `visible`. */
 export function printIncident(
   incident: IncidentRecord,
   style: Style,
@@ -89,7 +89,7 @@ export function incidentHeading({ error, exception, message }: IncidentRecord, s
   );
 }
 
-/** The errors that an aggregate gathers, numbered by `path`, and then the cause. */
+/** Sections for the `errors` of an AggregateError, numbered by `path`, and then the cause. */
 function linkedSections(
   { errors = [], cause }: ErrorNode,
   style: Style,

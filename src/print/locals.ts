@@ -6,7 +6,7 @@ import { branchOf } from './value.js';
 /** With a frame's indentation, a line this long fits a terminal of 80 columns. */
 const WIDTH = 74;
 
-/** A value that needs more lines is printed less deep, and at last cut. */
+/** A value that needs more lines is printed less deep, and is cut if it still does not fit. */
 const MAX_LINES = 12;
 const MAX_DEPTH = 4;
 
@@ -14,13 +14,13 @@ const LONG_COLLECTION = 20;
 const SAMPLE = 1;
 const MAX_METHODS = 3;
 
-/** The widest piece that a line is not broken in. */
+/** An object or array up to this width is never split across lines. */
 const UNBROKEN = 50;
 
-/** A shorter value is quicker to read again than to look up. */
+/** A repeated value up to this width is printed again, which is quicker to read than a reference such as "(as above)". */
 const WORTH_A_REFERENCE = 40;
 
-/** A server's own response is captured after the error has been answered, and says nothing of the cause. */
+/** A server's response object is captured after the error response was sent, so its fields say nothing of the cause. */
 const RESPONSE = /^(?:(?:Http2)?ServerResponse|_?Reply)$/;
 
 /** A piece of a line that is never broken, with its width on the screen. */
@@ -29,14 +29,14 @@ interface Word {
   width: number;
 }
 
-/** Prints the variables of an incident's frames, a line or a few for each. What a frame repeats, it only refers to. */
+/** Prints the variables of an incident's frames, a line or a few for each. A repeated value is printed as a reference. */
 export class LocalsPrinter {
   readonly #style: Style;
   readonly #context: ReadonlySet<string>;
   readonly #frames = new Set<string>();
   readonly #firstNames = new Map<string, string>();
 
-  /** `context` is printed in full further down. */
+  /** The incident's `context` has its own section, so a variable that equals one of its values refers to that section. */
   constructor(style: Style, context: readonly Value[] = []) {
     this.#style = style;
     this.#context = new Set(context.map(contextIdentity));
@@ -110,7 +110,7 @@ export class LocalsPrinter {
   }
 }
 
-/** A request is rendered less deep as a variable than as context, and is known by its class and address. */
+/** A request is rendered less deep as a variable than as context, so requests are compared by class, method and URL. */
 function contextIdentity(value: Value): string {
   const isRequest = isNode(value) && value.type === 'object' && value.class && value.fields.method && value.fields.url;
   return JSON.stringify(isRequest ? [value.class, value.fields.method, value.fields.url] : value);
@@ -142,7 +142,7 @@ function containerOf(value: Value): Container | undefined {
   return { open: named(value.class ?? 'Map', '{'), close: '}', members, cut: value.cut };
 }
 
-/** A client or a logger may be little else than functions, which say nothing of its state. */
+/** Drops the functions of an object that has many, such as a client or a logger, as they say nothing of its state. */
 function withoutMethods(container: Container): Container {
   const members = container.members.filter(([, member]) => !isNode(member) || member.type !== 'function');
   const methods = container.members.length - members.length;
@@ -151,7 +151,7 @@ function withoutMethods(container: Container): Container {
     : { ...container, members, cut: { omitted: methods + (container.cut?.omitted ?? 0) } };
 }
 
-/** The start of a long list or table of objects says what they look like, and one says that as well as five. */
+/** Keeps only the first member of a long collection of objects of one class, which is enough to show their shape. */
 function sampled(container: Container): Container {
   const { members, cut } = container;
   const total = members.length + (cut?.omitted ?? 0);
@@ -182,7 +182,7 @@ function withSuffix(words: readonly Word[], suffix: string): Word[] {
   );
 }
 
-/** The first two words always share a line: a name, and the start of its value. */
+/** Wraps words into lines. The first two always share a line: a name, and the start of its value. */
 function filled(words: readonly Word[]): string[] {
   const lines: string[] = [];
   let used = 0;

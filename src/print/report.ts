@@ -25,7 +25,7 @@ export function* reportPieces(entries: readonly Reported[], time: string): Itera
   }
 }
 
-/** The message, and the root cause where that adds something. Not yet safe to print. */
+/** The message, and the root cause where that adds something. Pass it through `visible` before printing. */
 export function describe({ message, rootCause }: { message: string; rootCause?: string }): string {
   if (!rootCause || message.includes(rootCause)) return message;
   return rootCause.endsWith(`: ${message}`) ? rootCause : `${message} ← ${rootCause}`;

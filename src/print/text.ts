@@ -2,7 +2,7 @@ import { unicodeEscape } from '../record/json.js';
 
 type Paint = (text: string) => string;
 
-/** Colour is passed in, so that the library needs none. */
+/** Functions that colour text. The printers are given these, so that the library needs no colour package. */
 export interface Style {
   bold: Paint;
   dim: Paint;
@@ -19,17 +19,17 @@ export const PLAIN: Style = { bold: same, dim: same, red: same, green: same, yel
 const CONTROL = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]/gu;
 const NAMED: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-/** Text from a record, on one line and with nothing in it that a terminal would obey. */
+/** Escapes control characters in text from a record, so that it stays on one line and cannot control a terminal. */
 export function visible(text: string): string {
   return text.replace(CONTROL, (character) => NAMED[character] ?? unicodeEscape(character));
 }
 
-/** The same, keeping line breaks. Callers indent the lines, so that none can pass for one of ours. */
+/** Like `visible`, but splits at line breaks. Callers indent the lines, so that none can be mistaken for ffdc's own. */
 export function visibleLines(text: string): string[] {
   return text.split(/\r?\n/).map((line) => visible(line.replaceAll('\t', '    ')));
 }
 
-/** `12,345`, without loading Intl. */
+/** Writes a number as `12,345`, without loading Intl. */
 export function grouped(count: number): string {
   return String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
 }

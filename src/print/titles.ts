@@ -1,6 +1,6 @@
 import { visible } from './text.js';
 
-/** The root cause in one line, for an entry that is its own root cause too. Not yet safe to print. */
+/** An entry's root cause, or its own exception and message if it has none. Pass it through `visible` before printing. */
 export function causeTitle(entry: { exception: string; message: string; rootCause?: string }): string {
   return entry.rootCause ?? (entry.message ? `${entry.exception}: ${entry.message}` : entry.exception);
 }

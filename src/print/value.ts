@@ -149,7 +149,7 @@ const PRINTERS: { [Type in ValueNode['type']]: Printer<ValueNode & { type: Type 
   cycle: ({ class: name = 'Object' }, style) => ({ line: style.dim(`[cycle: back to ${visible(name)}]`) }),
 };
 
-/** Of an error inside a value, the top frame and the application's say enough. A validator gathers many such errors. */
+/** Shortens the stack of an error inside a value to its top and application frames: a validator can gather many errors. */
 function briefStack(frames: readonly Frame[], style: Style): string[] {
   const telling = frames.filter((frame, at) => at === 0 || !(frame.package || frame.file?.startsWith('node:')));
   const others = frames.length - telling.length;

@@ -13,7 +13,7 @@ export interface ReportData {
   version: string;
   /** The filters, as they were typed. */
   filters: string[];
-  /** What the reader must know is missing, a sentence each. */
+  /** Notices of what is missing from the report. */
   omissions: string[];
   keys: ReportKey[];
 }

@@ -1,14 +1,14 @@
 import { withoutEphemeral } from './features.js';
 import type { Profile } from './profile.js';
 
-/** The most comparisons that one wording costs. It bounds the work for each key, however many problems there are. */
+/** The most items that are taken from one bucket. This bounds the work for each key, however many problems there are. */
 const MAX_CANDIDATES = 16;
 
 interface Profiled {
   readonly profile: Profile;
 }
 
-/** Items that say the same thing. Only a crowded one is worth indexing by the features of its stacks. */
+/** Items with the same error type and text. Only a bucket of more than `MAX_CANDIDATES` is indexed by stack feature. */
 interface Wording<Item> {
   items: Item[];
   byFeature?: Map<string, Item[]>;
@@ -29,7 +29,7 @@ export class Candidates<Item extends Profiled> {
     }
   }
 
-  /** Of a crowd with one wording, those that share the profile's rarest features. */
+  /** The items in the profile's buckets. From a large bucket, only those that share the profile's rarest features. */
   of(profile: Profile): Item[] {
     const found = wordingsOf(profile).flatMap((name) => {
       const { items = [], byFeature } = this.#wordings.get(name) ?? {};
@@ -41,7 +41,7 @@ export class Candidates<Item extends Profiled> {
   }
 }
 
-/** `isSameProblem` holds only between profiles that have one of these in common. */
+/** The names of a profile's buckets. `isSameProblem` holds only between profiles that have a bucket in common. */
 function wordingsOf({ type, resource, target, words, template, code }: Profile): string[] {
   const texts =
     resource === 'service'

@@ -12,7 +12,7 @@ export interface Cause {
   version: string | undefined;
   /** The application's line that is nearest to the throw. */
   place: string | undefined;
-  /** The same for every incident of one error, wherever it was caught or wrapped. Absent if its stack cannot tell. */
+  /** Identifies the root error, wherever it was caught or wrapped. Absent if its stack has no application frame. */
   origin: string | undefined;
 }
 
@@ -44,7 +44,7 @@ export function groupByCause<Entry extends { message: string; rootCause?: string
   const firsts = new Candidates<Cause & { group: Entry[] }>();
   const certain = new Map<string, Entry[]>();
   for (const entry of entries) {
-    // An address that cannot be reached is one cause, whichever client reports it, and needs no incident to tell.
+    // An address that cannot be reached is one cause, whichever client reports it, so no incident has to be loaded.
     const address = unreachableIn(entry.rootCause ?? entry.message)?.replace(' ::1:', ' 127.0.0.1:');
     const cause = address === undefined ? causeOfEntry(entry) : undefined;
     const identity = address ?? cause?.origin;
@@ -61,7 +61,7 @@ export function groupByCause<Entry extends { message: string; rootCause?: string
   return groups;
 }
 
-/** A known problem must survive edits to the code. Within one version nothing was edited, so two lines are two bugs. */
+/** `isSameProblem` allows for edits to the code. Within one version nothing was edited, so two lines are two causes. */
 function isSameCause(a: Cause, b: Cause): boolean {
   const isOtherLine = a.version === b.version && a.place !== b.place && !a.profile.resource;
   return !isOtherLine && isSameProblem(a.profile, b.profile);

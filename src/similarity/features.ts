@@ -1,6 +1,6 @@
 import { type FingerprintFrame, isBlank } from './fingerprint.js';
 
-/** A frame's parts, cleared of what compilers, bundlers and proxies make up. Either may be `''`. */
+/** A frame's parts, without the text that compilers, bundlers and proxies generate. Either may be `''`. */
 export interface FrameName {
   /** The function or method. */
   method: string;
@@ -29,12 +29,12 @@ export function labelOf(frame: FingerprintFrame): string {
   return frame.function?.replace(/ \[as .*/, '').replace(/^(?:[a-z]\w*\.){2,}/, '') ?? frame.file ?? '';
 }
 
-/** A bundler renames a class whose name clashes. */
+/** An exception's name without the underscore or digit that a bundler adds to a class whose name clashes. */
 export function typeOf(exception: string): string {
   return exception.replace(/^_+|(?<=[a-z])\$?\d(?=\[|$)/g, '');
 }
 
-/** The runtime's own complaints. Any code can cause one, and the names in it are code, not data. */
+/** Messages of the JavaScript and Java runtimes. Any code can cause one, and the names in them are code, not data. */
 const GENERIC = new RegExp(
   [
     '^Cannot (?:read|set|destructure|access|convert|invoke) |is not (?:a function|defined|iterable|a constructor)',
@@ -46,11 +46,11 @@ export function isGeneric(message: string): boolean {
   return isBlank(message) || GENERIC.test(message);
 }
 
-/** Failures of something outside the program. One that names its address, host or file names the problem. */
+/** Exceptions for a failure outside the program. The address, host or file in the message identifies the problem. */
 const OUTSIDE =
   /\[E[A-Z_]+\]$|(?:UnknownHost|FileNotFound|NoSuchFile|ClassNotFound|NoClassDefFound)(?:Exception|Error)$/;
 
-/** Node.js's words for an address that cannot be reached. Clients pass them on, with or without the code. */
+/** Finds Node.js's message for an unreachable address. Clients repeat that message, with or without the error's code. */
 export function unreachableIn(text: string): string | undefined {
   return /\b(?:connect|getaddrinfo) E[A-Z_]+ [^\s,;()'"]*[\w/]/.exec(text)?.[0];
 }
@@ -64,7 +64,7 @@ export function resourceOf(exception: string, message: string): Resource | undef
   return /[/\\]|\w\.\w/.test(message) ? 'file' : undefined;
 }
 
-/** The address, host or file name that such a message ends with. */
+/** The address, host or file name that ends the message of a failed service or file. */
 export function targetOf(message: string): string {
   return (
     (unreachableIn(message) ?? message)
@@ -94,15 +94,15 @@ export function wordsOf(message: string): string[] {
   return Array.from(steady.matchAll(WORD), ([word, telling]) => (telling || !/[\d-]/.test(word) ? word : '#'));
 }
 
-/** The same without what stands in double quotes, which is nearly always data. */
+/** Like `wordsOf`, but text in double quotes becomes `#` too, as it is nearly always data. */
 export function templateOf(message: string): string[] {
   return wordsOf(message.replace(/"[^"\n]*"/g, '0'));
 }
 
-/** Where Linux starts handing out ports. Other systems start higher. */
+/** The first ephemeral port on Linux. Other systems start higher. */
 const FIRST_EPHEMERAL_PORT = 32_768;
 
-/** A port that the system hands out is another one after each restart. */
+/** Replaces an ephemeral port with `#`, because it changes with each restart. */
 export function withoutEphemeral(address: string): string {
   return address.replace(/:(\d+)$/, (port, number) => (Number(number) >= FIRST_EPHEMERAL_PORT ? ':#' : port));
 }

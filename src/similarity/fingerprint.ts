@@ -6,15 +6,15 @@ import { type ErrorNode, type Frame, isErrorNode } from '../record/value.js';
 
 /**
  * What tells one problem from another, with nothing in it that a release or an installation would change.
- * Its letters are composed, as those of a file of known problems are when it is read.
+ * Its text is normalised to Unicode NFC, as `readKnownFile` normalises the stored fingerprints.
  */
 export interface Fingerprint {
-  /** Of the root cause. */
+  /** The root cause's name and code. `message` is the root cause's too. */
   exception: string;
   message: string;
   /** The failing line of source, where the incident has it. */
   code?: string;
-  /** From the root cause outwards, without the runtime's own. */
+  /** The frames from the root cause outwards, without those of the runtime. */
   frames: FingerprintFrame[];
 }
 
@@ -26,13 +26,13 @@ export interface FingerprintFrame {
   package?: string;
 }
 
-/** Of the application's frames, and of the libraries'. One further down would weigh under a hundredth of the first. */
+/** The limit on application frames, and on library frames. A further one would weigh under a hundredth of the first. */
 const MAX_FRAMES = 15;
-/** What tells a message from others comes early, and the file of known problems stays readable. */
+/** Messages differ near their start, and cutting them keeps the file of known problems readable. */
 const MAX_MESSAGE = 300;
 const JAVA_RUNTIME = /^(?:java|javax|jdk|sun|com\.sun\.proxy)\.|^\[internal/;
 
-/** Stands beside each stored fingerprint. Those of ffdc 0.1.0 have none, and are compared with `formerFingerprints`. */
+/** Stored with each fingerprint. Fingerprints from ffdc 0.1.0 have no version, and are compared with `formerFingerprints`. */
 export const FINGERPRINT_VERSION = 2;
 
 export function fingerprintOf(incident: IncidentRecord): Fingerprint {
@@ -45,8 +45,8 @@ export function fingerprintOf(incident: IncidentRecord): Fingerprint {
 }
 
 /**
- * What ffdc 0.1.0 may have stored for the incident, innermost first. It followed only `cause` and `errors` to real
- * Errors, so its root cause may be any link of today's chain, or what was thrown.
+ * The fingerprints that ffdc 0.1.0 may have stored for the incident, innermost first. That release follows only `cause`
+ * and `errors` to real Errors, so its root cause may be any link of `causeChain`, or the thrown value.
  */
 export function formerFingerprints(incident: IncidentRecord): Fingerprint[] {
   const whole = causeChain(incident.error);
@@ -104,7 +104,7 @@ function isJava({ column, function: name = '' }: Frame): boolean {
 
 function stripped({ function: name, file, app, package: owner, source }: Frame): FingerprintFrame {
   const parts = (source?.file ?? file)?.split(/[/\\]/) ?? [];
-  // Every folder has an index.js.
+  // Many folders have an index.js, so the folder's name is kept with it.
   const base = /^index\.\w+$/.test(parts.at(-1) ?? '') && !owner ? parts.slice(-2).join('/') : parts.at(-1);
   return { function: name?.normalize(), file: base?.normalize(), app, package: owner };
 }

@@ -11,9 +11,9 @@ export interface KnownProblem {
   readonly key: string;
   readonly note: string;
   readonly url?: string;
-  /** When it was added. */
+  /** When the problem was added. */
   readonly added: string;
-  /** When it was marked as fixed. */
+  /** When the problem was marked as fixed. */
   readonly fixed?: string;
   /** The application version that has the fix. */
   readonly fixedIn?: string;
@@ -57,13 +57,13 @@ const checkFile = shape({
   ),
 });
 
-/** Reads a problem database; undefined if there is no such file. Throws an Error that says what is wrong with it. */
+/** Reads a file of known problems; undefined if there is no such file. Throws an Error that says what is wrong with it. */
 export function readKnownFile(path: string): KnownFile | undefined {
   let json: unknown;
   try {
     const content = decoded(readFileSync(path));
     if (content.trim() === '') return { ffdc: 1, kind: 'known-problems', problems: [] };
-    // After parsing, so that letters written as escapes are composed too.
+    // Strings are normalised to NFC after parsing, so that letters written as escapes are normalised too.
     json = JSON.parse(content, (_, value) => (typeof value === 'string' ? value.normalize() : value));
   } catch (failure) {
     if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
@@ -83,7 +83,7 @@ export function readKnownFile(path: string): KnownFile | undefined {
   );
 }
 
-/** What is shown of a record. */
+/** The fields of a record that users see. */
 export function problemOf({ id, key, note, url, added, fixed, fixedIn }: KnownRecord): KnownProblem {
   return { id, key, note, ...(url && { url }), added, ...(fixed && { fixed }), ...(fixedIn && { fixedIn }) };
 }
@@ -92,6 +92,6 @@ export function problemOf({ id, key, note, url, added, fixed, fixedIn }: KnownRe
 function decoded(bytes: Buffer): string {
   const utf16 = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : undefined;
   const decoder = new TextDecoder(utf16 ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252'));
-  // As a stream, because some Node.js releases otherwise take Windows-1252 for Latin-1.
+  // Without `stream`, the `TextDecoder` of some Node.js releases decodes Windows-1252 as Latin-1.
   return decoder.decode(bytes, { stream: true });
 }

@@ -8,7 +8,7 @@ import { type Profile, profileOf } from './profile.js';
 import { isRegression, type Sighting, sightingOf } from './regression.js';
 import { isSameProblem } from './same-problem.js';
 
-/** Searching a summary for more types than this takes longer than loading its incident. */
+/** Searching an entry's text for more exception types than this takes longer than loading its incident. */
 const MAX_SEARCHED_TYPES = 500;
 
 interface Known {
@@ -31,19 +31,19 @@ export class KnownProblems {
     this.#types = [...new Set(records.map(({ fingerprint }) => typeOf(fingerprint.exception)))];
   }
 
-  /** A quick test on a summary's text, to spare loading incidents that cannot match. */
+  /** A quick test on an entry's text, to avoid loading incidents that cannot match. */
   mayMatch({ id, exception, rootCause = '' }: { id: string; exception: string; rootCause?: string }): boolean {
     if (this.#types.length > MAX_SEARCHED_TYPES) return true;
     const text = `${typeOf(exception)} ${rootCause}`;
     return this.#byId.has(id) || this.#types.some((type) => text.includes(type));
   }
 
-  /** For a key with no incident left to compare, only the key itself can be recognised. */
+  /** The problem that was added from this key. A key with no incident left to compare can match only this way. */
   addedFrom(id: string): KnownRecord | undefined {
     return this.#byId.get(id);
   }
 
-  /** The known problem that the incident is. Of several, its own key's, and then the one most like it. */
+  /** Finds the known problem that matches the incident. Of several, one from the same key wins, then the most similar. */
   find(incident: IncidentRecord): KnownRecord | undefined {
     const key = incident.key.normalize();
     const found = [
@@ -53,7 +53,7 @@ export class KnownProblems {
     return found.find((record) => record?.key === key) ?? found.find(Boolean);
   }
 
-  /** The same as a mark, which says whether the incident came after a fix. */
+  /** Like `find`, but returns the fields that users see, with `regressed` set if the incident came after the fix. */
   match(incident: IncidentRecord): KnownProblem | undefined {
     const record = this.find(incident);
     return record && markOf(record, [sightingOf(incident)]);
@@ -67,7 +67,7 @@ export function markOf(record: KnownRecord, sightings: readonly Sighting[]): Kno
 
 class Index {
   readonly #candidates = new Candidates<Known>();
-  /** By key and fingerprint. An incident is the problem that was added from it, however little it holds. */
+  /** Records by key and fingerprint. An incident always matches the problem that was added from it, however little it holds. */
   readonly #originals = new Map<string, KnownRecord>();
 
   constructor(records: readonly KnownRecord[]) {
@@ -77,7 +77,7 @@ class Index {
     }
   }
 
-  /** By the first of the fingerprints that is known. */
+  /** Returns the match of the first fingerprint that has one. */
   find(key: string, fingerprints: readonly Fingerprint[]): KnownRecord | undefined {
     for (const fingerprint of fingerprints) {
       const record =

@@ -7,16 +7,16 @@ import { codeLikeness, hasFrame, type Profile, type Rarity, stackLikeness } from
  */
 const STACK_SHARE = { telling: 0.45, weak: 0.25 };
 
-/** How the rest is divided. A few types cover most errors, so the message says more. */
+/** How the rest of the score is divided. A few types cover most errors, so the message weighs more. */
 const [TYPE_SHARE, MESSAGE_SHARE] = [0.3, 0.7];
 
-/** Unrelated messages share small words, and two refused addresses share all but one. A power discounts that. */
+/** Unrelated messages share small words, and two refused addresses share all but one, so overlap is raised to this power. */
 const MESSAGE_POWER = { usual: 2, outside: 4 };
 
-/** Half the words in common is worth giving as a reason. */
+/** From this share of words in common, "similar message" is given as a reason. */
 const SIMILAR_MESSAGE = 0.5;
 
-/** As many as fit a line. */
+/** This many names of frames fit on a line. */
 const MAX_NAMED_FRAMES = 3;
 
 export interface Likeness {

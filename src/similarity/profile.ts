@@ -12,10 +12,10 @@ import {
 } from './features.js';
 import type { Fingerprint, FingerprintFrame } from './fingerprint.js';
 
-/** Each frame counts for this much of the one above it: the nearer the throw, the more it says of the cause. */
+/** Each frame weighs this much of the frame above it, because frames near the throw say most about the cause. */
 const DECAY = 0.7;
 
-/** What a library's frames weigh beside the application's. They can tip a balance, but not decide. */
+/** The weight of a library's frames relative to the application's: enough to decide only a close case. */
 const LIBRARY_WEIGHT = 0.15;
 
 /**
@@ -34,10 +34,10 @@ export interface Profile {
   words: string[];
   template: string[];
   code: string[] | undefined;
-  /** The service or file that failed, where that is what happened. */
+  /** Set if the failure is that of a service or a file. `target` then names it. */
   resource: Resource | undefined;
   target: string;
-  /** The frames that count in full, from the throw outwards. */
+  /** The application's frames, from the throw outwards. For a Java stack that has none, all its frames. */
   path: FrameName[];
   /** The frame that threw, which may be a library's. */
   thrower: FrameName | undefined;
@@ -50,8 +50,8 @@ export type Rarity = (feature: string) => number;
 
 export function profileOf(fingerprint: Fingerprint): Profile {
   const { exception, message, code, frames } = fingerprint;
-  // A Java stack is the whole way to the throw. If none of it is the application's, then the libraries are the
-  // program. In Node.js, a stack of packages alone has only lost its callers at an asynchronous step.
+  // A Java stack is complete, so if it has no application frame, its library frames are treated as the application's.
+  // In Node.js, a stack with only package frames has merely lost its callers at an asynchronous step.
   const isAllLibrary = frames.every((frame) => !frame.app && frame.package === undefined);
   const features = new Map<string, number>();
   const path: FrameName[] = [];
@@ -100,7 +100,7 @@ export function stackLikeness(a: Profile, b: Profile, rarity: Rarity = () => 1):
   return total === 0 ? 0 : shared / total;
 }
 
-/** Of the failing lines of source; undefined unless both are known. */
+/** The overlap of the two failing lines of source; undefined unless both are known. */
 export function codeLikeness(a: Profile, b: Profile): number | undefined {
   return a.code && b.code && overlap(a.code, b.code);
 }

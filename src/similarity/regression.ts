@@ -13,8 +13,8 @@ export function sightingOf({ time, localTime, process }: IncidentHead): Sighting
 }
 
 /**
- * Whether a sighting comes after the problem's fix; undefined if nothing tells. The versions decide where they have an
- * order. Otherwise a version that already had the problem is an old one, and for any other the time decides.
+ * Whether an occurrence comes after the problem's fix; undefined if its time is needed but unknown. Versions decide if
+ * they can be ordered. Otherwise a version in `seenIn` counts as old, and for any other version the time decides.
  */
 export function isRegression({ fixed, fixedIn, seenIn }: KnownRecord, sighting: Sighting): boolean | undefined {
   const { version } = sighting;

@@ -2,7 +2,7 @@ import { type FrameName, isGeneric, overlap, withoutEphemeral } from './features
 import { isBlank } from './fingerprint.js';
 import { codeLikeness, type Profile, stackLikeness } from './profile.js';
 
-/** Degrees of likeness between two stacks. The less the other evidence says, the higher the one that is asked for. */
+/** Thresholds for `stackLikeness`. The weaker the other evidence is, the higher the threshold that applies. */
 const STACK = {
   /** A caller in common. */
   touching: 0.15,
@@ -20,7 +20,7 @@ const STACK = {
   nearlySame: 0.85,
 };
 
-/** Degrees of likeness between two failing lines of source. */
+/** Thresholds for `codeLikeness`, which compares the two failing lines of source. */
 const CODE = {
   /** A name or two in common. Below this, it is another statement. */
   related: 0.3,
@@ -35,7 +35,7 @@ const TEMPLATE_OF_SAME_LINE = 0.85;
 
 /**
  * Whether two incidents are one problem. It depends on nothing but the two, so the answer is the same in any store
- * and inside a process. A false yes hides a new failure, so doubt means no.
+ * and inside a process. A false match hides a new failure, so an uncertain match is refused.
  */
 export function isSameProblem(a: Profile, b: Profile): boolean {
   if (a.type !== b.type) return false;
@@ -49,14 +49,14 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
   }
   const saysLittle = isGeneric(a.fingerprint.message);
   if (overlap(a.words, b.words) < 1) {
-    // Other words are the same problem only as other data, from the same throw on the same path.
+    // Messages with different words match only if those words are data, and the throw and its callers are the same.
     if (resource || saysLittle || !hasPath) return false;
     const template = overlap(a.template, b.template);
     return code === undefined
       ? template === 1 && stack >= STACK.nearlySame
       : code >= CODE.edited && stack >= STACK.close && template >= (code === 1 ? TEMPLATE_OF_SAME_LINE : 1);
   }
-  // Words that differ only in their digits can be two files.
+  // `wordsOf` hides digits, so messages with the same words can still name two different files.
   if (resource && target !== b.target) return hasPath && stack >= STACK.alike && (code ?? 1) >= CODE.related;
   if (saysLittle && !isSameThrow(a, b, code)) return false;
   if (!hasPath && b.path.length === 0) {
@@ -76,7 +76,7 @@ function isSameThrow(a: Profile, b: Profile, code: number | undefined): boolean 
   if (isSameName(a.thrower, b.thrower) && isSameName(top, otherTop)) return true;
   if (isBlank(a.fingerprint.message)) return false;
   const isCaller = isCalledFrom(a, otherTop) || isCalledFrom(b, top);
-  // Only its line shows that a statement was moved into a function of its own, or that its function was renamed.
+  // Only the line of source can show that a statement was moved into its own function, or that its function was renamed.
   if (code === undefined) return !isCaller && top !== undefined && top.method === otherTop?.method;
   return !isCaller || code >= CODE.nearlySame;
 }

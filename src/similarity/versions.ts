@@ -1,6 +1,6 @@
 import { compareText } from '../record/moment.js';
 
-/** A name such as `v` or `release-`, a date or dotted numbers, the rest, and a build label that does not count. */
+/** Captures a prefix such as `v` or `release-`, a date or dotted numbers, and a suffix. A `+build` label is ignored. */
 const VERSION = /^(\D*)(\d{4}-\d\d-\d\d(?!\d)|\d+(?:\.\d+)*)([^+]*)/;
 
 /** What `git describe` puts after a tag: the number of commits since, and a hash. */
@@ -9,7 +9,7 @@ const COMMITS_SINCE = /-(\d+)-g[0-9a-f]{4,}(?:-dirty)?$/;
 /** Seven hex digits or more, as git abbreviates a commit. Digits alone are more often a date or a build's number. */
 const HASH = /(?<![a-z\d])g?(?=\d*[a-f])[0-9a-f]{7,}(?![a-z\d])/;
 
-/** Semantic versioning puts any suffix before its release. These say that they are the release, or follow it. */
+/** Semantic versioning sorts any suffix before its release. These suffixes mean the release itself, or a later one. */
 const [RELEASE, AFTER_RELEASE] = [/^[.-]?(?:final|release|ga)$/, /^[.-]?(?:hotfix|patch|post|sp)(?![a-z])/];
 
 /** No major version is a year. Numbers on either side of this belong to different ways of numbering. */
@@ -23,7 +23,7 @@ interface Version {
 }
 
 /**
- * Negative if `a` is the earlier version, and 0 if they are one. Undefined if they have no order, as git hashes have
+ * Negative if `a` is the earlier version, and 0 if they are equal. Undefined if they have no order, as git hashes have
  * none. Between semantic versions it is their specification's order.
  */
 export function compareVersions(a: string, b: string): number | undefined {
@@ -72,7 +72,7 @@ function partsOf(suffix: string): string[] {
   return suffix.match(/\d+|[a-z]+/g) ?? [];
 }
 
-/** Numbers by their value and before words, and a shorter list first. */
+/** Compares part by part: numbers by value, and numbers before words. If all parts agree, the shorter list is first. */
 function compareParts(a: readonly string[], b: readonly string[]): number {
   for (const [index, part] of a.slice(0, b.length).entries()) {
     const other = b[index] as string;

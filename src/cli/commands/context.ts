@@ -5,6 +5,6 @@ import type { Terminal } from '../output/terminal.js';
 export interface Context {
   program: Command;
   terminal: Terminal;
-  /** Takes the exit status. */
+  /** Sets the exit status. */
   done(status: number): void;
 }

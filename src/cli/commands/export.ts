@@ -62,7 +62,7 @@ async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<numb
   return 0;
 }
 
-/** Each writer's counts stay its own, so the export merges with the store that it came from and adds nothing. */
+/** Makes one counts record for each writer, so that reading the export with its original store counts nothing twice. */
 function* countsRecords(keys: readonly Key[], { contents, filter }: Selection, masks: MessageMasks): Generator<string> {
   const writers = new Map<string, Writer>();
   const rows = new SpooledTexts();
@@ -89,7 +89,7 @@ function* countsRecords(keys: readonly Key[], { contents, filter }: Selection, m
   }
 }
 
-/** A write for each record would take longer than making it. */
+/** Joins records into batches, because a separate write for each record would take longer than making the record. */
 function* batched(texts: Iterable<string>): Generator<string> {
   let batch = '';
   for (const text of texts) {

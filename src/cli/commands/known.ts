@@ -71,14 +71,14 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
       : findVariant(flags.variant, variants, entry.key).load();
   if (!stored) throw noIncident(entry, stores);
 
-  // The file is meant to be committed.
+  // The incident is redacted because the file of known problems is meant to be committed.
   const incident = redactIncident(stored);
   const fingerprint = fingerprintOf(incident);
   const path = knownPath(flags, terminal);
   let outcome = '';
   let record: KnownRecord | undefined;
   await edit(path, (problems) => {
-    // One key can meet several problems over time. A note on one must not replace the note on another.
+    // One key can have several problems over time. A note on one must not replace the note on another.
     const ofKey = problems.filter(({ id }) => id.startsWith(entry.id));
     const old = ofKey.find((problem) => new KnownProblems([problem]).match(incident));
     let id = old?.id ?? entry.id;
@@ -114,7 +114,7 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
 
 function fixOf({ fixed, fixedIn }: AddFlags, entry: MergedEntry): Pick<KnownRecord, 'fixed' | 'fixedIn' | 'seenIn'> {
   if (!fixed && fixedIn === undefined) return {};
-  // The store's clock may be ahead of this one, and what it holds already is no regression.
+  // A writer's clock may be ahead of this machine's, and an occurrence that is already stored is not a regression.
   const time = new Date(Math.max(Date.now(), epochOf(lastSeenOf(entry)) || 0)).toISOString();
   if (fixedIn === undefined) return { fixed: time };
   return { fixed: time, fixedIn: fixedIn.trim(), seenIn: Object.keys(entry.appVersions).sort() };
@@ -145,7 +145,7 @@ async function removeKnown(query: string, flags: KnownFlags, terminal: Terminal)
   return 0;
 }
 
-/** Sorted by id, so that two branches that each add a problem seldom touch the same lines. */
+/** Rewrites the file of known problems under a lock. It is sorted by id, so that additions on two branches seldom conflict. */
 async function edit(path: string, change: (problems: KnownRecord[]) => KnownRecord[]): Promise<void> {
   try {
     const real = existsSync(path) ? realpathSync(path) : resolve(path);

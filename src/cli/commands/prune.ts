@@ -87,7 +87,7 @@ async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
   return 0;
 }
 
-/** With no flag, the library's default limits apply. With any, only what the flags say does. */
+/** With no flag, the library's default limits apply. With any flag, only the limits given as flags apply. */
 function limitsOf({ olderThan, maxSize, key }: PruneFlags, terminal: Terminal): RetentionLimits {
   if (olderThan === undefined && maxSize === undefined)
     return key === undefined ? DEFAULT_RETENTION : { ...DEFAULT_RETENTION, maxAge: -Infinity };

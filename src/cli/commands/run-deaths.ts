@@ -18,7 +18,7 @@ const OPTIONS = { mode: DEFAULT_MODE, durable: false };
 
 /** The part of `ffdc run --auto` that outlives the command, and records how it died. */
 export class RunDeaths {
-  /** To add to the command's environment. */
+  /** Variables to add to the command's environment. */
   readonly env: NodeJS.ProcessEnv;
   readonly #destination: Destination;
   readonly #terminal: Terminal;
@@ -27,12 +27,13 @@ export class RunDeaths {
   constructor(log: string, terminal: Terminal) {
     this.#destination = destinationOf(log, '.');
     this.#terminal = terminal;
-    // A process makes the folder when it needs it, so its name must not be one that can be guessed.
+    // A child creates this folder only when it needs it, so nobody else must be able to guess its name and be first.
     this.#run = join(tmpdir(), `ffdc-run-${randomId()}`);
     this.env = { [RUN_VARIABLE]: this.#run };
   }
 
-  settle(pid: number | undefined, status: number | null, signal: string | null): void {
+  /** Once the command has ended, stores an incident for each process that died, and removes the run's folder. */
+  recordDeaths(pid: number | undefined, status: number | null, signal: string | null): void {
     const destination = this.#destination;
     const ending = {
       signal: signalOf(status, signal),
@@ -48,7 +49,7 @@ export class RunDeaths {
     }
   }
 
-  /** The command itself; or, behind npm or a shell, the process of this run that was seen last. */
+  /** The process that the exit signal is attributed to: the command or, behind npm or a shell, the one seen last. */
   #victim(ended: Vitals[], pid: number | undefined): Vitals | undefined {
     const ours = ended.filter(({ run }) => run === this.#run).sort((a, b) => compareText(b.time, a.time));
     return ours.find(({ writer }) => writer.pid === pid) ?? ours[0];

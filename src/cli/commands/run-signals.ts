@@ -5,19 +5,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const PASSED_ON = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
 
-/** systemd signals a service's main process first, and the others a moment later. */
+/** How long to wait for a signal to reach the rest of the group: systemd signals a service's main process first. */
 const SAME_OCCASION = 50;
 
-/** A witness that does not answer within this many milliseconds has been stopped. */
+/** A shell that does not answer within this time is taken to be stopped. */
 const PATIENCE = 2000;
 
-/** Prints the name of each signal that it gets, and answers each line with an empty one. It ends with its input. */
+/** This script prints the name of each signal that it gets, answers each line with an empty one, and ends with its input. */
 const WITNESS = `${PASSED_ON.map((name) => `trap 'echo ${name}; woken=1' ${name.slice('SIG'.length)}`).join('\n')}
 while { read -r line && echo; } || [ -n "$woken" ]; do woken=; done`;
 
 /**
- * Passes signals on to the command, unless it has had them already: a second one tells many programs to skip their
- * clean-up. Node.js does not say whom else a signal went to, so an idle shell in the same process group bears witness.
+ * Forwards signals to the command, unless it got them too: a second signal makes many programs skip their clean-up.
+ * Node.js does not say whether a signal went to the whole process group, so an idle shell in the group reports its own.
  */
 export class SignalRelay {
   readonly #isInteractive: boolean;
@@ -56,14 +56,14 @@ export class SignalRelay {
   async #wentToGroup(signal: NodeJS.Signals): Promise<boolean> {
     await sleep(SAME_OCCASION);
     const hasAnswered = !this.#isWitnessGone && (await this.#ask());
-    // Without a witness, only the keyboard's signals are known to go to the whole group.
+    // Without the shell's answer, only the keyboard's signals are known to go to the whole group.
     if (!hasAnswered) return this.#witness?.signalCode === signal || (this.#isInteractive && isFromKeyboard(signal));
     const index = this.#witnessed.indexOf(signal);
     if (index >= 0) this.#witnessed.splice(index, 1);
     return index >= 0;
   }
 
-  /** Once it has answered, it has told of every signal so far, however busy the machine is. */
+  /** Sends the shell a line. Once the shell answers, it has reported every signal so far, however busy the machine is. */
   #ask(): Promise<boolean> {
     this.#witness?.stdin?.write('\n');
     const answer = new Promise<boolean>((resolve) => this.#awaited.push(resolve));
@@ -80,7 +80,7 @@ function isFromKeyboard(signal: string): boolean {
   return signal === 'SIGINT' || signal === 'SIGQUIT';
 }
 
-/** Known on Linux. A command such as `timeout` moves to a group of its own, which signals to ours miss. */
+/** A process's group id, on Linux only. A command such as `timeout` starts its own group, and misses signals to ours. */
 function groupOf(pid: number | undefined): string | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');

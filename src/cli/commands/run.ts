@@ -52,7 +52,7 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
 
   const [{ default: spawn }, { SignalRelay }] = await Promise.all([import('cross-spawn'), import('./run-signals.js')]);
   const relay = new SignalRelay(stdin.isTTY === true);
-  // Node.js emits some failures to start, and throws the others.
+  // `spawn` reports some failures to start as an 'error' event and throws others. The promise catches both.
   const [status, signal] = await new Promise<Ending>((resolve, reject) => {
     // On Windows, Node's own `spawn` does not start a command such as npm, which is a batch file there.
     relay.command = spawn(command, args, { stdio: 'inherit', env: childEnv });
@@ -63,14 +63,14 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
     return [isMissing ? 127 : 126, null];
   });
   relay.stop();
-  deaths?.settle(relay.command?.pid, status, signal);
+  deaths?.recordDeaths(relay.command?.pid, status, signal);
   if (signal === null) return status ?? 1;
-  // Ending the same way tells a shell or supervisor the truth.
+  // ffdc ends by the command's signal, so that a shell or supervisor sees how the command ended.
   process.kill(process.pid, signal);
   return 128 + constants.signals[signal];
 }
 
-/** A misspelt name is refused before the command starts, since `locals` may have been meant to keep data out. */
+/** Makes `FFDC_WITHOUT` for the command. A misspelt watcher is refused: it may be `locals`, meant to keep data out. */
 function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   if (!auto && without !== undefined) throw new UsageError('--without leaves out watchers of --auto. Add --auto.');
   if (!auto) return {};
@@ -84,7 +84,10 @@ function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): N
   return names.length > 0 ? { FFDC_WITHOUT: names.join(',') } : {};
 }
 
-/** Absolute, so that children in other directories share it; and made now, so that a clean run leaves an empty store. */
+/**
+ * Makes the store's path absolute, so that children in other directories share it. A directory is created at once, so
+ * that a run without failures leaves an empty store.
+ */
 function storeFor(log: string, terminal: Terminal): string {
   const destination = destinationOf(log, '.');
   if (!('path' in destination)) return log;

@@ -58,7 +58,7 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
   for (const found of candidates) {
     const incident = loadOrWarn(found, terminal);
     if (!incident) continue;
-    // The newest incident stands for the repeats since, which may be all there is of a regression.
+    // The newest incident is marked from the key's counts, because a regression may show only in later repeats.
     const record = found.uid === newest ? problems.find(incident) : undefined;
     const known = record ? markOfEntry(record, entry, merge, terminal) : problems.match(incident);
     const gap = shown++ === 0 || flags.json ? '' : '\n';
@@ -77,7 +77,7 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
   return 0;
 }
 
-/** Only the plain form of one incident lists the others. */
+/** Lists the key's other variants, but only under a single incident that is printed as plain text. */
 function variantList(shown: IncidentRecord, variants: Variants, flags: ShowFlags, terminal: Terminal): string {
   if (flags.all || flags.json || flags.markdown) return '';
   const others = [...variants].flatMap(
@@ -108,7 +108,7 @@ async function render(
   return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);
 }
 
-/** A pipe gets the original as it is. A terminal must not obey its control characters. */
+/** The text for `--raw`. A pipe or file gets the original, and a terminal gets it with control characters escaped. */
 function rawOf(found: FoundIncident, isScreen: boolean): string | Buffer {
   if (found.bytes && !isScreen) return found.bytes();
   const escaped = (line: string): string => line.split('\t').map(visible).join('\t');

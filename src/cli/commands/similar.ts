@@ -20,7 +20,7 @@ interface SimilarFlags extends StoreFlags {
   json?: boolean;
 }
 
-/** Below this, two keys share no more than an error type or a framework. */
+/** Below this score, two keys share no more than an error type or a framework. */
 const MIN_SCORE = 0.1;
 
 export function declare({ program, terminal, done }: Context): void {

@@ -82,7 +82,7 @@ function detailsOf({ auto, watching, left }: ProcessStatus, style: Style, width:
   ];
 }
 
-/** As many items to a line as fit, each line indented as far as the label. */
+/** Puts as many items on a line as fit, and indents further lines by the label's width. */
 function filled(label: string, items: string[], width: number): string[] {
   const lines = [label];
   for (const item of items) {

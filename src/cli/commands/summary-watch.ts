@@ -18,7 +18,7 @@ export async function keepLive(
 ): Promise<void> {
   const isScreen = isTable && terminal.isInteractive;
   let shown: string | undefined;
-  // Ctrl-Z gives the screen back too. The next look at the stores, once resumed, takes it again.
+  // Ctrl-Z leaves the alternate screen too. After the process resumes, the next read of the stores enters it again.
   const suspend = (): void => {
     terminal.io.stdout.write(LEAVE_SCREEN);
     shown = undefined;

@@ -62,7 +62,7 @@ async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
   const fresh: FoundIncident[] = [];
   let isCatchingUp = true;
   const isEarlier = (found: FoundIncident): boolean => {
-    // Whatever comes down a pipe is news, and so is what happened while this command was starting.
+    // Incidents count as new if they come from standard input (unless -n is given), or occurred since tail started.
     if (!isCatchingUp || (flags.lines === undefined && /^stdin(?::\d+)?$/.test(found.location))) return false;
     return !(found.time !== null && epochOf(found) >= performance.timeOrigin && epochOf(found) <= Date.now());
   };

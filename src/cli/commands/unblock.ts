@@ -68,7 +68,7 @@ async function unblock(query: string | undefined, flags: UnblockFlags, terminal:
   return 0;
 }
 
-/** A stream's control file can be used without any store. The process then looks the key up itself. */
+/** A stream's control file can be used without any store. The application then looks the key up itself. */
 async function findTargets(
   query: string | undefined,
   flags: UnblockFlags,

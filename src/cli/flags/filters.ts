@@ -58,7 +58,7 @@ export class Filter {
     }
   }
 
-  /** The filters in force, as flags. */
+  /** The filters in force, written as command-line flags. */
   spelled(): string[] {
     return FILTERS.flatMap((name) => {
       const [flag, value] = [`--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`, this.#flags[name]];
@@ -67,7 +67,7 @@ export class Filter {
     });
   }
 
-  /** The entries that pass. With `--app-version`, their counts are that version's alone. */
+  /** The entries that pass the filters. With `--app-version`, their counts are that version's alone. */
   entries(merge: Merge, terminal: Terminal): MergedEntry[] {
     const { appVersion, newIn } = this.#flags;
     const all = appVersion === undefined || newIn !== undefined ? merge.entries() : undefined;
@@ -90,13 +90,13 @@ export class Filter {
     return this.#flags.appVersion === undefined || appVersion === this.#flags.appVersion;
   }
 
-  /** What can be decided of an incident by itself. */
+  /** Applies the filters that need only the incident: time, version and text. */
   passesIncident(head: Described & Moment & { process?: { app?: { version?: string } } }): boolean {
     const appVersion = head.process?.app?.version;
     return this.#overlaps(head, head) && this.hasVersion({ appVersion }) && this.#tests.every((test) => test(head));
   }
 
-  /** And what needs its key's entry. */
+  /** Applies the filters that need the key's entry: `--min-count` and `--new-in`. */
   passesTotals(entry: MergedEntry): boolean {
     return entry.count >= this.#minCount && (this.#flags.newIn === undefined || this.#isNew(entry));
   }
@@ -114,7 +114,7 @@ export class Filter {
   }
 }
 
-/** An empty list must not pass for good news when the version is merely misspelt. */
+/** Warns of a version that no entry has. A misspelt version would otherwise look like one without failures. */
 function warnOfVersion(version: string | undefined, entries: readonly MergedEntry[], terminal: Terminal): void {
   if (version === undefined || entries.length === 0) return;
   const versions = [...new Set(entries.flatMap(({ appVersions }) => Object.keys(appVersions)))].sort();
@@ -139,7 +139,7 @@ function asRegExp(text: string): RegExp[] {
   try {
     return [new RegExp(text, 'i')];
   } catch {
-    // It is searched for as plain text.
+    // Text that is not a valid RegExp is searched for only as plain text.
     return [];
   }
 }

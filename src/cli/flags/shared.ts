@@ -10,11 +10,12 @@ export function storeOption(command: Command): Command {
   );
 }
 
-/** So that one alias or script can pass `--store` to every command. */
+/** A hidden `--store` for commands that read no store, so that one alias or script can pass it to every command. */
 export function ignoredStore(): Option {
   return new Option('-s, --store <path>').hideHelp();
 }
 
+/** Adds the flags that name stores and say how to read them. These may also come before the command's name. */
 export function reading(command: Command): Command {
   return storeOption(command)
     .option('--zone <name>', 'the IANA zone of times that name none, or no sure one')
@@ -45,7 +46,7 @@ export function examples(command: Command, ...lines: string[]): void {
   command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
 }
 
-/** The stores that are named as arguments count as `--store`. */
+/** Adds the stores that were given as arguments to those given with `--store`. */
 export function withStores<Flags extends { store?: string[] }>(paths: string[], flags: Flags): Flags {
   return { ...flags, store: [...(flags.store ?? []), ...paths] };
 }

@@ -14,7 +14,7 @@ export interface CauseGroup {
   entries: Listed[];
 }
 
-/** On a screen, one outage must leave room for the other causes. */
+/** A terminal lists this many keys of a cause, so that one outage leaves room for the other causes. */
 const KEYS_ON_SCREEN = 8;
 
 /** For a pipe: each cause on a line, and its keys indented below, with nothing cut. */
@@ -63,7 +63,7 @@ export function screenCauses(
   return [...lines, style.dim(clip(footer, columns))];
 }
 
-/** The aligned columns before a key. */
+/** Lays out the ID, COUNT and LAST columns, which come before a key. */
 function figuresFor(groups: readonly CauseGroup[], spell: (count: number) => string, style: Style, now: number) {
   const countOf = (entry: Listed): string => countText(entry, spell);
   const lastOf = (entry: Listed): string => ago(lastSeenOf(entry), now);

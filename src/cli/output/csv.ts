@@ -8,17 +8,17 @@ import type { Listed } from './listing.js';
 const HEADER =
   'id,count,countIsLowerBound,firstSeen,lastSeen,exception,sourceId,probeId,message,rootCause,key,known,knownUrl';
 
-/** RFC 4180, with the byte-order mark by which Excel knows UTF-8. It is made to be passed on, so it is redacted. */
+/** RFC 4180 CSV, with the byte-order mark that Excel needs for UTF-8. It is made to be passed on, so it is redacted. */
 export function csvOf(
   entries: readonly Listed[],
   foreignIncident: (id: string) => IncidentRecord | undefined,
   groups?: readonly CauseGroup[],
 ): string {
-  // A number, as two causes can have the same words.
+  // The `cause` column holds a number, because two causes can have the same text.
   const causes = new Map(groups?.flatMap((group, index) => group.entries.map(({ id }) => [id, index + 1])));
   const rows = entries.map((entry) => {
     const { id, count, countIsLowerBound = false, firstSeen, lastSeen, known } = entry;
-    // Only the whole of another product's incident tells what in its message is secret.
+    // Another product's message is not masked yet, and finding its secrets takes the whole incident.
     const foreign = foreignIncident(id);
     const { message, rootCause = '' } = foreign ? redactIncident(foreign) : entry;
     const { exception, sourceId, probeId, key } = redactKey(entry);
@@ -40,8 +40,8 @@ export function csvOf(
 }
 
 /**
- * A spreadsheet runs a cell that starts like a formula, quoted or not, so that gets an apostrophe. So does what
- * follows a semicolon, which starts a cell where that is the list separator.
+ * A spreadsheet runs a cell that starts like a formula, quoted or not, so such text gets an apostrophe in front. So
+ * does such text after a semicolon, which starts a new cell in locales whose list separator is the semicolon.
  */
 function cell(text = ''): string {
   const safe = visible(text).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");

@@ -6,10 +6,10 @@ import { toJson, unicodeEscape } from '../../record/json.js';
 import { keyWithId } from '../../record/key.js';
 import { DATA_ELEMENT, type ReportData } from '../../report/data.js';
 
-/** A ticket system's preview runs no scripts, and gets this many keys as text. */
+/** A ticket system's preview runs no scripts, so `<noscript>` lists this many keys as text. */
 const KEYS_AS_TEXT = 50;
 
-/** The report as one document. Its policy lets it use its own script and style, and nothing else. */
+/** The report as one HTML document, whose Content-Security-Policy allows only its own script and style. */
 export function htmlOf(data: ReportData): string[] {
   const { script, style }: Record<'script' | 'style', string> = createRequire(import.meta.url)('./report-page.json');
   const policy = [
@@ -37,7 +37,7 @@ export function htmlOf(data: ReportData): string[] {
 <pre>${escaped(printReport(top, data.made))}</pre>
 </noscript>
 <script type="application/json" id="${DATA_ELEMENT}">`,
-    // Without a `<`, nothing in the data can end its element.
+    // With every `<` escaped, no text in the data can close the `<script>` element.
     toJson(data).replaceAll('<', unicodeEscape('<')),
     `</script>
 <script>${script}</script>

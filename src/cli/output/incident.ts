@@ -8,7 +8,7 @@ import { ago, hasRecentHours, sparkline } from './times.js';
 
 const MAX_SHARES = 8;
 
-/** What the stores know of an incident's key. With `now`, times are told relative to it. */
+/** The labelled rows about a key that are printed with its incident. Given `now`, times also say how long ago they were. */
 export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, style: Style, now?: number): Fact[] {
   const when = (moment: Moment): string => {
     if (now === undefined || Number.isNaN(epochOf(moment))) return momentText(moment);

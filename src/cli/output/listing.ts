@@ -12,10 +12,10 @@ export interface Listed extends MergedEntry {
   known?: KnownProblem;
 }
 
-/** One very long cell does not push every other row's columns out. */
+/** Columns are padded to this width at most, so that one very long cell does not widen every row. */
 const MAX_PADDING = 60;
 
-/** The summary for a pipe: a line a key, with nothing cut and no separators in the numbers. */
+/** The summary for a pipe: one line for each key, with nothing cut and no separators in the numbers. */
 export function plainListing(entries: readonly Listed[], style: Style, now: number): string[] {
   const header = ['ID', 'COUNT', 'FIRST', 'LAST', 'EXCEPTION', 'SOURCE:PROBE', 'MESSAGE'];
   const rows = entries.map((entry) => [

@@ -5,7 +5,7 @@ import { shorten } from '../../record/text.js';
 
 const MAX_TITLE = 120;
 
-/** An incident for a ticket. Whatever came from the application stands in code, where nothing renders or mentions anyone. */
+/** An incident as Markdown for a ticket. The application's text is set as code, so its markup and @mentions do nothing. */
 export function markdownOf(incident: IncidentRecord, facts: readonly Fact[]): string {
   const { exception, message, rootCause, key, id } = incident;
   const title = message ? `${exception}: ${message}` : exception;

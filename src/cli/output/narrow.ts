@@ -7,10 +7,10 @@ import { paintKnown, standingOf } from './known.js';
 import { type Listed, variantsMark } from './listing.js';
 import { clip, widthOf } from './width.js';
 
-/** Fewer letters of a note or a message than this say nothing. */
+/** A note or a message is left out if fewer characters of it than this would show. */
 const MIN_TEXT = 14;
 
-/** When both do not fit, the message gives way to the root cause. */
+/** Fits an entry's marks, message and root cause into `width`. The message is shortened before the root cause is. */
 export function messageLine(
   { message, rootCause, known, variants }: Pick<Listed, 'message' | 'rootCause' | 'known' | 'variants'>,
   width: number,
@@ -24,7 +24,7 @@ export function messageLine(
   if (!rootCause) return painted + clip(oneLine(message), room);
   const outer = rootCause.endsWith(message) ? '' : oneLine(message);
   const whole = `← ${oneLine(withoutPackage(rootCause))}`;
-  // `Error[ENOENT]: ENOENT: no such file` says as much without its name.
+  // In `Error[ENOENT]: ENOENT: no such file`, the message repeats the code, so the name can go when space is short.
   const cause = widthOf(`${outer} ${whole}`) <= room ? whole : whole.replace(/(?<=^← )Error\[(\w+)\]: (?=.*\1)/, '');
   const share = Math.max(Math.floor(room / 4), room - widthOf(cause) - 1);
   const start = outer && share >= Math.min(MIN_TEXT, widthOf(outer)) ? `${clip(outer, share)} ` : '';

@@ -39,11 +39,11 @@ export class Progress {
     if (now < this.#nextAt) return;
     this.#nextAt = now + SHOWN_EVERY;
     this.#isShown = true;
-    // A line that wraps cannot be cleared, so the terminal is told to cut it off.
+    // A line that wraps cannot be cleared, so the terminal's auto-wrap is turned off while the line is written.
     this.#output.write(`${CLEAR_LINE}\x1b[?7l${line()}\x1b[?7h`);
   }
 
-  /** The line comes back only if the work goes on for a while without any other output. */
+  /** Erases the line. It comes back only if the work goes on for a while without any other output. */
   clear(): void {
     if (this.#isShown) this.#output?.write(CLEAR_LINE);
     this.#isShown = false;

@@ -14,7 +14,7 @@ interface Column {
   cells: string[];
   width: number;
   align?: 'right';
-  /** Long names differ at their ends, so they lose their starts. */
+  /** Cuts long cells at the start, for names that differ at their ends. */
   cut?: 'start';
   paint?: (text: string) => string;
 }

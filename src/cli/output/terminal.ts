@@ -12,15 +12,16 @@ export interface Io {
   stdout: Output;
   stderr: Output;
   env: NodeJS.ProcessEnv;
-  /** Calls back on Ctrl-C or a request to terminate, in place of the default. */
+  /** Calls `listener` on SIGINT or SIGTERM, instead of letting the signal end the process. */
   onInterrupt(listener: () => void): void;
 }
 
-/** Whoever read the output has gone, as `head` does. The command ends quietly. */
+/** The reader of standard output has closed it, as `head` does. The command then ends quietly. */
 export class OutputClosed extends Error {}
 
 const MAX_WARNINGS = 20;
 
+/** Writes a command's output, messages, warnings and progress line to the streams of `io`. */
 export class Terminal {
   style: Style = PLAIN;
   readonly #topics = new Set<string>();
@@ -29,7 +30,7 @@ export class Terminal {
 
   constructor(readonly io: Io) {
     this.#progress = new Progress(io.stderr.isTTY && io.env.TERM !== 'dumb' ? io.stderr : undefined);
-    // A failed write is handled where it is made, through its callback.
+    // `write` handles a failure through its callback. An 'error' event without a listener would crash the process.
     for (const stream of [io.stdout, io.stderr]) stream.on('error', () => {});
   }
 
@@ -45,7 +46,7 @@ export class Terminal {
     return this.io.stdout.rows || 24;
   }
 
-  /** `FORCE_COLOR` beats `NO_COLOR`, as it does in Node.js itself. */
+  /** Turns colour on where it is wanted. `FORCE_COLOR` overrides `NO_COLOR`, as it does in Node.js itself. */
   async chooseStyle(): Promise<void> {
     const { FORCE_COLOR: force, NO_COLOR: none, TERM: term } = this.io.env;
     const isColoured =
@@ -53,13 +54,13 @@ export class Terminal {
     if (!isColoured) return;
     const chalk = new (await import('chalk')).Chalk({ level: 1 });
     this.style = { ...PLAIN };
-    // One argument only: chalk would join any others to it, such as those that `map` passes.
+    // Only the text is passed on: chalk would append any further arguments, such as the index that `map` passes.
     for (const name of Object.keys(PLAIN) as (keyof Style)[]) this.style[name] = (text) => chalk[name](text);
   }
 
-  /** Resolves when the data is out, so that a slow reader slows the command and loses nothing. */
+  /** Writes to standard output, and resolves once the data is flushed, so that a slow reader slows the command and loses nothing. */
   write(data: string | Buffer): Promise<void> {
-    // A pipe may well lead back to the terminal.
+    // Output to a pipe often ends up on the terminal too, so the progress line is erased unless the output is a file.
     if (this.#progress.isOn && !isFile(this.io.stdout)) this.endProgress();
     return new Promise((resolve, reject) => {
       this.io.stdout.write(data, (failure) => {
@@ -75,12 +76,12 @@ export class Terminal {
     });
   }
 
-  /** Writes lines that are printable already. */
+  /** Writes lines to standard output. The caller must have escaped them with `visible`. */
   async print(lines: readonly string[]): Promise<void> {
     if (lines.length > 0) await this.write(`${lines.join('\n')}\n`);
   }
 
-  /** To standard error. */
+  /** Writes a message to standard error, escaped, and wrapped on a terminal. */
   tell(text: string, details: readonly string[] = []): void {
     this.endProgress();
     const { stderr } = this.io;
@@ -102,7 +103,7 @@ export class Terminal {
     this.tell(`warning: ${text}`);
   }
 
-  /** Sums up the warnings that were too many to show. */
+  /** Prints how many warnings beyond `MAX_WARNINGS` were not shown. */
   endWarnings(): void {
     if (this.#warnings > MAX_WARNINGS)
       this.tell(`warning: ${grouped(this.#warnings - MAX_WARNINGS)} more warnings are not shown.`);
@@ -113,7 +114,7 @@ export class Terminal {
     this.#progress.add(read, expected, path);
   }
 
-  /** Of long work that is no reading. `share` runs from 0 to 1. */
+  /** Shows the progress of long work other than reading. `share` runs from 0 to 1. */
   progressIn(activity: string, share: number): void {
     this.#progress.show(() => `${activity}… ${Math.floor(100 * share)}%`);
   }

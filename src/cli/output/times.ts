@@ -11,7 +11,7 @@ const UNITS: [seconds: number, short: string, word: string][] = [
   [1, 's', 'second'],
 ];
 
-/** `5m ago`, short enough for a table, or `5 minutes ago`. A tilde marks a short one whose zone is unknown. */
+/** `5m ago`, short enough for a table, or `5 minutes ago`. In the short form, a tilde marks a time whose zone is unknown. */
 export function ago(moment: Moment, now: number, form: 'short' | 'words' = 'short'): string {
   const seconds = Math.floor((now - epochOf(moment)) / 1000);
   if (Number.isNaN(seconds)) return 'unknown';
@@ -24,7 +24,7 @@ export function ago(moment: Moment, now: number, form: 'short' | 'words' = 'shor
 const BARS = '▁▂▃▄▅▆▇█';
 export const SPARKLINE_WIDTH = 24;
 
-/** The last 24 hours, an hour a column, oldest first. An hour without occurrences is a dot. */
+/** The last 24 hours, one column for each hour, oldest first. An hour without occurrences is a dot. */
 export function sparkline(hours: Hours, now: number): string {
   const counts = Array.from({ length: SPARKLINE_WIDTH }, (_, index) => {
     return hours[hourOf(new Date(now - (SPARKLINE_WIDTH - 1 - index) * HOUR).toISOString())] ?? 0;

@@ -13,7 +13,7 @@ export function otherVariants(
 ): string[] {
   const ownPlaces = placesOf(shown);
   const lines = others.map((other) => {
-    // Where the messages are alike, the place at which the two ways part is what tells them apart.
+    // Variants can have the same message, so each line names the first frame that the shown incident does not have.
     const place = placesOf(other).find((one) => !ownPlaces.includes(one));
     const end = place === undefined ? '' : `  ${clip(visible(`at ${place}`), width / 2, 'start')}`;
     const start = `  ${visible(other.variant ?? '')}  `;

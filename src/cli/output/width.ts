@@ -1,14 +1,14 @@
 import { createRequire } from 'node:module';
 
 const NARROW = /^[ -~\u00c0-\u024f←→…≥▁-█·│]*$/;
-/** Characters that join their neighbours into one picture. */
+/** Characters that combine with their neighbours into one emoji. */
 const JOINING = /\u200d|\ufe0f|\p{Emoji_Modifier}|\p{Regional_Indicator}/u;
 
 let measure: ((text: string) => number) | undefined;
 let segmenter: Intl.Segmenter | undefined;
 const widths = new Map<string, number>();
 
-/** The columns that printable text takes. It is measured with the package that cli-table3 uses, so that padding and cutting agree. */
+/** The terminal columns that escaped text takes. It uses string-width, as cli-table3 does, so that padding and cutting agree. */
 export function widthOf(text: string): number {
   if (NARROW.test(text)) return text.length;
   let width = 0;

@@ -11,10 +11,10 @@ import type { Writable } from './writable-stores.js';
 
 const PATIENCE = 3000;
 
-/** Every running process looks at the control file within this time. */
+/** Every running process reads the control file at least once within this time. */
 const ONE_ROUND = 1200;
 
-/** Listens for the writers' answers to one request. */
+/** Polls the stores and the control file for the writers' acknowledgements of one unblock request. */
 export class Acknowledgements {
   readonly #statuses = new WriterStatuses();
   readonly #applied = new Set<string>();
@@ -39,7 +39,7 @@ export class Acknowledgements {
     return answers;
   }
 
-  /** Counts processes, not their threads. */
+  /** Returns how many processes (not threads) applied the request, and the running ones that did not answer. */
   async wait(): Promise<{ applied: number; silent: Writer[] }> {
     const start = performance.now();
     const waitedFor = (liveness: string): Writer[] =>

@@ -4,7 +4,7 @@ import type { CauseGroup } from '../output/causes.js';
 import type { Listed } from '../output/listing.js';
 import type { Selection } from './selection.js';
 
-/** Groups entries of the selection, in their order. It must have kept each key's newest incident. */
+/** Makes a function that groups entries by cause, in order. `selection` must have kept each key's newest incident. */
 export function byCauseIn(selection: Selection): (entries: readonly Listed[]) => CauseGroup[] {
   const causeOfKey = selection.ofNewest(causeOf);
   return (entries) =>

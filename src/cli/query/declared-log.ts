@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 
-/** `FFDC_LOG` overrides the option in package.json, so the default must not. */
+/** The option `log` in ./package.json. `ffdc run` needs it too, as a default in `FFDC_LOG` would override it. */
 export function declaredLog(): string | undefined {
   try {
     const { log } = JSON.parse(readFileSync('package.json', 'utf8').replace(/^\ufeff/, '')).ffdc.options;

@@ -8,7 +8,7 @@ interface Named {
 
 const MAX_CANDIDATES = 15;
 
-/** From the surest way of naming a key to the loosest. The first that finds anything decides. */
+/** Tests of whether `query` names a key, strictest first. `findKey` uses the first test that matches any key. */
 function waysToMatch(query: string): ((named: Named) => boolean)[] {
   const lower = query.toLowerCase();
   const isPrefix = ({ id }: Named): boolean => id.startsWith(lower);
@@ -22,12 +22,13 @@ function waysToMatch(query: string): ((named: Named) => boolean)[] {
   ];
 }
 
+/** Makes a test for the keys that `findKey` could choose for `query`, so that the others need not be kept. */
 export function mayName(query: string): (named: Named) => boolean {
   const ways = waysToMatch(query);
   return (named) => ways.some((matches) => matches(named));
 }
 
-/** `where` names what was searched, and `lister` the command that lists it. */
+/** Finds the one item that `query` names, or throws. The message names `where` it searched, and `listCommand`. */
 export function findKey<Item extends Named>(
   query: string,
   items: readonly Item[],

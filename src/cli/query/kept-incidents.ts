@@ -9,7 +9,7 @@ import { SpooledTexts } from './spooled-texts.js';
 export class KeptIncidents {
   readonly #newest: number;
   readonly #byKey = new Map<string, Map<string, FoundIncident>>();
-  /** When every incident of a log is wanted, they wait outside the heap: each one's place, and then its text. */
+  /** When all incidents of a log are wanted, each is kept outside the heap as two texts: its place and its record. */
   readonly #spooled = new SpooledTexts();
 
   constructor(newest: number) {
@@ -21,7 +21,7 @@ export class KeptIncidents {
     this.#byKey.set(incident.id, ofKey);
     if (ofKey.has(incident.uid)) return;
     const kept = incident.keep();
-    // One that has a file of its own costs nothing to keep.
+    // An incident with a file of its own holds no text in memory, and its `keep()` returns the same object.
     const isHeld = kept !== incident;
     if (isHeld && this.#newest === Infinity) {
       const { id, uid, time, localTime, location } = kept;
@@ -32,7 +32,7 @@ export class KeptIncidents {
       for (const { uid } of this.of(incident.id).slice(1, -this.#newest)) ofKey.delete(uid);
   }
 
-  /** Oldest first. */
+  /** The key's kept incidents, oldest first. */
   of(id: string): FoundIncident[] {
     const ofKey = new Map(this.#byKey.get(id));
     const texts = this.#spooled.of(id);
@@ -45,7 +45,7 @@ export class KeptIncidents {
     return [...ofKey.values()].sort(comparePlaces);
   }
 
-  /** Oldest first, leaving none. */
+  /** Removes and returns the incidents of all keys, oldest first. */
   takeAll(): FoundIncident[] {
     const all = [...this.#byKey.keys()].flatMap((id) => this.of(id));
     this.#byKey.clear();

@@ -19,7 +19,7 @@ export function readKnown(path: string): KnownFile | undefined {
   }
 }
 
-/** The problems to mark incidents with. A damaged file must not keep anyone from the incidents, unless it is to filter them. */
+/** Reads the known problems. A damaged file gives only a warning, unless `--unknown` needs the file to filter by. */
 export function knownRecords(flags: KnownFlags, terminal: Terminal): KnownRecord[] {
   const path = knownPath(flags, terminal);
   try {

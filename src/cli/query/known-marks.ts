@@ -10,7 +10,7 @@ import type { Terminal } from '../output/terminal.js';
 import { type KeptIncidents, loadOrWarn } from './kept-incidents.js';
 import type { VariantIncidents } from './variant-incidents.js';
 
-/** Up to this many keys, each one's incident is compared with the known problems, whatever its summary says. */
+/** Up to this many keys, every key's incident is loaded and compared. With more, `mayMatch` rules some out first. */
 const MAX_COMPARED = 500;
 
 /** The parts of a `Selection` that marking needs. */
@@ -43,7 +43,7 @@ export class KnownMarks {
     }
   }
 
-  /** A key is judged by its newest incident, but that must not hide another variant that is new or has come back. */
+  /** A key's newest incident decides its mark, unless another variant has regressed, or is unknown and newer than the mark. */
   #markOf(entry: Listed): KnownProblem | undefined {
     const { contents, filter, kept, variants } = this.#selection;
     const record = kept.of(entry.id).length === 0 ? this.#problems.addedFrom(entry.id) : this.#matchOf(entry.id);
@@ -60,7 +60,7 @@ export class KnownMarks {
   }
 }
 
-/** Repeats leave no incident, so whether a fixed problem is back is read from its key's counts. */
+/** Makes an entry's mark. Repeats leave no incident, so the key's counts decide whether a fixed problem has regressed. */
 export function markOfEntry(record: KnownRecord, entry: MergedEntry, merge: Merge, terminal: Terminal): KnownProblem {
   const sightings = (record.fixed ?? record.fixedIn) === undefined ? [] : sightingsOf(entry, merge);
   const mark = markOf(record, sightings);
@@ -69,7 +69,7 @@ export function markOfEntry(record: KnownRecord, entry: MergedEntry, merge: Merg
   return mark;
 }
 
-/** The last occurrence in each version, and the last in none. */
+/** The key's last occurrence in each application version, and its last occurrence without a version. */
 function sightingsOf({ id, count, appVersions }: MergedEntry, merge: Merge): Sighting[] {
   const versioned = Object.values(appVersions).reduce((sum, one) => sum + one, 0);
   return [...Object.keys(appVersions), ...(versioned < count ? [undefined] : [])].flatMap((version) => {

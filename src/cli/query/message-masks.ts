@@ -1,11 +1,11 @@
 import type { IncidentRecord } from '../../record/incident.js';
 import { redactIncident, redactText } from '../../render/redaction/record.js';
 
-/** Counts hold a copy of their incident's message. A secret that only the incident's fields give away must not stay in it. */
+/** Masks the copy of a message in a key's counts as in its incident, whose fields may be the only sign of a secret. */
 export class MessageMasks {
   readonly #masked = new Map<string, string>();
 
-  /** Redacts an incident, and notes what became of its message and root cause. */
+  /** Redacts an incident, and remembers the masked forms of its message and root cause. */
   redact(incident: IncidentRecord): IncidentRecord {
     const redacted = redactIncident(incident);
     for (const field of ['message', 'rootCause'] as const)

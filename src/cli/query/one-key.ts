@@ -27,6 +27,7 @@ export async function readKey(
   return { entry: contents.merge.entry(id) as MergedEntry, kept, variants: variants.of(id), merge: contents.merge };
 }
 
+/** The error for a key that has a count but no stored incident. */
 export function noIncident({ id, key, count }: MergedEntry, stores: Stores): CliError {
   const isLive = stores.readers.some((reader) => reader.targets().some(({ kind }) => kind !== 'read-only'));
   const wayOut = isLive

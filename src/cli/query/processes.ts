@@ -9,14 +9,14 @@ export interface ProcessStatus extends Watchers {
   pid: number | undefined;
   appName: string | undefined;
   appVersion: string | undefined;
-  /** Null for a process on another machine that has been silent for a while. */
+  /** Null for a process on another machine that has not published for a while. */
   running: boolean | null;
   lastPublished: string;
-  /** Whether it runs under `ffdc/auto`. */
+  /** Whether the process runs under `ffdc/auto`. */
   auto: boolean;
 }
 
-/** The last word of each writer, whatever the order in which the stores are read. */
+/** Keeps the latest status of each writer, whatever the order in which the stores are read. */
 export class WriterStatuses {
   readonly #byId = new Map<string, WriterStatus>();
 
@@ -35,7 +35,7 @@ export class WriterStatuses {
       this.#byId.set(writer.id, { writer, time, ended, applied: [], watchers });
   }
 
-  /** The running ones first, and then the newest. An export's writers name no process, and are left out. */
+  /** Lists running processes first, and then the newest. An export's writers have no pid, and are left out. */
   processes(): ProcessStatus[] {
     const named = this.all.filter(({ writer }) => writer.pid !== undefined);
     return groupBy(named, ({ writer }) => processOf(writer))
@@ -44,12 +44,12 @@ export class WriterStatuses {
   }
 }
 
-/** The same for every thread of a process. */
+/** Identifies a writer's process. All threads of one process give the same text. */
 export function processOf({ host, task, pid }: WriterStatus['writer']): string {
   return `${host} ${task?.scope} ${pid}`;
 }
 
-/** Where a pid has been used again, as in a container, the writers that still run speak for it, or else the last. */
+/** A pid can be reused, as in a container, so the status comes from the running writers, or else from the newest. */
 function statusOf(all: NonEmpty<WriterStatus>): ProcessStatus {
   const [newest] = all.sort((a, b) => compareText(b.time, a.time));
   const running = all.filter((status) => livenessOf(status) === 'running');

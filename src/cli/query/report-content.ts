@@ -13,13 +13,13 @@ import { type KeyIncidents, reportIncidents } from './report-incidents.js';
 import type { Selection } from './selection.js';
 import type { Stores } from './stores.js';
 
-/** More would take a browser over two seconds to open. */
+/** A report with more keys would take a browser over two seconds to open. */
 const MAX_KEYS = 20_000;
 
-/** As many as a heading holds. */
+/** The report's heading has room for this many names of applications or stores. */
 const MAX_NAMES = 3;
 
-/** What the report says of stores that have been read, redacted. */
+/** Makes the report's redacted data from stores that have been read. */
 export function reportContent(
   selection: Selection,
   stores: Stores,
@@ -44,7 +44,7 @@ export function reportContent(
   };
 }
 
-/** Most stores are called `ffdc` or `logs/ffdc`, so the folder above says more. */
+/** Most stores are called `ffdc` or `logs/ffdc`, so a store is named after the folder above those. */
 function nameOfStore(path: string): string {
   return (
     resolve(path)
@@ -53,7 +53,7 @@ function nameOfStore(path: string): string {
   );
 }
 
-/** Where there is not room for all, regressions come first and known problems last. */
+/** Ranks keys for a report that cannot hold them all: regressions come first and known problems last. */
 function urgencyOf({ known }: Listed): number {
   return known ? (known.regressed ? 1 : -1) : 0;
 }

@@ -7,10 +7,10 @@ import { loadOrWarn } from './kept-incidents.js';
 import { MessageMasks } from './message-masks.js';
 import type { Selection } from './selection.js';
 
-/** In characters of JSON. With the keys' own, a report still fits an e-mail and opens at once. */
+/** The limit on the JSON of all incidents. With the keys' JSON added, a report still fits an e-mail and opens at once. */
 const ROOM = 10_000_000;
 
-/** Of one key, beyond one of each variant. A service that restarts often stores the same incident each time. */
+/** The limit on a key's incidents, beyond one of each variant. A service that restarts often stores the same incident each time. */
 const MAX_REPEATS = 20;
 
 export interface KeyIncidents {
@@ -18,11 +18,11 @@ export interface KeyIncidents {
   /** Redacted, newest first. */
   incidents: IncidentRecord[];
   leftOut: number;
-  /** For the entry's own texts. */
+  /** Masks the entry's own message and root cause. */
   masks: MessageMasks;
 }
 
-/** Shares the room out in the order of the entries: first each key's newest incident and variants, then the repeats. */
+/** Chooses the incidents that fit, in the entries' order: first each key's newest and its variants, then the repeats. */
 export function reportIncidents(entries: readonly Listed[], selection: Selection, terminal: Terminal): KeyIncidents[] {
   const { kept, variants, filter } = selection;
   let room = ROOM;

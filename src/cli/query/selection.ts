@@ -11,7 +11,7 @@ import { VariantIncidents } from './variant-incidents.js';
 /** What a command needs besides the entries: their locations, each one's newest incident, or all. */
 type Wanted = 'entries' | 'locations' | 'newest' | 'incidents';
 
-/** The entries that pass the filters, each marked if it is a known problem: what the commands that list work from. */
+/** The entries that pass the filters, each marked if it is a known problem, for `summary`, `report` and `export`. */
 export class Selection {
   readonly contents: StoreContents;
   readonly kept: KeptIncidents;
@@ -21,7 +21,7 @@ export class Selection {
   readonly #hidesKnown: boolean;
   #marks: KnownMarks | undefined;
 
-  /** The matching is loaded only if some problem is known. */
+  /** Makes a selection. The code that matches known problems is imported only if there are any. */
   static async of(flags: FilterFlags & KnownFlags, terminal: Terminal, ...wants: Wanted[]): Promise<Selection> {
     const selection = new Selection(flags, terminal, wants);
     const records = knownRecords(flags, terminal);
@@ -54,7 +54,7 @@ export class Selection {
     return this.kept.of(id).some(({ uid }) => !isOwnUid(uid)) ? this.kept.newest(id, this.#terminal) : undefined;
   }
 
-  /** Makes `derive` a function of a key's id. It runs once for each incident, as a live table asks again on every change. */
+  /** Makes a function that applies `derive` to a key's newest incident. Results are cached, as `--watch` asks on every change. */
   ofNewest<T>(derive: (incident: IncidentRecord) => T): (id: string) => T | undefined {
     const byUid = new Map<string, T | undefined>();
     return (id) => {

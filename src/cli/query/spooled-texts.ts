@@ -1,9 +1,9 @@
 import { Spool } from '../../readers/spool.js';
 
-/** Dead buffers are freed late, and one for each text would pile up to tens of megabytes. */
+/** One buffer is reused: V8 frees unused buffers late, so a buffer for each text would add up to tens of megabytes. */
 const scratch = Buffer.allocUnsafe(256 * 1024);
 
-/** Lists of texts, by name, that may be too many for memory. A text takes two numbers of that. */
+/** Named lists of texts that may be too many for memory. A `Spool` has the texts; only offsets and lengths are kept here. */
 export class SpooledTexts {
   readonly #spool = new Spool();
   readonly #spans = new Map<string, number[]>();
@@ -16,7 +16,7 @@ export class SpooledTexts {
     this.#spool.append(bytes);
   }
 
-  /** A function for each text, which reads it back. */
+  /** Returns one function for each text of the list, which reads that text back. */
   of(name: string): (() => string)[] {
     const spans = this.#spans.get(name) ?? [];
     return Array.from(

@@ -7,26 +7,26 @@ import type { Terminal } from '../output/terminal.js';
 
 /** A command asks only for what it needs, since the rest would grow with the size of the store. */
 export interface Wishes {
-  /** Other keys are passed over. */
+  /** Keys that fail this test are skipped. */
   only?(key: Key): boolean;
-  /** The entries' `incidents`. */
+  /** Whether to fill each entry's `incidents` with the locations of its incidents. */
   locations?: boolean;
-  /** No warnings about what the stores hold, for a command whose answer they would only bury. */
+  /** Turns off warnings about the stores' contents, for a command whose short output they would hide. */
   quiet?: boolean;
   /** `head` is absent for an incident that was listed but not opened. */
   onIncident?(incident: FoundIncident, head: IncidentHead | undefined): void;
   onWriter?(status: WriterStatus): void;
 }
 
-/** Gathers what the readers report. */
+/** The `Sink` that merges the counts and incidents which the stores' readers report. */
 export class StoreContents implements Sink {
   readonly merge = new Merge();
   showsProgress = true;
-  /** No store has been left unread. */
+  /** False once a store could not be read. */
   isComplete = true;
   readonly #terminal: Terminal;
   readonly #wishes: Wishes;
-  /** Each key's first listed incident, and null once it has a second. */
+  /** Each key's first listed incident, or null once the key has a second. */
   readonly #onlyListed = new Map<string, FoundIncident | null>();
   readonly #passedOver = new Set<string>();
 
@@ -75,7 +75,7 @@ export class StoreContents implements Sink {
     if (this.showsProgress) this.#terminal.progress(read, expected, path);
   }
 
-  /** An export may have masked part of a key's text. As in the merge, the first spelling stands for the id. */
+  /** An export may have masked part of a key's text. As in `Merge`, the first text read for an id decides. */
   #wants(key: Key): boolean {
     const { only } = this.#wishes;
     if (!only || this.merge.key(key.id) || (!this.#passedOver.has(key.id) && only(key))) return true;
@@ -83,7 +83,7 @@ export class StoreContents implements Sink {
     return false;
   }
 
-  /** Most keys have one incident, and its file need not be opened to know that they have one variant. */
+  /** Counts variants only from a key's second incident on. Most keys have one incident, whose file then stays unopened. */
   #noteVariant(incident: FoundIncident): void {
     const { id } = incident;
     const first = this.#onlyListed.get(id);

@@ -10,7 +10,7 @@ import { declaredLog } from './declared-log.js';
 
 const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
 
-/** The paths of the stores: those given, or else the usual ones. When following, they need not exist yet. */
+/** The paths of the stores: those given, or else the configured or default ones. When following, they need not exist yet. */
 export function storePaths(given: readonly string[], terminal: Terminal, follow: boolean): string[] {
   if (given.includes(''))
     throw new UsageError('The path of a store is empty. Name a directory, a file, or - for standard input.');
@@ -45,7 +45,7 @@ function configured(env: NodeJS.ProcessEnv): string[] {
   return log !== undefined && 'path' in destinationOf(log, '.') ? [meantPath(log).replace(/\\$/, '/')] : [];
 }
 
-/** Does what a shell has left undone, as those of Windows do. A path that exists is taken as it is. */
+/** Does the unquoting and expansion that shells on Windows leave undone. A path that exists is taken as it is. */
 function expanded(typed: string): string[] {
   if (typed === '-' || !isMissing(typed)) return [typed];
   const path = meantPath(typed) || typed;
@@ -57,7 +57,7 @@ function expanded(typed: string): string[] {
   return matches.length > 0 ? matches.map((match) => match.replace(/\/$/, '')).sort() : [path];
 }
 
-/** A path that may not be looked at, or that leads into a file, is not missing: reading it says more. */
+/** A path whose `stat` fails, or that leads into a file, does not count as missing: reading it gives a better message. */
 function isMissing(path: string): boolean {
   try {
     return DISK.stat(path) === undefined && fileAbove(path, DISK) === undefined;

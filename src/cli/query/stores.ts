@@ -13,7 +13,7 @@ export interface StoreFlags {
   dateOrder?: string;
 }
 
-/** What Windows and Java call the code pages that the web has other names for. */
+/** The `TextDecoder` labels of code pages that Windows and Java know by number. */
 const CODE_PAGES = new Map([
   ['932', 'shift_jis'],
   ['936', 'gbk'],
@@ -29,7 +29,7 @@ export class Stores {
   readonly readers: Reader[];
   readonly changes = new Changes();
   readonly #terminal: Terminal;
-  /** Someone is typing or pasting a store in, and no progress may be written over that. */
+  /** Whether a store is being typed or pasted into a terminal, where the progress line would overwrite it. */
   readonly #isTyped: boolean;
 
   /** When following, a store need not exist yet, and each of the default places is watched. */
@@ -56,10 +56,10 @@ export class Stores {
     return this.readers.map(({ path }) => path).join(', ');
   }
 
-  /** Of several stores, one that cannot be read costs only itself. */
+  /** Reads every store. One that cannot be read is reported to `sink`, and this throws only if all of them fail. */
   async read(sink: Sink): Promise<void> {
     const failures: StoreError[] = [];
-    // A stream that is slow to come reports nothing meanwhile.
+    // A reader reports no progress while it waits for a slow stream, so a timer keeps the progress line showing.
     const ticker = this.#isTyped ? undefined : setInterval(() => sink.progress(0, 0), 250).unref();
     for (const reader of this.readers) {
       try {
@@ -84,7 +84,7 @@ export class Stores {
 
 function checkedZone(zone: string | undefined): string | undefined {
   try {
-    // Some abbreviations are accepted as zones, which would bring back the guess that --zone is there to end.
+    // `Intl` accepts some ambiguous abbreviations, such as CST. They are refused, as --zone exists to end such doubt.
     if (zone !== undefined && (!/\/|^(?:UTC|GMT)$/i.test(zone) || !new Intl.DateTimeFormat('en', { timeZone: zone })))
       throw new RangeError();
     return zone;

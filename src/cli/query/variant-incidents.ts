@@ -9,7 +9,7 @@ export type Variants = Map<string, FoundIncident>;
 /** The newest incident of each variant of each key. */
 export class VariantIncidents {
   readonly #byKey = new Map<string, Variants>();
-  /** Those that were only listed. Their files are opened once their key is asked for. */
+  /** Incidents that are known only by their files' names. The files are opened when `of` is called for their key. */
   readonly #unopened = new Map<string, FoundIncident[]>();
 
   add(incident: FoundIncident, head: IncidentHead | undefined): void {

@@ -5,7 +5,7 @@ import type { Stores } from './stores.js';
 
 export type Writable = Extract<Target, { controlFile: string }>;
 
-/** The stores that a command may change. It fails if there are none, and warns of each that it must leave alone. */
+/** Returns the stores that a command may change, and warns of each other store. Throws if there are none. */
 export function writableTargets(
   stores: Stores,
   verb: string,

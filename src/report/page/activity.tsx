@@ -5,7 +5,7 @@ import { Chart } from './chart.js';
 import { Paged } from './paged.js';
 import type { Scale } from './timeline.js';
 
-/** As many as stand beside the chart. */
+/** This many hosts or versions fit beside the chart, and are shown at first. */
 const FIRST_SHARES = 4;
 
 /** When and where `keys` occurred. */

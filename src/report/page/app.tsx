@@ -26,7 +26,7 @@ export function App({ report }: { report: ReportData }) {
       </header>
       <main>
         {key && <KeyPage entry={key} route={route} keys={report.keys} />}
-        {/* It stays in the page, so that its search and its open rows are there to come back to. */}
+        {/* The overview is hidden, not removed, so that its search and its open rows remain when the reader returns. */}
         <div hidden={key !== undefined}>
           {!key && route.id !== '' && route.id !== 'all' && (
             <p class="notice">The key that this link names is not in this report.</p>

@@ -56,7 +56,7 @@ export function Chart({ keys, scale }: { keys: readonly ReportKey[]; scale: Scal
   );
 }
 
-/** One key's bars, as small as a word. The scale is the list's, so that rows show which failures began together. */
+/** A sparkline of one key. All rows use the list's scale, so that they show which failures began together. */
 export function Trend({ entry, scale }: { entry: ReportKey; scale: Scale }) {
   const bars = barsOf([entry], scale);
   const most = Math.max(...bars);

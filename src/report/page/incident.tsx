@@ -63,7 +63,7 @@ export function Incident({ incident, link }: { incident: IncidentRecord; link: s
   );
 }
 
-/** The errors that an aggregate gathers, numbered by `path`, and then the cause. */
+/** Sections for the `errors` of an AggregateError, numbered by `path`, and then the cause. */
 function Linked({ error: { errors = [], cause }, path }: { error: ErrorNode; path: string }) {
   const link = (title: string, value: Value, innerPath: string) =>
     isErrorNode(value) ? (
@@ -115,7 +115,7 @@ function Values({ title, values }: { title: string; values: readonly Value[] }) 
 
 interface SectionProps {
   title: string;
-  /** Its content reaches the edges, as rows do. */
+  /** The section has no padding, so that rows can reach its edges. */
   isFlush?: boolean;
   children: ComponentChildren;
 }

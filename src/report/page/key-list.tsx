@@ -12,7 +12,7 @@ import { linkTo } from './route.js';
 import type { Scale } from './timeline.js';
 import { causesIn, type View } from './view.js';
 
-/** One outage must leave room for the other causes. */
+/** A cause shows this many keys at first, so that one outage leaves room for the other causes. */
 const KEYS_OF_CAUSE = 5;
 
 export function KeyList({ keys, by, scale }: { keys: ReportKey[]; by: View['by']; scale?: Scale }) {
@@ -31,7 +31,7 @@ export function KeyList({ keys, by, scale }: { keys: ReportKey[]; by: View['by']
   );
 }
 
-/** It has no count of its own: one failure often passes several probes. */
+/** A cause and its keys. It shows no total, because one failure is often counted under several keys. */
 function Cause({ keys, scale }: { keys: NonEmpty<ReportKey>; scale?: Scale }) {
   return (
     <section class="card">
@@ -52,7 +52,7 @@ export function SameCause({ keys, scale }: { keys: readonly ReportKey[]; scale?:
   );
 }
 
-/** A brief row stands under its cause, and does not repeat it. */
+/** One key in the list. With `isBrief`, the row is under its cause's heading, and does not repeat the cause. */
 function KeyRow({ entry, scale, isBrief = false }: { entry: ReportKey; scale?: Scale; isBrief?: boolean }) {
   const { exception, message, rootCause, known, variants } = entry;
   const isSaidElsewhere = rootCause ? message.includes(rootCause) : isBrief;

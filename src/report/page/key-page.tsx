@@ -19,7 +19,7 @@ import { scaleOf } from './timeline.js';
 
 const FIRST_INCIDENTS = 5;
 
-/** A message of more characters is a paragraph, and is set as one. */
+/** A heading longer than this is styled as a paragraph. */
 const LONG_HEADING = 200;
 
 export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route; keys: readonly ReportKey[] }) {
@@ -103,7 +103,7 @@ function Known({ mark }: { mark: ReportMark }) {
   );
 }
 
-/** One of each variant comes first, so that none is hidden behind the repeats of another. */
+/** One incident of each variant comes first, so that none is hidden behind the repeats of another. */
 function IncidentList({ entry, current }: { entry: ReportKey; current: IncidentRecord | undefined }) {
   const { incidents, variants } = entry;
   const isRepeat = (one: IncidentRecord): boolean => incidents.find(({ variant }) => variant === one.variant) !== one;

@@ -12,7 +12,7 @@ import { causesIn, keysIn, SUBSETS, type View } from './view.js';
 export function Overview({ report, isShown }: { report: ReportData; isShown: boolean }) {
   const [view, setView] = useState<View>({ search: '', by: 'key', sort: 'count', subset: 'all' });
   const keys = useMemo(() => keysIn(report.keys, view), [report, view]);
-  // Of all keys, so that the charts hold still during a search.
+  // The scale covers all keys, so that the charts' time axis does not change during a search.
   const scale = useMemo(() => scaleOf(report.keys), [report]);
   const { filters, omissions } = report;
   const isNarrowed = keys.length < report.keys.length;

@@ -2,7 +2,7 @@ import type { ComponentChild } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { counted, grouped } from '../../print/text.js';
 
-/** How many more each press shows. Drawing thousands of rows at once would take seconds. */
+/** How many more items each press of the button shows. Drawing thousands of rows at once would take seconds. */
 const STEP = 100;
 
 interface PagedProps<Item> {
@@ -18,7 +18,7 @@ export function Paged<Item>({ items, first = STEP, noun, class: name, children }
   const [shown, setShown] = useState(items.length === first + 1 ? items.length : first);
   const list = useRef<HTMLUListElement>(null);
   const left = items.length - shown;
-  // The keyboard goes on from the first new item, and not from a button that has moved past them all.
+  // Focus moves to the first new item. Left on the button, which is below the new items, Tab would skip them all.
   useLayoutEffect(() => {
     if (shown >= first + STEP) list.current?.children[shown - STEP]?.querySelector('a')?.focus();
   }, [shown]);

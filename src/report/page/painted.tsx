@@ -1,11 +1,11 @@
 import type { ComponentChild } from 'preact';
 import { PLAIN, type Style } from '../../print/text.js';
 
-/** The printers escape every control character in stored text, so these can only be ours. */
+/** The printers escape every control character in stored text, so these markers can only come from `MARKED`. */
 const [START, NAME_END, END] = ['\x01', '\x02', '\x03'];
 const TOKEN = new RegExp(`(${START}\\w+${NAME_END}|${END})`);
 
-/** Lets the page use the terminal's printers: it marks what they would colour, and `Painted` draws that. */
+/** A `Style` that lets the page use the terminal's printers: it writes markers, which `Painted` turns into spans. */
 export const MARKED = Object.fromEntries(
   Object.keys(PLAIN).map((name) => [name, (text: string) => START + name + NAME_END + text + END]),
 ) as unknown as Style;

@@ -2,7 +2,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { IncidentRecord } from '../../record/incident.js';
 import type { ReportKey } from '../data.js';
 
-/** What the address names: `#<key's id>`, or `#<key's id>/<incident's uid>`. Both are empty for the list. */
+/** What the URL's fragment names: `#<key's id>`, or `#<key's id>/<incident's uid>`. Both are empty for the list. */
 export interface Route {
   id: string;
   uid: string;

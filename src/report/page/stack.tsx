@@ -4,13 +4,13 @@ import type { Frame, SourceExcerpt } from '../../record/value.js';
 import { MARKED, Painted } from './painted.js';
 import { Tree } from './tree.js';
 
-/** A fold would be no shorter than this many frames. */
+/** A run of up to this many library frames is not folded, as folding it would save no space. */
 const MAX_UNFOLDED = 2;
 
-/** Where the application has no frame, this many from the top are what there is to go by. */
+/** A stack without application frames shows this many frames from the top. */
 const TOP_FRAMES = 8;
 
-/** In characters. More would leave a phone no room for the line. */
+/** The limit on the indent of a wrapped line of source. More would leave no room for the line on a phone. */
 const MAX_HANG = 12;
 
 /** The frame that threw and the application's are always shown. Long runs of others fold away. */

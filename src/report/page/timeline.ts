@@ -24,7 +24,7 @@ const STEPS: Step[] = [
   YEARS,
 ];
 
-/** Enough to see a shape, and few enough to tell apart on a phone. */
+/** A chart has enough bars to show a shape, and few enough to tell apart on a phone. */
 const [MIN_BARS, MAX_BARS] = [12, 72];
 
 /** The time that a chart covers: `bars` periods, from the one numbered `first`. */
@@ -34,7 +34,7 @@ export interface Scale {
   bars: number;
 }
 
-/** Undefined if no time is known. */
+/** Chooses a scale that covers the keys' times. Undefined if no time is known. */
 export function scaleOf(keys: readonly ReportKey[]): Scale | undefined {
   let [from, to] = [Infinity, -Infinity];
   for (const key of keys)
@@ -48,7 +48,7 @@ export function scaleOf(keys: readonly ReportKey[]): Scale | undefined {
 
 /**
  * The occurrences in each bar. A store has the hours of a process's last day at most, and otherwise only a key's first
- * and last time. What these do not place is left out, and never spread by guessing.
+ * and last time. Occurrences that these do not date are left out, and never spread by guessing.
  */
 export function barsOf(keys: readonly ReportKey[], scale: Scale): number[] {
   const totals = new Array<number>(scale.bars).fill(0);

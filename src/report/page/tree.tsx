@@ -2,15 +2,15 @@ import { useState } from 'preact/hooks';
 import type { Branch } from '../../print/value.js';
 import { Painted } from './painted.js';
 
-/** A value this small is quicker to read than to open. */
+/** A value of up to this many lines starts open. */
 const OPEN_LINES = 12;
 
-/** Enough to fill a line. */
+/** The preview of a closed value shows this many children and levels, which is enough to fill a line. */
 const [PREVIEW_CHILDREN, PREVIEW_DEPTH] = [8, 2];
 
 interface TreeProps {
   branches: readonly Branch[];
-  /** Which of these are open at first. Below them, the small ones are. */
+  /** Which top-level branches start open. At deeper levels, the small ones do. */
   open?: 'all' | 'small' | 'none';
 }
 

@@ -33,7 +33,7 @@ export interface View {
   subset: keyof typeof SUBSETS;
 }
 
-/** Every word of the search must occur. */
+/** The keys that the view shows, sorted. A key must contain every word of the search. */
 export function keysIn(keys: readonly ReportKey[], { search, sort, subset }: View): ReportKey[] {
   const words = folded(search).split(/\s+/).filter(Boolean);
   return keys
