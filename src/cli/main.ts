@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { StoreError } from '../readers/reader.js';
 import { CliError } from './failure.js';
-import { marking, reading } from './flags/shared.js';
+import { addKnownFlag, addReadingFlags } from './flags/shared.js';
 import { type Io, OutputClosed, Terminal } from './output/terminal.js';
 import { COMMANDS, createProgram } from './program.js';
 
@@ -55,7 +55,7 @@ function commandFirst(args: readonly string[], commands: readonly string[]): str
 /** How many of the first arguments are shared flags, which may come before the command, or their values. */
 function countLeadingFlags(args: readonly string[]): number {
   if (!args[0]?.startsWith('-')) return 0;
-  const { options } = marking(reading(new Command()));
+  const { options } = addKnownFlag(addReadingFlags(new Command()));
   for (let at = 0; ; ) {
     // The value is attached in `--store=path` and in `-spath`.
     const [, flag = '', attached] = /^(--[^=]+|-.)(.*)/s.exec(args[at] ?? '') ?? [];

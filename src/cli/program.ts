@@ -1,11 +1,11 @@
 import { Command } from 'commander';
-import type { Context } from './commands/context.js';
+import type { CommandContext } from './commands/context.js';
 
-import { examples } from './flags/shared.js';
+import { addExamples } from './flags/shared.js';
 import type { Terminal } from './output/terminal.js';
 
 /** Loads each command's module. The help lists the commands in this order. */
-export const COMMANDS: Record<string, () => Promise<{ declare(context: Context): void }>> = {
+export const COMMANDS: Record<string, () => Promise<{ declare(context: CommandContext): void }>> = {
   summary: () => import('./commands/summary.js'),
   show: () => import('./commands/show.js'),
   tail: () => import('./commands/tail.js'),
@@ -24,7 +24,7 @@ export async function createProgram(
   wanted: string,
   version: string,
   terminal: Terminal,
-  done: Context['done'],
+  done: CommandContext['done'],
 ): Promise<Command> {
   const { stdout, stderr } = terminal.io;
   let helpFor = 'ffdc';
@@ -58,7 +58,7 @@ export async function createProgram(
             .replace(/\n/g, ' ')}. See "${helpFor} --help".`.replace('?).', '?)'),
         ),
     });
-  examples(
+  addExamples(
     program,
     'ffdc run --auto -- npm start',
     'ffdc',

@@ -6,9 +6,9 @@ import { withoutPackage } from './titles.js';
 /** `1,200`, or `≥3` where repeats may have gone uncounted. */
 export function countText(
   { count, countIsLowerBound }: Pick<MergedEntry, 'count' | 'countIsLowerBound'>,
-  spell: (count: number) => string = grouped,
+  format: (count: number) => string = grouped,
 ): string {
-  return `${countIsLowerBound ? '≥' : ''}${spell(count)}`;
+  return `${countIsLowerBound ? '≥' : ''}${format(count)}`;
 }
 
 /** A key without its exception. Pass it through `visible` before printing. */

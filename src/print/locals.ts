@@ -15,10 +15,10 @@ const SAMPLE = 1;
 const MAX_METHODS = 3;
 
 /** An object or array up to this width is never split across lines. */
-const UNBROKEN = 50;
+const MAX_UNBROKEN_WIDTH = 50;
 
-/** A repeated value up to this width is printed again, which is quicker to read than a reference such as "(as above)". */
-const WORTH_A_REFERENCE = 40;
+/** A repeated value up to this width is printed again, which is quicker to read than a reference to it. */
+const MAX_REPEATED_WIDTH = 40;
 
 /** A server's response object is captured after the error response was sent, so its fields say nothing of the cause. */
 const RESPONSE = /^(?:(?:Http2)?ServerResponse|_?Reply)$/;
@@ -29,14 +29,14 @@ interface Word {
   width: number;
 }
 
-/** Prints the variables of an incident's frames, a line or a few for each. A repeated value is printed as a reference. */
+/** Prints the variables of an incident's frames, a few lines for each. A repeated value is printed as a reference. */
 export class LocalsPrinter {
   readonly #style: Style;
   readonly #context: ReadonlySet<string>;
   readonly #frames = new Set<string>();
   readonly #firstNames = new Map<string, string>();
 
-  /** The incident's `context` has its own section, so a variable that equals one of its values refers to that section. */
+  /** `context` is printed in its own section, so a variable that equals one of its values refers to that section. */
   constructor(style: Style, context: readonly Value[] = []) {
     this.#style = style;
     this.#context = new Set(context.map(contextIdentity));
@@ -53,11 +53,11 @@ export class LocalsPrinter {
   #variable(name: string, value: Value): string[] {
     const style = this.#style;
     const label: Word = { text: `${style.bold(name)} =`, width: name.length + 2 };
-    const layout = (depth: number): string[] => filled([label, ...this.#words(value, depth)]);
+    const layout = (depth: number): string[] => wrapWords([label, ...this.#words(value, depth)]);
     const identity = JSON.stringify(value);
     const earlier = this.#firstNames.get(identity);
     const width = this.#words(value, MAX_DEPTH).reduce((sum, word) => sum + word.width + 1, 0);
-    if (width > WORTH_A_REFERENCE) {
+    if (width > MAX_REPEATED_WIDTH) {
       if (isNode(value) && value.type === 'object' && RESPONSE.test(value.class ?? '')) return layout(0);
       if (this.#context.has(contextIdentity(value))) return [`${label.text} ${style.dim('(see Context)')}`];
       if (earlier !== undefined)
@@ -82,7 +82,7 @@ export class LocalsPrinter {
     const parts = members.map(([label, member]) => this.#words(member, depth - 1, label));
     if (cut) parts.push([word(cut.omitted ? `… ${counted(cut.omitted, 'more', 'more')}` : '…')]);
     const inner = parts.flatMap((part, index) => (index < parts.length - 1 ? withSuffix(part, ',') : part));
-    return gathered([word(prefix + open), ...withSuffix(inner, ` ${close}`)]);
+    return joinShort([word(prefix + open), ...withSuffix(inner, ` ${close}`)]);
   }
 
   #leaf(value: Value, prefix: string): Word[] {
@@ -95,16 +95,16 @@ export class LocalsPrinter {
         ),
       ];
     }
-    const spelled = (style: Style): string => {
+    const printed = (style: Style): string => {
       const { line, more = [] } = branchOf(value, style);
       return [line, ...more].join('\\n');
     };
-    const plain = spelled(PLAIN);
+    const plain = printed(PLAIN);
     if (plain.length + prefix.length <= WIDTH)
-      return [{ text: prefix + spelled(this.#style), width: prefix.length + plain.length }];
+      return [{ text: prefix + printed(this.#style), width: prefix.length + plain.length }];
     // A long text is left for the terminal to wrap, so that it can still be searched and copied.
     const limit = WIDTH * (MAX_LINES - 2);
-    if (plain.length <= limit) return [{ text: prefix + spelled(this.#style), width: WIDTH }];
+    if (plain.length <= limit) return [{ text: prefix + printed(this.#style), width: WIDTH }];
     const rest = this.#style.dim(` (${counted(plain.length - limit + 1, 'more character')} in --json)`);
     return [{ text: prefix + shorten(plain, limit) + rest, width: WIDTH }];
   }
@@ -162,14 +162,14 @@ function sampled(container: Container): Container {
 }
 
 /** A short object is kept on one line. A longer one keeps its bracket with its first member. */
-function gathered(words: readonly Word[]): Word[] {
+function joinShort(words: readonly Word[]): Word[] {
   const join = (some: readonly Word[]): Word => ({
     text: some.map(({ text }) => text).join(' '),
     width: some.reduce((sum, { width }) => sum + width + 1, -1),
   });
   const [whole, start] = [join(words), join(words.slice(0, 2))];
-  if (whole.width <= UNBROKEN) return [whole];
-  return start.width <= UNBROKEN ? [start, ...words.slice(2)] : [...words];
+  if (whole.width <= MAX_UNBROKEN_WIDTH) return [whole];
+  return start.width <= MAX_UNBROKEN_WIDTH ? [start, ...words.slice(2)] : [...words];
 }
 
 function word(text: string): Word {
@@ -183,7 +183,7 @@ function withSuffix(words: readonly Word[], suffix: string): Word[] {
 }
 
 /** Wraps words into lines. The first two always share a line: a name, and the start of its value. */
-function filled(words: readonly Word[]): string[] {
+function wrapWords(words: readonly Word[]): string[] {
   const lines: string[] = [];
   let used = 0;
   for (const [index, { text, width }] of words.entries()) {

@@ -1,6 +1,6 @@
 import { visible } from './text.js';
 
-/** An entry's root cause, or its own exception and message if it has none. Pass it through `visible` before printing. */
+/** An entry's root cause, or else its own exception and message. Pass it through `visible` before printing. */
 export function causeTitle(entry: { exception: string; message: string; rootCause?: string }): string {
   return entry.rootCause ?? (entry.message ? `${entry.exception}: ${entry.message}` : entry.exception);
 }

@@ -79,10 +79,10 @@ function unlabelled(value: Value, style: Style): Branch {
 
 type Printer<Node> = (node: Node, style: Style) => Branch;
 
-function scalar(spell: (text: string) => string): Printer<ScalarNode> {
+function scalar(format: (text: string) => string): Printer<ScalarNode> {
   return ({ text = '' }, style) => {
     const [first = '', ...more] = textLines(text, style);
-    return { line: style.cyan(spell(first)), more };
+    return { line: style.cyan(format(first)), more };
   };
 }
 
@@ -145,16 +145,16 @@ const PRINTERS: { [Type in ValueNode['type']]: Printer<ValueNode & { type: Type 
     return { line: name + mark(cut, style) };
   },
   redacted: (node, style) => ({ line: mark(node, style) }),
-  unread: ({ reason }, style) => ({ line: style.dim(`[${known(UNREAD, reason)}]`) }),
+  unread: ({ reason }, style) => ({ line: style.dim(`[${reasonText(UNREAD, reason)}]`) }),
   cycle: ({ class: name = 'Object' }, style) => ({ line: style.dim(`[cycle: back to ${visible(name)}]`) }),
 };
 
-/** Shortens the stack of an error inside a value to its top and application frames: a validator can gather many errors. */
+/** Shortens the stack of an error inside a value to its top and non-library frames: a validator can gather many. */
 function briefStack(frames: readonly Frame[], style: Style): string[] {
-  const telling = frames.filter((frame, at) => at === 0 || !(frame.package || frame.file?.startsWith('node:')));
-  const others = frames.length - telling.length;
+  const significant = frames.filter((frame, at) => at === 0 || !(frame.package || frame.file?.startsWith('node:')));
+  const others = frames.length - significant.length;
   const line = (frame: Frame): string => (frame.app ? frameText(frame) : style.dim(frameText(frame)));
-  return others < 3 ? frames.map(line) : [...telling.map(line), style.dim(`(and ${others} frames of libraries)`)];
+  return others < 3 ? frames.map(line) : [...significant.map(line), style.dim(`(and ${others} frames of libraries)`)];
 }
 
 const UNREAD: Record<UnreadNode['reason'], string> = {
@@ -173,10 +173,10 @@ const CUT: Record<CutNode['reason'], string> = {
 function mark(node: CutNode | RedactedNode, style: Style): string {
   if (node.type === 'redacted') return style.yellow(node.reason === 'omitted' ? '[omitted]' : '[redacted]');
   const missing = node.omitted ? `, ${counted(node.omitted, 'more', 'more')}` : '';
-  return style.dim(`[cut: ${known(CUT, node.reason)}${missing}]`);
+  return style.dim(`[cut: ${reasonText(CUT, node.reason)}${missing}]`);
 }
 
-function known(names: Record<string, string>, reason: string): string {
+function reasonText(names: Record<string, string>, reason: string): string {
   return Object.hasOwn(names, reason) ? (names[reason] as string) : visible(reason);
 }
 

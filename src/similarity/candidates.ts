@@ -1,7 +1,7 @@
 import { withoutEphemeral } from './features.js';
 import type { Profile } from './profile.js';
 
-/** The most items that are taken from one bucket. This bounds the work for each key, however many problems there are. */
+/** The most items taken from one bucket. This bounds the work for each key, however many problems there are. */
 const MAX_CANDIDATES = 16;
 
 interface Profiled {
@@ -9,30 +9,30 @@ interface Profiled {
 }
 
 /** Items with the same error type and text. Only a bucket of more than `MAX_CANDIDATES` is indexed by stack feature. */
-interface Wording<Item> {
+interface Bucket<Item> {
   items: Item[];
   byFeature?: Map<string, Item[]>;
 }
 
 /** Finds the few items that may be the same problem as a profile, without looking at the others. */
 export class Candidates<Item extends Profiled> {
-  readonly #wordings = new Map<string, Wording<Item>>();
+  readonly #buckets = new Map<string, Bucket<Item>>();
 
   add(item: Item): void {
-    for (const name of wordingsOf(item.profile)) {
-      const wording = this.#wordings.get(name) ?? { items: [] };
-      this.#wordings.set(name, wording);
-      if (wording.items.push(item) <= MAX_CANDIDATES) continue;
-      const unindexed = wording.byFeature ? [item] : wording.items;
-      wording.byFeature ??= new Map();
-      for (const one of unindexed) index(wording.byFeature, one);
+    for (const name of bucketNamesOf(item.profile)) {
+      const bucket = this.#buckets.get(name) ?? { items: [] };
+      this.#buckets.set(name, bucket);
+      if (bucket.items.push(item) <= MAX_CANDIDATES) continue;
+      const unindexed = bucket.byFeature ? [item] : bucket.items;
+      bucket.byFeature ??= new Map();
+      for (const one of unindexed) index(bucket.byFeature, one);
     }
   }
 
   /** The items in the profile's buckets. From a large bucket, only those that share the profile's rarest features. */
   of(profile: Profile): Item[] {
-    const found = wordingsOf(profile).flatMap((name) => {
-      const { items = [], byFeature } = this.#wordings.get(name) ?? {};
+    const found = bucketNamesOf(profile).flatMap((name) => {
+      const { items = [], byFeature } = this.#buckets.get(name) ?? {};
       if (!byFeature) return items;
       const sharing = Array.from(profile.features.keys(), (feature) => byFeature.get(feature) ?? []);
       return firstFew([...sharing.sort((a, b) => a.length - b.length), items]);
@@ -42,7 +42,7 @@ export class Candidates<Item extends Profiled> {
 }
 
 /** The names of a profile's buckets. `isSameProblem` holds only between profiles that have a bucket in common. */
-function wordingsOf({ type, resource, target, words, template, code }: Profile): string[] {
+function bucketNamesOf({ type, resource, target, words, template, code }: Profile): string[] {
   const texts =
     resource === 'service'
       ? [target, withoutEphemeral(target)]

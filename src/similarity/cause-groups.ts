@@ -42,13 +42,13 @@ export function groupByCause<Entry extends { message: string; rootCause?: string
 ): Entry[][] {
   const groups: Entry[][] = [];
   const firsts = new Candidates<Cause & { group: Entry[] }>();
-  const certain = new Map<string, Entry[]>();
+  const byIdentity = new Map<string, Entry[]>();
   for (const entry of entries) {
     // An address that cannot be reached is one cause, whichever client reports it, so no incident has to be loaded.
     const address = unreachableIn(entry.rootCause ?? entry.message)?.replace(' ::1:', ' 127.0.0.1:');
     const cause = address === undefined ? causeOfEntry(entry) : undefined;
     const identity = address ?? cause?.origin;
-    let group = identity === undefined ? undefined : certain.get(identity);
+    let group = identity === undefined ? undefined : byIdentity.get(identity);
     group ??= cause && firsts.of(cause.profile).find((first) => isSameCause(first, cause))?.group;
     if (!group) {
       group = [];
@@ -56,7 +56,7 @@ export function groupByCause<Entry extends { message: string; rootCause?: string
       if (cause) firsts.add({ ...cause, group });
     }
     group.push(entry);
-    if (identity !== undefined) certain.set(identity, group);
+    if (identity !== undefined) byIdentity.set(identity, group);
   }
   return groups;
 }

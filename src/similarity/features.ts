@@ -47,10 +47,10 @@ export function isGeneric(message: string): boolean {
 }
 
 /** Exceptions for a failure outside the program. The address, host or file in the message identifies the problem. */
-const OUTSIDE =
+const EXTERNAL_FAILURE =
   /\[E[A-Z_]+\]$|(?:UnknownHost|FileNotFound|NoSuchFile|ClassNotFound|NoClassDefFound)(?:Exception|Error)$/;
 
-/** Finds Node.js's message for an unreachable address. Clients repeat that message, with or without the error's code. */
+/** Finds Node.js's message for an unreachable address. Clients repeat it, with or without the error's code. */
 export function unreachableIn(text: string): string | undefined {
   return /\b(?:connect|getaddrinfo) E[A-Z_]+ [^\s,;()'"]*[\w/]/.exec(text)?.[0];
 }
@@ -59,7 +59,7 @@ export type Resource = 'service' | 'file';
 
 export function resourceOf(exception: string, message: string): Resource | undefined {
   if (unreachableIn(message) === message) return 'service';
-  if (!OUTSIDE.test(exception)) return undefined;
+  if (!EXTERNAL_FAILURE.test(exception)) return undefined;
   if (/^(?:connect|getaddrinfo) E/.test(message) || exception.includes('UnknownHost')) return 'service';
   return /[/\\]|\w\.\w/.test(message) ? 'file' : undefined;
 }
@@ -84,14 +84,17 @@ const VARYING = [
 ];
 
 /** Numbers that name the problem: a port, a status, a database's code, or one of IBM's message ids. */
-const TELLING_NUMBER =
+const SIGNIFICANT_NUMBER =
   /(?<=(?:[a-z]|\.\d{1,3}|::1)):\d{2,5}\b(?!:)|\b(?:status|code|HTTP)\W{0,2} \d{1,3}\b|\b[A-Z]{3,6}\d{3,5}[EWI]\b|\b(?:SQLCODE=-?|ORA-)\d+/;
-const WORD = new RegExp(`(${TELLING_NUMBER.source})|[\\p{L}\\p{N}_$]+(?:[.-]\\p{N}+|(?<=\\p{Lu})-\\p{Lu}+\\b)*`, 'gu');
+const WORD = new RegExp(
+  `(${SIGNIFICANT_NUMBER.source})|[\\p{L}\\p{N}_$]+(?:[.-]\\p{N}+|(?<=\\p{Lu})-\\p{Lu}+\\b)*`,
+  'gu',
+);
 
 /** A message's words, with each that holds a number, or looks like an article code, replaced by `#`. */
 export function wordsOf(message: string): string[] {
-  const steady = VARYING.reduce((text, pattern) => text.replace(pattern, ' '), message);
-  return Array.from(steady.matchAll(WORD), ([word, telling]) => (telling || !/[\d-]/.test(word) ? word : '#'));
+  const stable = VARYING.reduce((text, pattern) => text.replace(pattern, ' '), message);
+  return Array.from(stable.matchAll(WORD), ([word, significant]) => (significant || !/[\d-]/.test(word) ? word : '#'));
 }
 
 /** Like `wordsOf`, but text in double quotes becomes `#` too, as it is nearly always data. */

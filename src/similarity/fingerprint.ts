@@ -29,19 +29,24 @@ export interface FingerprintFrame {
 /** The limit on application frames, and on library frames. A further one would weigh under a hundredth of the first. */
 const MAX_FRAMES = 15;
 /** Messages differ near their start, and cutting them keeps the file of known problems readable. */
-const MAX_MESSAGE = 300;
+const MAX_MESSAGE_CHARS = 300;
 const JAVA_RUNTIME = /^(?:java|javax|jdk|sun|com\.sun\.proxy)\.|^\[internal/;
 
-/** Stored with each fingerprint. Fingerprints from ffdc 0.1.0 have no version, and are compared with `formerFingerprints`. */
+/** Stored with each fingerprint. Those from ffdc 0.1.0 have no version, and are compared with `formerFingerprints`. */
 export const FINGERPRINT_VERSION = 2;
 
 export function fingerprintOf(incident: IncidentRecord): Fingerprint {
   const chain = causeChain(incident.error);
   const all = framesOf(incident, chain);
-  const telling = all.filter(isTelling);
+  const significant = all.filter(isSignificant);
   const message = reasonFirst(messageOf(incident, chain));
   // With neither a message nor any other frame, the Java runtime's own frames are all there is to go by.
-  return assembled(incident, chain, message, telling.length === 0 && isBlank(message) ? all.filter(isJava) : telling);
+  return assembled(
+    incident,
+    chain,
+    message,
+    significant.length === 0 && isBlank(message) ? all.filter(isJava) : significant,
+  );
 }
 
 /**
@@ -52,7 +57,7 @@ export function formerFingerprints(incident: IncidentRecord): Fingerprint[] {
   const whole = causeChain(incident.error);
   const chains = whole.map((_, cut) => whole.slice(0, whole.length - cut));
   return [...chains, ...(isErrorNode(incident.error) ? [] : [[]])].map((chain) =>
-    assembled(incident, chain, messageOf(incident, chain), framesOf(incident, chain).filter(isTelling)),
+    assembled(incident, chain, messageOf(incident, chain), framesOf(incident, chain).filter(isSignificant)),
   );
 }
 
@@ -87,13 +92,13 @@ function assembled(
   ]);
   return {
     exception: root ? `${root.name}${root.code ? `[${root.code}]` : ''}` : exception,
-    message: shorten(message.normalize(), MAX_MESSAGE),
+    message: shorten(message.normalize(), MAX_MESSAGE_CHARS),
     code: code === undefined ? undefined : plainText(code).normalize().trim(),
     frames: all.filter((frame) => kept.has(frame)),
   };
 }
 
-function isTelling(frame: Frame): boolean {
+function isSignificant(frame: Frame): boolean {
   if (frame.app || frame.package) return frame.package !== 'ffdc';
   return isJava(frame) && !JAVA_RUNTIME.test(frame.function ?? '');
 }

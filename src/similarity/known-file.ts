@@ -57,7 +57,7 @@ const checkFile = shape({
   ),
 });
 
-/** Reads a file of known problems; undefined if there is no such file. Throws an Error that says what is wrong with it. */
+/** Reads a file of known problems; undefined if there is none. Throws an Error that says what is wrong with it. */
 export function readKnownFile(path: string): KnownFile | undefined {
   let json: unknown;
   try {

@@ -5,26 +5,27 @@ import { type Fingerprint, fingerprintOf, formerFingerprints } from './fingerpri
 import { type KnownProblem, type KnownRecord, problemOf } from './known-file.js';
 import { likeness } from './likeness.js';
 import { type Profile, profileOf } from './profile.js';
-import { isRegression, type Sighting, sightingOf } from './regression.js';
+import { isRegression, occurrenceOf, type VersionedMoment } from './regression.js';
 import { isSameProblem } from './same-problem.js';
 
 /** Searching an entry's text for more exception types than this takes longer than loading its incident. */
 const MAX_SEARCHED_TYPES = 500;
 
-interface Known {
+interface ProfiledRecord {
   record: KnownRecord;
   profile: Profile;
 }
 
 /** The known problems, indexed for matching. */
 export class KnownProblems {
-  readonly #current: Index | undefined;
-  readonly #former: Index | undefined;
+  readonly #current: ProblemIndex | undefined;
+  readonly #former: ProblemIndex | undefined;
   readonly #byId: Map<string, KnownRecord>;
   readonly #types: string[];
 
   constructor(records: readonly KnownRecord[]) {
-    const indexOf = (some: KnownRecord[]): Index | undefined => (some.length > 0 ? new Index(some) : undefined);
+    const indexOf = (some: KnownRecord[]): ProblemIndex | undefined =>
+      some.length > 0 ? new ProblemIndex(some) : undefined;
     this.#current = indexOf(records.filter(({ fingerprintVersion }) => fingerprintVersion !== undefined));
     this.#former = indexOf(records.filter(({ fingerprintVersion }) => fingerprintVersion === undefined));
     this.#byId = new Map(records.map((record) => [record.id, record]));
@@ -43,7 +44,7 @@ export class KnownProblems {
     return this.#byId.get(id);
   }
 
-  /** Finds the known problem that matches the incident. Of several, one from the same key wins, then the most similar. */
+  /** Finds the incident's known problem. Of several matches, one from the same key wins, then the most similar. */
   find(incident: IncidentRecord): KnownRecord | undefined {
     const key = incident.key.normalize();
     const found = [
@@ -56,18 +57,18 @@ export class KnownProblems {
   /** Like `find`, but returns the fields that users see, with `regressed` set if the incident came after the fix. */
   match(incident: IncidentRecord): KnownProblem | undefined {
     const record = this.find(incident);
-    return record && markOf(record, [sightingOf(incident)]);
+    return record && markOf(record, [occurrenceOf(incident)]);
   }
 }
 
-export function markOf(record: KnownRecord, sightings: readonly Sighting[]): KnownProblem {
-  const isBack = sightings.some((sighting) => isRegression(record, sighting));
-  return { ...problemOf(record), ...(isBack && { regressed: true }) };
+export function markOf(record: KnownRecord, occurrences: readonly VersionedMoment[]): KnownProblem {
+  const hasRegressed = occurrences.some((occurrence) => isRegression(record, occurrence));
+  return { ...problemOf(record), ...(hasRegressed && { regressed: true }) };
 }
 
-class Index {
-  readonly #candidates = new Candidates<Known>();
-  /** Records by key and fingerprint. An incident always matches the problem that was added from it, however little it holds. */
+class ProblemIndex {
+  readonly #candidates = new Candidates<ProfiledRecord>();
+  /** Records by key and fingerprint, so that even a sparse incident matches the problem that was added from it. */
   readonly #originals = new Map<string, KnownRecord>();
 
   constructor(records: readonly KnownRecord[]) {
@@ -81,13 +82,13 @@ class Index {
   find(key: string, fingerprints: readonly Fingerprint[]): KnownRecord | undefined {
     for (const fingerprint of fingerprints) {
       const record =
-        this.#originals.get(JSON.stringify([key, fingerprint])) ?? this.#likest(key, profileOf(fingerprint));
+        this.#originals.get(JSON.stringify([key, fingerprint])) ?? this.#mostSimilar(key, profileOf(fingerprint));
       if (record) return record;
     }
     return undefined;
   }
 
-  #likest(key: string, profile: Profile): KnownRecord | undefined {
+  #mostSimilar(key: string, profile: Profile): KnownRecord | undefined {
     return this.#candidates
       .of(profile)
       .filter((known) => isSameProblem(known.profile, profile))

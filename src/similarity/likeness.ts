@@ -5,13 +5,13 @@ import { codeLikeness, hasFrame, type Profile, type Rarity, stackLikeness } from
  * The stack's share of a score. It is smaller where a stack has only library frames, which every caller shares, and
  * where a service or file is what failed: then it matters more which one than who asked for it.
  */
-const STACK_SHARE = { telling: 0.45, weak: 0.25 };
+const STACK_SHARE = { strong: 0.45, weak: 0.25 };
 
 /** How the rest of the score is divided. A few types cover most errors, so the message weighs more. */
 const [TYPE_SHARE, MESSAGE_SHARE] = [0.3, 0.7];
 
-/** Unrelated messages share small words, and two refused addresses share all but one, so overlap is raised to this power. */
-const MESSAGE_POWER = { usual: 2, outside: 4 };
+/** Word overlap is raised to this power: unrelated messages share small words, and refused addresses all but one. */
+const MESSAGE_POWER = { usual: 2, external: 4 };
 
 /** From this share of words in common, "similar message" is given as a reason. */
 const SIMILAR_MESSAGE = 0.5;
@@ -35,9 +35,9 @@ export function likeness(a: Profile, b: Profile, rarity?: Rarity): Likeness {
   if (codeLikeness(a, b) === 1) reasons.push('same failing line of source');
   reasons.push(...sharedFrames(a, b));
 
-  const isOutside = a.resource !== undefined;
-  const stackShare = a.path.length > 0 && b.path.length > 0 && !isOutside ? STACK_SHARE.telling : STACK_SHARE.weak;
-  const wording = message ** (isOutside ? MESSAGE_POWER.outside : MESSAGE_POWER.usual);
+  const isExternal = a.resource !== undefined;
+  const stackShare = a.path.length > 0 && b.path.length > 0 && !isExternal ? STACK_SHARE.strong : STACK_SHARE.weak;
+  const wording = message ** (isExternal ? MESSAGE_POWER.external : MESSAGE_POWER.usual);
   const text = TYPE_SHARE * Number(isSameType) + MESSAGE_SHARE * wording;
   return { score: stackShare * stackLikeness(a, b, rarity) + (1 - stackShare) * text, reasons };
 }

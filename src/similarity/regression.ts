@@ -4,11 +4,11 @@ import type { KnownRecord } from './known-file.js';
 import { compareVersions } from './versions.js';
 
 /** When a problem occurred, or last occurred, and in which version of the application. */
-export interface Sighting extends Moment {
+export interface VersionedMoment extends Moment {
   version: string | undefined;
 }
 
-export function sightingOf({ time, localTime, process }: IncidentHead): Sighting {
+export function occurrenceOf({ time, localTime, process }: IncidentHead): VersionedMoment {
   return { time, localTime, version: process?.app?.version };
 }
 
@@ -16,14 +16,17 @@ export function sightingOf({ time, localTime, process }: IncidentHead): Sighting
  * Whether an occurrence comes after the problem's fix; undefined if its time is needed but unknown. Versions decide if
  * they can be ordered. Otherwise a version in `seenIn` counts as old, and for any other version the time decides.
  */
-export function isRegression({ fixed, fixedIn, seenIn }: KnownRecord, sighting: Sighting): boolean | undefined {
-  const { version } = sighting;
+export function isRegression(
+  { fixed, fixedIn, seenIn }: KnownRecord,
+  occurrence: VersionedMoment,
+): boolean | undefined {
+  const { version } = occurrence;
   if (fixedIn !== undefined && version !== undefined) {
     const order = compareVersions(version, fixedIn);
     if (order !== undefined) return order >= 0;
     if (seenIn?.includes(version)) return false;
   }
   if (fixed === undefined) return false;
-  const delay = epochOf(sighting) - Date.parse(fixed);
+  const delay = epochOf(occurrence) - Date.parse(fixed);
   return Number.isNaN(delay) ? undefined : delay > 0;
 }

@@ -5,7 +5,7 @@ import { codeLikeness, type Profile, stackLikeness } from './profile.js';
 /** Thresholds for `stackLikeness`. The weaker the other evidence is, the higher the threshold that applies. */
 const STACK = {
   /** A caller in common. */
-  touching: 0.15,
+  sharedCaller: 0.15,
   /** The failing function was renamed or extracted, and its callers stayed. */
   related: 0.25,
   /** The failing function stayed, and little else. */
@@ -47,10 +47,10 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
     const isSameCall = hasPath && stack >= STACK.nearlySame && (code ?? 1) >= CODE.nearlySame;
     return target === b.target || (isSameCall && withoutEphemeral(target) === withoutEphemeral(b.target));
   }
-  const saysLittle = isGeneric(a.fingerprint.message);
+  const hasGenericMessage = isGeneric(a.fingerprint.message);
   if (overlap(a.words, b.words) < 1) {
     // Messages with different words match only if those words are data, and the throw and its callers are the same.
-    if (resource || saysLittle || !hasPath) return false;
+    if (resource || hasGenericMessage || !hasPath) return false;
     const template = overlap(a.template, b.template);
     return code === undefined
       ? template === 1 && stack >= STACK.nearlySame
@@ -58,16 +58,16 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
   }
   // `wordsOf` hides digits, so messages with the same words can still name two different files.
   if (resource && target !== b.target) return hasPath && stack >= STACK.alike && (code ?? 1) >= CODE.related;
-  if (saysLittle && !isSameThrow(a, b, code)) return false;
+  if (hasGenericMessage && !isSameThrow(a, b, code)) return false;
   if (!hasPath && b.path.length === 0) {
     // Library frames are the same for every caller, so without a message to go by nearly all must agree.
-    if (saysLittle) return stack >= STACK.nearlySame;
+    if (hasGenericMessage) return stack >= STACK.nearlySame;
     return stack >= STACK.sameLibraryPath || a.features.size + b.features.size === 0;
   }
-  if (resource === 'file') return stack >= STACK.touching;
+  if (resource === 'file') return stack >= STACK.sharedCaller;
   if (code === undefined) return stack >= STACK.alike;
   if (code >= CODE.related) return stack >= (code >= CODE.nearlySame ? STACK.related : STACK.halfAlike);
-  return !saysLittle && stack >= STACK.alike;
+  return !hasGenericMessage && stack >= STACK.alike;
 }
 
 /** A function and its caller have nearly one stack, so where the message says little, the top of it must agree. */
@@ -76,7 +76,7 @@ function isSameThrow(a: Profile, b: Profile, code: number | undefined): boolean 
   if (isSameName(a.thrower, b.thrower) && isSameName(top, otherTop)) return true;
   if (isBlank(a.fingerprint.message)) return false;
   const isCaller = isCalledFrom(a, otherTop) || isCalledFrom(b, top);
-  // Only the line of source can show that a statement was moved into its own function, or that its function was renamed.
+  // Only the line of source can show that a statement was moved into a new function, or its function was renamed.
   if (code === undefined) return !isCaller && top !== undefined && top.method === otherTop?.method;
   return !isCaller || code >= CODE.nearlySame;
 }

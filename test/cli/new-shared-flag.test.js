@@ -6,16 +6,17 @@ import { main } from '../../src/cli/main.ts';
 import { folder } from '../support/files.js';
 import { incident, lines } from '../support/records.js';
 
-// These tests load the source, because the built package offers no way to add a flag to `reading`.
+// These tests load the source, because the built package offers no way to add a flag to `addReadingFlags`.
 vi.mock('../../src/cli/flags/shared.ts', async (importOriginal) => {
   const shared = await importOriginal();
-  const reading = (command) => shared.reading(command).option('-q, --no-value').option('-w, --with-value <v>');
-  return { ...shared, reading };
+  const addReadingFlags = (command) =>
+    shared.addReadingFlags(command).option('-q, --no-value').option('-w, --with-value <v>');
+  return { ...shared, addReadingFlags };
 });
 vi.stubGlobal('FFDC_VERSION', '0.0.0');
 
 test.each(['--no-value', '-q', '--with-value tail', '--with-value=tail', '-w tail', '-wtail', '-q -w tail'])(
-  'a flag that is added to `reading` may come before the command: %s',
+  'a flag that is added to `addReadingFlags` may come before the command: %s',
   async (flags) => {
     const store = join(folder({ shop: lines(incident()) }), 'shop');
     const [stdout, stderr] = [new PassThrough(), new PassThrough()];

@@ -4,7 +4,7 @@ import { toJson } from '../../record/json.js';
 import type { Key } from '../../record/key.js';
 import { redactKey } from '../../render/redaction/record.js';
 import type { FilterFlags } from '../flags/filters.js';
-import { examples, filtering, reading, withStores } from '../flags/shared.js';
+import { addExamples, addFilterFlags, addReadingFlags, withStores } from '../flags/shared.js';
 import { writeOutput } from '../output/file.js';
 import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
@@ -13,22 +13,24 @@ import { MessageMasks } from '../query/message-masks.js';
 import { Selection } from '../query/selection.js';
 import { SpooledTexts } from '../query/spooled-texts.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface ExportFlags extends StoreFlags, FilterFlags, KnownFlags {
   output?: string;
 }
 
-const BATCH = 32 * 1024;
+const BATCH_CHARS = 32 * 1024;
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = filtering(
-    reading(program.command('export [stores...]').description('write entries and incidents to one file, redacted')),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addFilterFlags(
+    addReadingFlags(
+      program.command('export [stores...]').description('write entries and incidents to one file, redacted'),
+    ),
   )
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write to a file, zipped if it ends in .gz')
     .action(async (paths, flags) => done(await exportStore(withStores(paths, flags), terminal)));
-  examples(command, 'ffdc export --since yesterday -o outage.jsonl.gz');
+  addExamples(command, 'ffdc export --since yesterday -o outage.jsonl.gz');
 }
 
 async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<number> {
@@ -94,7 +96,7 @@ function* batched(texts: Iterable<string>): Generator<string> {
   let batch = '';
   for (const text of texts) {
     batch += text;
-    if (batch.length < BATCH) continue;
+    if (batch.length < BATCH_CHARS) continue;
     yield batch;
     batch = '';
   }

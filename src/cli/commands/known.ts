@@ -11,17 +11,17 @@ import { FINGERPRINT_VERSION, fingerprintOf } from '../../similarity/fingerprint
 import { type KnownRecord, problemOf } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
 import { cannot } from '../failure.js';
-import { examples, ignoredStore, KEY, marking, reading } from '../flags/shared.js';
+import { addExamples, addKnownFlag, addReadingFlags, ignoredStore, KEY_HELP } from '../flags/shared.js';
 import { wrongValue } from '../flags/values.js';
-import { standingOf, whenFixed } from '../output/known.js';
+import { knownStatusOf, whenFixed } from '../output/known.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey } from '../query/find-key.js';
 import { type KnownFlags, knownPath, readKnown } from '../query/known-file.js';
 import { markOfEntry } from '../query/known-marks.js';
-import { noIncident, readKey } from '../query/one-key.js';
+import { noIncidentError, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import { findVariant } from '../query/variant-incidents.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface AddFlags extends StoreFlags, KnownFlags {
   note: string;
@@ -31,10 +31,12 @@ interface AddFlags extends StoreFlags, KnownFlags {
   fixedIn?: string;
 }
 
-export function declare({ program, terminal, done }: Context): void {
+export function declare({ program, terminal, done }: CommandContext): void {
   const command = program.command('known').description('add, list or remove known problems');
-  marking(
-    reading(command.command('add').argument('<key>', KEY).description("record a key's incident as a known problem")),
+  addKnownFlag(
+    addReadingFlags(
+      command.command('add').argument('<key>', KEY_HELP).description("record a key's incident as a known problem"),
+    ),
   )
     .requiredOption('--note <text>', 'what is known about it')
     .option('--url <link>', 'its ticket')
@@ -42,14 +44,14 @@ export function declare({ program, terminal, done }: Context): void {
     .option('--fixed', 'as of now; a later occurrence is a regression')
     .option('--fixed-in <v>', 'fixed as of this application version')
     .action(async (key, flags) => done(await addKnown(key, flags, terminal)));
-  marking(command.command('list').description('list the known problems'))
+  addKnownFlag(command.command('list').description('list the known problems'))
     .option('--json', 'print {"problems": [...]}')
     .addOption(ignoredStore())
     .action(async (flags) => done(await listKnown(flags, terminal)));
-  marking(command.command('remove').argument('<key>', KEY).description('forget a known problem'))
+  addKnownFlag(command.command('remove').argument('<key>', KEY_HELP).description('forget a known problem'))
     .addOption(ignoredStore())
     .action(async (key, flags) => done(await removeKnown(key, flags, terminal)));
-  examples(
+  addExamples(
     command,
     'ffdc known add 3fa9 --note "Pool too small" --url https://example.com/42',
     'ffdc known add 3fa9 --note "Pool enlarged" --fixed-in 1.10',
@@ -69,7 +71,7 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
     flags.variant === undefined
       ? kept.newest(entry.id, terminal)
       : findVariant(flags.variant, variants, entry.key).load();
-  if (!stored) throw noIncident(entry, stores);
+  if (!stored) throw noIncidentError(entry, stores);
 
   // The incident is redacted because the file of known problems is meant to be committed.
   const incident = redactIncident(stored);
@@ -94,8 +96,12 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
       fingerprintVersion: FINGERPRINT_VERSION,
       fingerprint,
     };
-    const news = record.fixed ? ` It is ${standingOf(record)}.` : old?.fixed ? ' It is no longer marked as fixed.' : '';
-    outcome = `${old ? 'Updated' : 'Added'} known problem ${id} (${incident.key}) in ${path}.${news}`;
+    const fix = record.fixed
+      ? ` It is ${knownStatusOf(record)}.`
+      : old?.fixed
+        ? ' It is no longer marked as fixed.'
+        : '';
+    outcome = `${old ? 'Updated' : 'Added'} known problem ${id} (${incident.key}) in ${path}.${fix}`;
     return [...problems.filter((other) => other !== old), record];
   });
   await terminal.print([visible(outcome)]);
@@ -145,7 +151,7 @@ async function removeKnown(query: string, flags: KnownFlags, terminal: Terminal)
   return 0;
 }
 
-/** Rewrites the file of known problems under a lock. It is sorted by id, so that additions on two branches seldom conflict. */
+/** Rewrites the known problems under a lock, sorted by id so that additions on two branches seldom conflict. */
 async function edit(path: string, change: (problems: KnownRecord[]) => KnownRecord[]): Promise<void> {
   try {
     const real = existsSync(path) ? realpathSync(path) : resolve(path);

@@ -20,7 +20,7 @@ import {
 import type { FileOptions } from '../../providers/provider.js';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import { cannot } from '../failure.js';
-import { examples, storeOption } from '../flags/shared.js';
+import { addExamples, addStoreFlag } from '../flags/shared.js';
 import { parseTime } from '../flags/times.js';
 import { parseSize } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
@@ -28,7 +28,7 @@ import { findKey } from '../query/find-key.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import { writableTargets } from '../query/writable-stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface PruneFlags extends StoreFlags {
   olderThan?: string;
@@ -45,8 +45,8 @@ const REASONS: Record<Expired['reason'], string> = {
   size: 'over the size limit',
 };
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = storeOption(
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addStoreFlag(
     program.command('prune').description('delete incidents from a directory; the counts stay'),
   )
     .option('--older-than <when>', 'those older than a span (30d) or a date')
@@ -54,7 +54,7 @@ export function declare({ program, terminal, done }: Context): void {
     .option('--key <key>', "only this key's; with no other flag, all of them")
     .option('--dry-run', 'say what would go, and delete nothing')
     .action(async (flags) => done(await prune(flags, terminal)));
-  examples(command, 'ffdc prune --older-than 30d --dry-run');
+  addExamples(command, 'ffdc prune --older-than 30d --dry-run');
 }
 
 async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
@@ -67,13 +67,13 @@ async function prune(flags: PruneFlags, terminal: Terminal): Promise<number> {
   );
   const id = flags.key === undefined ? undefined : findKey(flags.key, contents.merge.keys(), stores.label).id;
   for (const { path } of targets) {
-    let outcome: Outcome;
+    let result: PruneResult;
     try {
-      outcome = finish(pruneDirectory(path, limits, id, flags.dryRun === true));
+      result = finish(pruneDirectory(path, limits, id, flags.dryRun === true));
     } catch (failure) {
       throw cannot(`prune ${path}`, failure);
     }
-    const { removed, kept, folded } = outcome;
+    const { removed, kept, folded } = result;
     const verb = flags.dryRun ? 'Would remove' : 'Removed';
     const bytes = removed.reduce((sum, { size }) => sum + size, 0);
     await terminal.print([
@@ -99,7 +99,7 @@ function limitsOf({ olderThan, maxSize, key }: PruneFlags, terminal: Terminal): 
   };
 }
 
-interface Outcome {
+interface PruneResult {
   removed: Expired[];
   kept: number;
   folded: number;
@@ -110,7 +110,7 @@ function* pruneDirectory(
   limits: RetentionLimits,
   id: string | undefined,
   isDryRun: boolean,
-): Steps<Outcome> {
+): Steps<PruneResult> {
   const inventory = yield* takeInventory(path);
   const incidents = [...inventory.incidents.values()];
   const before = incidents.length;

@@ -1,7 +1,7 @@
 import { counted } from '../../print/text.js';
 import { UsageError } from '../failure.js';
 import type { FilterFlags } from '../flags/filters.js';
-import { examples, filtering, reading, withStores } from '../flags/shared.js';
+import { addExamples, addFilterFlags, addReadingFlags, withStores } from '../flags/shared.js';
 import { writeOutput } from '../output/file.js';
 import { htmlOf } from '../output/html.js';
 import type { Terminal } from '../output/terminal.js';
@@ -9,20 +9,20 @@ import type { KnownFlags } from '../query/known-file.js';
 import { reportContent } from '../query/report-content.js';
 import { Selection } from '../query/selection.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface ReportFlags extends StoreFlags, FilterFlags, KnownFlags {
   output?: string;
 }
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = filtering(
-    reading(program.command('report [stores...]').description('write one HTML page to pass on, redacted')),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addFilterFlags(
+    addReadingFlags(program.command('report [stores...]').description('write one HTML page to pass on, redacted')),
   )
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write to a file')
     .action(async (paths, flags) => done(await report(withStores(paths, flags), program.version() ?? '', terminal)));
-  examples(command, 'ffdc report -o failures.html', 'ffdc report --since yesterday --unknown > outage.html');
+  addExamples(command, 'ffdc report -o failures.html', 'ffdc report --since yesterday --unknown > outage.html');
 }
 
 async function report(flags: ReportFlags, version: string, terminal: Terminal): Promise<number> {

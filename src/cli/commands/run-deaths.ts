@@ -38,7 +38,7 @@ export class RunDeaths {
     const ending = {
       signal: signalOf(status, signal),
       isLast: true,
-      pick: (ended: Vitals[]) => this.#victim(ended, pid),
+      pick: (ended: Vitals[]) => this.#signalledProcess(ended, pid),
     };
     try {
       const folders = [this.#run, ...(destination.kind === 'directory' ? [processesFolder(destination.path)] : [])];
@@ -50,7 +50,7 @@ export class RunDeaths {
   }
 
   /** The process that the exit signal is attributed to: the command or, behind npm or a shell, the one seen last. */
-  #victim(ended: Vitals[], pid: number | undefined): Vitals | undefined {
+  #signalledProcess(ended: Vitals[], pid: number | undefined): Vitals | undefined {
     const ours = ended.filter(({ run }) => run === this.#run).sort((a, b) => compareText(b.time, a.time));
     return ours.find(({ writer }) => writer.pid === pid) ?? ours[0];
   }

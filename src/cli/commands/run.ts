@@ -5,10 +5,10 @@ import { destinationOf } from '../../providers/destination.js';
 import { DEFAULT_MODE, makeDirectory } from '../../providers/files.js';
 import { parseWatcherNames } from '../../record/watcher-names.js';
 import { cannot, UsageError } from '../failure.js';
-import { examples } from '../flags/shared.js';
+import { addExamples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import { declaredLog } from '../query/declared-log.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface RunFlags {
   store?: string;
@@ -16,9 +16,9 @@ interface RunFlags {
   without?: string;
 }
 
-type Ending = [status: number | null, signal: NodeJS.Signals | null];
+type ChildExit = [status: number | null, signal: NodeJS.Signals | null];
 
-export function declare({ program, terminal, done }: Context): void {
+export function declare({ program, terminal, done }: CommandContext): void {
   const command = program
     .command('run <command...>')
     .description('run a command and capture its failures')
@@ -32,7 +32,7 @@ export function declare({ program, terminal, done }: Context): void {
     )
     .passThroughOptions()
     .action(async (words, flags) => done(await run(words, flags, terminal)));
-  examples(command, 'ffdc run --auto -- npm start', 'ffdc run -- npm test && ffdc summary --check');
+  addExamples(command, 'ffdc run --auto -- npm start', 'ffdc run -- npm test && ffdc summary --check');
 }
 
 /** Runs a command with `ffdc/register` or `ffdc/auto` loaded into it and into every Node.js process that it starts. */
@@ -53,11 +53,11 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
   const [{ default: spawn }, { SignalRelay }] = await Promise.all([import('cross-spawn'), import('./run-signals.js')]);
   const relay = new SignalRelay(stdin.isTTY === true);
   // `spawn` reports some failures to start as an 'error' event and throws others. The promise catches both.
-  const [status, signal] = await new Promise<Ending>((resolve, reject) => {
+  const [status, signal] = await new Promise<ChildExit>((resolve, reject) => {
     // On Windows, Node's own `spawn` does not start a command such as npm, which is a batch file there.
     relay.command = spawn(command, args, { stdio: 'inherit', env: childEnv });
-    relay.command.on('exit', (...ending) => resolve(ending)).on('error', reject);
-  }).catch(({ code, message }: NodeJS.ErrnoException): Ending => {
+    relay.command.on('exit', (...exit) => resolve(exit)).on('error', reject);
+  }).catch(({ code, message }: NodeJS.ErrnoException): ChildExit => {
     const isMissing = code === 'ENOENT' || code === 'ENOTDIR' || command === '';
     terminal.tell(`Cannot run ${command}: ${isMissing ? 'no such command. Check its name, and PATH' : message}.`);
     return [isMissing ? 127 : 126, null];

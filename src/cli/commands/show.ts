@@ -7,17 +7,17 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
-import { examples, KEY, marking, reading } from '../flags/shared.js';
+import { addExamples, addKnownFlag, addReadingFlags, KEY_HELP } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
 import { otherVariants } from '../output/variants.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownRecords } from '../query/known-file.js';
 import { markOfEntry } from '../query/known-marks.js';
-import { noIncident, readKey } from '../query/one-key.js';
+import { noIncidentError, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import { findVariant, type Variants } from '../query/variant-incidents.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface ShowFlags extends StoreFlags, KnownFlags {
   first?: boolean;
@@ -29,9 +29,9 @@ interface ShowFlags extends StoreFlags, KnownFlags {
   output?: string;
 }
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = marking(
-    reading(program.command('show').argument('<key>', KEY).description("print a key's newest incident")),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addKnownFlag(
+    addReadingFlags(program.command('show').argument('<key>', KEY_HELP).description("print a key's newest incident")),
   )
     .optionsGroup('Output:')
     .option('--first', 'the first incident instead')
@@ -42,7 +42,7 @@ export function declare({ program, terminal, done }: Context): void {
     .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
     .option('-o, --output <file>', 'write to a file')
     .action(async (key, flags) => done(await show(key, flags, terminal)));
-  examples(command, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
+  addExamples(command, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
 }
 
 async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
@@ -71,7 +71,7 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
     else parts.push(text);
     if (!flags.all) break;
   }
-  if (shown === 0) throw noIncident(entry, stores);
+  if (shown === 0) throw noIncidentError(entry, stores);
   if (flags.output !== undefined)
     await (await import('../output/file.js')).writeOutput(flags.output, parts, stores, terminal);
   return 0;

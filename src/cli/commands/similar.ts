@@ -4,16 +4,16 @@ import { compareText } from '../../record/moment.js';
 import { fingerprintOf } from '../../similarity/fingerprint.js';
 import { likeness, rarityAmong } from '../../similarity/likeness.js';
 import { profileOf } from '../../similarity/profile.js';
-import { examples, KEY, reading } from '../flags/shared.js';
+import { addExamples, addReadingFlags, KEY_HELP } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
 import { clip } from '../output/width.js';
 import { findKey } from '../query/find-key.js';
 import { KeptIncidents } from '../query/kept-incidents.js';
-import { noIncident } from '../query/one-key.js';
+import { noIncidentError } from '../query/one-key.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface SimilarFlags extends StoreFlags {
   limit?: string;
@@ -23,15 +23,15 @@ interface SimilarFlags extends StoreFlags {
 /** Below this score, two keys share no more than an error type or a framework. */
 const MIN_SCORE = 0.1;
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = reading(
-    program.command('similar').argument('<key>', KEY).description('rank the other keys by likeness, and say why'),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addReadingFlags(
+    program.command('similar').argument('<key>', KEY_HELP).description('rank the other keys by likeness, and say why'),
   )
     .optionsGroup('Output:')
     .option('--limit <n>', 'only the top n keys (default: 10)')
     .option('--json', 'print {"similar": [...]}')
     .action(async (key, flags) => done(await similar(key, flags, terminal)));
-  examples(command, 'ffdc similar 3fa9 -s ./ffdc -s last-year.jsonl.gz');
+  addExamples(command, 'ffdc similar 3fa9 -s ./ffdc -s last-year.jsonl.gz');
 }
 
 async function similar(query: string, flags: SimilarFlags, terminal: Terminal): Promise<number> {
@@ -48,7 +48,7 @@ async function similar(query: string, flags: SimilarFlags, terminal: Terminal): 
     return incident ? [{ entry: other, profile: profileOf(fingerprintOf(incident)) }] : [];
   });
   const own = profiled.find((one) => one.entry === entry)?.profile;
-  if (!own) throw noIncident(entry, stores);
+  if (!own) throw noIncidentError(entry, stores);
   const rarity = rarityAmong(profiled.map(({ profile }) => profile));
   const ranked = profiled
     .filter((one) => one.entry !== entry)

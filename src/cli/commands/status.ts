@@ -1,13 +1,13 @@
 import { counted, type Style, visible } from '../../print/text.js';
 import { toJson } from '../../record/json.js';
-import { examples, reading, withStores } from '../flags/shared.js';
+import { addExamples, addReadingFlags, withStores } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import { ago } from '../output/times.js';
 import { padEnd, widthOf } from '../output/width.js';
 import { type ProcessStatus, WriterStatuses } from '../query/processes.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface StatusFlags extends StoreFlags {
   json?: boolean;
@@ -18,14 +18,14 @@ const HEADER = ['HOST', 'PID', 'APPLICATION', 'STATE', 'PUBLISHED'];
 /** A terminal shows every running process, and this many of the others. */
 const MAX_ENDED = 5;
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = reading(
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addReadingFlags(
     program.command('status [stores...]').description('list the processes, and what each watches'),
   )
     .optionsGroup('Output:')
     .option('--json', 'print {"writers": [...]}')
     .action(async (paths, flags) => done(await status(withStores(paths, flags), terminal)));
-  examples(command, 'ffdc status', 'kubectl logs app | ffdc status -');
+  addExamples(command, 'ffdc status', 'kubectl logs app | ffdc status -');
 }
 
 async function status(flags: StatusFlags, terminal: Terminal): Promise<number> {
@@ -75,15 +75,15 @@ function detailsOf({ auto, watching, left }: ProcessStatus, style: Style, width:
   const watched = auto ? ['uncaught errors', ...watching] : ['its own calls and adapters, without --auto'];
   const items = watched.map((what, at) => visible(what) + (at < watched.length - 1 ? ',' : ''));
   return [
-    ...filled('  watches ', items, width),
+    ...wrapItems('  watches ', items, width),
     ...left.flatMap(({ what, reason }) =>
-      filled('  left    ', visible(`${what}: ${reason}`).split(' '), width).map(style.yellow),
+      wrapItems('  left    ', visible(`${what}: ${reason}`).split(' '), width).map(style.yellow),
     ),
   ];
 }
 
 /** Puts as many items on a line as fit, and indents further lines by the label's width. */
-function filled(label: string, items: string[], width: number): string[] {
+function wrapItems(label: string, items: string[], width: number): string[] {
   const lines = [label];
   for (const item of items) {
     const last = lines.at(-1) as string;

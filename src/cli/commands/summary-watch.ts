@@ -1,26 +1,26 @@
-import type { Listed } from '../output/listing.js';
+import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { follow } from '../query/following.js';
 import type { StoreContents } from '../query/store-contents.js';
 import type { Stores } from '../query/stores.js';
 
-const ENTER_SCREEN = '\x1b[?1049h\x1b[?25l';
-const LEAVE_SCREEN = '\x1b[?25h\x1b[?1049l';
+const ENTER_ALTERNATE_SCREEN = '\x1b[?1049h\x1b[?25l';
+const LEAVE_ALTERNATE_SCREEN = '\x1b[?25h\x1b[?1049l';
 
 /** Keeps a summary up to date: redrawn in place on a terminal, and printed again on each change anywhere else. */
-export async function keepLive(
+export async function watchSummary(
   stores: Stores,
   contents: StoreContents,
   terminal: Terminal,
   isTable: boolean,
-  entries: () => Listed[],
-  render: (entries: Listed[]) => Promise<string>,
+  entries: () => ListedEntry[],
+  render: (entries: ListedEntry[]) => Promise<string>,
 ): Promise<void> {
   const isScreen = isTable && terminal.isInteractive;
   let shown: string | undefined;
   // Ctrl-Z leaves the alternate screen too. After the process resumes, the next read of the stores enters it again.
   const suspend = (): void => {
-    terminal.io.stdout.write(LEAVE_SCREEN);
+    terminal.io.stdout.write(LEAVE_ALTERNATE_SCREEN);
     shown = undefined;
     process.kill(process.pid, 'SIGSTOP');
   };
@@ -32,7 +32,7 @@ export async function keepLive(
         ? await render(current)
         : current.map(({ id, count, known }) => `${id} ${count} ${known?.id} ${known?.regressed}`).join();
       if (state === shown) return;
-      const start = shown === undefined ? ENTER_SCREEN : '';
+      const start = shown === undefined ? ENTER_ALTERNATE_SCREEN : '';
       shown = state;
       if (!isScreen) return terminal.write((await render(current)) + (isTable ? '\n' : ''));
       // Each line is cleared as it is rewritten, which does not flicker.
@@ -46,6 +46,6 @@ export async function keepLive(
       await terminal.write(`${start}\x1b[H${lines.map((line) => `\x1b[2K${line}`).join('\n')}\x1b[J`);
     });
   } finally {
-    if (isScreen && shown !== undefined) await terminal.write(LEAVE_SCREEN + shown);
+    if (isScreen && shown !== undefined) await terminal.write(LEAVE_ALTERNATE_SCREEN + shown);
   }
 }

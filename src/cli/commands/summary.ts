@@ -4,16 +4,16 @@ import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { toJson } from '../../record/json.js';
 import { compareMoments, compareText } from '../../record/moment.js';
 import type { FilterFlags } from '../flags/filters.js';
-import { examples, filtering, reading, withStores } from '../flags/shared.js';
+import { addExamples, addFilterFlags, addReadingFlags, withStores } from '../flags/shared.js';
 import { parseCount, wrongValue } from '../flags/values.js';
 import { plainCauses, screenCauses } from '../output/causes.js';
-import { type Listed, plainListing } from '../output/listing.js';
+import { type ListedEntry, plainListing } from '../output/listing.js';
 import { OutputClosed, type Terminal } from '../output/terminal.js';
 import { clip } from '../output/width.js';
 import type { KnownFlags } from '../query/known-file.js';
 import { Selection } from '../query/selection.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
   by?: string;
@@ -26,9 +26,9 @@ interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
   output?: string;
 }
 
-type Order = (a: Listed, b: Listed) => number;
+type CompareEntries = (a: ListedEntry, b: ListedEntry) => number;
 
-const ORDERS = new Map<string, Order>([
+const ORDERS = new Map<string, CompareEntries>([
   ['count', (a, b) => b.count - a.count],
   ['first', (a, b) => compareMoments(firstSeenOf(b), firstSeenOf(a))],
   ['last', (a, b) => compareMoments(lastSeenOf(b), lastSeenOf(a))],
@@ -39,13 +39,13 @@ const AUTO_HINT =
   'To capture the errors that an application handles too, start it with\n"ffdc run --auto -- <command>". "ffdc status" tells whether that is on.\n';
 
 /** The lines of a screen that are not rows: the header, the footer, the command and the next prompt. */
-const SCREEN_MARGIN = 5;
+const SCREEN_MARGIN_LINES = 5;
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = reading(
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addReadingFlags(
     program.command('summary [stores...]').description('list the failures (the default command)'),
   );
-  filtering(command)
+  addFilterFlags(command)
     .optionsGroup('Output:')
     .option('--by <what>', 'key (default), or cause to group the keys')
     .option('--sort <by>', 'count (default), first, last or source')
@@ -56,7 +56,7 @@ export function declare({ program, terminal, done }: Context): void {
     .addOption(new Option('--watch', 'keep the table live').conflicts(['csv', 'check', 'output']))
     .option('--check', 'exit 1 if any entry is left, for CI')
     .action(async (paths, flags) => done(await summary(withStores(paths, flags), terminal)));
-  examples(command, 'ffdc summary --since 2h --by cause', 'ffdc summary --new-in 2.4.0 --unknown');
+  addExamples(command, 'ffdc summary --since 2h --by cause', 'ffdc summary --new-in 2.4.0 --unknown');
 }
 
 async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number> {
@@ -69,10 +69,10 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
   const selection = await Selection.of(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
   const stores = new Stores(flags, terminal, flags.watch);
   const byCause = isByCause ? (await import('../query/by-cause.js')).byCauseIn(selection) : undefined;
-  const sorted = (): Listed[] =>
+  const sorted = (): ListedEntry[] =>
     selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));
 
-  const render = async (entries: Listed[]): Promise<string> => {
+  const render = async (entries: ListedEntry[]): Promise<string> => {
     const groups = byCause?.(entries);
     const causes = groups?.slice(0, limit);
     const shown = causes?.flatMap((group) => group.entries) ?? entries.slice(0, limit);
@@ -87,13 +87,13 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
     if (entries.length === 0) return `${visible(nothing)}\n${hint}`;
     if (isScreen && !groups) return textOf(await screenOf(entries, limit, terminal));
     const style = flags.output ? PLAIN : terminal.style;
-    const screen = { columns: terminal.columns, rows: terminal.rows - SCREEN_MARGIN, style };
+    const screen = { columns: terminal.columns, rows: terminal.rows - SCREEN_MARGIN_LINES, style };
     if (isScreen && groups) return textOf(screenCauses(groups, limit, screen, Date.now()));
     return textOf(causes ? plainCauses(causes, style, Date.now()) : plainListing(shown, style, Date.now()));
   };
 
   if (flags.watch) {
-    await (await import('./summary-watch.js')).keepLive(
+    await (await import('./summary-watch.js')).watchSummary(
       stores,
       selection.contents,
       terminal,
@@ -126,12 +126,12 @@ function textOf(lines: readonly string[]): string {
 }
 
 async function screenOf(
-  entries: Listed[],
+  entries: ListedEntry[],
   limit: number | undefined,
   { columns, rows, style }: Terminal,
 ): Promise<string[]> {
   const { terminalTable } = await import('../output/table.js');
-  const shown = entries.slice(0, limit ?? Math.max(3, Math.floor((rows - SCREEN_MARGIN) / 2)));
+  const shown = entries.slice(0, limit ?? Math.max(3, Math.floor((rows - SCREEN_MARGIN_LINES) / 2)));
   const total = entries.reduce((sum, { count }) => sum + count, 0);
   const hidden = entries.length - shown.length;
   const footer = [

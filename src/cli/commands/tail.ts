@@ -12,7 +12,7 @@ import { epochOf } from '../../record/moment.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
-import { examples, filtering, reading, withStores } from '../flags/shared.js';
+import { addExamples, addFilterFlags, addReadingFlags, withStores } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
 import { factsOf } from '../output/incident.js';
 import { messageOf } from '../output/listing.js';
@@ -24,7 +24,7 @@ import { KeptIncidents, loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownRecords } from '../query/known-file.js';
 import { StoreContents } from '../query/store-contents.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface TailFlags extends StoreFlags, FilterFlags, KnownFlags {
   lines?: string;
@@ -39,16 +39,16 @@ interface Match {
   known: KnownProblem | undefined;
 }
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = filtering(
-    reading(program.command('tail [stores...]').description('print new incidents as they come')),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addFilterFlags(
+    addReadingFlags(program.command('tail [stores...]').description('print new incidents as they come')),
   )
     .optionsGroup('Output:')
     .option('-n, --lines <n>', 'earlier incidents first (default: 5; 0 with --json)')
     .option('--full', 'print each incident whole')
     .addOption(new Option('--json', 'print one record a line').conflicts('full'))
     .action(async (paths, flags) => done(await tail(withStores(paths, flags), terminal)));
-  examples(command, 'ffdc tail --source Orders --full', 'kubectl logs -f app | ffdc tail -');
+  addExamples(command, 'ffdc tail --source Orders --full', 'kubectl logs -f app | ffdc tail -');
 }
 
 async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {

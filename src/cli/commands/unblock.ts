@@ -3,15 +3,15 @@ import { newRequest, sendRequest } from '../../control/send.js';
 import { counted, visible } from '../../print/text.js';
 import { KEY_ID } from '../../record/key.js';
 import { CliError, cannot, UsageError } from '../failure.js';
-import { examples, KEY, storeOption } from '../flags/shared.js';
+import { addExamples, addStoreFlag, KEY_HELP } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import { Acknowledgements } from '../query/acknowledgements.js';
 import { findKey } from '../query/find-key.js';
 import { StoreContents } from '../query/store-contents.js';
 import { hasStore } from '../query/store-paths.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
-import { type Writable, writableTargets } from '../query/writable-stores.js';
-import type { Context } from './context.js';
+import { type WritableTarget, writableTargets } from '../query/writable-stores.js';
+import type { CommandContext } from './context.js';
 
 interface UnblockFlags extends StoreFlags {
   all?: boolean;
@@ -19,15 +19,15 @@ interface UnblockFlags extends StoreFlags {
   control?: string;
 }
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = storeOption(
-    program.command('unblock').argument('[key]', KEY).description('have running processes capture a key again'),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addStoreFlag(
+    program.command('unblock').argument('[key]', KEY_HELP).description('have running processes capture a key again'),
   )
     .option('--all', 'every key')
     .option('--no-wait', 'do not wait up to 3 seconds for the answers')
     .option('--control <file>', "a stream's control file (default: FFDC_CONTROL)")
     .action(async (key, flags) => done(await unblock(key, flags, terminal)));
-  examples(command, 'ffdc unblock Orders.place:charge', 'ffdc unblock --all --store /var/log/shop/ffdc');
+  addExamples(command, 'ffdc unblock Orders.place:charge', 'ffdc unblock --all --store /var/log/shop/ffdc');
 }
 
 async function unblock(query: string | undefined, flags: UnblockFlags, terminal: Terminal): Promise<number> {
@@ -49,17 +49,17 @@ async function unblock(query: string | undefined, flags: UnblockFlags, terminal:
     return 0;
   }
 
-  const { applied, silent } = await answers.wait();
-  const names = silent.slice(0, 10).map(({ host, pid }) => `pid ${pid} on ${host}`);
-  if (applied === 0 && silent.length > 0) {
+  const { applied, unanswered } = await answers.wait();
+  const names = unanswered.slice(0, 10).map(({ host, pid }) => `pid ${pid} on ${host}`);
+  if (applied === 0 && unanswered.length > 0) {
     const hint =
       'The request stays in the control file, for a process that is only busy. One that writes to a stream needs FFDC_CONTROL.';
     throw new CliError(
-      `${counted(silent.length, 'running process', 'running processes')} did not answer within 3 seconds. ${hint}`,
+      `${counted(unanswered.length, 'running process', 'running processes')} did not answer within 3 seconds. ${hint}`,
       names,
     );
   }
-  if (silent.length > 0) terminal.warn(`no answer yet from ${names.join(', ')}.`);
+  if (unanswered.length > 0) terminal.warn(`no answer yet from ${names.join(', ')}.`);
   await terminal.print([
     applied === 0
       ? 'No running process uses this store. A new one captures every key afresh.'
@@ -74,7 +74,7 @@ async function findTargets(
   flags: UnblockFlags,
   control: string | undefined,
   terminal: Terminal,
-): Promise<{ targets: Writable[]; key?: { id: string; key: string } }> {
+): Promise<{ targets: WritableTarget[]; key?: { id: string; key: string } }> {
   if (control !== undefined && !hasStore(flags, terminal.io.env)) {
     if (query === undefined) return { targets: [] };
     if (KEY_ID.test(query) || /:.*:/.test(query)) return { targets: [], key: { id: query, key: query } };

@@ -23,12 +23,12 @@ const FILTERS = [
 
 export type FilterFlags = { [Name in (typeof FILTERS)[number]]?: Name extends 'unknown' ? boolean : string };
 
-type Described = Key & { message: string; rootCause?: string };
+type KeyAndMessage = Key & { message: string; rootCause?: string };
 
 /** The filter flags, which combine. `--unknown` needs incidents, so the commands apply it themselves. */
 export class Filter {
   readonly #flags: FilterFlags;
-  readonly #tests: ((described: Described) => boolean)[] = [];
+  readonly #tests: ((item: KeyAndMessage) => boolean)[] = [];
   readonly #since: number | undefined;
   readonly #until: number | undefined;
   readonly #minCount: number;
@@ -48,7 +48,7 @@ export class Filter {
       ['exception', exception, false],
     ] as const) {
       const pattern = text === undefined ? undefined : wildcard(text, whole);
-      if (pattern) this.#tests.push((described) => pattern.test(described[field]));
+      if (pattern) this.#tests.push((item) => pattern.test(item[field]));
     }
     const patterns = grep === undefined ? undefined : [new RegExp(escaped(grep), 'i'), ...asRegExp(grep)];
     if (patterns) {
@@ -59,7 +59,7 @@ export class Filter {
   }
 
   /** The filters in force, written as command-line flags. */
-  spelled(): string[] {
+  asFlags(): string[] {
     return FILTERS.flatMap((name) => {
       const [flag, value] = [`--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`, this.#flags[name]];
       if (typeof value !== 'string') return value ? [flag] : [];
@@ -91,7 +91,7 @@ export class Filter {
   }
 
   /** Applies the filters that need only the incident: time, version and text. */
-  passesIncident(head: Described & Moment & { process?: { app?: { version?: string } } }): boolean {
+  passesIncident(head: KeyAndMessage & Moment & { process?: { app?: { version?: string } } }): boolean {
     const appVersion = head.process?.app?.version;
     return this.#overlaps(head, head) && this.hasVersion({ appVersion }) && this.#tests.every((test) => test(head));
   }

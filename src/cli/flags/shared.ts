@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 
-export const KEY = "an id, the start of one, or part of the key's text";
+export const KEY_HELP = "an id, the start of one, or part of the key's text";
 
-export function storeOption(command: Command): Command {
+export function addStoreFlag(command: Command): Command {
   return command.option(
     '-s, --store <path>',
     'a store, or - for standard input; repeatable',
@@ -16,19 +16,19 @@ export function ignoredStore(): Option {
 }
 
 /** Adds the flags that name stores and say how to read them. These may also come before the command's name. */
-export function reading(command: Command): Command {
-  return storeOption(command)
+export function addReadingFlags(command: Command): Command {
+  return addStoreFlag(command)
     .option('--zone <name>', 'the IANA zone of times that name none, or no sure one')
     .option('--date-order <o>', 'dmy, mdy or ymd, for a date such as 3/5/26')
     .option('--encoding <name>', 'if not UTF-8, UTF-16 or Windows-1252');
 }
 
-export function marking(command: Command): Command {
+export function addKnownFlag(command: Command): Command {
   return command.option('--known <file>', 'known problems (FFDC_KNOWN, ./ffdc-known.json)');
 }
 
-export function filtering(command: Command): Command {
-  return marking(command)
+export function addFilterFlags(command: Command): Command {
+  return addKnownFlag(command)
     .optionsGroup('Filters, which combine:')
     .option('--source <text>', 'the source contains this')
     .option('--probe <text>', 'the probe is this; * is a wildcard')
@@ -42,7 +42,7 @@ export function filtering(command: Command): Command {
     .option('--unknown', 'not a known problem, or one that has regressed');
 }
 
-export function examples(command: Command, ...lines: string[]): void {
+export function addExamples(command: Command, ...lines: string[]): void {
   command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
 }
 

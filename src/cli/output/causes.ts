@@ -2,8 +2,8 @@ import { countText } from '../../print/entry.js';
 import { counted, grouped, type Style, visible } from '../../print/text.js';
 import { oneLine, withoutPackage } from '../../print/titles.js';
 import { lastSeenOf } from '../../record/counts/merged-entry.js';
-import { paintKnown, standingOf } from './known.js';
-import { type Listed, marksOf, variantsMark } from './listing.js';
+import { knownStatusOf, paintKnown } from './known.js';
+import { type ListedEntry, marksOf, variantsMark } from './listing.js';
 import { keyLine } from './narrow.js';
 import { ago } from './times.js';
 import { clip, widthOf } from './width.js';
@@ -11,7 +11,7 @@ import { clip, widthOf } from './width.js';
 /** The entries that have one root cause. */
 export interface CauseGroup {
   cause: string;
-  entries: Listed[];
+  entries: ListedEntry[];
 }
 
 /** A terminal lists this many keys of a cause, so that one outage leaves room for the other causes. */
@@ -19,10 +19,10 @@ const KEYS_ON_SCREEN = 8;
 
 /** For a pipe: each cause on a line, and its keys indented below, with nothing cut. */
 export function plainCauses(groups: readonly CauseGroup[], style: Style, now: number): string[] {
-  const figures = figuresFor(groups, String, style, now);
+  const leading = columnsBeforeKey(groups, String, style, now);
   return groups.flatMap(({ cause, entries }) => [
     style.red(visible(cause)),
-    ...entries.map((entry) => [figures.of(entry) + style.cyan(visible(entry.key)), ...marksOf(entry)].join('  ')),
+    ...entries.map((entry) => [leading.of(entry) + style.cyan(visible(entry.key)), ...marksOf(entry)].join('  ')),
   ]);
 }
 
@@ -33,15 +33,15 @@ export function screenCauses(
   { columns, rows, style }: { columns: number; rows: number; style: Style },
   now: number,
 ): string[] {
-  const figures = figuresFor(groups, grouped, style, now);
-  const room = columns - figures.width;
-  const keyRow = (entry: Listed): string => {
-    const mark = entry.known ? ` [${clip(visible(standingOf(entry.known)), Math.floor(room / 3))}]` : '';
+  const leading = columnsBeforeKey(groups, grouped, style, now);
+  const room = columns - leading.width;
+  const keyRow = (entry: ListedEntry): string => {
+    const mark = entry.known ? ` [${clip(visible(knownStatusOf(entry.known)), Math.floor(room / 3))}]` : '';
     const others = entry.variants ? ` ${variantsMark(entry.variants)}` : '';
     const key = style.cyan(keyLine(entry, Math.max(8, room - widthOf(mark + others))));
-    return figures.of(entry) + key + paintKnown(entry.known, mark, style) + style.yellow(others);
+    return leading.of(entry) + key + paintKnown(entry.known, mark, style) + style.yellow(others);
   };
-  const lines = [style.bold(clip(figures.header, columns))];
+  const lines = [style.bold(clip(leading.header, columns))];
   let shown = 0;
   for (const { cause, entries } of groups.slice(0, limit)) {
     const listed = limit === undefined && entries.length > KEYS_ON_SCREEN + 1 ? KEYS_ON_SCREEN : entries.length;
@@ -64,18 +64,18 @@ export function screenCauses(
 }
 
 /** Lays out the ID, COUNT and LAST columns, which come before a key. */
-function figuresFor(groups: readonly CauseGroup[], spell: (count: number) => string, style: Style, now: number) {
-  const countOf = (entry: Listed): string => countText(entry, spell);
-  const lastOf = (entry: Listed): string => ago(lastSeenOf(entry), now);
+function columnsBeforeKey(groups: readonly CauseGroup[], format: (count: number) => string, style: Style, now: number) {
+  const countOf = (entry: ListedEntry): string => countText(entry, format);
+  const lastOf = (entry: ListedEntry): string => ago(lastSeenOf(entry), now);
   const all = groups.flatMap(({ entries }) => entries);
-  const widest = (title: string, cell: (entry: Listed) => string): number =>
+  const widest = (title: string, cell: (entry: ListedEntry) => string): number =>
     all.reduce((most, entry) => Math.max(most, cell(entry).length), title.length);
   const [count, last] = [widest('COUNT', countOf), widest('LAST', lastOf)];
   const titles = `  ${'ID'.padEnd(12)}  ${'COUNT'.padStart(count)}  ${'LAST'.padStart(last)}  `;
   return {
     header: `${titles}KEY`,
     width: titles.length,
-    of: (entry: Listed): string =>
+    of: (entry: ListedEntry): string =>
       `  ${style.dim(entry.id)}  ${style.bold(countOf(entry).padStart(count))}  ${lastOf(entry).padStart(last)}  `,
   };
 }

@@ -2,15 +2,15 @@ import { visible } from '../../print/text.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
 import type { CauseGroup } from './causes.js';
-import { standingOf, whenFixed } from './known.js';
-import type { Listed } from './listing.js';
+import { knownStatusOf, whenFixed } from './known.js';
+import type { ListedEntry } from './listing.js';
 
 const HEADER =
   'id,count,countIsLowerBound,firstSeen,lastSeen,exception,sourceId,probeId,message,rootCause,key,known,knownUrl';
 
 /** RFC 4180 CSV, with the byte-order mark that Excel needs for UTF-8. It is made to be passed on, so it is redacted. */
 export function csvOf(
-  entries: readonly Listed[],
+  entries: readonly ListedEntry[],
   foreignIncident: (id: string) => IncidentRecord | undefined,
   groups?: readonly CauseGroup[],
 ): string {
@@ -31,7 +31,7 @@ export function csvOf(
       redactText(message),
       redactText(rootCause),
       key,
-      known && (whenFixed(known) ? `[${standingOf(known)}] ${known.note}` : known.note),
+      known && (whenFixed(known) ? `[${knownStatusOf(known)}] ${known.note}` : known.note),
       known?.url,
     ];
     return [id, count, countIsLowerBound, ...texts.map(cell), ...(groups ? [causes.get(id)] : [])].join(',');

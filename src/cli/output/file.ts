@@ -7,7 +7,7 @@ import type { Reader } from '../../readers/reader.js';
 import { cannot, UsageError } from '../failure.js';
 import type { Terminal } from './terminal.js';
 
-/** Writes a command's output to `path`, zipped if that ends in `.gz`, or to standard output. A file appears whole or not at all. */
+/** Writes to `path`, zipped if that ends in `.gz`, or to standard output. A file appears whole or not at all. */
 export async function writeOutput(
   path: string | undefined,
   parts: Iterable<string | Buffer>,

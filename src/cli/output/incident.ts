@@ -6,9 +6,9 @@ import type { KnownProblem } from '../../similarity/known-file.js';
 import { paintKnown, whenFixed } from './known.js';
 import { ago, hasRecentHours, sparkline } from './times.js';
 
-const MAX_SHARES = 8;
+const MAX_NAMED_COUNTS = 8;
 
-/** The labelled rows about a key that are printed with its incident. Given `now`, times also say how long ago they were. */
+/** The rows about a key that are printed with its incident. Given `now`, times also say how long ago they were. */
 export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, style: Style, now?: number): Fact[] {
   const when = (moment: Moment): string => {
     if (now === undefined || Number.isNaN(epochOf(moment))) return momentText(moment);
@@ -22,8 +22,8 @@ export function factsOf(entry: MergedEntry, known: KnownProblem | undefined, sty
     ['First seen', when(firstSeenOf(entry))],
     ['Last seen', when(lastSeenOf(entry))],
     ['Last 24 h', hasSparkline ? style.yellow(sparkline(entry.hours, now)) : undefined],
-    ['By host', shares(entry.hosts)],
-    ['By version', shares(entry.appVersions)],
+    ['By host', countsByName(entry.hosts)],
+    ['By version', countsByName(entry.appVersions)],
   ];
 }
 
@@ -32,10 +32,10 @@ function fixFact(known: KnownProblem | undefined, style: Style): Fact {
   return ['Fixed', when && paintKnown(known, visible(known.regressed ? `${when}, but it has regressed` : when), style)];
 }
 
-function shares(counts: Record<string, number>): string {
+function countsByName(counts: Record<string, number>): string {
   const sorted = Object.entries(counts).sort(([a, x], [b, y]) => y - x || (a < b ? -1 : 1));
-  const rest = sorted.slice(MAX_SHARES);
-  const shown = sorted.slice(0, MAX_SHARES).map(([name, count]) => `${visible(name)} (${grouped(count)})`);
+  const rest = sorted.slice(MAX_NAMED_COUNTS);
+  const shown = sorted.slice(0, MAX_NAMED_COUNTS).map(([name, count]) => `${visible(name)} (${grouped(count)})`);
   if (rest.length > 0)
     shown.push(`${counted(rest.length, 'other')} (${grouped(rest.reduce((sum, [, count]) => sum + count, 0))})`);
   return shown.join(', ');

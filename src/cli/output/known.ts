@@ -2,7 +2,7 @@ import type { Style } from '../../print/text.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 
 /** `known`, `fixed`, `fixed in 1.10` or `regressed`. Pass it through `visible` before printing. */
-export function standingOf({ regressed, fixed, fixedIn }: KnownProblem): string {
+export function knownStatusOf({ regressed, fixed, fixedIn }: KnownProblem): string {
   if (regressed) return 'regressed';
   if (fixedIn !== undefined) return `fixed in ${fixedIn}`;
   return fixed === undefined ? 'known' : 'fixed';

@@ -3,20 +3,20 @@ import { describe } from '../../print/report.js';
 import { type Style, visible } from '../../print/text.js';
 import { firstSeenOf, lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
-import { standingOf } from './known.js';
+import { knownStatusOf } from './known.js';
 import { ago } from './times.js';
 import { padEnd, widthOf } from './width.js';
 
 /** An entry as the commands list it. */
-export interface Listed extends MergedEntry {
+export interface ListedEntry extends MergedEntry {
   known?: KnownProblem;
 }
 
 /** Columns are padded to this width at most, so that one very long cell does not widen every row. */
-const MAX_PADDING = 60;
+const MAX_PADDED_WIDTH = 60;
 
 /** The summary for a pipe: one line for each key, with nothing cut and no separators in the numbers. */
-export function plainListing(entries: readonly Listed[], style: Style, now: number): string[] {
+export function plainListing(entries: readonly ListedEntry[], style: Style, now: number): string[] {
   const header = ['ID', 'COUNT', 'FIRST', 'LAST', 'EXCEPTION', 'SOURCE:PROBE', 'MESSAGE'];
   const rows = entries.map((entry) => [
     entry.id,
@@ -29,7 +29,7 @@ export function plainListing(entries: readonly Listed[], style: Style, now: numb
   ]);
   const widths = header.slice(0, -1).map((title, column) => {
     return Math.min(
-      MAX_PADDING,
+      MAX_PADDED_WIDTH,
       rows.reduce((most, row) => Math.max(most, widthOf(row[column] as string)), title.length),
     );
   });
@@ -45,13 +45,13 @@ export function plainListing(entries: readonly Listed[], style: Style, now: numb
   return [style.bold(line(header)), ...rows.map((row) => line(row, paints))];
 }
 
-export function messageOf(entry: Pick<Listed, 'message' | 'rootCause' | 'known' | 'variants'>): string {
+export function messageOf(entry: Pick<ListedEntry, 'message' | 'rootCause' | 'known' | 'variants'>): string {
   return [...marksOf(entry), visible(describe(entry))].join(' ');
 }
 
-export function marksOf({ known, variants }: Pick<Listed, 'known' | 'variants'>): string[] {
+export function marksOf({ known, variants }: Pick<ListedEntry, 'known' | 'variants'>): string[] {
   return [
-    ...(known ? [visible(`[${standingOf(known)}: ${known.note}]`)] : []),
+    ...(known ? [visible(`[${knownStatusOf(known)}: ${known.note}]`)] : []),
     ...(variants ? [variantsMark(variants)] : []),
   ];
 }

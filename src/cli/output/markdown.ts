@@ -3,9 +3,9 @@ import { PLAIN, visible } from '../../print/text.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { shorten } from '../../record/text.js';
 
-const MAX_TITLE = 120;
+const MAX_TITLE_CHARS = 120;
 
-/** An incident as Markdown for a ticket. The application's text is set as code, so its markup and @mentions do nothing. */
+/** An incident for a ticket. The application's text is set as code, so that its markup and @mentions do nothing. */
 export function markdownOf(incident: IncidentRecord, facts: readonly Fact[]): string {
   const { exception, message, rootCause, key, id } = incident;
   const title = message ? `${exception}: ${message}` : exception;
@@ -16,13 +16,13 @@ export function markdownOf(incident: IncidentRecord, facts: readonly Fact[]): st
     ['Id', id],
     ['Captured', momentText(incident)],
   ];
-  const isTitleWhole = title.length <= MAX_TITLE && !title.includes('\n');
+  const isTitleWhole = title.length <= MAX_TITLE_CHARS && !title.includes('\n');
   const sections = [
     ...(isTitleWhole ? [] : [{ title: 'Error', lines: incidentHeading(incident, PLAIN) }]),
     ...incidentSections(incident, PLAIN),
   ];
   return `${[
-    `## ${inline(visible(shorten(title.split('\n')[0] as string, MAX_TITLE)))}`,
+    `## ${inline(visible(shorten(title.split('\n')[0] as string, MAX_TITLE_CHARS)))}`,
     rows.flatMap(([label, value]) => (value ? [`- **${label}:** ${inline(value)}`] : [])).join('\n'),
     ...sections.map(
       ({ title, lines }) => `### ${title.replace(/(?<=^Collected by ).*/, inline)}\n\n${block(lines.join('\n'))}`,

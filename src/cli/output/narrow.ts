@@ -3,16 +3,16 @@ import { type Style, visible } from '../../print/text.js';
 import { oneLine, withoutPackage } from '../../print/titles.js';
 import type { KeyParts } from '../../record/key.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
-import { paintKnown, standingOf } from './known.js';
-import { type Listed, variantsMark } from './listing.js';
+import { knownStatusOf, paintKnown } from './known.js';
+import { type ListedEntry, variantsMark } from './listing.js';
 import { clip, widthOf } from './width.js';
 
 /** A note or a message is left out if fewer characters of it than this would show. */
-const MIN_TEXT = 14;
+const MIN_TEXT_WIDTH = 14;
 
 /** Fits an entry's marks, message and root cause into `width`. The message is shortened before the root cause is. */
 export function messageLine(
-  { message, rootCause, known, variants }: Pick<Listed, 'message' | 'rootCause' | 'known' | 'variants'>,
+  { message, rootCause, known, variants }: Pick<ListedEntry, 'message' | 'rootCause' | 'known' | 'variants'>,
   width: number,
   style: Style,
 ): string {
@@ -27,17 +27,17 @@ export function messageLine(
   // In `Error[ENOENT]: ENOENT: no such file`, the message repeats the code, so the name can go when space is short.
   const cause = widthOf(`${outer} ${whole}`) <= room ? whole : whole.replace(/(?<=^← )Error\[(\w+)\]: (?=.*\1)/, '');
   const share = Math.max(Math.floor(room / 4), room - widthOf(cause) - 1);
-  const start = outer && share >= Math.min(MIN_TEXT, widthOf(outer)) ? `${clip(outer, share)} ` : '';
+  const start = outer && share >= Math.min(MIN_TEXT_WIDTH, widthOf(outer)) ? `${clip(outer, share)} ` : '';
   return painted + start + clip(cause, room - widthOf(start));
 }
 
 /** The note is left out where only a few letters of it would show. */
 function knownMark(known: KnownProblem, width: number): string {
-  const [bare, whole] = [`[${standingOf(known)}`, `[${standingOf(known)}: ${known.note}`].map(visible) as [
+  const [bare, whole] = [`[${knownStatusOf(known)}`, `[${knownStatusOf(known)}: ${known.note}`].map(visible) as [
     string,
     string,
   ];
-  const hasRoom = width >= Math.min(widthOf(whole), widthOf(bare) + MIN_TEXT);
+  const hasRoom = width >= Math.min(widthOf(whole), widthOf(bare) + MIN_TEXT_WIDTH);
   return `${clip(hasRoom ? whole : bare, width)}]`;
 }
 

@@ -2,9 +2,9 @@ import { basename } from 'node:path';
 import type { Writable } from 'node:stream';
 import { byteSize, visible } from '../../print/text.js';
 
-const SHOWN_AFTER = 500;
-const SHOWN_EVERY = 100;
-const SMALL_FILE = 1024 * 1024;
+const SHOW_DELAY_MS = 500;
+const REDRAW_INTERVAL_MS = 100;
+const SMALL_FILE_BYTES = 1024 * 1024;
 const CLEAR_LINE = '\r\x1b[2K';
 
 /** One line on a terminal that says how far a long read has come. A short read shows nothing. */
@@ -35,9 +35,9 @@ export class Progress {
   show(line: () => string): void {
     if (!this.#output) return;
     const now = performance.now();
-    this.#nextAt ||= now + SHOWN_AFTER;
+    this.#nextAt ||= now + SHOW_DELAY_MS;
     if (now < this.#nextAt) return;
-    this.#nextAt = now + SHOWN_EVERY;
+    this.#nextAt = now + REDRAW_INTERVAL_MS;
     this.#isShown = true;
     // A line that wraps cannot be cleared, so the terminal's auto-wrap is turned off while the line is written.
     this.#output.write(`${CLEAR_LINE}\x1b[?7l${line()}\x1b[?7h`);
@@ -47,13 +47,13 @@ export class Progress {
   clear(): void {
     if (this.#isShown) this.#output?.write(CLEAR_LINE);
     this.#isShown = false;
-    this.#nextAt &&= performance.now() + SHOWN_AFTER / 2;
+    this.#nextAt &&= performance.now() + SHOW_DELAY_MS / 2;
   }
 
   #line(): string {
     const { path, read, expected } = this.#file;
     const name = visible(basename(path));
-    const share = expected > SMALL_FILE && expected >= read ? `${Math.floor((100 * read) / expected)}% of ` : '';
+    const share = expected > SMALL_FILE_BYTES && expected >= read ? `${Math.floor((100 * read) / expected)}% of ` : '';
     return `Reading… ${byteSize(this.#total)}${name && ` (${share}${name})`}`;
   }
 }

@@ -4,7 +4,7 @@ import { type Style, visible } from '../../print/text.js';
 import { withoutPackage } from '../../print/titles.js';
 import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { epochOf } from '../../record/moment.js';
-import type { Listed } from './listing.js';
+import type { ListedEntry } from './listing.js';
 import { messageLine } from './narrow.js';
 import { ago, hasRecentHours, SPARKLINE_WIDTH, sparkline } from './times.js';
 import { clip, widthOf } from './width.js';
@@ -31,7 +31,7 @@ const NO_BORDERS = Object.fromEntries(
 );
 
 /** The summary for a terminal. Each key has two lines, so that its message gets the whole width. */
-export function terminalTable(entries: readonly Listed[], width: number, style: Style, now: number): string[] {
+export function terminalTable(entries: readonly ListedEntry[], width: number, style: Style, now: number): string[] {
   const columns = layOut(entries, width, style, now);
   const row = (cellOf: (column: Column) => string): string[] => columns.map(cellOf);
   const rows = entries.map((_, index) =>
@@ -44,8 +44,8 @@ export function terminalTable(entries: readonly Listed[], width: number, style: 
   });
 }
 
-function layOut(entries: readonly Listed[], width: number, style: Style, now: number): Column[] {
-  const column = (title: string, cell: (entry: Listed) => string, more?: Partial<Column>): Column => {
+function layOut(entries: readonly ListedEntry[], width: number, style: Style, now: number): Column[] {
+  const column = (title: string, cell: (entry: ListedEntry) => string, more?: Partial<Column>): Column => {
     const cells = entries.map(cell);
     return { title, cells, width: cells.reduce((most, text) => Math.max(most, widthOf(text)), title.length), ...more };
   };

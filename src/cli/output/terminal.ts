@@ -4,13 +4,13 @@ import { grouped, PLAIN, type Style, visible } from '../../print/text.js';
 import { cannot } from '../failure.js';
 import { Progress } from './progress.js';
 
-type Output = Writable & { isTTY?: boolean; columns?: number; rows?: number; fd?: number };
+type OutputStream = Writable & { isTTY?: boolean; columns?: number; rows?: number; fd?: number };
 
 /** Everything that the CLI touches outside the file system. */
 export interface Io {
   stdin: Readable & { isTTY?: boolean };
-  stdout: Output;
-  stderr: Output;
+  stdout: OutputStream;
+  stderr: OutputStream;
   env: NodeJS.ProcessEnv;
   /** Calls `listener` on SIGINT or SIGTERM, instead of letting the signal end the process. */
   onInterrupt(listener: () => void): void;
@@ -58,7 +58,7 @@ export class Terminal {
     for (const name of Object.keys(PLAIN) as (keyof Style)[]) this.style[name] = (text) => chalk[name](text);
   }
 
-  /** Writes to standard output, and resolves once the data is flushed, so that a slow reader slows the command and loses nothing. */
+  /** Resolves when standard output has taken the data, so that a slow reader slows the command and loses nothing. */
   write(data: string | Buffer): Promise<void> {
     // Output to a pipe often ends up on the terminal too, so the progress line is erased unless the output is a file.
     if (this.#progress.isOn && !isFile(this.io.stdout)) this.endProgress();
@@ -124,7 +124,7 @@ export class Terminal {
   }
 }
 
-function isFile({ fd }: Output): boolean {
+function isFile({ fd }: OutputStream): boolean {
   return fd !== undefined && fstatSync(fd).isFile();
 }
 

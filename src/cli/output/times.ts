@@ -11,7 +11,7 @@ const UNITS: [seconds: number, short: string, word: string][] = [
   [1, 's', 'second'],
 ];
 
-/** `5m ago`, short enough for a table, or `5 minutes ago`. In the short form, a tilde marks a time whose zone is unknown. */
+/** `5 minutes ago`, or `5m ago` for a table. In the short form, a tilde marks a time whose zone is unknown. */
 export function ago(moment: Moment, now: number, form: 'short' | 'words' = 'short'): string {
   const seconds = Math.floor((now - epochOf(moment)) / 1000);
   if (Number.isNaN(seconds)) return 'unknown';

@@ -8,7 +8,7 @@ let measure: ((text: string) => number) | undefined;
 let segmenter: Intl.Segmenter | undefined;
 const widths = new Map<string, number>();
 
-/** The terminal columns that escaped text takes. It uses string-width, as cli-table3 does, so that padding and cutting agree. */
+/** The columns that escaped text takes. It uses string-width, like cli-table3, so that padding and cutting agree. */
 export function widthOf(text: string): number {
   if (NARROW.test(text)) return text.length;
   let width = 0;

@@ -4,15 +4,15 @@ import { readControl } from '../../control/requests.js';
 import { livenessOf } from '../../processes/liveness.js';
 import type { Writer } from '../../record/counts/counts.js';
 import type { Terminal } from '../output/terminal.js';
-import { processOf, WriterStatuses } from './processes.js';
+import { processIdentity, WriterStatuses } from './processes.js';
 import { StoreContents } from './store-contents.js';
 import { Stores } from './stores.js';
-import type { Writable } from './writable-stores.js';
+import type { WritableTarget } from './writable-stores.js';
 
-const PATIENCE = 3000;
+const ANSWER_TIMEOUT_MS = 3000;
 
 /** Every running process reads the control file at least once within this time. */
-const ONE_ROUND = 1200;
+const CONTROL_POLL_MS = 1200;
 
 /** Polls the stores and the control file for the writers' acknowledgements of one unblock request. */
 export class Acknowledgements {
@@ -28,7 +28,7 @@ export class Acknowledgements {
 
   static async open(
     request: string,
-    targets: Writable[],
+    targets: WritableTarget[],
     control: string | undefined,
     terminal: Terminal,
   ): Promise<Acknowledgements> {
@@ -40,25 +40,26 @@ export class Acknowledgements {
   }
 
   /** Returns how many processes (not threads) applied the request, and the running ones that did not answer. */
-  async wait(): Promise<{ applied: number; silent: Writer[] }> {
+  async wait(): Promise<{ applied: number; unanswered: Writer[] }> {
     const start = performance.now();
     const waitedFor = (liveness: string): Writer[] =>
       this.#statuses.all
         .filter((status) => !this.#applied.has(status.writer.id) && livenessOf(status) === liveness)
         .map(({ writer }) => writer);
-    for (let elapsed = 0; elapsed < PATIENCE; elapsed = performance.now() - start) {
+    for (let elapsed = 0; elapsed < ANSWER_TIMEOUT_MS; elapsed = performance.now() - start) {
       await this.#read();
       const mayBeOthers = this.control !== undefined || waitedFor('unknown').length > 0;
-      if (waitedFor('running').length === 0 && (!mayBeOthers || (elapsed > ONE_ROUND && this.#applied.size > 0))) break;
+      if (waitedFor('running').length === 0 && (!mayBeOthers || (elapsed > CONTROL_POLL_MS && this.#applied.size > 0)))
+        break;
       await sleep(40);
     }
     this.stores?.close();
     const applied = [...this.#applied]
       .map((id) => this.#statuses.get(id)?.writer)
-      .map((writer, index) => (writer ? processOf(writer) : index));
+      .map((writer, index) => (writer ? processIdentity(writer) : index));
     return {
       applied: new Set(applied).size,
-      silent: [...new Map(waitedFor('running').map((writer) => [processOf(writer), writer])).values()],
+      unanswered: [...new Map(waitedFor('running').map((writer) => [processIdentity(writer), writer])).values()],
     };
   }
 

@@ -22,13 +22,13 @@ export class KeptIncidents {
     if (ofKey.has(incident.uid)) return;
     const kept = incident.keep();
     // An incident with a file of its own holds no text in memory, and its `keep()` returns the same object.
-    const isHeld = kept !== incident;
-    if (isHeld && this.#newest === Infinity) {
+    const isInMemory = kept !== incident;
+    if (isInMemory && this.#newest === Infinity) {
       const { id, uid, time, localTime, location } = kept;
       this.#spooled.add(id, JSON.stringify({ id, uid, time, localTime, location }));
       this.#spooled.add(id, kept.raw());
     } else ofKey.set(incident.uid, kept);
-    if (isHeld && ofKey.size > 2 * this.#newest + 1)
+    if (isInMemory && ofKey.size > 2 * this.#newest + 1)
       for (const { uid } of this.of(incident.id).slice(1, -this.#newest)) ofKey.delete(uid);
   }
 

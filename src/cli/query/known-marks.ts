@@ -3,9 +3,9 @@ import { lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.j
 import type { IncidentRecord } from '../../record/incident.js';
 import type { KnownProblem, KnownRecord } from '../../similarity/known-file.js';
 import { KnownProblems, markOf } from '../../similarity/known-problems.js';
-import { isRegression, type Sighting } from '../../similarity/regression.js';
+import { isRegression, type VersionedMoment } from '../../similarity/regression.js';
 import type { Filter } from '../flags/filters.js';
-import type { Listed } from '../output/listing.js';
+import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { type KeptIncidents, loadOrWarn } from './kept-incidents.js';
 import type { VariantIncidents } from './variant-incidents.js';
@@ -36,15 +36,15 @@ export class KnownMarks {
     this.#matchOf = selection.ofNewest((incident) => this.#problems.find(incident));
   }
 
-  mark(entries: readonly Listed[]): void {
+  mark(entries: readonly ListedEntry[]): void {
     for (const entry of entries) {
       const isCompared = entries.length <= MAX_COMPARED || entry.variants || this.#problems.mayMatch(entry);
       if (isCompared) entry.known = this.#markOf(entry);
     }
   }
 
-  /** A key's newest incident decides its mark, unless another variant has regressed, or is unknown and newer than the mark. */
-  #markOf(entry: Listed): KnownProblem | undefined {
+  /** The newest incident decides, unless another variant has regressed, or is unknown and newer than the mark. */
+  #markOf(entry: ListedEntry): KnownProblem | undefined {
     const { contents, filter, kept, variants } = this.#selection;
     const record = kept.of(entry.id).length === 0 ? this.#problems.addedFrom(entry.id) : this.#matchOf(entry.id);
     let mark = record && markOfEntry(record, entry, contents.merge, this.#terminal);
@@ -60,17 +60,17 @@ export class KnownMarks {
   }
 }
 
-/** Makes an entry's mark. Repeats leave no incident, so the key's counts decide whether a fixed problem has regressed. */
+/** Makes an entry's mark. Repeats leave no incident, so the key's counts decide whether the problem has regressed. */
 export function markOfEntry(record: KnownRecord, entry: MergedEntry, merge: Merge, terminal: Terminal): KnownProblem {
-  const sightings = (record.fixed ?? record.fixedIn) === undefined ? [] : sightingsOf(entry, merge);
-  const mark = markOf(record, sightings);
-  if (!mark.regressed && sightings.some((sighting) => isRegression(record, sighting) === undefined))
+  const occurrences = (record.fixed ?? record.fixedIn) === undefined ? [] : lastOccurrencesOf(entry, merge);
+  const mark = markOf(record, occurrences);
+  if (!mark.regressed && occurrences.some((occurrence) => isRegression(record, occurrence) === undefined))
     terminal.warn(`${entry.key} is marked as fixed, but its times are unknown, so a regression would not show.`);
   return mark;
 }
 
 /** The key's last occurrence in each application version, and its last occurrence without a version. */
-function sightingsOf({ id, count, appVersions }: MergedEntry, merge: Merge): Sighting[] {
+function lastOccurrencesOf({ id, count, appVersions }: MergedEntry, merge: Merge): VersionedMoment[] {
   const versioned = Object.values(appVersions).reduce((sum, one) => sum + one, 0);
   return [...Object.keys(appVersions), ...(versioned < count ? [undefined] : [])].flatMap((version) => {
     const part = merge.entry(id, ({ appVersion }) => appVersion === version);

@@ -30,22 +30,22 @@ export class WriterStatuses {
 
   add({ writer, time, ended, watchers }: WriterStatus): void {
     // An ended writer stays ended, even if the clock went back or an older copy is read later.
-    const known = this.#byId.get(writer.id);
-    if (!known || ended || (!known.ended && time >= known.time))
+    const previous = this.#byId.get(writer.id);
+    if (!previous || ended || (!previous.ended && time >= previous.time))
       this.#byId.set(writer.id, { writer, time, ended, applied: [], watchers });
   }
 
   /** Lists running processes first, and then the newest. An export's writers have no pid, and are left out. */
   processes(): ProcessStatus[] {
     const named = this.all.filter(({ writer }) => writer.pid !== undefined);
-    return groupBy(named, ({ writer }) => processOf(writer))
+    return groupBy(named, ({ writer }) => processIdentity(writer))
       .map(statusOf)
       .sort((a, b) => Number(b.running) - Number(a.running) || compareText(b.lastPublished, a.lastPublished));
   }
 }
 
 /** Identifies a writer's process. All threads of one process give the same text. */
-export function processOf({ host, task, pid }: WriterStatus['writer']): string {
+export function processIdentity({ host, task, pid }: WriterStatus['writer']): string {
   return `${host} ${task?.scope} ${pid}`;
 }
 

@@ -6,7 +6,7 @@ import { redactKey, redactText } from '../../render/redaction/record.js';
 import type { ReportData, ReportKey, ReportMark } from '../../report/data.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { whenFixed } from '../output/known.js';
-import type { Listed } from '../output/listing.js';
+import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { byCauseIn } from './by-cause.js';
 import { type KeyIncidents, reportIncidents } from './report-incidents.js';
@@ -27,7 +27,7 @@ export function reportContent(
 ): Omit<ReportData, 'made' | 'version'> {
   const all = selection
     .entries()
-    .sort((a, b) => urgencyOf(b) - urgencyOf(a) || b.count - a.count || compareText(a.key, b.key));
+    .sort((a, b) => priorityOf(b) - priorityOf(a) || b.count - a.count || compareText(a.key, b.key));
   const entries = all.slice(0, MAX_KEYS);
   const groups = byCauseIn(selection)(entries);
   const causes = new Map(groups.flatMap((group, cause) => group.entries.map(({ id }) => [id, cause])));
@@ -38,7 +38,7 @@ export function reportContent(
   const names = [...new Set(apps.length > 0 ? apps : stores.readers.map(({ path }) => nameOfStore(path)))];
   return {
     subject: names.slice(0, MAX_NAMES).join(', ') + (names.length > MAX_NAMES ? ' and others' : ''),
-    filters: selection.filter.spelled().map(redactText),
+    filters: selection.filter.asFlags().map(redactText),
     omissions: omissionsOf(keys, all.length, selection.contents.isComplete),
     keys,
   };
@@ -54,7 +54,7 @@ function nameOfStore(path: string): string {
 }
 
 /** Ranks keys for a report that cannot hold them all: regressions come first and known problems last. */
-function urgencyOf({ known }: Listed): number {
+function priorityOf({ known }: ListedEntry): number {
   return known ? (known.regressed ? 1 : -1) : 0;
 }
 
@@ -78,16 +78,16 @@ function markOf(known: KnownProblem): ReportMark {
 }
 
 function omissionsOf(keys: readonly ReportKey[], allKeys: number, isComplete: boolean): string[] {
-  const bare = keys.filter((key) => key.leftOut && key.incidents.length === 0).length;
+  const withoutIncidents = keys.filter((key) => key.leftOut && key.incidents.length === 0).length;
   const repeats = keys.reduce((sum, { leftOut = 0, incidents }) => sum + (incidents.length > 0 ? leftOut : 0), 0);
   const lost = [
     allKeys > keys.length && `${grouped(allKeys - keys.length)} of ${counted(allKeys, 'key')}`,
-    bare > 0 && `the incidents of ${counted(bare, 'key')}`,
+    withoutIncidents > 0 && `the incidents of ${counted(withoutIncidents, 'key')}`,
   ].filter(Boolean);
-  const way = 'Known and rare keys go first; a filter such as --since or --source makes room for them.';
+  const advice = 'Known and rare keys go first; a filter such as --since or --source makes room for them.';
   return [
     !isComplete && 'A store could not be read, so the counts may be too low.',
-    lost.length > 0 && `Left out, to keep the report small: ${lost.join(', and ')}. ${way}`,
+    lost.length > 0 && `Left out, to keep the report small: ${lost.join(', and ')}. ${advice}`,
     repeats > 0 && `Of keys with many incidents, the report leaves out ${grouped(repeats)}. "ffdc export" keeps all.`,
   ].filter((sentence) => sentence !== false);
 }

@@ -1,20 +1,20 @@
 import type { FoundIncident } from '../../readers/reader.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { compareMoments } from '../../record/moment.js';
-import type { Listed } from '../output/listing.js';
+import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { loadOrWarn } from './kept-incidents.js';
 import { MessageMasks } from './message-masks.js';
 import type { Selection } from './selection.js';
 
-/** The limit on the JSON of all incidents. With the keys' JSON added, a report still fits an e-mail and opens at once. */
-const ROOM = 10_000_000;
+/** The limit on all incidents' JSON. With the keys' JSON added, a report still fits an e-mail and opens at once. */
+const MAX_INCIDENTS_CHARS = 10_000_000;
 
-/** The limit on a key's incidents, beyond one of each variant. A service that restarts often stores the same incident each time. */
+/** A key's limit, beyond one of each variant. A service that restarts often stores the same incident each time. */
 const MAX_REPEATS = 20;
 
 export interface KeyIncidents {
-  entry: Listed;
+  entry: ListedEntry;
   /** Redacted, newest first. */
   incidents: IncidentRecord[];
   leftOut: number;
@@ -22,10 +22,14 @@ export interface KeyIncidents {
   masks: MessageMasks;
 }
 
-/** Chooses the incidents that fit, in the entries' order: first each key's newest and its variants, then the repeats. */
-export function reportIncidents(entries: readonly Listed[], selection: Selection, terminal: Terminal): KeyIncidents[] {
+/** Chooses the incidents that fit, in the entries' order: each key's newest and its variants, then the repeats. */
+export function reportIncidents(
+  entries: readonly ListedEntry[],
+  selection: Selection,
+  terminal: Terminal,
+): KeyIncidents[] {
   const { kept, variants, filter } = selection;
-  let room = ROOM;
+  let charsLeft = MAX_INCIDENTS_CHARS;
   const take = (key: KeyIncidents, found: FoundIncident): IncidentRecord | undefined => {
     const incident = loadOrWarn(found, terminal);
     if (!incident) {
@@ -35,8 +39,8 @@ export function reportIncidents(entries: readonly Listed[], selection: Selection
     const redacted = key.masks.redact(incident);
     if (filter.hasVersion({ appVersion: incident.process?.app?.version })) {
       const size = JSON.stringify(redacted).length;
-      if (size > room) return incident;
-      room -= size;
+      if (size > charsLeft) return incident;
+      charsLeft -= size;
       key.incidents.push(redacted);
     }
     key.leftOut--;
@@ -59,7 +63,7 @@ export function reportIncidents(entries: readonly Listed[], selection: Selection
   });
   for (const { key, repeats } of keys) {
     const enough = key.incidents.length + MAX_REPEATS;
-    for (const found of repeats) if (key.incidents.length < enough && room > found.raw().length) take(key, found);
+    for (const found of repeats) if (key.incidents.length < enough && charsLeft > found.raw().length) take(key, found);
     key.incidents.sort((a, b) => compareMoments(b, a));
   }
   return keys.map(({ key }) => key);

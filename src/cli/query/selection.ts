@@ -1,11 +1,11 @@
 import { type IncidentRecord, isOwnUid } from '../../record/incident.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
-import type { Listed } from '../output/listing.js';
+import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { KeptIncidents } from './kept-incidents.js';
 import { type KnownFlags, knownRecords } from './known-file.js';
 import type { KnownMarks } from './known-marks.js';
-import { StoreContents, type Wishes } from './store-contents.js';
+import { type ContentsOptions, StoreContents } from './store-contents.js';
 import { VariantIncidents } from './variant-incidents.js';
 
 /** What a command needs besides the entries: their locations, each one's newest incident, or all. */
@@ -36,15 +36,15 @@ export class Selection {
     this.#hidesKnown = flags.unknown === true;
     const [wantsAll, wantsNewest] = [wants.includes('incidents'), wants.includes('newest')];
     this.kept = new KeptIncidents(wantsAll ? Infinity : 1);
-    const onIncident: Wishes['onIncident'] = (incident, head) => {
+    const onIncident: ContentsOptions['onIncident'] = (incident, head) => {
       if (wantsAll || this.#marks || wantsNewest) this.kept.add(incident);
       if (wantsAll || this.#marks) this.variants.add(incident, head);
     };
     this.contents = new StoreContents(terminal, { locations: wants.includes('locations'), onIncident });
   }
 
-  entries(): Listed[] {
-    const entries: Listed[] = this.filter.entries(this.contents.merge, this.#terminal);
+  entries(): ListedEntry[] {
+    const entries: ListedEntry[] = this.filter.entries(this.contents.merge, this.#terminal);
     this.#marks?.mark(entries);
     return this.#hidesKnown ? entries.filter(({ known }) => !known || known.regressed) : entries;
   }
@@ -54,7 +54,7 @@ export class Selection {
     return this.kept.of(id).some(({ uid }) => !isOwnUid(uid)) ? this.kept.newest(id, this.#terminal) : undefined;
   }
 
-  /** Makes a function that applies `derive` to a key's newest incident. Results are cached, as `--watch` asks on every change. */
+  /** Makes a function that applies `derive` to a key's newest incident. It caches, as `--watch` asks repeatedly. */
   ofNewest<T>(derive: (incident: IncidentRecord) => T): (id: string) => T | undefined {
     const byUid = new Map<string, T | undefined>();
     return (id) => {

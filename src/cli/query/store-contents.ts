@@ -6,7 +6,7 @@ import { type Key, keyWithId } from '../../record/key.js';
 import type { Terminal } from '../output/terminal.js';
 
 /** A command asks only for what it needs, since the rest would grow with the size of the store. */
-export interface Wishes {
+export interface ContentsOptions {
   /** Keys that fail this test are skipped. */
   only?(key: Key): boolean;
   /** Whether to fill each entry's `incidents` with the locations of its incidents. */
@@ -25,14 +25,14 @@ export class StoreContents implements Sink {
   /** False once a store could not be read. */
   isComplete = true;
   readonly #terminal: Terminal;
-  readonly #wishes: Wishes;
+  readonly #options: ContentsOptions;
   /** Each key's first listed incident, or null once the key has a second. */
   readonly #onlyListed = new Map<string, FoundIncident | null>();
-  readonly #passedOver = new Set<string>();
+  readonly #skippedIds = new Set<string>();
 
-  constructor(terminal: Terminal, wishes: Wishes = {}) {
+  constructor(terminal: Terminal, options: ContentsOptions = {}) {
     this.#terminal = terminal;
-    this.#wishes = wishes;
+    this.#options = options;
   }
 
   series(series: Series): void {
@@ -40,7 +40,7 @@ export class StoreContents implements Sink {
   }
 
   writer(status: WriterStatus): void {
-    this.#wishes.onWriter?.(status);
+    this.#options.onWriter?.(status);
   }
 
   incident(head: IncidentHead, incident: FoundIncident): void {
@@ -51,7 +51,7 @@ export class StoreContents implements Sink {
   }
 
   listed(incident: FoundIncident, writer: string, occurrence: number): boolean {
-    if (this.#passedOver.has(incident.id)) return true;
+    if (this.#skippedIds.has(incident.id)) return true;
     const isCounted = this.merge.countOf(incident.id, writer) >= Math.max(1, occurrence);
     if (isCounted) this.#note(incident, undefined);
     if (isCounted) this.#noteVariant(incident);
@@ -59,11 +59,11 @@ export class StoreContents implements Sink {
   }
 
   warn(text: string, topic?: string): void {
-    if (!this.#wishes.quiet) this.#terminal.warn(text, topic);
+    if (!this.#options.quiet) this.#terminal.warn(text, topic);
   }
 
   tell(text: string, topic: string): void {
-    if (!this.#wishes.quiet) this.#terminal.tellOnce(text, topic);
+    if (!this.#options.quiet) this.#terminal.tellOnce(text, topic);
   }
 
   failed(text: string): void {
@@ -77,13 +77,13 @@ export class StoreContents implements Sink {
 
   /** An export may have masked part of a key's text. As in `Merge`, the first text read for an id decides. */
   #wants(key: Key): boolean {
-    const { only } = this.#wishes;
-    if (!only || this.merge.key(key.id) || (!this.#passedOver.has(key.id) && only(key))) return true;
-    this.#passedOver.add(key.id);
+    const { only } = this.#options;
+    if (!only || this.merge.key(key.id) || (!this.#skippedIds.has(key.id) && only(key))) return true;
+    this.#skippedIds.add(key.id);
     return false;
   }
 
-  /** Counts variants only from a key's second incident on. Most keys have one incident, whose file then stays unopened. */
+  /** Counts variants from a key's second incident on. Most keys have only one, whose file then stays unopened. */
   #noteVariant(incident: FoundIncident): void {
     const { id } = incident;
     const first = this.#onlyListed.get(id);
@@ -93,7 +93,7 @@ export class StoreContents implements Sink {
   }
 
   #note(incident: FoundIncident, head: IncidentHead | undefined): void {
-    if (this.#wishes.locations) this.merge.addPlace(incident.id, incident);
-    this.#wishes.onIncident?.(incident, head);
+    if (this.#options.locations) this.merge.addPlace(incident.id, incident);
+    this.#options.onIncident?.(incident, head);
   }
 }

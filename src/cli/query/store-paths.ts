@@ -10,12 +10,12 @@ import { declaredLog } from './declared-log.js';
 
 const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
 
-/** The paths of the stores: those given, or else the configured or default ones. When following, they need not exist yet. */
+/** The stores' paths: those given, or else the configured or default ones. With `follow`, they need not exist yet. */
 export function storePaths(given: readonly string[], terminal: Terminal, follow: boolean): string[] {
   if (given.includes(''))
     throw new UsageError('The path of a store is empty. Name a directory, a file, or - for standard input.');
   const named = given.length > 0 ? given.flatMap(expanded) : configured(terminal.io.env);
-  if (named.length === 0) return usualStores(terminal, follow);
+  if (named.length === 0) return defaultStores(terminal, follow);
   const missing = follow ? undefined : named.find((path) => path !== '-' && isMissing(path));
   if (missing !== undefined) {
     const origin = given.length > 0 ? '' : ` (from ${terminal.io.env.FFDC_LOG ? 'FFDC_LOG' : 'package.json'})`;
@@ -30,7 +30,7 @@ export function hasStore({ store = [] }: { store?: string[] }, env: NodeJS.Proce
   return store.length > 0 || configured(env).length > 0 || DEFAULT_STORES.some((path) => existsSync(path));
 }
 
-function usualStores(terminal: Terminal, follow: boolean): string[] {
+function defaultStores(terminal: Terminal, follow: boolean): string[] {
   const [first, second] = DEFAULT_STORES.filter((path) => existsSync(path));
   if (second) terminal.warn(`${second} exists too, but only ${first} is read. Choose with --store.`);
   if (first) return [first];
@@ -57,7 +57,7 @@ function expanded(typed: string): string[] {
   return matches.length > 0 ? matches.map((match) => match.replace(/\/$/, '')).sort() : [path];
 }
 
-/** A path whose `stat` fails, or that leads into a file, does not count as missing: reading it gives a better message. */
+/** A path that `stat` is refused for, or that leads into a file, is not missing: reading it gives a better message. */
 function isMissing(path: string): boolean {
   try {
     return DISK.stat(path) === undefined && fileAbove(path, DISK) === undefined;

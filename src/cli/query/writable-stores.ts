@@ -3,16 +3,16 @@ import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import type { Stores } from './stores.js';
 
-export type Writable = Extract<Target, { controlFile: string }>;
+export type WritableTarget = Extract<Target, { controlFile: string }>;
 
 /** Returns the stores that a command may change, and warns of each other store. Throws if there are none. */
 export function writableTargets(
   stores: Stores,
   verb: string,
   terminal: Terminal,
-  refusal?: (target: Writable) => string | undefined,
-): Writable[] {
-  const writable: Writable[] = [];
+  refusal?: (target: WritableTarget) => string | undefined,
+): WritableTarget[] {
+  const writable: WritableTarget[] = [];
   const refusals: string[] = [];
   for (const target of stores.readers.flatMap((reader) => reader.targets())) {
     const reason = target.kind === 'read-only' ? target.reason : refusal?.(target);

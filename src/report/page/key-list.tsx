@@ -55,13 +55,13 @@ export function SameCause({ keys, scale }: { keys: readonly ReportKey[]; scale?:
 /** One key in the list. With `isBrief`, the row is under its cause's heading, and does not repeat the cause. */
 function KeyRow({ entry, scale, isBrief = false }: { entry: ReportKey; scale?: Scale; isBrief?: boolean }) {
   const { exception, message, rootCause, known, variants } = entry;
-  const isSaidElsewhere = rootCause ? message.includes(rootCause) : isBrief;
+  const isMessageRedundant = rootCause ? message.includes(rootCause) : isBrief;
   return (
     <a class="row" href={linkTo(entry)}>
       <span class="count">{countText(entry)}</span>
       <span class="what">
         <span class="clamped">
-          <b class="exception">{visible(withoutPackage(exception))}</b> {!isSaidElsewhere && oneLine(message)}
+          <b class="exception">{visible(withoutPackage(exception))}</b> {!isMessageRedundant && oneLine(message)}
         </span>
         {rootCause && !isBrief && <span class="clamped root">← {oneLine(withoutPackage(rootCause))}</span>}
         <span class="where">

@@ -14,15 +14,15 @@ import { Facts, Incident, Section } from './incident.js';
 import { Mark, SameCause } from './key-list.js';
 import { Paged } from './paged.js';
 import { MARKED, Painted } from './painted.js';
-import { incidentAt, linkTo, type Route } from './route.js';
+import { incidentAt, linkTo, type PageRoute } from './route.js';
 import { scaleOf } from './timeline.js';
 
 const FIRST_INCIDENTS = 5;
 
 /** A heading longer than this is styled as a paragraph. */
-const LONG_HEADING = 200;
+const LONG_HEADING_CHARS = 200;
 
-export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route; keys: readonly ReportKey[] }) {
+export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: PageRoute; keys: readonly ReportKey[] }) {
   const incident = incidentAt(entry, route);
   const alone = useMemo(() => [entry], [entry]);
   const others = keys.filter((key) => key.cause === entry.cause && key !== entry);
@@ -43,7 +43,7 @@ export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route
       <a href="#all" aria-keyshortcuts="Escape">
         ← All failures
       </a>
-      <h1 tabIndex={-1} class={text.length > LONG_HEADING ? 'long' : undefined}>
+      <h1 tabIndex={-1} class={text.length > LONG_HEADING_CHARS ? 'long' : undefined}>
         <Painted text={text} />
       </h1>
       {rootCause && (
@@ -58,7 +58,7 @@ export function KeyPage({ entry, route, keys }: { entry: ReportKey; route: Route
           {incident ? (
             <Incident key={incident.uid} incident={incident} link={linkTo(entry, incident)} />
           ) : (
-            <p class="notice">{whyNone(entry, route)}</p>
+            <p class="notice">{noIncidentNotice(entry, route)}</p>
           )}
         </div>
         <aside>
@@ -134,7 +134,7 @@ function IncidentList({ entry, current }: { entry: ReportKey; current: IncidentR
   );
 }
 
-function whyNone({ id, leftOut }: ReportKey, { uid }: Route): string {
+function noIncidentNotice({ id, leftOut }: ReportKey, { uid }: PageRoute): string {
   if (uid !== '') return 'The incident that this link names is not in this report.';
   return leftOut
     ? `This key's incidents were left out to keep the report small. "ffdc show ${id}" prints the newest from the store.`

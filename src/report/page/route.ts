@@ -3,20 +3,20 @@ import type { IncidentRecord } from '../../record/incident.js';
 import type { ReportKey } from '../data.js';
 
 /** What the URL's fragment names: `#<key's id>`, or `#<key's id>/<incident's uid>`. Both are empty for the list. */
-export interface Route {
+export interface PageRoute {
   id: string;
   uid: string;
 }
 
 export function linkTo({ id }: ReportKey, incident?: IncidentRecord): string {
-  return incident ? `#${id}/${spelled(incident)}` : `#${id}`;
+  return incident ? `#${id}/${encodedUid(incident)}` : `#${id}`;
 }
 
-export function incidentAt({ incidents }: ReportKey, { uid }: Route): IncidentRecord | undefined {
-  return uid === '' ? incidents[0] : incidents.find((incident) => spelled(incident) === uid);
+export function incidentAt({ incidents }: ReportKey, { uid }: PageRoute): IncidentRecord | undefined {
+  return uid === '' ? incidents[0] : incidents.find((incident) => encodedUid(incident) === uid);
 }
 
-export function useRoute(): Route {
+export function useRoute(): PageRoute {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
     const follow = (): void => setHash(location.hash);
@@ -28,6 +28,6 @@ export function useRoute(): Route {
   return { id, uid };
 }
 
-function spelled({ uid }: IncidentRecord): string {
+function encodedUid({ uid }: IncidentRecord): string {
   return encodeURIComponent(uid.toWellFormed());
 }

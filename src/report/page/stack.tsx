@@ -11,7 +11,7 @@ const MAX_UNFOLDED = 2;
 const TOP_FRAMES = 8;
 
 /** The limit on the indent of a wrapped line of source. More would leave no room for the line on a phone. */
-const MAX_HANG = 12;
+const MAX_WRAP_INDENT_CHARS = 12;
 
 /** The frame that threw and the application's are always shown. Long runs of others fold away. */
 export function Stack({ frames }: { frames: readonly Frame[] }) {
@@ -69,7 +69,7 @@ function Source({ excerpt: { file, line, firstLine, lines } }: { excerpt: Source
             .map((text, index) => (
               <tr key={index} aria-current={firstLine + index === line}>
                 <th>{firstLine + index}</th>
-                <td style={{ '--hang': `${Math.min(MAX_HANG, indentOf(text) + 2)}ch` }}>
+                <td style={{ '--hang': `${Math.min(MAX_WRAP_INDENT_CHARS, indentOf(text) + 2)}ch` }}>
                   <Painted text={text} />
                 </td>
               </tr>

@@ -11,16 +11,16 @@ interface Step {
   labelLength: number;
 }
 
-const DAY = 24 * HOUR;
-const FIRST_MONDAY = 4 * DAY;
-const YEARS = months('year', 12, 4);
+const DAY_MS = 24 * HOUR;
+const FIRST_MONDAY_MS = 4 * DAY_MS;
+const YEARS = monthStep('year', 12, 4);
 
 const STEPS: Step[] = [
-  even('hour', HOUR),
-  even('6 hours', 6 * HOUR),
-  even('day', DAY),
-  even('week', 7 * DAY, FIRST_MONDAY),
-  months('month', 1, 7),
+  fixedStep('hour', HOUR),
+  fixedStep('6 hours', 6 * HOUR),
+  fixedStep('day', DAY_MS),
+  fixedStep('week', 7 * DAY_MS, FIRST_MONDAY_MS),
+  monthStep('month', 1, 7),
   YEARS,
 ];
 
@@ -38,7 +38,8 @@ export interface Scale {
 export function scaleOf(keys: readonly ReportKey[]): Scale | undefined {
   let [from, to] = [Infinity, -Infinity];
   for (const key of keys)
-    for (const time of endsOf(key).filter(Number.isFinite)) [from, to] = [Math.min(from, time), Math.max(to, time)];
+    for (const time of firstAndLastOf(key).filter(Number.isFinite))
+      [from, to] = [Math.min(from, time), Math.max(to, time)];
   if (from > to) return undefined;
   const periods = ({ periodOf }: Step): number => periodOf(to) - periodOf(from) + 1;
   const step = STEPS.find((one) => periods(one) <= MAX_BARS) ?? YEARS;
@@ -54,7 +55,7 @@ export function barsOf(keys: readonly ReportKey[], scale: Scale): number[] {
   const totals = new Array<number>(scale.bars).fill(0);
   const barAt = (time: number): number => scale.step.periodOf(time) - scale.first;
   for (const key of keys) {
-    const [first = 0, last = 0] = endsOf(key).map(barAt);
+    const [first = 0, last = 0] = firstAndLastOf(key).map(barAt);
     const own = new Map<number, number>();
     let left = key.count;
     const place = (bar: number, count: number): void => {
@@ -74,21 +75,21 @@ export function labelOf(bar: number, { step, first }: Scale): string {
 }
 
 /** A time whose zone is unknown is drawn as it was written, so that every reader sees the same chart. */
-function endsOf(key: ReportKey): number[] {
+function firstAndLastOf(key: ReportKey): number[] {
   const epoch = ({ time, localTime }: Moment): number => Date.parse(time ?? `${localTime}Z`);
   return [epoch(firstSeenOf(key)), epoch(lastSeenOf(key))];
 }
 
-function even(name: string, length: number, origin = 0): Step {
+function fixedStep(name: string, length: number, origin = 0): Step {
   return {
     name,
     periodOf: (time) => Math.floor((time - origin) / length),
     startOf: (period) => origin + period * length,
-    labelLength: length < DAY ? 16 : 10,
+    labelLength: length < DAY_MS ? 16 : 10,
   };
 }
 
-function months(name: string, count: number, labelLength: number): Step {
+function monthStep(name: string, count: number, labelLength: number): Step {
   const monthOf = (date: Date): number => (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth();
   return {
     name,

@@ -35,7 +35,7 @@ export interface View {
 
 /** The keys that the view shows, sorted. A key must contain every word of the search. */
 export function keysIn(keys: readonly ReportKey[], { search, sort, subset }: View): ReportKey[] {
-  const words = folded(search).split(/\s+/).filter(Boolean);
+  const words = normalized(search).split(/\s+/).filter(Boolean);
   return keys
     .filter((key) => SUBSETS[subset].has(key) && words.every((word) => searchedText(key).includes(word)))
     .sort((a, b) => SORTS[sort].compare(a, b) || b.count - a.count);
@@ -51,7 +51,7 @@ function searchedText(key: ReportKey): string {
   const { id, exception, known, hosts, appVersions, incidents } = key;
   const text =
     searched.get(key) ??
-    folded(
+    normalized(
       [
         [id, `${placeOf(key)}:${exception}`, key.message, key.rootCause, known?.note],
         Object.keys({ ...hosts, ...appVersions }),
@@ -64,6 +64,6 @@ function searchedText(key: ReportKey): string {
   return text;
 }
 
-function folded(text: string): string {
+function normalized(text: string): string {
   return text.normalize().toLowerCase();
 }
