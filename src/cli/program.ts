@@ -1,11 +1,11 @@
 import { Command } from 'commander';
-import type { Context } from './commands/context.js';
+import type { CommandContext } from './commands/context.js';
 
-import { examples } from './flags/shared.js';
+import { addExamples } from './flags/shared.js';
 import type { Terminal } from './output/terminal.js';
 
-/** In the order of the help. */
-export const COMMANDS: Record<string, () => Promise<{ declare(context: Context): void }>> = {
+/** Loads each command's module. The help lists the commands in this order. */
+export const COMMANDS: Record<string, () => Promise<{ declare(context: CommandContext): void }>> = {
   summary: () => import('./commands/summary.js'),
   show: () => import('./commands/show.js'),
   tail: () => import('./commands/tail.js'),
@@ -19,12 +19,12 @@ export const COMMANDS: Record<string, () => Promise<{ declare(context: Context):
   run: () => import('./commands/run.js'),
 };
 
-/** Only the command that is `wanted` is loaded; for the help or a misspelt name, all are. */
+/** Makes the Commander program. It loads only the `wanted` command, or all of them for the help or a misspelt name. */
 export async function createProgram(
   wanted: string,
   version: string,
   terminal: Terminal,
-  done: Context['done'],
+  done: CommandContext['done'],
 ): Promise<Command> {
   const { stdout, stderr } = terminal.io;
   let helpFor = 'ffdc';
@@ -58,7 +58,7 @@ export async function createProgram(
             .replace(/\n/g, ' ')}. See "${helpFor} --help".`.replace('?).', '?)'),
         ),
     });
-  examples(
+  addExamples(
     program,
     'ffdc run --auto -- npm start',
     'ffdc',

@@ -6,17 +6,17 @@ import { withoutPackage } from './titles.js';
 /** `1,200`, or `≥3` where repeats may have gone uncounted. */
 export function countText(
   { count, countIsLowerBound }: Pick<MergedEntry, 'count' | 'countIsLowerBound'>,
-  spell: (count: number) => string = grouped,
+  format: (count: number) => string = grouped,
 ): string {
-  return `${countIsLowerBound ? '≥' : ''}${spell(count)}`;
+  return `${countIsLowerBound ? '≥' : ''}${format(count)}`;
 }
 
-/** A key without its exception. Not yet safe to print. */
+/** A key without its exception. Pass it through `visible` before printing. */
 export function placeOf({ sourceId, probeId }: KeyParts): string {
   return `${sourceId}:${probeId}`;
 }
 
-/** The same for a narrow column: a Java method needs neither its package nor its file. */
+/** Like `placeOf`, for a narrow column: a Java method loses its package and its file. */
 export function shortPlaceOf(key: KeyParts): string {
   return withoutPackage(placeOf(key).replace(/^[\w$]+\.(?:java|kt|scala|groovy)#/, ''));
 }

@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import type { Terminal } from '../output/terminal.js';
 
 /** What a command's `declare` is given. */
-export interface Context {
+export interface CommandContext {
   program: Command;
   terminal: Terminal;
-  /** Takes the exit status. */
+  /** Sets the exit status. */
   done(status: number): void;
 }

@@ -7,17 +7,17 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
-import { examples, KEY, marking, reading } from '../flags/shared.js';
+import { addExamples, addKnownFlag, addReadingFlags, KEY_HELP } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
 import { otherVariants } from '../output/variants.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownRecords } from '../query/known-file.js';
 import { markOfEntry } from '../query/known-marks.js';
-import { noIncident, readKey } from '../query/one-key.js';
+import { noIncidentError, readKey } from '../query/one-key.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import { findVariant, type Variants } from '../query/variant-incidents.js';
-import type { Context } from './context.js';
+import type { CommandContext } from './context.js';
 
 interface ShowFlags extends StoreFlags, KnownFlags {
   first?: boolean;
@@ -29,9 +29,9 @@ interface ShowFlags extends StoreFlags, KnownFlags {
   output?: string;
 }
 
-export function declare({ program, terminal, done }: Context): void {
-  const command = marking(
-    reading(program.command('show').argument('<key>', KEY).description("print a key's newest incident")),
+export function declare({ program, terminal, done }: CommandContext): void {
+  const command = addKnownFlag(
+    addReadingFlags(program.command('show').argument('<key>', KEY_HELP).description("print a key's newest incident")),
   )
     .optionsGroup('Output:')
     .option('--first', 'the first incident instead')
@@ -42,7 +42,7 @@ export function declare({ program, terminal, done }: Context): void {
     .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
     .option('-o, --output <file>', 'write to a file')
     .action(async (key, flags) => done(await show(key, flags, terminal)));
-  examples(command, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
+  addExamples(command, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
 }
 
 async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
@@ -58,7 +58,7 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
   for (const found of candidates) {
     const incident = loadOrWarn(found, terminal);
     if (!incident) continue;
-    // The newest incident stands for the repeats since, which may be all there is of a regression.
+    // The newest incident is marked from the key's counts, because a regression may show only in later repeats.
     const record = found.uid === newest ? problems.find(incident) : undefined;
     const known = record ? markOfEntry(record, entry, merge, terminal) : problems.match(incident);
     const gap = shown++ === 0 || flags.json ? '' : '\n';
@@ -71,13 +71,13 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
     else parts.push(text);
     if (!flags.all) break;
   }
-  if (shown === 0) throw noIncident(entry, stores);
+  if (shown === 0) throw noIncidentError(entry, stores);
   if (flags.output !== undefined)
     await (await import('../output/file.js')).writeOutput(flags.output, parts, stores, terminal);
   return 0;
 }
 
-/** Only the plain form of one incident lists the others. */
+/** Lists the key's other variants, but only under a single incident that is printed as plain text. */
 function variantList(shown: IncidentRecord, variants: Variants, flags: ShowFlags, terminal: Terminal): string {
   if (flags.all || flags.json || flags.markdown) return '';
   const others = [...variants].flatMap(
@@ -108,7 +108,7 @@ async function render(
   return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);
 }
 
-/** A pipe gets the original as it is. A terminal must not obey its control characters. */
+/** The text for `--raw`. A pipe or file gets the original, and a terminal gets it with control characters escaped. */
 function rawOf(found: FoundIncident, isScreen: boolean): string | Buffer {
   if (found.bytes && !isScreen) return found.bytes();
   const escaped = (line: string): string => line.split('\t').map(visible).join('\t');

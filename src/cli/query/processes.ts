@@ -9,14 +9,14 @@ export interface ProcessStatus extends Watchers {
   pid: number | undefined;
   appName: string | undefined;
   appVersion: string | undefined;
-  /** Null for a process on another machine that has been silent for a while. */
+  /** Null for a process on another machine that has not published for a while. */
   running: boolean | null;
   lastPublished: string;
-  /** Whether it runs under `ffdc/auto`. */
+  /** Whether the process runs under `ffdc/auto`. */
   auto: boolean;
 }
 
-/** The last word of each writer, whatever the order in which the stores are read. */
+/** Keeps the latest status of each writer, whatever the order in which the stores are read. */
 export class WriterStatuses {
   readonly #byId = new Map<string, WriterStatus>();
 
@@ -30,26 +30,26 @@ export class WriterStatuses {
 
   add({ writer, time, ended, watchers }: WriterStatus): void {
     // An ended writer stays ended, even if the clock went back or an older copy is read later.
-    const known = this.#byId.get(writer.id);
-    if (!known || ended || (!known.ended && time >= known.time))
+    const previous = this.#byId.get(writer.id);
+    if (!previous || ended || (!previous.ended && time >= previous.time))
       this.#byId.set(writer.id, { writer, time, ended, applied: [], watchers });
   }
 
-  /** The running ones first, and then the newest. An export's writers name no process, and are left out. */
+  /** Lists running processes first, and then the newest. An export's writers have no pid, and are left out. */
   processes(): ProcessStatus[] {
     const named = this.all.filter(({ writer }) => writer.pid !== undefined);
-    return groupBy(named, ({ writer }) => processOf(writer))
+    return groupBy(named, ({ writer }) => processIdentity(writer))
       .map(statusOf)
       .sort((a, b) => Number(b.running) - Number(a.running) || compareText(b.lastPublished, a.lastPublished));
   }
 }
 
-/** The same for every thread of a process. */
-export function processOf({ host, task, pid }: WriterStatus['writer']): string {
+/** Identifies a writer's process. All threads of one process give the same text. */
+export function processIdentity({ host, task, pid }: WriterStatus['writer']): string {
   return `${host} ${task?.scope} ${pid}`;
 }
 
-/** Where a pid has been used again, as in a container, the writers that still run speak for it, or else the last. */
+/** A pid can be reused, as in a container, so the status comes from the running writers, or else from the newest. */
 function statusOf(all: NonEmpty<WriterStatus>): ProcessStatus {
   const [newest] = all.sort((a, b) => compareText(b.time, a.time));
   const running = all.filter((status) => livenessOf(status) === 'running');

@@ -1,17 +1,17 @@
 import { type IncidentRecord, isOwnUid } from '../../record/incident.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
-import type { Listed } from '../output/listing.js';
+import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { KeptIncidents } from './kept-incidents.js';
 import { type KnownFlags, knownRecords } from './known-file.js';
 import type { KnownMarks } from './known-marks.js';
-import { StoreContents, type Wishes } from './store-contents.js';
+import { type ContentsOptions, StoreContents } from './store-contents.js';
 import { VariantIncidents } from './variant-incidents.js';
 
 /** What a command needs besides the entries: their locations, each one's newest incident, or all. */
 type Wanted = 'entries' | 'locations' | 'newest' | 'incidents';
 
-/** The entries that pass the filters, each marked if it is a known problem: what the commands that list work from. */
+/** The entries that pass the filters, each marked if it is a known problem, for `summary`, `report` and `export`. */
 export class Selection {
   readonly contents: StoreContents;
   readonly kept: KeptIncidents;
@@ -21,7 +21,7 @@ export class Selection {
   readonly #hidesKnown: boolean;
   #marks: KnownMarks | undefined;
 
-  /** The matching is loaded only if some problem is known. */
+  /** Makes a selection. The code that matches known problems is imported only if there are any. */
   static async of(flags: FilterFlags & KnownFlags, terminal: Terminal, ...wants: Wanted[]): Promise<Selection> {
     const selection = new Selection(flags, terminal, wants);
     const records = knownRecords(flags, terminal);
@@ -36,15 +36,15 @@ export class Selection {
     this.#hidesKnown = flags.unknown === true;
     const [wantsAll, wantsNewest] = [wants.includes('incidents'), wants.includes('newest')];
     this.kept = new KeptIncidents(wantsAll ? Infinity : 1);
-    const onIncident: Wishes['onIncident'] = (incident, head) => {
+    const onIncident: ContentsOptions['onIncident'] = (incident, head) => {
       if (wantsAll || this.#marks || wantsNewest) this.kept.add(incident);
       if (wantsAll || this.#marks) this.variants.add(incident, head);
     };
     this.contents = new StoreContents(terminal, { locations: wants.includes('locations'), onIncident });
   }
 
-  entries(): Listed[] {
-    const entries: Listed[] = this.filter.entries(this.contents.merge, this.#terminal);
+  entries(): ListedEntry[] {
+    const entries: ListedEntry[] = this.filter.entries(this.contents.merge, this.#terminal);
     this.#marks?.mark(entries);
     return this.#hidesKnown ? entries.filter(({ known }) => !known || known.regressed) : entries;
   }
@@ -54,7 +54,7 @@ export class Selection {
     return this.kept.of(id).some(({ uid }) => !isOwnUid(uid)) ? this.kept.newest(id, this.#terminal) : undefined;
   }
 
-  /** Makes `derive` a function of a key's id. It runs once for each incident, as a live table asks again on every change. */
+  /** Makes a function that applies `derive` to a key's newest incident. It caches, as `--watch` asks repeatedly. */
   ofNewest<T>(derive: (incident: IncidentRecord) => T): (id: string) => T | undefined {
     const byUid = new Map<string, T | undefined>();
     return (id) => {

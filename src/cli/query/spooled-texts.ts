@@ -1,28 +1,28 @@
 import { Spool } from '../../readers/spool.js';
 
-/** Dead buffers are freed late, and one for each text would pile up to tens of megabytes. */
+/** One buffer is reused: V8 frees unused buffers late, so a buffer for each text would add up to tens of megabytes. */
 const scratch = Buffer.allocUnsafe(256 * 1024);
 
-/** Lists of texts, by name, that may be too many for memory. A text takes two numbers of that. */
+/** Named lists of texts that may be too many for memory. A `Spool` has the texts, and this class their positions. */
 export class SpooledTexts {
   readonly #spool = new Spool();
   readonly #spans = new Map<string, number[]>();
 
   add(name: string, text: string): void {
-    const bytes = roomFor(Buffer.byteLength(text));
+    const bytes = bufferOf(Buffer.byteLength(text));
     bytes.write(text);
     if (!this.#spans.has(name)) this.#spans.set(name, []);
     this.#spans.get(name)?.push(this.#spool.size, bytes.length);
     this.#spool.append(bytes);
   }
 
-  /** A function for each text, which reads it back. */
+  /** Returns one function for each text of the list, which reads that text back. */
   of(name: string): (() => string)[] {
     const spans = this.#spans.get(name) ?? [];
     return Array.from(
       { length: spans.length / 2 },
       (_, index) => () =>
-        this.#spool.read(spans[2 * index] as number, roomFor(spans[2 * index + 1] as number)).toString(),
+        this.#spool.read(spans[2 * index] as number, bufferOf(spans[2 * index + 1] as number)).toString(),
     );
   }
 
@@ -31,6 +31,6 @@ export class SpooledTexts {
   }
 }
 
-function roomFor(length: number): Buffer {
+function bufferOf(length: number): Buffer {
   return length <= scratch.length ? scratch.subarray(0, length) : Buffer.allocUnsafe(length);
 }

@@ -6,33 +6,33 @@ import { type Key, keyWithId } from '../../record/key.js';
 import type { Terminal } from '../output/terminal.js';
 
 /** A command asks only for what it needs, since the rest would grow with the size of the store. */
-export interface Wishes {
-  /** Other keys are passed over. */
+export interface ContentsOptions {
+  /** Keys that fail this test are skipped. */
   only?(key: Key): boolean;
-  /** The entries' `incidents`. */
+  /** Whether to fill each entry's `incidents` with the locations of its incidents. */
   locations?: boolean;
-  /** No warnings about what the stores hold, for a command whose answer they would only bury. */
+  /** Turns off warnings about the stores' contents, for a command whose short output they would hide. */
   quiet?: boolean;
   /** `head` is absent for an incident that was listed but not opened. */
   onIncident?(incident: FoundIncident, head: IncidentHead | undefined): void;
   onWriter?(status: WriterStatus): void;
 }
 
-/** Gathers what the readers report. */
+/** The `Sink` that merges the counts and incidents which the stores' readers report. */
 export class StoreContents implements Sink {
   readonly merge = new Merge();
   showsProgress = true;
-  /** No store has been left unread. */
+  /** False once a store could not be read. */
   isComplete = true;
   readonly #terminal: Terminal;
-  readonly #wishes: Wishes;
-  /** Each key's first listed incident, and null once it has a second. */
+  readonly #options: ContentsOptions;
+  /** Each key's first listed incident, or null once the key has a second. */
   readonly #onlyListed = new Map<string, FoundIncident | null>();
-  readonly #passedOver = new Set<string>();
+  readonly #skippedIds = new Set<string>();
 
-  constructor(terminal: Terminal, wishes: Wishes = {}) {
+  constructor(terminal: Terminal, options: ContentsOptions = {}) {
     this.#terminal = terminal;
-    this.#wishes = wishes;
+    this.#options = options;
   }
 
   series(series: Series): void {
@@ -40,7 +40,7 @@ export class StoreContents implements Sink {
   }
 
   writer(status: WriterStatus): void {
-    this.#wishes.onWriter?.(status);
+    this.#options.onWriter?.(status);
   }
 
   incident(head: IncidentHead, incident: FoundIncident): void {
@@ -51,7 +51,7 @@ export class StoreContents implements Sink {
   }
 
   listed(incident: FoundIncident, writer: string, occurrence: number): boolean {
-    if (this.#passedOver.has(incident.id)) return true;
+    if (this.#skippedIds.has(incident.id)) return true;
     const isCounted = this.merge.countOf(incident.id, writer) >= Math.max(1, occurrence);
     if (isCounted) this.#note(incident, undefined);
     if (isCounted) this.#noteVariant(incident);
@@ -59,11 +59,11 @@ export class StoreContents implements Sink {
   }
 
   warn(text: string, topic?: string): void {
-    if (!this.#wishes.quiet) this.#terminal.warn(text, topic);
+    if (!this.#options.quiet) this.#terminal.warn(text, topic);
   }
 
   tell(text: string, topic: string): void {
-    if (!this.#wishes.quiet) this.#terminal.tellOnce(text, topic);
+    if (!this.#options.quiet) this.#terminal.tellOnce(text, topic);
   }
 
   failed(text: string): void {
@@ -75,15 +75,15 @@ export class StoreContents implements Sink {
     if (this.showsProgress) this.#terminal.progress(read, expected, path);
   }
 
-  /** An export may have masked part of a key's text. As in the merge, the first spelling stands for the id. */
+  /** An export may have masked part of a key's text. As in `Merge`, the first text read for an id decides. */
   #wants(key: Key): boolean {
-    const { only } = this.#wishes;
-    if (!only || this.merge.key(key.id) || (!this.#passedOver.has(key.id) && only(key))) return true;
-    this.#passedOver.add(key.id);
+    const { only } = this.#options;
+    if (!only || this.merge.key(key.id) || (!this.#skippedIds.has(key.id) && only(key))) return true;
+    this.#skippedIds.add(key.id);
     return false;
   }
 
-  /** Most keys have one incident, and its file need not be opened to know that they have one variant. */
+  /** Counts variants from a key's second incident on. Most keys have only one, whose file then stays unopened. */
   #noteVariant(incident: FoundIncident): void {
     const { id } = incident;
     const first = this.#onlyListed.get(id);
@@ -93,7 +93,7 @@ export class StoreContents implements Sink {
   }
 
   #note(incident: FoundIncident, head: IncidentHead | undefined): void {
-    if (this.#wishes.locations) this.merge.addPlace(incident.id, incident);
-    this.#wishes.onIncident?.(incident, head);
+    if (this.#options.locations) this.merge.addPlace(incident.id, incident);
+    this.#options.onIncident?.(incident, head);
   }
 }

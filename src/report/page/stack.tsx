@@ -4,14 +4,14 @@ import type { Frame, SourceExcerpt } from '../../record/value.js';
 import { MARKED, Painted } from './painted.js';
 import { Tree } from './tree.js';
 
-/** A fold would be no shorter than this many frames. */
+/** A run of up to this many library frames is not folded, as folding it would save no space. */
 const MAX_UNFOLDED = 2;
 
-/** Where the application has no frame, this many from the top are what there is to go by. */
+/** A stack without application frames shows this many frames from the top. */
 const TOP_FRAMES = 8;
 
-/** In characters. More would leave a phone no room for the line. */
-const MAX_HANG = 12;
+/** The limit on the indent of a wrapped line of source. More would leave no room for the line on a phone. */
+const MAX_WRAP_INDENT_CHARS = 12;
 
 /** The frame that threw and the application's are always shown. Long runs of others fold away. */
 export function Stack({ frames }: { frames: readonly Frame[] }) {
@@ -69,7 +69,7 @@ function Source({ excerpt: { file, line, firstLine, lines } }: { excerpt: Source
             .map((text, index) => (
               <tr key={index} aria-current={firstLine + index === line}>
                 <th>{firstLine + index}</th>
-                <td style={{ '--hang': `${Math.min(MAX_HANG, indentOf(text) + 2)}ch` }}>
+                <td style={{ '--hang': `${Math.min(MAX_WRAP_INDENT_CHARS, indentOf(text) + 2)}ch` }}>
                   <Painted text={text} />
                 </td>
               </tr>
