@@ -17,6 +17,9 @@ const MAX_DEPTH = 32;
 /** Some file systems keep times to two seconds, so a second change within that leaves no trace. */
 const COARSEST_TIME = 3000;
 
+/** chokidar calls `lstat` on each file of a folder that it is given, which takes 0.7 s for 20,000. */
+const MAX_WATCHED_STORE_FILES = 100;
+
 /** A directory. It can be a store of ours, one of IBM's, and hold further stores, all at once. */
 export class FolderReader implements Reader {
   readonly path: string;
@@ -29,6 +32,7 @@ export class FolderReader implements Reader {
   readonly #members = new Map<string, Reader>();
   /** What the folder looked like when it was last searched, if a change since then is sure to show in that. */
   #searched: string | undefined;
+  #isLargeStore = false;
 
   constructor(path: string, options: ReadOptions, open: Open) {
     this.path = path;
@@ -50,6 +54,8 @@ export class FolderReader implements Reader {
       const isStill = stats && Date.now() - stats.mtimeMs > COARSEST_TIME;
       this.#searched = isWhole && isStill ? signatureOf(stats) : undefined;
     }
+    if (stats && this.#isLargeStore) changes?.poll(this.path, stats.mtimeMs);
+    else changes?.watch(this.path);
     if (this.#own) for (const folder of this.#countsFolders) changes?.watch(folder);
     const failures = new Map<string, StoreError>();
     let stores = 0;
@@ -82,6 +88,8 @@ export class FolderReader implements Reader {
     const { depth, links } = this.#search;
     const all = listing(path, options);
     const others = all.filter((entry) => !belongsToStore(entry));
+    this.#isLargeStore =
+      all.length - others.length > MAX_WATCHED_STORE_FILES && all.some(({ name }) => name === WRITERS_DIRECTORY);
     // An empty directory that was named is a store that nothing has failed in.
     if (others.length < all.length || (all.length === 0 && depth === 0))
       this.#own ??= new DirectoryReader(

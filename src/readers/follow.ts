@@ -1,5 +1,6 @@
-import { existsSync, type FSWatcher, watch } from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { PathWatcher } from './path-watcher.js';
 
 /** The longest that a follower waits for its next turn. */
 const TURN = 300;
@@ -11,12 +12,17 @@ const TURN = 300;
 const SWEEP_SHARE = 0.005;
 const LONGEST_SWEEP_GAP = 30_000;
 
+/** A `stat` of this many folders in each turn costs about 0.1% of a core. */
+const MAX_POLLED_FOLDERS = 50;
+
 /** Tells a follower when to read again, and which paths. Events are only hints: readers know for themselves what is new. */
 export class Changes {
   /** The stores have been read once, so whatever turns up now is arriving. */
   isPastStart = false;
   #isOn = false;
-  readonly #watchers = new Map<string, FSWatcher | undefined>();
+  #watcher = this.#newWatcher();
+  /** The `mtimeMs` of each polled folder at its last read. */
+  readonly #polled = new Map<string, number>();
   /** Paths with news, and the folders above them: those of this turn, and of the next. */
   #current = new Set<string>();
   #noted = new Set<string>();
@@ -37,19 +43,15 @@ export class Changes {
     return this.#current.size > 0 && this.#current.has(resolve(path));
   }
 
-  /** Watches a file, or the files right in a folder. It is asked before each read, so a path may come to exist later. */
-  watch(given: string): void {
-    if (!this.#isOn) return;
-    const path = resolve(given);
-    if (this.#watchers.has(path) || !existsSync(path)) return;
-    try {
-      const watcher = watch(path, (event, name) => this.#onEvent(path, event, name));
-      this.#watchers.set(path, watcher);
-      watcher.on('error', () => this.#unwatch(path));
-    } catch {
-      // The sweeps carry on when the system is out of watches.
-      this.#watchers.set(path, undefined);
-    }
+  /** Watches a file, or the entries of a folder. Readers call this at each read, so a path may come to exist later. */
+  watch(path: string): void {
+    // A named pipe sends no reliable events, so it is read in every turn.
+    if (this.#isOn && !this.#watcher.add(resolve(path))) this.note(path);
+  }
+
+  /** For a folder with too many files to watch: has it read again in the first turn that finds another `mtimeMs`. */
+  poll(path: string, mtimeMs: number): void {
+    if (this.#polled.size < MAX_POLLED_FOLDERS) this.#polled.set(path, mtimeMs);
   }
 
   /** Has the path read again in the next turn, without hastening that. */
@@ -76,6 +78,7 @@ export class Changes {
   /** Begins the next turn at the next sign of a change, but no sooner than `rest` milliseconds from now. */
   async next(rest: number): Promise<void> {
     const earliest = performance.now() + rest;
+    await this.#watcher.flush();
     if (!this.#isPending) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, TURN);
@@ -88,30 +91,37 @@ export class Changes {
     if (performance.now() < earliest) await new Promise((resolve) => setTimeout(resolve, earliest - performance.now()));
     this.#isPending = false;
     this.isPastStart = true;
+    this.#notePolled();
+    // The sweep has every reader give its paths to the new watcher.
+    if (this.#watcher.isStale) [this.#watcher, this.#sweepAt] = [this.#newWatcher(), 0];
     [this.#current, this.#noted] = [this.#noted, new Set()];
     if (performance.now() >= this.#sweepAt) this.#sweepStart = process.cpuUsage();
   }
 
   close(): void {
-    for (const watcher of this.#watchers.values()) watcher?.close();
+    this.#watcher.close();
   }
 
-  #onEvent(path: string, event: string, name: string | null): void {
-    this.note(name ? join(path, name) : path);
-    // A watch stays with a file that is moved or deleted, so the next one at that path needs its own.
-    if (event === 'rename' && name) {
-      if (name === basename(path)) this.#unwatch(path);
-      else if (this.#watchers.has(join(path, name))) this.#unwatch(join(path, name));
-    }
-    this.notify();
+  #newWatcher(): PathWatcher {
+    return new PathWatcher((path) => {
+      this.note(path);
+      this.notify();
+    });
   }
 
-  #unwatch(path: string): void {
-    for (const [watched, watcher] of this.#watchers) {
-      if (watched !== path && !watched.startsWith(path + sep)) continue;
-      watcher?.close();
-      this.#watchers.delete(watched);
-      this.note(watched);
+  #notePolled(): void {
+    for (const [path, mtimeMs] of this.#polled) {
+      if (mtimeOf(path) === mtimeMs) continue;
+      this.#polled.delete(path);
+      this.note(path);
     }
+  }
+}
+
+function mtimeOf(path: string): number | undefined {
+  try {
+    return statSync(path).mtimeMs;
+  } catch {
+    return undefined;
   }
 }

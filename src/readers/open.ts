@@ -62,7 +62,6 @@ class PathReader implements Reader {
     const { changes, files, follow } = this.#options;
     if (!this.#isNew && changes?.concerns(this.path) === false) return;
     this.#isNew = false;
-    changes?.watch(this.path);
     try {
       if (this.#settled && this.#settled.signature !== signatureOf(files.stat(this.path))) this.#forget();
       if (this.#settled?.failure) throw this.#settled.failure;
@@ -76,6 +75,8 @@ class PathReader implements Reader {
         throw code === undefined ? failure : unreadable(this.path, failure);
       this.#forget();
     } finally {
+      // A FolderReader chooses for itself what to watch.
+      if (!(this.#reader instanceof FolderReader)) changes?.watch(this.path);
       // A folder can hold more files than a process may keep open.
       if (!follow) this.close();
     }

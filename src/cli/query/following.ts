@@ -31,7 +31,7 @@ export async function follow(
       contents.showsProgress = false;
       if (isFirst && missing.length > 0) terminal.tell(`${missing.join(' or ')} does not exist yet; waiting for it.`);
       await afterRead(isFirst);
-      if (stores.readers.every(({ ended }) => ended)) break;
+      if (isInterrupted || stores.readers.every(({ ended }) => ended)) break;
       // A read of standard input does its own waiting.
       if (paths.length > 0) await changes.next(Math.min(300, 20 + 4 * took));
     }

@@ -1,0 +1,73 @@
+import { lstatSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import type { FSWatcher } from 'chokidar';
+import { TEMPORARY_FILE } from '../record/layout.js';
+
+const OPTIONS = {
+  depth: 0,
+  atomic: false,
+  // The first scan's `add` events have a path read again once it is watched, so no change before that is missed.
+  ignoreInitial: false,
+  // chokidar scans a whole folder again when a new file has gone before its `lstat`, as these files do.
+  ignored: (path: string) => TEMPORARY_FILE.test(basename(path)),
+};
+
+/** One chokidar watcher over files and folders that exist. All paths are absolute. */
+export class PathWatcher {
+  /**
+   * Set when a watched path is removed or replaced. This watcher is then closed, and a new one must take over: at depth
+   * 0 chokidar does not look into a folder that has come back, and `unwatch` also hides a path from its parent's watch.
+   */
+  isStale = false;
+  readonly #onChange: (path: string) => void;
+  readonly #inodes = new Map<string, number>();
+  #queued: string[] = [];
+  #watcher: FSWatcher | undefined;
+
+  constructor(onChange: (path: string) => void) {
+    this.#onChange = onChange;
+  }
+
+  /** Queues the path for `flush`, unless it is watched already or missing. Returns false for a pipe or a device. */
+  add(path: string): boolean {
+    try {
+      const own = lstatSync(path, { throwIfNoEntry: false });
+      if (!own || (own.isFile() && this.#inodes.has(dirname(path)))) return true;
+      const stats = own.isSymbolicLink() ? statSync(path) : own;
+      if (!stats.isFile() && !stats.isDirectory()) return false;
+      const inode = this.#inodes.get(path);
+      if (inode === undefined) this.#queued.push(path);
+      else if (inode !== stats.ino && stats.isDirectory()) this.close();
+      this.#inodes.set(path, stats.ino);
+    } catch {
+      // The path's reader reports why it cannot be read.
+    }
+    return true;
+  }
+
+  /** Hands the queued paths to chokidar, which is loaded on the first call that has any. */
+  async flush(): Promise<void> {
+    if (this.isStale || this.#queued.length === 0) return;
+    try {
+      this.#watcher ??= new (await import('chokidar')).FSWatcher(OPTIONS)
+        .on('all', (event, path) => this.#onEvent(event, resolve(path)))
+        // After EMFILE or ENOSPC, the sweeps still find the changes.
+        .on('error', () => {});
+      this.#watcher.add(this.#queued);
+    } catch {
+      // The same goes for a process with too few file descriptors left to load chokidar.
+    }
+    this.#queued = [];
+  }
+
+  close(): void {
+    this.isStale = true;
+    this.#watcher?.close().catch(() => {});
+  }
+
+  #onEvent(event: string, path: string): void {
+    // Closed at once, since chokidar waits for a removed path by scanning its parent at each event there.
+    if (event.startsWith('unlink') && this.#inodes.has(path)) this.close();
+    this.#onChange(path);
+  }
+}
