@@ -1,5 +1,3 @@
-import { StoreError } from '../reader.js';
-
 /** An archive may unpack to either: so many MiB, or so many times its own size. Logs shrink about twentyfold. */
 const IN_ALL = { mebibytes: 2048, ratio: 100, text: '2 GiB or 100 times its size' };
 
@@ -16,16 +14,17 @@ export class Allowance {
   isSpent = false;
   /** How many archives are open, one inside the other. */
   #nesting = 0;
-  readonly #path: string;
   readonly #size: number;
+  readonly #refusal: (what: string) => Error;
   #bytes = 0;
   #nestedBytes = 0;
   #entries = 0;
   #archives = 0;
 
-  constructor(path: string, size: number) {
-    this.#path = path;
+  /** `refusal` makes the error for a limit that is exceeded, from words such as "holds more than …". */
+  constructor(size: number, refusal: (what: string) => Error) {
     this.#size = size;
+    this.#refusal = refusal;
   }
 
   /** Runs the reading of one archive: the outermost, or one inside it. */
@@ -52,12 +51,8 @@ export class Allowance {
       throw this.#spent(`unpacks to more than the limit of ${text}`);
   }
 
-  #spent(what: string): StoreError {
+  #spent(what: string): Error {
     this.isSpent = true;
     return this.#refusal(what);
-  }
-
-  #refusal(what: string): StoreError {
-    return new StoreError(`${this.#path} ${what}. If you trust it, unpack it yourself and name the folder.`);
   }
 }

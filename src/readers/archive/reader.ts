@@ -34,8 +34,9 @@ export class ArchiveReader implements Reader {
   async read(sink: Sink): Promise<void> {
     if (this.#isRead) return;
     this.#isRead = true;
-    const allowance =
-      this.#options.allowance ?? new Allowance(this.path, existing(this.path, this.#options.files).size);
+    const refusal = (what: string): StoreError =>
+      new StoreError(`${this.path} ${what}. If you trust it, unpack it yourself and name the folder.`);
+    const allowance = this.#options.allowance ?? new Allowance(existing(this.path, this.#options.files).size, refusal);
     await allowance.inArchive(() => this.#read(allowance, sink));
   }
 
