@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as CsvParse from 'csv-parse/sync';
+import { isNamedText } from './entry.js';
 import type { Findings } from './findings.js';
 import { HINT } from './json-finder.js';
 import { rowAsEntry } from './plain-json.js';
@@ -20,13 +21,23 @@ const BATCH_BYTES = 256 * 1024;
 /** A quote that has not closed after this much is a stray one. */
 const MAX_ROW_BYTES = 80 * 1024 * 1024;
 
+/** The delimiter of a table with one column, in which a comma is only text. */
+const NO_DELIMITER = '\0';
+
 const QUOTE = 0x22;
 const NEWLINE = Buffer.from('\n');
 
-/** Reads a log as CSV from the line that shows it to be that: a header, or a record with its quotes doubled. */
+interface Header {
+  names: string[];
+  delimiter: string;
+}
+
+/** Reads a log as CSV after a header whose first row fits it, or from a record with its quotes doubled. */
 export class CsvRows {
   readonly #findings: Findings;
   readonly #onRow: (entry: Record<string, unknown>, line: number) => void;
+  /** A line that looks like a header, until a row shows whether it is one. */
+  #header: Header | undefined;
   #delimiter: string | undefined;
   #names: string[] | undefined;
   #rows: { line: number; parts: Buffer[] }[] = [];
@@ -47,9 +58,9 @@ export class CsvRows {
     }
     if (!this.#isInQuotes) {
       if (line[0] === 0x7b) return false;
-      // A line of words and commas may have been taken for a header.
-      const isOneColumn = this.#names?.length === 1;
-      if (!isOneColumn && line[0] !== QUOTE && !line.includes(this.#delimiter as string)) return false;
+      // Other output may stand between the rows.
+      if (this.#delimiter !== NO_DELIMITER && line[0] !== QUOTE && !line.includes(this.#delimiter as string))
+        return false;
       if (this.#bytes > BATCH_BYTES) this.flush();
       this.#rows.push({ line: number, parts: [] });
     }
@@ -65,10 +76,11 @@ export class CsvRows {
     if (rows.length === 0) return;
     this.#bytes = 0;
     const texts = rows.map(({ parts }) => this.#findings.decode(Buffer.concat(parts)));
-    const all = this.#parse(texts.join(''));
+    const delimiter = this.#delimiter as string;
+    const all = parseCsv(texts.join(''), delimiter);
     for (const [index, { line }] of rows.entries()) {
-      const [cells] = all.length === rows.length ? [all[index]] : this.#parse(texts[index] as string);
-      if (cells) this.#onRow(rowAsEntry(cells, this.#names), line);
+      const [cells] = all.length === rows.length ? [all[index]] : parseCsv(texts[index] as string, delimiter);
+      if (cells) this.#onRow(delimiter === NO_DELIMITER ? { message: cells[0] } : rowAsEntry(cells, this.#names), line);
       else this.#findings.damage(line, 'damaged row (not valid CSV, or cut short)', 'Export the log again.');
     }
   }
@@ -79,15 +91,19 @@ export class CsvRows {
   }
 
   #begins(line: Buffer, number: number): boolean {
-    if (number <= HEADER_LINES && line.length < 20_000 && line[0] !== 0x7b) {
-      const text = this.#findings.decode(line);
-      const header = USUAL_COLUMN.test(text) ? HEADER.exec(text) : null;
-      if (header) {
-        this.#delimiter = header[1] ?? ',';
-        this.#names = this.#parse(text)[0];
-        return false;
+    const header = this.#header;
+    // Empty lines and lines of JSON are no rows, so they say nothing about the header.
+    if (header && line.length > 0 && line[0] !== 0x7b) {
+      const fits = fitsHeader(line.toString('latin1'), header);
+      if (fits !== undefined) this.#header = undefined;
+      if (fits) {
+        this.#names = header.names;
+        this.#delimiter = header.names.length === 1 ? NO_DELIMITER : header.delimiter;
+        return true;
       }
     }
+    if (number <= HEADER_LINES && line.length < 20_000 && line[0] !== 0x7b)
+      this.#header = headerIn(this.#findings.decode(line)) ?? this.#header;
     const { ours, liberty } = this.#findings;
     if (line.length < MIN_RECORD || line[0] === 0x7b || ours + liberty > 0 || !line.includes(HINT)) return false;
     const record = Math.max(...QUOTED_RECORDS.map((start) => line.indexOf(start)));
@@ -106,18 +122,34 @@ export class CsvRows {
       this.#isInQuotes = !this.#isInQuotes && (at === 0 || at === closed + 1 || line[at - 1] === delimiter);
     }
   }
+}
 
-  #parse(text: string): string[][] {
-    const { parse }: typeof CsvParse = createRequire(import.meta.url)('csv-parse/sync');
-    try {
-      return parse(text, {
-        delimiter: this.#delimiter,
-        record_delimiter: '\n',
-        relax_quotes: true,
-        relax_column_count: true,
-      });
-    } catch {
-      return [];
-    }
+function headerIn(line: string): Header | undefined {
+  const match = USUAL_COLUMN.test(line) ? HEADER.exec(line) : null;
+  const delimiter = match?.[1] ?? ',';
+  const [names] = match ? parseCsv(line, delimiter) : [];
+  return names && { names, delimiter };
+}
+
+/**
+ * Whether the line starts a row of the header's table: it has a quoted cell, or as many cells as there are names.
+ * Undefined if it proves nothing: most lines fit one column, so that column must also be named like a log's text.
+ */
+function fitsHeader(line: string, { names, delimiter }: Header): boolean | undefined {
+  const cells = line.split(delimiter);
+  if (names.length === 1 ? line[0] === '"' : cells.some((cell) => cell[0] === '"')) return true;
+  if (names.length === 1) return cells.length === 1 && (isNamedText({ name: names[0] as string }) || undefined);
+  // Some exports end each row with a delimiter, or only the header.
+  const lengthOf = (row: string[]): number => row.length - Number(row.at(-1) === '');
+  return cells.length === names.length || lengthOf(cells) === lengthOf(names);
+}
+
+/** Returns no rows if the text is not valid CSV. */
+function parseCsv(text: string, delimiter: string): string[][] {
+  const { parse }: typeof CsvParse = createRequire(import.meta.url)('csv-parse/sync');
+  try {
+    return parse(text, { delimiter, record_delimiter: '\n', relax_quotes: true, relax_column_count: true });
+  } catch {
+    return [];
   }
 }

@@ -79,7 +79,7 @@ export function textFieldOf(fields: readonly Field[]): Field | undefined {
   return best;
 }
 
-export function isNamedText({ name }: Field): boolean {
+export function isNamedText({ name }: Pick<Field, 'name'>): boolean {
   return roleOf(name) === 'text';
 }
 
