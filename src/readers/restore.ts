@@ -1,6 +1,6 @@
 import { isObject } from '../record/checks/schema.js';
-import { toUtc } from './ibm/zones.js';
-import { wallTimeIn } from './log/times.js';
+import { wallTimeIn } from './time/log-times.js';
+import { toUtc } from './time/zones.js';
 
 /** The objects of a record that an index flattens into names such as `error.name`. */
 const FLATTENED = /^(?:error|process|writer|reporter|watchers)\./;

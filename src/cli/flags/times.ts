@@ -1,5 +1,6 @@
 import { unquoted } from '../../providers/typed-path.js';
-import { toUtc } from '../../readers/ibm/zones.js';
+import { isoClock, isoLocalTime, monthOf, TYPED_CLOCK } from '../../readers/time/grammar.js';
+import { toUtc } from '../../readers/time/zones.js';
 import { UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { wrongValue } from './values.js';
@@ -14,11 +15,8 @@ const SECONDS: [RegExp, number][] = [
   [/^(?:y|years?)$/, 365 * 86_400],
 ];
 
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-
 const DAY = String.raw`(?<day>today|yesterday|\d{4}-\d\d?-\d\d?)`;
-const CLOCK = String.raw`(?<hour>\d\d?)(?=:| ?[ap]m\b)(?::(?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[ap]m\b)?`;
-const MOMENT = new RegExp(`^${DAY}?(?:(?:^|T|,? )${CLOCK})? ?(?<zone>[a-z+-].*)?$`, 'i');
+const MOMENT = new RegExp(`^${DAY}?(?:(?:^|T|,? )${TYPED_CLOCK})? ?(?<zone>[a-z+-].*)?$`, 'i');
 
 const EXPECTED =
   'a span (30m, 2h, 7d), today, yesterday, a time of day (14:30), a date (2026-03-05) or an ISO time (2026-03-05T14:30Z)';
@@ -62,8 +60,7 @@ function epochOf(text: string): number | undefined {
 
 /** Respells the dates that leave no doubt of their order: with the year first, or the month as a word. */
 function withIsoDay(text: string): string {
-  const iso = (year: string, month: string, day: string): string =>
-    `${year}-${MONTHS.indexOf(month.slice(0, 3).toLowerCase()) + 1}-${day}`;
+  const iso = (year: string, month: string, day: string): string => `${year}-${monthOf(month)}-${day}`;
   return text
     .replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? | \([\w ]+\)$/gi, '')
     .replace(/^(\d{4})[/.](\d\d?)[/.](\d\d?)/, '$1-$2-$3')
@@ -73,28 +70,25 @@ function withIsoDay(text: string): string {
 }
 
 function momentOf(text: string, edge: 'start' | 'end', flag: string): number {
-  const { day, hour, minute = '0', second = '0', half, zone } = MOMENT.exec(text)?.groups ?? {};
-  const date = dateOf(day ?? 'today');
-  const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour);
-  const seconds = Number(second.replace(',', '.'));
-  const clock = ((hours * 60 + Number(minute)) * 60 + seconds) * 1000;
-  const isClock = clock <= 86_400_000 && Number(minute) < 60 && seconds < 60 && (!half || Number(hour) <= 12);
+  const groups = MOMENT.exec(text)?.groups ?? {};
+  const { day, hour, amPm, zone } = groups;
   // What follows a day with no time is more likely a slip than a zone.
   const isDay = day !== undefined && (zone === undefined || /^(?:UTC|GMT|Z)$/i.test(zone));
-  if (Number.isNaN(date) || !(hour === undefined ? isDay : isClock)) return Number.NaN;
-  const since = hour !== undefined ? Math.round(clock) : edge === 'start' ? 0 : 86_399_999;
-  const wall = new Date(date + since).toISOString().slice(0, -1);
-  return Date.parse(zone === undefined ? wall : inZone(wall, zone, flag));
+  const date = isoDate(day ?? 'today');
+  if (!date || (hour === undefined ? !isDay : amPm && Number(hour) > 12)) return Number.NaN;
+  const wall = `${date}T${hour !== undefined ? isoClock(groups) : edge === 'start' ? '00:00:00.000' : '23:59:59.999'}`;
+  const time = Date.parse(wall);
+  return zone === undefined || Number.isNaN(time) ? time : Date.parse(inZone(wall, zone, flag));
 }
 
-/** The day's start, as if this machine were on UTC. */
-function dateOf(day: string): number {
+/** `YYYY-MM-DD`, or undefined if there is no such day. `today` and `yesterday` go by this machine's clock. */
+function isoDate(day: string): string | undefined {
   const now = new Date();
   const daysAgo = ['today', 'yesterday'].indexOf(day.toLowerCase());
-  if (daysAgo >= 0) return Date.UTC(now.getFullYear(), now.getMonth(), now.getDate() - daysAgo);
-  const iso = day.replace(/-(\d)\b/g, '-0$1');
-  const start = Date.parse(iso);
-  return !Number.isNaN(start) && new Date(start).toISOString().startsWith(iso) ? start : Number.NaN;
+  if (daysAgo >= 0)
+    return new Date(Date.UTC(now.getFullYear(), now.getMonth(), now.getDate() - daysAgo)).toISOString().slice(0, 10);
+  const [year = '', month = '', date = ''] = day.split('-');
+  return isoLocalTime(year, month, date, '00:00')?.slice(0, 10);
 }
 
 /** Go writes an offset and then a name. The offset is the surer. */

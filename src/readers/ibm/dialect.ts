@@ -1,4 +1,4 @@
-import { fullYear, normalised } from './numerals.js';
+import { fullYear, normalised } from '../time/numerals.js';
 
 /** Liberty and WebSphere 7 to 9 share one summary format; WebSphere 6 has its own. */
 export type Dialect = 'liberty' | 'websphere' | 'websphere6' | 'summary' | 'summary6';

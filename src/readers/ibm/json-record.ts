@@ -1,7 +1,7 @@
 import { RecordError } from '../../record/checks/record.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import type { ReadOptions, Sink } from '../reader.js';
-import { momentOf, ordersOf, spelled } from './dates.js';
+import { momentOf, ordersOf, spelled } from '../time/locale-dates.js';
 import { linesOf } from './dialect.js';
 import { recordOf, trimmedKey } from './incident.js';
 import { parseJavaStack } from './java-stack.js';

@@ -2,7 +2,7 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, makeKey } from '../../record/key.js';
 import type { Moment } from '../../record/moment.js';
 import { foundIncident, type ReadOptions, type Sink, StoreError, unreadable } from '../reader.js';
-import { momentOf, type Order, ordersOf, spelled, type Witnessed } from './dates.js';
+import { momentOf, type Order, ordersOf, spelled, type Witnessed } from '../time/locale-dates.js';
 import { baseName, type Dialect, stampOf } from './dialect.js';
 import { errorOf, incidentsIn, mayHoldSeveral, recordOf, splitIncident } from './incident.js';
 import { parseSummary, parseSummary6, type SummaryRow } from './summary.js';

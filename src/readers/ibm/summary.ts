@@ -1,6 +1,6 @@
-import { CLOCK } from './dates.js';
+import { IBM_CLOCK } from '../time/grammar.js';
+import { normalised } from '../time/numerals.js';
 import { baseName, linesOf } from './dialect.js';
-import { normalised } from './numerals.js';
 
 export interface SummaryRow {
   count: number;
@@ -91,7 +91,7 @@ function parseRow(line: string, dates: number): SummaryRow | undefined {
 
 /** After the last clock come the zone and, in some locales, the date or a suffix. The exception begins with a letter. */
 function endOfDates(text: string, dates: number): number | undefined {
-  const clock = [...text.matchAll(new RegExp(CLOCK, 'g'))][dates - 1];
+  const clock = [...text.matchAll(new RegExp(IBM_CLOCK, 'g'))][dates - 1];
   if (!clock) return undefined;
   const end = clock.index + clock[0].length;
   const trailer = /^(?:\S+|\s+\S+)(?:\s+[^A-Za-z_$\s]\S*)*\s+/.exec(text.slice(end));

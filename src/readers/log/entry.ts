@@ -1,6 +1,6 @@
 import { isObject } from '../../record/checks/schema.js';
+import { HAS_CLOCK } from '../time/log-times.js';
 import type { Message, Origin } from './origin.js';
-import { HAS_CLOCK } from './times.js';
 
 /** A field of a log entry, at any depth short of a list. */
 export interface Field {

@@ -1,5 +1,5 @@
+import { epochIn } from '../time/log-times.js';
 import type { Message } from './origin.js';
-import { epochIn } from './times.js';
 
 const MAX_HELD = 4000;
 const MAX_HELD_BYTES = 8 * 1024 * 1024;

@@ -1,6 +1,6 @@
 import { isObject } from '../../record/checks/schema.js';
 import { MAX_RECORD_NESTING } from '../../record/format.js';
-import { HAS_CLOCK } from './times.js';
+import { HAS_CLOCK } from '../time/log-times.js';
 
 /**
  * Undoes the ways in which exports spell an object as something else: OpenTelemetry's typed values, and lists of names

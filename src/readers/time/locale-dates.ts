@@ -1,5 +1,6 @@
 import type { Moment } from '../../record/moment.js';
 import type { ReadOptions, Sink } from '../reader.js';
+import { type Groups, IBM_CLOCK, isoClock, isoLocalTime } from './grammar.js';
 import { fullYear, normalised, withoutEra } from './numerals.js';
 import { toUtc } from './zones.js';
 
@@ -17,30 +18,34 @@ export interface Spelled {
   zone: string;
 }
 
-/** `9:44:07:089`, `9.44.07:089`, ISO's `T09:44:07.089`, and the broken Canadian French `03 H 44 min 07 s:SSS`. */
-export const CLOCK = /(\d{1,2})(?:[:.]| H )(\d\d)(?:[:.]| min )(\d\d?)(?::(\d{3})|(?<=T.{8})\.(\d{3})| s:SSS)/;
+const CLOCK = new RegExp(IBM_CLOCK);
 const CALENDAR = /(\d{1,4})(\s?[./年-]\s?)(\d{1,2})(?:\s?[./月-]\s?| (?=\d{4}))(\d{1,4})/;
 
+/** Reads a date and time as IBM's servers write them, with the date before or after the time. */
 export function spelled(raw: string): Spelled {
   const text = normalised(raw.slice(0, 120)).trim();
   const clock = CLOCK.exec(text);
-  const after = clock ? text.slice(clock.index + clock[0].length) : '';
-  const calendar = clock && CALENDAR.exec(withoutEra(`${text.slice(0, clock.index)} ${after}`));
+  if (!clock) return localeDate(text, '', '', '');
+  const after = text.slice(clock.index + clock[0].length);
   const zone = /^\s*([^\s,،.]*)/.exec(after)?.[1] ?? '';
+  return localeDate(text, withoutEra(`${text.slice(0, clock.index)} ${after}`), isoClock(clock.groups as Groups), zone);
+}
+
+/** Reads the three numbers in `date` in every order. `text` is the whole date and time, and `clock` is in ISO form. */
+export function localeDate(text: string, date: string, clock: string, zone: string): Spelled {
+  const calendar = CALENDAR.exec(date);
   const readings = new Map<Order, string>();
-  if (!clock || !calendar) return { text, readings, usual: [], style: '', zone };
+  if (!calendar) return { text, readings, usual: [], style: '', zone };
 
   const [, a = '', separator = '', b = '', c = ''] = calendar;
-  const time = `${clock[1]?.padStart(2, '0')}:${clock[2]}:${clock[3]?.padStart(2, '0')}.${clock[4] ?? clock[5] ?? '000'}`;
   for (const [order, year, month, day] of [
     ['mdy', c, a, b],
     ['dmy', c, b, a],
     ['ymd', a, b, c],
     ['ydm', a, c, b],
   ] as const) {
-    const reading = `${fullYear(year)}-${month.padStart(2, '0')}-${day.padStart(2, '0')}T${time}`;
-    const parsed = new Date(`${reading}Z`);
-    if (!Number.isNaN(parsed.getTime()) && parsed.toISOString() === `${reading}Z`) readings.set(order, reading);
+    const reading = isoLocalTime(String(fullYear(year)), month, day, clock);
+    if (reading) readings.set(order, reading);
   }
   const isPadded = b.length > 1 && c.length > 1;
   const usual: Order[] =

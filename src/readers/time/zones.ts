@@ -37,6 +37,11 @@ const OFFSETS: [minutes: number, names: string][] = [
   [780, 'NZDT'],
 ];
 
+/** The names that are taken for a zone after any time in a log: widely used ones, ambiguous too, that are no words. */
+export const COMMON_ZONE_NAMES = `Z UT UTC GMT BST CET CEST MEST MEZ MESZ EET EEST MSK TRT IDT SAST WAT
+  NST NDT AST ADT EST EDT CST CDT MST MDT PST PDT AKST AKDT HST HDT BRT BRST CLT CLST
+  GST PKT IST ICT WIB SGT MYT PHT HKT JST KST AWST ACST ACDT AEST AEDT NZST NZDT`.split(/\s+/);
+
 /** Abbreviations of one place whose offset has changed over the years. */
 const PLACES = new Map([
   ['MSK', 'Europe/Moscow'],
