@@ -20,6 +20,7 @@ export class Changes {
   /** The stores have been read once, so whatever turns up now is arriving. */
   isPastStart = false;
   #isOn = false;
+  #isClosed = false;
   #watcher = this.#newWatcher();
   /** The `mtimeMs` of each polled folder at its last read. */
   readonly #polled = new Map<string, number>();
@@ -59,11 +60,6 @@ export class Changes {
     for (let step = resolve(path); this.#isOn && !this.#noted.has(step); step = dirname(step)) this.#noted.add(step);
   }
 
-  notify(): void {
-    this.#isPending = true;
-    this.#wake?.();
-  }
-
   /** To be called when a turn's reading is done. */
   endRead(): void {
     if (!this.#sweepStart) return;
@@ -77,35 +73,43 @@ export class Changes {
 
   /** Begins the next turn at the next sign of a change, but no sooner than `rest` milliseconds from now. */
   async next(rest: number): Promise<void> {
-    const earliest = performance.now() + rest;
+    const start = performance.now();
     await this.#watcher.flush();
-    if (!this.#isPending) {
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, TURN);
-        this.#wake = () => {
-          clearTimeout(timer);
-          resolve();
-        };
-      });
-    }
-    if (performance.now() < earliest) await new Promise((resolve) => setTimeout(resolve, earliest - performance.now()));
+    const timeLeft = (): number => start + (this.#isPending ? rest : TURN) - performance.now();
+    // A timer can fire up to two milliseconds early by this clock.
+    while (!this.#isClosed && timeLeft() > 2) await this.#sleep(timeLeft());
     this.#isPending = false;
     this.isPastStart = true;
     this.#notePolled();
-    // The sweep has every reader give its paths to the new watcher.
-    if (this.#watcher.isStale) [this.#watcher, this.#sweepAt] = [this.#newWatcher(), 0];
+    // A sweep has every reader give its paths to a new watcher, and covers the paths that are not watched yet.
+    if (this.#watcher.isStale || this.#watcher.hasQueued) this.#sweepAt = 0;
+    if (this.#watcher.isStale) this.#watcher = this.#newWatcher();
     [this.#current, this.#noted] = [this.#noted, new Set()];
     if (performance.now() >= this.#sweepAt) this.#sweepStart = process.cpuUsage();
   }
 
+  /** Stops watching, and ends a wait in `next`. */
   close(): void {
+    this.#isClosed = true;
     this.#watcher.close();
+    this.#wake?.();
+  }
+
+  #sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, ms);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
   }
 
   #newWatcher(): PathWatcher {
     return new PathWatcher((path) => {
       this.note(path);
-      this.notify();
+      if (!this.#isPending) this.#wake?.();
+      this.#isPending = true;
     });
   }
 

@@ -12,6 +12,10 @@ const OPTIONS = {
   ignored: (path: string) => TEMPORARY_FILE.test(basename(path)),
 };
 
+/** chokidar scans all the paths of one `add` at once. Thousands would hold up output and Ctrl-C for a second. */
+const MIN_BATCH_PATHS = 200;
+const MAX_BATCHES = 10;
+
 /** One chokidar watcher over files and folders that exist. All paths are absolute. */
 export class PathWatcher {
   /**
@@ -21,11 +25,16 @@ export class PathWatcher {
   isStale = false;
   readonly #onChange: (path: string) => void;
   readonly #inodes = new Map<string, number>();
-  #queued: string[] = [];
+  readonly #queued: string[] = [];
   #watcher: FSWatcher | undefined;
 
   constructor(onChange: (path: string) => void) {
     this.#onChange = onChange;
+  }
+
+  /** Whether some paths have yet to be handed to chokidar. */
+  get hasQueued(): boolean {
+    return this.#queued.length > 0;
   }
 
   /** Queues the path for `flush`, unless it is watched already or missing. Returns false for a pipe or a device. */
@@ -45,19 +54,19 @@ export class PathWatcher {
     return true;
   }
 
-  /** Hands the queued paths to chokidar, which is loaded on the first call that has any. */
+  /** Hands a batch of the queued paths to chokidar, which is loaded on the first call that has any. */
   async flush(): Promise<void> {
-    if (this.isStale || this.#queued.length === 0) return;
+    if (this.isStale || !this.hasQueued) return;
+    const batch = this.#queued.splice(0, Math.max(MIN_BATCH_PATHS, this.#inodes.size / MAX_BATCHES));
     try {
       this.#watcher ??= new (await import('chokidar')).FSWatcher(OPTIONS)
         .on('all', (event, path) => this.#onEvent(event, resolve(path)))
         // After EMFILE or ENOSPC, the sweeps still find the changes.
         .on('error', () => {});
-      this.#watcher.add(this.#queued);
+      this.#watcher.add(batch);
     } catch {
       // The same goes for a process with too few file descriptors left to load chokidar.
     }
-    this.#queued = [];
   }
 
   close(): void {

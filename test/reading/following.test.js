@@ -1,4 +1,4 @@
-import { appendFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { folder, jsonLines, write } from '../support/files.js';
@@ -6,6 +6,14 @@ import { cli, script, startCli, startTail, until } from '../support/processes.js
 import { countsOf, hoursAgo, incident, lines, row } from '../support/records.js';
 
 const line = (probe, more) => lines(incident({ probe, ...more }));
+
+/** The environment of a command that runs this code first, with `fs` imported. */
+function preloading(code) {
+  const text = `const fs = require('node:fs'); ${code}; require('node:module').syncBuiltinESMExports();`;
+  return { NODE_OPTIONS: `--require ${JSON.stringify(join(folder({ 'first.cjs': text }), 'first.cjs'))}` };
+}
+
+const failing = (code) => `Object.assign(new Error('${code}'), { code: '${code}' })`;
 
 test.each(['ffdc/', 'ffdc.jsonl'])(
   'incidents 3 ms apart in %s are each shown once, also after the store was deleted',
@@ -111,12 +119,18 @@ test('summary --watch keeps the table live, and gives the screen back', async ()
 });
 
 describe.each([
-  ['by file events', {}],
+  ['by file events', ''],
   [
     'where there are no file events',
-    { NODE_OPTIONS: `--import=data:text/javascript,import%20fs%20from%27node:fs%27;fs.watch=null` },
+    'fs.watch = () => Object.assign(new (require("node:events"))(), { close() {}, ref() {} })',
   ],
-])('in a folder of many stores, %s', (_, env) => {
+  ['where the system is out of watches', `fs.watch = () => { throw ${failing('ENOSPC')}; }`],
+  [
+    'where each watch fails later',
+    `const { watch } = fs;
+    fs.watch = (path) => { const one = watch(path); setImmediate(() => one.emit('error', ${failing('EMFILE')})); return one; }`,
+  ],
+])('in a folder of many stores, %s', (_, code) => {
   const COUNTS = `writers/${'a'.repeat(16)}.json`;
   const totals = (count) => lines(countsOf([row({ count })]));
   const hosts = () =>
@@ -124,7 +138,7 @@ describe.each([
 
   test('counts that are rewritten in place are seen', async () => {
     const cwd = hosts();
-    const watch = startCli(['summary', '.', '--watch'], { cwd, env });
+    const watch = startCli(['summary', '.', '--watch'], { cwd, env: preloading(code) });
     await until(() => expect(watch.out).toContain(' 10  1h ago'));
     for (const count of [11, 12]) {
       writeFileSync(join(cwd, 'web-7', COUNTS), totals(count), { flag: 'r+' });
@@ -134,7 +148,7 @@ describe.each([
 
   test('so are a new store, a new incident, and what a dead process has left', async () => {
     const cwd = hosts();
-    const tail = await startTail(['.'], { cwd, env });
+    const tail = await startTail(['.'], { cwd, env: preloading(code) });
     const left = { ffdc: 1, kind: 'provisional', writer: { id: 'b'.repeat(16) }, time: hoursAgo(1) };
     for (const [probe, name, text] of [
       ['a', 'new/logs/ffdc/incident_1.json', line('a')],
@@ -148,5 +162,102 @@ describe.each([
       write(cwd, { [name]: text });
       await until(() => expect(tail.probes().at(-1)).toBe(probe));
     }
+  });
+});
+
+describe('by chokidar alone', () => {
+  // A sweep whose cost is NaN schedules no other. Each watch is printed, with whether chokidar asked for it.
+  const NO_SWEEPS = `process.cpuUsage = () => ({});
+    const { watch } = fs;
+    fs.watch = (path, ...rest) => {
+      const watcher = watch(path, ...rest);
+      console.error(new Error().stack.includes('chokidar') ? 'chokidar watches' : 'ffdc watches', path);
+      return watcher;
+    }`;
+  const watches = (tail) => tail.err.match(/^\w+ watches .*/gm) ?? [];
+  const incidents = (count, store) =>
+    Object.fromEntries(Array.from({ length: count }, (_, index) => [`${store}/incident_${index}.json`, line('old')]));
+
+  /** Starts `tail`. Each `shows` makes a change and waits for its incident, three times: at most one is swept up. */
+  async function following(cwd, store) {
+    const tail = await startTail([store], { cwd, env: preloading(NO_SWEEPS) });
+    const expected = [];
+    tail.shows = async (change, times = 3) => {
+      for (let round = 0; round < times; round++) {
+        const probe = String(expected.length);
+        expected.push(probe);
+        change(line(probe), probe);
+        await until(() => expect(tail.probes()).toEqual(expected));
+      }
+    };
+    return tail;
+  }
+
+  test('nothing is watched before the first output, and Node.js warns of nothing', async () => {
+    const cwd = folder(incidents(1, 'ffdc'));
+    const tail = await following(cwd, 'ffdc');
+    await until(() => expect(watches(tail)).toHaveLength(1));
+    const { status, err } = await tail.stop();
+    expect([status, err]).toEqual([0, `ffdc: following ffdc. Ctrl-C stops.\nchokidar watches ${join(cwd, 'ffdc')}\n`]);
+  });
+
+  test('what comes between a read and the start of its watch is shown', async () => {
+    const cwd = folder(incidents(1, 'hosts/a'));
+    const late = `${NO_SWEEPS}; const printing = fs.watch;
+      fs.watch = (path, ...rest) => {
+        if (path.endsWith('late')) fs.writeFileSync(path + '/incident_9.json', ${JSON.stringify(line('between'))});
+        return printing(path, ...rest);
+      }`;
+    const tail = await startTail(['hosts'], { cwd, env: preloading(late) });
+    for (const [index, store] of ['a', 'a', 'a', 'late'].entries()) {
+      write(cwd, { [`hosts/${store}/incident_new${index}.json`]: line(String(index)) });
+      await until(() => expect(tail.probes()).toContain(String(index)));
+    }
+    await until(() => expect(tail.probes()).toContain('between'));
+  });
+
+  test('of a large store only writers/ is watched, and an incident shows without a change there', async () => {
+    const cwd = folder({ ...incidents(150, 'ffdc'), [`ffdc/writers/${'a'.repeat(16)}.json`]: countsOf([row()]) });
+    const tail = await following(cwd, 'ffdc');
+    await tail.shows((text, probe) => write(cwd, { [`ffdc/incident_new${probe}.json`]: text }));
+    expect(watches(tail)).toEqual([`chokidar watches ${join(cwd, 'ffdc/writers')}`]);
+  });
+
+  test('the last of hundreds of stores is watched too', async () => {
+    const cwd = folder(
+      Object.assign(...Array.from({ length: 450 }, (_, index) => incidents(1, `hosts/${1000 + index}`))),
+    );
+    const tail = await following(cwd, 'hosts');
+    await until(() => expect(watches(tail)).toHaveLength(451));
+    await tail.shows((text, probe) => write(cwd, { [`hosts/1449/incident_new${probe}.json`]: text }));
+  });
+
+  test.each([
+    ['deleted', (store) => rmSync(store, { recursive: true })],
+    ['moved away', (store) => renameSync(store, join(store, '../../old'))],
+  ])('a store that is %s and made again is watched again', async (_, remove) => {
+    const cwd = folder({ ...incidents(1, 'hosts/a'), ...incidents(1, 'hosts/b') });
+    const tail = await following(cwd, 'hosts');
+    const addTo = (store) => (text, probe) => write(cwd, { [`hosts/${store}/incident_new${probe}.json`]: text });
+    await tail.shows(addTo('a'));
+    remove(join(cwd, 'hosts/a'));
+    await tail.shows(addTo('b'));
+    await tail.shows(addTo('a'));
+  });
+
+  test.each([
+    ['a log', 'logs/app.log'],
+    ['a link to a log', 'links/app.log'],
+    ['a folder of links', 'links'],
+    ['a link to a folder', 'current'],
+  ])('%s is followed through rotation', async (_, store) => {
+    const cwd = folder({ 'logs/app.log': line('old'), 'links/.keep': '', next: '' });
+    const log = join(cwd, 'logs/app.log');
+    symlinkSync(log, join(cwd, 'links/app.log'));
+    symlinkSync(join(cwd, 'logs'), join(cwd, 'current'));
+    const tail = await following(cwd, store);
+    await tail.shows((text) => appendFileSync(log, text));
+    renameSync(join(cwd, 'next'), log);
+    await tail.shows((text) => appendFileSync(log, text));
   });
 });

@@ -18,7 +18,7 @@ export async function follow(
   let isInterrupted = false;
   terminal.io.onInterrupt(() => {
     isInterrupted = true;
-    changes.notify();
+    changes.close();
   });
   const paths = stores.readers.filter(({ ended }) => ended === undefined).map(({ path }) => path);
   const missing = paths.filter((path) => !existsSync(path));
