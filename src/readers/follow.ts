@@ -1,5 +1,6 @@
-import { existsSync, type FSWatcher, watch } from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { PathWatcher } from './path-watcher.js';
 
 /** The longest that a follower waits for its next turn. */
 const TURN = 300;
@@ -11,12 +12,18 @@ const TURN = 300;
 const SWEEP_SHARE = 0.005;
 const LONGEST_SWEEP_GAP = 30_000;
 
+/** A `stat` of this many folders in each turn costs about 0.1% of a core. */
+const MAX_POLLED_FOLDERS = 50;
+
 /** Tells a follower when to read again, and which paths. Events are only hints: readers know for themselves what is new. */
 export class Changes {
   /** The stores have been read once, so whatever turns up now is arriving. */
   isPastStart = false;
   #isOn = false;
-  readonly #watchers = new Map<string, FSWatcher | undefined>();
+  #isClosed = false;
+  #watcher = this.#newWatcher();
+  /** The `mtimeMs` of each polled folder at its last read. */
+  readonly #polled = new Map<string, number>();
   /** Paths with news, and the folders above them: those of this turn, and of the next. */
   #current = new Set<string>();
   #noted = new Set<string>();
@@ -37,29 +44,20 @@ export class Changes {
     return this.#current.size > 0 && this.#current.has(resolve(path));
   }
 
-  /** Watches a file, or the files right in a folder. It is asked before each read, so a path may come to exist later. */
-  watch(given: string): void {
-    if (!this.#isOn) return;
-    const path = resolve(given);
-    if (this.#watchers.has(path) || !existsSync(path)) return;
-    try {
-      const watcher = watch(path, (event, name) => this.#onEvent(path, event, name));
-      this.#watchers.set(path, watcher);
-      watcher.on('error', () => this.#unwatch(path));
-    } catch {
-      // The sweeps carry on when the system is out of watches.
-      this.#watchers.set(path, undefined);
-    }
+  /** Watches a file, or the entries of a folder. Readers call this at each read, so a path may come to exist later. */
+  watch(path: string): void {
+    // A named pipe sends no reliable events, so it is read in every turn.
+    if (this.#isOn && !this.#watcher.add(resolve(path))) this.note(path);
+  }
+
+  /** For a folder with too many files to watch: has it read again in the first turn that finds another `mtimeMs`. */
+  poll(path: string, mtimeMs: number): void {
+    if (this.#polled.size < MAX_POLLED_FOLDERS) this.#polled.set(path, mtimeMs);
   }
 
   /** Has the path read again in the next turn, without hastening that. */
   note(path: string): void {
     for (let step = resolve(path); this.#isOn && !this.#noted.has(step); step = dirname(step)) this.#noted.add(step);
-  }
-
-  notify(): void {
-    this.#isPending = true;
-    this.#wake?.();
   }
 
   /** To be called when a turn's reading is done. */
@@ -75,43 +73,59 @@ export class Changes {
 
   /** Begins the next turn at the next sign of a change, but no sooner than `rest` milliseconds from now. */
   async next(rest: number): Promise<void> {
-    const earliest = performance.now() + rest;
-    if (!this.#isPending) {
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, TURN);
-        this.#wake = () => {
-          clearTimeout(timer);
-          resolve();
-        };
-      });
-    }
-    if (performance.now() < earliest) await new Promise((resolve) => setTimeout(resolve, earliest - performance.now()));
+    const start = performance.now();
+    await this.#watcher.flush();
+    const timeLeft = (): number => start + (this.#isPending ? rest : TURN) - performance.now();
+    // A timer can fire up to two milliseconds early by this clock.
+    while (!this.#isClosed && timeLeft() > 2) await this.#sleep(timeLeft());
     this.#isPending = false;
     this.isPastStart = true;
+    this.#notePolled();
+    // A sweep has every reader give its paths to a new watcher, and covers the paths that are not watched yet.
+    if (this.#watcher.isStale || this.#watcher.hasQueued) this.#sweepAt = 0;
+    if (this.#watcher.isStale) this.#watcher = this.#newWatcher();
     [this.#current, this.#noted] = [this.#noted, new Set()];
     if (performance.now() >= this.#sweepAt) this.#sweepStart = process.cpuUsage();
   }
 
+  /** Stops watching, and ends a wait in `next`. */
   close(): void {
-    for (const watcher of this.#watchers.values()) watcher?.close();
+    this.#isClosed = true;
+    this.#watcher.close();
+    this.#wake?.();
   }
 
-  #onEvent(path: string, event: string, name: string | null): void {
-    this.note(name ? join(path, name) : path);
-    // A watch stays with a file that is moved or deleted, so the next one at that path needs its own.
-    if (event === 'rename' && name) {
-      if (name === basename(path)) this.#unwatch(path);
-      else if (this.#watchers.has(join(path, name))) this.#unwatch(join(path, name));
-    }
-    this.notify();
+  #sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, ms);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
   }
 
-  #unwatch(path: string): void {
-    for (const [watched, watcher] of this.#watchers) {
-      if (watched !== path && !watched.startsWith(path + sep)) continue;
-      watcher?.close();
-      this.#watchers.delete(watched);
-      this.note(watched);
+  #newWatcher(): PathWatcher {
+    return new PathWatcher((path) => {
+      this.note(path);
+      if (!this.#isPending) this.#wake?.();
+      this.#isPending = true;
+    });
+  }
+
+  #notePolled(): void {
+    for (const [path, mtimeMs] of this.#polled) {
+      if (mtimeOf(path) === mtimeMs) continue;
+      this.#polled.delete(path);
+      this.note(path);
     }
+  }
+}
+
+function mtimeOf(path: string): number | undefined {
+  try {
+    return statSync(path).mtimeMs;
+  } catch {
+    return undefined;
   }
 }
