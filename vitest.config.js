@@ -1,14 +1,38 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** What is slow, or needs more than Node.js. `npm run test:<name>` runs each, and `npm test` every other test file. */
+const APART = {
+  host: { include: ['test/host/programs/*.js'], setupFiles: ['test/host/table.js'] },
+  browser: { include: ['test/report/page*.test.js'] },
+  system: { include: ['test/system/*.test.js'] },
+  package: { include: ['test/package.test.js'] },
+  real: { include: ['test/real/**/*.test.js'] },
+};
+
+const QUICK = {
+  include: ['test/**/*.test.js'],
+  exclude: ['test/bench/**', ...Object.values(APART).flatMap(({ include }) => include)],
+};
+
+const project = ([name, { exclude = [], ...files }]) => ({
   test: {
-    include: ['test/**/*.test.js'],
-    exclude: ['**/node_modules/**', 'test/bench/**', 'test/real/**'],
+    name,
+    ...files,
+    exclude: ['**/node_modules/**', ...exclude],
     // The tests use the built package as Node.js loads it.
     server: { deps: { external: [/\/dist\//] } },
     env: { FFDC_LOG: '', FFDC_FORMAT: '', FFDC_CONTROL: '', FFDC_KNOWN: '' },
     testTimeout: 90_000,
     hookTimeout: 90_000,
-    maxWorkers: '100%',
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: Object.entries({ quick: QUICK, ...APART }).map(project),
+    globalSetup: 'test/support/build.js',
+    // Many tests spend their time waiting for a process, so one worker for each core would leave the cores idle.
+    maxWorkers: availableParallelism() + 2,
   },
 });

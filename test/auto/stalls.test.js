@@ -1,13 +1,20 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { contents, write } from '../support/files.js';
 import { cli, until } from '../support/processes.js';
 import { runApp, startApp } from './auto-app.js';
 
-const options = { stallMs: 300 };
 const STALL = 'EventLoopStall';
-
-/** For a program that stays stuck until the test has seen enough, however loaded the machine is. */
 const IMPORTS = "import fs from 'node:fs'; import { setTimeout as sleep } from 'node:timers/promises';";
+
+/** A statement that starts the watcher's clock. No time passes for the watcher before it, so any `stallMs` will do. */
+const START_CLOCK = "process.getBuiltinModule('node:fs').writeFileSync('stuck', '');";
+
+function startStalling(code, { options, ...settings } = {}) {
+  const flags = ['--require', join(import.meta.dirname, 'stall-clock.cjs')];
+  return startApp(code, { ...settings, flags, options: { stallMs: 100, ...options } });
+}
 
 const untilStalled = (app) =>
   until(async () => expect(await app.entries()).toMatchObject([{ exception: STALL, incidents: [{}] }]));
@@ -19,11 +26,11 @@ test.each([
   ['Atomics.wait', 'return Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0) && job;'],
   ['a loop that catches what it throws', 'while (job.id) try { JSON.parse(job.id); } catch {}'],
 ])('a thread stuck in %s has its stack and locals written while it is stuck', async (_, body) => {
-  const app = startApp(
+  const app = startStalling(
     `const step = (one) => { for (let i = 0; i < 20; i++) one.turns += Math.sqrt(i); };
-    function work(job) { ${body} }
+    function work(job) { ${START_CLOCK} ${body} }
     setTimeout(() => work({ id: process.env.JOB, turns: 0 }));`,
-    { options, env: { JOB: 'job-41' } },
+    { env: { JOB: 'job-41' } },
   );
   await untilStalled(app);
   expect(await app.stop('SIGKILL')).toMatchObject({ signal: 'SIGKILL', err: '' });
@@ -33,18 +40,18 @@ test.each([
 });
 
 test('a stall at the same place is counted, one elsewhere has its own key, and the program goes on', async () => {
-  const app = startApp(
+  const app = startStalling(
     `${IMPORTS}
-    function sort(round) { while (!fs.existsSync('go-' + round)); }
-    function merge(round) { while (!fs.existsSync('go-' + round)); }
+    function sort(round) { ${START_CLOCK} while (!fs.existsSync('go-' + round)); }
+    function merge(round) { ${START_CLOCK} while (!fs.existsSync('go-' + round)); }
     for (const [round, work] of [sort, sort, merge].entries()) { await sleep(50); work(round); }
     console.log('done');`,
-    { options },
   );
   const counts = async () => (await app.entries()).map(({ key, count }) => `${key} ${count}`).sort();
   const [sort, merge] = [`main.js#sort:2:${STALL}`, `main.js#merge:3:${STALL}`];
   for (const [round, expected] of [[`${sort} 1`], [`${sort} 2`], [`${merge} 1`, `${sort} 2`]].entries()) {
     await until(async () => expect(await counts()).toEqual(expected));
+    rmSync(join(app.cwd, 'stuck'));
     write(app.cwd, { [`go-${round}`]: '' });
   }
   expect(await app.done).toMatchObject({ status: 0, out: 'done\n', err: '' });
@@ -52,10 +59,10 @@ test('a stall at the same place is counted, one elsewhere has its own key, and t
 });
 
 test.each([
-  ["locals: 'next'", { options: { ...options, locals: 'next' } }, 'job-41'],
-  ['locals left out', { options, env: { FFDC_WITHOUT: 'locals' } }, undefined],
+  ["locals: 'next'", { options: { locals: 'next' } }, 'job-41'],
+  ['locals left out', { env: { FFDC_WITHOUT: 'locals' } }, undefined],
 ])('with %s, a script that never yields still has its stall recorded', async (_, settings, id) => {
-  const app = startApp("function work(id) { while (id); }\nwork('job-' + 41);", settings);
+  const app = startStalling(`function work(id) { ${START_CLOCK} while (id); }\nwork('job-' + 41);`, settings);
   await untilStalled(app);
   await app.stop('SIGKILL');
   const [{ error }] = await app.incidents(STALL);
@@ -63,13 +70,14 @@ test.each([
 });
 
 const IN_NATIVE_CALL = `import { execSync } from 'node:child_process';
-  function convert(file) { execSync('while [ -d ffdc -a ! -e go ]; do sleep 0.05; done', { stdio: 'ignore' }); return file; }
+  function convert(file) { execSync(': >stuck; while [ -d ffdc -a ! -e go ]; do sleep 0.05; done', { stdio: 'ignore' }); return file; }
   setTimeout(() => convert('scan-' + 7), 50);`;
 const untilNoted = (app) => until(() => expect(JSON.stringify(contents(app.store))).toContain(STALL));
 
 test('a stall in a native call is recorded once that returns, and marked as late', async () => {
-  const app = startApp(`${IN_NATIVE_CALL} setInterval(() => {}, 1000);`, { options });
+  const app = startStalling(`${IN_NATIVE_CALL} setInterval(() => {}, 1000);`);
   await untilNoted(app);
+  rmSync(join(app.cwd, 'stuck'));
   write(app.cwd, { go: '' });
   await untilStalled(app);
   expect(await app.entries()).toMatchObject([{ key: `main.js#convert:2:${STALL}`, count: 1 }]);
@@ -77,11 +85,18 @@ test('a stall in a native call is recorded once that returns, and marked as late
 });
 
 test('a process that is killed in a native call still leaves its stall', async () => {
-  const app = startApp(IN_NATIVE_CALL, { options });
+  const app = startStalling(IN_NATIVE_CALL);
   await untilNoted(app);
   await app.stop('SIGKILL');
   write(app.cwd, { go: '' });
   expect(await app.entries()).toMatchObject([{ key: `process:stall:${STALL}`, count: 1 }]);
+});
+
+test('by the real clock, a stall is recorded no sooner than stallMs after the start', async () => {
+  const started = Date.now();
+  const app = startApp('function work() { for (;;); }\nwork();', { options: { stallMs: 500 } });
+  const [{ time }] = await until(() => app.incidents(`main.js#work:1:${STALL}`));
+  expect(Date.parse(time) - started).toBeGreaterThanOrEqual(500);
 });
 
 test('a process that is stopped for longer than stallMs raises no alarm', async () => {
@@ -96,10 +111,12 @@ test('a process that is stopped for longer than stallMs raises no alarm', async 
 });
 
 test('a module that is slow to load is no stall, and a loop right after it is', async () => {
-  const app = startApp("require('heavy');\nfunction work() { for (;;); }\nwork();", {
+  const app = startStalling(`require('heavy');\nfunction work() { ${START_CLOCK} for (;;); }\nwork();`, {
     main: 'main.cjs',
-    options,
-    files: { 'node_modules/heavy/index.js': 'for (const end = Date.now() + 2500; Date.now() < end; );' },
+    files: {
+      'node_modules/heavy/index.js': `const fs = require('node:fs');
+        for (let look = 0; look < 3; look++) for (fs.writeFileSync('stuck-once', ''); fs.existsSync('stuck-once'); );`,
+    },
   });
   await untilStalled(app);
   await app.stop('SIGKILL');
@@ -107,9 +124,8 @@ test('a module that is slow to load is no stall, and a loop right after it is', 
 });
 
 test('a stall with no code of the application’s on the stack has one stack, and a key of the process', async () => {
-  const app = startApp("import 'busy';", {
-    options,
-    files: { 'node_modules/busy/index.js': 'setTimeout(function spin() { for (;;); });' },
+  const app = startStalling("import 'busy';", {
+    files: { 'node_modules/busy/index.js': `setTimeout(function spin() { ${START_CLOCK} for (;;); });` },
   });
   await untilStalled(app);
   await app.stop('SIGKILL');

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { application, folder, jsonLines, read, write } from '../support/files.js';
-import { cli, counts, entries, node, shown } from '../support/processes.js';
+import { cli, counts, entries, node, shown, startCli } from '../support/processes.js';
 import { countsOf, incident, lines, row } from '../support/records.js';
 
 const BEFORE = `import { ffdc } from 'ffdc';
@@ -79,8 +79,9 @@ describe('known problems', () => {
   test('add, list and remove keep one file, chosen by --known or FFDC_KNOWN, and adds at once lose none', async () => {
     const probes = ['a', 'b', 'c', 'd'];
     const cwd = folder({ ffdc: lines(...probes.map((probe) => incident({ probe, message: `fault ${probe}` }))) });
-    const run = (...args) => cli(['known', ...args], { cwd, env: { FFDC_KNOWN: 'team.json' } });
-    await Promise.all(probes.map((probe) => run('add', `:${probe}:`, '--note', probe)));
+    const options = { cwd, env: { FFDC_KNOWN: 'team.json' } };
+    const run = (...args) => cli(['known', ...args], options);
+    await Promise.all(probes.map((probe) => startCli(['known', 'add', `:${probe}:`, '--note', probe], options).done));
     expect((await run('add', ':a:', '--note', 'better')).out).toMatch(/^Updated/);
     await run('remove', ':b:');
     const { problems } = JSON.parse((await cli(['known', 'list', '--json', '--known', 'team.json'], { cwd })).out);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { folder, ROOT, read } from '../support/files.js';
-import { cli } from '../support/processes.js';
+import { cli, startCli } from '../support/processes.js';
 import { incident, lines } from '../support/records.js';
 
 const withStore = () => folder({ ffdc: lines(incident()) });
@@ -57,14 +57,89 @@ test('--version prints the version', async () => {
   expect((await cli(['--version'])).out).toBe(`${JSON.parse(read(ROOT, 'package.json')).version}\n`);
 });
 
-test.each(['', 'summary', 'show', 'tail', 'status', 'unblock', 'similar', 'known', 'report', 'export', 'prune', 'run'])(
+const COMMANDS = 'summary show tail status unblock similar known report export prune run'.split(' ');
+const KNOWN_COMMANDS = ['known add', 'known list', 'known remove'];
+
+const helpOf = (command) => cli([...command.split(' ').filter(Boolean), '--help']);
+const flagsIn = (text) => text.match(/(?<![\w-])--[a-z][a-z-]*/g) ?? [];
+
+/** The sections of docs/cli.md, by their headings. */
+const REFERENCE = Object.fromEntries(
+  read(ROOT, 'docs/cli.md')
+    .split(/^##? /m)
+    .map((text) => [text.split('\n', 1)[0], text]),
+);
+
+/** The flags of a command's own section, and those of the shared sections that apply to it. */
+function documentedFlags(command) {
+  if (command === '') return flagsIn(REFERENCE.CLI);
+  const [name, subcommand] = command.split(' ');
+  const namesIt = (section) => REFERENCE[section].split('\n\n')[1].includes(`\`${name}\``);
+  // Of the tables under "known", a row is about the subcommand that it names, and otherwise about `add`.
+  const isAboutIt = (line) =>
+    !subcommand || line[0] !== '|' || (/^\| `known (\w+)/.exec(line)?.[1] ?? 'add') === subcommand;
+  return [
+    '--help',
+    ...flagsIn(REFERENCE[name].split('\n').filter(isAboutIt).join('\n')),
+    ...(name === 'run' ? [] : flagsIn(REFERENCE.Stores)),
+    ...(namesIt('Filters') ? flagsIn(REFERENCE.Filters) : []),
+    ...(namesIt('known') || namesIt('Filters') ? ['--known'] : []),
+    ...(REFERENCE.JSON.match(/^\| [^|]+/gm).some((cell) => cell.includes(`\`${command}\``)) ? ['--json'] : []),
+  ];
+}
+
+async function expectHelpFitsAndIsDocumented(command) {
+  const { status, out } = await helpOf(command);
+  expect(status).toBe(0);
+  expect(out.split('\n').length).toBeLessThan(40);
+  expect(out.split('\n').filter(({ length }) => length > 80)).toEqual([]);
+  const declared = flagsIn((out.match(/^ {2}-\S+(?: <\w+>)?(?:,? --\S+)?/gm) ?? []).join('\n'));
+  expect(declared).toContain('--help');
+  const documented = documentedFlags(command);
+  expect(declared.filter((flag) => !documented.includes(flag))).toEqual([]);
+  // Examples may use the flags of other commands.
+  const anywhere = flagsIn(Object.values(REFERENCE).join('\n'));
+  expect(flagsIn(out).filter((flag) => !anywhere.includes(flag))).toEqual([]);
+  return out;
+}
+
+test.each(['', ...COMMANDS])(
   'the help of "ffdc %s" has examples, fits a screen, and is in the reference',
   async (command) => {
-    const { status, out } = await cli([...(command ? [command] : []), '--help']);
-    expect([status, out]).toEqual([0, expect.stringContaining('Examples:\n  ffdc')]);
-    expect(out.split('\n').length).toBeLessThan(40);
-    expect(out.split('\n').filter(({ length }) => length > 80)).toEqual([]);
-    const reference = read(ROOT, 'docs/cli.md');
-    expect((out.match(/--[a-z-]+/g) ?? []).filter((flag) => !reference.includes(flag))).toEqual([]);
+    expect(await expectHelpFitsAndIsDocumented(command)).toContain('Examples:\n  ffdc');
   },
 );
+
+test.each(KNOWN_COMMANDS)('the help of "ffdc %s" fits a screen, and is in the reference', async (command) => {
+  expect(await expectHelpFitsAndIsDocumented(command)).toContain(`Usage: ffdc ${command} `);
+});
+
+test.each([
+  ['', COMMANDS],
+  ['known', KNOWN_COMMANDS],
+])('the commands that "ffdc %s" lists are those whose help is checked', async (parent, expected) => {
+  const [, list] = /^Commands:\n([\s\S]*?)\n\n/m.exec((await helpOf(parent)).out);
+  const names = list.match(/(?<=^ {2})\w+/gm).filter((name) => name !== 'help');
+  expect(names.map((name) => `${parent} ${name}`.trim()).sort()).toEqual(expected.toSorted());
+});
+
+// Most tests call `main` in their own process, where an open handle or a lost exit status would go unnoticed.
+test.each([
+  ['summary --check', 1],
+  ['show charge', 0],
+  ['tail -', 0],
+  ['status', 0],
+  ['unblock --all', 0],
+  ['similar charge', 0],
+  ['known add charge --note n', 0],
+  ['report', 0],
+  ['export', 0],
+  ['prune', 0],
+  ['sumary', 2],
+])('as a process, "ffdc %s" ends by itself with status %i', async (words, status) => {
+  const cwd = folder({ 'ffdc/incident_1.json': incident() });
+  expect(await startCli(words.split(' '), { cwd, input: lines(incident()) }).done).toMatchObject({
+    status,
+    signal: null,
+  });
+});

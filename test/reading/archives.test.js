@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { linkSync, readdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -6,13 +6,9 @@ import { describe, expect, test } from 'vitest';
 import { tar, zip } from '../support/archives.js';
 import { contents, folder, ROOT, write } from '../support/files.js';
 import { cli, counts, entries, shown, startTail, until } from '../support/processes.js';
-import { countsOf, incident, lines, row } from '../support/records.js';
+import { lines } from '../support/records.js';
+import { expectSamplesRead, recordsOf } from './compressed.js';
 
-const recordsOf = (writer, probe = 'charge') => [
-  incident({ probe, writer }),
-  incident({ probe: 'refund', writer }),
-  countsOf([row({ probe, count: 3 }), row({ probe: 'refund', count: 2 })], { writer }),
-];
 const under = (top, files) => Object.fromEntries(Object.entries(files).map(([name, text]) => [top + name, text]));
 function store(top = '', writer = 'a'.repeat(16), probe = undefined) {
   const [first, second, totals] = recordsOf(writer, probe).map((record) => lines(record));
@@ -23,8 +19,6 @@ const LOG = lines(...recordsOf('a'.repeat(16)));
 const OTHER = 'b'.repeat(16);
 const WHOLE = { charge: 3, refund: 2 };
 const file = (name, content) => join(folder({ [name]: content }), name);
-const has = (tool) => !spawnSync(tool, ['--version']).error;
-const piped = (tool, input) => execFileSync(tool, ['-c'], { input });
 
 describe('an archive is read as if it were unpacked', () => {
   test.each([
@@ -51,15 +45,10 @@ describe('an archive is read as if it were unpacked', () => {
     expect([out.match(/"kind":"\w+"/g).length, err]).toEqual([3, '']);
   });
 
-  test.each(['xz', 'zstd', 'bzip2', 'lz4'].filter(has))('%s, in a folder too, and when appended to', async (tool) => {
-    const more = piped(tool, lines(...recordsOf(OTHER)));
-    const packed = {
-      'app.log.1': Buffer.concat([piped(tool, 'some other output\n'.repeat(50_000)), piped(tool, LOG), more]),
-      'web-3': piped(tool, await tar({ 'app.log': piped(tool, lines(...recordsOf('c'.repeat(16)))) })),
-    };
-    expect(await counts(folder(packed))).toEqual({ charge: 9, refund: 6 });
-    const cut = await cli(['summary', file('cut', Buffer.concat([piped(tool, LOG), more.subarray(0, 60)]))]);
-    expect(cut).toMatchObject({ status: 0, err: expect.stringContaining('cannot be read to its end') });
+  test.each(['xz', 'zstd'])('%s, in a folder too, and when appended to', async (tool) => {
+    const samples = join(ROOT, 'fixtures/compressed', tool);
+    const files = readdirSync(samples).map((name) => [name, readFileSync(join(samples, name))]);
+    await expectSamplesRead(Object.fromEntries(files));
   });
 
   test("a Liberty server's dump counts once", async () => {

@@ -1,16 +1,12 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeEach, expect, onTestFinished } from 'vitest';
-import { BROWSER, launchBrowser, NO_BROWSER } from '../support/browser.js';
+import { launchBrowser } from '../support/browser.js';
 import { cli, until } from '../support/processes.js';
 
-// A test file that imports this one gets a browser, or is skipped.
-const isSkipped = !BROWSER && process.env.FFDC_REQUIRE_BROWSER !== '1';
-if (isSkipped) process.stderr.write(`Skipping the tests of the report's page. ${NO_BROWSER}\n`);
-
+// A test file that imports this one gets a browser, or fails. `npm run test:browser` runs those files.
 let browser;
-beforeEach(async ({ skip }) => {
-  skip(isSkipped, NO_BROWSER);
+beforeEach(async () => {
   browser ??= await launchBrowser();
 });
 afterAll(() => browser?.close());

@@ -1,8 +1,8 @@
-import { appendFileSync, chownSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { application, folder, jsonLines, read } from '../support/files.js';
-import { cli, entries, script, service, start, until } from '../support/processes.js';
+import { cli, entries, service, start, startCli, until } from '../support/processes.js';
 import { countsOf, lines, row } from '../support/records.js';
 
 const incidentCounts = async (store) =>
@@ -44,9 +44,9 @@ describe.each([
 
   test('commands that run at once lose no request, while the file is compacted too', async () => {
     const probes = ['a', 'b', 'c', 'd', 'e', 'f'];
-    const { store, control, app, unblock } = await running(probes);
+    const { store, control, app } = await running(probes);
     writeFileSync(control, 'junk\n'.repeat(20_000));
-    await Promise.all(probes.map((probe) => unblock(`:${probe}:`, '--no-wait')));
+    await Promise.all(probes.map((probe) => startCli(['unblock', `:${probe}:`, '--no-wait', '-s', store]).done));
     await until(async () => {
       await app.failAll();
       expect(await incidentCounts(store)).toEqual([2, 2, 2, 2, 2, 2]);
@@ -132,19 +132,4 @@ test('a stream has a control file only if FFDC_CONTROL names one', async () => {
     status: 1,
     err: expect.stringContaining('Cannot unblock keys in stdin'),
   });
-});
-
-test.runIf(process.getuid?.() === 0)("what root writes into a service's store belongs to the service", async () => {
-  const store = folder();
-  await script("ffdc.log(new Error('x'), null, 'S', 'p')", { FFDC_LOG: store });
-  chownSync(store, 1234, 1234);
-  await cli(['unblock', '--all', '-s', store]);
-  await cli(['prune', '--max-size', '0', '-s', store]);
-  const owners = ['control.jsonl', 'summary.txt']
-    .map((name) => statSync(join(store, name)))
-    .map(({ uid, mode }) => [uid, mode & 0o777]);
-  expect(owners).toEqual([
-    [1234, 0o600],
-    [1234, 0o600],
-  ]);
 });

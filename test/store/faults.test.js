@@ -1,51 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { folder, jsonLines, ROOT, write } from '../support/files.js';
-import {
-  cli,
-  counts,
-  entries,
-  script,
-  scriptArguments,
-  service,
-  start,
-  startScript,
-  until,
-} from '../support/processes.js';
+import { folder, jsonLines, ROOT } from '../support/files.js';
+import { cli, counts, entries, script, scriptArguments, service, start, startScript } from '../support/processes.js';
+import { untilCaptured, warningsOf } from './faults.js';
 
-const warningsOf = ({ err }) => err.match(/^ffdc: .*/gm) ?? [];
 const isRoot = process.getuid?.() === 0;
-
-async function untilCaptured(app, store, probe) {
-  await until(async () => {
-    await app.call(`fail('${probe}'); ffdc.flush();`);
-    expect((await entries(store)).find(({ probeId }) => probeId === probe).incidents).toHaveLength(1);
-  });
-}
 
 describe.each([
   ['a directory', 'ffdc/'],
   ['an appended file', 'ffdc.jsonl'],
 ])('with %s', (_, name) => {
-  test('a full disk costs one warning and no half file, and a later repeat is captured', async ({ skip }) => {
-    const disk = folder();
-    if (spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=256k', 'tmpfs', disk]).status !== 0)
-      skip('mounting a small disk needs root');
-    onTestFinished(() => void spawnSync('umount', ['-l', disk]));
-    write(disk, { filler: Buffer.alloc(256 * 1024) });
-    const store = join(disk, name);
-    const app = await service({ FFDC_LOG: store });
-    await app.call("fail('a', 100); fail('b'); ffdc.flush();");
-    await until(() => expect(jsonLines(app.err).map(({ probeId }) => probeId)).toEqual(['a', 'b']));
-    expect(readdirSync(disk, { recursive: true }).filter((file) => /tmp|incident/.test(file))).toEqual([]);
-    rmSync(join(disk, 'filler'));
-    await untilCaptured(app, store, 'a');
-    expect(await counts(store)).toEqual({ a: await app.call('return ffdc.summary()[0].count'), b: 1 });
-    expect(warningsOf(await app.end())).toEqual([expect.stringContaining('ENOSPC')]);
-  });
-
   test('without permission, incidents and the last counts go to standard error', async () => {
     const root = folder();
     chmodSync(root, 0o555);

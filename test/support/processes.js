@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
+import { callMain, canCallMain } from './call-main.js';
 import { jsonLines, ROOT } from './files.js';
 
 export const CLI = join(ROOT, 'bin/ffdc');
@@ -10,10 +11,9 @@ export const CLI = join(ROOT, 'bin/ffdc');
 const PROGRESS = /(?:\r\x1b\[2K\x1b\[\?7l\w+…[^\r]*)+\r\x1b\[2K/g;
 
 /** Starts a program. `out` and `err` grow as it prints; `done` resolves when it has ended. */
-export function start(command, args, { env, input, ipc, ...options } = {}) {
-  const { FORCE_COLOR: _force, NO_COLOR: _none, NODE_OPTIONS: _options, ...inherited } = process.env;
+export function start(command, args, { cwd = ROOT, env, input, ipc, ...options } = {}) {
   const stdio = ['pipe', 'pipe', 'pipe', ...(ipc ? ['ipc'] : [])];
-  const child = spawn(command, args, { env: { ...inherited, ...env }, stdio, ...options });
+  const child = spawn(command, args, { cwd, env: { ...inheritedEnv(), ...env }, stdio, ...options });
   const running = { child, out: '', err: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (running.out += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (running.err += text));
@@ -32,6 +32,11 @@ export function start(command, args, { env, input, ipc, ...options } = {}) {
     if (child.kill('SIGKILL')) await once(child, 'exit');
   });
   return running;
+}
+
+function inheritedEnv() {
+  const { FORCE_COLOR: _force, NO_COLOR: _none, NODE_OPTIONS: _options, ...inherited } = process.env;
+  return inherited;
 }
 
 function killGroup(pid) {
@@ -87,16 +92,25 @@ export async function service(env, options = {}) {
   return running;
 }
 
-/** `terminal: [columns, rows]` makes the output a terminal of that size. */
+const TERMINAL_ENV = { NO_COLOR: '1', TERM: 'xterm' };
+
+/** Starts the CLI as a process. `terminal: [columns, rows]` makes the output a terminal of that size. */
 export function startCli(args, { terminal, ...options } = {}) {
   const [columns, rows = 24] = terminal ?? [];
   const asTerminal = `data:text/javascript,for (const s of [process.stdout, process.stderr]) Object.assign(s, { isTTY: true, columns: ${columns}, rows: ${rows} })`;
-  const env = { ...(terminal && { NO_COLOR: '1', TERM: 'xterm' }), ...options.env };
+  const env = { ...(terminal && TERMINAL_ENV), ...options.env };
   return start(process.execPath, [...(terminal ? ['--import', asTerminal] : []), CLI, ...args], { ...options, env });
 }
 
-export function cli(args, options) {
-  return startCli(args, options).done;
+/**
+ * Runs the CLI to its end, with the options of `startCli`. It calls `main` in this process where that gives the same
+ * result, and otherwise starts a process. A test of the process itself, or of its pipes, uses `startCli`.
+ */
+export async function cli(args, options = {}) {
+  if (!canCallMain(args, options)) return startCli(args, options).done;
+  const env = { ...inheritedEnv(), ...(options.terminal && TERMINAL_ENV), ...options.env };
+  const result = await callMain(args, { ...options, env });
+  return { ...result, err: result.err.replace(PROGRESS, '') };
 }
 
 /** The entries of stores that must read without a warning. */
