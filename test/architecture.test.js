@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { contents, ROOT } from './support/files.js';
@@ -79,12 +80,16 @@ const stepsOf = (path) => relative(SOURCE, path).replace(/\.js$/, '.ts').split(/
 
 /** Every import in src/, each end as the steps of its path. A package is one step. */
 const imports = Object.entries(contents(SOURCE)).flatMap(([path, text]) =>
-  Array.from(text.matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm), ([, specifier]) => ({
-    from: stepsOf(path),
-    to: specifier.startsWith('.')
-      ? stepsOf(join(dirname(path), specifier))
-      : [specifier.replace(/(?<=^node:).*|\/.*/, '')],
-  })),
+  Array.from(
+    text.matchAll(/(?:(^import type [^;]*?)?\bfrom |^import |\bimport\()'([^']+)'/gm),
+    ([, type, specifier]) => ({
+      isTypeOnly: type !== undefined,
+      from: stepsOf(path),
+      to: specifier.startsWith('.')
+        ? stepsOf(join(dirname(path), specifier))
+        : [specifier.replace(/(?<=^node:).*|\/.*/, '')],
+    }),
+  ),
 );
 
 test('imports run in one direction, and the library imports only node: modules', () => {
@@ -99,4 +104,25 @@ test.each(Object.entries(LAYERS))('imports inside %s/ run downwards', (folder, l
   const strays = inside.filter(({ from, to }) => layerOf(from) < 0 || layerOf(to) <= layerOf(from));
   expect(inside.length).toBeGreaterThan(10);
   expect(strays.map(({ from, to }) => `${from.join('/')} imports ${to.join('/')}`)).toEqual([]);
+});
+
+test.each(['commander', 'chalk', 'cli-table3', 'chokidar', 'date-fns'])('the command is built on %s', (name) => {
+  const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  expect(dependencies).toHaveProperty([name]);
+  expect(imports.filter(({ to, isTypeOnly }) => to[0] === name && !isTypeOnly)).not.toEqual([]);
+});
+
+test('no file imports itself through others, not even for a type', () => {
+  const imported = new Map();
+  for (const { from, to } of imports)
+    imported.set(from.join('/'), [...(imported.get(from.join('/')) ?? []), to.join('/')]);
+  const cycles = [];
+  const finished = new Set();
+  const visit = (file, path) => {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(' → '));
+    else if (!finished.has(file)) for (const next of imported.get(file) ?? []) visit(next, [...path, file]);
+    finished.add(file);
+  };
+  for (const file of imported.keys()) visit(file, []);
+  expect(cycles).toEqual([]);
 });

@@ -24,10 +24,10 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
   } catch (failure) {
     if (failure instanceof OutputClosed) return 0;
     if (failure instanceof CommanderError) return failure.exitCode === 0 ? 0 : 2;
-    if (failure instanceof CliError) terminal.tell(failure.message, failure.details);
-    else if (failure instanceof StoreError) terminal.tell(failure.message);
+    if (failure instanceof CliError) terminal.inform(failure.message, failure.details);
+    else if (failure instanceof StoreError) terminal.inform(failure.message);
     else
-      terminal.tell(
+      terminal.inform(
         `unexpected failure, which is a bug in ffdc: ${failure}`,
         (failure as Error).stack?.split('\n').slice(1, 6),
       );

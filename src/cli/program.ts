@@ -50,7 +50,7 @@ export async function createProgram(
       writeOut: (text) => stdout.write(text),
       writeErr: (text) => stderr.write(text),
       outputError: (text) =>
-        terminal.tell(
+        terminal.inform(
           `${text
             .replace(/^error: /, '')
             .trim()

@@ -2,7 +2,7 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import type { Writer, WriterStatus } from '../record/counts/counts.js';
 
 /** Writers to a directory publish at least this often, in milliseconds, so that other hosts can see that they run. */
-export const HEARTBEAT = 60_000;
+export const HEARTBEAT_MS = 60_000;
 
 export type Liveness = 'running' | 'ended' | 'unknown';
 
@@ -16,7 +16,7 @@ export function livenessOf({ writer, ended, time }: WriterStatus): Liveness {
     return probe(pid) === 'EPERM' ? 'unknown' : 'ended';
   }
   if (pid && !task && host === hostName() && probe(pid) === 'ESRCH') return 'ended';
-  return Date.now() - Date.parse(time) < 1.5 * HEARTBEAT ? 'running' : 'unknown';
+  return Date.now() - Date.parse(time) < 1.5 * HEARTBEAT_MS ? 'running' : 'unknown';
 }
 
 /** Identifies this thread on Linux, so that a later process with the same pid is not mistaken for it. */

@@ -27,7 +27,7 @@ const BUSY = process.platform === 'win32' ? ['EPERM', 'EACCES', 'EBUSY'] : [];
 const RENAME_TRIES = 10;
 
 /** Writes a file atomically, under a temporary name that is then renamed. */
-export function writeWhole(directory: string, name: string, text: string, options: FileOptions): void {
+export function writeAtomically(directory: string, name: string, text: string, options: FileOptions): void {
   const file = new AtomicFile(directory, options);
   try {
     file.write(text);

@@ -14,7 +14,7 @@ const LIKELY_MISTAKES: [RegExp, advice: string][] = [
 ];
 
 /** Removes quotes and expands `~`, as a shell would have, for a path from an env file or a service's settings. */
-export function meantPath(typed: string): string {
+export function expandTypedPath(typed: string): string {
   return unquoted(typed).replace(/^~(?=$|[/\\])/, homeFolder);
 }
 

@@ -42,7 +42,7 @@ export interface Sink {
   /** Something was skipped or is uncertain. The text names the file. Of warnings on one `topic`, one is shown. */
   warn(text: string, topic?: string): void;
   /** The same for what the user should know, though nothing is wrong. */
-  tell(text: string, topic: string): void;
+  inform(text: string, topic: string): void;
   /** One of the stores in a folder cannot be read at all. */
   failed(text: string): void;
   /** More bytes were read, and more are expected. A `path` says that they are the first of that file. */

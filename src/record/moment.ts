@@ -7,7 +7,7 @@ export interface Moment {
   localTime?: string;
 }
 
-export const HOUR = 3_600_000;
+export const HOUR_MS = 3_600_000;
 
 /** Epoch milliseconds for sorting and filtering; NaN if unknown. A wall-clock time is read in this machine's zone. */
 export function epochOf({ time, localTime }: Moment): number {

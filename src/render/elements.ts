@@ -21,7 +21,7 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
   const elements: Element[] = [];
   for (const { values, indent } of groups)
     for (const value of values.slice(0, maxPerGroup)) elements.push({ value, indent });
-  for (const { values } of groups) context.redactor.study(values);
+  for (const { values } of groups) context.redactor.scan(values);
   const renderer = new Renderer(context, budget * (1 - COPY_MASKS_SHARE) - groups.length * 2 * ELEMENT_RESERVE_BYTES);
   const nodes = renderer.render(elements);
   if (context.redactor.hasCopies)

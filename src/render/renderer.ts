@@ -211,7 +211,7 @@ export class Renderer {
           return { node: { type: 'cycle', class: this.#describer.className(prototypesOf(value)) } };
       }
       if (indent > MAX_INDENT) return { node: { type: 'cut', reason: 'depth' } };
-      this.#context.redactor.study(value);
+      this.#context.redactor.scan(value);
     }
     const description = this.#describer.describe(value, position);
     if (isErrorNode(description.node)) fitStack(description.node, indent, this.#room / 2);

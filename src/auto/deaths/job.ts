@@ -1,6 +1,6 @@
 import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HEARTBEAT } from '../../processes/liveness.js';
+import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import { withSession } from '../worker/session.js';
 import { allocatorsOf } from './allocators.js';
 import { type Memory, VitalsFile } from './vitals-file.js';
@@ -37,7 +37,7 @@ export async function watchMemory({ shared, limit, root, isSampling }: MemoryJob
     const memory = estimate(file.measured, limit);
     if (
       Math.abs(memory.rss - written.rss) > NOTABLE_CHANGE * written.rss ||
-      performance.now() - written.at > HEARTBEAT / 2
+      performance.now() - written.at > HEARTBEAT_MS / 2
     ) {
       file.writeMemory(memory);
       written = { rss: memory.rss, at: performance.now() };
@@ -88,7 +88,7 @@ class Sampler {
     if (heapUsed < this.#threshold || this.#isSampling || performance.now() < this.#pausedUntil) return;
     this.#isSampling = true;
     void withSession((session) => this.#sample(session))
-      .catch(() => (this.#pausedUntil = performance.now() + HEARTBEAT))
+      .catch(() => (this.#pausedUntil = performance.now() + HEARTBEAT_MS))
       .finally(() => (this.#isSampling = false));
   }
 

@@ -1,9 +1,14 @@
 import type { ChildProcess } from 'node:child_process';
 import { isFatalSignal } from '../../processes/death.js';
-import { HEARTBEAT } from '../../processes/liveness.js';
+import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import { repeatEvery } from '../../providers/clock.js';
+import {
+  type ChildExit,
+  signalOf,
+  storeDeadProcessIncidents,
+  storeIn,
+} from '../../providers/processes/dead-process-incidents.js';
 import { type ProcessPlace, RUN_VARIABLE } from '../../providers/processes/place.js';
-import { type Ending, signalOf, storeDeadProcessIncidents, storeIn } from '../../providers/processes/settle.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { randomId } from '../../record/key.js';
 import { parseWatcherNames } from '../../record/watcher-names.js';
@@ -62,7 +67,7 @@ class VitalsRecorder {
     this.#file.measured = memory;
     // A process in another container counts as dead only once its file is old, so dead processes are looked for again
     // and again.
-    const isHeartbeat = hasMoved || ++this.#updates % (HEARTBEAT / 2 / UPDATE_INTERVAL_MS) === 0;
+    const isHeartbeat = hasMoved || ++this.#updates % (HEARTBEAT_MS / 2 / UPDATE_INTERVAL_MS) === 0;
     const hasChanged = Math.abs(memory.heapUsed - before.heapUsed) + Math.abs(memory.rss - before.rss) > 2 ** 18;
     if (isHeartbeat || hasChanged || this.#relays) this.#file.writeMemory(memory);
     this.#relays = undefined;
@@ -114,7 +119,7 @@ class VitalsRecorder {
     this.#file.writeMemory({ ...this.#file.measured, relays: signal });
   }
 
-  #storeDeaths(ending?: Ending): number {
+  #storeDeaths(ending?: ChildExit): number {
     const { folder, store, options } = this.#place ?? {};
     return folder && store && options ? storeDeadProcessIncidents(folder, storeIn(store, options), ending) : 0;
   }

@@ -1,7 +1,7 @@
-import type { Description } from '../../record/causes/causes.js';
+import type { ErrorSummary } from '../../record/causes/causes.js';
 import type { Entry, Hours } from '../../record/counts/counts.js';
 import type { Key } from '../../record/key.js';
-import { HOUR, hourOf } from '../../record/moment.js';
+import { HOUR_MS, hourOf } from '../../record/moment.js';
 
 const MAX_LOCATIONS = 10;
 
@@ -25,7 +25,7 @@ export class KeyCount {
     this.count += count;
     this.#first = Math.min(this.#first, from, to);
     this.#last = Math.max(this.#last, from, to);
-    const hour = Math.floor(to / HOUR);
+    const hour = Math.floor(to / HOUR_MS);
     const bucket = this.#hours.find(([one]) => one === hour);
     if (bucket) bucket[1] += count;
     else this.#hours = this.#hours.filter(([old]) => Math.abs(hour - old) <= 24).concat([[hour, count]]);
@@ -34,7 +34,7 @@ export class KeyCount {
 
   /** The count of the hour that `time` falls in. */
   countInHourOf(time: number): number {
-    return this.#hours.find(([hour]) => hour === Math.floor(time / HOUR))?.[1] ?? 0;
+    return this.#hours.find(([hour]) => hour === Math.floor(time / HOUR_MS))?.[1] ?? 0;
   }
 
   addIncident(location: string): void {
@@ -50,10 +50,10 @@ export class KeyCount {
   }
 
   /** The same frozen object for as long as nothing changes. */
-  entry({ message, rootCause }: Description): Entry {
+  entry({ message, rootCause }: ErrorSummary): Entry {
     if (this.#entry && this.#entry.message === message && this.#entry.rootCause === rootCause) return this.#entry;
     const hours: Hours = {};
-    for (const [hour, count] of this.#hours) hours[hourOf(new Date(hour * HOUR).toISOString())] = count;
+    for (const [hour, count] of this.#hours) hours[hourOf(new Date(hour * HOUR_MS).toISOString())] = count;
     const { id, key, sourceId, probeId, exception } = this.#key;
     this.#entry = Object.freeze({
       id,

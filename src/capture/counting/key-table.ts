@@ -1,5 +1,5 @@
 import { monotonicNow } from '../../providers/clock.js';
-import type { Description } from '../../record/causes/causes.js';
+import type { ErrorSummary } from '../../record/causes/causes.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import { type Key, makeKey } from '../../record/key.js';
 import { detached } from '../../record/text.js';
@@ -13,7 +13,7 @@ const OVERFLOW = { sourceId: 'ffdc', probeId: 'overflow', exception: 'TooManyKey
 /** Longer parts are cut before they are looked up, so that the table holds no huge string. */
 const MAX_PART_LENGTH = 4 * MAX_KEY_PART_LENGTH;
 
-export const NO_DESCRIPTION: Description = { message: '' };
+export const NO_DESCRIPTION: ErrorSummary = { message: '' };
 
 /** One key's state. A repeat touches `pending`, `lastSeen`, `writeThroughAt`, `armed` and `wantsMore`, and nothing else. */
 export class Row {
@@ -35,7 +35,7 @@ export class Row {
   /** How often in a row the key's incident could not be stored, and how often a stored one has since been deleted. */
   failures = 0;
   losses = 0;
-  description: Description = NO_DESCRIPTION;
+  description: ErrorSummary = NO_DESCRIPTION;
   readonly total: KeyCount;
 
   constructor(readonly key: Key) {

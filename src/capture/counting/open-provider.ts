@@ -6,7 +6,7 @@ import { DirectoryProvider } from '../../providers/directory/directory.js';
 import { Pipe } from '../../providers/pipe.js';
 import type { Provider } from '../../providers/provider.js';
 import { type Format, StreamProvider } from '../../providers/stream.js';
-import { meantPath, unquoted } from '../../providers/typed-path.js';
+import { expandTypedPath, unquoted } from '../../providers/typed-path.js';
 import { START_DIRECTORY } from '../config/application.js';
 import type { Settings } from '../config/options.js';
 import type { Warnings } from '../warnings.js';
@@ -30,13 +30,13 @@ export function openProvider(settings: Settings, base: string, warnings: Warning
   const format = settings.format ?? formatFromEnvironment(warnings);
   if (destination.kind === 'suppress') return { label: destination.kind, format };
   if (!('path' in destination)) {
-    const named = meantPath(process.env.FFDC_CONTROL ?? '');
+    const named = expandTypedPath(process.env.FFDC_CONTROL ?? '');
     const control = settings.control ?? (named && resolve(START_DIRECTORY, named));
     const watcher = control ? new ControlWatcher(control, true) : undefined;
     return { provider: new StreamProvider(Pipe[destination.kind], format), label: destination.kind, format, watcher };
   }
-  const { kind, path, controlFile, doubt } = destination;
-  if (doubt) warnings.warn('log', `${log === undefined ? 'FFDC_LOG' : 'The option "log"'} ${doubt}`);
+  const { kind, path, controlFile, warning } = destination;
+  if (warning) warnings.warn('log', `${log === undefined ? 'FFDC_LOG' : 'The option "log"'} ${warning}`);
   const warn = (text: string): void => warnings.warn(`${path} deleted`, text);
   const provider =
     kind === 'file'

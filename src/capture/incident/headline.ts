@@ -1,6 +1,6 @@
 import { PLAIN } from '../../print/text.js';
 import { printValue } from '../../print/value.js';
-import { type Description, describeError, forList, rootCauseTitle } from '../../record/causes/causes.js';
+import { describeError, type ErrorSummary, forList, rootCauseTitle } from '../../record/causes/causes.js';
 import { plainText } from '../../record/text.js';
 import { isErrorNode, isNode, type Value } from '../../record/value.js';
 import { renderGroups } from '../../render/elements.js';
@@ -10,7 +10,7 @@ import type { ProcessFacts } from '../config/process-facts.js';
 const MAX_READ_MESSAGE = 8192;
 
 /** The message and root cause that lists show, taken from the rendered and redacted error. */
-export function describeThrown(error: Value): Description {
+export function describeThrown(error: Value): ErrorSummary {
   if (isErrorNode(error)) return describeError(error);
   return { message: forList(messageOf(error)), rootCause: rootCauseTitle(error) };
 }
@@ -18,7 +18,7 @@ export function describeThrown(error: Value): Description {
 /**
  * The message and root cause of an error that has no incident. It is rendered as for one, so that the same is masked.
  */
-export function describeUncaptured(error: unknown, facts: ProcessFacts): Description {
+export function describeUncaptured(error: unknown, facts: ProcessFacts): ErrorSummary {
   const redactor = facts.newRedactor();
   const context = {
     depth: 2,

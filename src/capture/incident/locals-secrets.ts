@@ -27,7 +27,7 @@ export class LocalSecrets {
   ) {
     this.#redactor = redactor;
     this.#formatters = formatters;
-    for (const { variables } of frames) redactor.studyTogether(variables.map(({ name, value }) => [name, value]));
+    for (const { variables } of frames) redactor.scanTogether(variables.map(({ name, value }) => [name, value]));
     const variables = frames.flatMap((frame) => frame.variables);
     const named = variables.filter((variable) => this.#hasSecretName(variable)).map(({ value }) => value);
     const handed = frames.flatMap((frame) => secretsInSource(codeOf(frame), frame.variables, redactor));
@@ -52,7 +52,7 @@ export class LocalSecrets {
       const isFormatted = matchingFormatters(this.#formatters, prototypesOf(holder)).length > 0;
       if (isFormatted || property(holder, formatTo) || this.#values.has(holder)) return false;
       const member = steps[at + 1]?.holder ?? value;
-      redactor.study(holder);
+      redactor.scan(holder);
       if (redactor.hidesIn(holder, key, member)) return false;
       return typeof key !== 'string' || !(isOmitted(holder, key) || redactor.names.hides(key, member));
     });

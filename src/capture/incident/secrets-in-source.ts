@@ -62,7 +62,7 @@ function boundToSecretColumns(code: string, evaluate: Evaluate, redactor: Redact
   const secrets: unknown[] = [];
   const bind = (sql: string, values: unknown[]): void => {
     // A single argument may be the list itself.
-    redactor.studyTogether(Object.entries({ sql, values, params: values.length === 1 ? values[0] : undefined }));
+    redactor.scanTogether(Object.entries({ sql, values, params: values.length === 1 ? values[0] : undefined }));
     secrets.push(...values.filter((value, at) => value !== undefined && redactor.hidesIn(values, at, value)));
   };
   for (const { 0: operand, groups = {}, index } of code.matchAll(OPERAND)) {

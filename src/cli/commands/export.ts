@@ -57,7 +57,7 @@ async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<numb
 
   await writeOutput(flags.output, batched(records()), stores, terminal);
   if (flags.output !== undefined && flags.output !== '-') {
-    terminal.tell(
+    terminal.inform(
       `exported ${counted(entries.length, 'key')} and ${counted(incidents, 'incident')} to ${flags.output}.`,
     );
   }

@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { withLock } from '../../control/lock.js';
 import { visible } from '../../print/text.js';
-import { writeWhole } from '../../providers/files.js';
+import { writeAtomically } from '../../providers/files.js';
 import { lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import { toJson } from '../../record/json.js';
 import { compareText, epochOf } from '../../record/moment.js';
@@ -107,7 +107,7 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
   await terminal.print([visible(outcome)]);
   const others = [...variants.keys()].filter((hash) => hash !== stored.variant);
   if (others.length > 0 && flags.variant === undefined)
-    terminal.tell(`that is the key's newest variant. Add another with --variant: ${others.join(', ')}.`);
+    terminal.inform(`that is the key's newest variant. Add another with --variant: ${others.join(', ')}.`);
   if (record?.fixedIn === undefined) return 0;
   if (record.seenIn?.length === 0)
     terminal.warn(
@@ -159,7 +159,7 @@ async function edit(path: string, change: (problems: KnownRecord[]) => KnownReco
       const file = readKnown(path) ?? { ffdc: 1, kind: 'known-problems', problems: [] };
       const problems = change(file.problems).sort((a, b) => compareText(a.id, b.id));
       const mode = (statSync(real, { throwIfNoEntry: false })?.mode ?? 0o644) & 0o777;
-      writeWhole(dirname(real), basename(real), `${toJson({ ...file, problems }, 2)}\n`, { mode, durable: true });
+      writeAtomically(dirname(real), basename(real), `${toJson({ ...file, problems }, 2)}\n`, { mode, durable: true });
     });
   } catch (failure) {
     throw cannot(`write ${path}`, failure);

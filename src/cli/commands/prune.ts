@@ -4,19 +4,19 @@ import { byteSize, counted, visible } from '../../print/text.js';
 import { foldEndedWriters } from '../../providers/directory/folding.js';
 import { takeInventory } from '../../providers/directory/inventory.js';
 import {
+  overheadOf,
+  ownIncidents,
+  removeAbandoned,
+  removeIncidents,
+  writeSummaryReport,
+} from '../../providers/directory/maintenance-steps.js';
+import {
   DEFAULT_RETENTION,
   type Expired,
   expiredIncidents,
   type RetentionLimits,
 } from '../../providers/directory/retention.js';
 import { finish, type Steps } from '../../providers/directory/steps.js';
-import {
-  overheadOf,
-  ownIncidents,
-  removeAbandoned,
-  removeIncidents,
-  writeSummaryReport,
-} from '../../providers/directory/upkeep.js';
 import type { FileOptions } from '../../providers/provider.js';
 import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import { cannot } from '../failure.js';

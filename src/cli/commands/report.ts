@@ -33,10 +33,10 @@ async function report(flags: ReportFlags, version: string, terminal: Terminal): 
   await stores.read(selection.contents);
   const data = { ...reportContent(selection, stores, terminal), made: new Date().toISOString(), version };
   await writeOutput(flags.output, htmlOf(data), stores, terminal);
-  for (const omission of data.omissions) terminal.tell(omission);
+  for (const omission of data.omissions) terminal.inform(omission);
   if (flags.output !== undefined && flags.output !== '-') {
     const incidents = data.keys.reduce((sum, key) => sum + key.incidents.length, 0);
-    terminal.tell(
+    terminal.inform(
       `wrote ${counted(data.keys.length, 'key')} and ${counted(incidents, 'incident')} to ${flags.output}.`,
     );
   }

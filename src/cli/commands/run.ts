@@ -59,7 +59,7 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
     relay.command.on('exit', (...exit) => resolve(exit)).on('error', reject);
   }).catch(({ code, message }: NodeJS.ErrnoException): ChildExit => {
     const isMissing = code === 'ENOENT' || code === 'ENOTDIR' || command === '';
-    terminal.tell(`Cannot run ${command}: ${isMissing ? 'no such command. Check its name, and PATH' : message}.`);
+    terminal.inform(`Cannot run ${command}: ${isMissing ? 'no such command. Check its name, and PATH' : message}.`);
     return [isMissing ? 127 : 126, null];
   });
   relay.stop();
@@ -91,7 +91,7 @@ function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): N
 function storeFor(log: string, terminal: Terminal): string {
   const destination = destinationOf(log, '.');
   if (!('path' in destination)) return log;
-  if (destination.doubt) terminal.warn(`The store ${destination.doubt}`);
+  if (destination.warning) terminal.warn(`The store ${destination.warning}`);
   if (destination.kind === 'file') return destination.path;
   try {
     makeDirectory(destination.path, { mode: DEFAULT_MODE, durable: false });

@@ -117,7 +117,7 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
     entries.length > 0
       ? `${counted(entries.length, 'entry', 'entries')} left after the filters${regressed > 0 ? `, ${grouped(regressed)} regressed` : ''}`
       : 'a store could not be read';
-  terminal.tell(`check failed: ${why}.`);
+  terminal.inform(`check failed: ${why}.`);
   return 1;
 }
 

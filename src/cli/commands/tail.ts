@@ -92,7 +92,7 @@ async function tail(flags: TailFlags, terminal: Terminal): Promise<number> {
       if (one) matches.unshift(one);
     }
     for (const one of matches) await terminal.write(render(one, flags, terminal));
-    if (isFirst && terminal.io.stderr.isTTY) terminal.tell(`following ${stores.label}. Ctrl-C stops.`);
+    if (isFirst && terminal.io.stderr.isTTY) terminal.inform(`following ${stores.label}. Ctrl-C stops.`);
     for (const found of fresh.splice(0).sort(comparePlaces)) {
       const one = match(found);
       if (one) await terminal.write(render(one, flags, terminal));

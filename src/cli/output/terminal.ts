@@ -82,7 +82,7 @@ export class Terminal {
   }
 
   /** Writes a message to standard error, escaped, and wrapped on a terminal. */
-  tell(text: string, details: readonly string[] = []): void {
+  inform(text: string, details: readonly string[] = []): void {
     this.endProgress();
     const { stderr } = this.io;
     const lines = [`ffdc: ${text}`, ...details].map(visible);
@@ -91,8 +91,8 @@ export class Terminal {
     );
   }
 
-  tellOnce(text: string, topic: string): void {
-    if (!this.#topics.has(topic)) this.tell(text);
+  informOnce(text: string, topic: string): void {
+    if (!this.#topics.has(topic)) this.inform(text);
     this.#topics.add(topic);
   }
 
@@ -100,13 +100,13 @@ export class Terminal {
     if (this.#topics.has(topic)) return;
     if (++this.#warnings > MAX_WARNINGS && topic === text) return;
     this.#topics.add(topic);
-    this.tell(`warning: ${text}`);
+    this.inform(`warning: ${text}`);
   }
 
   /** Prints how many warnings beyond `MAX_WARNINGS` were not shown. */
   endWarnings(): void {
     if (this.#warnings > MAX_WARNINGS)
-      this.tell(`warning: ${grouped(this.#warnings - MAX_WARNINGS)} more warnings are not shown.`);
+      this.inform(`warning: ${grouped(this.#warnings - MAX_WARNINGS)} more warnings are not shown.`);
     this.#warnings = 0;
   }
 

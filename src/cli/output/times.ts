@@ -1,6 +1,6 @@
 import { counted } from '../../print/text.js';
 import type { Hours } from '../../record/counts/counts.js';
-import { epochOf, HOUR, hourOf, type Moment } from '../../record/moment.js';
+import { epochOf, HOUR_MS, hourOf, type Moment } from '../../record/moment.js';
 
 const UNITS: [seconds: number, short: string, word: string][] = [
   [365 * 86_400, 'y', 'year'],
@@ -27,13 +27,13 @@ export const SPARKLINE_WIDTH = 24;
 /** The last 24 hours, one column for each hour, oldest first. An hour without occurrences is a dot. */
 export function sparkline(hours: Hours, now: number): string {
   const counts = Array.from({ length: SPARKLINE_WIDTH }, (_, index) => {
-    return hours[hourOf(new Date(now - (SPARKLINE_WIDTH - 1 - index) * HOUR).toISOString())] ?? 0;
+    return hours[hourOf(new Date(now - (SPARKLINE_WIDTH - 1 - index) * HOUR_MS).toISOString())] ?? 0;
   });
   const most = Math.max(...counts);
   return counts.map((count) => (count === 0 ? '·' : BARS[Math.ceil((count / most) * BARS.length) - 1])).join('');
 }
 
 export function hasRecentHours(hours: Hours, now: number): boolean {
-  const oldest = hourOf(new Date(now - (SPARKLINE_WIDTH - 1) * HOUR).toISOString());
+  const oldest = hourOf(new Date(now - (SPARKLINE_WIDTH - 1) * HOUR_MS).toISOString());
   return Object.keys(hours).some((hour) => hour >= oldest);
 }

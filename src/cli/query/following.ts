@@ -29,7 +29,7 @@ export async function follow(
       changes.endRead();
       const took = isFirst ? 0 : performance.now() - start;
       contents.showsProgress = false;
-      if (isFirst && missing.length > 0) terminal.tell(`${missing.join(' or ')} does not exist yet; waiting for it.`);
+      if (isFirst && missing.length > 0) terminal.inform(`${missing.join(' or ')} does not exist yet; waiting for it.`);
       await afterRead(isFirst);
       if (isInterrupted || stores.readers.every(({ ended }) => ended)) break;
       // A read of standard input does its own waiting.

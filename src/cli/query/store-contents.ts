@@ -62,8 +62,8 @@ export class StoreContents implements Sink {
     if (!this.#options.quiet) this.#terminal.warn(text, topic);
   }
 
-  tell(text: string, topic: string): void {
-    if (!this.#options.quiet) this.#terminal.tellOnce(text, topic);
+  inform(text: string, topic: string): void {
+    if (!this.#options.quiet) this.#terminal.informOnce(text, topic);
   }
 
   failed(text: string): void {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
-import { meantPath } from '../../providers/typed-path.js';
+import { expandTypedPath } from '../../providers/typed-path.js';
 import { DISK, fileAbove } from '../../readers/files.js';
 import { CliError, UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
@@ -42,13 +42,13 @@ function defaultStores(terminal: Terminal, follow: boolean): string[] {
 
 function configured(env: NodeJS.ProcessEnv): string[] {
   const log = env.FFDC_LOG || declaredLog();
-  return log !== undefined && 'path' in destinationOf(log, '.') ? [meantPath(log).replace(/\\$/, '/')] : [];
+  return log !== undefined && 'path' in destinationOf(log, '.') ? [expandTypedPath(log).replace(/\\$/, '/')] : [];
 }
 
 /** Does the unquoting and expansion that shells on Windows leave undone. A path that exists is taken as it is. */
 function expanded(typed: string): string[] {
   if (typed === '-' || !isMissing(typed)) return [typed];
-  const path = meantPath(typed) || typed;
+  const path = expandTypedPath(typed) || typed;
   if (!/[*?[{]/.test(path) || !isMissing(path)) return [path];
   const { globSync } = createRequire(import.meta.url)('tinyglobby') as typeof import('tinyglobby');
   const pattern = path.replaceAll(sep, '/').replace(/[()!]/g, '\\$&');

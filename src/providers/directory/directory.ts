@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { HEARTBEAT } from '../../processes/liveness.js';
+import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import { countsRecord, type Entry, rowOfEntry } from '../../record/counts/counts.js';
 import type { Incident } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import { incidentFileName, WRITERS_DIRECTORY } from '../../record/layout.js';
 import { monotonicNow } from '../clock.js';
-import { codeOf, makeDirectory, writeWhole } from '../files.js';
+import { codeOf, makeDirectory, writeAtomically } from '../files.js';
 import type { Provider, Publication } from '../provider.js';
 import { LostKeys } from './lost-keys.js';
 import { Maintenance, type MaintenanceOptions } from './maintenance.js';
@@ -65,7 +65,7 @@ export class DirectoryProvider implements Provider {
     const changedAt = statSync(this.#path, { throwIfNoEntry: false })?.mtimeMs;
     const published = this.#published;
     if (changedAt !== undefined && published) {
-      if (monotonicNow() - published.at >= HEARTBEAT) {
+      if (monotonicNow() - published.at >= HEARTBEAT_MS) {
         this.#writeCounts(published.entries, { ...published.publication, time: new Date().toISOString() });
         this.#maintenance.noteAgeing();
       }
@@ -87,12 +87,12 @@ export class DirectoryProvider implements Provider {
 
   #write(directory: string, name: string, text: string): void {
     try {
-      writeWhole(directory, name, text, this.#options);
+      writeAtomically(directory, name, text, this.#options);
       this.#exists = true;
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') throw error;
       this.create();
-      writeWhole(directory, name, text, this.#options);
+      writeAtomically(directory, name, text, this.#options);
     }
   }
 }

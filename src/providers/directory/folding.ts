@@ -1,6 +1,6 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { HEARTBEAT, livenessOf } from '../../processes/liveness.js';
+import { HEARTBEAT_MS, livenessOf } from '../../processes/liveness.js';
 import { Fold } from '../../record/counts/folded.js';
 import { Merge } from '../../record/counts/merge.js';
 import { randomId } from '../../record/key.js';
@@ -81,7 +81,7 @@ export function* writeFolded(directory: string, merge: Merge, options: FileOptio
 function hasEnded({ name, record }: CountsFile): boolean {
   if (record.kind !== 'counts') return false;
   const liveness = name.startsWith('claimed_') ? 'ended' : livenessOf(record);
-  return liveness === 'ended' || (liveness === 'unknown' && Date.now() - Date.parse(record.time) > 10 * HEARTBEAT);
+  return liveness === 'ended' || (liveness === 'unknown' && Date.now() - Date.parse(record.time) > 10 * HEARTBEAT_MS);
 }
 
 /** Renames a writer's file before reading it, so that a late publication to the old name is not deleted unread. */

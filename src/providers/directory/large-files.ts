@@ -4,7 +4,7 @@ import { FILE_WORK, ROW_WORK, type Steps } from './steps.js';
 
 const CHARACTERS_AT_ONCE = 64 * 1024;
 
-/** Like `writeWhole`, for a text of megabytes whose pieces take time to make. */
+/** Like `writeAtomically`, for a text of megabytes whose pieces take time to make. */
 export function* writeInPieces(directory: string, name: string, pieces: Iterable<string>, options: FileOptions): Steps {
   const file = new AtomicFile(directory, options);
   try {

@@ -4,10 +4,10 @@ import { WRITERS_DIRECTORY } from '../../record/layout.js';
 import type { FileOptions } from '../provider.js';
 import { foldEndedWriters, foldIfMany } from './folding.js';
 import { type Inventory, takeInventory } from './inventory.js';
+import { overheadOf, ownIncidents, removeAbandoned, removeIncidents, writeSummaryReport } from './maintenance-steps.js';
 import { expiredIncidents, type RetentionLimits } from './retention.js';
 import { SlicedTask } from './sliced-task.js';
 import type { Steps } from './steps.js';
-import { overheadOf, ownIncidents, removeAbandoned, removeIncidents, writeSummaryReport } from './upkeep.js';
 
 export interface MaintenanceOptions extends FileOptions {
   readonly retention: RetentionLimits;

@@ -4,7 +4,7 @@ import { countsRecord, type WriterStatus } from '../../record/counts/counts.js';
 import { toJson } from '../../record/json.js';
 import { type Key, randomId } from '../../record/key.js';
 import { hourOf } from '../../record/moment.js';
-import { remove, writeWhole } from '../files.js';
+import { remove, writeAtomically } from '../files.js';
 import type { FileOptions } from '../provider.js';
 
 /** One key's cumulative count at this moment, and that of the current hour. */
@@ -89,7 +89,7 @@ export class PendingCounts {
     const size = PAGE_BYTES * Math.max(GROWTH ** this.#files.length, Math.ceil((used + END.length) / PAGE_BYTES));
     // Use a new name each time, so that a reader that finds the file gone knows to read the publication again.
     const name = `${randomId()}.json`;
-    writeWhole(this.#directory, name, start + END.padStart(size - used), this.#options);
+    writeAtomically(this.#directory, name, start + END.padStart(size - used), this.#options);
     const path = join(this.#directory, name);
     const file = { path, fd: openSync(path, 'r+'), used, size };
     this.#files.push(file);

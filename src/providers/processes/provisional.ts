@@ -4,7 +4,7 @@ import { FORMAT_VERSION } from '../../record/format.js';
 import { type Incident, incidentUid } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import { randomId } from '../../record/key.js';
-import { makeDirectory, remove, writeWhole } from '../files.js';
+import { makeDirectory, remove, writeAtomically } from '../files.js';
 import type { ProcessPlace } from './place.js';
 
 /**
@@ -18,6 +18,6 @@ export function writeProvisional({ folder, options, writer }: ProcessPlace, draf
   const time = new Date().toISOString();
   const record: ProvisionalRecord = { ffdc: FORMAT_VERSION, kind: 'provisional', writer, time, incident };
   makeDirectory(folder, options);
-  writeWhole(folder, `${id}.provisional`, `${toJson(record)}\n`, options);
+  writeAtomically(folder, `${id}.provisional`, `${toJson(record)}\n`, options);
   return () => void remove(join(folder, `${id}.provisional`));
 }

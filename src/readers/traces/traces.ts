@@ -96,7 +96,7 @@ export class Traces {
     if (!tally || !first || !this.hasAny || !(isSilent || performance.now() > this.#started + PATIENCE)) return;
     // A log that has grown is the same log. Without times, only its size and layout tell it from another process's.
     this.#name ??= first.isTimed ? first.text : `${first.text} ${size} ${this.#lineSum}`;
-    sink.tell(
+    sink.inform(
       `${this.#path} holds no ffdc records, so these entries come from its plain stack traces. "ffdc run --auto -- <command>" captures much more.`,
       'traces',
     );

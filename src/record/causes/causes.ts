@@ -5,7 +5,7 @@ import { type CauseReader, chainOf, type ValueKind } from './cause-rule.js';
 import { reasonFirst } from './reason.js';
 
 /** The text that lists, such as `ffdc summary`, show for a failure. */
-export interface Description {
+export interface ErrorSummary {
   message: string;
   rootCause?: string;
 }
@@ -17,7 +17,7 @@ export function causeChain(error: Value): ErrorNode[] {
 }
 
 /** The message and root cause that lists show. */
-export function describeError(error: ErrorNode): Description {
+export function describeError(error: ErrorNode): ErrorSummary {
   const text = plainText(error.message);
   const rootCause = rootCauseTitle(error);
   return { message: forList(reasonFirst(text)) || (rootCause ?? ''), rootCause };

@@ -2,7 +2,7 @@ import { FORMAT_VERSION } from '../format.js';
 import { groupBy, type NonEmpty } from '../group.js';
 import { toJson } from '../json.js';
 import { type KeyParts, keyWithId } from '../key.js';
-import { compareMoments, earlier, HOUR, hourOf, later } from '../moment.js';
+import { compareMoments, earlier, HOUR_MS, hourOf, later } from '../moment.js';
 import { type CountsRecord, type Hours, type Series, seriesOfCounts } from './counts.js';
 
 /**
@@ -45,7 +45,7 @@ export class Fold {
 
   constructor(now: number) {
     this.#time = new Date(now).toISOString();
-    this.#oldestHour = hourOf(new Date(now - 24 * HOUR).toISOString());
+    this.#oldestHour = hourOf(new Date(now - 24 * HOUR_MS).toISOString());
   }
 
   /** Takes all the series of one key, already merged: no two may share a writer. */

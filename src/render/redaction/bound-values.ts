@@ -45,15 +45,15 @@ export class BoundValues {
     return (typeof key === 'string' || typeof key === 'number') && hidden.has(`${key}`);
   }
 
-  study(holder: object): void {
+  scan(holder: object): void {
     if (Array.isArray(holder)) this.#scanList(holder);
     else if (STATEMENT_FIELDS.some((name) => Object.hasOwn(holder, name)) && this.#isNew(holder)) {
       const fields = Object.getOwnPropertyNames(holder).filter((name) => name !== 'stack');
-      this.studyTogether(fields.slice(0, MAX_FIELDS).map((name) => [name, ownProperty(holder, name)]));
+      this.scanTogether(fields.slice(0, MAX_FIELDS).map((name) => [name, ownProperty(holder, name)]));
     }
   }
 
-  studyTogether(entries: readonly NamedValue[]): void {
+  scanTogether(entries: readonly NamedValue[]): void {
     const lists = entries.filter(([name, value]) =>
       LIST_NAME.test(name) ? isReadable(value) || isJsonList(value) : isReadable(value) && Array.isArray(value),
     );

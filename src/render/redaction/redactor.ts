@@ -50,13 +50,13 @@ export class Redactor {
   }
 
   /** Finds a statement or command, and its secret values, in an object or list. Call it before rendering that. */
-  study(holder: object): void {
-    if (isReadable(holder)) this.#bound.study(holder);
+  scan(holder: object): void {
+    if (isReadable(holder)) this.#bound.scan(holder);
   }
 
   /** Does the same search among values that no object holds, such as a frame's variables. */
-  studyTogether(entries: readonly NamedValue[]): void {
-    this.#bound.studyTogether(entries);
+  scanTogether(entries: readonly NamedValue[]): void {
+    this.#bound.scanTogether(entries);
   }
 
   /** Whether the value at this key of a list or object is secret, whatever the key's name. */

@@ -10,7 +10,7 @@ export interface Rewrite {
   /** Masks text that another product printed. The default is `text`. */
   literal?(text: string): Text;
   /** Scans each object's fields for SQL bound values, and says which items and fields are masked whole. */
-  bound?: Pick<Redactor, 'studyTogether' | 'hidesIn'>;
+  bound?: Pick<Redactor, 'scanTogether' | 'hidesIn'>;
   /** Whether a field or map entry of this name is masked whole. */
   hides?(name: string, value: Value): boolean;
 }
@@ -64,7 +64,7 @@ export function rewriteFrames(frames: Frame[], rewrite: Rewrite): Frame[] {
 
 function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
   const copy: Fields = {};
-  rewrite.bound?.studyTogether(
+  rewrite.bound?.scanTogether(
     Object.entries(fields)
       .slice(0, 64)
       .map(([name, value]) => [name, contentOf(value)]),

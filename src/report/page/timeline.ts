@@ -1,5 +1,5 @@
 import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
-import { HOUR, type Moment } from '../../record/moment.js';
+import { HOUR_MS, type Moment } from '../../record/moment.js';
 import type { ReportKey } from '../data.js';
 
 /** A way to divide time into numbered periods, in UTC. */
@@ -11,13 +11,13 @@ interface Step {
   labelLength: number;
 }
 
-const DAY_MS = 24 * HOUR;
+const DAY_MS = 24 * HOUR_MS;
 const FIRST_MONDAY_MS = 4 * DAY_MS;
 const YEARS = monthStep('year', 12, 4);
 
 const STEPS: Step[] = [
-  fixedStep('hour', HOUR),
-  fixedStep('6 hours', 6 * HOUR),
+  fixedStep('hour', HOUR_MS),
+  fixedStep('6 hours', 6 * HOUR_MS),
   fixedStep('day', DAY_MS),
   fixedStep('week', 7 * DAY_MS, FIRST_MONDAY_MS),
   monthStep('month', 1, 7),

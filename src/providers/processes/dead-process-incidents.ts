@@ -1,14 +1,14 @@
 import { type DeadProcessFile, findDeadProcessFiles, incidentOf } from '../../processes/dead-process-files.js';
-import { HEARTBEAT } from '../../processes/liveness.js';
+import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import type { Vitals } from '../../processes/vitals.js';
 import type { Incident } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import { incidentFileName } from '../../record/layout.js';
-import { remove, writeWhole } from '../files.js';
+import { remove, writeAtomically } from '../files.js';
 import type { FileOptions } from '../provider.js';
 
 /** What a parent process knows about how its child ended. */
-export interface Ending {
+export interface ChildExit {
   signal: string | undefined;
   /** The parent is ending too, so all the files are handled now. */
   isLast?: boolean;
@@ -20,7 +20,7 @@ export interface Ending {
 export function storeDeadProcessIncidents(
   folder: string,
   store: (incident: Incident) => unknown,
-  ending?: Ending,
+  ending?: ChildExit,
 ): number {
   const all = findDeadProcessFiles(folder);
   const child = ending?.pick(all.flatMap(({ record }) => (record.kind === 'vitals' ? [record] : [])));
@@ -38,7 +38,7 @@ export function storeDeadProcessIncidents(
 
 /** Returns a function that stores an incident. The file's name is fixed, so two processes may store the same one. */
 export function storeIn(directory: string, options: FileOptions): (incident: Incident) => void {
-  return (incident) => writeWhole(directory, incidentFileName(incident), `${toJson(incident, 2)}\n`, options);
+  return (incident) => writeAtomically(directory, incidentFileName(incident), `${toJson(incident, 2)}\n`, options);
 }
 
 /** The signal that ended a child. A shell reports its command's signal as the exit status 128 + the signal's number. */
@@ -50,5 +50,5 @@ export function signalOf(status: number | null, signal: string | null): string |
 
 /** Whether to leave a recent death to its parent, which alone knows the signal. Readers see the death meanwhile. */
 function awaitsParent({ record }: DeadProcessFile): boolean {
-  return record.kind === 'vitals' && record.run !== undefined && Date.now() - Date.parse(record.time) < HEARTBEAT;
+  return record.kind === 'vitals' && record.run !== undefined && Date.now() - Date.parse(record.time) < HEARTBEAT_MS;
 }
