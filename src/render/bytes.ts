@@ -7,6 +7,8 @@ export type ToText = (text: string, limit?: number) => Text;
 
 const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
 const MAX_TEXT_BYTES = 4096;
+/** Twice as many bytes are searched as are shown, so that a secret that spans the cut is still recognised. */
+export const SEARCHED_BYTES: number = 2 * MAX_TEXT_BYTES;
 const MAX_HEX_BYTES = 64;
 
 /** The bytes of a Buffer, Uint8Array, DataView or ArrayBuffer. */
@@ -22,10 +24,11 @@ export function typedArrayLength(value: object): number {
   return Reflect.get(TYPED_ARRAY, 'length', value);
 }
 
-export function renderBytes(bytes: Buffer, prototypes: readonly object[], toText: ToText): BinaryNode {
-  const node: BinaryNode = { type: 'binary', class: classNameOf(prototypes).slice(0, 128), size: bytes.length };
-  // Search twice as many bytes as are shown, so that a secret that spans the cut is still recognised.
-  const start = bytes.toString('utf8', 0, 2 * MAX_TEXT_BYTES);
+/** `size` is more than `bytes.length` for a copy that holds only the first bytes. */
+export function renderBytes(bytes: Buffer, size: number, prototypes: readonly object[], toText: ToText): BinaryNode {
+  const node: BinaryNode = { type: 'binary', class: classNameOf(prototypes).slice(0, 128), size };
+  if (bytes.length === 0 && size > 0) return { ...node, hex: '', cut: { type: 'cut', reason: 'budget', omitted: size } };
+  const start = bytes.toString('utf8', 0, SEARCHED_BYTES);
   const text = toText(start, MAX_TEXT_BYTES);
   const holdsSecret =
     typeof text !== 'string' && text.parts.some((part) => typeof part !== 'string' && part.type !== 'cut');
@@ -34,15 +37,14 @@ export function renderBytes(bytes: Buffer, prototypes: readonly object[], toText
   if (isText || holdsSecret) {
     const last = typeof text === 'string' ? undefined : text.parts.at(-1);
     if (typeof last === 'object' && last.type === 'cut') {
-      last.omitted = bytes.length - Buffer.byteLength(start.slice(0, start.length - (last.omitted ?? 0)));
-    } else if (bytes.length > 2 * MAX_TEXT_BYTES) {
-      node.cut = { type: 'cut', reason: 'length', omitted: bytes.length - 2 * MAX_TEXT_BYTES };
+      last.omitted = size - Buffer.byteLength(start.slice(0, start.length - (last.omitted ?? 0)));
+    } else if (size > SEARCHED_BYTES) {
+      node.cut = { type: 'cut', reason: 'length', omitted: size - SEARCHED_BYTES };
     }
     node.text = text;
   } else {
     node.hex = bytes.toString('hex', 0, MAX_HEX_BYTES);
-    if (bytes.length > MAX_HEX_BYTES)
-      node.cut = { type: 'cut', reason: 'length', omitted: bytes.length - MAX_HEX_BYTES };
+    if (size > MAX_HEX_BYTES) node.cut = { type: 'cut', reason: 'length', omitted: size - MAX_HEX_BYTES };
   }
   return node;
 }

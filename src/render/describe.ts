@@ -15,7 +15,10 @@ import {
 import { errorChildren, errorKeys } from './error-children.js';
 import { errorCode, errorMessage, errorName, isError, messageOfIssues } from './errors.js';
 import type { Formatter } from './formatter.js';
-import { type Formatted, FormatterRunner } from './formatter-runner.js';
+import { copyFacts, omittedFrom } from './copy/copy-facts.js';
+import type { Formatted } from './formatter.js';
+import { rewriteValue } from './redaction/rewrite.js';
+import { FormatterRunner } from './formatter-runner.js';
 import { documentOf } from './libraries/documents.js';
 import { libraryValue } from './libraries/values.js';
 import { omittedFields } from './omit.js';
@@ -27,7 +30,7 @@ import { renderPrimitive, renderScalarObject } from './scalars.js';
 export const MAX_NAME_LENGTH = 256;
 
 /** How many items are shown, at least, of a collection in an error's details. See `ValuePosition.isDetail`. */
-const DETAIL_ITEMS = 10;
+export const DETAIL_ITEMS = 10;
 
 /** What rendering needs from the capture that it is part of. */
 export interface RenderContext {
@@ -42,6 +45,9 @@ export interface RenderContext {
   note(what: string, failure: unknown): void;
 }
 
+/** What a `Describer` needs of the `RenderContext`. */
+type DescribeContext = Omit<RenderContext, 'maxStringLength' | 'redactor'> & { redactor: Pick<Redactor, 'name'> };
+
 export type ContainerNode = ObjectNode | ListNode | MapNode | ErrorNode;
 
 /** The node for one value. A container's node is still empty, and comes with the children to render into it. */
@@ -49,13 +55,13 @@ export type DescribedValue = { node: Value; children?: undefined } | { node: Con
 
 /** Decides how each value of one incident is shown: by a formatter, by its own method, or by reflection. */
 export class Describer {
-  readonly #context: RenderContext;
+  readonly #context: DescribeContext;
   readonly #toText: ToText;
   readonly #formatting: FormatterRunner;
   /** A huge object's keys are listed once, however often it is reached. */
   readonly #keys = new Map<object, (string | symbol)[]>();
 
-  constructor(context: RenderContext, toText: ToText) {
+  constructor(context: DescribeContext, toText: ToText) {
     this.#context = context;
     this.#toText = toText;
     this.#formatting = new FormatterRunner(context.formatters, context.note);
@@ -64,8 +70,14 @@ export class Describer {
   describe(value: unknown, position: ValuePosition): DescribedValue {
     if (!isObjectLike(value)) return { node: renderPrimitive(value, this.#toText) };
     if (types.isProxy(value)) return { node: { type: 'unread', reason: 'proxy' } };
+    const facts = copyFacts.get(value);
+    if (facts?.node !== undefined) return { node: rewriteValue(facts.node, { text: (text) => this.#toText(text) }) };
     try {
-      return this.#object(value, position);
+      const described = this.#object(value, position);
+      // A collection has counted what its copy lacks, since that is part of its size.
+      if (facts?.omitted && described.children && !('size' in described.node))
+        described.node.cut = { type: 'cut', reason: 'budget', omitted: facts.omitted + (described.node.cut?.omitted ?? 0) };
+      return described;
     } catch {
       // Reading throws for a detached buffer, and for an object that only inherits a built-in's prototype.
       return { node: { type: 'unread', reason: 'threw' } };
@@ -87,10 +99,10 @@ export class Describer {
     const isPlain = prototypes.length === 0 || prototypes[0] === Object.prototype;
     const isArray = Array.isArray(value);
     if (!isPlain && isError(value)) return this.#error(value, prototypes, omitted, position);
-    const name = isPlain ? 'Object' : this.className(prototypes);
+    const name = isPlain ? 'Object' : this.#name(copyFacts.get(value)?.class ?? classNameOf(prototypes));
     const formatted = this.#formatting.ofObject(value, prototypes, isPlain || isArray, position.level > 0);
     if (formatted) return this.#formatted(formatted, name, omitted, position);
-    if (isArray) return this.#collection(listOf(value), name, position);
+    if (isArray) return this.#collection(listOf(value), value.length, omittedFrom(value), name, position);
     if (isPlain && !ArrayBuffer.isView(value)) return this.#reflected(value, name, omitted, position);
     return this.#instance(value, prototypes, name, omitted, position);
   }
@@ -108,7 +120,7 @@ export class Describer {
   #reflected(value: object, name: string, omitted: OmittedFields, position: ValuePosition): DescribedValue {
     const keys = this.#keys.get(value) ?? visibleKeys(value);
     if (keys.length > 100) this.#keys.set(value, keys);
-    if (keys.length > 0 && this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
+    if (keys.length + omittedFrom(value) > 0 && this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
     return {
       node: { type: 'object', class: name === 'Object' ? undefined : name, fields: {} },
       children: fieldsOf(value, keys, omitted, false),
@@ -125,11 +137,12 @@ export class Describer {
     const atom = renderScalarObject(value, prototypes, this.#toText);
     if (atom !== undefined) return { node: atom };
     const bytes = bytesOf(value);
+    const lacking = omittedFrom(value);
     if (bytes && (position.passed || this.#context.nestedItems > 0))
-      return { node: renderBytes(bytes, prototypes, this.#toText) };
-    if (bytes) return { node: { type: 'cut', reason: 'nested', class: name, size: bytes.length } };
+      return { node: renderBytes(bytes, bytes.length + lacking, prototypes, this.#toText) };
+    if (bytes) return { node: { type: 'cut', reason: 'nested', class: name, size: bytes.length + lacking } };
     const collection = collectionOf(value);
-    if (collection) return this.#collection(collection, name, position);
+    if (collection) return this.#collection(collection, collection.total + lacking, lacking, name, position);
     const literal = omitted ? undefined : libraryValue(value, prototypes);
     if (literal) return { node: { type: 'literal', class: this.#name(literal[0]), text: this.#toText(literal[1]) } };
     const document = documentOf(value);
@@ -141,19 +154,20 @@ export class Describer {
     );
   }
 
-  #collection(collection: Collection, name: string, position: ValuePosition): DescribedValue {
+  /** `lacking` is how many of the `size` items are missing because the collection is a copy. */
+  #collection({ type, at }: Collection, size: number, lacking: number, name: string, position: ValuePosition): DescribedValue {
     const { passed, isDetail } = position;
     const nestedItems = Math.max(this.#context.nestedItems, isDetail ? DETAIL_ITEMS : 0);
-    const { type, total: size } = collection;
-    const total = this.#isTooDeep(position) ? 0 : passed ? size : Math.min(size, nestedItems);
-    if (total === 0 && size > 0) {
+    const wanted = this.#isTooDeep(position) ? 0 : passed ? size : Math.min(size, nestedItems);
+    const total = Math.min(wanted, size - lacking);
+    if (wanted === 0 && size > 0) {
       return { node: { type: 'cut', reason: passed || nestedItems > 0 ? 'depth' : 'nested', class: name, size } };
     }
     const shownClass = name.toLowerCase() === type ? undefined : name;
     const node: ContainerNode =
       type === 'map' ? { type, class: shownClass, size, entries: [] } : { type, class: shownClass, size, items: [] };
-    if (total < size) node.cut = { type: 'cut', reason: 'nested', omitted: size - total };
-    return { node, children: { total, at: collection.at } };
+    if (total < size) node.cut = { type: 'cut', reason: total < wanted ? 'budget' : 'nested', omitted: size - total };
+    return { node, children: { total, at } };
   }
 
   #error(error: object, prototypes: object[], omitted: OmittedFields, position: ValuePosition): DescribedValue {

@@ -43,7 +43,7 @@ export function errorKeys(
   return [...names, ...symbols];
 }
 
-function innerErrors(error: object): unknown[] | undefined {
+export function innerErrors(error: object): unknown[] | undefined {
   const errors = ownProperty(error, 'errors');
   return isReadable(errors) && Array.isArray(errors) ? errors : undefined;
 }

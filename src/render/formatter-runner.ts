@@ -12,11 +12,8 @@ import { clientFor } from './libraries/clients.js';
 import type { BuiltInFormatter } from './picked-fields.js';
 import { classNameOf, isReadable, property } from './reflect.js';
 
-export interface Formatted {
-  name: string;
-  class?: string | undefined;
-  written: WrittenFields;
-}
+import { copyFacts } from './copy/copy-facts.js';
+import type { Formatted } from './formatter.js';
 
 type OnFailure = (what: string, failure: unknown) => void;
 
@@ -34,6 +31,8 @@ export class FormatterRunner {
 
   /** `isPlain` is true for plain objects and arrays, which have no built-in formatter. */
   ofObject(value: object, prototypes: object[], isPlain: boolean, isFound: boolean): Formatted | undefined {
+    const written = copyFacts.get(value)?.formatted;
+    if (written) return written;
     if (!isPlain)
       return this.#formatOnce(
         value,
@@ -45,7 +44,7 @@ export class FormatterRunner {
   }
 
   ofError(error: object, prototypes: object[]): Formatted | undefined {
-    return this.#formatOnce(error, prototypes, builtInForError);
+    return copyFacts.get(error)?.formatted ?? this.#formatOnce(error, prototypes, builtInForError);
   }
 
   #formatOnce(

@@ -29,6 +29,13 @@ export interface Formatter<T = any> {
 /** The fields that a formatter wrote. Each counts as passed (see `Child`), unless a built-in one sets `isFound`. */
 export type WrittenFields = [label: string, value: unknown, isFound?: true][];
 
+/** What a formatter has made of an object. */
+export interface Formatted {
+  name: string;
+  class?: string | undefined;
+  written: WrittenFields;
+}
+
 /** Stops a formatter that writes in an endless loop. No budget has room for this many values. */
 const MAX_WRITES = 200_000;
 

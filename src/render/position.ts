@@ -28,7 +28,7 @@ const SENT_VALUE_FIELDS = ['args', 'arguments', 'params', 'parameters', 'binding
 
 /** Fields in which Prisma, MongoDB, validators and HTTP servers explain an error, several levels down. */
 const EXPLANATION_FIELDS = ['meta', 'errInfo', 'issues', 'details', 'response', 'responseBody'];
-const EXPLANATION_DEPTH = 4;
+export const EXPLANATION_DEPTH = 4;
 
 const NAME_LIST_FIELD =
   /(?:target|fields|col(?:umn)?s|attributes|names|keys|path|required|select|returning|pattern|projection|sort|errors)$/i;

@@ -2,6 +2,7 @@ import { plainText } from '../record/text.js';
 import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
 import type { ToText } from './bytes.js';
+import { maskCutText } from './copy/copy-facts.js';
 import type { Child, Children } from './children.js';
 import { type ContainerNode, type DescribedValue, Describer, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { isError } from './errors.js';
@@ -242,6 +243,8 @@ export class Renderer {
   readonly #toText: ToText = (text, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
     const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
+    const cutCopy = maskCutText(text, (start, limit) => this.#longText(start, Math.min(wanted, limit)));
+    if (cutCopy) return cutCopy;
     return text.length <= SHORT_STRING_LENGTH ? redactor.text(text, wanted) : this.#longText(text, wanted);
   };
 

@@ -5,7 +5,7 @@ import type { ToText } from './bytes.js';
 import { GETTER, ownProperty, platformProperty, THREW } from './reflect.js';
 
 /** A larger BigInt is not printed, since `String` takes more than linear time in the number of digits. */
-const HUGE_BIGINT = 1n << 4096n;
+export const HUGE_BIGINT = 1n << 4096n;
 
 export function renderPrimitive(value: unknown, toText: ToText): Value {
   switch (typeof value) {

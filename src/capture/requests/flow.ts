@@ -1,32 +1,36 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { Hidden } from '../hidden.js';
+import { isObjectLike, isReadable, ownProperty } from '../../render/reflect.js';
 import type { ActiveRequest, Response } from './active-request.js';
 import { attachments } from './attachments.js';
+import { Breadcrumb, type Step } from './breadcrumb.js';
+import { type ContextValue, WeakContextValue } from './context-value.js';
+import { type CopyMemory, OwnMemory } from './copy-memory.js';
+import { OpenRequests } from './open-requests.js';
 import { type Body, beforeEachPart, subscribeToRequests } from './request-starts.js';
+import { type LiveRequest, TrackedRequest } from './tracked-request.js';
 
-export interface KeptBreadcrumb {
-  time: number;
-  message: unknown;
-  data: unknown;
-  hidden?: Hidden | undefined;
-}
-
-/** What is known about one async flow. Nothing in it is rendered until an incident is written. */
+/** What is known about a function and the asynchronous work that it starts. */
 export interface Flow {
-  readonly values: readonly unknown[];
-  readonly trail: KeptBreadcrumb[];
-  readonly served?: ActiveRequest | undefined;
+  /** The values of the `withContext` calls around it, outermost first. */
+  readonly values: readonly ContextValue[];
+  readonly trail: Breadcrumb[];
+  /** The request that it serves. Other copies of the package use this name. */
+  readonly served?: TrackedRequest | undefined;
+  /** Absent if the flow keeps no breadcrumbs. */
+  readonly memory?: OwnMemory | undefined;
 }
+
+type RequestFlow = Flow & { served: TrackedRequest };
 
 const MAX_BREADCRUMBS = 32;
 const MAX_VALUES = 32;
-const NO_VALUES: readonly unknown[] = [];
+const NO_FLOW: Flow = { values: [], trail: [] };
 
 /** How many connections this thread has accepted. Counting them costs next to nothing, and is no I/O. */
 let connections = 0;
 process.getBuiltinModule('node:diagnostics_channel').subscribe('net.server.socket', () => connections++);
 
-/** Node.js 20 and 22 put a store on each promise and timer, where printing one would show the request's secrets. */
+/** Hides a flow. Node.js 20 and 22 put a store on each promise and timer, where printing one would show secrets. */
 class FlowHandle {
   readonly #flow: Flow;
 
@@ -39,56 +43,92 @@ class FlowHandle {
   }
 }
 
+/** The flows of one instance. They keep none of the application's objects alive, but for those of an open request. */
 export class Flows {
+  readonly memory: CopyMemory;
   /** Made on first use: on Node.js 20 and 22, an AsyncLocalStorage slows every promise in the process. */
   #storage: AsyncLocalStorage<FlowHandle> | undefined;
   /** The flow of code that runs in no other. */
-  readonly #outside: Flow = { values: [], trail: [] };
+  readonly #outside: Flow;
   readonly #connectionsAtStart = connections;
-  readonly #byRequest = attachments<Flow>();
+  readonly #byRequest = attachments<{ flow: RequestFlow; live: LiveRequest }>();
+  readonly #open = new OpenRequests((request) => this.#copying(() => request.release(this.memory)));
   #unsubscribe: (() => void) | undefined;
+  #isCopying = false;
+
+  constructor(memory: CopyMemory) {
+    this.memory = memory;
+    this.#outside = { values: [], trail: [], memory: new OwnMemory(memory) };
+  }
 
   get current(): Flow {
     // In a server, code that has lost its flow may be serving anyone, so it shares no trail with other such code.
-    return this.#entered() ?? (connections === this.#connectionsAtStart ? this.#outside : { values: [], trail: [] });
+    return this.#entered() ?? (connections === this.#connectionsAtStart ? this.#outside : NO_FLOW);
   }
 
   /** An inner flow starts from a copy of its parent's trail, so that two under one parent never see each other's. */
   run<Result>(value: unknown, work: () => Result): Result {
-    const parent = this.#entered();
-    const values = parent ? [...parent.values.slice(1 - MAX_VALUES), value] : [value];
-    const flow = { values, trail: parent ? [...parent.trail] : [], served: parent?.served };
-    return this.#store().run(new FlowHandle(flow), work);
+    this.separateRequests();
+    const { values, trail, served, memory = new OwnMemory(this.memory) } = this.#entered() ?? NO_FLOW;
+    const held = served?.asContextValue(value, isReadable(value) && ownProperty(value, 'raw')) ?? new WeakContextValue(value);
+    const flow = { values: [...values.slice(1 - MAX_VALUES), held], trail: [...trail], served, memory };
+    try {
+      return this.#store().run(new FlowHandle(flow), work);
+    } finally {
+      if (held instanceof WeakContextValue) this.#copying(() => held.release(this.memory));
+    }
   }
 
   /** Returns a function that runs work in the current flow, if that has been lost by then. Other contexts stay. */
   keep(): (work: () => void) => void {
     const flow = this.current;
     return (work) =>
-      this.current.values.includes(flow.values.at(-1)) ? work() : this.#store().run(new FlowHandle(flow), work);
+      this.current.values.includes(flow.values.at(-1) as ContextValue) ? work() : this.#store().run(new FlowHandle(flow), work);
   }
 
-  add(crumb: KeptBreadcrumb): void {
+  /** Adds a copy of the step to the current trail. For a step that is not complete yet, see `reserve`. */
+  add(step: Step): void {
+    this.reserve(step.time)?.(step);
+  }
+
+  /** Adds an empty breadcrumb to the current trail, if there is one, and returns the function that fills it. */
+  reserve(time: number): ((step: Step) => void) | undefined {
     this.separateRequests();
-    const { trail } = this.current;
+    const { trail, memory } = this.current;
+    // A formatter that logs would be run again for its own line.
+    if (!memory || this.#isCopying) return undefined;
+    const crumb = new Breadcrumb(time);
     if (trail.length === MAX_BREADCRUMBS) trail.shift();
     trail.push(crumb);
+    return (step) =>
+      this.#copying(() => {
+        crumb.copy(step, this.memory);
+        memory.add(crumb);
+      });
   }
 
   /** From now on, each request to a server of Node's has a flow of its own, with or without `withContext`. */
   separateRequests(): void {
-    this.#unsubscribe ??= subscribeToRequests(this.#begin);
+    this.#unsubscribe ??= subscribeToRequests(this.#begin, this.#finish);
   }
 
   /** The request's flow, also where the code that asks has lost it. */
-  ofRequest(request: ActiveRequest['request'], response: Response): Flow & { served: ActiveRequest } {
+  ofRequest(request: ActiveRequest['request'], response: Response): RequestFlow {
     const current = this.#entered();
-    const flow = current?.served?.request === request ? current : this.#byRequest.get(request);
-    if (flow) return flow as Flow & { served: ActiveRequest };
-    const served = { request, response, route: undefined };
-    const made = current?.served ? { values: [], trail: [], served } : { ...this.current, served };
-    this.#byRequest.set(request, made);
-    return made;
+    const known = this.recognize(request);
+    if (current?.served && (current.served === known?.served || current.served.request === request)) return current as RequestFlow;
+    if (known) return known;
+    const live = { request, response, route: undefined };
+    const flow = { ...(current?.served ? NO_FLOW : this.current), served: new TrackedRequest(live, this.memory) };
+    this.#byRequest.set(request, { flow, live });
+    return flow;
+  }
+
+  /** The flow of a value that is a request. If that has ended, the flow shows it again in place of its copy. */
+  recognize(value: unknown): RequestFlow | undefined {
+    const known = isObjectLike(value) ? this.#byRequest.get(value) : undefined;
+    known?.flow.served.refer(known.live);
+    return known?.flow;
   }
 
   close(): void {
@@ -96,19 +136,39 @@ export class Flows {
     this.#storage?.disable();
   }
 
-  readonly #begin = (served: ActiveRequest, body: Body | undefined): (() => void) => {
+  readonly #begin = (live: LiveRequest, body: Body | undefined): (() => void) => {
     const storage = this.#store();
-    // On a connection that is kept alive, the flow before is that of the request before.
-    const flow: Flow = { values: this.#entered()?.values ?? NO_VALUES, trail: [], served };
-    const sealed = new FlowHandle(flow);
+    const served = new TrackedRequest(live, this.memory);
+    // On a connection that is kept alive, the flow before is that of the request before, with the same values.
+    const { values } = this.#entered() ?? NO_FLOW;
+    const flow = { values, trail: served.trail as Breadcrumb[], served, memory: served.memory };
+    const handle = new FlowHandle(flow);
     const enter = (): void => {
-      this.#byRequest.set(served.request, flow);
-      storage.enterWith(sealed);
+      this.#byRequest.set(live.request, { flow, live });
+      storage.enterWith(handle);
     };
+    this.#open.add(served);
     enter();
-    if (body) beforeEachPart(body, () => this.#entered()?.served || storage.enterWith(sealed));
+    if (body) beforeEachPart(body, () => this.#entered()?.served || storage.enterWith(handle));
     return enter;
   };
+
+  readonly #finish = (request: object): void => {
+    const known = this.#byRequest.get(request);
+    if (known) this.#open.end(known.flow.served);
+  };
+
+  #copying(work: () => void): void {
+    const wasCopying = this.#isCopying;
+    this.#isCopying = true;
+    try {
+      work();
+    } catch {
+      // Most likely a stack overflow. An incident then lacks the value, which is no reason to disturb the application.
+    } finally {
+      this.#isCopying = wasCopying;
+    }
+  }
 
   #entered(): Flow | undefined {
     return this.#storage?.getStore()?.open();

@@ -1,4 +1,5 @@
 import { bytesOf } from '../bytes.js';
+import { cutOf } from '../copy/copy-facts.js';
 import { firstItems, isReadable, ownProperty, stringProperty } from '../reflect.js';
 import { credentialsAmong, isCommand } from './commands.js';
 import type { Copies } from './copies.js';
@@ -72,7 +73,7 @@ export class BoundValues {
 
   /** Whether a list with some other name holds the statement's values: its length must equal their number. */
   #fits(text: string, list: unknown, name: string): boolean {
-    return !NO_VALUES.test(name) && (list as unknown[]).length === this.#read(text)?.count;
+    return !NO_VALUES.test(name) && (cutOf(text) >= 0 || (list as unknown[]).length === this.#read(text)?.count);
   }
 
   /** Scans a list that is a Redis command and its arguments, or a call's arguments: a statement, then its values. */
@@ -140,7 +141,7 @@ export class BoundValues {
   }
 
   #read(text: string): Statement | undefined {
-    if (this.#leftToRead < 0) return undefined;
+    if (this.#leftToRead < 0 || cutOf(text) >= 0) return undefined;
     if (!this.#statements.has(text) && text.length <= this.#leftToRead) {
       this.#leftToRead -= text.length;
       this.#statements.set(text, readStatement(text, 0, this.#names));

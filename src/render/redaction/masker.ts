@@ -43,7 +43,7 @@ export function compileRules({ names = [], patterns = [], allow = [] }: RedactOp
 }
 
 /** A string is searched this many characters past its cut, so that a secret that spans the cut is still recognised. */
-const LOOKAHEAD_LENGTH = 4096;
+export const LOOKAHEAD_LENGTH = 4096;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character is what starts a colour code
 const COLOUR = /\x1b\[[\d;:]{0,64}m/g;

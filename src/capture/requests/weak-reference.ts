@@ -1,0 +1,22 @@
+// Taken now, since a test runner's fake timers replace it.
+const { setImmediate } = process.getBuiltinModule('node:timers');
+
+const MAX_GROWTH_BYTES = 4 * 1024 * 1024;
+
+/** The memory in use when this turn of the event loop made its first `WeakRef`. */
+let usedAtFirst: number | undefined;
+
+/**
+ * A `WeakRef`, unless that could hold much memory. V8 keeps the target of a new one alive until the event loop turns, so
+ * a loop that only awaits promises would keep all its data.
+ */
+export function weakReference<Target extends object>(target: Target): WeakRef<Target> | undefined {
+  const { used_heap_size: heap, external_memory: external } = process.getBuiltinModule('node:v8').getHeapStatistics();
+  if (usedAtFirst === undefined) setImmediate(endTurn).unref();
+  usedAtFirst = Math.min(usedAtFirst ?? Infinity, heap + external);
+  return heap + external - usedAtFirst < MAX_GROWTH_BYTES ? new WeakRef(target) : undefined;
+}
+
+function endTurn(): void {
+  usedAtFirst = undefined;
+}
