@@ -1,4 +1,4 @@
-import { lstatSync, statSync } from 'node:fs';
+import { lstatSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { TEMPORARY_FILE } from '../record/layout.js';
@@ -15,6 +15,12 @@ const OPTIONS = {
 /** chokidar scans all the paths of one `add` at once. Thousands would hold up output and Ctrl-C for a second. */
 const MIN_BATCH_PATHS = 200;
 const MAX_BATCHES = 10;
+
+/**
+ * chokidar 6.0.1 drops a `change` that comes within 50 ms of another with the same stats. For a symbolic link it compares
+ * the link's own stats, which writes to the file do not change. So a link is reported a second time, after this delay.
+ */
+const LINK_RECHECK_MS = 100;
 
 /** One chokidar watcher over files and folders that exist. All paths are absolute. */
 export class PathWatcher {
@@ -60,7 +66,7 @@ export class PathWatcher {
     const batch = this.#queued.splice(0, Math.max(MIN_BATCH_PATHS, this.#inodes.size / MAX_BATCHES));
     try {
       this.#watcher ??= new (await import('chokidar')).FSWatcher(OPTIONS)
-        .on('all', (event, path) => this.#onEvent(event, resolve(path)))
+        .on('all', (event, path, stats) => this.#onEvent(event, resolve(path), stats))
         // After EMFILE or ENOSPC, the sweeps still find the changes.
         .on('error', () => {});
       this.#watcher.add(batch);
@@ -74,9 +80,10 @@ export class PathWatcher {
     this.#watcher?.close().catch(() => {});
   }
 
-  #onEvent(event: string, path: string): void {
+  #onEvent(event: string, path: string, stats: Stats | undefined): void {
     // Closed at once, since chokidar waits for a removed path by scanning its parent at each event there.
     if (event.startsWith('unlink') && this.#inodes.has(path)) this.close();
+    if (stats?.isSymbolicLink()) setTimeout(this.#onChange, LINK_RECHECK_MS, path).unref();
     this.#onChange(path);
   }
 }
