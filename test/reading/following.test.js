@@ -4,14 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { folder, jsonLines, write } from '../support/files.js';
 import { cli, script, startCli, startTail, until } from '../support/processes.js';
 import { countsOf, hoursAgo, incident, lines, row } from '../support/records.js';
+import { preloading } from './preloading.js';
 
 const line = (probe, more) => lines(incident({ probe, ...more }));
-
-/** The environment of a command that runs this code first, with `fs` imported. */
-function preloading(code) {
-  const text = `const fs = require('node:fs'); ${code}; require('node:module').syncBuiltinESMExports();`;
-  return { NODE_OPTIONS: `--require ${JSON.stringify(join(folder({ 'first.cjs': text }), 'first.cjs'))}` };
-}
 
 const failing = (code) => `Object.assign(new Error('${code}'), { code: '${code}' })`;
 
@@ -116,6 +111,12 @@ test('summary --watch keeps the table live, and gives the screen back', async ()
   await until(() => expect(watch.out).toContain('42 occurrences'));
   const { status, out } = await watch.stop();
   expect([status, out.split('\x1b[?1049l')[1]]).toEqual([0, expect.stringContaining('42 occurrences')]);
+});
+
+test('summary --watch stops handling Ctrl-Z when it ends', async () => {
+  const env = preloading(`process.on('exit', () => console.error('listeners: ' + process.listenerCount('SIGTSTP')))`);
+  const watch = startCli(['summary', '-', '--watch'], { terminal: [80], input: line('a'), env });
+  expect(await watch.done).toMatchObject({ status: 0, err: 'listeners: 0\n' });
 });
 
 describe.each([

@@ -46,6 +46,7 @@ export async function watchSummary(
       await terminal.write(`${start}\x1b[H${lines.map((line) => `\x1b[2K${line}`).join('\n')}\x1b[J`);
     });
   } finally {
+    process.off('SIGTSTP', suspend);
     if (isScreen && shown !== undefined) await terminal.write(LEAVE_ALTERNATE_SCREEN + shown);
   }
 }

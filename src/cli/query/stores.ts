@@ -61,15 +61,16 @@ export class Stores {
     const failures: StoreError[] = [];
     // A reader reports no progress while it waits for a slow stream, so a timer keeps the progress line showing.
     const ticker = this.#isTyped ? undefined : setInterval(() => sink.progress(0, 0), 250).unref();
-    for (const reader of this.readers) {
-      try {
-        await reader.read(sink);
-      } catch (failure) {
-        if (!(failure instanceof StoreError)) throw failure;
-        failures.push(failure);
+    try {
+      for (const reader of this.readers) {
+        await reader.read(sink).catch((failure: unknown) => {
+          if (!(failure instanceof StoreError)) throw failure;
+          failures.push(failure);
+        });
       }
+    } finally {
+      clearInterval(ticker);
     }
-    clearInterval(ticker);
     const fatal = failures.length === this.readers.length ? failures.pop() : undefined;
     for (const { message } of failures) sink.failed(message);
     this.#terminal.endWarnings();
