@@ -4,16 +4,16 @@ import type * as Iconv from 'iconv-lite';
 /** Windows-1252 from 0x80 to 0x9f. Some Node.js releases decode that range as Latin-1, whatever the label says. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-/** How Western languages use what is not ASCII: a letter or two, perhaps with punctuation around, or a sign. */
+/** A run of non-ASCII characters that is usual in Western text: a letter or two with punctuation, or a symbol. */
 const WESTERN_RUN =
   /^(?:[«„“‘¿¡€\xa0]{0,2}[À-ÏÑ-ÖØ-Üß-ïñ-öø-üÿŒœŠšŽž]{1,2}[»“”’…\xa0]{0,2}|\xa0?[€£¥¢§©®™°±²³µ·×÷ºª¼½¾«»„“”‘’…–—•´¿¡\xa0\xad]{1,2}\xa0?)$/;
 
-/** Words that no Western language has: two accented letters and no other, or a sign among letters. */
-const FOREIGN_WORD = /(?<![a-zÀ-ÿ])(?!çà)[À-ÿ]{2}(?![a-zÀ-ÿ])|[a-z][£¥±³¼¾][a-z]/i;
+/** Words that no Western language has: only two accented letters, or a symbol between letters. */
+const NON_WESTERN_WORD = /(?<![a-zÀ-ÿ])(?!çà)[À-ÿ]{2}(?![a-zÀ-ÿ])|[a-z][£¥±³¼¾][a-z]/i;
 
 let iconv: typeof Iconv | undefined;
 
-/** Decodes one of the encodings that came before Unicode, by its WHATWG name. */
+/** Decodes a legacy encoding, given by its WHATWG name. */
 export function decodeCodePage(bytes: Buffer, encoding: string): string {
   if (encoding === 'euc-kr') return decodeKorean(bytes);
   if (encoding !== 'windows-1252') return new TextDecoder(encoding).decode(bytes);
@@ -22,13 +22,13 @@ export function decodeCodePage(bytes: Buffer, encoding: string): string {
     .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80] as string);
 }
 
-/** Any bytes are valid Windows-1252. This finds the first stretch of such a text that no Western writer would write. */
-export function firstGarble(text: string): string | undefined {
+/** Any bytes decode as Windows-1252. This finds the first text which suggests that the encoding was another. */
+export function firstMojibake(text: string): string | undefined {
   for (const [run] of text.matchAll(/[\x80-\uffff]+/g)) if (!WESTERN_RUN.test(run)) return run;
-  return FOREIGN_WORD.exec(text)?.[0];
+  return NON_WESTERN_WORD.exec(text)?.[0];
 }
 
-/** The `TextDecoder` of Node.js knows only EUC-KR proper, which lacks most of the syllables of Windows' CP949. */
+/** Uses iconv-lite, since Node's `TextDecoder` has only plain EUC-KR, which lacks most syllables of CP949. */
 function decodeKorean(bytes: Buffer): string {
   iconv ??= createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
   return iconv.decode(bytes, 'cp949');

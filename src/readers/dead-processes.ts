@@ -5,21 +5,21 @@ import { PROCESSES_DIRECTORY, WRITERS_DIRECTORY } from '../record/layout.js';
 import { readText } from './encoding.js';
 import { foundIncident, type ReadOptions, type Sink } from './reader.js';
 
-/** Reports the incidents that dead processes have left in a directory store, and that nobody has written out yet. */
+/** Reports the incidents in dead processes' files that no other process has turned into incident files yet. */
 export function readDeadProcesses(store: string, options: ReadOptions, sink: Sink): void {
   const { files } = options;
   const source: DeadProcessFileSource = {
-    // Most stores have no such folder, and an error costs more than a look.
+    // Most stores have no such folder, and a `stat` is cheaper than a thrown error.
     list: (folder) => (files.stat(folder) ? files.list(folder).map(({ name }) => name) : []),
     read: (path) => readText(path, options),
   };
-  for (const remains of findDeadProcessFiles(join(store, WRITERS_DIRECTORY, PROCESSES_DIRECTORY), source)) {
-    const incident = incidentOf(remains);
+  for (const file of findDeadProcessFiles(join(store, WRITERS_DIRECTORY, PROCESSES_DIRECTORY), source)) {
+    const incident = incidentOf(file);
     if (!incident) continue;
     const raw = (): string => toJson(incident, 2);
     sink.incident(
       incident,
-      foundIncident({ ...incident, location: remains.path }, () => incident, raw),
+      foundIncident({ ...incident, location: file.path }, () => incident, raw),
     );
   }
 }

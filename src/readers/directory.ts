@@ -6,7 +6,7 @@ import { CONTROL_FILE, parseIncidentFileName, WRITERS_DIRECTORY } from '../recor
 import { signatureOf } from '../record/signature.js';
 import { readDeadProcesses } from './dead-processes.js';
 import { readText } from './encoding.js';
-import type { Entry } from './files.js';
+import type { DirectoryEntry } from './files.js';
 import {
   type FoundIncident,
   type Reader,
@@ -18,7 +18,7 @@ import {
 } from './reader.js';
 import { loadIncident, parseRecord, report } from './records.js';
 
-/** Copies get renamed and zipped, so any such name is read. Only the exact form is believed without opening it. */
+/** Also matches renamed and gzipped copies. Only a name exactly as ffdc writes it is trusted without opening. */
 const INCIDENT_FILE = /^incident_.*\.json(?:\.gz)?$/;
 const COUNTS_FILE = /^[^.].*\.json(?:\.gz)?$/;
 
@@ -26,26 +26,26 @@ const COUNTS_FILE = /^[^.].*\.json(?:\.gz)?$/;
 const MAX_CHECKED_FILES = 200;
 const MAX_CHECKED_CHARACTERS = 16 * 1024 * 1024;
 
-export function belongsToStore(entry: Entry): boolean {
+export function belongsToStore(entry: DirectoryEntry): boolean {
   const { name } = entry;
   return name === WRITERS_DIRECTORY ? entry.isDirectory() : name === CONTROL_FILE || INCIDENT_FILE.test(name);
 }
 
-/** This library's directory store. */
+/** Reads a directory store that ffdc wrote. */
 export class DirectoryReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
   readonly #prefix: string;
   #listing: string[] | undefined;
   #incidents = new Set<string>();
-  /** What each counts file looked like when it was last read. */
+  /** The signature of each counts file when it was last read. */
   readonly #signatures = new Map<string, string>();
   #characters = 0;
   #records = 0;
-  #faults = 0;
-  #newer: string | undefined;
+  #unreadableFiles = 0;
+  #newerFormat: string | undefined;
 
-  /** `listing` spares the first read a second look at a directory of many thousands of files. */
+  /** `listing` is the caller's list of the directory's files, which saves the first read from listing it again. */
   constructor(path: string, options: ReadOptions, listing: string[]) {
     this.path = path;
     this.#listing = listing;
@@ -61,29 +61,31 @@ export class DirectoryReader implements Reader {
     const all = this.#listing ?? this.#options.files.list(this.path).map(({ name }) => name);
     const names = all.filter((name) => INCIDENT_FILE.test(name));
     this.#listing = undefined;
-    const fresh = names.filter((name) => !this.#incidents.has(name));
+    const newNames = names.filter((name) => !this.#incidents.has(name));
     if (this.#options.follow) this.#incidents = new Set(names);
     this.#readCounts(sink);
     this.#characters = 0;
-    for (const name of fresh) {
-      const isChecked = fresh.length <= MAX_CHECKED_FILES && this.#characters < MAX_CHECKED_CHARACTERS;
-      if (!isChecked && this.#offer(name, sink)) continue;
+    for (const name of newNames) {
+      const isChecked = newNames.length <= MAX_CHECKED_FILES && this.#characters < MAX_CHECKED_CHARACTERS;
+      if (!isChecked && this.#reportByName(name, sink)) continue;
       if (this.#readFile(this.#prefix + name, sink) === 'unfinished') this.#incidents.delete(name);
     }
     readDeadProcesses(this.path, this.#options, sink);
-    if (this.#records === 0 && this.#faults > 0 && !this.#options.follow) {
-      throw new StoreError(this.#newer ? `${this.#newer}.` : `${this.path} holds no record that can be read.`);
+    if (this.#records === 0 && this.#unreadableFiles > 0 && !this.#options.follow) {
+      throw new StoreError(
+        this.#newerFormat ? `${this.#newerFormat}.` : `${this.path} holds no record that can be read.`,
+      );
     }
-    if (this.#newer) sink.warn(`${this.#newer}. Such records are skipped.`, `newer ${this.path}`);
+    if (this.#newerFormat) sink.warn(`${this.#newerFormat}. Such records are skipped.`, `newer ${this.path}`);
   }
 
-  #offer(name: string, sink: Sink): boolean {
+  #reportByName(name: string, sink: Sink): boolean {
     const parsed = parseIncidentFileName(name);
     if (!parsed) return false;
     return sink.listed(new IncidentFile(parsed, this.#prefix + name, this.#options), parsed.writer, parsed.occurrence);
   }
 
-  /** A file that vanishes was folded into one that a fresh listing has, so the listing is repeated until none does. */
+  /** A counts file that vanishes was merged into another, so the folder is listed again until none vanishes. */
   #readCounts(sink: Sink): void {
     const { files } = this.#options;
     const directory = join(this.path, WRITERS_DIRECTORY);
@@ -110,17 +112,17 @@ export class DirectoryReader implements Reader {
       this.#records++;
     } catch (failure) {
       if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return 'gone';
-      this.#faults++;
+      this.#unreadableFiles++;
       if (!(failure instanceof RecordError)) sink.warn(unreadable(path, failure).message);
-      else if (failure.newer) this.#newer ??= `${path}: ${failure.message}`;
-      else if (this.#options.follow && this.#mayBeArriving(path)) return 'unfinished';
+      else if (failure.newer) this.#newerFormat ??= `${path}: ${failure.message}`;
+      else if (this.#options.follow && this.#mayBeCopying(path)) return 'unfinished';
       else sink.warn(`${path}:${failure.line}: ${failure.message}; skipped.`);
     }
     return 'read';
   }
 
-  /** The library's files appear whole, but one that is being copied in does not. */
-  #mayBeArriving(path: string): boolean {
+  /** ffdc writes its files atomically, but a file that someone is copying in can be incomplete. */
+  #mayBeCopying(path: string): boolean {
     return Math.abs(Date.now() - (this.#options.files.stat(path)?.ctimeMs ?? 0)) < 3000;
   }
 }
@@ -152,7 +154,7 @@ class IncidentFile implements FoundIncident {
     try {
       return parseIncidentStart(this.#options.files.read(this.location, START_BYTES))?.variant;
     } catch {
-      // Loading it says why.
+      // `load` reports the error.
       return undefined;
     }
   }

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { MAX_RECORD_BYTES } from '../record/format.js';
-import { decodeCodePage, firstGarble } from './code-pages.js';
+import { decodeCodePage, firstMojibake } from './code-pages.js';
 import { type ReadOptions, type Sink, StoreError } from './reader.js';
 
 export const SIZE_LIMIT = `the limit of ${MAX_RECORD_BYTES / 1024 / 1024} MiB`;
@@ -9,7 +9,7 @@ function isGzip(start: Buffer): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
 }
 
-/** UTF-16 is told by its byte-order mark, or by the zero byte beside each of the first letters. */
+/** Detects UTF-16 by its byte-order mark, or by the zero byte in each of the first three characters. */
 export function utf16Of(start: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
   if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
@@ -22,24 +22,24 @@ export function utf16Of(start: Buffer): 'utf-16le' | 'utf-16be' | undefined {
 export function decode(bytes: Buffer, encoding?: string): string {
   const utf16 = utf16Of(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
-  const isMarked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  if (isMarked) return bytes.toString('utf8', 3);
+  const hasBom = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  if (hasBom) return bytes.toString('utf8', 3);
   const isUnicode = encoding === undefined ? mayBeUtf8(bytes) : isSurelyUtf8(bytes);
   return isUnicode ? bytes.toString() : decodeCodePage(bytes, encoding ?? 'windows-1252');
 }
 
-/** Warns, once for all files, if `decode` takes the bytes for Windows-1252 and makes nonsense of them. */
+/** Warns, once for all files, if `decode` falls back to Windows-1252 and the result looks garbled. */
 export function warnOfEncoding(bytes: Buffer, path: string, { encoding }: ReadOptions, sink: Sink): void {
   if (encoding !== undefined || isUtf8(bytes) || utf16Of(bytes) || mayBeUtf8(bytes)) return;
-  const garble = firstGarble(decode(bytes))?.replace(/[\x80-\x9f]/g, '?');
-  if (garble === undefined) return;
+  const mojibake = firstMojibake(decode(bytes))?.replace(/[\x80-\x9f]/g, '?');
+  if (mojibake === undefined) return;
   sink.warn(
-    `${path} is not UTF-8, and as Windows-1252 it has text like "${garble.slice(0, 20)}". Name its encoding, as in --encoding shift_jis, gbk, big5, cp949, windows-1251 or windows-1252.`,
+    `${path} is not UTF-8, and as Windows-1252 it has text like "${mojibake.slice(0, 20)}". Name its encoding, as in --encoding shift_jis, gbk, big5, cp949, windows-1251 or windows-1252.`,
     'encoding',
   );
 }
 
-/** A file's first `limit` bytes, unzipped if need be. `isWhole` says that nothing was left unread. */
+/** A file's first `limit` bytes, gunzipped if needed. `isWhole` says that the whole file was read. */
 export function readBytes(path: string, limit: number, { files }: ReadOptions): { bytes: Buffer; isWhole: boolean } {
   const bytes = files.read(path, Math.min(limit, MAX_RECORD_BYTES + 1));
   if (bytes.length > MAX_RECORD_BYTES) throw new StoreError(`${path} is larger than ${SIZE_LIMIT}.`);
@@ -52,7 +52,7 @@ export function readBytes(path: string, limit: number, { files }: ReadOptions): 
   };
 }
 
-/** With a `sink`, text that comes out garbled is warned of. */
+/** Like `readBytes`, but decoded. With a `sink`, it warns of garbled text. */
 export function readStart(
   path: string,
   limit: number,
@@ -72,7 +72,7 @@ function mayBeUtf8(bytes: Buffer): boolean {
   return isUtf8(bytes) || endsInsideUtf8(bytes) || isMostlyUtf8(bytes);
 }
 
-/** One flag serves all files, and some of them may be UTF-8. A character or two can be valid in it by chance. */
+/** `--encoding` applies to all files, though some may be UTF-8. One or two valid UTF-8 characters can be chance. */
 function isSurelyUtf8(bytes: Buffer): boolean {
   if (isAscii(bytes) || !(isUtf8(bytes) || endsInsideUtf8(bytes))) return false;
   return bytes.toString().replace(/[^\x80-\ufffc]+/g, '').length > 2;
@@ -84,7 +84,7 @@ function endsInsideUtf8(bytes: Buffer): boolean {
   return lead >= 0 && bytes.at(-1) !== 0x0a && isUtf8(bytes.subarray(0, Math.max(0, bytes.length - 3) + lead));
 }
 
-/** Windows-1252 text is hardly ever valid UTF-8 by chance, so a stray byte among such characters is only that. */
+/** Windows-1252 is hardly ever valid UTF-8 by chance, so mostly valid text is UTF-8 with a few damaged bytes. */
 function isMostlyUtf8(bytes: Buffer): boolean {
   const text = bytes.toString();
   const invalid = text.length - text.replaceAll('\ufffd', '').length;

@@ -2,23 +2,23 @@ import { closeSync, createReadStream, fstatSync, openSync, readdirSync, readSync
 import { dirname } from 'node:path';
 import type { Readable } from 'node:stream';
 
-/** Where readers get their files: the disk, or an unpacked archive. Failures carry the codes of `node:fs`. */
+/** The file system that readers use: the disk, or an unpacked archive. Errors have the codes of `node:fs`. */
 export interface Files {
-  list(directory: string): Entry[];
+  list(directory: string): DirectoryEntry[];
   /** Follows links. Undefined if nothing is there. */
   stat(path: string): FileStats | undefined;
-  /** Up to `length` bytes. */
+  /** Reads up to `length` bytes. */
   read(path: string, length: number, position?: number): Buffer;
   stream(path: string): Readable;
 }
 
-export interface Entry {
+export interface DirectoryEntry {
   name: string;
   isFile(): boolean;
   isDirectory(): boolean;
 }
 
-export interface FileStats extends Omit<Entry, 'name'> {
+export interface FileStats extends Omit<DirectoryEntry, 'name'> {
   ino: number;
   size: number;
   mtimeMs: number;
@@ -40,7 +40,7 @@ export const DISK: Files = {
   stream: (path) => createReadStream(path),
 };
 
-export function existing(path: string, files: Files): FileStats {
+export function statOrThrow(path: string, files: Files): FileStats {
   const stats = files.stat(path);
   if (!stats) throw noSuchFile(path);
   return stats;
@@ -50,12 +50,12 @@ export function noSuchFile(path: string): Error {
   return Object.assign(new Error(`${path} does not exist`), { code: 'ENOENT' });
 }
 
-/** The file that a path leads into as if it were a folder, as `web-2.zip/logs/app.log` does. */
-export function fileAbove(path: string, files: Files): string | undefined {
-  for (let step = path; step !== dirname(step); step = dirname(step)) {
+/** The file that a path treats as a folder, such as `web-2.zip` in `web-2.zip/logs/app.log`. */
+export function enclosingFile(path: string, files: Files): string | undefined {
+  for (let ancestor = path; ancestor !== dirname(ancestor); ancestor = dirname(ancestor)) {
     try {
-      const stats = files.stat(step);
-      if (stats) return step !== path && stats.isFile() ? step : undefined;
+      const stats = files.stat(ancestor);
+      if (stats) return ancestor !== path && stats.isFile() ? ancestor : undefined;
     } catch (failure) {
       if ((failure as NodeJS.ErrnoException).code !== 'ENOTDIR') throw failure;
     }

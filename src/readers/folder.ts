@@ -3,38 +3,38 @@ import { join, sep } from 'node:path';
 import { PROCESSES_DIRECTORY, SUMMARY_FILE, WRITERS_DIRECTORY } from '../record/layout.js';
 import { signatureOf } from '../record/signature.js';
 import { belongsToStore, DirectoryReader } from './directory.js';
-import { type Entry, existing } from './files.js';
-import { hasPackedName } from './formats.js';
+import { type DirectoryEntry, statOrThrow } from './files.js';
+import { hasArchiveName } from './formats.js';
 import { hasIbmName } from './ibm/dialect.js';
 import { isIbmDirectory, isIbmFile, openIbm } from './ibm/open.js';
 import { NoStoreError } from './log/no-records.js';
-import { isPassedOver } from './passed-over.js';
-import { type Open, type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
+import { type OpenReader, type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
+import { isSkippedInSearch } from './skipped-names.js';
 
-/** How far below a folder its stores are looked for: `web-2/opt/IBM/wlp/usr/servers/shop/logs/ffdc` is nine levels down. */
+/** How deep a folder is searched for stores. `web-2/opt/IBM/wlp/usr/servers/shop/logs/ffdc` is nine levels down. */
 const MAX_DEPTH = 32;
 
-/** Some file systems keep times to two seconds, so a second change within that leaves no trace. */
-const COARSEST_TIME = 3000;
+/** Some file systems round `mtime` to two seconds, so a second change within this time may not alter it. */
+const MTIME_PRECISION_MS = 3000;
 
 /** chokidar calls `lstat` on each file of a folder that it is given, which takes 0.7 s for 20,000. */
 const MAX_WATCHED_STORE_FILES = 100;
 
-/** A directory. It can be a store of ours, one of IBM's, and hold further stores, all at once. */
+/** Reads a directory, which can be an ffdc store, be an IBM store and contain other stores, all at once. */
 export class FolderReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
   readonly #search: NonNullable<ReadOptions['search']>;
-  readonly #open: Open;
+  readonly #open: OpenReader;
   readonly #countsFolders: string[];
-  #own: Reader | undefined;
+  #ffdc: Reader | undefined;
   #ibm: Reader | undefined;
-  readonly #members = new Map<string, Reader>();
-  /** What the folder looked like when it was last searched, if a change since then is sure to show in that. */
-  #searched: string | undefined;
+  readonly #children = new Map<string, Reader>();
+  /** The folder's signature at the last scan. Undefined if a later change might leave the signature the same. */
+  #scannedSignature: string | undefined;
   #isLargeStore = false;
 
-  constructor(path: string, options: ReadOptions, open: Open) {
+  constructor(path: string, options: ReadOptions, open: OpenReader) {
     this.path = path;
     this.#options = options;
     this.#search = options.search ?? { depth: 0, links: new Map() };
@@ -43,29 +43,29 @@ export class FolderReader implements Reader {
   }
 
   targets(): Target[] {
-    return this.#parts().flatMap((part) => part.targets());
+    return this.#readers().flatMap((reader) => reader.targets());
   }
 
   async read(sink: Sink): Promise<void> {
     const { changes, files, follow } = this.#options;
-    const stats = follow ? existing(this.path, files) : undefined;
-    if (signatureOf(stats) !== this.#searched) {
-      const isWhole = this.#survey(sink);
-      const isStill = stats && Date.now() - stats.mtimeMs > COARSEST_TIME;
-      this.#searched = isWhole && isStill ? signatureOf(stats) : undefined;
+    const stats = follow ? statOrThrow(this.path, files) : undefined;
+    if (signatureOf(stats) !== this.#scannedSignature) {
+      const isComplete = this.#scan(sink);
+      const isMtimeReliable = stats && Date.now() - stats.mtimeMs > MTIME_PRECISION_MS;
+      this.#scannedSignature = isComplete && isMtimeReliable ? signatureOf(stats) : undefined;
     }
     if (stats && this.#isLargeStore) changes?.poll(this.path, stats.mtimeMs);
     else changes?.watch(this.path);
-    if (this.#own) for (const folder of this.#countsFolders) changes?.watch(folder);
+    if (this.#ffdc) for (const folder of this.#countsFolders) changes?.watch(folder);
     const failures = new Map<string, StoreError>();
     let stores = 0;
-    for (const part of this.#parts()) {
+    for (const reader of this.#readers()) {
       try {
-        await part.read(sink);
-        if (!follow && part.targets().length > 0) stores++;
+        await reader.read(sink);
+        if (!follow && reader.targets().length > 0) stores++;
       } catch (failure) {
-        if (!(failure instanceof StoreError) || this.#options.allowance?.isSpent) throw failure;
-        if (!follow) this.#members.delete(part.path);
+        if (!(failure instanceof StoreError) || this.#options.unpackLimits?.isExceeded) throw failure;
+        if (!follow) this.#children.delete(reader.path);
         if (!(failure instanceof NoStoreError)) failures.set(failure.message, failure);
       }
     }
@@ -75,68 +75,69 @@ export class FolderReader implements Reader {
   }
 
   close(): void {
-    for (const part of this.#parts()) part.close?.();
+    for (const reader of this.#readers()) reader.close?.();
   }
 
-  #parts(): Reader[] {
-    return [this.#own, this.#ibm, ...this.#members.values()].filter((part) => part !== undefined);
+  #readers(): Reader[] {
+    return [this.#ffdc, this.#ibm, ...this.#children.values()].filter((reader) => reader !== undefined);
   }
 
-  /** Returns false if some file may yet turn out to be a store without the folder itself changing. */
-  #survey(sink: Sink): boolean {
+  /** Makes readers for new entries. Returns false if one, such as an empty file, may become a store later. */
+  #scan(sink: Sink): boolean {
     const [path, options] = [this.path, this.#options];
     const { depth, links } = this.#search;
     const all = listing(path, options);
     const others = all.filter((entry) => !belongsToStore(entry));
     this.#isLargeStore =
       all.length - others.length > MAX_WATCHED_STORE_FILES && all.some(({ name }) => name === WRITERS_DIRECTORY);
-    // An empty directory that was named is a store that nothing has failed in.
+    // An empty directory that the user named counts as a store with no incidents yet.
     if (others.length < all.length || (all.length === 0 && depth === 0))
-      this.#own ??= new DirectoryReader(
+      this.#ffdc ??= new DirectoryReader(
         path,
         options,
         all.map(({ name }) => name),
       );
-    // The files beside a live store are the application's other logs, but an archive was put there to be read.
-    const isLive = [SUMMARY_FILE, WRITERS_DIRECTORY].every((name) => all.some((entry) => entry.name === name));
-    if (!isLive && !this.#ibm && isIbmDirectory(path, others, options)) this.#ibm = openIbm(path, undefined, options);
+    // Other files in ffdc's own directory are the application's logs, and are skipped. Archives there are read.
+    const isOwnStore = [SUMMARY_FILE, WRITERS_DIRECTORY].every((name) => all.some((entry) => entry.name === name));
+    if (!isOwnStore && !this.#ibm && isIbmDirectory(path, others, options))
+      this.#ibm = openIbm(path, undefined, options);
 
     // Liberty's logs repeat the incidents of the ffdc folder beside them.
-    const beside = join(path, 'ffdc');
-    const hasOriginals =
-      others.some((entry) => entry.name === 'ffdc' && entry.isDirectory()) && holdsIbmFiles(beside, options);
-    const below = { ...options, inFolder: true, search: { depth: depth + 1, links } };
-    let isWhole = true;
+    const ibmFolder = join(path, 'ffdc');
+    const hasIbmFolder =
+      others.some((entry) => entry.name === 'ffdc' && entry.isDirectory()) && holdsIbmFiles(ibmFolder, options);
+    const childOptions = { ...options, inFolder: true, search: { depth: depth + 1, links } };
+    let isComplete = true;
     for (const entry of others) {
-      const member = join(path, entry.name);
-      if (this.#members.has(member) || (this.#ibm && hasIbmName(entry.name))) continue;
-      const kind = this.#kindOf(member, entry);
-      const isWanted = kind === 'directory' || !isLive || hasPackedName(entry.name);
+      const child = join(path, entry.name);
+      if (this.#children.has(child) || (this.#ibm && hasIbmName(entry.name))) continue;
+      const kind = this.#kindOf(child, entry);
+      const isWanted = kind === 'directory' || !isOwnStore || hasArchiveName(entry.name);
       if (!isWanted) continue;
-      if (!kind) isWhole = false;
-      else if (kind === 'directory' && depth >= MAX_DEPTH) sink.warn(tooDeep(member), 'depth');
-      else if (kind === 'directory' || !(this.#ibm && isIbmFile(member, options))) {
-        const skipsLibertyRecords = kind === 'file' && hasOriginals;
-        this.#members.set(member, this.#open(member, { ...below, skipsLibertyRecords }));
+      if (!kind) isComplete = false;
+      else if (kind === 'directory' && depth >= MAX_DEPTH) sink.warn(tooDeep(child), 'depth');
+      else if (kind === 'directory' || !(this.#ibm && isIbmFile(child, options))) {
+        const skipsLibertyRecords = kind === 'file' && hasIbmFolder;
+        this.#children.set(child, this.#open(child, { ...childOptions, skipsLibertyRecords }));
       }
     }
-    return isWhole;
+    return isComplete;
   }
 
-  /** Links are followed, as in /var/log/containers. Empty files tell nothing. */
-  #kindOf(member: string, entry: Entry): 'directory' | 'file' | undefined {
+  /** Follows symbolic links, as in /var/log/containers. Undefined for an empty file, whose format is unknown. */
+  #kindOf(child: string, entry: DirectoryEntry): 'directory' | 'file' | undefined {
     if (entry.isDirectory()) return 'directory';
     try {
-      const stats = existing(member, this.#options.files);
-      if (stats.isDirectory()) return this.#leadsOn(member) ? 'directory' : undefined;
+      const stats = statOrThrow(child, this.#options.files);
+      if (stats.isDirectory()) return this.#shouldFollow(child) ? 'directory' : undefined;
       return stats.isFile() && (stats.size > 0 || /\.jsonl$|ffdc/.test(entry.name)) ? 'file' : undefined;
     } catch {
       return undefined;
     }
   }
 
-  /** Not if the link leads back up, or where another has led already. That ends any loop. */
-  #leadsOn(link: string): boolean {
+  /** To avoid loops, a link is not followed to an ancestor, or to a folder that another link has led to. */
+  #shouldFollow(link: string): boolean {
     const { links } = this.#search;
     const target = realpathSync(link);
     if (join(realpathSync(this.path), sep).startsWith(join(target, sep))) return false;
@@ -155,15 +156,15 @@ function tooDeep(path: string): string {
   return `${path} is not searched: it lies deeper than the limit of ${MAX_DEPTH} levels. Name a folder nearer to it.`;
 }
 
-function listing(path: string, { files }: ReadOptions): Entry[] {
-  return files.list(path).filter(({ name }) => !isPassedOver(name));
+function listing(path: string, { files }: ReadOptions): DirectoryEntry[] {
+  return files.list(path).filter(({ name }) => !isSkippedInSearch(name));
 }
 
 function holdsIbmFiles(path: string, options: ReadOptions): boolean {
   try {
     return isIbmDirectory(path, listing(path, options), options);
   } catch {
-    // Reading it as a member says why.
+    // The folder's own reader reports the error.
     return false;
   }
 }

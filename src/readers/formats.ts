@@ -4,20 +4,20 @@ import { StoreError } from './reader.js';
 
 export type Compression = 'gzip' | 'xz' | 'zstd' | { program: string };
 export type Archive = 'zip' | 'tar';
-type Foreign = [start: RegExp, format: string, unpackedBy: string];
+type ExternalFormat = [start: RegExp, format: string, unpackCommand: string];
 
-/** A tar header, which is the longest thing that a format is told by. */
+/** How many bytes are needed to tell a file's format. The longest signature is a tar header. */
 export const FORMAT_BYTES = 512;
 
-/** By the first bytes, in hex. Zstandard can begin with a frame that is to be skipped, as pzstd's does. */
+/** Each format's first bytes, in hex. Zstandard can also start with a skippable frame, as pzstd writes. */
 const COMPRESSIONS: [RegExp, Compression][] = [
   [/^1f8b/, 'gzip'],
   [/^fd377a585a00/, 'xz'],
   [/^(?:28b52ffd|5.2a4d18)/, 'zstd'],
 ];
 
-/** Rarer ones, which the first word of the command decompresses if it is installed. */
-const BY_PROGRAM: Foreign[] = [
+/** Rarer compressions. They are read through the program that the command names, if it is installed. */
+const BY_PROGRAM: ExternalFormat[] = [
   [/^425a683[1-9]3141/, 'bzip2', 'bzip2 -dk'],
   [/^(?:04224d18|02214c18)/, 'LZ4', 'lz4 -d'],
   [/^1f9d/, 'compress (.Z)', 'gzip -dk'],
@@ -26,8 +26,8 @@ const BY_PROGRAM: Foreign[] = [
   [/^894c5a4f00/, 'lzop', 'lzop -d'],
 ];
 
-/** Formats that we only know by sight. Brotli shows in a file's name alone. */
-const UNREADABLE: Foreign[] = [
+/** Formats that are recognised only to tell the user how to unpack them. Brotli has no signature, only `.br`. */
+const UNREADABLE: ExternalFormat[] = [
   ...BY_PROGRAM,
   [/^377abcaf271c/, '7z', '7z x'],
   [/^526172211a07/, 'RAR', 'unrar x'],
@@ -43,15 +43,15 @@ export function compressionOf(start: Buffer): Compression | undefined {
   return program ? { program } : COMPRESSIONS.find(([pattern]) => pattern.test(hex))?.[1];
 }
 
-/** The name counts where the start is neither text nor known, as in a damaged archive or a split one's last part. */
+/** Goes by the file's name if it starts with unknown binary data, as a damaged or split archive does. */
 export function archiveOf(start: Buffer, name = ''): Archive | undefined {
   if (/^504b(?:0304|0506|3030504b)/.test(start.toString('hex', 0, 6))) return 'zip';
   if (isTarHeader(start)) return 'tar';
   if (!isBinary(start) || compressionOf(start) || unreadableFormat(name, start)) return undefined;
-  return /\.zip$/i.test(name) ? 'zip' : hasPackedName(name) ? 'tar' : undefined;
+  return /\.zip$/i.test(name) ? 'zip' : hasArchiveName(name) ? 'tar' : undefined;
 }
 
-/** What to say of a file that is packed in a way that we cannot undo. */
+/** The error for an archive or a compression format that ffdc cannot read. */
 export function unreadableFormat(path: string, start: Buffer): StoreError | undefined {
   const hex = start.toString('hex', 0, 10);
   const [, format, command] =
@@ -63,16 +63,16 @@ export function unreadableFormat(path: string, start: Buffer): StoreError | unde
   );
 }
 
-/** Zeros alone prove nothing: a log that was truncated while it was open begins with them. */
+/** NUL bytes alone do not make a file binary: a log that was truncated while open starts with them. */
 export function isBinary(start: Buffer): boolean {
   return !utf16Of(start) && start.includes(0) && start.some((byte) => byte > 0 && byte < 9);
 }
 
-export function hasPackedName(name: string): boolean {
+export function hasArchiveName(name: string): boolean {
   return /\.(?:zip|tar|tar\.\w+|t[gx]z|tzst|tbz2?|7z|rar)$/i.test(name);
 }
 
-/** The oldest tars have no magic word, but all have the checksum, which counts its own field as spaces. */
+/** Goes by the header's checksum, since the oldest tars lack "ustar". The sum counts its own field as spaces. */
 function isTarHeader(start: Buffer): boolean {
   if (start.length < FORMAT_BYTES || !start.subarray(148, 156).includes(0)) return false;
   const sum = start.subarray(0, FORMAT_BYTES).reduce((all, byte, at) => all + (at >= 148 && at < 156 ? 0x20 : byte), 0);

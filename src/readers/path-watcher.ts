@@ -6,13 +6,13 @@ import { TEMPORARY_FILE } from '../record/layout.js';
 const OPTIONS = {
   depth: 0,
   atomic: false,
-  // The first scan's `add` events have a path read again once it is watched, so no change before that is missed.
+  // The first scan's `add` events cause one more read, which finds changes made before the watch began.
   ignoreInitial: false,
-  // chokidar scans a whole folder again when a new file has gone before its `lstat`, as these files do.
+  // chokidar rescans a whole folder when a new file is gone before its `lstat`, as temporary files often are.
   ignored: (path: string) => TEMPORARY_FILE.test(basename(path)),
 };
 
-/** chokidar scans all the paths of one `add` at once. Thousands would hold up output and Ctrl-C for a second. */
+/** chokidar scans all the paths of one `add` at once. Thousands would delay output and Ctrl-C by a second. */
 const MIN_BATCH_PATHS = 200;
 const MAX_BATCHES = 10;
 
@@ -67,11 +67,11 @@ export class PathWatcher {
     try {
       this.#watcher ??= new (await import('chokidar')).FSWatcher(OPTIONS)
         .on('all', (event, path, stats) => this.#onEvent(event, resolve(path), stats))
-        // After EMFILE or ENOSPC, the sweeps still find the changes.
+        // After EMFILE or ENOSPC, the periodic rescans of `ChangeTracker` still find the changes.
         .on('error', () => {});
       this.#watcher.add(batch);
     } catch {
-      // The same goes for a process with too few file descriptors left to load chokidar.
+      // Too few file descriptors were left to load chokidar. The periodic rescans find the changes.
     }
   }
 
@@ -81,7 +81,7 @@ export class PathWatcher {
   }
 
   #onEvent(event: string, path: string, stats: Stats | undefined): void {
-    // Closed at once, since chokidar waits for a removed path by scanning its parent at each event there.
+    // Close now, or chokidar would wait for the removed path by scanning its parent at every event there.
     if (event.startsWith('unlink') && this.#inodes.has(path)) this.close();
     if (stats?.isSymbolicLink()) setTimeout(this.#onChange, LINK_RECHECK_MS, path).unref();
     this.#onChange(path);

@@ -1,28 +1,28 @@
 import type { Series, WriterStatus } from '../record/counts/counts.js';
 import type { IncidentPlace } from '../record/counts/merge.js';
 import type { IncidentHead, IncidentRecord } from '../record/incident.js';
-import type { Allowance } from './archive/allowance.js';
+import type { UnpackLimits } from './archive/unpack-limits.js';
+import type { ChangeTracker } from './change-tracker.js';
 import type { Files } from './files.js';
-import type { Changes } from './follow.js';
 
-/** One store, of any format. Commands know stores only through this. */
+/** Reads one store, of any format. Commands reach stores only through this interface. */
 export interface Reader {
   /** The store as the user named it. */
   readonly path: string;
   /**
-   * Reports what is new since the last call: on the first call, everything. Counts may be reported again, since they
-   * merge; an incident that is reported again has the same uid. Throws a StoreError if this is no store.
+   * Reports what is new since the last call, or everything on the first. Counts may be reported twice, since they
+   * merge, and a repeated incident keeps its uid. Throws a StoreError if the path is not a store.
    */
   read(sink: Sink): Promise<void>;
-  /** Where `unblock` and `prune` can act. It is known once the store has been read. */
+  /** The places that `unblock` and `prune` can act on. Valid after the first `read`. */
   targets(): Target[];
-  /** Set once nothing more can come, as when standard input has ended. */
+  /** True once nothing more can be read, as when standard input has ended. */
   readonly ended?: boolean;
   close?(): void;
 }
 
 /** Makes a reader for whatever is at the path. */
-export type Open = (path: string, options: ReadOptions) => Reader;
+export type OpenReader = (path: string, options: ReadOptions) => Reader;
 
 export type Target =
   | { kind: 'directory' | 'file'; path: string; controlFile: string }
@@ -32,20 +32,20 @@ export type Target =
 export interface Sink {
   series(series: Series): void;
   writer(status: WriterStatus): void;
-  /** `incident` may be used only during the call, unless it is kept. */
+  /** `incident` is valid only during this call. Use `incident.keep()` to hold on to it. */
   incident(head: IncidentHead, incident: FoundIncident): void;
   /**
-   * Offers an incident that a reader knows by its file's name alone, after reporting that store's counts. A sink that
-   * returns true has all it needs, and the file stays unopened.
+   * Reports an incident from its file's name alone, after the counts of its store. If the sink returns true, it needs
+   * nothing more and the file is not opened.
    */
   listed(incident: FoundIncident, writer: string, occurrence: number): boolean;
-  /** Something was skipped or is uncertain. The text names the file. Of warnings on one `topic`, one is shown. */
+  /** Warns of something skipped or uncertain. The text names the file. Only one warning per `topic` is shown. */
   warn(text: string, topic?: string): void;
-  /** The same for what the user should know, though nothing is wrong. */
+  /** Like `warn`, for a notice when nothing is wrong. */
   inform(text: string, topic: string): void;
-  /** One of the stores in a folder cannot be read at all. */
+  /** Reports that one of several stores cannot be read at all. */
   failed(text: string): void;
-  /** More bytes were read, and more are expected. A `path` says that they are the first of that file. */
+  /** Adds to the counts of bytes read and expected. A `path` starts the counts for that file. */
   progress(read: number, expected: number, path?: string): void;
 }
 
@@ -54,25 +54,25 @@ export interface FoundIncident extends IncidentPlace {
   readonly id: string;
   /** Throws a StoreError if the incident turns out to be damaged or gone. */
   load(): IncidentRecord;
-  /** For one that was only listed: its variant, from the start of its file. */
+  /** For an incident given to `Sink.listed`: reads its variant from the start of its file. */
   peekVariant?(): string | undefined;
   /** The original text. */
   raw(): string;
   /** The original bytes, where the incident is a file whose encoding may not be UTF-8. */
   bytes?(): Buffer;
-  /** The same incident, usable for good and holding on to nothing else that was read. */
+  /** Returns the incident in a form that stays valid, and refers to none of the reader's buffers. */
   keep(): FoundIncident;
 }
 
 export interface ReadOptions {
   files: Files;
-  /** When following: which paths have news. */
-  changes?: Changes;
-  /** Below a folder that was named: how far, and the folders that links have led to, each with its link. */
+  /** Set when following. Tells which paths have changed. */
+  changes?: ChangeTracker;
+  /** Set while a folder is searched: the depth so far, and the symbolic link that led to each linked folder. */
   search?: { depth: number; links: Map<string, string> };
-  /** Inside archives: what the outermost may still unpack to. */
-  allowance?: Allowance;
-  /** The store will be read again as it grows, so what looks unfinished is left for a later read. */
+  /** Set inside an archive. Nested archives share the limits of the outermost one. */
+  unpackLimits?: UnpackLimits;
+  /** The store will be read again as it grows, so data that looks unfinished is left for a later read. */
   follow?: boolean;
   /** The IANA zone of times whose own zone is ambiguous. */
   zone?: string;
@@ -80,16 +80,16 @@ export interface ReadOptions {
   encoding?: string;
   /** The order of a date's parts, where no file name tells it. */
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
-  /** The originals of this log's `liberty_ffdc` records are being read too. */
+  /** Skip this log's `liberty_ffdc` records, because the incident files that they repeat are read too. */
   skipsLibertyRecords?: boolean;
-  /** The file was found in a folder or an archive, and not named. */
+  /** The file was found by searching a folder or an archive. The user did not name it. */
   inFolder?: boolean;
 }
 
-/** A store or incident that cannot be read at all. The message names the cause and the way out. */
+/** A store or incident cannot be read at all. The message says why, and what to do about it. */
 export class StoreError extends Error {}
 
-const CAUSES: Record<string, string> = {
+const ERROR_REASONS: Record<string, string> = {
   EACCES: 'permission denied. Stores are private to the user that the service runs as: run ffdc as that user',
   ENOENT: 'it no longer exists',
   ENOTDIR: 'part of that path is a file, not a directory',
@@ -98,7 +98,7 @@ const CAUSES: Record<string, string> = {
 export function unreadable(path: string, failure: unknown): StoreError {
   if (failure instanceof StoreError) return failure;
   const { code = '', message } = failure as NodeJS.ErrnoException;
-  return new StoreError(`Cannot read ${path}: ${CAUSES[code] ?? message}.`);
+  return new StoreError(`Cannot read ${path}: ${ERROR_REASONS[code] ?? message}.`);
 }
 
 export function foundIncident(

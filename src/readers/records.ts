@@ -4,7 +4,7 @@ import { MAX_RECORD_NESTING } from '../record/format.js';
 import type { IncidentRecord } from '../record/incident.js';
 import { isTooDeep } from './log/json-text.js';
 import { type FoundIncident, type Sink, StoreError, unreadable } from './reader.js';
-import { restore } from './restore.js';
+import { restoreRecord } from './restore.js';
 
 export const NESTED_TOO_DEEPLY = `nested deeper than the limit of ${MAX_RECORD_NESTING} levels`;
 
@@ -18,17 +18,17 @@ export function parseRecord(text: string): StoreRecord {
     const position = Number(/position (\d+)/.exec((failure as Error).message)?.[1] ?? text.trimEnd().length);
     throw new RecordError('damaged record (not valid JSON)', false, text.slice(0, position).split('\n').length);
   }
-  const record = soundRecord(json);
+  const record = checkRestoredRecord(json);
   if (!record) throw new RecordError('not an ffdc record');
   return record;
 }
 
-/** As `checkRecord`, for one that a log service may have rewritten. */
-export function soundRecord(json: unknown): StoreRecord | undefined {
+/** Like `checkRecord`, but if that fails, undoes a log service's changes to the record and tries again. */
+export function checkRestoredRecord(json: unknown): StoreRecord | undefined {
   try {
     return checkRecord(json);
   } catch {
-    restore(json as Record<string, unknown>);
+    restoreRecord(json as Record<string, unknown>);
     return checkRecord(json);
   }
 }

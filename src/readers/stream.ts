@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { MAX_RECORD_BYTES } from '../record/format.js';
+import { decompressed } from './decompress.js';
 import { decode, SIZE_LIMIT } from './encoding.js';
 import { dialectOf } from './ibm/dialect.js';
 import { ibmTarget } from './ibm/open.js';
@@ -7,15 +8,14 @@ import { reportIbmBytes } from './ibm/reader.js';
 import { LogParser } from './log/log-parser.js';
 import { checkHasRecords } from './log/no-records.js';
 import { type Reader, type ReadOptions, type Sink, StoreError, type Target } from './reader.js';
-import { unzipped } from './unzip.js';
 
 /** Enough for the first line of any IBM file, in UTF-16 too. */
 const SNIFF_BYTES = 400;
 
-/** When following, a read returns once the stream has been silent for this long. */
-const LULL = 100;
+/** When following, a read returns once the stream has sent nothing for this long. */
+const IDLE_TIMEOUT_MS = 100;
 
-/** What can be read only once, from start to end: standard input, a pipe, or a gzip file. */
+/** Reads input that can be read only once, in order: standard input, a pipe, or a compressed or archived file. */
 export class StreamReader implements Reader {
   readonly path: string;
   ended = false;
@@ -25,9 +25,9 @@ export class StreamReader implements Reader {
   readonly #parser: LogParser;
   readonly #size: number | undefined;
   #next: Promise<IteratorResult<Buffer>> | undefined;
-  /** The start of the stream, until its format is known; and all of it if that is one of IBM's. */
-  #held: Buffer[] | undefined = [];
-  #heldBytes = 0;
+  /** The start of the stream, until its format is known. An IBM file is buffered whole. */
+  #buffered: Buffer[] | undefined = [];
+  #bufferedBytes = 0;
   #isIbm = false;
   #sink: Sink | undefined;
 
@@ -36,12 +36,12 @@ export class StreamReader implements Reader {
     this.#stream = stream;
     this.#options = options;
     this.#size = size;
-    this.#chunks = unzipped(stream, (bytes) => this.#sink?.progress(bytes, 0));
+    this.#chunks = decompressed(stream, (bytes) => this.#sink?.progress(bytes, 0));
     this.#parser = new LogParser(path, options);
   }
 
   targets(): Target[] {
-    if (this.#isIbm || this.#parser.found.liberty > 0) return [ibmTarget(this.path)];
+    if (this.#isIbm || this.#parser.findings.libertyRecords > 0) return [ibmTarget(this.path)];
     return [{ kind: 'read-only', path: this.path, reason: 'it is a copy of a store, which no process reads back' }];
   }
 
@@ -49,13 +49,13 @@ export class StreamReader implements Reader {
     if (!this.#sink) sink.progress(0, this.#size ?? 0);
     this.#sink = sink;
     const isLive = this.#options.follow && this.#size === undefined;
-    for (const deadline = performance.now() + 3 * LULL; !this.ended; ) {
+    for (const deadline = performance.now() + 3 * IDLE_TIMEOUT_MS; !this.ended; ) {
       this.#next ??= this.#chunks.next().catch((failure: Error) => {
         this.#sink?.warn(`${this.path}: cannot be read to its end (${failure.message}); the rest is skipped.`);
-        this.#parser.found.damaged++;
+        this.#parser.findings.damaged++;
         return { done: true, value: undefined };
       });
-      const next = await (isLive ? orLull(this.#next) : this.#next);
+      const next = await (isLive ? unlessIdle(this.#next) : this.#next);
       if (!next) return this.#pause(sink, true);
       this.#next = undefined;
       if (next.done) this.#end(sink);
@@ -68,35 +68,35 @@ export class StreamReader implements Reader {
     this.#stream.destroy();
   }
 
-  #pause(sink: Sink, isSilent: boolean): void {
-    // A few whole lines that are not IBM's may be all that comes for a long time.
-    if (this.#held?.at(-1)?.at(-1) === 0x0a && !this.#isIbm && this.#heldBytes > 20) this.#decide(sink);
-    if (!this.#held) this.#parser.pause(sink, isSilent);
+  #pause(sink: Sink, isIdle: boolean): void {
+    // Do not wait for `SNIFF_BYTES`: a live log may send a few lines and then nothing for a long time.
+    if (this.#buffered?.at(-1)?.at(-1) === 0x0a && !this.#isIbm && this.#bufferedBytes > 20) this.#detectFormat(sink);
+    if (!this.#buffered) this.#parser.pause(sink, isIdle);
   }
 
   #push(chunk: Buffer, sink: Sink): void {
-    if (!this.#held) {
+    if (!this.#buffered) {
       this.#parser.push(chunk, sink);
       return;
     }
-    this.#held.push(chunk);
-    this.#heldBytes += chunk.length;
-    if (this.#heldBytes > MAX_RECORD_BYTES) throw new StoreError(`${this.path} is larger than ${SIZE_LIMIT}.`);
-    if (!this.#isIbm && (this.#heldBytes >= SNIFF_BYTES || chunk.includes('"ffdc"'))) this.#decide(sink);
+    this.#buffered.push(chunk);
+    this.#bufferedBytes += chunk.length;
+    if (this.#bufferedBytes > MAX_RECORD_BYTES) throw new StoreError(`${this.path} is larger than ${SIZE_LIMIT}.`);
+    if (!this.#isIbm && (this.#bufferedBytes >= SNIFF_BYTES || chunk.includes('"ffdc"'))) this.#detectFormat(sink);
   }
 
-  #decide(sink: Sink): void {
-    const start = Buffer.concat(this.#held ?? []);
+  #detectFormat(sink: Sink): void {
+    const start = Buffer.concat(this.#buffered ?? []);
     this.#isIbm = dialectOf(decode(start.subarray(0, 4096), this.#options.encoding)) !== undefined;
     if (this.#isIbm) return;
-    this.#held = undefined;
+    this.#buffered = undefined;
     this.#parser.push(start, sink);
   }
 
   #end(sink: Sink): void {
     this.ended = true;
-    if (this.#held) this.#decide(sink);
-    if (this.#held) reportIbmBytes(this.path, Buffer.concat(this.#held), this.#options, sink);
+    if (this.#buffered) this.#detectFormat(sink);
+    if (this.#buffered) reportIbmBytes(this.path, Buffer.concat(this.#buffered), this.#options, sink);
     else {
       this.#parser.end(sink);
       checkHasRecords(this.path, this.#parser, sink, true);
@@ -104,9 +104,9 @@ export class StreamReader implements Reader {
   }
 }
 
-function orLull<Result>(promise: Promise<Result>): Promise<Result | undefined> {
+function unlessIdle<Result>(promise: Promise<Result>): Promise<Result | undefined> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, LULL, undefined);
+    const timer = setTimeout(resolve, IDLE_TIMEOUT_MS, undefined);
     void promise.then((result) => {
       clearTimeout(timer);
       resolve(result);

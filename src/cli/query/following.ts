@@ -27,13 +27,13 @@ export async function follow(
       const start = performance.now();
       await stores.read(contents);
       changes.endRead();
-      const took = isFirst ? 0 : performance.now() - start;
+      const readMs = isFirst ? 0 : performance.now() - start;
       contents.showsProgress = false;
       if (isFirst && missing.length > 0) terminal.inform(`${missing.join(' or ')} does not exist yet; waiting for it.`);
       await afterRead(isFirst);
       if (isInterrupted || stores.readers.every(({ ended }) => ended)) break;
-      // A read of standard input does its own waiting.
-      if (paths.length > 0) await changes.next(Math.min(300, 20 + 4 * took));
+      // Wait in proportion to the read's cost, to limit CPU use. A reader of standard input does its own waiting.
+      if (paths.length > 0) await changes.waitForNextRead(Math.min(300, 20 + 4 * readMs));
     }
   } finally {
     stores.close();

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute, sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
 import { expandTypedPath } from '../../providers/typed-path.js';
-import { DISK, fileAbove } from '../../readers/files.js';
+import { DISK, enclosingFile } from '../../readers/files.js';
 import { CliError, UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { declaredLog } from './declared-log.js';
@@ -60,7 +60,7 @@ function expanded(typed: string): string[] {
 /** A path that `stat` is refused for, or that leads into a file, is not missing: reading it gives a better message. */
 function isMissing(path: string): boolean {
   try {
-    return DISK.stat(path) === undefined && fileAbove(path, DISK) === undefined;
+    return DISK.stat(path) === undefined && enclosingFile(path, DISK) === undefined;
   } catch {
     return false;
   }

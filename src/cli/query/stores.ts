@@ -1,5 +1,5 @@
+import { ChangeTracker } from '../../readers/change-tracker.js';
 import { DISK } from '../../readers/files.js';
-import { Changes } from '../../readers/follow.js';
 import { openStores, openStream } from '../../readers/open.js';
 import { type Reader, type ReadOptions, type Sink, StoreError } from '../../readers/reader.js';
 import { wrongValue } from '../flags/values.js';
@@ -27,7 +27,7 @@ const CODE_PAGES = new Map([
 /** The stores that a command works on. */
 export class Stores {
   readonly readers: Reader[];
-  readonly changes = new Changes();
+  readonly changes = new ChangeTracker();
   readonly #terminal: Terminal;
   /** Whether a store is being typed or pasted into a terminal, where the progress line would overwrite it. */
   readonly #isTyped: boolean;

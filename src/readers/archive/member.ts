@@ -1,8 +1,8 @@
-/** One entry of an archive. Its name is the archive's word, and never reaches the file system. */
-export type Member =
+/** One entry of an archive. Its name is untrusted, and is never used as a path on the disk. */
+export type ArchiveMember =
   | { kind: 'directory'; name: string }
   | { kind: 'link'; name: string; target: string }
-  /** `content` may be asked for once, before the next member is. It throws if it cannot be read to its end. */
+  /** Call `content` at most once, before taking the next member. It throws if it cannot be read to its end. */
   | { kind: 'file'; name: string; size: number; content(): AsyncIterable<Buffer> }
-  /** `reason` follows the words "files in it". */
+  /** `reason` completes the sentence "Files in <archive> …". */
   | { kind: 'unreadable'; name: string; reason: string };

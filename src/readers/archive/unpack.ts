@@ -1,121 +1,125 @@
 import { join } from 'node:path';
-import { existing, type Files } from '../files.js';
+import { decompressed, peek } from '../decompress.js';
+import { type Files, statOrThrow } from '../files.js';
 import { type Archive, archiveOf, compressionOf, FORMAT_BYTES, isBinary, unreadableFormat } from '../formats.js';
-import { isNeverSearched } from '../passed-over.js';
 import { type Sink, StoreError } from '../reader.js';
-import { peek, unzipped } from '../unzip.js';
-import type { Allowance } from './allowance.js';
-import type { Member } from './member.js';
-import { Unpacked } from './unpacked.js';
+import { isAlwaysSkipped } from '../skipped-names.js';
+import type { ArchiveMember } from './member.js';
+import type { UnpackLimits } from './unpack-limits.js';
+import { UnpackedFiles } from './unpacked-files.js';
 
-/** More steps than any search goes down. The rest of a longer name is not kept. */
-const MAX_STEPS = 100;
+/** Deeper than any folder is searched. Further segments of a member's path are dropped. */
+const MAX_PATH_SEGMENTS = 100;
 
-const LARGE_FILE = 1024 * 1024;
+const LARGE_FILE_BYTES = 1024 * 1024;
 
-/** What can be read of an archive, and what stood in the way of the rest. Past a limit it throws. */
+/** Returns the readable members of an archive, and error messages for the rest. Throws if a limit is exceeded. */
 export async function unpack(
   path: string,
   format: Archive,
   files: Files,
-  allowance: Allowance,
+  limits: UnpackLimits,
   sink: Sink,
-): Promise<{ unpacked: Unpacked; faults: Set<string> }> {
-  const unpacked = new Unpacked(path);
-  const faults = new Set<string>();
+): Promise<{ unpacked: UnpackedFiles; errors: Set<string> }> {
+  const unpacked = new UnpackedFiles(path);
+  const errors = new Set<string>();
   unpacked.addDirectory([]);
-  const add = async (member: Member): Promise<void> => {
-    const steps = stepsOf(member.name);
-    if (format === 'tar') await charge(member, format, allowance);
-    if (steps.length === 0 || steps.some(isNeverSearched)) return;
-    if (member.kind === 'directory') unpacked.addDirectory(steps);
-    else if (member.kind === 'link') allowance.takeBytes(unpacked.addLink(steps, stepsOf(member.target)));
-    else if (member.kind === 'unreadable') faults.add(`Files in ${path} ${member.reason}.`);
+  const add = async (member: ArchiveMember): Promise<void> => {
+    const segments = segmentsOf(member.name);
+    if (format === 'tar') await countMember(member, format, limits);
+    if (segments.length === 0 || segments.some(isAlwaysSkipped)) return;
+    if (member.kind === 'directory') unpacked.addDirectory(segments);
+    else if (member.kind === 'link') limits.countBytes(unpacked.addLink(segments, segmentsOf(member.target)));
+    else if (member.kind === 'unreadable') errors.add(`Files in ${path} ${member.reason}.`);
     else {
       const content = await wantedContent(member);
-      if (content) await unpacked.addFile(steps, content);
+      if (content) await unpacked.addFile(segments, content);
     }
   };
   const noteDamage = (what: string, failure: unknown): void => {
     if (failure instanceof StoreError) throw failure;
-    faults.add(`${what} is damaged or cut short (${causeOf(failure as Error)}). Get a new copy of the archive.`);
+    errors.add(`${what} is damaged or cut short (${causeOf(failure as Error)}). Get a new copy of the archive.`);
   };
   try {
-    for await (const member of await membersOf(path, format, files, allowance, sink)) {
+    for await (const member of await membersOf(path, format, files, limits, sink)) {
       await add(member).catch((failure) => {
-        // A zip's members are read apart from each other.
+        // Damage in one member of a zip does not affect the others. In a tar it does.
         if (format === 'tar') throw failure;
-        noteDamage(join(path, ...stepsOf(member.name)), failure);
+        noteDamage(join(path, ...segmentsOf(member.name)), failure);
       });
     }
   } catch (failure) {
     if (/^multi-disk/.test((failure as Error).message))
-      faults.add(`${path} is a part of a split zip, which ffdc cannot read. Unpack it first, as with "7z x".`);
+      errors.add(`${path} is a part of a split zip, which ffdc cannot read. Unpack it first, as with "7z x".`);
     else noteDamage(path, failure);
   }
-  return { unpacked, faults };
+  return { unpacked, errors };
 }
 
 async function membersOf(
   path: string,
   format: Archive,
   files: Files,
-  allowance: Allowance,
+  limits: UnpackLimits,
   sink: Sink,
-): Promise<AsyncIterable<Member>> {
+): Promise<AsyncIterable<ArchiveMember>> {
   const onRead = (bytes: number): void => sink.progress(bytes, 0);
-  const { size } = existing(path, files);
+  const { size } = statOrThrow(path, files);
   sink.progress(0, size, path);
   if (format === 'tar' || compressionOf(files.read(path, 6))) {
-    const content = unzipped(files.stream(path), onRead);
+    const content = decompressed(files.stream(path), onRead);
     if (format === 'tar') return (await import('./tar.js')).tarMembers(content);
-    // A zip is read from its end, so a compressed one has to be put aside whole.
-    const plain = new Unpacked(path);
-    await plain.addFile([], charged(content, allowance));
-    return membersOf(path, format, plain, allowance, sink);
+    // A zip is read from its end, so a compressed zip is spooled whole first.
+    const plain = new UnpackedFiles(path);
+    await plain.addFile([], withinLimits(content, limits));
+    return membersOf(path, format, plain, limits, sink);
   }
   const { zipMembers } = await import('./zip.js');
   const read = (length: number, position: number): Buffer => files.read(path, length, position);
   // A zip states its sizes up front, so one that is too large is refused before any of it is unpacked.
-  for await (const member of zipMembers(read, size, () => onRead(0))) await charge(member, format, allowance);
+  for await (const member of zipMembers(read, size, () => onRead(0))) await countMember(member, format, limits);
   return zipMembers(read, size, onRead);
 }
 
-/** There is no way through a tar but to decompress all of it. A zip's large binary files cost nothing. */
-async function charge(member: Member, format: Archive, allowance: Allowance): Promise<void> {
-  allowance.takeEntry();
+/** Every byte of a tar counts, since all must be decompressed. A zip's large binary files are skipped for free. */
+async function countMember(member: ArchiveMember, format: Archive, limits: UnpackLimits): Promise<void> {
+  limits.countEntry();
   if (member.kind !== 'file') return;
-  const isFree = format === 'zip' && member.size > LARGE_FILE && !(await wantedContent(member).catch(() => true));
-  if (!isFree) allowance.takeBytes(member.size);
+  const isSkipped =
+    format === 'zip' && member.size > LARGE_FILE_BYTES && !(await wantedContent(member).catch(() => true));
+  if (!isSkipped) limits.countBytes(member.size);
 }
 
-async function wantedContent({ name, content }: Member & { kind: 'file' }): Promise<AsyncIterable<Buffer> | undefined> {
+async function wantedContent({
+  name,
+  content,
+}: ArchiveMember & { kind: 'file' }): Promise<AsyncIterable<Buffer> | undefined> {
   const [start, all] = await peek(content(), ({ length }) => length >= FORMAT_BYTES);
   return mayHoldRecords(name, start.subarray(0, 4096)) ? all : undefined;
 }
 
-async function* charged(content: AsyncIterable<Buffer>, allowance: Allowance): AsyncGenerator<Buffer> {
+async function* withinLimits(content: AsyncIterable<Buffer>, limits: UnpackLimits): AsyncGenerator<Buffer> {
   for await (const chunk of content) {
-    allowance.takeBytes(chunk.length);
+    limits.countBytes(chunk.length);
     yield chunk;
   }
 }
 
-/** Windows' archivers separate with backslashes. Steps that lead up or nowhere are dropped. */
-function stepsOf(name: string): string[] {
+/** Archivers on Windows separate with backslashes. Empty segments, `.` and `..` are dropped. */
+function segmentsOf(name: string): string[] {
   return name
     .split(/[/\\]/)
-    .filter((step) => !/^\.{0,2}$/.test(step))
-    .slice(0, MAX_STEPS);
+    .filter((segment) => !/^\.{0,2}$/.test(segment))
+    .slice(0, MAX_PATH_SEGMENTS);
 }
 
-/** Heap dumps and the like are most of a server dump's bytes, and are not put aside. */
+/** Binary files such as heap dumps make up most of a server dump, and are not spooled. */
 function mayHoldRecords(name: string, start: Buffer): boolean {
   if (!isBinary(start) || /\.(?:jsonl?|log|txt)$/.test(name)) return true;
   return (compressionOf(start) ?? archiveOf(start, name) ?? unreadableFormat(name, start)) !== undefined;
 }
 
-/** The libraries' messages go on to guess at causes that are ruled out here. */
+/** Keeps only the first sentence: yauzl and tar-stream go on to guess at causes that do not apply here. */
 function causeOf({ message }: Error): string {
   return message.replace(/\. .*|\.$/s, '').replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
 }

@@ -1,11 +1,11 @@
 import { createGunzip } from 'node:zlib';
 
-/** Each piece can grow a thousandfold. The first is small, since a look at the start may be all that is wanted. */
-const FIRST_PIECE = 2 * 1024;
-const PIECE = 32 * 1024;
+/** Each write can expand a thousandfold. The first is small, since the caller may only want to detect the format. */
+const FIRST_WRITE_BYTES = 2 * 1024;
+const WRITE_BYTES = 32 * 1024;
 
-/** Written to by hand: a stream that fails drops what it has buffered, which is everything before the damage. */
-export async function* gunzipped(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+/** Avoids `pipeline`: a stream that fails discards its buffered output, which is the data before the damage. */
+export async function* decompressGzip(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const gunzip = createGunzip({ chunkSize: 256 * 1024 });
   const output: Buffer[] = [];
   gunzip.on('data', (chunk: Buffer) => output.push(chunk));
@@ -19,9 +19,9 @@ export async function* gunzipped(source: AsyncIterable<Buffer>): AsyncGenerator<
     onClosed();
   });
   try {
-    let length = FIRST_PIECE;
+    let length = FIRST_WRITE_BYTES;
     for await (const chunk of source) {
-      for (let from = 0; from < chunk.length && !isClosed; from += length, length = PIECE) {
+      for (let from = 0; from < chunk.length && !isClosed; from += length, length = WRITE_BYTES) {
         await new Promise<void>((resolve) => {
           onClosed = resolve;
           gunzip.write(chunk.subarray(from, from + length), () => resolve());

@@ -1,6 +1,6 @@
 import { XzReadableStream } from 'xz-decompress';
 
-export async function* unxzed(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* decompressXz(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const chunks = source[Symbol.asyncIterator]();
   const input = new ReadableStream<Uint8Array>(
     {
@@ -17,10 +17,10 @@ export async function* unxzed(source: AsyncIterable<Buffer>): AsyncGenerator<Buf
     for (let next = await output.read(); !next.done; next = await output.read())
       yield Buffer.from(next.value.buffer, next.value.byteOffset, next.value.length);
   } catch (failure) {
-    const isDecoders = /error code/.test((failure as Error).message);
-    throw isDecoders ? new Error('bad xz data, or rare options that only "xz -dk" can undo') : failure;
+    const isDecoderError = /error code/.test((failure as Error).message);
+    throw isDecoderError ? new Error('bad xz data, or rare options that only "xz -dk" can undo') : failure;
   } finally {
-    // The decoder reads ahead, and should be at rest before it is given up. Until then it serves no other stream.
+    // xz-decompress reads ahead, and decodes no other stream until this one is cancelled. Let its read finish first.
     await new Promise((resolve) => setImmediate(resolve));
     await output.cancel().catch(() => {});
   }

@@ -1,20 +1,21 @@
 import { Decompress } from 'fzstd';
 
-/** Four bytes can stand for a block of 128 KiB, and all that a piece holds is in memory at once. */
-const PIECE = 1024;
+/** Small, since four bytes can expand to 128 KiB, and the whole output of one write is in memory at once. */
+const WRITE_BYTES = 1024;
 
-export async function* unzstded(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* decompressZstd(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const output: Buffer[] = [];
   const decoder = new Decompress((block) => output.push(Buffer.from(block)));
   function* decoded(piece: Buffer, isLast: boolean): Generator<Buffer> {
     try {
       decoder.push(piece, isLast);
     } finally {
-      // What came before the damage still counts.
+      // Blocks that were decoded before an error are still returned.
       yield* output.splice(0);
     }
   }
   for await (const chunk of source)
-    for (let from = 0; from < chunk.length; from += PIECE) yield* decoded(chunk.subarray(from, from + PIECE), false);
+    for (let from = 0; from < chunk.length; from += WRITE_BYTES)
+      yield* decoded(chunk.subarray(from, from + WRITE_BYTES), false);
   yield* decoded(Buffer.alloc(0), true);
 }

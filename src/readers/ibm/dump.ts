@@ -7,7 +7,7 @@ export type Dump = Pick<IncidentRecord, 'reporter' | 'context' | 'collected'>;
 /** Deeper objects are listed at this level, so that the record keeps within the limit on nesting. */
 const MAX_LEVEL = 50;
 
-/** Builds the tree of one dump. Lines that are not understood stay in it, as text, where they stood. */
+/** Builds the tree of one dump. Lines that are not understood are kept in place, as text. */
 export class DumpBuilder {
   readonly dump: Dump = { context: [] };
   readonly #open: ObjectNode[] = [];
@@ -17,7 +17,7 @@ export class DumpBuilder {
     return this.#open.length;
   }
 
-  /** Adds an element at the top. */
+  /** Adds a top-level element: the reporter, or an item of the context. */
   element(value: Value, isReporter: boolean): void {
     this.closeTo(0);
     if (!isReporter || this.dump.reporter !== undefined) this.dump.context.push(value);
@@ -52,7 +52,7 @@ export class DumpBuilder {
     this.#text = node;
   }
 
-  /** A diagnostic module's free text, which is what a collector's elements are to this library. */
+  /** Adds the free text of an IBM diagnostic module, which corresponds to a collector's output in ffdc. */
   module(name: string, lines: readonly string[]): void {
     this.closeTo(0);
     this.dump.collected ??= [];
@@ -78,8 +78,8 @@ export function objectOf(name: string): ObjectNode {
   return { type: 'object', class: name, fields: {} };
 }
 
-/** A number is one only if it comes back unchanged: a Java long may not. */
-export function unquoted(text: string): Value {
+/** Digits become a number only if that loses nothing. A Java `long` can be too large. */
+export function parseScalar(text: string): Value {
   if (text === 'null') return null;
   if (text === 'true' || text === 'false') return text === 'true';
   return /^-?\d/.test(text) && String(Number(text)) === text && Number.isFinite(Number(text))
@@ -88,7 +88,7 @@ export function unquoted(text: string): Value {
 }
 
 /** Reads a diagnostic module's block if one starts at `from`, and returns the index of its last line. */
-export function readModule(lines: readonly string[], from: number, builder: DumpBuilder): number | undefined {
+export function readDiagnosticModule(lines: readonly string[], from: number, builder: DumpBuilder): number | undefined {
   const name = /^==> Performing default dump from (\S+)/.exec(lines[from] as string)?.[1];
   if (name === undefined) return undefined;
   let end = from + 1;

@@ -4,13 +4,13 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, type KeyParts, makeKey } from '../../record/key.js';
 import type { Moment } from '../../record/moment.js';
 import type { ErrorNode } from '../../record/value.js';
-import { baseName, DE_START, type Dialect, linesOf, stampOf } from './dialect.js';
+import { baseName, type Dialect, LIBERTY_START, linesOf, timeInName } from './dialect.js';
 import type { Dump } from './dump.js';
 import { parseJavaStack } from './java-stack.js';
 import { parseLibertyDump } from './liberty-dump.js';
 import { parseWebSphereDump } from './websphere-dump.js';
 
-/** One incident's text, taken apart but not yet parsed. */
+/** One incident's text, split into sections that are not parsed yet. */
 export interface IncidentText {
   key: Key;
   date: string;
@@ -26,16 +26,16 @@ export function splitIncident(text: string, dialect: Dialect): IncidentText | un
 }
 
 const NEXT_INCIDENT = new RegExp(
-  `^(?=${DE_START}.*\\s+Exception =.*\\s+Source =|\\[[^\\]\\n]{0,80}\\] +FFDC Exception:)`,
+  `^(?=${LIBERTY_START}.*\\s+Exception =.*\\s+Source =|\\[[^\\]\\n]{0,80}\\] +FFDC Exception:)`,
   'm',
 );
 
 /**
- * A WebSphere 6 file can hold several incidents, and so can files that someone has joined. In any other file that still
- * has the server's name, a second header is only dumped text.
+ * A WebSphere 6 file can hold several incidents, and so can concatenated files. In any other file that still has the
+ * name that the server gave it, a second header is only text inside the dump.
  */
 export function mayHoldSeveral(dialect: Dialect, path: string): boolean {
-  return dialect === 'websphere6' || stampOf(baseName(path)) === undefined;
+  return dialect === 'websphere6' || timeInName(baseName(path)) === undefined;
 }
 
 export function incidentsIn(text: string): { text: string; line: number }[] {
@@ -48,17 +48,17 @@ export function incidentsIn(text: string): { text: string; line: number }[] {
   return parts.filter((part) => part.text.trim() !== '');
 }
 
-export type Ending = 'whole' | 'plausible' | 'unfinished';
+export type Completeness = 'complete' | 'uncertain' | 'incomplete';
 
-/** The files have no end marker, but a finished one usually ends as its last object does. */
-export function endingOf(text: string, dialect: Dialect): Ending {
+/** Guesses whether the server has finished writing a file. There is no end marker, so its last lines decide. */
+export function completenessOf(text: string, dialect: Dialect): Completeness {
   if (!text.endsWith('\n') || !/\n(?:Dump of callerThis.*\r?\n.|Reporter|CapturedData|==> )/.test(text))
-    return 'unfinished';
+    return 'incomplete';
   const end = text.slice(-400).replaceAll('\r', '');
-  const last = dialect === 'websphere' ? /\n(?:Reporter:|END:|CapturedDataElements end).*\n+$/ : /\n(?:null)?\n$/;
-  return last.test(end) || /\n(?:==> Dump (?:complete|did not)|\+ Data for directive).*\n+$/.test(end)
-    ? 'whole'
-    : 'plausible';
+  const finalLines = dialect === 'websphere' ? /\n(?:Reporter:|END:|CapturedDataElements end).*\n+$/ : /\n(?:null)?\n$/;
+  return finalLines.test(end) || /\n(?:==> Dump (?:complete|did not)|\+ Data for directive).*\n+$/.test(end)
+    ? 'complete'
+    : 'uncertain';
 }
 
 export function recordOf(

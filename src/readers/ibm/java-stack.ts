@@ -4,14 +4,14 @@ const FRAME = /^[ \t]{1,8}at (?:([^\s()]+)\(([^()]*(?:\([^()]*\))?)\)(?: ~?\[.*\
 const CAUSE = /^(?:Caused by:\s?|---- Begin backtrace for Nested Throwables\s*)(.*)/;
 const HEADING = /^((?:[A-Za-z_$][\w$]*\.)+[\w$]+|[A-Z][\w$]*(?:Exception|Error))(?::\s?|$)/;
 
-/** The runtime, the server and the usual libraries. Every other frame is taken for the application's. */
+/** The packages of the runtime, the server and common libraries. Any other frame counts as the application's. */
 const NOT_APPLICATION =
   /^(?:java|javax|jakarta|jdk|sun|com\.(?:sun|ibm|oracle|google|fasterxml|zaxxer|mysql|microsoft|mongodb)|oracle|okhttp3|okio|reactor|feign|kotlin|scala|groovy|io\.(?:netty|smallrye|openliberty(?!\.(?:guides|sample)))|org\.(?:apache|eclipse|springframework|jboss|hibernate|glassfish|osgi|omg|postgresql|slf4j|junit|codehaus|h2|xml|w3c))\./;
 
 /** Any further causes stay as text, so that the record keeps within the limit on nesting. */
 const MAX_CAUSES = 80;
 
-/** Parses a stack as a JVM prints it. What is neither message, frame nor cause is kept as text. */
+/** Parses a stack as a JVM prints it. Lines that are not a message, a frame or a cause are kept as text. */
 export function parseJavaStack(lines: readonly string[], exception: string): ErrorNode {
   const groups: string[][] = [[]];
   for (const line of lines) {
@@ -39,11 +39,11 @@ function parseOne(lines: string[], fallbackName: string): ErrorNode {
   return { type: 'error', name: named?.[1] ?? fallbackName, message, frames, stackText: rest || undefined, fields: {} };
 }
 
-function frameOf([, qualified = '', place = '', elided]: RegExpExecArray): Frame {
+function frameOf([, qualified = '', location = '', elided]: RegExpExecArray): Frame {
   if (elided) return { function: elided };
-  // The module goes, as in `java.base/java.lang.Thread.run`; a lambda's address, `$$Lambda$5/0x08.run`, is none.
+  // Drop the module in `java.base/java.lang.Thread.run`. The slash in `$$Lambda$5/0x08.run` does not mark one.
   const name = qualified.replace(/^(?:[^/$]*\/){1,2}(?=[A-Za-z])/, '');
-  const [, file, line] = /^(.*?)(?::(\d{1,9}))?$/.exec(place) ?? [];
+  const [, file, line] = /^(.*?)(?::(\d{1,9}))?$/.exec(location) ?? [];
   return {
     function: name,
     file: file || undefined,

@@ -1,13 +1,13 @@
 import { RecordError } from '../../record/checks/record.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import type { ReadOptions, Sink } from '../reader.js';
-import { momentOf, ordersOf, spelled } from '../time/locale-dates.js';
+import { momentOf, parseIbmDate, possibleOrders } from '../time/locale-dates.js';
 import { linesOf } from './dialect.js';
 import { recordOf, trimmedKey } from './incident.js';
 import { parseJavaStack } from './java-stack.js';
 import { parseLibertyDump } from './liberty-dump.js';
 
-/** Maps a `liberty_ffdc` record of Liberty's JSON log or its Logstash collector. Returns undefined for any other. */
+/** Converts a `liberty_ffdc` record, from Liberty's JSON log or its Logstash collector. Undefined for other JSON. */
 export function libertyRecord(
   json: Record<string, unknown>,
   location: string,
@@ -24,10 +24,10 @@ export function libertyRecord(
     throw new RecordError('liberty_ffdc record without ibm_exceptionName and ibm_className (were its fields renamed?)');
   }
   const key = trimmedKey({ sourceId, probeId, exception });
-  const date = spelled(field('datetime') ?? '');
+  const date = parseIbmDate(field('datetime') ?? '');
   const moment = momentOf(
     date,
-    ordersOf([{ date, stamps: [] }], undefined, options.dateOrder),
+    possibleOrders([{ date, nameTimes: [] }], undefined, options.dateOrder),
     undefined,
     location,
     options,

@@ -1,23 +1,23 @@
 import type { Value } from '../../record/value.js';
-import { type Dump, DumpBuilder, literal, objectOf, readModule, unquoted } from './dump.js';
+import { type Dump, DumpBuilder, literal, objectOf, parseScalar, readDiagnosticModule } from './dump.js';
 
 const SECTION = /^Dump of (callerThis|objectArray\[\d+\])(?: ?=)? ?$/;
 const FIELD = /^((?: {2})+)(\S[^=]{0,300}?) = (.*)$/s;
 
-/** Liberty's and WebSphere 6's dump: `name = description`, two spaces a level. */
+/** Parses the dump of Liberty and WebSphere 6: `name = description`, indented by two spaces a level. */
 export function parseLibertyDump(lines: readonly string[]): Dump {
   const builder = new DumpBuilder();
-  const runOn = new RunOn(lines);
+  const multiline = new MultilineValues(lines);
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] as string;
-    const moduleEnd = readModule(lines, index, builder);
+    const moduleEnd = readDiagnosticModule(lines, index, builder);
     const section = SECTION.exec(line);
     const field = FIELD.exec(line);
     if (moduleEnd !== undefined) index = moduleEnd;
     else if (section) index += readSection(lines[index + 1] ?? '', section[1] === 'callerThis', builder);
     else if (field && builder.level > 0) {
       const [, indent = '', name = '', first = ''] = field;
-      const last = runOn.endOf(first, index);
+      const last = multiline.endOf(first, index);
       const description = [first, ...lines.slice(index + 1, last + 1)].join('\n');
       index = last;
       builder.closeTo(indent.length / 2);
@@ -50,13 +50,13 @@ function describedValue(description: string): Value {
   if (/^"\/\* Could not access [^"]* \*\/"$/.test(description)) return { type: 'unread', reason: 'threw' };
   if (description.length > 1 && description.startsWith('"') && description.endsWith('"'))
     return description.slice(1, -1);
-  return description.startsWith('class ') ? literal(description.slice('class '.length)) : unquoted(description);
+  return description.startsWith('class ') ? literal(description.slice('class '.length)) : parseScalar(description);
 }
 
-/** Strings and char arrays are not escaped, so they can run on over lines that look like anything. */
-class RunOn {
+/** Finds where strings and char arrays end. They are not escaped, so they can span lines with any content. */
+class MultilineValues {
   readonly #lines: readonly string[];
-  /** Endings that the rest of the file does not have, which need not be looked for again. */
+  /** Closing delimiters that the rest of the file lacks, so that they are not searched for again. */
   readonly #missing = new Set<string>();
 
   constructor(lines: readonly string[]) {

@@ -1,13 +1,13 @@
 import { basename, join } from 'node:path';
 import { readStart } from '../encoding.js';
-import type { Entry } from '../files.js';
+import type { DirectoryEntry } from '../files.js';
 import type { Reader, ReadOptions, Target } from '../reader.js';
 import { dialectOf, hasIbmName } from './dialect.js';
 import type { IbmReader } from './reader.js';
 
 const MAX_SNIFFED = 200;
 
-/** Goes by content. An empty file of the usual name counts too: it is how the server's first incident begins. */
+/** Decides by content. A nearly empty file with an IBM name counts too, since the server may still be writing it. */
 export function isIbmFile(path: string, options: ReadOptions): boolean {
   try {
     if (!options.files.stat(path)?.isFile()) return false;
@@ -18,14 +18,14 @@ export function isIbmFile(path: string, options: ReadOptions): boolean {
   }
 }
 
-export function isIbmDirectory(path: string, entries: readonly Entry[], options: ReadOptions): boolean {
+export function isIbmDirectory(path: string, entries: readonly DirectoryEntry[], options: ReadOptions): boolean {
   const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
   return [...names.filter(hasIbmName), ...names]
     .slice(0, MAX_SNIFFED)
     .some((name) => isIbmFile(join(path, name), options));
 }
 
-/** A directory, or the `paths` from one. The reader is loaded only now, since most stores are not IBM's. */
+/** Opens a directory, or the `paths` in one. The reader's code is loaded on demand, as most stores are not IBM's. */
 export function openIbm(path: string, paths: readonly string[] | undefined, options: ReadOptions): Reader {
   let reader: IbmReader | undefined;
   return {

@@ -2,20 +2,20 @@ import { basename, join } from 'node:path';
 import { compareText } from '../../record/moment.js';
 import { signatureOf } from '../../record/signature.js';
 import { decode, readBytes, readStart, readText, warnOfEncoding } from '../encoding.js';
-import { existing } from '../files.js';
+import { statOrThrow } from '../files.js';
 import { type ReadOptions, type Sink, unreadable } from '../reader.js';
-import { type Dialect, dialectOf, hasIbmName, stampOf } from './dialect.js';
-import { type Ending, endingOf, mayHoldSeveral } from './incident.js';
+import { type Dialect, dialectOf, hasIbmName, timeInName } from './dialect.js';
+import { type Completeness, completenessOf, mayHoldSeveral } from './incident.js';
 import { type IbmFile, IbmStore } from './store.js';
 
 /** An incident's key and message are in its first lines. The object dump after them can run to megabytes. */
 const HEAD_BYTES = 4096;
 const STACK_BYTES = 128 * 1024;
 
-/** The server writes in place. A file counts as finished once it has not grown for this long, going by how it ends. */
-const QUIET_TIME: Record<Ending, number> = { whole: 300, plausible: 2500, unfinished: 10_000 };
+/** IBM's servers do not write atomically. A file counts as finished once it has not changed for this long. */
+const QUIET_MS: Record<Completeness, number> = { complete: 300, uncertain: 2500, incomplete: 10_000 };
 
-/** For a file that came as a stream. */
+/** Reports an IBM file that was read from a stream. */
 export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions, sink: Sink): void {
   warnOfEncoding(bytes, path, options, sink);
   const text = decode(bytes, options.encoding);
@@ -28,7 +28,7 @@ export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions
         text,
         isWhole: true,
         whole,
-        longer: () => ({ text, isWhole: true }),
+        readStack: () => ({ text, isWhole: true }),
         bytes: () => bytes,
       },
     ],
@@ -37,7 +37,7 @@ export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions
   );
 }
 
-/** A Liberty or WebSphere `ffdc` directory, or some files from it. */
+/** Reads a Liberty or WebSphere `ffdc` directory, or some files from it. */
 export class IbmReader {
   readonly path: string;
   /** Absent for a whole directory. */
@@ -46,7 +46,7 @@ export class IbmReader {
   readonly #store: IbmStore;
   /** Incident files that have been reported, and will not change. */
   readonly #done = new Set<string>();
-  readonly #watched = new Map<string, { signature: string; since: number; isRead: boolean }>();
+  readonly #states = new Map<string, { signature: string; since: number; isRead: boolean }>();
   #isFirstRead = true;
 
   constructor(path: string, paths: readonly string[] | undefined, options: ReadOptions) {
@@ -58,16 +58,16 @@ export class IbmReader {
 
   read(sink: Sink): void {
     const paths = this.#paths ?? this.#options.files.list(this.path).map(({ name }) => join(this.path, name));
-    // A folder's own reader watches it.
+    // A whole directory is watched by its `FolderReader`.
     for (const path of this.#paths ?? []) this.#options.changes?.watch(path);
-    // Newest first, so that the incident of each key that is read furthest is the one that the summary quotes.
-    const fresh = paths
+    // Newest first: only a key's first incident is read as far as its root cause, and `summary` shows the newest.
+    const newFiles = paths
       .filter((path) => !this.#done.has(path))
-      .map((path) => ({ path, stamp: stampOf(path.slice(-60)) ?? '' }));
-    fresh.sort((a, b) => compareText(b.stamp, a.stamp) || compareText(b.path, a.path));
+      .map((path) => ({ path, nameTime: timeInName(path.slice(-60)) ?? '' }));
+    newFiles.sort((a, b) => compareText(b.nameTime, a.nameTime) || compareText(b.path, a.path));
     reportFiles(
       this.#files(
-        fresh.map(({ path }) => path),
+        newFiles.map(({ path }) => path),
         sink,
       ),
       this.#store,
@@ -93,11 +93,11 @@ export class IbmReader {
   #open(path: string, sink: Sink): IbmFile | undefined {
     const options = this.#options;
     const { files, follow, changes } = options;
-    const stats = existing(path, files);
+    const stats = statOrThrow(path, files);
     const signature = signatureOf(stats);
-    let state = this.#watched.get(path);
+    let state = this.#states.get(path);
     if (state?.signature !== signature) state = { signature, since: performance.now(), isRead: false };
-    this.#watched.set(path, state);
+    this.#states.set(path, state);
     if (state.isRead || !stats.isFile()) return undefined;
 
     const { bytes: head, isWhole } = readBytes(path, HEAD_BYTES, options);
@@ -111,12 +111,12 @@ export class IbmReader {
       );
     }
     if (dialect && !isSummary(dialect) && follow) {
-      // At the start there is no telling how long a file has been still, but for its own time.
-      const still = this.#isFirstRead
-        ? Math.max(QUIET_TIME.whole, Date.now() - stats.mtimeMs)
+      // On the first read, only the file's `mtime` tells how long it has been unchanged.
+      const quietMs = this.#isFirstRead
+        ? Math.max(QUIET_MS.complete, Date.now() - stats.mtimeMs)
         : performance.now() - state.since;
-      if (still < QUIET_TIME.unfinished && still < QUIET_TIME[endingOf(whole(), dialect)]) {
-        changes?.note(path);
+      if (quietMs < QUIET_MS.incomplete && quietMs < QUIET_MS[completenessOf(whole(), dialect)]) {
+        changes?.markChanged(path);
         return undefined;
       }
     }
@@ -124,7 +124,7 @@ export class IbmReader {
     if (!dialect) return undefined;
     if (!isSummary(dialect) && !mayHoldSeveral(dialect, path)) {
       this.#done.add(path);
-      this.#watched.delete(path);
+      this.#states.delete(path);
     }
     return {
       path,
@@ -132,14 +132,14 @@ export class IbmReader {
       text,
       isWhole,
       whole,
-      longer: () => readStart(path, STACK_BYTES, options, sink),
+      readStack: () => readStart(path, STACK_BYTES, options, sink),
       bytes: () => readBytes(path, Infinity, options).bytes,
     };
   }
 }
 
 function reportFiles(files: Iterable<IbmFile>, store: IbmStore, sink: Sink): void {
-  const attempt = (file: IbmFile, report: () => void): void => {
+  const warnOnError = (file: IbmFile, report: () => void): void => {
     try {
       report();
     } catch (failure) {
@@ -149,11 +149,11 @@ function reportFiles(files: Iterable<IbmFile>, store: IbmStore, sink: Sink): voi
   const summaries: IbmFile[] = [];
   for (const file of files) {
     if (isSummary(file.dialect)) summaries.push(file);
-    else attempt(file, () => store.reportIncidents(file, sink));
+    else warnOnError(file, () => store.reportIncidents(file, sink));
   }
-  // One summary's dates can settle another's, so all are looked at before any is reported.
-  if (summaries.length > 1) for (const file of summaries) attempt(file, () => store.study(file));
-  for (const file of summaries) attempt(file, () => store.reportSummary(file, sink));
+  // One summary can reveal the date order of another, so all are parsed before any is reported.
+  if (summaries.length > 1) for (const file of summaries) warnOnError(file, () => store.learnDateOrder(file));
+  for (const file of summaries) warnOnError(file, () => store.reportSummary(file, sink));
 }
 
 function isSummary(dialect: Dialect): boolean {

@@ -2,31 +2,31 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, makeKey } from '../../record/key.js';
 import type { Moment } from '../../record/moment.js';
 import { foundIncident, type ReadOptions, type Sink, StoreError, unreadable } from '../reader.js';
-import { momentOf, type Order, ordersOf, spelled, type Witnessed } from '../time/locale-dates.js';
-import { baseName, type Dialect, stampOf } from './dialect.js';
+import { type DateOrder, type HintedDate, momentOf, parseIbmDate, possibleOrders } from '../time/locale-dates.js';
+import { baseName, type Dialect, timeInName } from './dialect.js';
 import { errorOf, incidentsIn, mayHoldSeveral, recordOf, splitIncident } from './incident.js';
 import { parseSummary, parseSummary6, type SummaryRow } from './summary.js';
 
-/** One file of an IBM store: as much of its text as has been read, and the way to all of it. */
+/** One file of an IBM store: the text that has been read so far, and methods to read more. */
 export interface IbmFile {
   path: string;
   dialect: Dialect;
   text: string;
   isWhole: boolean;
   whole(): string;
-  /** Enough of the file to hold its whole stack. */
-  longer(): { text: string; isWhole: boolean };
+  /** Reads enough of the file to include its whole stack. */
+  readStack(): { text: string; isWhole: boolean };
   bytes?(): Buffer;
 }
 
-/** Maps the files of one store to records. Incidents go first: they settle the keys and dates of the summaries. */
+/** Converts one store's files to records. Report incidents first: the summaries' keys and dates depend on them. */
 export class IbmStore {
   readonly #options: ReadOptions;
   readonly #keys = new Map<string, Key>();
   readonly #uids = new Map<string, string>();
-  readonly #precedents = new Map<string, Set<Order>>();
-  /** The times in the incidents' names, by their time of day. */
-  readonly #stamps = new Map<string, string[]>();
+  readonly #ordersByStyle = new Map<string, Set<DateOrder>>();
+  /** The times in the incident files' names, keyed by time of day. */
+  readonly #nameTimes = new Map<string, string[]>();
 
   constructor(options: ReadOptions) {
     this.#options = options;
@@ -34,8 +34,9 @@ export class IbmStore {
 
   reportIncidents(file: IbmFile, sink: Sink): void {
     const { path, dialect, whole, bytes } = file;
-    const stamp = stampOf(baseName(path));
-    if (stamp) this.#stamps.set(stamp.slice(11, 19), [...(this.#stamps.get(stamp.slice(11, 19)) ?? []), stamp]);
+    const nameTime = timeInName(baseName(path));
+    if (nameTime)
+      this.#nameTimes.set(nameTime.slice(11, 19), [...(this.#nameTimes.get(nameTime.slice(11, 19)) ?? []), nameTime]);
     const parts = mayHoldSeveral(dialect, path) ? incidentsIn(whole()) : undefined;
     if (!parts || parts.length === 1) {
       this.#reportIncident(file, path, 0, sink, bytes);
@@ -46,19 +47,19 @@ export class IbmStore {
     });
   }
 
-  /** Learns the order of day and month from a summary, for the sake of others. */
-  study(file: IbmFile): void {
+  /** Learns the order of day and month from a summary, for use in the other summaries. */
+  learnDateOrder(file: IbmFile): void {
     this.#datedRows(file);
   }
 
   reportSummary(file: IbmFile, sink: Sink): void {
     const { path } = file;
-    const { dated, orders, strayLines } = this.#datedRows(file);
-    for (const line of strayLines) sink.warn(`${path}:${line}: not a row of the summary; skipped.`);
+    const { dated, orders, unknownLines } = this.#datedRows(file);
+    for (const line of unknownLines) sink.warn(`${path}:${line}: not a row of the summary; skipped.`);
     for (const { row, ...dates } of dated) {
-      const moment = ({ date }: Witnessed): Moment => momentOf(date, orders, undefined, path, this.#options, sink);
+      const moment = ({ date }: HintedDate): Moment => momentOf(date, orders, undefined, path, this.#options, sink);
       const key = this.#keys.get(row.keyText.replace(/\s+/g, ' ')) ?? keyOfText(row.keyText);
-      // Counts restart with the server and carry on over midnight, so the first time names the series.
+      // Counts restart with the server but not at midnight, so the time of first occurrence identifies the series.
       const writer = `ibm ${dates.first.date.text}`;
       const covers = row.links.flatMap((link) => this.#uids.get(link) ?? []);
       sink.series({
@@ -83,18 +84,18 @@ export class IbmStore {
       return;
     }
     const { key } = incident;
-    // The root cause stands at the stack's end. One incident of each key is worth reading that far.
+    // The root cause is at the end of the stack. Only one incident of each key is read that far.
     if (!incident.dump && !isWhole && !this.#keys.has(keyTextOf(key))) {
-      const longer = file.longer();
-      [incident, isWhole] = [splitIncident(longer.text, dialect) ?? incident, longer.isWhole];
+      const readStack = file.readStack();
+      [incident, isWhole] = [splitIncident(readStack.text, dialect) ?? incident, readStack.isWhole];
     }
     const name = baseName(path);
-    const stamp = stampOf(name);
-    const date = spelled(incident.date);
+    const nameTime = timeInName(name);
+    const date = parseIbmDate(incident.date);
     const moment = momentOf(
       date,
-      this.#settle([{ date, stamps: stamp ? [stamp] : [] }]),
-      stamp,
+      this.#resolveOrders([{ date, nameTimes: nameTime ? [nameTime] : [] }]),
+      nameTime,
       path,
       this.#options,
       sink,
@@ -116,31 +117,34 @@ export class IbmStore {
   }
 
   #datedRows({ path, dialect, whole }: IbmFile): {
-    dated: { row: SummaryRow; first: Witnessed; last: Witnessed }[];
-    orders: Order[];
-    strayLines: number[];
+    dated: { row: SummaryRow; first: HintedDate; last: HintedDate }[];
+    orders: DateOrder[];
+    unknownLines: number[];
   } {
-    const { rows, strayLines } = dialect === 'summary' ? parseSummary(whole()) : parseSummary6(whole());
-    const own = stampOf(baseName(path)) ?? rolledAt(path);
+    const { rows, unknownLines } = dialect === 'summary' ? parseSummary(whole()) : parseSummary6(whole());
+    const summaryTime = timeInName(baseName(path)) ?? rotationTime(path);
     const dated = rows.map((row) => ({
       row,
-      first: this.#witnessed(row.first, row, own),
-      last: this.#witnessed(row.last, row, own),
+      first: this.#withHints(row.first, row, summaryTime),
+      last: this.#withHints(row.last, row, summaryTime),
     }));
-    return { dated, orders: this.#settle(dated.flatMap(({ first, last }) => [first, last])), strayLines };
+    return { dated, orders: this.#resolveOrders(dated.flatMap(({ first, last }) => [first, last])), unknownLines };
   }
 
-  #witnessed(text: string, { links }: SummaryRow, own: string | undefined): Witnessed {
-    const date = spelled(text);
-    const sameSecond = this.#stamps.get([...date.readings.values()][0]?.slice(11, 19) ?? '') ?? [];
-    return { date, stamps: [own, ...links.map(stampOf), ...sameSecond].filter((stamp) => stamp !== undefined) };
+  #withHints(text: string, { links }: SummaryRow, summaryTime: string | undefined): HintedDate {
+    const date = parseIbmDate(text);
+    const sameSecond = this.#nameTimes.get([...date.localTimes.values()][0]?.slice(11, 19) ?? '') ?? [];
+    return {
+      date,
+      nameTimes: [summaryTime, ...links.map(timeInName), ...sameSecond].filter((nameTime) => nameTime !== undefined),
+    };
   }
 
-  #settle(dates: Witnessed[]): Order[] {
-    const orders = ordersOf(dates, this.#precedents, this.#options.dateOrder);
+  #resolveOrders(dates: HintedDate[]): DateOrder[] {
+    const orders = possibleOrders(dates, this.#ordersByStyle, this.#options.dateOrder);
     const style = dates[0]?.date.style;
     if (orders.length === 1 && style)
-      this.#precedents.set(style, new Set([...(this.#precedents.get(style) ?? []), ...orders]));
+      this.#ordersByStyle.set(style, new Set([...(this.#ordersByStyle.get(style) ?? []), ...orders]));
     return orders;
   }
 }
@@ -153,7 +157,7 @@ function textOf(whole: () => string, location: string): string {
   }
 }
 
-/** The part of a name that the server made unique, which a copy's `(1)` or `- Copy` leaves as it is. */
+/** The part of a file's name that the server made unique. A copy's `(1)` or `- Copy` does not change it. */
 function serialOf(name: string): string {
   return /(?:_[\da-f]{1,8})?_\d\d\.\d\d\.\d\d_[\d._]*\d/.exec(name)?.[0].slice(1) ?? name;
 }
@@ -162,15 +166,15 @@ function keyTextOf({ exception, sourceId, probeId }: Key): string {
   return `${exception} ${sourceId} ${probeId}`.replace(/\s+/g, ' ').trim();
 }
 
-/** Without an incident to go by, the first word is the exception and the last the probe. */
+/** Splits the key of a row that has no incident: the first word is the exception, and the last the probe. */
 function keyOfText(text: string): Key {
   const [exception = '', ...words] = text.split(' ');
   const probeId = words.length > 1 ? (words.pop() as string) : '';
   return makeKey({ sourceId: words.join(' ').trim(), probeId, exception });
 }
 
-/** A rolled WebSphere summary has the time of the rolling in its name. */
-function rolledAt(path: string): string | undefined {
+/** A rotated WebSphere summary has the time of the rotation in its name. */
+function rotationTime(path: string): string | undefined {
   const epoch = /\.(\d{13})\.txt$/.exec(baseName(path))?.[1];
   return epoch && new Date(Number(epoch)).toISOString().slice(0, -1);
 }

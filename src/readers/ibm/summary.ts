@@ -15,7 +15,7 @@ export interface SummaryRow {
 export interface Summary {
   rows: SummaryRow[];
   /** The numbers of the lines that were not understood. */
-  strayLines: number[];
+  unknownLines: number[];
 }
 
 const ROW = /^(\+?)\s*\d+\s+(\d{1,15})\s+(\S.*)$/s;
@@ -23,9 +23,9 @@ const LINK = /^\s+- (.+)/;
 const PATH = / (?:[A-Za-z]:[\\/]|\/|\\\\)/;
 const JAVA_CLASS = /(?<=^|\s)[A-Za-z_$][\w$]+(?:\.[A-Za-z_$][\w$]*)+(?=\s)/;
 
-/** Liberty's and WebSphere 7 to 9's summary: one table, rewritten whole. */
+/** Parses the summary of Liberty and WebSphere 7 to 9: one table, which the server rewrites whole. */
 export function parseSummary(text: string): Summary {
-  const summary: Summary = { rows: [], strayLines: [] };
+  const summary: Summary = { rows: [], unknownLines: [] };
   eachLine(text, 2, summary, (line, row) => {
     const link = LINK.exec(line)?.[1];
     if (row) summary.rows.push(row);
@@ -35,11 +35,11 @@ export function parseSummary(text: string): Summary {
 }
 
 /**
- * WebSphere 6 appends table after table. The state is the last one, with the `+` rows after it; they never add up.
- * It keeps no first time, so the earliest time that any table gives for the key stands in.
+ * WebSphere 6 appends table after table. The last table and the `+` rows after it have the totals, so counts are never
+ * added. It records no first occurrence, so a key's time in its earliest row is used instead.
  */
 export function parseSummary6(text: string): Summary {
-  const summary: Summary = { rows: [], strayLines: [] };
+  const summary: Summary = { rows: [], unknownLines: [] };
   const firstTimes = new Map<string, string>();
   let state = new Map<string, SummaryRow>();
   let table = new Map<string, SummaryRow>();
@@ -67,11 +67,11 @@ function eachLine(
   lines.forEach((line, index) => {
     const row = parseRow(line, dates);
     if (row || /^(?:\s*$|\s*Index\s+Count|-{6}\+|\s+- )/.test(line)) take(line, row);
-    else summary.strayLines.push(index + 1);
+    else summary.unknownLines.push(index + 1);
   });
 }
 
-/** The columns have only minimum widths, so a row is taken apart by what its parts look like. */
+/** Columns have only minimum widths, so a row is split by what its cells look like, and not by position. */
 function parseRow(line: string, dates: number): SummaryRow | undefined {
   const [, , count, cells] = ROW.exec(line.slice(0, 4000)) ?? [];
   if (cells === undefined) return undefined;

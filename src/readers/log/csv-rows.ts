@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as CsvParse from 'csv-parse/sync';
-import { isNamedText } from './entry.js';
+import { isNamedText } from './entry-fields.js';
 import type { Findings } from './findings.js';
-import { HINT } from './json-finder.js';
+import { FFDC_BYTES } from './json-finder.js';
 import { rowAsEntry } from './plain-json.js';
 
 /** A title or a `sep=` line may come before the header. */
@@ -11,14 +11,14 @@ const HEADER = /^"?(?![\d[\s])[^"{}:=,;\t]{1,80}"?(?:([,;\t])"?(?![\d[\s])[^":=,
 const USUAL_COLUMN =
   /(?:^|[,;\t])"?[\w@.]*(?:message|msg|content|raw|log\w*|line|text\w*|body|time\w*|date)"?(?:$|[,;\t])/i;
 
-/** How a record begins in a cell, alone or in a string of JSON; and how one begins that is no CSV's. */
+/** How a record starts in a CSV cell, directly or in a JSON string; and how it starts outside CSV. */
 const QUOTED_RECORDS = ['""ffdc"":', '""ffdc\\"":'].map((text) => Buffer.from(text));
 const BARE_RECORDS = ['{"ffdc":', '{\\"ffdc\\":'].map((text) => Buffer.from(text));
-const MIN_RECORD = 150;
+const MIN_RECORD_BYTES = 150;
 
 const BATCH_BYTES = 256 * 1024;
 
-/** A quote that has not closed after this much is a stray one. */
+/** A quote that is still open after this many bytes is taken to be a mistake. */
 const MAX_ROW_BYTES = 80 * 1024 * 1024;
 
 /** The delimiter of a table with one column, in which a comma is only text. */
@@ -32,7 +32,7 @@ interface Header {
   delimiter: string;
 }
 
-/** Reads a log as CSV after a header whose first row fits it, or from a record with its quotes doubled. */
+/** Reads CSV rows in a log. A table starts at a header that the next row fits, or at a record with doubled quotes. */
 export class CsvRows {
   readonly #findings: Findings;
   readonly #onRow: (entry: Record<string, unknown>, line: number) => void;
@@ -51,7 +51,7 @@ export class CsvRows {
 
   /** Returns whether the line is part of a table. */
   take(line: Buffer, number: number): boolean {
-    if (this.#delimiter === undefined && !this.#begins(line, number)) return false;
+    if (this.#delimiter === undefined && !this.#startsTable(line, number)) return false;
     if (BARE_RECORDS.some((start) => line.includes(start))) {
       if (this.#isInQuotes) this.end();
       return false;
@@ -66,7 +66,7 @@ export class CsvRows {
     }
     this.#rows.at(-1)?.parts.push(Buffer.from(line), NEWLINE);
     this.#bytes += line.length;
-    this.#followQuotes(line);
+    this.#trackQuotes(line);
     if (this.#bytes > MAX_ROW_BYTES) this.end();
     return true;
   }
@@ -90,9 +90,9 @@ export class CsvRows {
     this.flush();
   }
 
-  #begins(line: Buffer, number: number): boolean {
+  #startsTable(line: Buffer, number: number): boolean {
     const header = this.#header;
-    // Empty lines and lines of JSON are no rows, so they say nothing about the header.
+    // Empty lines and lines of JSON are not rows, so they do not confirm or rule out the header.
     if (header && line.length > 0 && line[0] !== 0x7b) {
       const fits = fitsHeader(line.toString('latin1'), header);
       if (fits !== undefined) this.#header = undefined;
@@ -104,8 +104,14 @@ export class CsvRows {
     }
     if (number <= HEADER_LINES && line.length < 20_000 && line[0] !== 0x7b)
       this.#header = headerIn(this.#findings.decode(line)) ?? this.#header;
-    const { ours, liberty } = this.#findings;
-    if (line.length < MIN_RECORD || line[0] === 0x7b || ours + liberty > 0 || !line.includes(HINT)) return false;
+    const { ffdcRecords, libertyRecords } = this.#findings;
+    if (
+      line.length < MIN_RECORD_BYTES ||
+      line[0] === 0x7b ||
+      ffdcRecords + libertyRecords > 0 ||
+      !line.includes(FFDC_BYTES)
+    )
+      return false;
     const record = Math.max(...QUOTED_RECORDS.map((start) => line.indexOf(start)));
     if (record >= 0)
       this.#delimiter = /([,;\t|])"(?:[^"]|"")*$/.exec(line.toString('latin1', 0, Math.min(record, 2000)))?.[1] ?? ',';
@@ -113,7 +119,7 @@ export class CsvRows {
   }
 
   /** A quote opens a cell only at its start, or right after the quote that seemed to close it. */
-  #followQuotes(line: Buffer): void {
+  #trackQuotes(line: Buffer): void {
     const delimiter = this.#delimiter?.charCodeAt(0);
     let closed = -2;
     for (let at = 0; at < line.length; at++) {

@@ -4,25 +4,25 @@ import { type IncidentHead, type IncidentRecord, incidentUid } from '../../recor
 import { decode, SIZE_LIMIT, warnOfEncoding } from '../encoding.js';
 import { libertyRecord } from '../ibm/json-record.js';
 import { type FoundIncident, foundIncident, type ReadOptions, type Sink } from '../reader.js';
-import { loadIncident, report, soundRecord } from '../records.js';
-import { Traces } from '../traces/traces.js';
+import { checkRestoredRecord, loadIncident, report } from '../records.js';
+import { TraceReader } from '../traces/trace-reader.js';
 import { parseJson } from './json-text.js';
 
 const INCIDENT_START = Buffer.from('{"ffdc":1,"kind":"incident",');
 const BODY_START = Buffer.from('},"error":');
 
-/** What one log turns out to hold: it checks the records, tells the sink of them and of what is lost, and counts. */
+/** Checks and counts the records found in one log, and reports them and any damage to the sink. */
 export class Findings {
-  ours = 0;
-  liberty = 0;
+  ffdcRecords = 0;
+  libertyRecords = 0;
   damaged = 0;
   hasText = false;
-  /** What to say of the first record of a later format. */
-  newer: string | undefined;
-  /** Plain stack traces count only in a log that was named, and only until it shows a record. */
-  traces: Traces | undefined;
-  /** Set while an incident's body is parsed only by a command that wants it. */
-  isHurried = false;
+  /** The message about the first record whose format is newer than this version of ffdc. */
+  newerFormat: string | undefined;
+  /** Plain stack traces are read only from a log that the user named, and only until it has a record. */
+  traces: TraceReader | undefined;
+  /** Parse only each incident's head, which is the fields before `error`. `load` parses the rest. */
+  readsHeadsOnly = false;
   sink!: Sink;
   readonly #path: string;
   readonly #options: ReadOptions;
@@ -30,59 +30,59 @@ export class Findings {
   constructor(path: string, options: ReadOptions) {
     this.#path = path;
     this.#options = options;
-    this.traces = options.inFolder ? undefined : new Traces(path, options);
+    this.traces = options.inFolder ? undefined : new TraceReader(path, options);
   }
 
   get hasAny(): boolean {
-    return this.ours + this.liberty > 0 || this.traces?.hasAny === true;
+    return this.ffdcRecords + this.libertyRecords > 0 || this.traces?.hasAny === true;
   }
 
   decode(bytes: Buffer): string {
     const { encoding } = this.#options;
     if (encoding === undefined && isAscii(bytes)) return bytes.toString('latin1');
     if (encoding === undefined && bytes[0] === 0x7b && isUtf8(bytes)) return bytes.toString();
-    const sink = bytes.includes('ffdc') ? this.sink : this.traces?.later;
+    const sink = bytes.includes('ffdc') ? this.sink : this.traces?.deferredWarnings;
     if (sink) warnOfEncoding(bytes, this.#path, this.#options, sink);
     return decode(bytes, encoding);
   }
 
-  /** Returns whether the line is an incident as the library writes it, and was taken by its head alone. */
+  /** Reports the line from its head alone, if it is an incident exactly as ffdc writes it. Returns whether it did. */
   takeHead(line: Buffer, number: number): boolean {
-    const head = this.isHurried ? headOf(line) : undefined;
+    const head = this.readsHeadsOnly ? headOf(line) : undefined;
     if (!head) return false;
-    this.ours++;
+    this.ffdcRecords++;
     this.traces = undefined;
     const location = `${this.#path}:${number}`;
     const raw = (): string => this.decode(line);
     this.sink.incident(
       head,
-      inLine(head, location, raw, () => loadIncident(location, raw)),
+      incidentInLine(head, location, raw, () => loadIncident(location, raw)),
     );
     return true;
   }
 
-  /** A record of ours or of Liberty's, not checked yet, with its text unless it was part of something larger. */
+  /** Checks and reports an ffdc or Liberty record. `text` is undefined if it was nested in other JSON. */
   record(json: Record<string, unknown>, text: string | undefined, line: number): void {
     if (this.#options.skipsLibertyRecords && json.type === 'liberty_ffdc') return;
     const location = line === 1 && text?.includes('\n') ? this.#path : `${this.#path}:${line}`;
     const raw = (): string => text ?? JSON.stringify(json);
     try {
       const liberty = libertyRecord(json, location, this.#options, this.sink);
-      const record = liberty ? undefined : soundRecord(json);
+      const record = liberty ? undefined : checkRestoredRecord(json);
       if (liberty) {
-        this.liberty++;
+        this.libertyRecords++;
         this.sink.incident(
           liberty,
           foundIncident({ ...liberty, location }, () => liberty, raw),
         );
       } else if (record) {
-        this.ours++;
-        report(record, this.sink, (incident) => inLine(incident, location, raw, () => incident));
+        this.ffdcRecords++;
+        report(record, this.sink, (incident) => incidentInLine(incident, location, raw, () => incident));
       }
       if (liberty || record) this.traces = undefined;
     } catch (failure) {
       if (!(failure instanceof RecordError)) throw failure;
-      if (failure.newer) this.newer ??= `${this.#path}:${line}: ${failure.message}`;
+      if (failure.newer) this.newerFormat ??= `${this.#path}:${line}: ${failure.message}`;
       else this.damage(line, failure.message);
     }
   }
@@ -97,34 +97,39 @@ export class Findings {
 
   readonly tooLong = (line: number): void => this.damage(line, `line longer than ${SIZE_LIMIT}`);
 
-  leftOutByJournal(line: number): void {
+  warnOmittedByJournal(line: number): void {
     const what = 'journalctl left out a long or unprintable message, here and perhaps further on';
     this.damage(line, what, 'Incidents may be missing: run journalctl again with --all.', 'journal');
   }
 
-  respelled(line: number): void {
+  warnNotJson(line: number): void {
     const what = 'a record is in another notation than JSON, such as YAML or XML, here and perhaps further on';
     this.damage(line, what, 'Export the log as JSON or CSV, as with "gcloud logging read --format=json".', 'notation');
   }
 
-  takenApart(line: number): void {
+  warnSplitIntoColumns(line: number): void {
     const what = 'a record was taken apart into columns of text, here and perhaps further on';
     this.damage(line, what, 'Export the raw message as well, or export as JSON.', 'columns');
   }
 }
 
-/** An incident in a line of the log. Keeping it keeps its text, and neither the line's buffer nor what was parsed. */
-function inLine(head: IncidentHead, location: string, raw: () => string, load: () => IncidentRecord): FoundIncident {
+/** An incident in a log's line. `keep` copies its text, so the line's buffer and the parsed record can be freed. */
+function incidentInLine(
+  head: IncidentHead,
+  location: string,
+  raw: () => string,
+  load: () => IncidentRecord,
+): FoundIncident {
   const { id, uid, time, localTime } = head;
-  return { id, uid, time, localTime, location, raw, load, keep: () => storedIn(raw(), head, location) };
+  return { id, uid, time, localTime, location, raw, load, keep: () => keptIncident(raw(), head, location) };
 }
 
-function storedIn(text: string, { id, uid, time, localTime }: IncidentHead, location: string): FoundIncident {
+function keptIncident(text: string, { id, uid, time, localTime }: IncidentHead, location: string): FoundIncident {
   const raw = (): string => text;
   return foundIncident({ id, uid, time, localTime, location }, () => loadIncident(location, raw), raw);
 }
 
-/** The head of a line as the library writes it. The uid at its very end shows that the line is whole, and one record. */
+/** Parses the fields before `error`. The matching uid at the line's end proves that it is one complete record. */
 function headOf(line: Buffer): IncidentHead | undefined {
   if (line.length < 100 || INCIDENT_START.compare(line, 0, INCIDENT_START.length) !== 0) return undefined;
   const body = line.indexOf(BODY_START);

@@ -1,19 +1,19 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Reader, ReadOptions, Sink, Target } from '../reader.js';
 import { LogParser } from './log-parser.js';
 import { checkHasRecords, logTarget } from './no-records.js';
 
 const CHUNK_BYTES = 1024 * 1024;
-const WITNESS_BYTES = 256;
+const LAST_BYTES_KEPT = 256;
 
-/** A writer that opened the file just before it was renamed may still append to it. It is read for this much longer. */
-const LINGER = 5000;
+/** A rotated file is read for this much longer, since a writer that opened it earlier may still append to it. */
+const ROTATED_TIMEOUT_MS = 5000;
 
-/** No line of a stack trace comes this long after the one before. */
-const SETTLED = 200;
+/** Once a log has not changed for this long, its last stack trace is taken to be complete. */
+const IDLE_TIMEOUT_MS = 200;
 
-/** A plain log file. It is read from a remembered position, through truncation and through renaming. */
+/** Reads an uncompressed log file from where the last read ended, and handles truncation and rotation. */
 export class GrowingFileReader implements Reader {
   readonly path: string;
   readonly #options: ReadOptions;
@@ -34,7 +34,7 @@ export class GrowingFileReader implements Reader {
     const ino = statSync(this.path, { throwIfNoEntry: false })?.ino;
     if (ino !== undefined && ino !== this.#current.ino) {
       const replacement = new OpenFile(this.path, this.#options);
-      this.#rotated.push({ file: this.#current, until: performance.now() + LINGER });
+      this.#rotated.push({ file: this.#current, until: performance.now() + ROTATED_TIMEOUT_MS });
       this.#current = replacement;
     }
     for (const { file } of this.#rotated) await file.read(sink);
@@ -56,8 +56,8 @@ class OpenFile {
   readonly #options: ReadOptions;
   #fd: number | undefined;
   #position = 0;
-  /** The last bytes read. If they are no longer where they were, the file was truncated, even if it has grown again. */
-  #witness: Buffer = Buffer.alloc(0);
+  /** If these bytes are no longer where they were read, the file was truncated, even if it has grown again. */
+  #lastBytes: Buffer = Buffer.alloc(0);
 
   constructor(path: string, options: ReadOptions) {
     this.#fd = openSync(path, 'r');
@@ -70,27 +70,29 @@ class OpenFile {
   async read(sink: Sink): Promise<void> {
     if (this.#fd === undefined) return;
     if (
-      !this.#readAt(this.#position - this.#witness.length, Buffer.alloc(this.#witness.length)).equals(this.#witness)
+      !this.#readAt(this.#position - this.#lastBytes.length, Buffer.alloc(this.#lastBytes.length)).equals(
+        this.#lastBytes,
+      )
     ) {
-      [this.parser, this.#position, this.#witness] = [new LogParser(this.#path, this.#options), 0, Buffer.alloc(0)];
+      [this.parser, this.#position, this.#lastBytes] = [new LogParser(this.#path, this.#options), 0, Buffer.alloc(0)];
     }
-    // Only as far as the file goes now, or a busy writer could keep one read going for ever.
+    // Read only up to the current size, or a busy writer could keep this read from ever ending.
     const { size, mtimeMs } = fstatSync(this.#fd);
     const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(CHUNK_BYTES, size - this.#position)));
-    const isSilent = size <= this.#position;
+    const isUnchanged = size <= this.#position;
     sink.progress(0, Math.max(0, size - this.#position));
     while (this.#position < size) {
       const chunk = this.#readAt(this.#position, buffer);
       if (chunk.length === 0) break;
       this.#position += chunk.length;
-      this.#witness = Buffer.concat([this.#witness, chunk.subarray(-WITNESS_BYTES)]).subarray(-WITNESS_BYTES);
+      this.#lastBytes = Buffer.concat([this.#lastBytes, chunk.subarray(-LAST_BYTES_KEPT)]).subarray(-LAST_BYTES_KEPT);
       this.parser.push(chunk, sink);
       sink.progress(chunk.length, 0);
-      if (this.#position < size) await nextTurn();
+      if (this.#position < size) await yieldToEventLoop();
     }
-    const isSettled = isSilent || Date.now() - mtimeMs > SETTLED;
-    if (this.#options.follow) this.parser.pause(sink, isSettled);
-    if (!isSettled && this.parser.found.traces) this.#options.changes?.note(this.#path);
+    const isIdle = isUnchanged || Date.now() - mtimeMs > IDLE_TIMEOUT_MS;
+    if (this.#options.follow) this.parser.pause(sink, isIdle);
+    if (!isIdle && this.parser.findings.traces) this.#options.changes?.markChanged(this.#path);
   }
 
   close(): void {

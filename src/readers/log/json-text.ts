@@ -22,12 +22,13 @@ export function isTooDeep(text: string): boolean {
   return mayBeTooDeep(text) && endOfJson(text, 0) === TOO_DEEP;
 }
 
-/** Most records have too few brackets to be, and counting those is far quicker than following them. */
+/** A quick check: most records have too few brackets to be too deep, and counting is faster than matching them. */
 export function mayBeTooDeep(text: string): boolean {
-  let room = MAX_RECORD_NESTING;
+  let bracketsLeft = MAX_RECORD_NESTING;
   for (const bracket of '{[')
-    for (let at = text.indexOf(bracket); at >= 0 && room >= 0; at = text.indexOf(bracket, at + 1)) room--;
-  return room < 0;
+    for (let at = text.indexOf(bracket); at >= 0 && bracketsLeft >= 0; at = text.indexOf(bracket, at + 1))
+      bracketsLeft--;
+  return bracketsLeft < 0;
 }
 
 /** Undefined if the text is not JSON. */

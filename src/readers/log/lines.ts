@@ -1,23 +1,23 @@
 import { MAX_RECORD_BYTES } from '../../record/format.js';
 
-/** A longer line that is a JSON document, and not a record, is handed over in parts. */
-const LONG_LINE = 1024 * 1024;
+/** A longer line is passed on in parts, if it is a JSON document and not a record. */
+const LONG_LINE_BYTES = 1024 * 1024;
 const DOCUMENT = /^(?:\xef\xbb\xbf)?\s*(?!\{"ffdc":)(?:\[\s*)*[[{]\s*"/;
 
 export interface LineListener {
   line(line: Buffer, number: number): void;
-  /** A part of a line, other than its last. Returns whether more parts are welcome. */
+  /** Takes a part of a line, other than its last. Returns whether to go on sending this line in parts. */
   part(part: Buffer, number: number): boolean;
   tooLong(number: number): void;
 }
 
-/** Splits bytes into lines. A line is handed over undecoded and only once it is whole, so no character is split. */
+/** Splits bytes into lines. Lines are passed on whole and undecoded, so that no character is split. */
 export class LineSplitter {
   readonly #listener: LineListener;
   #pieces: Buffer[] = [];
   #length = 0;
   #number = 1;
-  /** Undefined until the line is long enough for the question to arise. */
+  /** Undefined until the current line is longer than `LONG_LINE_BYTES`. */
   #isInParts: boolean | undefined;
 
   constructor(listener: LineListener) {
@@ -38,7 +38,7 @@ export class LineSplitter {
     this.#length += chunk.length - from;
     if (this.#length > MAX_RECORD_BYTES) this.#pieces = [];
     else if (from < chunk.length) this.#pieces.push(Buffer.from(chunk.subarray(from)));
-    if (this.#length > LONG_LINE)
+    if (this.#length > LONG_LINE_BYTES)
       this.#isInParts ??= DOCUMENT.test(Buffer.concat(this.#pieces, 200).toString('latin1'));
     if (!this.#isInParts) return;
     this.#isInParts = this.#listener.part(Buffer.concat(this.#pieces.splice(0)), this.#number);

@@ -4,26 +4,26 @@ import { ibmTarget } from '../ibm/open.js';
 import { type Sink, StoreError, type Target } from '../reader.js';
 import type { LogParser } from './log-parser.js';
 
-/** A file that holds something, but nothing of ours. In a folder of stores it is simply passed over. */
+/** The path has content, but is not a store. A search of a folder skips such a path without a warning. */
 export class NoStoreError extends StoreError {}
 
-/** Says what a log that has been read lacks. An empty one is an empty store; one of other things is none. */
-export function checkHasRecords(path: string, { found }: LogParser, sink: Sink, isFinal: boolean): void {
-  const hasRecords = found.ours + found.liberty > 0;
-  if (found.newer && !hasRecords && isFinal) throw new StoreError(`${found.newer}.`);
-  if (found.newer) sink.warn(`${found.newer}. Such records are skipped.`, `newer ${path}`);
-  if (hasRecords || !isFinal || found.traces?.hasAny) return;
-  if (found.damaged > 0) throw new StoreError(`${path} holds no record that can be read.`);
-  if (found.hasText)
+/** Throws or warns if a log has no readable records. An empty log is an empty store, and not an error. */
+export function checkHasRecords(path: string, { findings }: LogParser, sink: Sink, isFinal: boolean): void {
+  const hasRecords = findings.ffdcRecords + findings.libertyRecords > 0;
+  if (findings.newerFormat && !hasRecords && isFinal) throw new StoreError(`${findings.newerFormat}.`);
+  if (findings.newerFormat) sink.warn(`${findings.newerFormat}. Such records are skipped.`, `newer ${path}`);
+  if (hasRecords || !isFinal || findings.traces?.hasAny) return;
+  if (findings.damaged > 0) throw new StoreError(`${path} holds no record that can be read.`);
+  if (findings.hasText)
     throw new NoStoreError(
-      `${path} is not an FFDC store: it holds no records${found.traces ? ' and no stack traces' : ''}. ${hintFor(basename(path))}`,
+      `${path} is not an FFDC store: it holds no records${findings.traces ? ' and no stack traces' : ''}. ${hintFor(basename(path))}`,
     );
 }
 
-export function logTarget(path: string, { found }: LogParser): Target {
-  if (found.traces?.hasAny)
+export function logTarget(path: string, { findings }: LogParser): Target {
+  if (findings.traces?.hasAny)
     return { kind: 'read-only', path, reason: 'it holds plain stack traces, which ffdc did not write' };
-  return found.liberty > 0 && found.ours === 0
+  return findings.libertyRecords > 0 && findings.ffdcRecords === 0
     ? ibmTarget(path)
     : { kind: 'file', path, controlFile: path + CONTROL_SUFFIX };
 }

@@ -3,8 +3,8 @@ import { MAX_RECORD_NESTING } from '../../record/format.js';
 import { HAS_CLOCK } from '../time/log-times.js';
 
 /**
- * Undoes the ways in which exports spell an object as something else: OpenTelemetry's typed values, and lists of names
- * with values. Records are left as they are. It changes its argument.
+ * Converts OpenTelemetry's typed values, and arrays of key-value pairs, back to plain values and objects. Records are
+ * left as they are. The argument is changed in place.
  */
 export function plainJson(json: unknown, depth = 0): unknown {
   if (typeof json !== 'object' || json === null || depth > MAX_RECORD_NESTING) return json;
@@ -19,12 +19,12 @@ export function plainJson(json: unknown, depth = 0): unknown {
   const names = Object.keys(object);
   const [only = ''] = names;
   if (names.length === 1 && /^(?:string|bool|int|double|array|kvlist)Value$/.test(only))
-    return typed(only, object[only], depth);
+    return unwrapTypedValue(only, object[only], depth);
   for (const name of names) if (typeof object[name] === 'object') object[name] = plainJson(object[name], depth + 1);
   return object;
 }
 
-/** A row whose columns have no names, or names that say nothing, with its time under a name that does. */
+/** Makes a log entry of a table's row. The first cell that looks like a time is named `time`, unless a column is. */
 export function rowAsEntry(cells: readonly unknown[], names: readonly string[] = []): Record<string, unknown> {
   const time = names.includes('time')
     ? -1
@@ -36,12 +36,12 @@ function isPair(item: unknown): boolean {
   return isObject(item) && typeof (item.key ?? item.field) === 'string' && Object.keys(item).length <= 2;
 }
 
-/** A typed value with no type is null. */
+/** OpenTelemetry writes null as an empty object. */
 function pairValue(value: unknown, depth: number): unknown {
   return isObject(value) && Object.keys(value).length === 0 ? null : plainJson(value ?? null, depth + 1);
 }
 
-function typed(type: string, content: unknown, depth: number): unknown {
+function unwrapTypedValue(type: string, content: unknown, depth: number): unknown {
   if (type === 'intValue') return Number(content);
   if (!isObject(content)) return content;
   const values = Array.isArray(content.values) ? content.values : [];

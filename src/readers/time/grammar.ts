@@ -1,4 +1,4 @@
-// How clocks, months and zones are written, as RegExp sources, and what a match means.
+// RegExp sources for times of day, months and zones, and functions that interpret their matches.
 import { COMMON_ZONE_NAMES } from './zones.js';
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
@@ -31,12 +31,12 @@ const ZONE_AT_END = /^ ?([A-Z]{1,4}T)$/;
 /** The named groups of a match. */
 export type Groups = Partial<Record<string, string>>;
 
-/** From 1 to 12, in any letter case; 0 if the name is no month's. */
+/** A month's number from 1 to 12, for its name in any letter case. 0 for any other word. */
 export function monthOf(name: string): number {
   return MONTHS.indexOf(name.charAt(0).toUpperCase() + name.slice(1, 3).toLowerCase()) + 1;
 }
 
-/** A match of one of the clocks, as `HH:MM:SS.mmm`. Its numbers may be out of range. */
+/** Formats a match of one of the clock patterns as `HH:MM:SS.mmm`. Its numbers may be out of range. */
 export function isoClock({ hour = '0', minute = '00', second = '0', fraction = '', amPm }: Groups): string {
   const hours = amPm ? (Number(hour) % 12) + (amPm.toUpperCase() === 'PM' ? 12 : 0) : hour;
   return `${twoDigits(hours)}:${minute}:${twoDigits(second)}.${fraction.padEnd(3, '0').slice(0, 3)}`;

@@ -4,16 +4,16 @@ import { type Groups, IBM_CLOCK, isoClock, isoLocalTime } from './grammar.js';
 import { fullYear, normalised, withoutEra } from './numerals.js';
 import { toUtc } from './zones.js';
 
-export type Order = 'mdy' | 'dmy' | 'ymd' | 'ydm';
+export type DateOrder = 'mdy' | 'dmy' | 'ymd' | 'ydm';
 
-/** A date as a JVM's locale spelled it. Nothing in it says which number is the day. */
-export interface Spelled {
+/** A date in the format of some locale. The text alone does not say which number is the day. */
+export interface LocaleDate {
   text: string;
-  /** The wall-clock time that it stands for, in each order that gives a real date. */
-  readings: Map<Order, string>;
-  /** The orders that some locale spells this way. */
-  usual: Order[];
-  /** Its punctuation, by which dates of one locale are recognised. */
+  /** The local time that the text stands for, in each order that gives a valid date. */
+  localTimes: Map<DateOrder, string>;
+  /** The orders that locales use with this punctuation. */
+  usualOrders: DateOrder[];
+  /** The date's punctuation, which is the same for all dates of one locale. */
   style: string;
   zone: string;
 }
@@ -22,20 +22,25 @@ const CLOCK = new RegExp(IBM_CLOCK);
 const CALENDAR = /(\d{1,4})(\s?[./年-]\s?)(\d{1,2})(?:\s?[./月-]\s?| (?=\d{4}))(\d{1,4})/;
 
 /** Reads a date and time as IBM's servers write them, with the date before or after the time. */
-export function spelled(raw: string): Spelled {
+export function parseIbmDate(raw: string): LocaleDate {
   const text = normalised(raw.slice(0, 120)).trim();
   const clock = CLOCK.exec(text);
-  if (!clock) return localeDate(text, '', '', '');
+  if (!clock) return parseLocaleDate(text, '', '', '');
   const after = text.slice(clock.index + clock[0].length);
   const zone = /^\s*([^\s,،.]*)/.exec(after)?.[1] ?? '';
-  return localeDate(text, withoutEra(`${text.slice(0, clock.index)} ${after}`), isoClock(clock.groups as Groups), zone);
+  return parseLocaleDate(
+    text,
+    withoutEra(`${text.slice(0, clock.index)} ${after}`),
+    isoClock(clock.groups as Groups),
+    zone,
+  );
 }
 
 /** Reads the three numbers in `date` in every order. `text` is the whole date and time, and `clock` is in ISO form. */
-export function localeDate(text: string, date: string, clock: string, zone: string): Spelled {
+export function parseLocaleDate(text: string, date: string, clock: string, zone: string): LocaleDate {
   const calendar = CALENDAR.exec(date);
-  const readings = new Map<Order, string>();
-  if (!calendar) return { text, readings, usual: [], style: '', zone };
+  const localTimes = new Map<DateOrder, string>();
+  if (!calendar) return { text, localTimes, usualOrders: [], style: '', zone };
 
   const [, a = '', separator = '', b = '', c = ''] = calendar;
   for (const [order, year, month, day] of [
@@ -44,71 +49,77 @@ export function localeDate(text: string, date: string, clock: string, zone: stri
     ['ymd', a, b, c],
     ['ydm', a, c, b],
   ] as const) {
-    const reading = isoLocalTime(String(fullYear(year)), month, day, clock);
-    if (reading) readings.set(order, reading);
+    const candidate = isoLocalTime(String(fullYear(year)), month, day, clock);
+    if (candidate) localTimes.set(order, candidate);
   }
   const isPadded = b.length > 1 && c.length > 1;
-  const usual: Order[] =
+  const usualOrders: DateOrder[] =
     separator === '.' ? ['dmy'] : separator === '/' && !isPadded ? ['mdy', 'dmy'] : ['mdy', 'dmy', 'ymd'];
-  return { text, readings, usual, style: `${separator}${a.length > 2} ${c.length > 2} ${text.includes(',')}`, zone };
+  return {
+    text,
+    localTimes,
+    usualOrders,
+    style: `${separator}${a.length > 2} ${c.length > 2} ${text.includes(',')}`,
+    zone,
+  };
 }
 
-/** A date, and the times from file names that lie at or just before it. */
-export interface Witnessed {
-  date: Spelled;
-  stamps: readonly string[];
+/** A date, and times from file names that are equal to it or just before it. They reveal its order. */
+export interface HintedDate {
+  date: LocaleDate;
+  nameTimes: readonly string[];
 }
 
 /**
- * The orders that fit all the dates of one file, which one JVM wrote. File names decide. Without them, a `given` order, the spelling
- * and `precedents` (the orders found in other files, by style) may narrow it; more than one left means nobody knows.
+ * The orders that fit all the dates of one file. Times in file names decide first, then the `given` order, the
+ * punctuation, and `ordersByStyle`, which come from other files. If several remain, the order is unknown.
  */
-export function ordersOf(
-  dates: readonly Witnessed[],
-  precedents?: ReadonlyMap<string, Set<Order>>,
-  given?: Order,
-): Order[] {
-  const readable = dates.filter(({ date }) => date.readings.size > 0);
+export function possibleOrders(
+  dates: readonly HintedDate[],
+  ordersByStyle?: ReadonlyMap<string, Set<DateOrder>>,
+  given?: DateOrder,
+): DateOrder[] {
+  const readable = dates.filter(({ date }) => date.localTimes.size > 0);
   let orders = (['mdy', 'dmy', 'ymd', 'ydm'] as const).filter((order) =>
-    readable.every(({ date }) => date.readings.has(order)),
+    readable.every(({ date }) => date.localTimes.has(order)),
   );
-  const narrow = (test: (order: Order) => boolean): void => {
+  const narrow = (test: (order: DateOrder) => boolean): void => {
     if (orders.some(test)) orders = orders.filter(test);
   };
-  const votes = (order: Order): number =>
+  const scoreOf = (order: DateOrder): number =>
     readable.reduce(
-      (sum, { date, stamps }) =>
-        sum + Math.max(0, ...stamps.map((stamp) => agreement(date.readings.get(order), stamp))),
+      (sum, { date, nameTimes }) =>
+        sum + Math.max(0, ...nameTimes.map((nameTime) => matchScore(date.localTimes.get(order), nameTime))),
       0,
     );
-  const most = Math.max(...orders.map(votes));
-  narrow((order) => votes(order) === most);
-  // Only Latvian servers write this, so it takes a file name to prove it.
-  if (most === 0 || orders.length > 1) orders = orders.filter((order) => order !== 'ydm');
+  const bestScore = Math.max(...orders.map(scoreOf));
+  narrow((order) => scoreOf(order) === bestScore);
+  // Only Latvian servers write year, day, month, so that order needs a file name to confirm it.
+  if (bestScore === 0 || orders.length > 1) orders = orders.filter((order) => order !== 'ydm');
   narrow((order) => order === given);
   const nextYear = String(new Date().getFullYear() + 2);
   narrow((order) =>
-    readable.every(({ date }) => date.usual.includes(order) && (date.readings.get(order) as string) < nextYear),
+    readable.every(({ date }) => date.usualOrders.includes(order) && (date.localTimes.get(order) as string) < nextYear),
   );
-  narrow((order) => readable.every(({ date }) => precedents?.get(date.style)?.has(order)));
+  narrow((order) => readable.every(({ date }) => ordersByStyle?.get(date.style)?.has(order)));
   return orders;
 }
 
-/** `stamp`, from the file's name, stands in where the date is unreadable. What stays uncertain is warned of, once. */
+/** `nameTime`, from the file's name, is used if the date is unreadable. Warns once if a date or zone is uncertain. */
 export function momentOf(
-  date: Spelled,
-  orders: readonly Order[],
-  stamp: string | undefined,
+  date: LocaleDate,
+  orders: readonly DateOrder[],
+  nameTime: string | undefined,
   file: string,
   { zone }: ReadOptions,
   sink: Sink,
 ): Moment {
-  const readings = new Set(orders.map((order) => date.readings.get(order)));
-  const read = readings.size === 1 ? [...readings][0] : undefined;
-  const localTime = read ?? stamp;
+  const localTimes = new Set(orders.map((order) => date.localTimes.get(order)));
+  const read = localTimes.size === 1 ? [...localTimes][0] : undefined;
+  const localTime = read ?? nameTime;
   if (localTime === undefined) {
     const why =
-      readings.size > 1
+      localTimes.size > 1
         ? 'no file name tells its day from its month. Say which with --date-order dmy or mdy'
         : 'its form is unknown';
     sink.warn(
@@ -131,9 +142,9 @@ export function momentOf(
   return { time, localTime };
 }
 
-/** A name from the same minute, which may be across midnight, outweighs any number from the same day. */
-function agreement(reading: string | undefined, stamp: string): number {
-  if (reading === undefined) return 0;
-  if (Math.abs(Date.parse(`${reading}Z`) - Date.parse(`${stamp}Z`)) < 60_000) return 1000;
-  return Number(reading.slice(0, 10) === stamp.slice(0, 10));
+/** A file name within a minute of the time, even across midnight, outweighs any number from the same day. */
+function matchScore(candidate: string | undefined, nameTime: string): number {
+  if (candidate === undefined) return 0;
+  if (Math.abs(Date.parse(`${candidate}Z`) - Date.parse(`${nameTime}Z`)) < 60_000) return 1000;
+  return Number(candidate.slice(0, 10) === nameTime.slice(0, 10));
 }

@@ -1,7 +1,7 @@
 import type { Moment } from '../../record/moment.js';
 import type { ReadOptions, Sink } from '../reader.js';
 import { CLOCK, type Groups, isoClock, isoLocalTime, LOCALE_CLOCK, MONTH_NAME, monthOf, zoneAfter } from './grammar.js';
-import { localeDate, momentOf, ordersOf } from './locale-dates.js';
+import { momentOf, parseLocaleDate, possibleOrders } from './locale-dates.js';
 import { toUtc } from './zones.js';
 
 /** ISO 8601 and its looser spellings; `05-Mar-2026` and `5 Mar 2026`; `Mar 5, 2026`, with Kibana's `@`. */
@@ -17,15 +17,15 @@ const LOCALE_FORM = new RegExp(String.raw`(?<![\d./-])(?<date>\d{1,4}[./-]\d\d?[
 /** A quick test of whether a value could be a time. */
 export const HAS_CLOCK = /^[12]\d{9}(?:\.\d+|(?:\d{3}){0,3})$|\d:\d\d:\d\d/;
 
-export interface WallTime {
+export interface ZonedLocalTime {
   /** ISO 8601 with no zone. */
   localTime: string;
-  /** As it was spelled; empty if it was not. */
+  /** The zone as the log wrote it, or empty. */
   zone: string;
 }
 
-/** The first date and time in a text whose day cannot be taken for its month, or a count since 1970 in any unit. */
-export function wallTimeIn(value: unknown): WallTime | undefined {
+/** Finds the first date and time whose day and month are unambiguous, or a Unix time in any unit. */
+export function localTimeIn(value: unknown): ZonedLocalTime | undefined {
   const text = String(value).slice(0, 300);
   const count = /^([12]\d{9})(?:\.(\d+)|((?:\d{3}){0,3}))$/.exec(text);
   if (count) {
@@ -43,34 +43,39 @@ export function wallTimeIn(value: unknown): WallTime | undefined {
   return undefined;
 }
 
-/** Milliseconds that are good only for comparing the times of one log; NaN if there is none. */
-export function epochIn(value: unknown): number {
+/** Milliseconds that may ignore the zone, so they only serve to order one log's times. NaN if there is no time. */
+export function sortableTimeIn(value: unknown): number {
   if (typeof value === 'string' && value[10] === 'T' && value.endsWith('Z')) return Date.parse(value);
-  const wall = value === undefined ? undefined : wallTimeIn(value);
-  return wall ? Date.parse(`${wall.localTime}Z`) : Number.NaN;
+  const parsed = value === undefined ? undefined : localTimeIn(value);
+  return parsed ? Date.parse(`${parsed.localTime}Z`) : Number.NaN;
 }
 
 /** The first time among the candidates whose zone is known, or else the first of all. */
-export function momentAmong(candidates: readonly unknown[], place: string, options: ReadOptions, sink: Sink): Moment {
+export function momentAmong(
+  candidates: readonly unknown[],
+  location: string,
+  options: ReadOptions,
+  sink: Sink,
+): Moment {
   let best: Moment = { time: null };
   for (const candidate of candidates) {
-    const moment = candidate ? momentIn(String(candidate), place, options, sink) : undefined;
+    const moment = candidate ? momentIn(String(candidate), location, options, sink) : undefined;
     if (moment?.time) return { time: moment.time };
     if (moment && best.localTime === undefined) best = moment;
   }
   return best;
 }
 
-function momentIn(text: string, place: string, options: ReadOptions, sink: Sink): Moment | undefined {
-  const wall = wallTimeIn(text);
-  if (wall) return { time: toUtc(wall.localTime, wall.zone, options.zone), localTime: wall.localTime };
+function momentIn(text: string, location: string, options: ReadOptions, sink: Sink): Moment | undefined {
+  const parsed = localTimeIn(text);
+  if (parsed) return { time: toUtc(parsed.localTime, parsed.zone, options.zone), localTime: parsed.localTime };
   const match = LOCALE_FORM.exec(text.slice(0, 300));
   if (!match) return undefined;
   const groups = match.groups as Groups;
   const zone = zoneAfter(match);
-  const date = localeDate(`${match[0]} ${zone}`.trimEnd(), groups.date ?? '', isoClock(groups), zone);
+  const date = parseLocaleDate(`${match[0]} ${zone}`.trimEnd(), groups.date ?? '', isoClock(groups), zone);
   // A time that names no zone is marked as such wherever it is shown, and needs no warning.
   const warn: Sink['warn'] = (warning, topic) => (topic === 'zone' && !zone ? undefined : sink.warn(warning, topic));
-  const orders = ordersOf([{ date, stamps: [] }], undefined, options.dateOrder);
-  return momentOf(date, orders, undefined, place, options, { warn } as Sink);
+  const orders = possibleOrders([{ date, nameTimes: [] }], undefined, options.dateOrder);
+  return momentOf(date, orders, undefined, location, options, { warn } as Sink);
 }

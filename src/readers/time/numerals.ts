@@ -1,9 +1,9 @@
 /** The year before each era of Japan's calendar began, by its letter and by its name. */
 const ERAS: Record<string, number> = { H: 1988, 平成: 1988, R: 2018, 令和: 2018 };
 
-const BUDDHIST_LEAD = 543;
+const BUDDHIST_YEAR_OFFSET = 543;
 
-/** Plain digits and spaces, and no direction marks. No locale counts in full-width digits, so those are left as text. */
+/** Converts digits and spaces to ASCII, and drops direction marks. No locale's dates use full-width digits. */
 export function normalised(text: string): string {
   if (!/[\x80-\uffff]/.test(text)) return text;
   return text
@@ -22,9 +22,9 @@ export function withoutEra(date: string): string {
 /** Thai servers count years from 543 BC. Two digits that would lie far in the future are such a year. */
 export function fullYear(text: string): number {
   const year = Number(text);
-  if (text.length === 4) return year > 2400 ? year - BUDDHIST_LEAD : year;
+  if (text.length === 4) return year > 2400 ? year - BUDDHIST_YEAR_OFFSET : year;
   if (text.length !== 2) return Number.NaN;
-  return year + (year > 40 && 2000 + year > new Date().getFullYear() + 1 ? 2500 - BUDDHIST_LEAD : 2000);
+  return year + (year > 40 && 2000 + year > new Date().getFullYear() + 1 ? 2500 - BUDDHIST_YEAR_OFFSET : 2000);
 }
 
 /** Unicode keeps each script's digits together, from zero to nine. */

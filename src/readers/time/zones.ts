@@ -37,13 +37,13 @@ const OFFSETS: [minutes: number, names: string][] = [
   [780, 'NZDT'],
 ];
 
-/** The names that are taken for a zone after any time in a log: widely used ones, ambiguous too, that are no words. */
+/** The zone names that are recognised after any time in a log: common ones, even if ambiguous, that are not words. */
 export const COMMON_ZONE_NAMES = `Z UT UTC GMT BST CET CEST MEST MEZ MESZ EET EEST MSK TRT IDT SAST WAT
   NST NDT AST ADT EST EDT CST CDT MST MDT PST PDT AKST AKDT HST HDT BRT BRST CLT CLST
   GST PKT IST ICT WIB SGT MYT PHT HKT JST KST AWST ACST ACDT AEST AEDT NZST NZDT`.split(/\s+/);
 
-/** Abbreviations of one place whose offset has changed over the years. */
-const PLACES = new Map([
+/** Abbreviations for one place whose offset has changed over the years. */
+const IANA_ZONES = new Map([
   ['MSK', 'Europe/Moscow'],
   ['VET', 'America/Caracas'],
   ['PYT', 'America/Asuncion'],
@@ -60,8 +60,8 @@ const PLACES = new Map([
   ['ALMT', 'Asia/Almaty'],
 ]);
 
-/** Zones that use, or have used, one of those names for another offset. Naming such a zone overrules the table. */
-const RIVALS: [names: RegExp, zones: RegExp][] = [
+/** Zones that use, or once used, a name in `OFFSETS` for another offset. Such a `--zone` overrides the table. */
+const CONFLICTING_ZONES: [names: RegExp, zones: RegExp][] = [
   [/^P[SD]T$/, /^Asia\/Manila$/i],
   [/^CDT$/, /^(?:America\/(?:Havana|Ojinaga|Chihuahua)|Asia\/(?:Shanghai|Taipei))$/i],
   [/^EST$/, /^(?:Australia\/|America\/Grand_Turk$)/i],
@@ -78,20 +78,21 @@ const MINUTES = new Map(
 );
 const DAY = 86_400_000;
 
-/** The UTC time of a wall-clock time, or null if neither the abbreviation nor the `fallback` zone settles it. */
+/** Converts a local time to UTC. Null if neither the abbreviation nor the `fallback` zone gives its offset. */
 export function toUtc(localTime: string, abbreviation: string, fallback: string | undefined): string | null {
-  const wall = Date.parse(`${localTime}Z`);
-  const isRival = fallback && RIVALS.some(([names, zones]) => names.test(abbreviation) && zones.test(fallback));
-  const minutes = isRival ? undefined : (MINUTES.get(abbreviation) ?? numericOffset(abbreviation));
-  if (minutes !== undefined) return new Date(wall - minutes * 60_000).toISOString();
-  const zone = PLACES.get(abbreviation) ?? fallback;
+  const localMs = Date.parse(`${localTime}Z`);
+  const isConflicting =
+    fallback && CONFLICTING_ZONES.some(([names, zones]) => names.test(abbreviation) && zones.test(fallback));
+  const minutes = isConflicting ? undefined : (MINUTES.get(abbreviation) ?? numericOffset(abbreviation));
+  if (minutes !== undefined) return new Date(localMs - minutes * 60_000).toISOString();
+  const zone = IANA_ZONES.get(abbreviation) ?? fallback;
   if (zone === undefined) return null;
-  // Near a change of offset two readings may fit. In the hour that repeats, a standard-time name means the second.
-  const [before, after] = [offsetAt(wall - DAY, zone), offsetAt(wall + DAY, zone)];
+  // Near a daylight saving change, two offsets may fit. In the repeated hour, a standard-time name means the later.
+  const [before, after] = [offsetAt(localMs - DAY, zone), offsetAt(localMs + DAY, zone)];
   const offsets = /^(?:[CAEMP]ST|EET|CLT)$/.test(abbreviation) ? [after, before] : [before, after];
   const offset =
-    before === after ? before : (offsets.find((guess) => offsetAt(wall - guess, zone) === guess) ?? before);
-  return new Date(wall - offset).toISOString();
+    before === after ? before : (offsets.find((guess) => offsetAt(localMs - guess, zone) === guess) ?? before);
+  return new Date(localMs - offset).toISOString();
 }
 
 /** `GMT+03:00`, `+0100`, `-05` */

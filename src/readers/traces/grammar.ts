@@ -6,16 +6,16 @@ const FRAME = new RegExp(String.raw`(?:^|\s)at (?:(${JAVA_FRAME})|(${NODE_FRAME}
 
 const FRAME_END = /[\d)\]>~{,]/;
 
-/** A place has a path or a file's extension, which a time of day has not. */
-const PLACE = /[/\\]|\.\w+:\d|node:|[<[]\w+[>\]]|\((?:native|index|unknown)/;
+/** A frame's location has a path or a file extension, which tells it from a time of day. */
+const LOCATION = /[/\\]|\.\w+:\d|node:|[<[]\w+[>\]]|\((?:native|index|unknown)/;
 
 const JAVA_NAME = String.raw`(?:[a-z_][\w$]*\.)+[A-Z][\w$]*`;
-/** Of a class that is in no package. */
+/** The name of a Java class that is in no package. */
 const BARE_JAVA_NAME = String.raw`[A-Z][\w$]*(?:Exception|Error)|(?<=^Exception in thread "[^"]{0,99}" )[A-Z][\w$]*`;
 const NODE_TAGS = String.raw`((?: \[[\w.:/-]+\]){0,2})`;
 
-/** Names that are plainly those of errors, wherever in the line they stand. */
-const SURE: Record<Language, RegExp> = {
+/** Names that are certainly those of errors, anywhere in a line. */
+const CERTAIN_NAME: Record<Language, RegExp> = {
   java: new RegExp(
     String.raw`(?<![\w$.])(${JAVA_NAME}(?<=(?:Exception|Error|Throwable|Failure|Fault)(?:\$\w+)?))()(?:: ?|$)`,
   ),
@@ -24,8 +24,8 @@ const SURE: Record<Language, RegExp> = {
   ),
 };
 
-/** Any other name of a class. `ERROR:` is a level, and no name. */
-const POSSIBLE: Record<Language, RegExp> = {
+/** Any other class name. `ERROR:` is a log level, and does not match. */
+const POSSIBLE_NAME: Record<Language, RegExp> = {
   java: new RegExp(String.raw`(?<![\w$.])(${JAVA_NAME}|${BARE_JAVA_NAME})()(?:: |$)`),
   node: new RegExp(String.raw`(?<![\w$.])([A-Z][\w$]*[a-z][\w$]*)${NODE_TAGS}(?:: |$)`),
 };
@@ -36,14 +36,14 @@ export const JSON_FIELD = /^"[\w$]+": /;
 /** `util.inspect` puts an error that has no frames in brackets. Its properties may follow, with a cause that has some. */
 export const FRAMELESS = /\[(\w*(?:Error|Exception)\b.*)\]( \{)?$/;
 
-/** By how many levels a line of inspected properties goes in or out. */
+/** How a line of `util.inspect` output changes the depth of brackets: by 1, 0 or -1. */
 export function bracketsOpened(line: string): number {
   return Number(/[[{]$/.test(line)) - Number(/^\s*[\]}]/.test(line));
 }
 
-/** An error's first line, taken apart. */
+/** The parts of an error's first line. */
 export interface Heading {
-  /** Where in the line it starts. */
+  /** Where the error's name starts in the line. */
   index: number;
   name: string;
   code: string | undefined;
@@ -58,27 +58,27 @@ export interface FrameStart {
 /** Whether the line ends in a stack frame, and where that starts. */
 export function frameIn(line: string): FrameStart | undefined {
   const frame = line.length < 3000 && FRAME_END.test(line.slice(-1)) && line.includes('at ') ? FRAME.exec(line) : null;
-  if (!frame || (frame[2] !== undefined && !PLACE.test(frame[2]))) return undefined;
+  if (!frame || (frame[2] !== undefined && !LOCATION.test(frame[2]))) return undefined;
   return { index: frame.index + frame[0].indexOf('at '), language: frame[1] === undefined ? 'node' : 'java' };
 }
 
-export function sureHeading(line: string, language: Language): Heading | undefined {
-  const heading = headingBy(SURE[language], line);
+export function certainHeading(line: string, language: Language): Heading | undefined {
+  const heading = headingBy(CERTAIN_NAME[language], line);
   if (heading?.name !== 'Error' || heading.code) return heading;
-  // As `console.error('Error:', error)` prints it, or the same with the message and then the stack.
-  const inner = headingBy(SURE.node, heading.message);
+  // Skip the label that `console.error('Error:', error)` prints, and the message if it comes before the stack.
+  const inner = headingBy(CERTAIN_NAME.node, heading.message);
   const label = heading.message.slice(0, inner?.index).trim();
   const isLabelled = inner && (label === '' || label === inner.message);
   return isLabelled ? { ...inner, index: line.length - heading.message.length + inner.index } : heading;
 }
 
-/** Whether the text has an error's name and some of its message, which no prefix has. */
+/** Whether the text has an error's name and a message, and so is not just a log's prefix. */
 export function endsInMessage(text: string): boolean {
-  return Boolean((sureHeading(text, 'java') ?? sureHeading(text, 'node'))?.message.trim());
+  return Boolean((certainHeading(text, 'java') ?? certainHeading(text, 'node'))?.message.trim());
 }
 
 export function possibleHeading(line: string, language: Language): Heading | undefined {
-  return headingBy(POSSIBLE[language], line);
+  return headingBy(POSSIBLE_NAME[language], line);
 }
 
 /** A line of a long string as `util.inspect` prints one, without its quotes. Any other line stays as it is. */

@@ -1,18 +1,17 @@
 import { isObject } from '../../record/checks/schema.js';
-import { type Field, fieldsOf, isNamedText, textFieldOf } from '../log/entry.js';
-import type { Origin } from '../log/origin.js';
-import { frameIn, possibleHeading, sureHeading } from './grammar.js';
-import { mayHoldFrames } from './near-traces.js';
+import { type Field, fieldsOf, isNamedText, textFieldOf } from '../log/entry-fields.js';
+import type { LineSource } from '../log/line-source.js';
+import { certainHeading, frameIn, possibleHeading } from './grammar.js';
 import type { Trace } from './trace.js';
+import { mayHoldFrames } from './trace-line-filter.js';
 
-/** Where loggers put a stack, as against the line of text that a log service wraps. */
+/** The names of the fields in which loggers put a stack. */
 const STACK_FIELD = /stack|trace|exception|thrown|throwable|(?:^|[._])(?:err(?:or)?|reason|exc)$|^frames$|^stepArray$/i;
 const MAX_CAUSES = 20;
-/** One inside the other. */
-const MAX_LISTS = 3;
+const MAX_ARRAY_DEPTH = 3;
 
-/** The error that a JSON line reports, if it has a stack. Of several, the outermost counts. */
-export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Origin): Trace | undefined {
+/** The stack trace in a JSON log entry, if any. Of several, the outermost is used. */
+export function traceInEntry(fields: readonly Field[], origin: LineSource, outer: LineSource): Trace | undefined {
   for (const { name, value, owner } of candidatesAmong(fields)) {
     const stack = stackLines(value, owner, name);
     const language = stack?.map(frameIn).find(Boolean)?.language;
@@ -22,7 +21,7 @@ export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Or
     const isError = owner !== entry || !('level' in entry || 'msg' in entry || 'severity' in entry);
     const root = isReport ? fields.find((field) => field.name === 'cwd')?.value : undefined;
     const [first = ''] = stack;
-    const heading = sureHeading(first, language) ?? possibleHeading(first, language);
+    const heading = certainHeading(first, language) ?? possibleHeading(first, language);
     const { [name]: _, errorProperties, ...others } = owner;
     return {
       language,
@@ -33,13 +32,13 @@ export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Or
         origin.time,
         outer.time,
       ],
-      // A report holds the whole environment, and pages of figures.
+      // A diagnostic report has the whole environment and pages of statistics, so it is not kept as context.
       context: isReport ? undefined : without(entry, owner === entry ? value : owner),
       fields:
         isError && owner !== entry
           ? { ...others, ...Object(errorProperties) }
           : { message: owner.message, code: owner.code ?? owner['error.code'], cause: owner.cause },
-      isRetold: isReport,
+      mayBeCopy: isReport,
       root: typeof root === 'string' ? root : undefined,
     };
   }
@@ -47,21 +46,21 @@ export function traceInEntry(fields: readonly Field[], origin: Origin, outer: Or
 }
 
 /**
- * The fields that are named like a stack. Then, in a line whose own message has no frames, all others: that is a
- * logger's line, and no wrapping whose text is searched as a log.
+ * The fields that may hold a stack: first those named like one, then all others. The others are left out if the entry's
+ * message has frames, since that message is searched as a line of an inner log.
  */
 function* candidatesAmong(fields: readonly Field[]): Generator<Field> {
   yield* fields.filter(({ name }) => STACK_FIELD.test(name));
   const text = textFieldOf(fields);
   if (!text || !isNamedText(text) || typeof text.value !== 'string' || mayHoldFrames(text.value)) return;
-  for (let [level, depth] = [fields, 0]; level.length > 0 && depth < MAX_LISTS; depth++) {
+  for (let [level, depth] = [fields, 0]; level.length > 0 && depth < MAX_ARRAY_DEPTH; depth++) {
     yield* level.filter(({ value }) => (typeof value === 'string' ? value.includes('\n') : Array.isArray(value)));
     const items = level.flatMap(({ value }) => (Array.isArray(value) ? value.filter(isObject) : []));
     level = items.flatMap((item) => fieldsOf(item, () => false));
   }
 }
 
-/** A stack in any of its forms, as the lines that would have been printed. */
+/** Converts a stack, given as a string or as an array of lines or frame objects, to its printed lines. */
 export function stackLines(
   stack: unknown,
   owner: Record<string, unknown>,

@@ -2,25 +2,25 @@ import { isObject } from '../../record/checks/schema.js';
 import { addField, type ErrorNode, type Fields, type Value } from '../../record/value.js';
 import { parseJavaStack } from '../ibm/java-stack.js';
 import { stackLines } from './json-traces.js';
-import { nodeError, setField } from './node-error.js';
+import { parseNodeError, setField } from './node-error.js';
 import type { Trace } from './trace.js';
 
 const MAX_DEPTH = 8;
 const MAX_ITEMS = 100;
 
-/** What the stack says already. */
+/** Fields that only repeat what is in the stack. */
 const IN_STACK = /^(?:name|type|message|stack|errorType|errorMessage)$/;
 
-/** The error of a trace, as if it had been captured. Paths below `root` are made relative to it. */
+/** Converts a trace to the error of an incident record. Paths below `root` are made relative to it. */
 export function errorOf(
   { language, lines, fields = {} }: Pick<Trace, 'language' | 'lines' | 'fields'>,
   root: string,
   depth = 0,
 ): ErrorNode {
-  if (language === 'java') return parseJavaStack(asJvmPrints(lines), 'Throwable');
-  // A message can have frames in it, as that of a child process's failure does.
+  if (language === 'java') return parseJavaStack(inJvmLayout(lines), 'Throwable');
+  // A message can contain frames, as that of a failed child process does.
   const message = typeof fields.message === 'string' ? fields.message.trimEnd() : '';
-  const error = nodeError(
+  const error = parseNodeError(
     lines,
     root,
     0,
@@ -58,16 +58,17 @@ export function valueOfJson(json: unknown, root: string, depth = 0): Value {
   return { type: 'object', fields, cut: cut(entries.length) };
 }
 
-/** Logs change the white space. Only how far a `Caused by` is indented tells whether it is of a suppressed exception. */
-function asJvmPrints(lines: readonly string[]): string[] {
+/** Restores the JVM's indentation. An indented `Caused by` belongs to a suppressed exception, and stays indented. */
+function inJvmLayout(lines: readonly string[]): string[] {
   const indentOf = (line: string): number => line.replaceAll('\t', '    ').search(/\S/);
   const frameIndent = indentOf(lines.find((line) => /^\s*at /.test(line)) ?? '');
   let hasSuppressed = false;
   return lines.map((line) => {
-    const bare = line.trim();
-    hasSuppressed ||= bare.startsWith('Suppressed:');
-    if (/^(?:at |\.\.\. ?\d|Suppressed:)/.test(bare)) return `\t${bare.replace(/ common frames? omitted$/, ' more')}`;
-    if (!/^(?:Caused by:|---- Begin)/.test(bare)) return line;
-    return hasSuppressed && frameIndent > 1 && indentOf(line) >= frameIndent ? `\t${bare}` : bare;
+    const trimmed = line.trim();
+    hasSuppressed ||= trimmed.startsWith('Suppressed:');
+    if (/^(?:at |\.\.\. ?\d|Suppressed:)/.test(trimmed))
+      return `\t${trimmed.replace(/ common frames? omitted$/, ' more')}`;
+    if (!/^(?:Caused by:|---- Begin)/.test(trimmed)) return line;
+    return hasSuppressed && frameIndent > 1 && indentOf(line) >= frameIndent ? `\t${trimmed}` : trimmed;
   });
 }

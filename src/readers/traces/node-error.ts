@@ -1,45 +1,47 @@
 import { parseFrames } from '../../record/stacks/node-frames.js';
 import { addField, type ErrorNode, type Fields, isErrorNode, type Value } from '../../record/value.js';
-import { bracketsOpened, FRAMELESS, frameIn, JSON_FIELD, possibleHeading, sureHeading } from './grammar.js';
+import { bracketsOpened, certainHeading, FRAMELESS, frameIn, JSON_FIELD, possibleHeading } from './grammar.js';
 
 const MAX_DEPTH = 20;
 const CAUSED_BY = /^\s*caused by: ?/i;
-const MATCHING = /^\.\.\. (\d+) lines? matching cause stack trace/;
+const ELIDED_FRAMES = /^\.\.\. (\d+) lines? matching cause stack trace/;
 const PROPERTY = /^(\[[^\]]+\]|'[^']*'|"[^"]*"|[\w$]+): ?(.*)$/s;
 
 /**
- * Reads an error as Node.js prints it: its stack, and from `util.inspect` its properties and causes. The first
- * `messageLines` are known to be no frames.
+ * Parses an error as Node.js prints it: its stack, and the properties and causes that `util.inspect` adds. The first
+ * `messageLines` lines are never taken for frames.
  */
-export function nodeError(lines: readonly string[], root: string, depth = 0, messageLines = 1): ErrorNode {
-  const bare = lines.map((line) => line.trim());
-  const frameless = depth < MAX_DEPTH ? framelessIn(bare[0] ?? '') : undefined;
+export function parseNodeError(lines: readonly string[], root: string, depth = 0, messageLines = 1): ErrorNode {
+  const trimmed = lines.map((line) => line.trim());
+  const frameless = depth < MAX_DEPTH ? framelessIn(trimmed[0] ?? '') : undefined;
   if (frameless !== undefined) {
     const error = errorInStack([frameless], root, depth);
-    addProperties(error, bare.slice(1, -1), root, depth);
+    addProperties(error, trimmed.slice(1, -1), root, depth);
     return error;
   }
-  const frames = indexIn(bare, messageLines, isFrame);
-  const end = indexIn(bare, frames, (line) => JSON_FIELD.test(line) || (isFrame(line) && line.endsWith(' {')));
-  const isInspected = bare[end]?.startsWith('at ') === true;
-  const stack = isInspected ? [...lines.slice(0, end), (bare[end] as string).slice(0, -2)] : lines.slice(0, end);
+  const frames = indexIn(trimmed, messageLines, isFrame);
+  const end = indexIn(trimmed, frames, (line) => JSON_FIELD.test(line) || (isFrame(line) && line.endsWith(' {')));
+  const isInspected = trimmed[end]?.startsWith('at ') === true;
+  const stack = isInspected ? [...lines.slice(0, end), (trimmed[end] as string).slice(0, -2)] : lines.slice(0, end);
   const error = errorInStack(stack, root, depth, messageLines);
-  const properties = isInspected ? bare.slice(end + 1, bare.at(-1)?.startsWith('}') ? -1 : undefined) : bare.slice(end);
+  const properties = isInspected
+    ? trimmed.slice(end + 1, trimmed.at(-1)?.startsWith('}') ? -1 : undefined)
+    : trimmed.slice(end);
   if (depth < MAX_DEPTH) addProperties(error, properties, root, depth);
-  restoreMatching(error, bare.slice(frames, end));
+  restoreElidedFrames(error, trimmed.slice(frames, end));
   return error;
 }
 
 /** Loggers and libraries append the stacks of its causes to an error's own. */
 function errorInStack(lines: readonly string[], root: string, depth: number, messageLines = 1): ErrorNode {
-  const bare = lines.map((line) => line.trim());
-  const [first = ''] = bare;
-  const heading = sureHeading(first, 'node') ?? possibleHeading(first, 'node');
-  const start = indexIn(bare, messageLines, (line) => isFrame(line) || CAUSED_BY.test(line));
-  const end = indexIn(bare, start, (line) => depth < MAX_DEPTH && CAUSED_BY.test(line));
-  const text = bare.slice(start, end).filter((line) => !MATCHING.test(line));
+  const trimmed = lines.map((line) => line.trim());
+  const [first = ''] = trimmed;
+  const heading = certainHeading(first, 'node') ?? possibleHeading(first, 'node');
+  const start = indexIn(trimmed, messageLines, (line) => isFrame(line) || CAUSED_BY.test(line));
+  const end = indexIn(trimmed, start, (line) => depth < MAX_DEPTH && CAUSED_BY.test(line));
+  const text = trimmed.slice(start, end).filter((line) => !ELIDED_FRAMES.test(line));
   const { frames, after } = parseFrames(text.join('\n').replace(/,$/gm, ''), root);
-  const cause = bare[end]?.replace(CAUSED_BY, '');
+  const cause = trimmed[end]?.replace(CAUSED_BY, '');
   return {
     type: 'error',
     name: heading?.name ?? 'Error',
@@ -61,13 +63,13 @@ function isFrame(line: string): boolean {
   return line.startsWith('at ') && frameIn(line) !== undefined;
 }
 
-/** The number of lines if none passes. */
+/** The index of the first line at or after `from` that passes the test, or else the number of lines. */
 function indexIn(lines: readonly string[], from: number, test: (line: string) => boolean): number {
   const index = lines.findIndex((line, at) => at >= from && test(line));
   return index < 0 ? lines.length : index;
 }
 
-/** Puts a field where a captured error has it. */
+/** Sets a field as a captured error has it: `cause`, `errors` and `code` are not kept under `fields`. */
 export function setField(error: ErrorNode, name: string, value: Value): void {
   const isList = typeof value === 'object' && value?.type === 'array';
   if (name === 'cause') error.cause = isErrorNode(value) ? value : (error.cause ?? value);
@@ -107,10 +109,14 @@ function valueIn(lines: readonly string[], root: string, depth: number): Value {
   const [first = ''] = lines;
   const inner = lines.slice(1, -1);
   const isNested = lines.length > 1 && depth < MAX_DEPTH;
-  if (framelessIn(first) !== undefined && depth < MAX_DEPTH) return nodeError(lines, root, depth);
+  if (framelessIn(first) !== undefined && depth < MAX_DEPTH) return parseNodeError(lines, root, depth);
   const frame = lines.findIndex((line) => line.startsWith('at '));
-  if (isNested && frame > 0 && !lines.slice(0, frame).some((line) => /[[{]$/.test(line) && !sureHeading(line, 'node')))
-    return nodeError(lines, root, depth);
+  if (
+    isNested &&
+    frame > 0 &&
+    !lines.slice(0, frame).some((line) => /[[{]$/.test(line) && !certainHeading(line, 'node'))
+  )
+    return parseNodeError(lines, root, depth);
   if (isNested && first.endsWith('{'))
     return { type: 'object', class: first.slice(0, -1).trim() || undefined, fields: fieldsIn(inner, root, depth) };
   if (isNested && first.endsWith('[')) {
@@ -124,13 +130,17 @@ function valueIn(lines: readonly string[], root: string, depth: number): Value {
   return { type: 'literal', text };
 }
 
-/** Frames that an error shares with its cause are printed only with the cause, and one of them may be the key. */
-function restoreMatching(error: ErrorNode, stack: readonly string[]): void {
-  const at = stack.findIndex((line) => MATCHING.test(line));
+/** Node.js omits the frames that an error shares with its cause. The key may come from one, so they are restored. */
+function restoreElidedFrames(error: ErrorNode, stack: readonly string[]): void {
+  const at = stack.findIndex((line) => ELIDED_FRAMES.test(line));
   const [last, shared] = [error.frames[at - 1], isErrorNode(error.cause) ? error.cause.frames : []];
   const from = shared.findIndex(
     ({ file, line, column }) => file === last?.file && line === last?.line && column === last?.column,
   );
   if (at > 0 && from >= 0)
-    error.frames.splice(at, 0, ...shared.slice(from + 1, from + 1 + Number(MATCHING.exec(stack[at] as string)?.[1])));
+    error.frames.splice(
+      at,
+      0,
+      ...shared.slice(from + 1, from + 1 + Number(ELIDED_FRAMES.exec(stack[at] as string)?.[1])),
+    );
 }

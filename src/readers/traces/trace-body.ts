@@ -2,12 +2,13 @@ import { bracketsOpened, frameIn, JSON_FIELD } from './grammar.js';
 import type { Trace } from './trace.js';
 import { NEW_ENTRY } from './trace-start.js';
 
-/** Lines past this many still belong to the trace, and are not kept. */
+/** Further lines still belong to the trace, but are not kept. */
 const MAX_LINES = 3000;
-const MAX_IN_DOUBT = 100;
+const MAX_UNCONFIRMED_LINES = 100;
 
 const ELIDED = /^\.\.\. ?\d+ (?:more|common frames? omitted|lines? matching)|^\.\.\.$/;
-const LINK = /^(?:caused by|suppressed|wrapped by):|^---- Begin backtrace for Nested|^Emitted 'error' event .*at:$/i;
+const CAUSE_START =
+  /^(?:caused by|suppressed|wrapped by):|^---- Begin backtrace for Nested|^Emitted 'error' event .*at:$/i;
 
 /** Decides which of the lines after a trace's first frame belong to it, and adds those. */
 export class TraceBody {
@@ -16,8 +17,8 @@ export class TraceBody {
   #depth = 0;
   /** Some logs drop the white space at the start of a line. */
   readonly #isIndented: boolean;
-  /** After `Caused by:`, lines are its message only if a frame follows them. */
-  #inDoubt: string[] | undefined;
+  /** The lines after `Caused by:`. They count as the cause's message only if a frame follows them. */
+  #unconfirmed: string[] | undefined;
 
   constructor(trace: Trace, frame: string) {
     this.trace = trace;
@@ -26,30 +27,30 @@ export class TraceBody {
     this.add(frame);
   }
 
-  get isInDoubt(): boolean {
-    return (this.#inDoubt?.length ?? 0) > 0;
+  get hasUnconfirmed(): boolean {
+    return (this.#unconfirmed?.length ?? 0) > 0;
   }
 
-  /** Returns false for the first line that is none of the trace's. */
+  /** Returns false for the first line that does not belong to the trace. */
   add(line: string): boolean {
-    const bare = line.trim();
+    const trimmed = line.trim();
     if (this.#depth > 0) {
-      const isClosing = bare.startsWith('}') || bare.startsWith(']');
+      const isClosing = trimmed.startsWith('}') || trimmed.startsWith(']');
       const isOutside = this.#isIndented ? !/^\s\s|^\s*$/.test(line) : NEW_ENTRY.test(line);
       if ((isOutside && !isClosing) || this.trace.lines.length >= MAX_LINES) return false;
-      this.#depth += bracketsOpened(bare);
-    } else if ((bare.startsWith('at ') && (frameIn(bare) || /^\s\s|\t/.test(line))) || ELIDED.test(bare)) {
-      for (const earlier of this.#inDoubt ?? []) this.#keep(earlier);
-      this.#inDoubt = undefined;
-      if (bare.endsWith(' {')) this.#depth = 1;
-    } else if (LINK.test(bare)) {
-      for (const earlier of this.#inDoubt ?? []) this.#keep(earlier);
-      this.#inDoubt = [];
-    } else if (this.#inDoubt) {
+      this.#depth += bracketsOpened(trimmed);
+    } else if ((trimmed.startsWith('at ') && (frameIn(trimmed) || /^\s\s|\t/.test(line))) || ELIDED.test(trimmed)) {
+      for (const earlier of this.#unconfirmed ?? []) this.#keep(earlier);
+      this.#unconfirmed = undefined;
+      if (trimmed.endsWith(' {')) this.#depth = 1;
+    } else if (CAUSE_START.test(trimmed)) {
+      for (const earlier of this.#unconfirmed ?? []) this.#keep(earlier);
+      this.#unconfirmed = [];
+    } else if (this.#unconfirmed) {
       const isOtherEntry = NEW_ENTRY.test(line) || frameIn(line) !== undefined;
-      return !isOtherEntry && this.#inDoubt.push(line) <= MAX_IN_DOUBT;
-    } else if (!JSON_FIELD.test(bare)) return false;
-    else if (/[[{]$/.test(bare)) this.#depth = 1;
+      return !isOtherEntry && this.#unconfirmed.push(line) <= MAX_UNCONFIRMED_LINES;
+    } else if (!JSON_FIELD.test(trimmed)) return false;
+    else if (/[[{]$/.test(trimmed)) this.#depth = 1;
     this.#keep(line);
     return true;
   }

@@ -1,37 +1,37 @@
-import type { Origin } from '../log/origin.js';
-import { FRAMELESS, type Heading, type Language, possibleHeading, sureHeading } from './grammar.js';
+import type { LineSource } from '../log/line-source.js';
+import { certainHeading, FRAMELESS, type Heading, type Language, possibleHeading } from './grammar.js';
 import type { Trace } from './trace.js';
 
 export interface Line {
   text: string;
-  origin: Origin;
+  origin: LineSource;
 }
 
 const MAX_MESSAGE_LINES = 100;
 
-/** A line that a logger began: with a time, or with a level. */
+/** The start of a new log entry: a time or a level. */
 export const NEW_ENTRY =
   /^\s?\W{0,2}(?:\d{1,4}[-/.]\w{1,3}[-/.]\d|\d\d:\d\d:\d\d|[A-Z][a-z]{2} +\d+,? \d|(?:TRACE|DEBUG|INFO|WARN(?:ING)?|ERROR|SEVERE|FATAL)\b|(?:info|warn|error):)/;
 
-/** These have stacks, and are no failures. */
-const NO_FAILURE = /^(?:Trace|\w*Warning)$/;
+/** `console.trace` and process warnings print stacks, but are not failures. */
+const NOT_A_FAILURE = /^(?:Trace|\w*Warning)$/;
 
 /** A `RemoteException` has its cause's heading in its message. */
 const NESTED_BELOW = /; nested exception is:$/;
 const REPORTS_FAILURE = /\b(?:error|severe|fatal|warn(?:ing)?)\b/i;
 
-/** A line of the trace's source, with `own` as it is without its prefix. */
-type OwnLine = Line & { own: string };
+/** A line from the trace's source. `content` is its text without the prefix. */
+type UnprefixedLine = Line & { content: string };
 
 /** Where a trace starts: in which of the lines before its first frame, and at which character. */
 interface Start {
   at: number;
   index: number;
-  /** Stands in for a name that was not printed. */
+  /** The name to use if the log printed none. */
   name?: string;
 }
 
-/** Looks back from a first frame for the error's name. What lies between the two is the rest of its message. */
+/** Searches back from a trace's first frame for the error's name. The lines in between are its message. */
 export function traceStart(
   recent: readonly Line[],
   source: string,
@@ -39,68 +39,68 @@ export function traceStart(
   language: Language,
 ): Trace | undefined {
   const lineAt = linesBack(recent, source, prefixIn);
-  const start = (language === 'node' ? framelessStart(lineAt) : undefined) ?? headedStart(lineAt, language);
+  const start = (language === 'node' ? framelessStart(lineAt) : undefined) ?? startAtHeading(lineAt, language);
   if (!start) return undefined;
   const { at, index, name = '' } = start;
-  const first = lineAt(at) as OwnLine;
-  const lead = first.own.slice(0, index);
+  const first = lineAt(at) as UnprefixedLine;
+  const beforeName = first.content.slice(0, index);
   // A Java logger prints its own line or two, and the exception below them.
-  const above = lead.trim() === '' ? [at + 1, at + 2].flatMap((one) => lineAt(one) ?? []) : [];
-  const logged = language === 'java' ? above : above.slice(0, 1).filter(({ own }) => REPORTS_FAILURE.test(own));
-  const entry = logged.find(({ own }) => NEW_ENTRY.test(own));
-  const indent = lead.trim() === '' ? lead : '';
-  const rest = Array.from({ length: at }, (_, after) => (lineAt(at - after - 1) as OwnLine).own);
+  const above = beforeName.trim() === '' ? [at + 1, at + 2].flatMap((one) => lineAt(one) ?? []) : [];
+  const logged = language === 'java' ? above : above.slice(0, 1).filter(({ content }) => REPORTS_FAILURE.test(content));
+  const entry = logged.find(({ content }) => NEW_ENTRY.test(content));
+  const indent = beforeName.trim() === '' ? beforeName : '';
+  const rest = Array.from({ length: at }, (_, after) => (lineAt(at - after - 1) as UnprefixedLine).content);
   return {
     language,
     lines: [
-      name + first.own.slice(index),
-      ...rest.map((own) => (own.startsWith(indent) ? own.slice(indent.length) : own)),
+      name + first.content.slice(index),
+      ...rest.map((content) => (content.startsWith(indent) ? content.slice(indent.length) : content)),
     ],
     origin: first.origin,
     times: [
-      first.text.slice(0, first.text.length - first.own.length) + lead,
+      first.text.slice(0, first.text.length - first.content.length) + beforeName,
       first.origin.time,
-      ...logged.map(({ own }) => own.slice(0, 80)),
+      ...logged.map(({ content }) => content.slice(0, 80)),
     ],
-    context: lead.trim() || entry?.own.trim(),
+    context: beforeName.trim() || entry?.content.trim(),
   };
 }
 
-type LineAt = (at: number) => OwnLine | undefined;
+type LineAt = (at: number) => UnprefixedLine | undefined;
 
-/** The source's recent lines, counted from the newest. Each is looked for only once it is asked for. */
+/** Gives the source's recent lines by index, with the newest at 0. They are searched for lazily. */
 function linesBack(recent: readonly Line[], source: string, prefixIn: (line: string) => number): LineAt {
-  const found: OwnLine[] = [];
+  const found: UnprefixedLine[] = [];
   let index = recent.length;
   return (at) => {
     while (found.length <= Math.min(at, MAX_MESSAGE_LINES) && index > 0) {
       const { text, origin } = recent[--index] as Line;
       const length = origin.source === source ? prefixIn(text) : -1;
-      if (length >= 0) found.push({ text, origin, own: withoutPrefix(text, length) });
+      if (length >= 0) found.push({ text, origin, content: withoutPrefix(text, length) });
     }
     return found[at];
   };
 }
 
-/** The frame can be that of a cause, among the properties of an error that has none itself. */
+/** Finds the start of an error with no frames of its own, when the frame is of a cause among its properties. */
 function framelessStart(lineAt: LineAt): Start | undefined {
   let at = 0;
-  while (lineAt(at)?.own.startsWith('  ')) at++;
-  const own = at > 0 ? lineAt(at)?.own : undefined;
-  const match = own?.endsWith('] {') ? FRAMELESS.exec(own.slice(0, 2000)) : undefined;
+  while (lineAt(at)?.content.startsWith('  ')) at++;
+  const content = at > 0 ? lineAt(at)?.content : undefined;
+  const match = content?.endsWith('] {') ? FRAMELESS.exec(content.slice(0, 2000)) : undefined;
   return match ? { at, index: match.index } : undefined;
 }
 
-function headedStart(lineAt: LineAt, language: Language): Start | undefined {
+function startAtHeading(lineAt: LineAt, language: Language): Start | undefined {
   const startOf = ({ name, index }: Heading, at: number): Start | undefined =>
-    NO_FAILURE.test(name) || lineAt(at)?.own.includes('java.lang.Thread.State') ? undefined : { at, index };
+    NOT_A_FAILURE.test(name) || lineAt(at)?.content.includes('java.lang.Thread.State') ? undefined : { at, index };
   let possible: [Heading, number] | undefined;
-  for (let [at, line] = [0, lineAt(0)]; line; line = NEW_ENTRY.test(line.own) ? undefined : lineAt(++at)) {
-    const sure = sureHeading(line.own, language);
-    if (sure && NESTED_BELOW.test(lineAt(at + 1)?.own ?? '')) continue;
-    if (sure) return startOf(sure, at);
-    const heading = possibleHeading(line.own, language);
-    // The heading of a class with a name of its own, as against `Received: 3` in a long message.
+  for (let [at, line] = [0, lineAt(0)]; line; line = NEW_ENTRY.test(line.content) ? undefined : lineAt(++at)) {
+    const certain = certainHeading(line.content, language);
+    if (certain && NESTED_BELOW.test(lineAt(at + 1)?.content ?? '')) continue;
+    if (certain) return startOf(certain, at);
+    const heading = possibleHeading(line.content, language);
+    // Accept a name in camel case at once. A word such as `Received: 3` may be part of a long message.
     if (heading && at === 0 && /[a-z][A-Z]|^Trace$|Warning$/.test(heading.name)) return startOf(heading, at);
     if (heading && (at === 0 || heading.index === 0)) possible ??= [heading, at];
   }
@@ -109,16 +109,16 @@ function headedStart(lineAt: LineAt, language: Language): Start | undefined {
 }
 
 /**
- * Some loggers print their level in place of the error's name, and the name of `pg`'s errors is `error`. Only the line
- * right above the frames counts, or else any complaint would adopt the next stray frame.
+ * Some loggers print their level in place of the error's name, and `pg` names its errors `error`. Only the line right
+ * above the frames counts, or any logged error message would be joined to the next unrelated frame.
  */
 function namelessStart(lineAt: LineAt): Start | undefined {
-  const at = lineAt(0)?.own.trim() === '' ? 1 : 0;
-  const level = /(?<![\w./-])(?:error|fatal)[\]:]* +(?=\S)/i.exec(lineAt(at)?.own.slice(0, 200) ?? '');
+  const at = lineAt(0)?.content.trim() === '' ? 1 : 0;
+  const level = /(?<![\w./-])(?:error|fatal)[\]:]* +(?=\S)/i.exec(lineAt(at)?.content.slice(0, 200) ?? '');
   return level ? { at, index: level.index + level[0].length, name: 'Error: ' } : undefined;
 }
 
-/** The space or tab after a prefix goes with it. */
+/** Also removes one space or tab after the prefix. */
 export function withoutPrefix(line: string, length: number): string {
   return line.slice(length > 0 && (line[length] === ' ' || line[length] === '\t') ? length + 1 : length);
 }

@@ -1,20 +1,20 @@
-import type { Origin } from '../log/origin.js';
+import type { LineSource } from '../log/line-source.js';
 import type { Language } from './grammar.js';
 
 /** One stack trace as it was found, without the log's prefixes. */
 export interface Trace {
   language: Language;
-  /** From the error's name on. */
+  /** The trace's lines, starting at the error's name. */
   lines: string[];
-  origin: Origin;
-  /** What may hold its time, the likeliest first. */
+  origin: LineSource;
+  /** Values that may contain the trace's time, the most likely first. */
   times: unknown[];
-  /** What the application logged with it: some text, or the other fields of a JSON line. */
+  /** What the application logged with the error: some text, or the other fields of a JSON line. */
   context?: unknown;
   /** The error's own fields, in a JSON line. */
   fields?: Record<string, unknown>;
-  /** It is in a diagnostic report or a printed string, which often stands beside the error itself. */
-  isRetold?: boolean;
-  /** The application's folder, if the log says. */
+  /** The trace is in a diagnostic report or an inspected string, which often repeats an error printed next to it. */
+  mayBeCopy?: boolean;
+  /** The application's root folder, if the log states it. */
   root?: string | undefined;
 }

@@ -1,23 +1,23 @@
 import { MAX_RECORD_BYTES } from '../../record/format.js';
-import type { Message, Origin } from './origin.js';
+import type { LineSource, LogMessage } from './line-source.js';
 
-/** `2026-03-05T09:44:07.089Z stderr P …`, where P marks a piece and F the last one. */
+/** `2026-03-05T09:44:07.089Z stderr P …`, where P marks a partial line and F its final piece. */
 const CRI = /^(\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)) (stdout|stderr) ([PF])(?::\S*)?(?: |$)/;
 
-interface Pending {
+interface PendingLine {
   pieces: Buffer[];
   length: number;
-  origin: Origin;
+  origin: LineSource;
 }
 
-/** Makes lines of messages that say whether they are finished. One message can also hold several lines. */
-export class Pieces {
-  readonly #onLine: (line: Buffer, origin: Origin) => void;
+/** Joins lines that a log split into messages marked as unfinished. Splits a message that has several lines. */
+export class MarkedLineJoiner {
+  readonly #onLine: (line: Buffer, origin: LineSource) => void;
   readonly #onTooLong: (line: number) => void;
-  /** By source, since the pieces of several interleave. */
-  readonly #pending = new Map<string, Pending>();
+  /** Keyed by source, since the pieces from several sources can be interleaved. */
+  readonly #pending = new Map<string, PendingLine>();
 
-  constructor(onLine: (line: Buffer, origin: Origin) => void, onTooLong: (line: number) => void) {
+  constructor(onLine: (line: Buffer, origin: LineSource) => void, onTooLong: (line: number) => void) {
     this.#onLine = onLine;
     this.#onTooLong = onTooLong;
   }
@@ -26,7 +26,7 @@ export class Pieces {
     return this.#pending.size > 0;
   }
 
-  push({ bytes, origin, isUnfinished }: Message): void {
+  push({ bytes, origin, isUnfinished }: LogMessage): void {
     let from = 0;
     for (let end = bytes.indexOf(0x0a); end >= 0; end = bytes.indexOf(0x0a, from)) {
       this.#add(bytes.subarray(from, end), origin, true);
@@ -39,7 +39,7 @@ export class Pieces {
     for (const { origin } of [...this.#pending.values()]) this.#add(Buffer.alloc(0), origin, true);
   }
 
-  #add(piece: Buffer, origin: Origin, isLast: boolean): void {
+  #add(piece: Buffer, origin: LineSource, isLast: boolean): void {
     const pending = this.#pending.get(origin.source) ?? { pieces: [], length: 0, origin };
     pending.length += piece.length;
     if (pending.length <= MAX_RECORD_BYTES) pending.pieces.push(isLast ? piece : Buffer.from(piece));
@@ -56,8 +56,8 @@ export class Pieces {
   }
 }
 
-/** The message in a line of the log that containerd and CRI-O write, if it is one. */
-export function criMessage(line: Buffer, origin: Origin): Message | undefined {
+/** Parses a line in the CRI log format of containerd and CRI-O. Undefined for any other line. */
+export function criMessage(line: Buffer, origin: LineSource): LogMessage | undefined {
   if (line[4] !== 0x2d || line[10] !== 0x54) return undefined;
   let space = 20;
   while (space < 40 && line[space] !== 0x20) space++;

@@ -1,27 +1,27 @@
 import { isObject } from '../../record/checks/schema.js';
 import { HAS_CLOCK } from '../time/log-times.js';
-import type { Message, Origin } from './origin.js';
+import type { LineSource, LogMessage } from './line-source.js';
 
-/** A field of a log entry, at any depth short of a list. */
+/** A field of a JSON log entry, or of an object nested in it. Arrays are not entered. */
 export interface Field {
   name: string;
   value: unknown;
-  /** The object that has it. */
+  /** The object that has this field. */
   owner: Record<string, unknown>;
-  /** Its own fields, if it has any, are not listed. */
-  isLast: boolean;
+  /** True if `fieldsOf` does not list the fields of `value`. */
+  isLeaf: boolean;
 }
 
 /** Names are matched by their last part, since some services flatten `kubernetes.pod_name` and others do not. */
-const named = (names: string): RegExp => new RegExp(`(?:^[@_]*|\\.)(?:${names})$`, 'i');
-const TEXT = named(
+const namePattern = (names: string): RegExp => new RegExp(`(?:^[@_]*|\\.)(?:${names})$`, 'i');
+const TEXT = namePattern(
   '(?:full_|short_|log_?|rendered_?)?(?:message|msg)|log(?:_s|_?entry|_?line)?|line|raw|text(?:_?payload)?|content|body|event|ResultDescription',
 );
-const TIME = named(
+const TIME = namePattern(
   'time|(?:realtime_|event_?|dumpEvent)?time_?stamp|(?:ibm_)?date(?:_?time)?|ts|dt|t|time(?:Generated(?: \\[UTC\\])?|UnixNano|Millis)|epochSecond|(?:generated|received)_at',
 );
-const HOST = named('host(?:_?name)?|host\\.name|computer|pod(?:_?name)?|pod\\.name');
-const SOURCE = named(
+const HOST = namePattern('host(?:_?name)?|host\\.name|computer|pod(?:_?name)?|pod\\.name');
+const SOURCE = namePattern(
   '(?:log_?)?stream(?:_?(?:id|name))?|container_?(?:id|name)|pid|process_id|app_name|source|service|dyno|program',
 );
 
@@ -30,8 +30,8 @@ const MAX_DEPTH = 8;
 type Role = 'text' | 'time' | 'host' | 'source' | 'other';
 const roles = new Map<string, Role>();
 
-/** Outermost first. */
-export function fieldsOf(entry: Record<string, unknown>, isClosed: (value: unknown) => boolean): Field[] {
+/** Lists an entry's fields, outermost first. It does not enter an object for which `staysWhole` is true. */
+export function fieldsOf(entry: Record<string, unknown>, staysWhole: (value: unknown) => boolean): Field[] {
   const fields: Field[] = [];
   let owners = [entry];
   for (let depth = 0; owners.length > 0; depth++) {
@@ -39,9 +39,9 @@ export function fieldsOf(entry: Record<string, unknown>, isClosed: (value: unkno
     for (const owner of owners) {
       for (const name in owner) {
         const value = owner[name];
-        const isLast = !isObject(value) || depth === MAX_DEPTH || isClosed(value);
-        fields.push({ name, value, owner, isLast });
-        if (!isLast) inner.push(value as Record<string, unknown>);
+        const isLeaf = !isObject(value) || depth === MAX_DEPTH || staysWhole(value);
+        fields.push({ name, value, owner, isLeaf });
+        if (!isLeaf) inner.push(value as Record<string, unknown>);
       }
     }
     owners = inner;
@@ -49,8 +49,8 @@ export function fieldsOf(entry: Record<string, unknown>, isClosed: (value: unkno
   return fields;
 }
 
-/** What the entry says of its time and source, or else what those around it said. */
-export function originOf(fields: readonly Field[], outer: Origin): Origin {
+/** Takes the time, host and source from an entry's fields, and from the enclosing entry where it has none. */
+export function lineSourceOf(fields: readonly Field[], outer: LineSource): LineSource {
   let { source } = outer;
   let time: string | number | undefined;
   let host: string | undefined;
@@ -64,7 +64,7 @@ export function originOf(fields: readonly Field[], outer: Origin): Origin {
   return { line: outer.line, source, time: time ?? outer.time, host: host ?? outer.host };
 }
 
-/** The field with the line that the entry wraps: the longest that is named like one, or else the longest of all. */
+/** The field with the wrapped line: the longest with a name such as `message`, or else the longest of all. */
 export function textFieldOf(fields: readonly Field[]): Field | undefined {
   let [best, bestScore]: [Field | undefined, number] = [undefined, 0];
   for (const field of fields) {
@@ -83,8 +83,8 @@ export function isNamedText({ name }: Pick<Field, 'name'>): boolean {
   return roleOf(name) === 'text';
 }
 
-/** Knows the marks by which logs say that a line goes on in their next entry. */
-export function messageOf({ name, value, owner }: Field, origin: Origin): Message {
+/** Makes a message of a field, reading the marks by which logs say that a line continues in the next entry. */
+export function messageOf({ name, value, owner }: Field, origin: LineSource): LogMessage {
   const bytes = Buffer.from(value as string);
   const tag = owner.logtag ?? owner._p;
   const isMarked =
@@ -92,15 +92,15 @@ export function messageOf({ name, value, owner }: Field, origin: Origin): Messag
     tag === 'P' ||
     String(owner.CONTAINER_PARTIAL_MESSAGE) === 'true' ||
     (String(owner.partial_message) === 'true' && String(owner.partial_last) !== 'true');
-  // PM2 and Docker keep the line break. Shippers that drop it use Docker's names too, but Docker cuts only long lines.
+  // PM2 and Docker end a complete line with a line break. Shippers may strip it, but Docker splits only long lines.
   const keepsBreaks =
     ('process_id' in owner && 'app_name' in owner) ||
     (name === 'log' && 'stream' in owner && tag === undefined && bytes.length >= 16_000);
   return { bytes, origin, isUnfinished: isMarked || keepsBreaks };
 }
 
-/** Whether each entry of such a log matters, even one that shows no sign of a record. */
-export function isCuttingLog(entry: Record<string, unknown>): boolean {
+/** Whether the entry is journald's, PM2's or Docker's. They split lines, so any entry may be part of a record. */
+export function isSplittingLog(entry: Record<string, unknown>): boolean {
   return 'MESSAGE' in entry || 'process_id' in entry || typeof entry.log === 'string';
 }
 

@@ -1,31 +1,39 @@
 import { isObject } from '../../record/checks/schema.js';
 import { MAX_RECORD_NESTING } from '../../record/format.js';
-import { type Field, fieldsOf, isCuttingLog, isNamedText, messageOf, originOf, textFieldOf } from './entry.js';
+import {
+  type Field,
+  fieldsOf,
+  isNamedText,
+  isSplittingLog,
+  lineSourceOf,
+  messageOf,
+  textFieldOf,
+} from './entry-fields.js';
 import type { Findings } from './findings.js';
 import { RECORD } from './json-finder.js';
-import type { Message, Origin } from './origin.js';
+import type { LineSource, LogMessage } from './line-source.js';
 import { plainJson, rowAsEntry } from './plain-json.js';
 
-/** Searches the JSON that a log service has put around what the application wrote. No service is known by name. */
-export class Entries {
-  /** Set once the log is seen to cut lines into pieces. */
+/** Searches the JSON entries that a log service wraps around an application's output, whatever the service. */
+export class JsonEntryReader {
+  /** Set once the log is seen to split long lines into pieces. */
   mayHoldPieces = false;
   readonly #findings: Findings;
-  readonly #onMessage: (message: Message) => void;
+  readonly #onMessage: (message: LogMessage) => void;
 
-  constructor(findings: Findings, onMessage: (message: Message) => void) {
+  constructor(findings: Findings, onMessage: (message: LogMessage) => void) {
     this.#findings = findings;
     this.#onMessage = onMessage;
   }
 
   /** `text` is the JSON as it was written, where that is known. */
-  take(json: unknown, origin: Origin, text?: string): void {
+  take(json: unknown, origin: LineSource, text?: string): void {
     if (isRecord(json)) this.#record(json, origin, [], text);
     else this.#visit(plainJson(json), origin, 0, true);
   }
 
-  /** Only what is an entry in its own right has a line of the log in it; anything may have a record. */
-  #visit(json: unknown, outer: Origin, depth: number, isEntry: boolean): void {
+  /** Any value may contain a record, but only a log entry (`isEntry`) wraps a line of the application's output. */
+  #visit(json: unknown, outer: LineSource, depth: number, isEntry: boolean): void {
     if (depth > MAX_RECORD_NESTING) return;
     if (typeof json === 'string') {
       if (isEntry || RECORD.test(json))
@@ -40,14 +48,14 @@ export class Entries {
     }
   }
 
-  #entry(entry: Record<string, unknown>, outer: Origin, depth: number, isEntry: boolean): void {
+  #entry(entry: Record<string, unknown>, outer: LineSource, depth: number, isEntry: boolean): void {
     const findings = this.#findings;
     const fields = fieldsOf(entry, isRecord);
-    const origin = originOf(fields, outer);
+    const origin = lineSourceOf(fields, outer);
     const records = fields.filter(({ value }) => isRecord(value));
     for (const { value } of records) this.#record(value as Record<string, unknown>, origin, fields);
-    this.mayHoldPieces ||= isCuttingLog(entry);
-    if (entry.MESSAGE === null) findings.leftOutByJournal(origin.line);
+    this.mayHoldPieces ||= isSplittingLog(entry);
+    if (entry.MESSAGE === null) findings.warnOmittedByJournal(origin.line);
 
     const isTrace = isEntry && records.length === 0 && findings.traces?.takeEntry(fields, origin, outer) === true;
     const text = isEntry && !isTrace && records.length === 0 ? textFieldOf(fields) : undefined;
@@ -62,24 +70,25 @@ export class Entries {
     const isFound = hasRecord || records.length > 0;
     for (const field of fields) {
       const { name, value } = field;
-      if (field === text || !field.isLast || isRecord(value)) continue;
+      if (field === text || !field.isLeaf || isRecord(value)) continue;
       if (isFound && typeof value === 'string' && (value === text?.value || !/\}\s*$|\}\r?\n/.test(value))) continue;
       const isVersion = name.endsWith('ffdc') && String(value) === '1';
-      if (isVersion && !isFound && name.replace(/ffdc$/, 'kind') in field.owner) findings.takenApart(origin.line);
+      if (isVersion && !isFound && name.replace(/ffdc$/, 'kind') in field.owner)
+        findings.warnSplitIntoColumns(origin.line);
       const isList = Array.isArray(value) && typeof value[0] === 'object';
       this.#visit(value, origin, depth + 1, isEntry && !isTrace && isList && !(text && isNamedText(text)));
     }
   }
 
-  /** Services move a record's time, and some its message, to the entry around it. */
-  #record(record: Record<string, unknown>, origin: Origin, around: readonly Field[], text?: string): void {
+  /** Log services move a record's `time`, and some its `message`, to the enclosing entry. This puts them back. */
+  #record(record: Record<string, unknown>, origin: LineSource, outerFields: readonly Field[], text?: string): void {
     const lacksTime = record.time === undefined && typeof record.ffdc === 'number';
     if (lacksTime)
-      record.time = originOf(
+      record.time = lineSourceOf(
         fieldsOf(record, () => true),
         origin,
       ).time;
-    if (record.kind === 'incident') record.message ??= around.find(({ name }) => name === 'message')?.value;
+    if (record.kind === 'incident') record.message ??= outerFields.find(({ name }) => name === 'message')?.value;
     this.#findings.record(record, lacksTime ? undefined : text, origin.line);
   }
 }

@@ -11,8 +11,8 @@ import type { ErrorNode, Frame } from '../../record/value.js';
 import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
 import { recordOf } from '../ibm/incident.js';
 import { foundIncident, type Sink } from '../reader.js';
+import { AppRoots, NO_ROOT } from './app-roots.js';
 import { errorOf, valueOfJson } from './logged-error.js';
-import { NO_ROOT, Roots } from './root.js';
 import type { Trace } from './trace.js';
 
 export const MAX_KEYS = 10_000;
@@ -21,29 +21,29 @@ const NOTE = 'Read from a plain stack trace: ffdc did not capture this failure, 
 
 const QUOTED_VALUE = /^(\s*(?:\S+: )?(['"`]))(.*)(?=\2(?:,| \+)?$)/;
 
-interface Share {
+interface HostCounts {
   count: number;
   first: Moment;
   last: Moment;
   hours: Hours;
 }
 
-/** The traces of one place and exception. */
+/** The traces that have the same source, probe and exception. */
 interface Row {
   earliest: { trace: Trace; moment: Moment };
   file: string;
-  byHost: Map<string | undefined, Share>;
+  byHost: Map<string | undefined, HostCounts>;
   incident?: IncidentRecord;
 }
 
 /** Counts traces by key, and reports them as the counts and incidents that a process would have written. */
-export class Tally {
-  /** How many traces came after the limit on keys, with a new one. */
+export class TraceCounter {
+  /** How many traces were skipped because their key was new and `MAX_KEYS` had been reached. */
   overflow = 0;
   readonly #path: string;
   readonly #rows = new Map<string, Row>();
   readonly #changed = new Set<Row>();
-  readonly #roots = new Roots();
+  readonly #roots = new AppRoots();
 
   constructor(path: string) {
     this.#path = path;
@@ -65,32 +65,33 @@ export class Tally {
     }
     const isTimed = (moment.time ?? moment.localTime) !== undefined;
     if (isTimed && compareMoments(moment, row.earliest.moment) < 0 && !row.incident) row.earliest = { trace, moment };
-    const share = row.byHost.get(trace.origin.host) ?? { count: 0, first: moment, last: moment, hours: {} };
-    row.byHost.set(trace.origin.host, share);
-    share.count++;
-    [share.first, share.last] = [earlier(share.first, moment), later(share.last, moment)];
-    if (moment.time !== null) share.hours[hourOf(moment.time)] = (share.hours[hourOf(moment.time)] ?? 0) + 1;
+    const counts = row.byHost.get(trace.origin.host) ?? { count: 0, first: moment, last: moment, hours: {} };
+    row.byHost.set(trace.origin.host, counts);
+    counts.count++;
+    [counts.first, counts.last] = [earlier(counts.first, moment), later(counts.last, moment)];
+    if (moment.time !== null) counts.hours[hourOf(moment.time)] = (counts.hours[hourOf(moment.time)] ?? 0) + 1;
     this.#changed.add(row);
   }
 
-  /** Reports what has changed. `log` tells this log from any other that is not a copy of it. */
-  report(sink: Sink, log: string): void {
+  /** Reports the rows that have changed. `logId` is the same for copies of a log, and differs between logs. */
+  report(sink: Sink, logId: string): void {
     for (const row of this.#changed) {
       // Rows whose paths differ only above the application's folder have one key, and their counts add up.
-      const writerOf = (host: string | undefined): string => sha256(JSON.stringify([log, host, row.file])).slice(0, 16);
+      const writerOf = (host: string | undefined): string =>
+        sha256(JSON.stringify([logId, host, row.file])).slice(0, 16);
       const isNew = !row.incident;
       row.incident ??= this.#incidentOf(row);
       const { incident } = row;
       const { id, key, sourceId, probeId, exception, message, rootCause } = incident;
-      for (const [host, share] of row.byHost)
+      for (const [host, counts] of row.byHost)
         sink.series({
           key: { id, key, sourceId, probeId, exception },
           writer: writerOf(host),
           message,
           rootCause,
           host,
-          ...share,
-          hours: { ...share.hours },
+          ...counts,
+          hours: { ...counts.hours },
         });
       if (!isNew) continue;
       const { origin, lines } = row.earliest.trace;
@@ -119,7 +120,7 @@ export class Tally {
   }
 }
 
-/** A string among an error's properties is masked as it would be alone: a statement of SQL is known by its start. */
+/** Redacts each quoted property by itself first, since an SQL statement is recognised by how it starts. */
 function redactedText(lines: readonly string[]): string {
   const masked = lines.map((line) => line.replace(QUOTED_VALUE, (_, start, __, text) => start + redactText(text)));
   return `${redactText(masked.join('\n'))}\n`;
@@ -135,7 +136,7 @@ function keyPartsOf(error: ErrorNode): KeyParts {
   };
 }
 
-/** Where an error has no frame of the application's, `capture` takes its own caller, which a log does not show. */
+/** Falls back to the first frame. A live capture would use its own caller, which a log does not show. */
 function keyFrameOf(error: ErrorNode): Frame | undefined {
   const frames = causeChain(error).flatMap((link) => link.frames);
   return frames.find(({ app, line }) => app && line !== undefined) ?? frames.find(({ app }) => app) ?? frames[0];

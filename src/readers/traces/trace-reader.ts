@@ -1,18 +1,18 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { Field } from '../log/entry.js';
+import type { Field } from '../log/entry-fields.js';
 import { quotedIn } from '../log/json-finder.js';
 import { parseJson } from '../log/json-text.js';
-import type { Origin } from '../log/origin.js';
+import type { LineSource } from '../log/line-source.js';
 import type { ReadOptions, Sink } from '../reader.js';
 import { momentAmong } from '../time/log-times.js';
 import { endsInMessage, frameIn } from './grammar.js';
 import { traceInEntry } from './json-traces.js';
-import { MAX_KEYS, Tally } from './tally.js';
-import { TextTraces } from './text-traces.js';
+import { TextTraceFinder } from './text-traces.js';
 import type { Trace } from './trace.js';
+import { MAX_KEYS, TraceCounter } from './trace-counter.js';
 
-/** A log that is never silent is reported after this long. Until then, records of ours may still turn up in it. */
-const PATIENCE = 1000;
+/** A log that is never idle has its traces reported after this long. The delay gives ffdc records time to appear. */
+const REPORT_TIMEOUT_MS = 1000;
 
 /** How syslog writes a line break and a tab, and how a one-line format writes the break before a frame. */
 const ESCAPED_FRAME = /(?:#012|\\n|\r|\u2028)(?:#011|\\t|[ \t]){1,40}at /;
@@ -22,30 +22,30 @@ const ESCAPED_BREAK = /#012|(?:\\r)?\\n(?=\\t|\s|[Cc]aused by|\}|$)|\r|\u2028/;
 const INDENTED_FRAME = /(?: {4}|\t)at /;
 const LOST_BREAK = /(?<=\S)(?=(?: {4,40}|\s?\t{1,9})(?:at |\.\.\. \d)| ?Caused by: )/;
 
-/** How many lines may lie between an error and a retelling of it. */
-const ECHO_GAP = 10;
+/** How many lines may lie between an error and a second printing of it. */
+const MAX_LINES_TO_COPY = 10;
 
-/** The stack traces of a log that ffdc did not write, as text or in JSON. */
-export class Traces {
+/** Reads the stack traces, as text or in JSON, from a log that has no ffdc records. */
+export class TraceReader {
   readonly #path: string;
   readonly #options: ReadOptions;
-  readonly #text = new TextTraces((trace) => this.#add(trace));
+  readonly #text = new TextTraceFinder((trace) => this.#add(trace));
   readonly #warnings = new Map<string | undefined, string>();
-  /** Takes the first warning on each topic. They wait, since a record further on would make them pointless. */
-  readonly later = {
+  /** Keeps the first warning on each topic until `report`, since an ffdc record later in the log makes them moot. */
+  readonly deferredWarnings = {
     warn: (text: string, topic?: string) => {
       if (!this.#warnings.has(topic)) this.#warnings.set(topic, text);
     },
   } as Sink;
   readonly #started = performance.now();
-  #tally: Tally | undefined;
-  /** The first trace, and whether its time tells this log from others. */
+  #counter: TraceCounter | undefined;
+  /** The first trace, which identifies the log if it has a time. */
   #first: { text: string; isTimed: boolean } | undefined;
   #previous: Trace | undefined;
   #lineSum = 0;
-  #name: string | undefined;
-  /** Our own text format has stacks too, but only of first occurrences, so their count would be wrong. */
-  #isOwnText = false;
+  #logId: string | undefined;
+  /** ffdc's text format has stacks too, but only for first occurrences, so counting them would be wrong. */
+  #isFfdcText = false;
 
   constructor(path: string, options: ReadOptions) {
     this.#path = path;
@@ -53,14 +53,14 @@ export class Traces {
   }
 
   get hasAny(): boolean {
-    return this.#tally !== undefined && !this.#isOwnText;
+    return this.#counter !== undefined && !this.#isFfdcText;
   }
 
-  /** JSON in the line, behind any prefix, goes to `onJson`. */
-  takeLine(line: string, origin: Origin, onJson: (json: unknown, origin: Origin) => void): void {
+  /** Searches a line of text. JSON in it, after any prefix, goes to `onJson`. */
+  takeLine(line: string, origin: LineSource, onJson: (json: unknown, origin: LineSource) => void): void {
     const uncoloured = line.includes('#033[') ? line.replaceAll('#033[', '\x1b[') : line;
     const text = (uncoloured.includes('\x1b') ? stripVTControlCharacters(uncoloured) : uncoloured).trimEnd();
-    this.#isOwnText ||= text.endsWith('FFDC incident');
+    this.#isFfdcText ||= text.endsWith('FFDC incident');
     const brace = text.endsWith('}') ? text.search(/\{\s?"/) : -1;
     const isEscaped = ESCAPED_FRAME.test(text);
     const indent = isEscaped ? -1 : text.search(INDENTED_FRAME);
@@ -74,59 +74,62 @@ export class Traces {
       const lines =
         quoted?.split(/\r?\n/) ??
         text.split(isEscaped ? ESCAPED_BREAK : LOST_BREAK).map((part) => part.replace(/#011|^(?:\\t)+/g, '\t'));
-      const whole = new TextTraces((trace) => this.#add({ ...trace, times: [...trace.times, text] }));
-      for (const part of lines) whole.push(part, origin);
-      whole.flush();
+      const finder = new TextTraceFinder((trace) => this.#add({ ...trace, times: [...trace.times, text] }));
+      for (const part of lines) finder.push(part, origin);
+      finder.flush();
     } else this.#text.push(text.replaceAll('#011', '\t'), origin);
   }
 
-  /** Returns whether the entry is the report of an error. */
-  takeEntry(fields: readonly Field[], origin: Origin, outer: Origin): boolean {
+  /** Searches a JSON log entry. Returns whether it has a stack trace. */
+  takeEntry(fields: readonly Field[], origin: LineSource, outer: LineSource): boolean {
     const trace = traceInEntry(fields, origin, outer);
-    // What is printed next to a report is over, and must be compared with it.
-    if (trace?.isRetold) this.#text.flush();
+    // End the text trace before a diagnostic report, so that `isCopy` can compare the two.
+    if (trace?.mayBeCopy) this.#text.flush();
     if (trace) this.#add(trace);
     return trace !== undefined;
   }
 
-  /** `size` is how much of the log has been read. Unless the log `isSilent`, its last trace may not be whole. */
-  report(sink: Sink, size: number, isSilent: boolean): void {
-    if (isSilent) this.#text.flush();
-    const [tally, first] = [this.#tally, this.#first];
-    if (!tally || !first || !this.hasAny || !(isSilent || performance.now() > this.#started + PATIENCE)) return;
-    // A log that has grown is the same log. Without times, only its size and layout tell it from another process's.
-    this.#name ??= first.isTimed ? first.text : `${first.text} ${size} ${this.#lineSum}`;
+  /** `size` is how many bytes of the log have been read. Unless the log `isIdle`, its last trace may be incomplete. */
+  report(sink: Sink, size: number, isIdle: boolean): void {
+    if (isIdle) this.#text.flush();
+    const [counter, first] = [this.#counter, this.#first];
+    if (!counter || !first || !this.hasAny || !(isIdle || performance.now() > this.#started + REPORT_TIMEOUT_MS))
+      return;
+    // A log keeps its id as it grows. Without times, only its size and line numbers tell it from another log.
+    this.#logId ??= first.isTimed ? first.text : `${first.text} ${size} ${this.#lineSum}`;
     sink.inform(
       `${this.#path} holds no ffdc records, so these entries come from its plain stack traces. "ffdc run --auto -- <command>" captures much more.`,
       'traces',
     );
     for (const [topic, text] of this.#warnings) sink.warn(text, topic);
-    if (tally.overflow > 0)
+    if (counter.overflow > 0)
       sink.warn(
         `${this.#path}: traces of more than ${MAX_KEYS} keys; those of further keys are skipped. Read a part of the log at a time.`,
       );
-    tally.report(sink, this.#name);
+    counter.report(sink, this.#logId);
   }
 
   #add(trace: Trace): void {
     const previous = this.#previous;
-    this.#previous = previous && isEcho(previous, trace) ? undefined : trace;
+    this.#previous = previous && isCopy(previous, trace) ? undefined : trace;
     if (!this.#previous) return;
-    const moment = momentAmong(trace.times, `${this.#path}:${trace.origin.line}`, this.#options, this.later);
+    const moment = momentAmong(trace.times, `${this.#path}:${trace.origin.line}`, this.#options, this.deferredWarnings);
     const { time, localTime } = moment;
     this.#first ??= {
       text: JSON.stringify([trace.lines, trace.times, trace.origin.source]),
       isTimed: (time ?? localTime) !== undefined,
     };
     this.#lineSum += trace.origin.line;
-    this.#tally ??= new Tally(this.#path);
-    this.#tally.add(trace, moment);
+    this.#counter ??= new TraceCounter(this.#path);
+    this.#counter.add(trace, moment);
   }
 }
 
-/** One failure that was printed in two forms, one right after the other. */
-function isEcho(first: Trace, second: Trace): boolean {
-  if (Boolean(first.isRetold) === Boolean(second.isRetold)) return false;
+/** Whether two traces are the same failure, printed in two forms one after the other. */
+function isCopy(first: Trace, second: Trace): boolean {
+  if (Boolean(first.mayBeCopy) === Boolean(second.mayBeCopy)) return false;
   const topOf = ({ lines }: Trace): string | undefined => lines.find(frameIn)?.trim();
-  return second.origin.line - first.origin.line <= first.lines.length + ECHO_GAP && topOf(first) === topOf(second);
+  return (
+    second.origin.line - first.origin.line <= first.lines.length + MAX_LINES_TO_COPY && topOf(first) === topOf(second)
+  );
 }
