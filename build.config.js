@@ -87,9 +87,11 @@ function buildCli() {
   const define = { FFDC_VERSION: JSON.stringify(require('./package.json').version), 'import.meta.url': '__filename' };
   const compact = { minifyWhitespace: true, minifySyntax: true, lineLimit: 120 };
   const commonJs = { format: 'cjs', target: common.target, supported: { 'dynamic-import': false }, ...compact };
+  // These packages are ES modules, so they keep their `import()`: Node.js 22.12 warns of a `require` of one.
+  const hideImports = (text) => text.replace(/\bimport(?=\("(?:chalk|chokidar)"\))/g, 'KEPT_IMPORT');
   return build(
     { format: 'esm', splitting: true, entryPoints: ['src/cli/main.ts'], outdir: 'dist/cjs/cli', define },
-    async (text) => (await transform(text, commonJs)).code,
+    async (text) => (await transform(hideImports(text), commonJs)).code.replaceAll('KEPT_IMPORT', 'import'),
   );
 }
 

@@ -65,7 +65,9 @@ export class PathWatcher {
     if (this.isStale || !this.hasQueued) return;
     const batch = this.#queued.splice(0, Math.max(MIN_BATCH_PATHS, this.#inodes.size / MAX_BATCHES));
     try {
-      this.#watcher ??= new (await import('chokidar')).FSWatcher(OPTIONS)
+      const chokidar = await import('chokidar');
+      if (this.isStale) return;
+      this.#watcher ??= new chokidar.FSWatcher(OPTIONS)
         .on('all', (event, path, stats) => this.#onEvent(event, resolve(path), stats))
         // After EMFILE or ENOSPC, the periodic rescans of `ChangeTracker` still find the changes.
         .on('error', () => {});
