@@ -57,8 +57,8 @@ export class ChangeTracker {
 
   /** Includes the path in the next read, without making that read come sooner. */
   markChanged(path: string): void {
-    for (let step = resolve(path); this.#isStarted && !this.#changedNext.has(step); step = dirname(step))
-      this.#changedNext.add(step);
+    for (let at = resolve(path); this.#isStarted && !this.#changedNext.has(at); at = dirname(at))
+      this.#changedNext.add(at);
   }
 
   /** Call after each read. If that was a rescan, this schedules the next one. */

@@ -17,9 +17,7 @@ export function readDeadProcesses(store: string, options: ReadOptions, sink: Sin
     const incident = incidentOf(file);
     if (!incident) continue;
     const raw = (): string => toJson(incident, 2);
-    sink.incident(
-      incident,
-      foundIncident({ ...incident, location: file.path }, () => incident, raw),
-    );
+    const found = foundIncident({ ...incident, location: file.path }, () => incident, raw);
+    sink.incident(incident, found);
   }
 }

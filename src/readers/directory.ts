@@ -43,7 +43,7 @@ export class DirectoryReader implements Reader {
   #characters = 0;
   #records = 0;
   #unreadableFiles = 0;
-  #newerFormat: string | undefined;
+  #tooNew: string | undefined;
 
   /** `listing` is the caller's list of the directory's files, which saves the first read from listing it again. */
   constructor(path: string, options: ReadOptions, listing: string[]) {
@@ -72,11 +72,9 @@ export class DirectoryReader implements Reader {
     }
     readDeadProcesses(this.path, this.#options, sink);
     if (this.#records === 0 && this.#unreadableFiles > 0 && !this.#options.follow) {
-      throw new StoreError(
-        this.#newerFormat ? `${this.#newerFormat}.` : `${this.path} holds no record that can be read.`,
-      );
+      throw new StoreError(this.#tooNew ? `${this.#tooNew}.` : `${this.path} holds no record that can be read.`);
     }
-    if (this.#newerFormat) sink.warn(`${this.#newerFormat}. Such records are skipped.`, `newer ${this.path}`);
+    if (this.#tooNew) sink.warn(`${this.#tooNew}. Such records are skipped.`, `newer ${this.path}`);
   }
 
   #reportByName(name: string, sink: Sink): boolean {
@@ -114,7 +112,7 @@ export class DirectoryReader implements Reader {
       if ((failure as NodeJS.ErrnoException).code === 'ENOENT') return 'gone';
       this.#unreadableFiles++;
       if (!(failure instanceof RecordError)) sink.warn(unreadable(path, failure).message);
-      else if (failure.newer) this.#newerFormat ??= `${path}: ${failure.message}`;
+      else if (failure.newer) this.#tooNew ??= `${path}: ${failure.message}`;
       else if (this.#options.follow && this.#mayBeCopying(path)) return 'unfinished';
       else sink.warn(`${path}:${failure.line}: ${failure.message}; skipped.`);
     }

@@ -18,7 +18,7 @@ export function utf16Of(start: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return zeros === 'x0x0x0' ? 'utf-16le' : zeros === '0x0x0x' ? 'utf-16be' : undefined;
 }
 
-/** Decodes a file or its first part: UTF-16 if it is that, else UTF-8 if it is valid, else `encoding` or Windows-1252. */
+/** Decodes a file or its start: as UTF-16 if detected, else UTF-8 if it is valid, else `encoding` or Windows-1252. */
 export function decode(bytes: Buffer, encoding?: string): string {
   const utf16 = utf16Of(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);

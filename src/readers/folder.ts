@@ -87,20 +87,15 @@ export class FolderReader implements Reader {
     const [path, options] = [this.path, this.#options];
     const { depth, links } = this.#search;
     const all = listing(path, options);
+    const names = all.map(({ name }) => name);
     const others = all.filter((entry) => !belongsToStore(entry));
-    this.#isLargeStore =
-      all.length - others.length > MAX_WATCHED_STORE_FILES && all.some(({ name }) => name === WRITERS_DIRECTORY);
+    this.#isLargeStore = all.length - others.length > MAX_WATCHED_STORE_FILES && names.includes(WRITERS_DIRECTORY);
     // An empty directory that the user named counts as a store with no incidents yet.
     if (others.length < all.length || (all.length === 0 && depth === 0))
-      this.#ffdc ??= new DirectoryReader(
-        path,
-        options,
-        all.map(({ name }) => name),
-      );
+      this.#ffdc ??= new DirectoryReader(path, options, names);
     // Other files in ffdc's own directory are the application's logs, and are skipped. Archives there are read.
-    const isOwnStore = [SUMMARY_FILE, WRITERS_DIRECTORY].every((name) => all.some((entry) => entry.name === name));
-    if (!isOwnStore && !this.#ibm && isIbmDirectory(path, others, options))
-      this.#ibm = openIbm(path, undefined, options);
+    const isOurs = names.includes(SUMMARY_FILE) && names.includes(WRITERS_DIRECTORY);
+    if (!isOurs && !this.#ibm && isIbmDirectory(path, others, options)) this.#ibm = openIbm(path, undefined, options);
 
     // Liberty's logs repeat the incidents of the ffdc folder beside them.
     const ibmFolder = join(path, 'ffdc');
@@ -112,7 +107,7 @@ export class FolderReader implements Reader {
       const child = join(path, entry.name);
       if (this.#children.has(child) || (this.#ibm && hasIbmName(entry.name))) continue;
       const kind = this.#kindOf(child, entry);
-      const isWanted = kind === 'directory' || !isOwnStore || hasArchiveName(entry.name);
+      const isWanted = kind === 'directory' || !isOurs || hasArchiveName(entry.name);
       if (!isWanted) continue;
       if (!kind) isComplete = false;
       else if (kind === 'directory' && depth >= MAX_DEPTH) sink.warn(tooDeep(child), 'depth');

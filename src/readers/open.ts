@@ -106,11 +106,8 @@ class PathReader implements Reader {
     const isCompressed = compressionOf(raw) !== undefined;
     // A file that was only just created is too short to show its format.
     if (follow && stats.size < 100 && !raw.includes('"ffdc"')) return undefined;
-    if (
-      (isCompressed || archiveOf(raw)) &&
-      changes?.isPastFirstRead &&
-      Math.abs(Date.now() - stats.ctimeMs) < COPY_QUIET_MS
-    ) {
+    const isRecent = Math.abs(Date.now() - stats.ctimeMs) < COPY_QUIET_MS;
+    if ((isCompressed || archiveOf(raw)) && changes?.isPastFirstRead && isRecent) {
       changes.markChanged(path);
       return undefined;
     }

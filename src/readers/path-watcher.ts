@@ -17,8 +17,8 @@ const MIN_BATCH_PATHS = 200;
 const MAX_BATCHES = 10;
 
 /**
- * chokidar 6.0.1 drops a `change` that comes within 50 ms of another with the same stats. For a symbolic link it compares
- * the link's own stats, which writes to the file do not change. So a link is reported a second time, after this delay.
+ * chokidar 6.0.1 drops a `change` that comes within 50 ms of another with the same stats. For a symbolic link those
+ * are the link's own, which writes to the file do not change. So a link is reported a second time, after this delay.
  */
 const LINK_RECHECK_MS = 100;
 

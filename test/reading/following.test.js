@@ -167,8 +167,8 @@ describe.each([
 });
 
 describe('by chokidar alone', () => {
-  // A sweep whose cost is NaN schedules no other. Each watch is printed, with whether chokidar asked for it.
-  const NO_SWEEPS = `process.cpuUsage = () => ({});
+  // A rescan whose cost is NaN schedules no other. Each watch is printed, with whether chokidar asked for it.
+  const NO_RESCANS = `process.cpuUsage = () => ({});
     const { watch } = fs;
     fs.watch = (path, ...rest) => {
       const watcher = watch(path, ...rest);
@@ -179,9 +179,9 @@ describe('by chokidar alone', () => {
   const incidents = (count, store) =>
     Object.fromEntries(Array.from({ length: count }, (_, index) => [`${store}/incident_${index}.json`, line('old')]));
 
-  /** Starts `tail`. Each `shows` makes a change and waits for its incident, three times: at most one is swept up. */
+  /** Starts `tail`. Each `shows` makes a change and waits for its incident, three times: at most one is found by a rescan. */
   async function following(cwd, store) {
-    const tail = await startTail([store], { cwd, env: preloading(NO_SWEEPS) });
+    const tail = await startTail([store], { cwd, env: preloading(NO_RESCANS) });
     const expected = [];
     tail.shows = async (change, times = 3) => {
       for (let round = 0; round < times; round++) {
@@ -204,7 +204,7 @@ describe('by chokidar alone', () => {
 
   test('what comes between a read and the start of its watch is shown', async () => {
     const cwd = folder(incidents(1, 'hosts/a'));
-    const late = `${NO_SWEEPS}; const printing = fs.watch;
+    const late = `${NO_RESCANS}; const printing = fs.watch;
       fs.watch = (path, ...rest) => {
         if (path.endsWith('late')) fs.writeFileSync(path + '/incident_9.json', ${JSON.stringify(line('between'))});
         return printing(path, ...rest);

@@ -36,9 +36,9 @@ export class ArchiveReader implements Reader {
     this.#isRead = true;
     const makeError = (what: string): StoreError =>
       new StoreError(`${this.path} ${what}. If you trust it, unpack it yourself and name the folder.`);
-    const unpackLimits =
+    const limits =
       this.#options.unpackLimits ?? new UnpackLimits(statOrThrow(this.path, this.#options.files).size, makeError);
-    await unpackLimits.inArchive(() => this.#read(unpackLimits, sink));
+    await limits.inArchive(() => this.#read(limits, sink));
   }
 
   async #read(unpackLimits: UnpackLimits, sink: Sink): Promise<void> {

@@ -1,8 +1,8 @@
 import { extract } from 'tar-stream';
-import type { ArchiveMember } from './member.js';
+import type { Member } from './member.js';
 
 /** Yields a tar's members in order. At the first damage it throws, after yielding all the members before it. */
-export async function* tarMembers(bytes: AsyncIterable<Buffer>): AsyncGenerator<ArchiveMember> {
+export async function* tarMembers(bytes: AsyncIterable<Buffer>): AsyncGenerator<Member> {
   const tar = extract({ allowUnknownFormat: true } as Parameters<typeof extract>[0]);
   const entries = tar[Symbol.asyncIterator]();
   const inputDone = writeAll(tar, bytes);

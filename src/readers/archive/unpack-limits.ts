@@ -1,12 +1,8 @@
 /** An archive may unpack to this many MiB, or `ratio` times its size if that is more. Logs compress about 20:1. */
-const TOTAL_LIMIT = { mebibytes: 2048, ratio: 100, text: '2 GiB or 100 times its size' };
+const TOTAL = { mebibytes: 2048, ratio: 100, text: '2 GiB or 100 times its size' };
 
 /** The limit for nested archives. They hardly compress further, unless they are the copies in a zip bomb. */
-const NESTED_LIMIT = {
-  mebibytes: 256,
-  ratio: 1000,
-  text: '256 MiB or 1,000 times its size, in the archives inside it',
-};
+const NESTED = { mebibytes: 256, ratio: 1000, text: '256 MiB or 1,000 times its size, in the archives inside it' };
 
 const MAX_ENTRIES = 500_000;
 const MAX_ARCHIVES = 2000;
@@ -46,11 +42,11 @@ export class UnpackLimits {
   countBytes(bytes: number): void {
     this.#bytes += bytes;
     if (this.#nesting > 1) this.#nestedBytes += bytes;
-    this.#checkBytes(this.#bytes, TOTAL_LIMIT);
-    this.#checkBytes(this.#nestedBytes, NESTED_LIMIT);
+    this.#checkBytes(this.#bytes, TOTAL);
+    this.#checkBytes(this.#nestedBytes, NESTED);
   }
 
-  #checkBytes(bytes: number, { mebibytes, ratio, text }: typeof TOTAL_LIMIT): void {
+  #checkBytes(bytes: number, { mebibytes, ratio, text }: typeof TOTAL): void {
     if (bytes > Math.max(mebibytes * 1024 * 1024, ratio * this.#size))
       throw this.#exceeded(`unpacks to more than the limit of ${text}`);
   }

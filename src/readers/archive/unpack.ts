@@ -4,14 +4,14 @@ import { type Files, statOrThrow } from '../files.js';
 import { type Archive, archiveOf, compressionOf, FORMAT_BYTES, isBinary, unreadableFormat } from '../formats.js';
 import { type Sink, StoreError } from '../reader.js';
 import { isAlwaysSkipped } from '../skipped-names.js';
-import type { ArchiveMember } from './member.js';
+import type { Member } from './member.js';
 import type { UnpackLimits } from './unpack-limits.js';
 import { UnpackedFiles } from './unpacked-files.js';
 
 /** Deeper than any folder is searched. Further segments of a member's path are dropped. */
 const MAX_PATH_SEGMENTS = 100;
 
-const LARGE_FILE_BYTES = 1024 * 1024;
+const LARGE_FILE = 1024 * 1024;
 
 /** Returns the readable members of an archive, and error messages for the rest. Throws if a limit is exceeded. */
 export async function unpack(
@@ -24,7 +24,7 @@ export async function unpack(
   const unpacked = new UnpackedFiles(path);
   const errors = new Set<string>();
   unpacked.addDirectory([]);
-  const add = async (member: ArchiveMember): Promise<void> => {
+  const add = async (member: Member): Promise<void> => {
     const segments = segmentsOf(member.name);
     if (format === 'tar') await countMember(member, format, limits);
     if (segments.length === 0 || segments.some(isAlwaysSkipped)) return;
@@ -62,7 +62,7 @@ async function membersOf(
   files: Files,
   limits: UnpackLimits,
   sink: Sink,
-): Promise<AsyncIterable<ArchiveMember>> {
+): Promise<AsyncIterable<Member>> {
   const onRead = (bytes: number): void => sink.progress(bytes, 0);
   const { size } = statOrThrow(path, files);
   sink.progress(0, size, path);
@@ -82,18 +82,14 @@ async function membersOf(
 }
 
 /** Every byte of a tar counts, since all must be decompressed. A zip's large binary files are skipped for free. */
-async function countMember(member: ArchiveMember, format: Archive, limits: UnpackLimits): Promise<void> {
+async function countMember(member: Member, format: Archive, limits: UnpackLimits): Promise<void> {
   limits.countEntry();
   if (member.kind !== 'file') return;
-  const isSkipped =
-    format === 'zip' && member.size > LARGE_FILE_BYTES && !(await wantedContent(member).catch(() => true));
-  if (!isSkipped) limits.countBytes(member.size);
+  const isExempt = format === 'zip' && member.size > LARGE_FILE && !(await wantedContent(member).catch(() => true));
+  if (!isExempt) limits.countBytes(member.size);
 }
 
-async function wantedContent({
-  name,
-  content,
-}: ArchiveMember & { kind: 'file' }): Promise<AsyncIterable<Buffer> | undefined> {
+async function wantedContent({ name, content }: Member & { kind: 'file' }): Promise<AsyncIterable<Buffer> | undefined> {
   const [start, all] = await peek(content(), ({ length }) => length >= FORMAT_BYTES);
   return mayHoldRecords(name, start.subarray(0, 4096)) ? all : undefined;
 }

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
 import { type Entry, fromRandomAccessReaderPromise, getFileNameLowLevel, RandomAccessReader } from 'yauzl';
-import type { ArchiveMember } from './member.js';
+import type { Member } from './member.js';
 
 type Read = (length: number, position: number) => Buffer;
 
@@ -14,11 +14,7 @@ const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA
 const CHUNK_BYTES = 256 * 1024;
 
 /** Yields the members in a zip's central directory. `onRead` gets the number of compressed bytes read or skipped. */
-export async function* zipMembers(
-  read: Read,
-  size: number,
-  onRead: (bytes: number) => void,
-): AsyncGenerator<ArchiveMember> {
+export async function* zipMembers(read: Read, size: number, onRead: (bytes: number) => void): AsyncGenerator<Member> {
   const zip = await fromRandomAccessReaderPromise(new ZipSource(read), endOf(read, size), {
     decodeStrings: false,
     autoClose: false,

@@ -15,7 +15,6 @@ export async function* decompressZstd(source: AsyncIterable<Buffer>): AsyncGener
     }
   }
   for await (const chunk of source)
-    for (let from = 0; from < chunk.length; from += WRITE_BYTES)
-      yield* decoded(chunk.subarray(from, from + WRITE_BYTES), false);
+    for (let at = 0; at < chunk.length; at += WRITE_BYTES) yield* decoded(chunk.subarray(at, at + WRITE_BYTES), false);
   yield* decoded(Buffer.alloc(0), true);
 }

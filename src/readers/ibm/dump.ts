@@ -56,17 +56,8 @@ export class DumpBuilder {
   module(name: string, lines: readonly string[]): void {
     this.closeTo(0);
     this.dump.collected ??= [];
-    this.dump.collected.push({
-      name,
-      elements: [
-        literal(
-          lines
-            .map((line) => line.replace(/^ = ?/, ''))
-            .join('\n')
-            .trim(),
-        ),
-      ],
-    });
+    const text = lines.map((line) => line.replace(/^ = ?/, '')).join('\n');
+    this.dump.collected.push({ name, elements: [literal(text.trim())] });
   }
 }
 

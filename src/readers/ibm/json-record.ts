@@ -25,14 +25,8 @@ export function libertyRecord(
   }
   const key = trimmedKey({ sourceId, probeId, exception });
   const date = parseIbmDate(field('datetime') ?? '');
-  const moment = momentOf(
-    date,
-    possibleOrders([{ date, nameTimes: [] }], undefined, options.dateOrder),
-    undefined,
-    location,
-    options,
-    sink,
-  );
+  const orders = possibleOrders([{ date, nameTimes: [] }], undefined, options.dateOrder);
+  const moment = momentOf(date, orders, undefined, location, options, sink);
   const error = parseJavaStack(linesOf(field('stackTrace') ?? ''), exception);
   error.message = field('message') ?? error.message;
   const dump = parseLibertyDump(['Dump of callerThis', ...linesOf(field('objectDetails') ?? '')]);

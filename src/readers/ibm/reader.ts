@@ -19,22 +19,10 @@ const QUIET_MS: Record<Completeness, number> = { complete: 300, uncertain: 2500,
 export function reportIbmBytes(path: string, bytes: Buffer, options: ReadOptions, sink: Sink): void {
   warnOfEncoding(bytes, path, options, sink);
   const text = decode(bytes, options.encoding);
-  const whole = (): string => text;
-  reportFiles(
-    [
-      {
-        path,
-        dialect: dialectOf(text) as Dialect,
-        text,
-        isWhole: true,
-        whole,
-        readStack: () => ({ text, isWhole: true }),
-        bytes: () => bytes,
-      },
-    ],
-    new IbmStore(options),
-    sink,
-  );
+  const dialect = dialectOf(text) as Dialect;
+  const start = { text, isWhole: true };
+  const file: IbmFile = { ...start, path, dialect, whole: () => text, readStack: () => start, bytes: () => bytes };
+  reportFiles([file], new IbmStore(options), sink);
 }
 
 /** Reads a Liberty or WebSphere `ffdc` directory, or some files from it. */
@@ -65,14 +53,8 @@ export class IbmReader {
       .filter((path) => !this.#done.has(path))
       .map((path) => ({ path, nameTime: timeInName(path.slice(-60)) ?? '' }));
     newFiles.sort((a, b) => compareText(b.nameTime, a.nameTime) || compareText(b.path, a.path));
-    reportFiles(
-      this.#files(
-        newFiles.map(({ path }) => path),
-        sink,
-      ),
-      this.#store,
-      sink,
-    );
+    const newestFirst = newFiles.map(({ path }) => path);
+    reportFiles(this.#files(newestFirst, sink), this.#store, sink);
     this.#isFirstRead = false;
   }
 

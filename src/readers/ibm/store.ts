@@ -35,8 +35,8 @@ export class IbmStore {
   reportIncidents(file: IbmFile, sink: Sink): void {
     const { path, dialect, whole, bytes } = file;
     const nameTime = timeInName(baseName(path));
-    if (nameTime)
-      this.#nameTimes.set(nameTime.slice(11, 19), [...(this.#nameTimes.get(nameTime.slice(11, 19)) ?? []), nameTime]);
+    const clock = nameTime?.slice(11, 19) ?? '';
+    if (nameTime) this.#nameTimes.set(clock, [...(this.#nameTimes.get(clock) ?? []), nameTime]);
     const parts = mayHoldSeveral(dialect, path) ? incidentsIn(whole()) : undefined;
     if (!parts || parts.length === 1) {
       this.#reportIncident(file, path, 0, sink, bytes);
@@ -92,14 +92,8 @@ export class IbmStore {
     const name = baseName(path);
     const nameTime = timeInName(name);
     const date = parseIbmDate(incident.date);
-    const moment = momentOf(
-      date,
-      this.#resolveOrders([{ date, nameTimes: nameTime ? [nameTime] : [] }]),
-      nameTime,
-      path,
-      this.#options,
-      sink,
-    );
+    const orders = this.#resolveOrders([{ date, nameTimes: nameTime ? [nameTime] : [] }]);
+    const moment = momentOf(date, orders, nameTime, path, this.#options, sink);
     // Two servers can give one name to different files, but hardly with the same key in the same millisecond.
     const uid = `${key.id}_${serialOf(name)}${index > 0 ? `#${index}` : ''}_${date.text.replace(/\D/g, '')}`;
     this.#keys.set(keyTextOf(key), key);
@@ -134,10 +128,8 @@ export class IbmStore {
   #withHints(text: string, { links }: SummaryRow, summaryTime: string | undefined): HintedDate {
     const date = parseIbmDate(text);
     const sameSecond = this.#nameTimes.get([...date.localTimes.values()][0]?.slice(11, 19) ?? '') ?? [];
-    return {
-      date,
-      nameTimes: [summaryTime, ...links.map(timeInName), ...sameSecond].filter((nameTime) => nameTime !== undefined),
-    };
+    const nameTimes = [summaryTime, ...links.map(timeInName), ...sameSecond].filter((time) => time !== undefined);
+    return { date, nameTimes };
   }
 
   #resolveOrders(dates: HintedDate[]): DateOrder[] {

@@ -89,7 +89,7 @@ function parseRow(line: string, dates: number): SummaryRow | undefined {
     : { count: Number(count), first, last, keyText, links: path === undefined ? [] : [baseName(rest.slice(path))] };
 }
 
-/** After the last clock come the zone and, in some locales, the date or a suffix. The exception begins with a letter. */
+/** After the last clock come the zone and, in some locales, the date or a suffix. The key starts with a letter. */
 function endOfDates(text: string, dates: number): number | undefined {
   const clock = [...text.matchAll(new RegExp(IBM_CLOCK, 'g'))][dates - 1];
   if (!clock) return undefined;

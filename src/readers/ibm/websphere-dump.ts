@@ -8,7 +8,7 @@ const OTHER_BEGIN = /^(.{0,300}?) ?BEGIN:(\S+) ?$/;
 export function parseWebSphereDump(lines: readonly string[]): Dump {
   const builder = new DumpBuilder();
   /** The levels that BEGIN opened. An END also closes any bracket left open since. */
-  const beginLevels: number[] = [];
+  const levels: number[] = [];
   for (let index = 0; index < lines.length; index++) {
     const line = (lines[index] as string).trimStart();
     const moduleEnd = readDiagnosticModule(lines, index, builder);
@@ -16,18 +16,17 @@ export function parseWebSphereDump(lines: readonly string[]): Dump {
     const other = entry ? null : OTHER_BEGIN.exec(line);
     if (moduleEnd !== undefined) {
       index = moduleEnd;
-      beginLevels.length = 0;
+      levels.length = 0;
     } else if (entry || other) {
       const [, field, top, begins, text = ''] = entry ?? [];
       const object = begins || other || /[[{]$/.test(text) ? objectOf(other?.[2] ?? text) : undefined;
       const value = object ?? parseScalar(text);
       if (top && builder.level === 0) builder.element(value, top === 'Reporter');
       else builder.field(field ?? top ?? other?.[1] ?? '', value);
-      if (begins || other) beginLevels.push(builder.level);
+      if (begins || other) levels.push(builder.level);
       if (object) builder.open(object);
-    } else if (line.startsWith('END:') && beginLevels.length > 0) builder.closeTo(beginLevels.pop() as number);
-    else if (/^[\]}] ?$/.test(line) && builder.level > (beginLevels.at(-1) ?? -1) + 1)
-      builder.closeTo(builder.level - 1);
+    } else if (line.startsWith('END:') && levels.length > 0) builder.closeTo(levels.pop() as number);
+    else if (/^[\]}] ?$/.test(line) && builder.level > (levels.at(-1) ?? -1) + 1) builder.closeTo(builder.level - 1);
     else if (!/^(?:CapturedDataElements (?:begin|end))? ?$/.test(line)) builder.text(line);
   }
   return builder.dump;

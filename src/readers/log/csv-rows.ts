@@ -104,14 +104,8 @@ export class CsvRows {
     }
     if (number <= HEADER_LINES && line.length < 20_000 && line[0] !== 0x7b)
       this.#header = headerIn(this.#findings.decode(line)) ?? this.#header;
-    const { ffdcRecords, libertyRecords } = this.#findings;
-    if (
-      line.length < MIN_RECORD_BYTES ||
-      line[0] === 0x7b ||
-      ffdcRecords + libertyRecords > 0 ||
-      !line.includes(FFDC_BYTES)
-    )
-      return false;
+    if (line.length < MIN_RECORD_BYTES || line[0] === 0x7b || this.#findings.hasRecords) return false;
+    if (!line.includes(FFDC_BYTES)) return false;
     const record = Math.max(...QUOTED_RECORDS.map((start) => line.indexOf(start)));
     if (record >= 0)
       this.#delimiter = /([,;\t|])"(?:[^"]|"")*$/.exec(line.toString('latin1', 0, Math.min(record, 2000)))?.[1] ?? ',';

@@ -28,6 +28,7 @@ const SOURCE = namePattern(
 const MAX_DEPTH = 8;
 
 type Role = 'text' | 'time' | 'host' | 'source' | 'other';
+const ROLE_NAMES = Object.entries({ text: TEXT, time: TIME, host: HOST, source: SOURCE }) as [Role, RegExp][];
 const roles = new Map<string, Role>();
 
 /** Lists an entry's fields, outermost first. It does not enter an object for which `staysWhole` is true. */
@@ -107,15 +108,7 @@ export function isSplittingLog(entry: Record<string, unknown>): boolean {
 function roleOf(name: string): Role {
   let role = roles.get(name);
   if (role === undefined) {
-    role = TEXT.test(name)
-      ? 'text'
-      : TIME.test(name)
-        ? 'time'
-        : HOST.test(name)
-          ? 'host'
-          : SOURCE.test(name)
-            ? 'source'
-            : 'other';
+    role = ROLE_NAMES.find(([, pattern]) => pattern.test(name))?.[0] ?? 'other';
     if (roles.size < 5000) roles.set(name, role);
   }
   return role;

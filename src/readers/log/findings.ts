@@ -33,8 +33,12 @@ export class Findings {
     this.traces = options.inFolder ? undefined : new TraceReader(path, options);
   }
 
+  get hasRecords(): boolean {
+    return this.ffdcRecords + this.libertyRecords > 0;
+  }
+
   get hasAny(): boolean {
-    return this.ffdcRecords + this.libertyRecords > 0 || this.traces?.hasAny === true;
+    return this.hasRecords || this.traces?.hasAny === true;
   }
 
   decode(bytes: Buffer): string {
@@ -54,10 +58,8 @@ export class Findings {
     this.traces = undefined;
     const location = `${this.#path}:${number}`;
     const raw = (): string => this.decode(line);
-    this.sink.incident(
-      head,
-      incidentInLine(head, location, raw, () => loadIncident(location, raw)),
-    );
+    const load = (): IncidentRecord => loadIncident(location, raw);
+    this.sink.incident(head, foundIn(head, location, raw, load));
     return true;
   }
 
@@ -71,13 +73,11 @@ export class Findings {
       const record = liberty ? undefined : checkRestoredRecord(json);
       if (liberty) {
         this.libertyRecords++;
-        this.sink.incident(
-          liberty,
-          foundIncident({ ...liberty, location }, () => liberty, raw),
-        );
+        const found = foundIncident({ ...liberty, location }, () => liberty, raw);
+        this.sink.incident(liberty, found);
       } else if (record) {
         this.ffdcRecords++;
-        report(record, this.sink, (incident) => incidentInLine(incident, location, raw, () => incident));
+        report(record, this.sink, (incident) => foundIn(incident, location, raw, () => incident));
       }
       if (liberty || record) this.traces = undefined;
     } catch (failure) {
@@ -107,24 +107,19 @@ export class Findings {
     this.damage(line, what, 'Export the log as JSON or CSV, as with "gcloud logging read --format=json".', 'notation');
   }
 
-  warnSplitIntoColumns(line: number): void {
+  warnColumns(line: number): void {
     const what = 'a record was taken apart into columns of text, here and perhaps further on';
     this.damage(line, what, 'Export the raw message as well, or export as JSON.', 'columns');
   }
 }
 
 /** An incident in a log's line. `keep` copies its text, so the line's buffer and the parsed record can be freed. */
-function incidentInLine(
-  head: IncidentHead,
-  location: string,
-  raw: () => string,
-  load: () => IncidentRecord,
-): FoundIncident {
+function foundIn(head: IncidentHead, location: string, raw: () => string, load: () => IncidentRecord): FoundIncident {
   const { id, uid, time, localTime } = head;
-  return { id, uid, time, localTime, location, raw, load, keep: () => keptIncident(raw(), head, location) };
+  return { id, uid, time, localTime, location, raw, load, keep: () => foundInText(raw(), head, location) };
 }
 
-function keptIncident(text: string, { id, uid, time, localTime }: IncidentHead, location: string): FoundIncident {
+function foundInText(text: string, { id, uid, time, localTime }: IncidentHead, location: string): FoundIncident {
   const raw = (): string => text;
   return foundIncident({ id, uid, time, localTime, location }, () => loadIncident(location, raw), raw);
 }

@@ -69,11 +69,8 @@ class OpenFile {
 
   async read(sink: Sink): Promise<void> {
     if (this.#fd === undefined) return;
-    if (
-      !this.#readAt(this.#position - this.#lastBytes.length, Buffer.alloc(this.#lastBytes.length)).equals(
-        this.#lastBytes,
-      )
-    ) {
+    const { length } = this.#lastBytes;
+    if (!this.#readAt(this.#position - length, Buffer.alloc(length)).equals(this.#lastBytes)) {
       [this.parser, this.#position, this.#lastBytes] = [new LogParser(this.#path, this.#options), 0, Buffer.alloc(0)];
     }
     // Read only up to the current size, or a busy writer could keep this read from ever ending.

@@ -73,8 +73,7 @@ export class JsonEntryReader {
       if (field === text || !field.isLeaf || isRecord(value)) continue;
       if (isFound && typeof value === 'string' && (value === text?.value || !/\}\s*$|\}\r?\n/.test(value))) continue;
       const isVersion = name.endsWith('ffdc') && String(value) === '1';
-      if (isVersion && !isFound && name.replace(/ffdc$/, 'kind') in field.owner)
-        findings.warnSplitIntoColumns(origin.line);
+      if (isVersion && !isFound && name.replace(/ffdc$/, 'kind') in field.owner) findings.warnColumns(origin.line);
       const isList = Array.isArray(value) && typeof value[0] === 'object';
       this.#visit(value, origin, depth + 1, isEntry && !isTrace && isList && !(text && isNamedText(text)));
     }
@@ -83,11 +82,8 @@ export class JsonEntryReader {
   /** Log services move a record's `time`, and some its `message`, to the enclosing entry. This puts them back. */
   #record(record: Record<string, unknown>, origin: LineSource, outerFields: readonly Field[], text?: string): void {
     const lacksTime = record.time === undefined && typeof record.ffdc === 'number';
-    if (lacksTime)
-      record.time = lineSourceOf(
-        fieldsOf(record, () => true),
-        origin,
-      ).time;
+    const ownFields = lacksTime ? fieldsOf(record, () => true) : undefined;
+    if (ownFields) record.time = lineSourceOf(ownFields, origin).time;
     if (record.kind === 'incident') record.message ??= outerFields.find(({ name }) => name === 'message')?.value;
     this.#findings.record(record, lacksTime ? undefined : text, origin.line);
   }

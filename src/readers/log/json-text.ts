@@ -24,11 +24,10 @@ export function isTooDeep(text: string): boolean {
 
 /** A quick check: most records have too few brackets to be too deep, and counting is faster than matching them. */
 export function mayBeTooDeep(text: string): boolean {
-  let bracketsLeft = MAX_RECORD_NESTING;
+  let left = MAX_RECORD_NESTING;
   for (const bracket of '{[')
-    for (let at = text.indexOf(bracket); at >= 0 && bracketsLeft >= 0; at = text.indexOf(bracket, at + 1))
-      bracketsLeft--;
-  return bracketsLeft < 0;
+    for (let at = text.indexOf(bracket); at >= 0 && left >= 0; at = text.indexOf(bracket, at + 1)) left--;
+  return left < 0;
 }
 
 /** Undefined if the text is not JSON. */

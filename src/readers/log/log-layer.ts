@@ -21,7 +21,7 @@ const MAX_LAYERS = 6;
 const FIRST_LINES = 10;
 
 const DOCUMENT_START = /^\s*(?!\{"ffdc":)(?:[[{]\s*)+(?:"|$)/;
-const BYTES_AFTER_LIST_START = Buffer.from('[{" ');
+const LIST_SECOND_BYTES = Buffer.from('[{" ');
 const JOURNAL_BLOB = /\[[\d.]+[KM]B? blob data\]$/;
 
 /** Searches a log's lines. Lines wrapped in those, as in a container's log or an export, go to an inner layer. */
@@ -225,6 +225,6 @@ function opensDocument(line: Buffer): boolean {
     last === 0x7b ||
     last === 0x5b ||
     last === 0x2c ||
-    (line[0] === 0x5b && BYTES_AFTER_LIST_START.includes(line[1] as number));
+    (line[0] === 0x5b && LIST_SECOND_BYTES.includes(line[1] as number));
   return isOpen && DOCUMENT_START.test(line.toString('latin1', 0, 200));
 }

@@ -9,7 +9,7 @@ export class NoStoreError extends StoreError {}
 
 /** Throws or warns if a log has no readable records. An empty log is an empty store, and not an error. */
 export function checkHasRecords(path: string, { findings }: LogParser, sink: Sink, isFinal: boolean): void {
-  const hasRecords = findings.ffdcRecords + findings.libertyRecords > 0;
+  const { hasRecords } = findings;
   if (findings.newerFormat && !hasRecords && isFinal) throw new StoreError(`${findings.newerFormat}.`);
   if (findings.newerFormat) sink.warn(`${findings.newerFormat}. Such records are skipped.`, `newer ${path}`);
   if (hasRecords || !isFinal || findings.traces?.hasAny) return;

@@ -28,7 +28,7 @@ export class OldestFirst {
   #buffered: BufferedMessage[] = [];
   #bytes = 0;
   #previous = Number.NaN;
-  #netForwardSteps = 0;
+  #forwardSteps = 0;
 
   constructor(onMessage: (message: LogMessage) => void) {
     this.#onMessage = onMessage;
@@ -40,7 +40,7 @@ export class OldestFirst {
   }
 
   push(message: LogMessage): void {
-    if (this.#netForwardSteps >= STEPS_TO_CONFIRM_ORDER) {
+    if (this.#forwardSteps >= STEPS_TO_CONFIRM_ORDER) {
       this.#onMessage(message);
       return;
     }
@@ -48,11 +48,11 @@ export class OldestFirst {
     const step = epoch - this.#previous || 0;
     this.#previous = epoch;
     // Docker and PM2 keep the line break and write oldest first, so their equal times count a little towards that.
-    this.#netForwardSteps +=
-      step === 0 && this.#netForwardSteps >= 0 && message.bytes.at(-1) === 0x0a ? 0.1 : Math.sign(step);
+    this.#forwardSteps +=
+      step === 0 && this.#forwardSteps >= 0 && message.bytes.at(-1) === 0x0a ? 0.1 : Math.sign(step);
     this.#buffered.push({ message, gap: Math.abs(step) });
     this.#bytes += message.bytes.length;
-    if (this.#netForwardSteps >= STEPS_TO_CONFIRM_ORDER) this.flush();
+    if (this.#forwardSteps >= STEPS_TO_CONFIRM_ORDER) this.flush();
     else if (this.#buffered.length > MAX_BUFFERED || this.#bytes > MAX_BUFFERED_BYTES) this.#release(this.#batchEnd());
   }
 
@@ -64,7 +64,7 @@ export class OldestFirst {
   #batchEnd(): number {
     const buffered = this.#buffered;
     let [best, bestScore] = [buffered.length, -1];
-    for (let at = Math.ceil(buffered.length / 2); at < buffered.length && this.#netForwardSteps < 0; at++) {
+    for (let at = Math.ceil(buffered.length / 2); at < buffered.length && this.#forwardSteps < 0; at++) {
       const [newer, older] = [buffered[at - 1], buffered[at]] as [BufferedMessage, BufferedMessage];
       if (older.gap + 2 * BOUNDARY_SCORE <= bestScore) continue;
       const isBetween = !TRACE_CONTINUATION.test(newer.message.bytes.toString('latin1', 0, 400));
@@ -77,7 +77,7 @@ export class OldestFirst {
 
   #release(count: number): void {
     const batch = this.#buffered.splice(0, count);
-    if (this.#netForwardSteps < 0) batch.reverse();
+    if (this.#forwardSteps < 0) batch.reverse();
     for (const { message } of batch) {
       this.#bytes -= message.bytes.length;
       this.#onMessage(message);

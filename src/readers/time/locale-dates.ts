@@ -28,12 +28,8 @@ export function parseIbmDate(raw: string): LocaleDate {
   if (!clock) return parseLocaleDate(text, '', '', '');
   const after = text.slice(clock.index + clock[0].length);
   const zone = /^\s*([^\s,،.]*)/.exec(after)?.[1] ?? '';
-  return parseLocaleDate(
-    text,
-    withoutEra(`${text.slice(0, clock.index)} ${after}`),
-    isoClock(clock.groups as Groups),
-    zone,
-  );
+  const date = withoutEra(`${text.slice(0, clock.index)} ${after}`);
+  return parseLocaleDate(text, date, isoClock(clock.groups as Groups), zone);
 }
 
 /** Reads the three numbers in `date` in every order. `text` is the whole date and time, and `clock` is in ISO form. */
@@ -55,13 +51,8 @@ export function parseLocaleDate(text: string, date: string, clock: string, zone:
   const isPadded = b.length > 1 && c.length > 1;
   const usualOrders: DateOrder[] =
     separator === '.' ? ['dmy'] : separator === '/' && !isPadded ? ['mdy', 'dmy'] : ['mdy', 'dmy', 'ymd'];
-  return {
-    text,
-    localTimes,
-    usualOrders,
-    style: `${separator}${a.length > 2} ${c.length > 2} ${text.includes(',')}`,
-    zone,
-  };
+  const style = `${separator}${a.length > 2} ${c.length > 2} ${text.includes(',')}`;
+  return { text, localTimes, usualOrders, style, zone };
 }
 
 /** A date, and times from file names that are equal to it or just before it. They reveal its order. */

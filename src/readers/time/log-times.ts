@@ -51,22 +51,17 @@ export function sortableTimeIn(value: unknown): number {
 }
 
 /** The first time among the candidates whose zone is known, or else the first of all. */
-export function momentAmong(
-  candidates: readonly unknown[],
-  location: string,
-  options: ReadOptions,
-  sink: Sink,
-): Moment {
+export function momentAmong(candidates: readonly unknown[], where: string, options: ReadOptions, sink: Sink): Moment {
   let best: Moment = { time: null };
   for (const candidate of candidates) {
-    const moment = candidate ? momentIn(String(candidate), location, options, sink) : undefined;
+    const moment = candidate ? momentIn(String(candidate), where, options, sink) : undefined;
     if (moment?.time) return { time: moment.time };
     if (moment && best.localTime === undefined) best = moment;
   }
   return best;
 }
 
-function momentIn(text: string, location: string, options: ReadOptions, sink: Sink): Moment | undefined {
+function momentIn(text: string, where: string, options: ReadOptions, sink: Sink): Moment | undefined {
   const parsed = localTimeIn(text);
   if (parsed) return { time: toUtc(parsed.localTime, parsed.zone, options.zone), localTime: parsed.localTime };
   const match = LOCALE_FORM.exec(text.slice(0, 300));
@@ -77,5 +72,5 @@ function momentIn(text: string, location: string, options: ReadOptions, sink: Si
   // A time that names no zone is marked as such wherever it is shown, and needs no warning.
   const warn: Sink['warn'] = (warning, topic) => (topic === 'zone' && !zone ? undefined : sink.warn(warning, topic));
   const orders = possibleOrders([{ date, nameTimes: [] }], undefined, options.dateOrder);
-  return momentOf(date, orders, undefined, location, options, { warn } as Sink);
+  return momentOf(date, orders, undefined, where, options, { warn } as Sink);
 }

@@ -61,7 +61,7 @@ const IANA_ZONES = new Map([
 ]);
 
 /** Zones that use, or once used, a name in `OFFSETS` for another offset. Such a `--zone` overrides the table. */
-const CONFLICTING_ZONES: [names: RegExp, zones: RegExp][] = [
+const CONFLICTS: [names: RegExp, zones: RegExp][] = [
   [/^P[SD]T$/, /^Asia\/Manila$/i],
   [/^CDT$/, /^(?:America\/(?:Havana|Ojinaga|Chihuahua)|Asia\/(?:Shanghai|Taipei))$/i],
   [/^EST$/, /^(?:Australia\/|America\/Grand_Turk$)/i],
@@ -81,9 +81,8 @@ const DAY = 86_400_000;
 /** Converts a local time to UTC. Null if neither the abbreviation nor the `fallback` zone gives its offset. */
 export function toUtc(localTime: string, abbreviation: string, fallback: string | undefined): string | null {
   const localMs = Date.parse(`${localTime}Z`);
-  const isConflicting =
-    fallback && CONFLICTING_ZONES.some(([names, zones]) => names.test(abbreviation) && zones.test(fallback));
-  const minutes = isConflicting ? undefined : (MINUTES.get(abbreviation) ?? numericOffset(abbreviation));
+  const conflicts = fallback && CONFLICTS.some(([names, zones]) => names.test(abbreviation) && zones.test(fallback));
+  const minutes = conflicts ? undefined : (MINUTES.get(abbreviation) ?? numericOffset(abbreviation));
   if (minutes !== undefined) return new Date(localMs - minutes * 60_000).toISOString();
   const zone = IANA_ZONES.get(abbreviation) ?? fallback;
   if (zone === undefined) return null;

@@ -33,7 +33,7 @@ const POSSIBLE_NAME: Record<Language, RegExp> = {
 /** pino-pretty prints an error's other fields below its stack. */
 export const JSON_FIELD = /^"[\w$]+": /;
 
-/** `util.inspect` puts an error that has no frames in brackets. Its properties may follow, with a cause that has some. */
+/** `util.inspect` brackets an error that has no frames. Its properties may follow, with a cause that has some. */
 export const FRAMELESS = /\[(\w*(?:Error|Exception)\b.*)\]( \{)?$/;
 
 /** How a line of `util.inspect` output changes the depth of brackets: by 1, 0 or -1. */

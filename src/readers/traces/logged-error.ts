@@ -20,21 +20,11 @@ export function errorOf(
   if (language === 'java') return parseJavaStack(inJvmLayout(lines), 'Throwable');
   // A message can contain frames, as that of a failed child process does.
   const message = typeof fields.message === 'string' ? fields.message.trimEnd() : '';
-  const error = parseNodeError(
-    lines,
-    root,
-    0,
-    message.includes('\n') && lines.join('\n').includes(`: ${message}`) ? message.split('\n').length : 1,
-  );
+  const isMultiline = message.includes('\n') && lines.join('\n').includes(`: ${message}`);
+  const error = parseNodeError(lines, root, 0, isMultiline ? message.split('\n').length : 1);
   // A class that sets no `name` is `Error` in its stack. pino gives the class as `type`.
-  if (
-    error.name === 'Error' &&
-    fields.name === undefined &&
-    typeof fields.type === 'string' &&
-    /^[A-Z][\w$]*[a-z]\w*$/.test(fields.type) &&
-    fields.type !== 'Object'
-  )
-    error.name = fields.type;
+  const type = typeof fields.type === 'string' && fields.type !== 'Object' ? fields.type : '';
+  if (error.name === 'Error' && fields.name === undefined && /^[A-Z][\w$]*[a-z]\w*$/.test(type)) error.name = type;
   for (const [name, value] of Object.entries(fields))
     if (value !== undefined && !IN_STACK.test(name)) setField(error, name, valueOfJson(value, root, depth + 1));
   return error;
@@ -64,11 +54,10 @@ function inJvmLayout(lines: readonly string[]): string[] {
   const frameIndent = indentOf(lines.find((line) => /^\s*at /.test(line)) ?? '');
   let hasSuppressed = false;
   return lines.map((line) => {
-    const trimmed = line.trim();
-    hasSuppressed ||= trimmed.startsWith('Suppressed:');
-    if (/^(?:at |\.\.\. ?\d|Suppressed:)/.test(trimmed))
-      return `\t${trimmed.replace(/ common frames? omitted$/, ' more')}`;
-    if (!/^(?:Caused by:|---- Begin)/.test(trimmed)) return line;
-    return hasSuppressed && frameIndent > 1 && indentOf(line) >= frameIndent ? `\t${trimmed}` : trimmed;
+    const text = line.trim();
+    hasSuppressed ||= text.startsWith('Suppressed:');
+    if (/^(?:at |\.\.\. ?\d|Suppressed:)/.test(text)) return `\t${text.replace(/ common frames? omitted$/, ' more')}`;
+    if (!/^(?:Caused by:|---- Begin)/.test(text)) return line;
+    return hasSuppressed && frameIndent > 1 && indentOf(line) >= frameIndent ? `\t${text}` : text;
   });
 }

@@ -12,36 +12,36 @@ const PROPERTY = /^(\[[^\]]+\]|'[^']*'|"[^"]*"|[\w$]+): ?(.*)$/s;
  * `messageLines` lines are never taken for frames.
  */
 export function parseNodeError(lines: readonly string[], root: string, depth = 0, messageLines = 1): ErrorNode {
-  const trimmed = lines.map((line) => line.trim());
-  const frameless = depth < MAX_DEPTH ? framelessIn(trimmed[0] ?? '') : undefined;
+  const texts = lines.map((line) => line.trim());
+  const frameless = depth < MAX_DEPTH ? framelessIn(texts[0] ?? '') : undefined;
   if (frameless !== undefined) {
     const error = errorInStack([frameless], root, depth);
-    addProperties(error, trimmed.slice(1, -1), root, depth);
+    addProperties(error, texts.slice(1, -1), root, depth);
     return error;
   }
-  const frames = indexIn(trimmed, messageLines, isFrame);
-  const end = indexIn(trimmed, frames, (line) => JSON_FIELD.test(line) || (isFrame(line) && line.endsWith(' {')));
-  const isInspected = trimmed[end]?.startsWith('at ') === true;
-  const stack = isInspected ? [...lines.slice(0, end), (trimmed[end] as string).slice(0, -2)] : lines.slice(0, end);
+  const frames = indexIn(texts, messageLines, isFrame);
+  const end = indexIn(texts, frames, (line) => JSON_FIELD.test(line) || (isFrame(line) && line.endsWith(' {')));
+  const isInspected = texts[end]?.startsWith('at ') === true;
+  const stack = isInspected ? [...lines.slice(0, end), (texts[end] as string).slice(0, -2)] : lines.slice(0, end);
   const error = errorInStack(stack, root, depth, messageLines);
   const properties = isInspected
-    ? trimmed.slice(end + 1, trimmed.at(-1)?.startsWith('}') ? -1 : undefined)
-    : trimmed.slice(end);
+    ? texts.slice(end + 1, texts.at(-1)?.startsWith('}') ? -1 : undefined)
+    : texts.slice(end);
   if (depth < MAX_DEPTH) addProperties(error, properties, root, depth);
-  restoreElidedFrames(error, trimmed.slice(frames, end));
+  restoreElidedFrames(error, texts.slice(frames, end));
   return error;
 }
 
 /** Loggers and libraries append the stacks of its causes to an error's own. */
 function errorInStack(lines: readonly string[], root: string, depth: number, messageLines = 1): ErrorNode {
-  const trimmed = lines.map((line) => line.trim());
-  const [first = ''] = trimmed;
+  const texts = lines.map((line) => line.trim());
+  const [first = ''] = texts;
   const heading = certainHeading(first, 'node') ?? possibleHeading(first, 'node');
-  const start = indexIn(trimmed, messageLines, (line) => isFrame(line) || CAUSED_BY.test(line));
-  const end = indexIn(trimmed, start, (line) => depth < MAX_DEPTH && CAUSED_BY.test(line));
-  const text = trimmed.slice(start, end).filter((line) => !ELIDED_FRAMES.test(line));
+  const start = indexIn(texts, messageLines, (line) => isFrame(line) || CAUSED_BY.test(line));
+  const end = indexIn(texts, start, (line) => depth < MAX_DEPTH && CAUSED_BY.test(line));
+  const text = texts.slice(start, end).filter((line) => !ELIDED_FRAMES.test(line));
   const { frames, after } = parseFrames(text.join('\n').replace(/,$/gm, ''), root);
-  const cause = trimmed[end]?.replace(CAUSED_BY, '');
+  const cause = texts[end]?.replace(CAUSED_BY, '');
   return {
     type: 'error',
     name: heading?.name ?? 'Error',
@@ -111,12 +111,8 @@ function valueIn(lines: readonly string[], root: string, depth: number): Value {
   const isNested = lines.length > 1 && depth < MAX_DEPTH;
   if (framelessIn(first) !== undefined && depth < MAX_DEPTH) return parseNodeError(lines, root, depth);
   const frame = lines.findIndex((line) => line.startsWith('at '));
-  if (
-    isNested &&
-    frame > 0 &&
-    !lines.slice(0, frame).some((line) => /[[{]$/.test(line) && !certainHeading(line, 'node'))
-  )
-    return parseNodeError(lines, root, depth);
+  const opensValue = (line: string): boolean => /[[{]$/.test(line) && !certainHeading(line, 'node');
+  if (isNested && frame > 0 && !lines.slice(0, frame).some(opensValue)) return parseNodeError(lines, root, depth);
   if (isNested && first.endsWith('{'))
     return { type: 'object', class: first.slice(0, -1).trim() || undefined, fields: fieldsIn(inner, root, depth) };
   if (isNested && first.endsWith('[')) {
@@ -137,10 +133,6 @@ function restoreElidedFrames(error: ErrorNode, stack: readonly string[]): void {
   const from = shared.findIndex(
     ({ file, line, column }) => file === last?.file && line === last?.line && column === last?.column,
   );
-  if (at > 0 && from >= 0)
-    error.frames.splice(
-      at,
-      0,
-      ...shared.slice(from + 1, from + 1 + Number(ELIDED_FRAMES.exec(stack[at] as string)?.[1])),
-    );
+  const count = Number(ELIDED_FRAMES.exec(stack[at] ?? '')?.[1]);
+  if (at > 0 && from >= 0) error.frames.splice(at, 0, ...shared.slice(from + 1, from + 1 + count));
 }

@@ -7,8 +7,7 @@ const MAX_LINES = 3000;
 const MAX_UNCONFIRMED_LINES = 100;
 
 const ELIDED = /^\.\.\. ?\d+ (?:more|common frames? omitted|lines? matching)|^\.\.\.$/;
-const CAUSE_START =
-  /^(?:caused by|suppressed|wrapped by):|^---- Begin backtrace for Nested|^Emitted 'error' event .*at:$/i;
+const CAUSE = /^(?:caused by|suppressed|wrapped by):|^---- Begin backtrace for Nested|^Emitted 'error' event .*at:$/i;
 
 /** Decides which of the lines after a trace's first frame belong to it, and adds those. */
 export class TraceBody {
@@ -43,7 +42,7 @@ export class TraceBody {
       for (const earlier of this.#unconfirmed ?? []) this.#keep(earlier);
       this.#unconfirmed = undefined;
       if (trimmed.endsWith(' {')) this.#depth = 1;
-    } else if (CAUSE_START.test(trimmed)) {
+    } else if (CAUSE.test(trimmed)) {
       for (const earlier of this.#unconfirmed ?? []) this.#keep(earlier);
       this.#unconfirmed = [];
     } else if (this.#unconfirmed) {

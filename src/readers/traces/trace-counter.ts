@@ -98,10 +98,8 @@ export class TraceCounter {
       const writer = writerOf(origin.host);
       Object.assign(incident, { writer, occurrence: 1, uid: incidentUid(id, writer, 1) });
       const raw = (): string => redactedText(lines);
-      sink.incident(
-        incident,
-        foundIncident({ ...incident, location: `${this.#path}:${origin.line}` }, () => incident, raw),
-      );
+      const found = foundIncident({ ...incident, location: `${this.#path}:${origin.line}` }, () => incident, raw);
+      sink.incident(incident, found);
     }
     this.#changed.clear();
   }

@@ -1,7 +1,7 @@
 import type { LineSource } from '../log/line-source.js';
 
 /** How far an error's heading or properties can be from a frame, counting other sources' lines in between. */
-const MAX_LINES_FROM_FRAME = 256;
+const MAX_DISTANCE = 256;
 
 /** Matches at least one frame of nearly every trace, even inside nested JSON strings. */
 const FRAME_HINT =
@@ -35,19 +35,16 @@ export class TraceLineFilter {
 
   /** A line that `isWanted` is always passed on, after the buffered lines before it. */
   push(line: Buffer, origin: LineSource, isWanted: boolean, hasNoFrames: boolean): void {
-    if (!hasNoFrames && mayHoldFrames(line)) this.#linesToPass = MAX_LINES_FROM_FRAME;
+    if (!hasNoFrames && mayHoldFrames(line)) this.#linesToPass = MAX_DISTANCE;
     if (this.#linesToPass-- <= 0 && !isWanted) {
-      this.#lines[this.#skipped % MAX_LINES_FROM_FRAME] = line;
-      this.#origins[this.#skipped++ % MAX_LINES_FROM_FRAME] = origin;
+      this.#lines[this.#skipped % MAX_DISTANCE] = line;
+      this.#origins[this.#skipped++ % MAX_DISTANCE] = origin;
       return;
     }
     const skipped = this.#skipped;
     this.#skipped = 0;
-    for (let at = Math.max(0, skipped - MAX_LINES_FROM_FRAME); at < skipped; at++)
-      this.#onLine(
-        this.#lines[at % MAX_LINES_FROM_FRAME] as Buffer,
-        this.#origins[at % MAX_LINES_FROM_FRAME] as LineSource,
-      );
+    for (let at = Math.max(0, skipped - MAX_DISTANCE); at < skipped; at++)
+      this.#onLine(this.#lines[at % MAX_DISTANCE] as Buffer, this.#origins[at % MAX_DISTANCE] as LineSource);
     this.#onLine(line, origin);
   }
 }

@@ -23,7 +23,7 @@ const INDENTED_FRAME = /(?: {4}|\t)at /;
 const LOST_BREAK = /(?<=\S)(?=(?: {4,40}|\s?\t{1,9})(?:at |\.\.\. \d)| ?Caused by: )/;
 
 /** How many lines may lie between an error and a second printing of it. */
-const MAX_LINES_TO_COPY = 10;
+const MAX_COPY_GAP = 10;
 
 /** Reads the stack traces, as text or in JSON, from a log that has no ffdc records. */
 export class TraceReader {
@@ -37,7 +37,7 @@ export class TraceReader {
       if (!this.#warnings.has(topic)) this.#warnings.set(topic, text);
     },
   } as Sink;
-  readonly #started = performance.now();
+  readonly #start = performance.now();
   #counter: TraceCounter | undefined;
   /** The first trace, which identifies the log if it has a time. */
   #first: { text: string; isTimed: boolean } | undefined;
@@ -93,8 +93,7 @@ export class TraceReader {
   report(sink: Sink, size: number, isIdle: boolean): void {
     if (isIdle) this.#text.flush();
     const [counter, first] = [this.#counter, this.#first];
-    if (!counter || !first || !this.hasAny || !(isIdle || performance.now() > this.#started + REPORT_TIMEOUT_MS))
-      return;
+    if (!counter || !first || !this.hasAny || !(isIdle || performance.now() > this.#start + REPORT_TIMEOUT_MS)) return;
     // A log keeps its id as it grows. Without times, only its size and line numbers tell it from another log.
     this.#logId ??= first.isTimed ? first.text : `${first.text} ${size} ${this.#lineSum}`;
     sink.inform(
@@ -129,7 +128,5 @@ export class TraceReader {
 function isCopy(first: Trace, second: Trace): boolean {
   if (Boolean(first.mayBeCopy) === Boolean(second.mayBeCopy)) return false;
   const topOf = ({ lines }: Trace): string | undefined => lines.find(frameIn)?.trim();
-  return (
-    second.origin.line - first.origin.line <= first.lines.length + MAX_LINES_TO_COPY && topOf(first) === topOf(second)
-  );
+  return second.origin.line - first.origin.line <= first.lines.length + MAX_COPY_GAP && topOf(first) === topOf(second);
 }
