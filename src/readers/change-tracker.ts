@@ -12,8 +12,8 @@ const MAX_WAIT_MS = 300;
 const RESCAN_CPU_SHARE = 0.005;
 const MAX_RESCAN_INTERVAL_MS = 30_000;
 
-/** A `stat` of this many folders before each read costs about 0.1% of a core. */
-const MAX_POLLED_FOLDERS = 50;
+/** A `stat` of this many paths before each read costs about 0.1% of a core. */
+const MAX_POLLED_PATHS = 50;
 
 /** Tells `tail` and `summary --watch` when to read again, and which paths. The readers work out what is new. */
 export class ChangeTracker {
@@ -22,8 +22,8 @@ export class ChangeTracker {
   #isStarted = false;
   #isClosed = false;
   #watcher = this.#newWatcher();
-  /** The `mtimeMs` of each polled folder at its last read. */
-  readonly #polled = new Map<string, number>();
+  /** The `mtimeMs` of each polled path at its last read, or undefined if it did not exist. */
+  readonly #polled = new Map<string, number | undefined>();
   /** The changed paths and their ancestors: for the current read, and for the next. */
   #changedNow = new Set<string>();
   #changedNext = new Set<string>();
@@ -50,9 +50,9 @@ export class ChangeTracker {
     if (this.#isStarted && !this.#watcher.add(resolve(path))) this.markChanged(path);
   }
 
-  /** For a folder with too many files to watch: marks it as changed once its `mtimeMs` differs from this one. */
-  poll(path: string, mtimeMs: number): void {
-    if (this.#polled.size < MAX_POLLED_FOLDERS) this.#polled.set(path, mtimeMs);
+  /** For a missing path, or a folder too large to watch: marks it as changed once its `mtimeMs` differs from this. */
+  poll(path: string, mtimeMs: number | undefined): void {
+    if (this.#polled.size < MAX_POLLED_PATHS) this.#polled.set(path, mtimeMs);
   }
 
   /** Includes the path in the next read, without making that read come sooner. */
@@ -125,7 +125,7 @@ export class ChangeTracker {
 
 function mtimeOf(path: string): number | undefined {
   try {
-    return statSync(path).mtimeMs;
+    return statSync(path, { throwIfNoEntry: false })?.mtimeMs;
   } catch {
     return undefined;
   }

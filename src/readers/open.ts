@@ -59,7 +59,7 @@ class PathReader implements Reader {
   }
 
   async read(sink: Sink): Promise<void> {
-    const { changes, files, follow } = this.#options;
+    const { changes, files, follow, inFolder } = this.#options;
     if (!this.#isFirstRead && changes?.shouldRead(this.path) === false) return;
     this.#isFirstRead = false;
     try {
@@ -77,6 +77,8 @@ class PathReader implements Reader {
     } finally {
       // A FolderReader chooses for itself what to watch.
       if (!(this.#reader instanceof FolderReader)) changes?.watch(this.path);
+      // A missing path cannot be watched. If it was found in a folder, the folder's watch reports its return.
+      if (changes && !inFolder && !existsSync(this.path)) changes.poll(this.path, undefined);
       // Closed at once, since a folder can hold more files than a process may keep open.
       if (!follow) this.close();
     }

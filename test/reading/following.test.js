@@ -180,8 +180,8 @@ describe('by chokidar alone', () => {
     Object.fromEntries(Array.from({ length: count }, (_, index) => [`${store}/incident_${index}.json`, line('old')]));
 
   /** Starts `tail`. Each `shows` makes a change and waits for its incident, three times: at most one is found by a rescan. */
-  async function following(cwd, store) {
-    const tail = await startTail([store], { cwd, env: preloading(NO_RESCANS) });
+  async function following(cwd, ...stores) {
+    const tail = await startTail(stores, { cwd, env: preloading(NO_RESCANS) });
     const expected = [];
     tail.shows = async (change, times = 3) => {
       for (let round = 0; round < times; round++) {
@@ -222,6 +222,23 @@ describe('by chokidar alone', () => {
     const tail = await following(cwd, 'ffdc');
     await tail.shows((text, probe) => write(cwd, { [`ffdc/incident_new${probe}.json`]: text }));
     expect(watches(tail)).toEqual([`chokidar watches ${join(cwd, 'ffdc/writers')}`]);
+  });
+
+  test('a store that was named before it existed is found without a rescan', async () => {
+    const cwd = folder(incidents(1, 'ffdc'));
+    const tail = await following(cwd, 'ffdc', 'not/yet');
+    await tail.shows((text, probe) => write(cwd, { [`ffdc/incident_new${probe}.json`]: text }));
+    await tail.shows((text, probe) => write(cwd, { [`not/yet/incident_new${probe}.json`]: text }));
+  });
+
+  test('a log that is renamed, and made again only later, is found without a rescan', async () => {
+    const cwd = folder({ 'a/app.log': line('old'), 'b/app.log': line('old') });
+    const tail = await following(cwd, 'a/app.log', 'b/app.log');
+    const appendTo = (log) => (text) => appendFileSync(join(cwd, log), text);
+    await tail.shows(appendTo('a/app.log'));
+    renameSync(join(cwd, 'a/app.log'), join(cwd, 'a/app.log.1'));
+    await tail.shows(appendTo('b/app.log'));
+    await tail.shows(appendTo('a/app.log'));
   });
 
   test('the last of hundreds of stores is watched too', async () => {
