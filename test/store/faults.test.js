@@ -2,7 +2,17 @@ import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, renameSync
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { folder, jsonLines, ROOT } from '../support/files.js';
-import { cli, counts, entries, script, scriptArguments, service, start, startScript } from '../support/processes.js';
+import {
+  cli,
+  counts,
+  entries,
+  script,
+  scriptArguments,
+  service,
+  start,
+  startScript,
+  until,
+} from '../support/processes.js';
 import { untilCaptured, warningsOf } from './faults.js';
 
 const isRoot = process.getuid?.() === 0;

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Readable, Writable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { ROOT } from './files.js';
 
 const require = createRequire(import.meta.url);
@@ -44,6 +45,8 @@ export async function callMain(args, { cwd = ROOT, env, input = '', terminal }) 
   } finally {
     isRunning = false;
     process.chdir(previous);
+    // `main` may finish without a turn of the event loop, and a test that calls it in a loop would then get no events.
+    await setImmediate();
   }
 }
 
