@@ -1,6 +1,7 @@
 import { failureText } from '../capture/warnings.js';
 import { adapt } from '../integrations/adapter.js';
 import { applyDeclaredOptions } from '../integrations/declared-options.js';
+import { prepareEnvironment } from '../integrations/process/environment.js';
 import { installProcessHooks, isOutsideApplication } from '../integrations/process/hooks.js';
 import { parseWatcherNames } from '../record/watcher-names.js';
 import { hostOf } from './host.js';
@@ -11,6 +12,7 @@ const DEFAULTS = { variants: 10, nestedItems: 5 };
 
 /** Sets up everything that `ffdc/auto` does, once per thread. */
 export function startAuto(): void {
+  prepareEnvironment();
   if (STARTED in globalThis || isOutsideApplication()) return;
   Object.defineProperty(globalThis, STARTED, { value: true });
   const { instance, internals } = adapt({});

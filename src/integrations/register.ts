@@ -1,7 +1,9 @@
 import { adapt } from './adapter.js';
 import { applyDeclaredOptions } from './declared-options.js';
+import { prepareEnvironment } from './process/environment.js';
 import { installProcessHooks, isOutsideApplication } from './process/hooks.js';
 
+prepareEnvironment();
 const { internals } = adapt({});
 // An older copy of the package may have made the instance, and knows no declared options.
 if (!isOutsideApplication() && 'setDefaults' in internals) applyDeclaredOptions(internals);

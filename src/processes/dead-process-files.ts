@@ -45,6 +45,8 @@ const checkVitals = shape({
   rss: anyNumber,
   heapUsed: anyNumber,
   heapLimit: anyNumber,
+  groupUsed: optional(anyNumber),
+  groupLimit: optional(anyNumber),
   allocators: optional(listOf(shape({ bytes: anyNumber, frames: checkFrames }))),
 });
 const checkProvisional = shape({

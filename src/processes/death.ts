@@ -103,15 +103,23 @@ function deathWithoutSignal(vitals: Vitals): Death | undefined {
 }
 
 function isShortOfMemory(vitals: Vitals): boolean {
-  return isHeapOver(vitals, HEAP_SHARES.full) || vitals.rss >= MEMORY_FULL_SHARE * vitals.memoryLimit;
+  return (
+    isHeapOver(vitals, HEAP_SHARES.full) || vitals.rss >= MEMORY_FULL_SHARE * vitals.memoryLimit || isGroupFull(vitals)
+  );
+}
+
+function isGroupFull({ groupUsed = 0, groupLimit = Infinity }: Vitals): boolean {
+  return groupUsed >= MEMORY_FULL_SHARE * groupLimit;
 }
 
 function isHeapOver({ heapUsed, heapLive = 0, heapLimit }: Vitals, share: number): boolean {
   return heapUsed >= (heapLive >= HEAP_SHARES.live * heapLimit ? share : HEAP_SHARES.alwaysFull) * heapLimit;
 }
 
-function usage({ rss, heapUsed, heapLimit }: Vitals): string {
-  return `${mebibytes(rss)} (heap: ${mebibytes(heapUsed)} of ${mebibytes(heapLimit)})`;
+function usage(vitals: Vitals): string {
+  const { rss, heapUsed, heapLimit, groupUsed = 0, groupLimit = 0 } = vitals;
+  const group = isGroupFull(vitals) ? `; its cgroup: ${mebibytes(groupUsed)} of ${mebibytes(groupLimit)}` : '';
+  return `${mebibytes(rss)} (heap: ${mebibytes(heapUsed)} of ${mebibytes(heapLimit)}${group})`;
 }
 
 function describeAllocator({ bytes, frames }: NonNullable<Vitals['allocators']>[number]): string {

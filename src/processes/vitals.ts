@@ -9,7 +9,7 @@ import type { Frame } from '../record/value.js';
 export interface Vitals extends MemorySeen, Partial<HeapSample>, VitalsHead {}
 
 /** The latest memory figures of a process. */
-export interface MemorySeen {
+export interface MemorySeen extends Partial<GroupMemory> {
   time: string;
   /** In bytes, as are the heap's sizes. */
   rss: number;
@@ -18,6 +18,12 @@ export interface MemorySeen {
   heapTotal: number;
   /** A child's fatal signal that is already recorded. A wrapper that dies of it too is not a second failure. */
   relays?: string | undefined;
+}
+
+/** The cgroup that limits the process, such as its container, in bytes. The use is of all its processes, without caches. */
+export interface GroupMemory {
+  groupUsed: number;
+  groupLimit: number;
 }
 
 export interface VitalsHead {

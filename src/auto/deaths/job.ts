@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import { withSession } from '../worker/session.js';
 import { allocatorsOf } from './allocators.js';
+import { findCgroup } from './cgroup.js';
 import { type Memory, VitalsFile } from './vitals-file.js';
 
 export interface MemoryJob {
@@ -10,7 +11,8 @@ export interface MemoryJob {
   /** The lower of the heap's limit and the process's. */
   limit: number;
   root: string;
-  isSampling: boolean;
+  /** One integer, which is 1 while V8's heap profile is ours. */
+  isSampling: Int32Array;
 }
 
 /** The share of the limit at which the allocators are first asked for, and the growth after which they are again. */
@@ -25,25 +27,31 @@ const PAUSE_FACTOR = 50;
 /** The quickest growth that the worker keeps up with, in bytes a millisecond, and the bounds of its pause. */
 const [FASTEST_GROWTH_PER_MS, MIN_PAUSE_MS, MAX_PAUSE_MS] = [4 * 2 ** 20, 15, 1000];
 
-/** A smaller change of the process's size is not worth writing. */
+/** A smaller change of the process's size, or of its cgroup's, is not worth writing. */
 const NOTABLE_CHANGE = 0.02;
 
 /** In the worker: keeps the vitals fresh even while the main thread is stuck, and samples the heap as it fills. */
 export async function watchMemory({ shared, limit, root, isSampling }: MemoryJob): Promise<void> {
   const file = new VitalsFile(shared);
-  const sampler = isSampling ? new Sampler(file, limit, root) : undefined;
-  let written = { rss: 0, at: 0 };
+  const sampler = new Sampler(file, limit, root);
+  const measureGroup = findCgroup();
+  const isNotable = (now: number, before: number): boolean => Math.abs(now - before) > NOTABLE_CHANGE * before;
+  let written = { rss: 0, groupUsed: 0, at: 0 };
   for (;;) {
-    const memory = estimate(file.measured, limit);
+    const [memory, group] = [estimate(file.measured, limit), measureGroup?.()];
+    const { groupUsed = 0, groupLimit = Infinity } = group ?? {};
+    file.group = group;
     if (
-      Math.abs(memory.rss - written.rss) > NOTABLE_CHANGE * written.rss ||
+      isNotable(memory.rss, written.rss) ||
+      isNotable(groupUsed, written.groupUsed) ||
       performance.now() - written.at > HEARTBEAT_MS / 2
     ) {
       file.writeMemory(memory);
-      written = { rss: memory.rss, at: performance.now() };
+      written = { rss: memory.rss, groupUsed, at: performance.now() };
     }
-    sampler?.consider(memory);
-    await sleep(Math.min(MAX_PAUSE_MS, Math.max(MIN_PAUSE_MS, (limit - memory.heapUsed) / FASTEST_GROWTH_PER_MS)));
+    if (Atomics.load(isSampling, 0) === 1) sampler.consider(memory);
+    const room = Math.min(limit - memory.heapUsed, groupLimit - groupUsed);
+    await sleep(Math.min(MAX_PAUSE_MS, Math.max(MIN_PAUSE_MS, room / FASTEST_GROWTH_PER_MS)));
   }
 }
 

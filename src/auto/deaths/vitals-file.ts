@@ -1,6 +1,7 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import {
+  type GroupMemory,
   HEAD_LINE_BYTES,
   type HeapSample,
   MEMORY_LINE_BYTES,
@@ -12,21 +13,27 @@ import { applyMode, makeDirectory, remove } from '../../providers/files.js';
 import type { ProcessPlace } from '../../providers/processes/place.js';
 
 /** What the main thread and the worker share, by position. Sizes are in KiB. */
-const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4 } as const;
+const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4, groupUsed: 5, groupLimit: 6 } as const;
 const NO_FILE = -1;
+const SAMPLE_POSITION = MEMORY_LINE_BYTES + HEAD_LINE_BYTES;
 
 export type Memory = Pick<MemorySeen, 'rss' | 'heapUsed' | 'heapTotal'>;
 
-/** The open file of this process's vitals. Both threads write to it, in place, so once it is removed it stays removed. */
+/** The open file of this process's vitals. Both threads write to it, in place, so no write brings back a removed file. */
 export class VitalsFile {
   #path: string | undefined;
 
-  constructor(readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(20)).fill(NO_FILE, 0, 1)) {}
+  constructor(
+    readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(4 * Object.keys(SLOTS).length)).fill(
+      NO_FILE,
+      0,
+      1,
+    ),
+  ) {}
 
   /** What the main thread or the inspector last measured. */
   get measured(): Memory {
-    const bytes = (slot: number): number => Atomics.load(this.shared, slot) * 1024;
-    return { rss: bytes(SLOTS.rss), heapUsed: bytes(SLOTS.heapUsed), heapTotal: bytes(SLOTS.heapTotal) };
+    return { rss: this.#bytes('rss'), heapUsed: this.#bytes('heapUsed'), heapTotal: this.#bytes('heapTotal') };
   }
 
   set measured(memory: Memory) {
@@ -34,22 +41,39 @@ export class VitalsFile {
       Atomics.store(this.shared, SLOTS[name], memory[name] / 1024);
   }
 
+  /** What the worker last measured of the cgroup. It is written along with the process's own figures. */
+  set group(memory: GroupMemory | undefined) {
+    for (const name of ['groupUsed', 'groupLimit'] as const)
+      Atomics.store(this.shared, SLOTS[name], (memory?.[name] ?? 0) / 1024);
+  }
+
+  get exists(): boolean {
+    return this.#path !== undefined && existsSync(this.#path);
+  }
+
+  /** Makes a new file. It takes over the heap sample of the one before, which can be read even if that was removed. */
   open({ folder, options }: ProcessPlace, head: VitalsHead): void {
+    const sample = Buffer.alloc(SAMPLE_LINE_BYTES, ' ');
+    let length = 0;
+    this.#withFile((fd) => (length = readSync(fd, sample, 0, SAMPLE_LINE_BYTES, SAMPLE_POSITION)));
     this.close();
     makeDirectory(folder, options);
     const path = join(folder, `${head.writer.id}.vitals`);
-    Atomics.store(this.shared, SLOTS.fd, openSync(path, 'wx', options.mode));
+    Atomics.store(this.shared, SLOTS.fd, openSync(path, 'wx+', options.mode));
     this.#path = path;
     this.#withFile((fd) => applyMode(fd, options));
     this.#writeLine(head, MEMORY_LINE_BYTES, HEAD_LINE_BYTES);
+    if (length > 0) this.#withFile((fd) => writeSync(fd, sample, 0, length, SAMPLE_POSITION));
   }
 
   writeMemory(memory: Omit<MemorySeen, 'time'>): void {
-    this.#writeLine({ time: new Date().toISOString(), ...memory }, 0, MEMORY_LINE_BYTES);
+    const [groupUsed, groupLimit] = [this.#bytes('groupUsed'), this.#bytes('groupLimit')];
+    const group = groupLimit > 0 && { groupUsed, groupLimit };
+    this.#writeLine({ time: new Date().toISOString(), ...memory, ...group }, 0, MEMORY_LINE_BYTES);
   }
 
   writeSample(sample: HeapSample): void {
-    this.#writeLine(sample, MEMORY_LINE_BYTES + HEAD_LINE_BYTES, SAMPLE_LINE_BYTES);
+    this.#writeLine(sample, SAMPLE_POSITION, SAMPLE_LINE_BYTES);
   }
 
   close(): void {
@@ -60,6 +84,10 @@ export class VitalsFile {
       Atomics.store(this.shared, SLOTS.fd, NO_FILE);
       closeSync(fd);
     });
+  }
+
+  #bytes(name: keyof typeof SLOTS): number {
+    return Atomics.load(this.shared, SLOTS[name]) * 1024;
   }
 
   #writeLine(fields: object, position: number, width: number): void {

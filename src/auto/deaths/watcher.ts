@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { isFatalSignal } from '../../processes/death.js';
 import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import { repeatEvery } from '../../providers/clock.js';
@@ -7,6 +8,7 @@ import {
   signalOf,
   storeDeadProcessIncidents,
   storeIn,
+  withdrawDeath,
 } from '../../providers/processes/dead-process-incidents.js';
 import { type ProcessPlace, RUN_VARIABLE } from '../../providers/processes/place.js';
 import { FORMAT_VERSION } from '../../record/format.js';
@@ -14,8 +16,9 @@ import { randomId } from '../../record/key.js';
 import { parseWatcherNames } from '../../record/watcher-names.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';
-import { heapLimit, measureMemory, memoryLimit, startSampling } from './heap.js';
+import { heapLimit, measureMemory, memoryLimit } from './heap.js';
 import type { MemoryJob } from './job.js';
+import { HeapSampling } from './sampling.js';
 import { VitalsFile } from './vitals-file.js';
 
 const UPDATE_INTERVAL_MS = 1000;
@@ -38,7 +41,9 @@ class VitalsRecorder {
   readonly #limits = { heapLimit: heapLimit(), memoryLimit: memoryLimit() };
   readonly #run = process.env[RUN_VARIABLE] || undefined;
   #place: ProcessPlace | undefined;
-  #hasJob = false;
+  /** A death adds one occurrence to those that this process has counted itself, so it has a writer id of its own. */
+  #deathId: string | undefined;
+  #sampling: HeapSampling | undefined;
   #updates = 0;
   #relays: string | undefined;
 
@@ -63,30 +68,42 @@ class VitalsRecorder {
     const hasMoved = place?.folder !== this.#place?.folder;
     if (hasMoved) this.#moveTo(place);
     if (!place) return;
+    // A process that was paused for long is taken for dead by those in other containers, which remove its file. A store
+    // that was deleted is left to come back with its next write.
+    const isLost = !this.#file.exists && existsSync(place.store ?? place.folder);
+    if (isLost) this.#reopen(place);
     const [before, memory] = [this.#file.measured, measureMemory()];
     this.#file.measured = memory;
     // A process in another container counts as dead only once its file is old, so dead processes are looked for again
     // and again.
-    const isHeartbeat = hasMoved || ++this.#updates % (HEARTBEAT_MS / 2 / UPDATE_INTERVAL_MS) === 0;
+    const isHeartbeat = hasMoved || isLost || ++this.#updates % (HEARTBEAT_MS / 2 / UPDATE_INTERVAL_MS) === 0;
     const hasChanged = Math.abs(memory.heapUsed - before.heapUsed) + Math.abs(memory.rss - before.rss) > 2 ** 18;
     if (isHeartbeat || hasChanged || this.#relays) this.#file.writeMemory(memory);
     this.#relays = undefined;
-    if (!this.#hasJob) this.#startJob();
+    this.#sampling ??= this.#startJob();
+    this.#sampling.stopIfDebugged();
     if (isHeartbeat) this.#storeDeaths();
   }
 
   #moveTo(place: ProcessPlace | undefined): void {
     this.#place = place;
     this.#file.close();
-    if (!place) {
-      this.#host.notWatching('deaths', NO_PLACE);
-      return;
-    }
+    if (place) this.#open(place);
+    else this.#host.notWatching('deaths', NO_PLACE);
+  }
+
+  #reopen(place: ProcessPlace): void {
+    const lostId = this.#deathId;
+    this.#open(place);
+    if (place.store !== undefined && lostId !== undefined) withdrawDeath(place.store, lostId);
+  }
+
+  #open(place: ProcessPlace): void {
+    const id = randomId();
     this.#file.open(place, {
       ffdc: FORMAT_VERSION,
       kind: 'vitals',
-      // A death adds one occurrence to those that this process has counted itself.
-      writer: { ...place.writer, id: randomId() },
+      writer: { ...place.writer, id },
       process: this.#host.internals.facts().processInfo(),
       started: new Date(Date.now() - 1000 * process.uptime()).toISOString(),
       ppid: process.ppid,
@@ -94,17 +111,18 @@ class VitalsRecorder {
       hasLocals: !parseWatcherNames(process.env.FFDC_WITHOUT ?? '').names.includes('locals'),
       ...this.#limits,
     });
+    this.#deathId = id;
     this.#host.watching('deaths');
   }
 
-  #startJob(): void {
-    this.#hasJob = true;
+  #startJob(): HeapSampling {
     const limit = Math.min(this.#limits.heapLimit, this.#limits.memoryLimit);
-    const notSampling = (reason: string): void => this.#host.notWatching('deaths: heap sampling', reason);
-    const problem = startSampling(limit);
-    if (problem) notSampling(problem);
+    const sampling = new HeapSampling(this.#host);
+    sampling.start(limit);
     const { root } = this.#host.internals.facts().application;
-    addJob('deaths', { shared: this.#file.shared, limit, root, isSampling: !problem } satisfies MemoryJob, notSampling);
+    const job: MemoryJob = { shared: this.#file.shared, limit, root, isSampling: sampling.isOn };
+    addJob('deaths', job, (reason) => sampling.stop(reason));
+    return sampling;
   }
 
   /** Records a child's death. Only its parent, such as a cluster's primary, learns the signal. */

@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { isObject } from '../../record/checks/schema.js';
 import { addAlias } from '../../record/stacks/path-aliases.js';
 import type { Options } from './options.js';
+import { pm2Environment } from './pm2.js';
 
 export interface Application {
   root: string;
@@ -11,7 +12,7 @@ export interface Application {
 }
 
 /** Where the process was when the package was loaded, so that a later `chdir` moves nothing. */
-export const START_DIRECTORY: string = underPm2('pm_cwd') ?? currentDirectory();
+export const START_DIRECTORY: string = pm2Environment()?.pm_cwd ?? currentDirectory();
 
 export function currentDirectory(): string {
   try {
@@ -38,7 +39,7 @@ export function readManifest(directory: string): Record<string, unknown> {
 }
 
 function mainScript(): string | undefined {
-  const script = underPm2('pm_exec_path') ?? process.argv[1];
+  const script = pm2Environment()?.pm_exec_path ?? process.argv[1];
   const isEval = process.execArgv.some((argument) => /^(?:-[ep]|-pe|--eval|--print)(?:=|$)/.test(argument));
   return script && !isEval && /[/\\]/.test(script) ? script : undefined;
 }
@@ -65,17 +66,6 @@ function mainDirectory(): string {
   const real = realPath(script);
   if (/[/\\]node_modules[/\\]/.test(real)) return START_DIRECTORY;
   return manifestOrNothing(real) ? real : realPath(dirname(real));
-}
-
-/** PM2 starts its own script, in its daemon's directory, and only then turns it into the application. */
-function underPm2(variable: string): string | undefined {
-  if (!/[/\\]ProcessContainer\w*\.js$/.test(process.argv[1] ?? '')) return undefined;
-  try {
-    // In cluster mode the application's environment has not been unpacked yet.
-    return JSON.parse(process.env.pm2_env ?? '')[variable];
-  } catch {
-    return process.env[variable];
-  }
 }
 
 function packageAround(start: string): string {

@@ -56,7 +56,15 @@ export class RunDeaths {
   }
 
   #store(incident: Incident): void {
-    const destination = this.#destination;
+    try {
+      this.#write(incident, this.#destination);
+    } catch (failure) {
+      this.#terminal.warn(`cannot store how the command ended: ${(failure as Error).message}.`, 'store');
+      this.#write(incident, { kind: 'stderr' });
+    }
+  }
+
+  #write(incident: Incident, destination: Destination): void {
     const format = (['text', 'json'] as const).find(
       (name) => name === this.#terminal.io.env.FFDC_FORMAT?.toLowerCase(),
     );

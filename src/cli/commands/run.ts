@@ -1,10 +1,11 @@
+import { constants as access, accessSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
 import { DEFAULT_MODE, makeDirectory } from '../../providers/files.js';
 import { parseWatcherNames } from '../../record/watcher-names.js';
-import { cannot, UsageError } from '../failure.js';
+import { UsageError } from '../failure.js';
 import { addExamples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
 import { declaredLog } from '../query/declared-log.js';
@@ -36,7 +37,7 @@ export function declare({ program, terminal, done }: CommandContext): void {
 }
 
 /** Runs a command with `ffdc/register` or `ffdc/auto` loaded into it and into every Node.js process that it starts. */
-async function run([command = '', ...args]: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
+async function run(words: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const { env, stdin } = terminal.io;
   const entry = flags.auto ? '../auto/index.js' : '../integrations/register.js';
   const preload = JSON.stringify(createRequire(import.meta.url).resolve(entry));
@@ -50,13 +51,23 @@ async function run([command = '', ...args]: string[], flags: RunFlags, terminal:
     NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} --require ${preload}`.trim(),
   };
 
-  const [{ default: spawn }, { SignalRelay }] = await Promise.all([import('cross-spawn'), import('./run-signals.js')]);
+  const [{ default: spawn }, { SignalRelay }, { SystemdHandover }] = await Promise.all([
+    import('cross-spawn'),
+    import('./run-signals.js'),
+    import('./run-systemd.js'),
+  ]);
+  const systemd = new SystemdHandover(env);
+  const [command = '', ...args] = systemd.commandLine(words, (text) => terminal.warn(text));
   const relay = new SignalRelay(stdin.isTTY === true);
   // `spawn` reports some failures to start as an 'error' event and throws others. The promise catches both.
   const [status, signal] = await new Promise<ChildExit>((resolve, reject) => {
     // On Windows, Node's own `spawn` does not start a command such as npm, which is a batch file there.
-    relay.command = spawn(command, args, { stdio: 'inherit', env: childEnv });
-    relay.command.on('exit', (...exit) => resolve(exit)).on('error', reject);
+    const child = spawn(command, args, { stdio: [0, 1, 2, ...systemd.sockets], env: childEnv });
+    relay.follow(child);
+    systemd.closeSockets();
+    child.on('exit', (...exit) => resolve(exit));
+    // A command that may not be signalled, such as sudo, still runs.
+    child.on('error', (failure: NodeJS.ErrnoException) => failure.syscall === 'kill' || reject(failure));
   }).catch(({ code, message }: NodeJS.ErrnoException): ChildExit => {
     const isMissing = code === 'ENOENT' || code === 'ENOTDIR' || command === '';
     terminal.inform(`Cannot run ${command}: ${isMissing ? 'no such command. Check its name, and PATH' : message}.`);
@@ -86,7 +97,7 @@ function withoutVariable({ auto, without }: RunFlags, env: NodeJS.ProcessEnv): N
 
 /**
  * Makes the store's path absolute, so that children in other directories share it. A directory is created at once, so
- * that a run without failures leaves an empty store.
+ * that a run without failures leaves an empty store. If it cannot be written, the command must run all the same.
  */
 function storeFor(log: string, terminal: Terminal): string {
   const destination = destinationOf(log, '.');
@@ -95,8 +106,10 @@ function storeFor(log: string, terminal: Terminal): string {
   if (destination.kind === 'file') return destination.path;
   try {
     makeDirectory(destination.path, { mode: DEFAULT_MODE, durable: false });
+    accessSync(destination.path, access.W_OK);
   } catch (failure) {
-    throw cannot(`create the store ${log}`, failure);
+    terminal.warn(`cannot write to the store ${log}: ${(failure as Error).message}. Incidents go to standard error.`);
+    return 'stderr';
   }
   return destination.path + sep;
 }

@@ -1,4 +1,6 @@
 import type { EventEmitter } from 'node:events';
+import { watchDomainRejections } from './domain-rejections.js';
+import { hideListener } from './hidden-listener.js';
 
 const EVENT = 'unhandledRejection';
 const MODE = /--unhandled[-_]rejections[= ]+"?([\w-]+)/g;
@@ -14,14 +16,27 @@ export function watchRejections(capture: (reason: unknown) => void): void {
   const mode = [...`${nodeOptionsAtStart()} ${process.execArgv.join(' ')}`.matchAll(MODE)].at(-1)?.[1];
   // In strict mode every rejection is raised as an exception first.
   if (mode === 'strict') return;
+  watchDomainRejections(capture);
   const listener = (reason: unknown): void => capture(reason);
-  const hasOthers = (): boolean => events.listeners(EVENT).some((other) => other !== listener);
-  const listen = (): void =>
-    void (events.listeners(EVENT).includes(listener) || events.prependListener(EVENT, listener));
-  if (mode === 'warn' || mode === 'none' || hasOthers()) listen();
-  if (mode === 'warn' || mode === 'none') return;
-  events.on('newListener', (event, added) => event === EVENT && added !== listener && listen());
-  events.on('removeListener', (event) => event === EVENT && !hasOthers() && events.off(EVENT, listener));
+  let [isListening, isHidden] = [false, false];
+  const listen = (): void => {
+    if (isListening) return;
+    if (!isHidden) hideListener(events, EVENT, listener);
+    [isListening, isHidden] = [true, true];
+    events.prependListener(EVENT, listener);
+  };
+  const update = (): void => {
+    if (mode === 'warn' || mode === 'none' || events.listenerCount(EVENT) > 0) listen();
+    else if (isListening) events.off(EVENT, listener);
+  };
+  update();
+  events.on('newListener', (event) => event === EVENT && listen());
+  events.on('removeListener', (event, removed) => {
+    if (event !== EVENT) return;
+    // `removeAllListeners` takes ours too.
+    if (removed === listener) isListening = false;
+    update();
+  });
 }
 
 /**

@@ -1,9 +1,11 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { type DeadProcessFile, findDeadProcessFiles, incidentOf } from '../../processes/dead-process-files.js';
 import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import type { Vitals } from '../../processes/vitals.js';
 import type { Incident } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
-import { incidentFileName } from '../../record/layout.js';
+import { incidentFileName, parseIncidentFileName } from '../../record/layout.js';
 import { remove, writeAtomically } from '../files.js';
 import type { FileOptions } from '../provider.js';
 
@@ -39,6 +41,12 @@ export function storeDeadProcessIncidents(
 /** Returns a function that stores an incident. The file's name is fixed, so two processes may store the same one. */
 export function storeIn(directory: string, options: FileOptions): (incident: Incident) => void {
   return (incident) => writeAtomically(directory, incidentFileName(incident), `${toJson(incident, 2)}\n`, options);
+}
+
+/** Deletes the death that another process has stored for the vitals of `writer`, who turns out to be alive. */
+export function withdrawDeath(directory: string, writer: string): void {
+  for (const name of readdirSync(directory))
+    if (parseIncidentFileName(name)?.writer === writer) remove(join(directory, name));
 }
 
 /** The signal that ended a child. A shell reports its command's signal as the exit status 128 + the signal's number. */

@@ -1,0 +1,43 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { application, jsonLines } from '../support/files.js';
+import { cli, entries, node } from '../support/processes.js';
+
+test.each(['--import ffdc/auto', '--import=ffdc/register', '-r "ffdc/auto" --title=kept'])(
+  'with NODE_OPTIONS=%s, a child in another folder runs and is captured',
+  async (options) => {
+    const cwd = application({
+      'main.js': `import { spawnSync } from 'node:child_process';
+        spawnSync(process.execPath, [import.meta.dirname + '/child.js'], { cwd: '/' });`,
+      'child.js': "throw new RangeError('in the child');",
+    });
+    await node(['main.js'], { cwd, env: { NODE_OPTIONS: options, FFDC_LOG: join(cwd, 'ffdc/') } });
+    expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ key: 'child.js:1:RangeError' }]);
+  },
+);
+
+describe('ffdc run with a store that cannot be made', () => {
+  const run = async (store, code, ...flags) => {
+    const cwd = application({ file: '', 'main.js': `console.log('up'); ${code}` });
+    const result = await cli(['run', ...flags, '-s', store, '--', process.execPath, 'main.js'], { cwd });
+    const incidents = jsonLines(result.err).filter(({ kind }) => kind === 'incident');
+    return { ...result, warnings: result.err.match(/^.*ENOTDIR.*/gm), keys: incidents.map(({ key }) => key) };
+  };
+
+  test('starts the command, warns once, and has incidents go to standard error', async () => {
+    expect(await run('file/ffdc/', "throw new RangeError('x');")).toMatchObject({
+      status: 1,
+      out: 'up\n',
+      warnings: [expect.stringContaining('standard error')],
+      keys: ['main.js:1:RangeError'],
+    });
+  });
+
+  test.each(['file/ffdc/', 'file/ffdc.jsonl'])('writes a death there too, for %s', async (store) => {
+    expect(await run(store, "process.kill(process.pid, 'SIGKILL');", '--auto')).toMatchObject({
+      signal: 'SIGKILL',
+      warnings: [expect.any(String)],
+      keys: ['process:death:ProcessKilled[SIGKILL]'],
+    });
+  });
+});
