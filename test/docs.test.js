@@ -173,7 +173,9 @@ describe('the deployment guide', () => {
     ['kubectl', kubernetes, ['server.js'], manifest.matchAll(/name: (\w+), value: (.*) \}/g), 3],
   ])('reads and unblocks a service through %s', async (tool, script, args, variables, execWords) => {
     const cwd = application({ 'server.js': SERVER });
-    const settings = Object.fromEntries(Array.from(variables, ([, name, value]) => [name, value.replace('/tmp', cwd)]));
+    const settings = Object.fromEntries(
+      Array.from(variables, ([, name, value]) => [name, value.replace(/\/(?:tmp|app)/, cwd)]),
+    );
     const app = start(process.execPath, args, { cwd, env: settings, input: null });
     await until(() => expect([app.out, app.err]).toEqual(['up\n', expect.stringContaining('"count":3')]));
     write(cwd, { log: app.err });
@@ -198,7 +200,9 @@ describe('the deployment guide', () => {
       await node(['server.js'], { cwd, env: { FFDC_LOG: `${host}/ffdc/` } });
       installCommand(join(cwd, host));
     }
-    const { out } = await shell(cwd, fleet, { ssh: 'sh -c "$(echo "$2" | sed "s|/srv/shop|$1|")"' });
+    const { out } = await shell(cwd, fleet, {
+      ssh: 'host=$1; shift; sh -c "$(echo "$*" | sed -E "s,/(srv|var/log)/shop,$host,g")"',
+    });
     expect(out).toMatch(/ 6 .*Orders\.place:charge/);
   });
 });
