@@ -9,7 +9,7 @@ import { reportHandled } from './handling.js';
  * tell of both, but a subscriber makes every request dearer and adds frames to every stack.
  */
 export const EXPRESS: PackageHook[] = [
-  { name: 'express', majors: [4, 5], file: 'lib/express.js' },
+  { name: 'express', majors: [4, 5], since: '4.6.0', file: 'lib/express.js' },
   {
     name: 'express',
     majors: [4],
@@ -27,7 +27,7 @@ export const EXPRESS: PackageHook[] = [
   },
   {
     name: 'finalhandler',
-    majors: [1, 2],
+    majors: [0, 1, 2],
     file: 'index.js',
     isPart: true,
     hook(module, host) {

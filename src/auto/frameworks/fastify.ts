@@ -1,14 +1,20 @@
 import type { Response } from '../../capture/requests/active-request.js';
 import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import { onAssigned } from '../packages/assignments.js';
-import type { PackageHook } from '../packages/loading.js';
-import { contained } from '../packages/patch.js';
+import { isKnownVersion, type PackageHook } from '../packages/loading.js';
+import { contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 import { describeRequest, reportHandled } from './handling.js';
 
 type OnError = (request: FastifyRequest, reply: { raw: Response }, error: unknown, done: () => void) => void;
 
-const MAJORS = [4, 5];
+interface Instance {
+  version: string;
+  [key: symbol]: { onError: OnError[] };
+}
+
+/** Our hook as `printRoutes` lists it: on a line of its own, or among the application's hooks. */
+const LISTED_HOOK = /\n.*\(onError\) \["ffdcOnError\(\)"\]|"ffdcOnError\(\)",|,"ffdcOnError\(\)"/g;
 
 /**
  * Notes each request's route as Fastify makes its `Request`. An `onRequest` hook would add a frame to the stack of
@@ -16,7 +22,7 @@ const MAJORS = [4, 5];
  */
 export const FASTIFY: PackageHook = {
   name: 'fastify',
-  majors: MAJORS,
+  majors: [4, 5],
   file: 'lib/request.js',
   hook({ exports }, host) {
     const describe = (request: FastifyRequest): void => describeRequest(host, request.raw, () => fastifyRoute(request));
@@ -29,13 +35,29 @@ export function watchFastify(host: Host): void {
   const see = contained(host, (request: FastifyRequest, res: Response, error: unknown) =>
     reportHandled(host, error, { req: request.raw, res }, () => fastifyRoute(request)),
   );
+  const ffdcOnError: OnError = (request, reply, error, done) => {
+    see(request, reply.raw, error);
+    done();
+  };
   const onInstance = contained(host, (message: unknown) => {
-    const { fastify } = message as { fastify: { version: string; addHook(name: 'onError', hook: OnError): void } };
-    if (!MAJORS.includes(Number.parseInt(fastify.version, 10))) return;
-    fastify.addHook('onError', (request, reply, error, done) => {
-      see(request, reply.raw, error);
-      done();
-    });
+    const { fastify } = message as { fastify: Instance };
+    if (isKnownVersion(fastify.version, FASTIFY)) addUnlistedHook(fastify, ffdcOnError);
   });
   process.getBuiltinModule('node:diagnostics_channel').subscribe('fastify.initialization', onInstance);
+}
+
+/** `addHook` would queue a step that `printPlugins` lists, so the hook goes straight into the instance's list. */
+function addUnlistedHook(fastify: Instance, hook: OnError): void {
+  const key = Object.getOwnPropertySymbols(fastify).find(({ description }) => description === 'fastify.hooks');
+  const hooks = key && fastify[key];
+  if (!hooks) throw new Error('Fastify has no list of hooks');
+  hooks.onError.push(hook);
+  replace(
+    fastify,
+    'printRoutes',
+    (print) =>
+      function (...args) {
+        return String(print.apply(this, args)).replace(LISTED_HOOK, '');
+      },
+  );
 }

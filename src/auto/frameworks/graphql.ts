@@ -4,7 +4,6 @@ import { type ActiveRequest, sentStatus } from '../../capture/requests/active-re
 import { callerText } from '../../capture/stacks/parse.js';
 import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
 import { property } from '../../render/reflect.js';
-import { hookEsModules } from '../packages/es-modules.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
@@ -17,7 +16,7 @@ const INTERNAL = 'INTERNAL_SERVER_ERROR';
 const loaded = { graphql: false, apollo: false };
 
 /** Every executor, Apollo's and Yoga's among them, passes a resolver's error to `locatedError`. */
-export const GRAPHQL: PackageHook = {
+const GRAPHQL_CJS: PackageHook = {
   name: 'graphql',
   majors: [15, 16, 17],
   file: 'error/locatedError.js',
@@ -34,6 +33,7 @@ const GRAPHQL_ESM: PackageHook = {
   name: 'graphql',
   majors: [17],
   file: 'execution/Executor.mjs',
+  esModule: 'later',
   hook({ exports: { Executor } }, host) {
     loaded.graphql = true;
     before(host, Executor.prototype, 'handleFieldError', (error: unknown, _, fields: { node: Node }[], path: Path) => {
@@ -48,7 +48,7 @@ const GRAPHQL_ESM: PackageHook = {
  * Apollo's `errorResponse` answers, and does not print, what fails before any resolver runs, such as the `context`
  * function.
  */
-export const APOLLO: PackageHook = {
+const APOLLO_CJS: PackageHook = {
   name: '@apollo/server',
   majors: [4, 5],
   file: 'dist/cjs/ApolloServer.js',
@@ -60,11 +60,11 @@ export const APOLLO: PackageHook = {
   },
 };
 
-/** Apollo Server is large, so it is asked for only where the application is likely to have loaded it. */
-export function watchGraphqlModules(host: Host): void {
-  hookEsModules(host, [GRAPHQL_ESM]);
-  if (loaded.graphql && !loaded.apollo) hookEsModules(host, [{ ...APOLLO, file: 'dist/esm/ApolloServer.js' }]);
-}
+export const GRAPHQL: PackageHook[] = [GRAPHQL_CJS, GRAPHQL_ESM];
+export const APOLLO: PackageHook[] = [
+  APOLLO_CJS,
+  { ...APOLLO_CJS, file: 'dist/esm/ApolloServer.js', esModule: 'later' },
+];
 
 function reportFieldError(host: Host, error: unknown, node: Node | undefined, path: unknown[]): void {
   // An error that has a `path` was reported at its own field, and is only propagating through the fields above.

@@ -18,6 +18,7 @@ interface Request {
 export const HAPI: PackageHook = {
   name: '@hapi/hapi',
   majors: [20, 21],
+  since: '20.1.2',
   file: 'lib/request.js',
   hook({ exports }, host) {
     const see = (request: Request, error: unknown): void =>

@@ -1,11 +1,12 @@
 import type { Route } from '../../capture/requests/active-request.js';
-import { declaredDependencies, dependencyFolder, hookEsModules, whenListening } from '../packages/es-modules.js';
-import { type PackageHook, versionOf } from '../packages/loading.js';
+import type { PackageHook } from '../packages/loading.js';
+import type { LoadedModule } from '../packages/module-loads.js';
 import { after, contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 
 interface Request {
-  routePath: string;
+  routePath?: string;
+  routeIndex: number;
   param(): unknown;
 }
 
@@ -14,57 +15,33 @@ interface Context {
   error?: unknown;
 }
 
+type MatchResult = [matches: [[handler: unknown, route: { path: string }]][]];
 type ErrorHandler = (error: unknown, context: Context) => unknown;
-
-const OTHER_PRELOAD = /--import[ =](?!\S*(?:ffdc|auto\/index|tsx))/;
 
 const bodies = new WeakMap<object, unknown>();
 
-const part = (file: string, hook: PackageHook['hook']): PackageHook => ({
-  name: 'hono',
-  majors: [4],
-  file,
-  isPart: true,
-  hook,
+const FILES: Record<string, PackageHook['hook']> = {
+  'hono-base.js': undefined,
+  'hono.js': followApplications,
+  'preset/quick.js': followApplications,
+  'preset/tiny.js': followApplications,
+  'request.js': ({ exports }, host) => followBodies(host, exports.HonoRequest.prototype),
+  'context.js': ({ exports }, host) => followResponses(host, exports.Context.prototype),
+};
+
+/** An application cannot be found once it is made, so its class is hooked before the application's code runs. */
+export const HONO: PackageHook[] = Object.entries(FILES).flatMap(([file, hook]): PackageHook[] => {
+  const common = { name: 'hono', majors: [4, 5], isPart: hook !== undefined, hook };
+  return [
+    { ...common, file: `dist/${file}`, esModule: 'first' },
+    { ...common, file: `dist/cjs/${file}` },
+  ];
 });
 
-const applications = (build: string): PackageHook =>
-  part(`${build}/hono.js`, ({ exports }, host, folder) => followApplications(host, exports.Hono, folder));
-
-const requests = (build: string): PackageHook[] => [
-  part(`${build}/request.js`, ({ exports }, host) => followBodies(host, exports.HonoRequest.prototype)),
-  part(`${build}/context.js`, ({ exports }, host) => followResponses(host, exports.Context.prototype)),
-];
-
-export const HONO: PackageHook[] = [
-  { name: 'hono', majors: [4], file: 'dist/cjs/hono-base.js' },
-  applications('dist/cjs'),
-  ...requests('dist/cjs'),
-];
-
-/** An application cannot be found once it is made, so its class has to be loaded ahead of the application's code. */
-export function watchHono(host: Host): void {
-  const folder = dependencyFolder(host, 'hono');
-  if (!folder) return;
-  whenListening(host, () => hookEsModules(host, requests('dist')));
-  // Sentry rewrites Hono as that is imported, and would miss a copy that was required here.
-  if (mayUseSentry(host)) host.watching(`hono ${versionOf('hono', folder)}`);
-  else hookEsModules(host, [applications('dist')]);
-}
-
-function mayUseSentry(host: Host): boolean {
-  if ('__SENTRY__' in globalThis || declaredDependencies(host).has('@sentry/node')) return true;
-  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
-  return OTHER_PRELOAD.test(flags) && dependencyFolder(host, '@sentry/node') !== undefined;
-}
-
 /** Hono keeps its error handler in a field of each application, so a class is put between Hono's and its base. */
-function followApplications(host: Host, Hono: object, folder: string): void {
+function followApplications({ exports: { Hono } }: LoadedModule, host: Host): void {
   const Base = Object.getPrototypeOf(Hono) as new (...args: unknown[]) => object;
-  const follow = contained(host, (app: object) => {
-    followErrorHandler(host, app);
-    host.watching(`hono ${versionOf('hono', folder)}`);
-  });
+  const follow = contained(host, (app: object) => followErrorHandler(host, app));
   after(host, Base.prototype, 'basePath', follow);
   Object.setPrototypeOf(
     Hono,
@@ -93,8 +70,8 @@ function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): v
 }
 
 /**
- * Reports `context.error` when the error handler's response is set. Hono does that only behind a middleware, such as
- * Sentry's.
+ * Reports `context.error` when the error handler's response is set. This is for an application that was not made by
+ * one of the classes above, and Hono does it only behind a middleware.
  */
 function followResponses(host: Host, prototype: object): void {
   const { set } = Object.getOwnPropertyDescriptor(prototype, 'res') ?? {};
@@ -139,5 +116,12 @@ function see({ internals, reports }: Host, error: unknown, request: Request): vo
 }
 
 function routeOf(request: Request): Route {
-  return { pattern: request.routePath, params: request.param(), body: bodies.get(request) };
+  return { pattern: request.routePath ?? matchedPath(request), params: request.param(), body: bodies.get(request) };
+}
+
+/** Hono 5 has no `routePath`. Its request gives the routes that matched through a getter whose key is a symbol. */
+function matchedPath(request: Request): string | undefined {
+  const [key] = Object.getOwnPropertySymbols(Object.getPrototypeOf(request));
+  const result: MatchResult | undefined = key && Reflect.get(request, key);
+  return result?.[0][request.routeIndex]?.[0][1].path;
 }

@@ -14,6 +14,7 @@ export const NEST: PackageHook = {
   name: '@nestjs/core',
   majors: [10, 11, 12],
   file: 'exceptions/exceptions-handler.js',
+  esModule: 'later',
   hook({ exports }, host) {
     before(host, exports.ExceptionsHandler.prototype, 'next', (error: unknown, call: { getArgs(): Arguments }) => {
       const [request, response] = call.getArgs();
@@ -22,5 +23,3 @@ export const NEST: PackageHook = {
     });
   },
 };
-
-export const NEST_ESM: PackageHook = { ...NEST, majors: [12] };

@@ -8,7 +8,7 @@ type Request = RequestAndResponse['req'] & { route?: { path?: unknown }; params?
 /** restify answers a handler's error without printing it. */
 export const RESTIFY: PackageHook = {
   name: 'restify',
-  majors: [11],
+  majors: [11, 12],
   file: 'lib/server.js',
   hook({ exports: { prototype } }, host) {
     before(host, prototype, '_setupRequest', (req: Request) => describeRequest(host, req, () => routeOf(req)));

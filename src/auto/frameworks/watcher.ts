@@ -1,13 +1,12 @@
-import { hookEsModules, whenListening } from '../packages/es-modules.js';
 import { hookPackages } from '../packages/loading.js';
 import type { Watcher } from '../watcher.js';
 import { EXPRESS } from './express.js';
 import { FASTIFY, watchFastify } from './fastify.js';
-import { APOLLO, GRAPHQL, watchGraphqlModules } from './graphql.js';
+import { APOLLO, GRAPHQL } from './graphql.js';
 import { HAPI } from './hapi.js';
-import { HONO, watchHono } from './hono.js';
+import { HONO } from './hono.js';
 import { KOA } from './koa.js';
-import { NEST, NEST_ESM } from './nest.js';
+import { NEST } from './nest.js';
 import { NEXT } from './next.js';
 import { RESTIFY } from './restify.js';
 
@@ -15,10 +14,7 @@ export const frameworksWatcher: Watcher = {
   name: 'frameworks',
   start(host) {
     host.reports.watch();
-    hookPackages(host, [...EXPRESS, FASTIFY, KOA, HAPI, RESTIFY, ...HONO, NEST, GRAPHQL, APOLLO, NEXT]);
-    whenListening(host, () => hookEsModules(host, [NEST_ESM]));
-    whenListening(host, () => watchGraphqlModules(host));
+    hookPackages(host, [...EXPRESS, FASTIFY, KOA, HAPI, RESTIFY, ...HONO, NEST, ...GRAPHQL, ...APOLLO, NEXT]);
     watchFastify(host);
-    watchHono(host);
   },
 };

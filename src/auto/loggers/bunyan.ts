@@ -15,6 +15,7 @@ const STANDARD_FIELDS = ['name', 'hostname', 'pid', 'level', 'msg', 'time', 'v',
 export const BUNYAN: PackageHook = {
   name: 'bunyan',
   majors: [1, 2],
+  since: '1.3.2',
   file: 'lib/bunyan.js',
   hook({ exports: { prototype, nameFromLevel } }, host) {
     let call: unknown[] = [];

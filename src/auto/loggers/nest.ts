@@ -25,6 +25,7 @@ export const NEST_LOGGER: PackageHook = {
   name: '@nestjs/common',
   majors: [10, 11, 12],
   file: 'services/console-logger.service.js',
+  esModule: 'later',
   isPart: true,
   hook({ exports: { ConsoleLogger } }, host) {
     // Version 10 takes the stack out of the arguments, and prints it after the messages.
@@ -43,5 +44,3 @@ export const NEST_LOGGER: PackageHook = {
     });
   },
 };
-
-export const NEST_LOGGER_ESM: PackageHook = { ...NEST_LOGGER, majors: [12] };

@@ -7,6 +7,7 @@ import { before, contained } from '../packages/patch.js';
 export const WINSTON: PackageHook = {
   name: 'winston',
   majors: [3],
+  since: '3.1.0',
   file: 'lib/winston/logger.js',
   hook({ exports }, host) {
     followWinston(exports.prototype, {
@@ -38,9 +39,10 @@ export const LOG4JS: PackageHook = {
   },
 };
 
-export const CONSOLA: PackageHook = {
+const CONSOLA_CORE: PackageHook = {
   name: 'consola',
   majors: [3],
+  since: '3.2.0',
   file: 'dist/core.cjs',
   hook({ exports }, host) {
     type Kind = { type?: string; level?: number };
@@ -55,7 +57,13 @@ export const CONSOLA: PackageHook = {
   },
 };
 
-export const CONSOLA_ESM: PackageHook = { ...CONSOLA, file: 'dist/core.mjs' };
+export const CONSOLA: PackageHook[] = [
+  CONSOLA_CORE,
+  { ...CONSOLA_CORE, file: 'dist/core.mjs', esModule: 'first' },
+  // Older versions lack the files above. These let `ffdc status` say that such a version is not watched.
+  { ...CONSOLA_CORE, file: 'dist/index.cjs', isPart: true, hook: undefined },
+  { ...CONSOLA_CORE, file: 'dist/index.mjs', isPart: true, hook: undefined, esModule: 'later' },
+];
 
 const NODE_RED_ERROR = 20;
 
@@ -65,7 +73,7 @@ const NODE_RED_ERROR = 20;
  */
 export const NODE_RED: PackageHook = {
   name: '@node-red/util',
-  majors: [4],
+  majors: [4, 5],
   file: 'lib/log.js',
   hook({ exports }, host) {
     const log = before(host, exports, 'log', ({ level, msg, ...node }: { level: number; msg: unknown }) => {

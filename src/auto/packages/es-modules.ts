@@ -1,83 +1,111 @@
-import { readManifest, realPath } from '../../capture/config/application.js';
-import { failureText } from '../../capture/warnings.js';
-import type { Host } from '../watcher.js';
-import { applyHook, type PackageHook, versionOf } from './loading.js';
-
-const MAY_BE_LINKED = /^(?:workspace:|link:|file:|\*$)/;
+import { onAssigned } from './assignments.js';
+import type { LoadedModule } from './module-loads.js';
 
 /**
- * Nothing tells of an ES module as it loads, short of a loader thread. So if the application depends on the package,
- * its file is asked for here, which gives the very module that the application gets. Others are left to `hookPackages`.
+ * Node's own object for an ES module. It is no public API, but the public way to see an ES module load is a load hook,
+ * which on Node.js 20 starts a thread, runs the `--require` preloads again there, and misses a required ES module.
  */
-export function hookEsModules(host: Host, hooks: readonly PackageHook[]): void {
-  const { createRequire } = process.getBuiltinModule('node:module');
-  for (const hook of hooks) {
-    const folder = dependencyFolder(host, hook.name);
-    const version = folder && versionOf(hook.name, folder);
-    if (!folder || !version || Number.parseInt(version, 10) < Math.min(...hook.majors)) continue;
-    const load = (): unknown => createRequire(folder)(folder + hook.file);
-    try {
-      const isKnown = hook.majors.includes(Number.parseInt(version, 10));
-      applyHook(host, hook, folder, { exports: isKnown ? load() : undefined });
-    } catch (failure) {
-      host.notWatching(`${hook.name} ${version}`, failureText(failure));
-    }
+interface ModuleWrap {
+  url: string;
+  getStatus(): number;
+  getNamespace(): object;
+  evaluate(timeout: number, breakOnSigint: boolean): Promise<void>;
+}
+
+/** What to do about one ES module. Neither the listener that gives it nor its `callback` may throw. */
+export interface Interest {
+  /** Has the module run ahead of the modules that are imported with it, so that `callback` comes before those do. */
+  runsFirst: boolean;
+  callback(module: LoadedModule): void;
+}
+
+type Listener = (path: string) => Interest | undefined;
+
+/** Two of V8's states of a module. */
+const INSTANTIATED = 2;
+const EVALUATED = 4;
+
+const listeners: Listener[] = [];
+/** The modules of interest that have been loaded, and have yet to run. */
+const waiting = new Map<ModuleWrap, Interest>();
+const seenPaths = new Set<string>();
+let evaluate: ModuleWrap['evaluate'] | undefined;
+
+/** Calls `listener` for each ES module of a package that loads from now on. Throws if Node.js does not allow that. */
+export function onEsModuleLoaded(listener: Listener): void {
+  if (!evaluate) followModuleWraps();
+  listeners.push(listener);
+}
+
+/** Tells the listeners of an ES module that was loaded before they were added. If it was not, this does not load it. */
+export function findLoadedEsModule(path: string): void {
+  // Node.js gives the module that it has for this path. If it has none, the source fails to parse and nothing is kept.
+  const wrap = seenPaths.has(path) ? undefined : moduleWrapOf(path, 'export (');
+  if (!wrap) return;
+  noteLoaded(wrap);
+  callBackWaiting();
+}
+
+function followModuleWraps(): void {
+  // A policy may end the process over a source that it does not list.
+  const hasPolicy = /--experimental[-_]policy/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+  const sample = hasPolicy ? undefined : moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
+  if (sample?.getStatus() !== EVALUATED) throw new Error('this Node.js, or one of its options, hides when they load');
+  const prototype = Object.getPrototypeOf(sample);
+  onAssigned(prototype, 'url', noteLoaded);
+  evaluate = sample.evaluate;
+  for (const name of ['evaluate', 'evaluateSync']) {
+    const method: unknown = prototype[name];
+    // Node.js reads these just before it runs a module and its imports. A getter, unlike a wrapper, is in no stack.
+    Object.defineProperty(prototype, name, {
+      get() {
+        callBackWaiting();
+        if (waiting.size > 0) void Promise.resolve().then(callBackWaiting);
+        return method;
+      },
+    });
   }
 }
 
-/** For packages that only a server uses: by then the application has loaded them, in its own order. */
-export function whenListening(host: Host, work: () => void): void {
-  const channels = process.getBuiltinModule('node:diagnostics_channel');
-  let isDone = false;
-  channels.subscribe('tracing:net.server.listen:asyncStart', () => {
-    if (isDone) return;
-    isDone = true;
-    host.internals.contain('Watching ES modules', work);
-  });
-}
-
-/** Where the package is installed, unless the application names its dependencies and this is not among them. */
-export function dependencyFolder(host: Host, name: string): string | undefined {
-  const declared = declaredDependencies(host);
-  const dependent = declared.size > 0 ? declared.get(name) : host.internals.facts().application.root;
-  return dependent && installedFor(dependent, name);
-}
-
-let declared: Map<string, string> | undefined;
-
-/** The dependencies of the application and of the workspace packages that it uses, each with its dependent's folder. */
-export function declaredDependencies({ internals }: Host): ReadonlyMap<string, string> {
-  if (declared) return declared;
-  declared = new Map();
-  const folders = new Set([internals.facts().application.root]);
-  for (const folder of folders) {
-    for (const [name, range] of dependenciesIn(folder)) {
-      if (!declared.has(name)) declared.set(name, folder);
-      const installed = MAY_BE_LINKED.test(String(range)) && installedFor(folder, name);
-      const real = installed && realPath(installed);
-      if (real && !real.includes('node_modules')) folders.add(real);
-    }
-  }
-  return declared;
-}
-
-/** A package's dependencies, with those for development. Empty if it has only the latter. */
-function dependenciesIn(folder: string): [name: string, range: unknown][] {
+/** Does the last step of `require` for an ES module, which reads no file and calls no load hook. */
+function moduleWrapOf(path: string, source: string): ModuleWrap | undefined {
+  const Module = process.getBuiltinModule('node:module');
+  const module = new Module('') as unknown as Record<symbol, ModuleWrap> & { _compile(...args: string[]): void };
   try {
-    const { dependencies, devDependencies } = readManifest(folder);
-    const needed = Object.entries(dependencies ?? {});
-    return needed.length > 0 ? [...needed, ...Object.entries(devDependencies ?? {})] : [];
+    module._compile(source, path, 'module');
   } catch {
-    return [];
+    // Node.js has noted the ES module by now, if there is one.
+  }
+  const key = Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol');
+  return key && module[key];
+}
+
+function noteLoaded(wrap: ModuleWrap): void {
+  // A URL with a query is a tool's wrapper around the module, such as import-in-the-middle's.
+  const path = /^file:[^?]*node_modules[^?]*$/.test(wrap.url) && pathOf(wrap.url);
+  if (!path) return;
+  for (const listener of listeners) {
+    const interest = listener(path);
+    if (!interest) continue;
+    waiting.set(wrap, interest);
+    seenPaths.add(path);
   }
 }
 
-function installedFor(dependent: string, name: string): string | undefined {
-  const { existsSync } = process.getBuiltinModule('node:fs');
-  const { dirname, join, sep } = process.getBuiltinModule('node:path');
-  for (let folder = dependent; ; folder = dirname(folder)) {
-    const installed = join(folder, 'node_modules', name) + sep;
-    if (existsSync(installed)) return installed;
-    if (folder === dirname(folder)) return undefined;
+function pathOf(url: string): string | undefined {
+  try {
+    return process.getBuiltinModule('node:url').fileURLToPath(url);
+  } catch {
+    return undefined;
+  }
+}
+
+function callBackWaiting(): void {
+  for (const [wrap, { runsFirst, callback }] of waiting) {
+    // If the module throws, the application's own import of it still fails with that error.
+    if (runsFirst && wrap.getStatus() === INSTANTIATED) evaluate?.call(wrap, -1, false).catch(() => {});
+    const status = wrap.getStatus();
+    if (status < EVALUATED || !waiting.delete(wrap)) continue;
+    if (status === EVALUATED) callback({ exports: wrap.getNamespace() });
   }
 }

@@ -38,13 +38,21 @@ function begin(module: Module): void {
   if (callbacks.length > 0) whenLoaded(module, callbacks);
 }
 
+/**
+ * Node.js reads a module's `exports` as soon as it has set `loaded`. A setter for `loaded` would miss a module whose
+ * source comes from a load hook, since Node.js then redefines that field.
+ */
 function whenLoaded(module: Module, callbacks: ((module: LoadedModule) => void)[]): void {
-  Object.defineProperty(module, 'loaded', {
-    get: () => false,
-    set(value: unknown) {
-      if (!value) return;
-      defineDataProperty(module, 'loaded', value);
+  let { exports } = module;
+  Object.defineProperty(module, 'exports', {
+    get() {
+      if (!module.loaded) return exports;
+      defineDataProperty(module, 'exports', exports);
       for (const callback of callbacks) callback(module);
+      return module.exports;
+    },
+    set(value: unknown) {
+      exports = value;
     },
   });
 }

@@ -121,3 +121,53 @@ export async function expectGraph(app, path) {
     { field: 'order.total', operation: '{ order(id: 7) { total } }' },
   ]);
 }
+
+export const expressApp = (name) => `import express from '${name}';
+  import bodyParser from 'body-parser';
+  ${SHOP}
+  express()
+    .use(bodyParser.json())
+    .post('/orders/:id', (request, response, next) => order(request.params.id, request.body).catch(next))
+    .get('/gone', () => { throw failure(404); })
+    .get('/ok', (request, response) => response.end())
+    .listen(0, '127.0.0.1', ${ANNOUNCE});`;
+
+export const fastifyApp = (name) => `import Fastify from '${name}';
+  ${SHOP}
+  const app = Fastify({ logger: true })
+    .post('/orders/:id', (request) => order(request.params.id, request.body))
+    .get('/gone', () => { throw failure(404); })
+    .get('/ok', () => 'ok');
+  await app.listen({ port: 0, host: '127.0.0.1' });
+  (${ANNOUNCE}).call(app.server);`;
+
+export const KOA_APP = `import Koa from 'koa';
+  import { Router } from '@koa/router';
+  import { bodyParser } from '@koa/bodyparser';
+  ${SHOP}
+  const router = new Router()
+    .post('/orders/:id', (context) => order(context.params.id, context.request.body))
+    .get('/gone', (context) => context.throw(404))
+    .get('/ok', (context) => { context.body = 'ok'; });
+  new Koa().use(bodyParser()).use(router.routes()).listen(0, '127.0.0.1', ${ANNOUNCE});`;
+
+export const honoApp = (setUp) => `import { Hono } from 'hono';
+  import { HTTPException } from 'hono/http-exception';
+  import { serve } from '@hono/node-server';
+  ${SHOP}
+  const orders = new Hono().post('/:id', async (c) => order(c.req.param('id'), await c.req.json()));
+  const app = new Hono()${setUp}
+    .route('/orders', orders)
+    .get('/gone', () => { throw new HTTPException(404); })
+    .get('/ok', (c) => c.text('ok'));
+  serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' }).on('listening', ${ANNOUNCE});`;
+
+export const HONO_SILENT =
+  ".basePath('/').use((c, next) => next()).onError((error, c) => c.text('sorry', error.status ?? 500))";
+
+export const APOLLO_APP = `import { ApolloServer } from '@apollo/server';
+  import { startStandaloneServer } from '@apollo/server/standalone';
+  import { GraphQLError } from 'graphql';
+  ${SCHEMA}
+  const { url } = await startStandaloneServer(new ApolloServer({ typeDefs, resolvers }), { listen: { port: 0, host: '127.0.0.1' } });
+  console.log('port', new URL(url).port);`;

@@ -2,86 +2,19 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { contents } from '../../support/files.js';
-import { ANNOUNCE, PRELOAD, plain, serve } from '../../support/services.js';
-import { asCommonJs, expectWatching, installed } from './apps.js';
+import { PRELOAD, plain, serve } from '../../support/services.js';
+import { installed } from './apps.js';
+import { expectLogger, server } from './logger-apps.js';
 
-const pino = (name) => ({
-  setUp: `import pino from '${name}';
-    const logger = pino().child({ shop: 'oslo' });`,
-  failed: "logger.error({ err: error, orderId: 42 }, 'payment failed')",
-});
-
-const LOGGERS = [
-  ['pino', 'pino 10', pino('pino')],
-  ['pino8', 'pino 8', pino('pino8')],
-  [
-    'winston',
-    'winston 3',
-    {
-      setUp: `import winston from 'winston';
-        const logger = winston.createLogger({ transports: [new winston.transports.Console()] }).child({ shop: 'oslo' });`,
-      failed: "logger.error('payment failed', { error, orderId: 42 })",
-    },
-  ],
-  [
-    'bunyan',
-    'bunyan 2',
-    {
-      setUp: `import bunyan from 'bunyan';
-        const logger = bunyan.createLogger({ name: 'shop', serializers: bunyan.stdSerializers });`,
-      failed: "logger.error({ err: error, orderId: 42 }, 'payment failed')",
-    },
-  ],
-  [
-    'log4js',
-    'log4js 6',
-    {
-      setUp: `import log4js from 'log4js';
-        const logger = Object.assign(log4js.getLogger(), { level: 'info' });`,
-      failed: "logger.error('payment failed', error, { orderId: 42 })",
-    },
-  ],
-  [
-    'consola',
-    'consola 3',
-    {
-      setUp: `import { createConsola } from 'consola';
-        const logger = createConsola({ level: 3 });`,
-      failed: "logger.error('payment failed', error, { orderId: 42 })",
-    },
-  ],
-];
-
-const server = (setUp, handle) => `import { createServer } from 'node:http';
-  ${setUp}
-  createServer(async function pay(request, response) {
-    ${handle};
-    response.writeHead(Number(request.url.slice(1))).end();
-  }).listen(0, '127.0.0.1', ${ANNOUNCE});`;
-
-describe.each([
-  ['an ES module', 'main.js', (code) => code],
-  ['CommonJS', 'main.cjs', asCommonJs],
-])('%s', (_, main, convert) => {
-  test.each(LOGGERS)('%s', async (name, watches, { setUp, failed }) => {
-    const handle = `logger.debug('not enabled');
-      logger.info('paying ' + request.url);
-      await null;
-      const error = new TypeError('declined', { cause: new RangeError('over the limit') });
-      ${failed};
-      logger.error(error)`;
-    const cwd = installed({ [main]: convert(server(setUp, handle)) }, [name]);
-    const app = await serve(cwd, { args: ['--import', PRELOAD, main] });
-    for (const status of [402, 500, 200]) await app.ask(`/${status}`);
-    expect(await app.finish()).toEqual({ [`${main}#Server.pay:TypeError`]: 2 });
-    const { context, breadcrumbs, rootCause } = plain(await app.incident('TypeError'));
-    expect(context.slice(0, 3)).toMatchObject([{ url: '/500' }, 'payment failed', { orderId: 42 }]);
-    expect([breadcrumbs.map(({ message }) => message), rootCause]).toEqual([
-      ['info: paying /500'],
-      'RangeError: over the limit',
-    ]);
-    await expectWatching(app, watches);
-  });
+describe.each(['main.js', 'main.cjs'])('%s', (main) => {
+  test.each([
+    ['pino', 'pino 10'],
+    ['pino8', 'pino 8'],
+    ['winston', 'winston 3'],
+    ['bunyan', 'bunyan 2'],
+    ['log4js', 'log4js 6'],
+    ['consola', 'consola 3'],
+  ])('%s', (name, watches) => expectLogger(name, { main, watches }));
 });
 
 test('loglevel, which no watcher knows, is seen through the console', async () => {
