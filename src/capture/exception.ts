@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { detached } from '../record/text.js';
 import { errorCode, errorName, isError } from '../render/errors.js';
 import { brandedPrototype, classNameOf, isObjectLike, prototypesOf, stringProperty } from '../render/reflect.js';
 import { requireStackRoom } from './stack-room.js';
@@ -71,8 +72,12 @@ function rememberException({ exceptions }: ErrorClass, name: unknown, code: unkn
   if (exceptions.size >= MAX_REMEMBERED) exceptions.clear();
   const byCode = exceptions.get(name) ?? new Map<unknown, string>();
   if (byCode.size >= MAX_REMEMBERED) byCode.clear();
-  exceptions.set(name, byCode.set(code, exception));
+  exceptions.set(kept(name), byCode.set(kept(code), detached(exception)));
   return exception;
+}
+
+function kept(value: unknown): unknown {
+  return typeof value === 'string' ? detached(value) : value;
 }
 
 /** Whether a name or code may be a key of the cache. Any other value would hold the application's memory. */

@@ -1,3 +1,4 @@
+import { listingOnce } from '../render/keys.js';
 import type { CallOrigin } from './call-origin.js';
 import type { DueOccurrence, Recorder } from './recorder.js';
 import { requireStackRoom } from './stack-room.js';
@@ -58,10 +59,12 @@ export class LoggingCalls {
         requireStackRoom(COMPILE_STACK_KB);
         this.#compiled.add(origin);
       }
-      due ??= this.#recorder.occur(error, sourceId, probeId, origin);
-      if (due && this.#compiled) requireStackRoom(COMPILE_STACK_KB);
-      if (due && context) this.#recorder.record(due, reporter, context, origin);
-      else if (due) this.#recorder.describe(due);
+      listingOnce(() => {
+        due ??= this.#recorder.occur(error, sourceId, probeId, origin);
+        if (due && this.#compiled) requireStackRoom(COMPILE_STACK_KB);
+        if (due && context) this.#recorder.record(due, reporter, context, origin);
+        else if (due) this.#recorder.describe(due);
+      });
       return due;
     } catch {
       // No function of ours may be called here: to compile one takes about 40 KB of stack.

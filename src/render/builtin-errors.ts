@@ -1,4 +1,5 @@
 import type { WrittenFields } from './formatter.js';
+import { keysOf } from './keys.js';
 import { at } from './libraries/paths.js';
 import { type BuiltInFormatter, commandOf, dataFields, withOwnFields, withoutMissing } from './picked-fields.js';
 import { ownProperty, property } from './reflect.js';
@@ -47,11 +48,11 @@ function gotError(error: object): WrittenFields {
 
 /** Leaves out `output`, which repeats `stdout` and `stderr`, and `error`, which is the error itself. */
 function childProcessError(error: object): WrittenFields {
-  const keys = Object.keys(error).filter((key) => !['output', 'error', 'cause', 'code', 'spawnargs'].includes(key));
+  const keys = keysOf(error).filter((key) => !['output', 'error', 'cause', 'code', 'spawnargs'].includes(key));
   const code = ownProperty(error, 'code');
   return withoutMissing([
     ['command', commandOf(ownProperty(error, 'path'), ownProperty(error, 'spawnargs'))],
     ['exitCode', typeof code === 'number' ? code : undefined],
-    ...dataFields(error, ...keys),
+    ...keys.flatMap((key) => dataFields(error, key)),
   ]);
 }

@@ -1,4 +1,4 @@
-import type { WrittenFields } from './formatter.js';
+import { MAX_WRITES, type WrittenFields } from './formatter.js';
 import {
   type BuiltInFormatter,
   builtinPrototype,
@@ -92,7 +92,17 @@ const NODE_CLASSES = new Map<string, [module: string, pick: FieldPicker]>([
   ],
 ]);
 
-const pairs: FieldPicker = (value, owner) => [...(call(value, owner, 'entries') as Iterable<[string, string]>)];
+const pairs: FieldPicker = (value, owner) => {
+  const written: WrittenFields = [];
+  // Only URLSearchParams has a size. The others have to be counted.
+  const size = platformProperty(value, owner, 'size');
+  let count = 0;
+  for (const pair of call(value, owner, 'entries') as Iterable<[string, string]>) {
+    if (count++ < MAX_WRITES) written.push(pair);
+    else if (typeof size === 'number') return Object.assign(written, { leftOut: size - MAX_WRITES });
+  }
+  return Object.assign(written, { leftOut: count - written.length });
+};
 
 const WEB_CLASSES = new Map<string, FieldPicker>([
   ['Headers', pairs],

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { type CauseReader, chainOf, linkOf, type ValueKind } from '../record/causes/cause-rule.js';
 import { isError } from './errors.js';
+import { namesOf, someNamesOf, symbolsOf } from './keys.js';
 import { firstItems, isReadable, ownProperty, property } from './reflect.js';
 
 const MAX_LINKED_ERRORS = 100;
@@ -41,7 +42,7 @@ export function shownCauseOf(error: object): ShownCause {
   if (!isReadable(value)) return { value, names: [isWrapped ? link.name : 'cause'] };
   return {
     value,
-    names: LIVE_READER.namesOf(error).filter((name) => name !== 'stack' && ownProperty(error, name) === value),
+    names: namesOf(error).filter((name) => name !== 'stack' && ownProperty(error, name) === value),
   };
 }
 
@@ -51,7 +52,7 @@ function nextError(error: object): unknown {
 }
 
 function isEmpty(value: object): boolean {
-  return Object.getPrototypeOf(value) === Object.prototype && Reflect.ownKeys(value).length === 0;
+  return Object.getPrototypeOf(value) === Object.prototype && someNamesOf(value).length + symbolsOf(value).length === 0;
 }
 
 function kindOf(value: unknown): ValueKind {
@@ -67,10 +68,9 @@ function kindOf(value: unknown): ValueKind {
 /** Lets the rule in `cause-rule.ts` read the application's objects without running their code. */
 const LIVE_READER: CauseReader<unknown> = {
   kindOf,
-  // Listing the property names of an array or a Buffer would take time in proportion to its length.
   namesOf: (holder) =>
     types.isNativeError(holder) || !['text', 'list', 'other'].includes(kindOf(holder))
-      ? Object.getOwnPropertyNames(holder)
+      ? someNamesOf(holder as object)
       : [],
   field: (holder, name) => ownProperty(holder as object, name),
   itemsOf: (holder) =>

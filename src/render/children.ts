@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { typedArrayLength } from './bytes.js';
 import type { WrittenFields } from './formatter.js';
+import { keysOf, symbolsOf } from './keys.js';
 import { isReadable, ownProperty } from './reflect.js';
 
 /** One value inside another, not rendered yet. */
@@ -55,14 +56,9 @@ export function collectionOf(value: object): Collection | undefined {
 const EMITTER_FIELDS = ['_events', '_eventsCount', '_maxListeners', 'Symbol(shapeMode)', 'Symbol(kCapture)'];
 
 /** The keys that reflection shows: the enumerable own ones, symbols too, except an EventEmitter's internals. */
-export function visibleKeys(value: object): (string | symbol)[] {
-  // Object.keys throws for a module whose exports are not all initialised.
-  const keys: (string | symbol)[] = types.isModuleNamespaceObject(value)
-    ? Object.getOwnPropertyNames(value)
-    : Object.keys(value);
-  for (const symbol of Object.getOwnPropertySymbols(value)) {
-    if (Object.prototype.propertyIsEnumerable.call(value, symbol)) keys.push(symbol);
-  }
+export function visibleKeys(value: object, names: readonly string[] = keysOf(value)): readonly (string | symbol)[] {
+  const symbols = symbolsOf(value).filter((symbol) => Object.prototype.propertyIsEnumerable.call(value, symbol));
+  const keys = symbols.length > 0 ? [...names, ...symbols] : names;
   return Object.hasOwn(value, '_eventsCount') ? keys.filter((key) => !EMITTER_FIELDS.includes(String(key))) : keys;
 }
 

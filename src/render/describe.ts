@@ -52,8 +52,8 @@ export class Describer {
   readonly #context: RenderContext;
   readonly #toText: ToText;
   readonly #formatting: FormatterRunner;
-  /** A huge object's keys are listed once, however often it is reached. */
-  readonly #keys = new Map<object, (string | symbol)[]>();
+  /** A large object's keys are picked once, however often it is reached. */
+  readonly #keys = new Map<object, readonly (string | symbol)[]>();
 
   constructor(context: RenderContext, toText: ToText) {
     this.#context = context;
@@ -91,7 +91,8 @@ export class Describer {
     const formatted = this.#formatting.ofObject(value, prototypes, isPlain || isArray, position.level > 0);
     if (formatted) return this.#formatted(formatted, name, omitted, position);
     if (isArray) return this.#collection(listOf(value), name, position);
-    if (isPlain && !ArrayBuffer.isView(value)) return this.#reflected(value, name, omitted, position);
+    if (isPlain && !ArrayBuffer.isView(value) && !types.isStringObject(value))
+      return this.#reflected(value, name, omitted, position);
     return this.#instance(value, prototypes, name, omitted, position);
   }
 
@@ -99,10 +100,9 @@ export class Describer {
     const name = formatted.class ?? ownName;
     if (this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
     const formatter = this.#name(formatted.name);
-    return {
-      node: { type: 'object', class: name === 'Object' ? undefined : name, formatter, fields: {} },
-      children: writtenFields(formatted.written, omitted),
-    };
+    const node: ObjectNode = { type: 'object', class: name === 'Object' ? undefined : name, formatter, fields: {} };
+    if (formatted.written.leftOut) node.cut = { type: 'cut', reason: 'length', omitted: formatted.written.leftOut };
+    return { node, children: writtenFields(formatted.written, omitted) };
   }
 
   #reflected(value: object, name: string, omitted: OmittedFields, position: ValuePosition): DescribedValue {

@@ -8,6 +8,8 @@ import { sizeOf } from './size.js';
 /** Elements that are stored side by side, such as the context. */
 export interface Group {
   values: readonly unknown[];
+  /** How many there are, if `values` holds only the first. */
+  total?: number;
   /** How far each element's first line is indented in the record. */
   indent: number;
 }
@@ -28,13 +30,11 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
     maskCopies(nodes, context.redactor, budget * COPY_MASKS_SHARE + Math.max(0, renderer.room));
 
   let next = 0;
-  return groups.map(({ values }) => {
+  return groups.map(({ values, total = values.length }) => {
     const count = Math.min(values.length, maxPerGroup);
     next += count;
     const group = nodes.slice(next - count, next);
-    return count === values.length
-      ? group
-      : [...group, { type: 'cut', reason: 'budget', omitted: values.length - count }];
+    return count === total ? group : [...group, { type: 'cut', reason: 'budget', omitted: total - count }];
   });
 }
 

@@ -1,5 +1,6 @@
 import type { ShownCause } from './causes.js';
 import { type Child, type Children, type OmittedFields, visibleKeys } from './children.js';
+import { namesOf } from './keys.js';
 import { isReadable, ownProperty } from './reflect.js';
 
 /** These are shown even when `undefined`, since that is often why an assertion or a validation failed. */
@@ -30,8 +31,8 @@ export function errorKeys(
   hasCode: boolean,
   omitted: OmittedFields,
 ): (string | symbol)[] {
-  const symbols = visibleKeys(error).filter((key) => typeof key === 'symbol');
-  const names = Object.getOwnPropertyNames(error).filter((key) => {
+  const symbols = visibleKeys(error, []);
+  const names = namesOf(error).filter((key) => {
     if (key === 'stack' || cause.names.includes(key)) return false;
     const value = ownProperty(error, key);
     if (value === undefined) return SHOWN_IF_UNDEFINED.includes(key);

@@ -47,7 +47,23 @@ export function errorStack(error: object, message: string | undefined): string |
     (message === undefined && standardProperty(error, 'message') === GETTER) ||
     standardProperty(error, 'name') === GETTER;
   try {
-    return hasGetter ? stackWithoutGetters(error) : readStack(error);
+    return hasGetter ? textOf(unformattedStack(error)) : readStack(error);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The stack as Node.js would format it, but without the message, which reading the real one would copy. Undefined if
+ * the stack is formatted already, or the application has a formatter of its own.
+ */
+export function stackWithoutMessage(error: object): string | undefined {
+  const format = ownProperty(Error, 'prepareStackTrace');
+  if (typeof format !== 'function' || stringProperty(format, 'name') !== 'ErrorPrepareStackTrace') return undefined;
+  try {
+    const sites = unformattedStack(error);
+    const stack: unknown = Array.isArray(sites) ? format({}, sites) : undefined;
+    return typeof stack === 'string' ? stack : undefined;
   } catch {
     return undefined;
   }
@@ -93,7 +109,7 @@ function readStack(error: object): string | undefined {
  * `Error.prepareStackTrace` that throws the call sites avoids that, and leaves the stack unformatted for the
  * application's own first read.
  */
-function stackWithoutGetters(error: object): string | undefined {
+function unformattedStack(error: object): unknown[] | string | undefined {
   const original = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
   const intercept = (_: unknown, sites: unknown[]): never => {
     throw sites;
@@ -102,11 +118,15 @@ function stackWithoutGetters(error: object): string | undefined {
   try {
     return readStack(error);
   } catch (sites) {
-    return Array.isArray(sites) ? ['Error', ...sites].join('\n    at ') : undefined;
+    return Array.isArray(sites) ? sites : undefined;
   } finally {
     if (original) Object.defineProperty(Error, 'prepareStackTrace', original);
     else Reflect.deleteProperty(Error, 'prepareStackTrace');
   }
+}
+
+function textOf(stack: unknown[] | string | undefined): string | undefined {
+  return Array.isArray(stack) ? ['Error', ...stack].join('\n    at ') : stack;
 }
 
 /** Builds a message from an error's `issues`. Validation libraries such as Zod have theirs only in a getter. */

@@ -27,10 +27,13 @@ export interface Formatter<T = any> {
 }
 
 /** The fields that a formatter wrote. Each counts as passed (see `Child`), unless a built-in one sets `isFound`. */
-export type WrittenFields = [label: string, value: unknown, isFound?: true][];
+export type WrittenFields = [label: string, value: unknown, isFound?: true][] & {
+  /** How many more there were than `MAX_WRITES`. */
+  leftOut?: number;
+};
 
 /** Stops a formatter that writes in an endless loop. No budget has room for this many values. */
-const MAX_WRITES = 200_000;
+export const MAX_WRITES = 200_000;
 
 /** The formatters whose types match, best first: the nearest class wins, then the newest formatter. */
 export function matchingFormatters(formatters: readonly Formatter[], prototypes: readonly object[]): Formatter[] {

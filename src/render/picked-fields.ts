@@ -1,4 +1,5 @@
 import type { WrittenFields } from './formatter.js';
+import { keysOf } from './keys.js';
 import { firstItems, GETTER, ownProperty, platformProperty, property } from './reflect.js';
 
 // Helpers for the built-in formatters.
@@ -22,7 +23,7 @@ export function withoutMissing(written: WrittenFields): WrittenFields {
 /** Adds the own fields that the application or a subclass has set. `internal` matches the library's own fields. */
 export function withOwnFields(value: object, written: WrittenFields, internal: RegExp | undefined): WrittenFields {
   if (!internal) return written;
-  const added = Object.keys(value).filter((key) => !internal.test(key) && !written.some(([label]) => label === key));
+  const added = keysOf(value).filter((key) => !internal.test(key) && !written.some(([label]) => label === key));
   const fields: WrittenFields = added.map((key) => [key, ownProperty(value, key), true]);
   return [...fields.filter(([, field]) => field !== undefined && typeof field !== 'function'), ...written];
 }

@@ -1,4 +1,4 @@
-import { plainText } from '../record/text.js';
+import { bothEnds, plainText } from '../record/text.js';
 import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
 import type { ToText } from './bytes.js';
@@ -43,6 +43,9 @@ const MAX_INDENT = 200;
 
 /** A string this short is never cut to fit the budget, since the `cut` node would be longer. */
 const SHORT_STRING_LENGTH = 120;
+
+/** More of a symbol's description than is shown or searched for secrets. */
+const MAX_SYMBOL_END = 16_384;
 
 /** The bytes reserved for each element, so that at least a `cut` node fits. */
 export const ELEMENT_RESERVE_BYTES = 100;
@@ -123,7 +126,7 @@ export class Renderer {
       return this.#addSimple(child, key, container, queue);
     const position = positionOf(child, container.node, container.position);
     const indent = container.indent + (slot === 'cause' ? 2 : slot === 'entry' ? 6 : 4);
-    const label = typeof key === 'symbol' ? `[${key.toString()}]` : key;
+    const label = typeof key === 'symbol' ? `[Symbol(${bothEnds(key.description ?? '', MAX_SYMBOL_END)})]` : key;
     let description = this.#mask(child, label, container) ?? this.#describe(value, position, indent, container);
     // A name such as `pin` masks single values but not objects, and this object has turned out to be a single value.
     if (isNode(description.node) && description.node.type === 'literal')

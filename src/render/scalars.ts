@@ -4,8 +4,12 @@ import { urlText } from './builtin-formatters.js';
 import type { ToText } from './bytes.js';
 import { GETTER, ownProperty, platformProperty, THREW } from './reflect.js';
 
-/** A larger BigInt is not printed, since `String` takes more than linear time in the number of digits. */
 const HUGE_BIGINT = 1n << 4096n;
+
+/** Such a BigInt is not printed, since `String` takes more than linear time in the number of digits. */
+export function isHugeBigInt(value: unknown): boolean {
+  return typeof value === 'bigint' && (value > HUGE_BIGINT || value < -HUGE_BIGINT);
+}
 
 export function renderPrimitive(value: unknown, toText: ToText): Value {
   switch (typeof value) {
@@ -17,7 +21,7 @@ export function renderPrimitive(value: unknown, toText: ToText): Value {
     case 'boolean':
       return value;
     case 'bigint':
-      if (value > HUGE_BIGINT || value < -HUGE_BIGINT) return { type: 'cut', reason: 'length', class: 'BigInt' };
+      if (isHugeBigInt(value)) return { type: 'cut', reason: 'length', class: 'BigInt' };
       return { type: 'bigint', text: toText(String(value)) };
     case 'symbol':
       if (value === GETTER || value === THREW) return { type: 'unread', reason: value === GETTER ? 'getter' : 'threw' };

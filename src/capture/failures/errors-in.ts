@@ -1,5 +1,6 @@
 import { linkedErrors } from '../../render/causes.js';
 import { isError } from '../../render/errors.js';
+import { someNamesOf } from '../../render/keys.js';
 import { ownProperty } from '../../render/reflect.js';
 
 const MAX_FIELDS = 20;
@@ -8,7 +9,8 @@ const MAX_FIELDS = 20;
 export function errorsIn(error: unknown): object[] {
   const linked = linkedErrors(error);
   const fieldsOf = (link: object): unknown[] =>
-    Object.keys(link)
+    someNamesOf(link)
+      .filter((key) => Object.prototype.propertyIsEnumerable.call(link, key))
       .slice(0, MAX_FIELDS)
       .map((key) => ownProperty(link, key));
   return [...linked, ...linked.flatMap(fieldsOf).filter(isError)];

@@ -49,6 +49,9 @@ export interface Tools {
   collectors: readonly Collector[];
 }
 
+/** No budget has room for this many elements of one collector. */
+const MAX_COLLECTED = 20_000;
+
 const MAX_NOTES = 8;
 const MAX_NOTE_LENGTH = 300;
 
@@ -95,7 +98,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     { values: context, indent: 4 },
     { values: flow.values.filter((value) => !context.includes(value)), indent: 4 },
     { values: trail.flatMap(({ message, data }) => [message, data]), indent: 6 },
-    ...collected.map(({ elements }) => ({ values: elements, indent: 8 })),
+    ...collected.map(({ elements, total }) => ({ values: elements, total, indent: 8 })),
   ];
   const stackOf = (link: object, withSource: boolean): ReturnType<IncidentStacks['ofError']> => {
     const { frames, rest, message } = stacks.ofError(link);
@@ -174,15 +177,15 @@ function collect(
   findFrames: () => Frame[],
   { collectors, facts }: Tools,
   note: (what: string, failure: unknown) => void,
-): { name: string; elements: readonly unknown[] }[] {
+): { name: string; elements: readonly unknown[]; total: number }[] {
   const frames = collectors.length > 0 ? findFrames() : [];
   return [...new Set(collectors)].flatMap((collector) => {
     try {
       if (!matchesFrames(collector, frames, facts.application.name)) return [];
       const result: unknown = requireSynchronous(collector.collect(error));
-      return result === undefined
-        ? []
-        : [{ name: collector.name, elements: Array.isArray(result) ? result.slice() : [result] }];
+      if (result === undefined) return [];
+      const all: unknown[] = Array.isArray(result) ? result : [result];
+      return [{ name: collector.name, elements: all.slice(0, MAX_COLLECTED), total: all.length }];
     } catch (failure) {
       note(`Collector "${collector.name}"`, failure);
       return [];

@@ -1,5 +1,6 @@
 import type { RenderContext } from '../../render/describe.js';
 import { type Formatter, formatTo, matchingFormatters } from '../../render/formatter.js';
+import { keysOf } from '../../render/keys.js';
 import { omittedFields } from '../../render/omit.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { isReadable, ownProperty, property, prototypesOf } from '../../render/reflect.js';
@@ -71,7 +72,7 @@ export class LocalSecrets {
     let room = MAX_OBJECTS;
     for (const object of objects) {
       if (room-- === 0) return;
-      for (const name of Object.keys(object).slice(0, MAX_FIELDS)) {
+      for (const name of keysOf(object).slice(0, MAX_FIELDS)) {
         const value = ownProperty(object, name);
         if (isPlainObject(value)) objects.add(value);
         else if (typeof value === 'string' && this.#redactor.names.hides(name, value)) this.#redactor.learn(value);

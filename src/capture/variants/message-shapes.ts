@@ -1,10 +1,12 @@
 import { splitMessage } from '../../record/causes/reason.js';
-import { detached } from '../../record/text.js';
+import { bothEnds, detached } from '../../record/text.js';
 import { requireStackRoom } from '../stack-room.js';
 import { messageWords } from './message-words.js';
 
 const MAX_SHAPED_LENGTH = 2000;
 const MAX_REMEMBERED = 200;
+/** Of a longer message, only this much of each end is read. */
+const MAX_END_LENGTH = 128 * 1024;
 
 const remembered = new Map<string, readonly string[]>();
 let last: { message: string; words: readonly string[] } = { message: '', words: [] };
@@ -13,8 +15,10 @@ let last: { message: string; words: readonly string[] } = { message: '', words: 
  * The words of a message's reason. Finding them takes RegExps, and so a `requireStackRoom`, which costs as much as an
  * Error. Repeats have the same message or the same `shapeOf` it, so the words are cached by those.
  */
-export function rememberedWords(message: string): readonly string[] {
-  if (message === last.message) return last.words;
+export function rememberedWords(whole: string): readonly string[] {
+  const ends = bothEnds(whole, MAX_END_LENGTH);
+  if (ends === last.message) return last.words;
+  const message = detached(ends);
   const isShaped = message.length <= MAX_SHAPED_LENGTH;
   const shape = isShaped ? shapeOf(message) : message;
   let words = isShaped ? remembered.get(shape) : undefined;

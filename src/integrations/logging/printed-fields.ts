@@ -1,5 +1,6 @@
 import type { Hidden } from '../../capture/hidden.js';
 import { isError } from '../../render/errors.js';
+import { keysOf } from '../../render/keys.js';
 import { GETTER, isReadable, ownProperty, property } from '../../render/reflect.js';
 import { isPlain } from './line-arguments.js';
 
@@ -42,13 +43,11 @@ export function asPrinted(
   }
   // An object with `toJSON` has chosen its fields itself.
   if (property(given, 'toJSON') !== undefined) return printed;
-  const keys = Object.keys(printed).slice(0, MAX_FIELDS);
+  const keys = keysOf(printed).slice(0, MAX_FIELDS);
   const fields = keys.map(
     (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, [...fieldPath, key])] as const,
   );
-  const dropped = Object.keys(given).filter(
-    (key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)),
-  );
+  const dropped = keysOf(given).filter((key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)));
   // The local variables may hold the same object.
   if (depth > 0 && !fieldPath.some((name) => REQUEST_OR_RESPONSE.test(name)))
     hidden.omitted.push(...dropped.slice(0, MAX_FIELDS).map((key) => [...fieldPath.slice(-1), key]));
@@ -63,7 +62,7 @@ export function asPrinted(
 /** An incident shows the error itself and not the logger's copy, so this notes the fields of it that the logger hid. */
 function noteHiddenFields(error: object, printed: object, hidden: Hidden, depth: number): void {
   const visit = (given: object, shown: object, fieldPath: string[]): void => {
-    for (const key of Object.keys(given).slice(0, MAX_FIELDS)) {
+    for (const key of keysOf(given).slice(0, MAX_FIELDS)) {
       const [value, copy] = [ownProperty(given, key), ownProperty(shown, key)];
       if (value === copy || !isPrintable(value) || (fieldPath.length === 1 && ESSENTIAL.has(key))) continue;
       if (typeof copy === 'string' && CENSORED.test(copy)) hidden.paths.push([...fieldPath, key]);

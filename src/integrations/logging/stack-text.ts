@@ -1,4 +1,5 @@
 import { requireStackRoom } from '../../capture/stack-room.js';
+import { detached } from '../../record/text.js';
 
 const { stripVTControlCharacters } = process.getBuiltinModule('node:util');
 
@@ -16,7 +17,7 @@ const MAX_TEXT = 65_536;
 export function errorInText(printed: string): { error: Error; before: string } | undefined {
   if (!mayHoldStack(printed)) return undefined;
   requireStackRoom();
-  const text = stripVTControlCharacters(printed.slice(0, MAX_TEXT));
+  const text = stripVTControlCharacters(detached(printed.slice(0, MAX_TEXT)));
   const end = text.slice(0, MAX_HEADER).search(FRAMES);
   if (end < 0) return undefined;
   const head = text.slice(0, end);
@@ -41,7 +42,7 @@ export function errorInText(printed: string): { error: Error; before: string } |
 
 /** The fields of a JSON line that holds a stack. Any other value stays as it is. */
 export function unpacked(value: unknown): unknown {
-  if (typeof value !== 'string' || !value.startsWith('{"') || value.length > MAX_TEXT || !mayHoldStack(value))
+  if (typeof value !== 'string' || value.length > MAX_TEXT || !value.startsWith('{"') || !mayHoldStack(value))
     return value;
   try {
     return JSON.parse(value);
@@ -50,6 +51,7 @@ export function unpacked(value: unknown): unknown {
   }
 }
 
+/** Searches only as far as `errorInText` reads. */
 export function mayHoldStack(text: string | Buffer): boolean {
-  return text.includes('  at ');
+  return (text.length > MAX_TEXT ? text.slice(0, MAX_TEXT) : text).includes('  at ');
 }

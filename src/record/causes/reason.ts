@@ -9,6 +9,9 @@ const STATEMENT =
 const AFTER_STATEMENT = ' - ';
 const QUOTES = '\'"`';
 
+/** Of a longer message, only this much of each end is read. */
+const MAX_READ_LENGTH = 128 * 1024;
+
 /** Moves a message's reason to the front, where a library has put it after the call or statement that failed. */
 export function reasonFirst(message: string): string {
   const { reason, request } = splitMessage(message);
@@ -17,16 +20,18 @@ export function reasonFirst(message: string): string {
 
 /** What went wrong, and the call or statement that the message quotes before it, if any. */
 export function splitMessage(message: string): { reason: string; request?: string } {
-  const call = message.includes('` invocation') ? PRISMA_CALL.exec(message) : null;
-  const reason = call && prismaReason(message.slice(call[0].length));
+  const [start, rest] = [message.slice(0, MAX_READ_LENGTH), message.slice(-MAX_READ_LENGTH)];
+  const call = start.includes('` invocation') ? PRISMA_CALL.exec(start) : null;
+  const reason = call && prismaReason(message.slice(call[0].length).slice(-MAX_READ_LENGTH));
   if (reason) return { reason, request: call[1] };
-  const end = message.includes(AFTER_STATEMENT) && STATEMENT.test(message) ? endOfStatement(message) : -1;
+  const end = rest.includes(AFTER_STATEMENT) && STATEMENT.test(start) ? endOfStatement(message) : -1;
   if (end < 0) return { reason: message };
   return { reason: message.slice(end + AFTER_STATEMENT.length), request: message.slice(0, end) };
 }
 
 /** The offset of the dash after the statement, or -1. Skips dashes in quotes, and stops at MikroORM's detail lines. */
 function endOfStatement(message: string): number {
+  if (message.length > MAX_READ_LENGTH) return message.lastIndexOf(AFTER_STATEMENT);
   let end = -1;
   let quote = '';
   for (let at = 0; at < message.length; at++) {

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import type { WrittenFields } from '../formatter.js';
+import { indexedLength, keysOf } from '../keys.js';
 import { type BuiltInFormatter, withoutMissing } from '../picked-fields.js';
 import { firstItems, isObjectLike, isReadable, ownerName, ownProperty, property } from '../reflect.js';
 import { CLIENTS } from './client-table.js';
@@ -53,7 +54,8 @@ export function clientFor(
   // Guess only for nested objects. One that the application passed may be its own class, where every field matters.
   const isClient =
     isFound &&
-    Object.keys(value).length >= MIN_CLIENT_FIELDS &&
+    indexedLength(value) === undefined &&
+    keysOf(value).length >= MIN_CLIENT_FIELDS &&
     ((has('_events') && names.some((name) => CLIENT_NAME.test(name))) || hasManyResources(value)) &&
     addressOf(value).some(([label]) => label === 'host' || label === 'url');
   return isClient ? { name: 'client', format: () => withAddress(value, primitiveFields(value)) } : undefined;
@@ -64,13 +66,13 @@ const MONGO_NAMESPACE = ['database=s.namespace.db', 'collection=s.namespace.coll
 
 /** Recognises an API client by its many resources: each is an object of a different class, or one of functions. */
 function hasManyResources(client: object): boolean {
-  const fields = Object.keys(client)
+  const fields = keysOf(client)
     .slice(0, 100)
     .map((key) => ownProperty(client, key))
     .filter(isReadable);
   const isTable = (field: object): boolean =>
     Object.getPrototypeOf(field) === Object.prototype &&
-    typeof ownProperty(field, Object.keys(field)[0] ?? '') === 'function';
+    typeof ownProperty(field, keysOf(field)[0] ?? '') === 'function';
   return new Set(fields.map((field) => (isTable(field) ? field : Object.getPrototypeOf(field)))).size >= MIN_RESOURCES;
 }
 
@@ -115,7 +117,7 @@ function countOf(items: unknown): number | undefined {
 }
 
 function primitiveFields(client: object): WrittenFields {
-  const fields: WrittenFields = Object.keys(client).map((key) => [key, ownProperty(client, key)]);
+  const fields: WrittenFields = keysOf(client).map((key) => [key, ownProperty(client, key)]);
   return withoutMissing(fields.filter(([key, field]) => key[0] !== '_' && !isObjectLike(field)));
 }
 

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { keysOf } from '../keys.js';
 import { isReadable, ownProperty, property, stringProperty } from '../reflect.js';
 import { at } from './paths.js';
 
@@ -39,12 +40,12 @@ function mongooseDocument(value: object): ModelData | undefined {
 /** The path of a nested object such as `order.ship` in its document, which lists them by path in `$__.getters`. */
 function nestedPathOf(value: object): string | undefined {
   const views = at(value, '$__.getters');
-  return isReadable(views) ? Object.keys(views).find((path) => ownProperty(views, path) === value) : undefined;
+  return isReadable(views) ? keysOf(views).find((path) => ownProperty(views, path) === value) : undefined;
 }
 
 /** Copies the data with Mongoose's array proxies unwrapped. Only proxies that the schema lists as arrays are opened. */
 function withPlainLists(data: object, schema: unknown, prefix: string): object {
-  const fields = Object.keys(data).map((key) => {
+  const fields = keysOf(data).map((key) => {
     const field = ownProperty(data, key);
     const path = prefix + key;
     const isNested = isReadable(field) && property(property(schema, 'nested'), path) === true;
@@ -60,9 +61,12 @@ function pathType(schema: unknown, path: string): unknown {
 /** Mongoose's array proxy traps only `get` and `set`, so reading property descriptors runs none of its code. */
 function plainList(value: unknown, type: unknown): unknown {
   if (!types.isProxy(value) || property(type, '$isMongooseArray') !== true || !Array.isArray(value)) return value;
-  const list = new Array<unknown>(ownProperty(value, 'length') as number);
+  const length = ownProperty(value, 'length') as number;
+  const list: unknown[] = [];
+  // Unlike `new Array(length)`, this takes no memory for the items that are not copied.
+  if (length > 0) list[length - 1] = undefined;
   const itemType = property(type, '$embeddedSchemaType');
-  for (let index = 0; index < Math.min(list.length, MAX_COPIED_ITEMS); index++)
+  for (let index = 0; index < Math.min(length, MAX_COPIED_ITEMS); index++)
     list[index] = plainList(ownProperty(value, index), itemType);
   return list;
 }

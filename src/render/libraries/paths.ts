@@ -1,3 +1,4 @@
+import { symbolsOf } from '../keys.js';
 import { isReadable, ownProperty, property } from '../reflect.js';
 
 /** Follows data properties, as in `config.pool.max`. A step `@url` is the own symbol with that description. */
@@ -14,6 +15,6 @@ export function numberAt(value: unknown, path: string): number | undefined {
 
 function bySymbol(holder: unknown, name: string): unknown {
   if (!isReadable(holder)) return undefined;
-  const key = Object.getOwnPropertySymbols(holder).find(({ description }) => description === name);
+  const key = symbolsOf(holder).find(({ description }) => description === name);
   return key && ownProperty(holder, key);
 }

@@ -1,5 +1,8 @@
+import { bothEnds } from '../../record/text.js';
 import { bytesOf } from '../bytes.js';
+import { namesOf } from '../keys.js';
 import { firstItems, isReadable, ownProperty, stringProperty } from '../reflect.js';
+import { isHugeBigInt } from '../scalars.js';
 import { credentialsAmong, isCommand } from './commands.js';
 import type { Copies } from './copies.js';
 import type { SecretNames } from './names.js';
@@ -17,6 +20,7 @@ const LIST_NAME = /param|bind|values|vals$|arg(?:ument)?s$|replacements|^$/i;
 const NO_VALUES = /(?:types|col(?:umn)?s|fields|names|keys|errors|strings)$/i;
 
 const MAX_FIELDS = 64;
+const MAX_NAME_END = 256;
 const MAX_ARGUMENTS = 1000;
 const MAX_KNOWN_LISTS = 16;
 
@@ -48,8 +52,12 @@ export class BoundValues {
   scan(holder: object): void {
     if (Array.isArray(holder)) this.#scanList(holder);
     else if (STATEMENT_FIELDS.some((name) => Object.hasOwn(holder, name)) && this.#isNew(holder)) {
-      const fields = Object.getOwnPropertyNames(holder).filter((name) => name !== 'stack');
-      this.scanTogether(fields.slice(0, MAX_FIELDS).map((name) => [name, ownProperty(holder, name)]));
+      const fields = namesOf(holder)
+        .slice(0, MAX_FIELDS + 1)
+        .filter((name) => name !== 'stack');
+      this.scanTogether(
+        fields.slice(0, MAX_FIELDS).map((name) => [bothEnds(name, MAX_NAME_END), ownProperty(holder, name)]),
+      );
     }
   }
 
@@ -168,13 +176,16 @@ function textOf(name: string, value: unknown): string | undefined {
   if (typeof value === 'string') return name === 'message' ? undefined : value;
   if (name !== 'strings') return stringProperty(value, 'sql') ?? stringProperty(value, 'text');
   const parts = firstItems(value, 10_000);
-  return parts?.every((part) => typeof part === 'string') ? parts.join(' ? ') : undefined;
+  if (!parts?.every((part) => typeof part === 'string')) return undefined;
+  // A statement that is too long to be read is only recognised, by its start.
+  const [first = '', ...others] = parts.map((part) => part.slice(0, MAX_READ_LENGTH + 1));
+  return others.reduce((text, part) => (text.length > MAX_READ_LENGTH ? text : `${text} ? ${part}`), first);
 }
 
 /** A value as `Array.prototype.join` prints it, or undefined if that would take running its code. */
 function printed(value: unknown): string | undefined {
   if (value === null || value === undefined) return '';
   if (typeof value !== 'object')
-    return typeof value === 'symbol' || typeof value === 'function' ? undefined : `${value}`;
+    return typeof value === 'symbol' || typeof value === 'function' || isHugeBigInt(value) ? undefined : `${value}`;
   return isReadable(value) ? bytesOf(value)?.toString('utf8', 0, 8192) : undefined;
 }

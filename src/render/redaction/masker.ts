@@ -72,8 +72,8 @@ export class Masker {
   }
 
   text(coloured: string, maxLength: number, cutFor: 'length' | 'budget', { copies, lists, find }: SearchContext): Text {
-    const [text, limit] = withoutColours(coloured, maxLength);
-    if (text.length <= limit && !find && this.#isPlainlyClean(text)) return text;
+    const [text, limit, unread] = withoutColours(coloured, maxLength);
+    if (text.length + unread <= limit && !find && this.#isPlainlyClean(text)) return text;
     const searched = text.slice(0, limit + LOOKAHEAD_LENGTH);
     const { spans, handled } = this.#findAll(searched, lists);
     findAssignments(searched, this.names, spans, { handled });
@@ -82,7 +82,7 @@ export class Masker {
       if (kind === 'value') copies.learnValue(searched.slice(start, end), searched);
       else if (kind !== 'none') copies.learn(searched.slice(start, end));
     }
-    return assemble(text, spans, limit, cutFor);
+    return assemble(text, spans, limit, cutFor, unread);
   }
 
   /**
@@ -101,7 +101,9 @@ export class Masker {
   }
 
   /** Masks a property name. It gets more searches than `name`, since it may be data: a URL, a statement or a number. */
-  fieldName(text: string, limit: number): string {
+  fieldName(whole: string, limit: number): string {
+    // There are two searches, and the second may begin where the first one ended.
+    const text = whole.slice(0, 2 * (limit + LOOKAHEAD_LENGTH));
     if (text.length < 13 || /^[A-Za-z_$-]+$/.test(text)) return this.name(text, limit);
     const searched = text.slice(0, limit + LOOKAHEAD_LENGTH);
     const findings: SecretFindings = { spans: [], handled: new Set() };
@@ -156,18 +158,22 @@ export function withoutCopies(text: string, secrets: Copies | Iterable<string>):
   return assemble(text, spans, text.length, 'length');
 }
 
-/** Removes ANSI colours, which can separate a name from its value. Of a long text, only the cleaned start is shown. */
-function withoutColours(text: string, limit: number): [text: string, limit: number] {
+/**
+ * Removes ANSI colours, which can separate a name from its value. Of a long text, only the cleaned start is shown, and
+ * `unread` characters follow it.
+ */
+function withoutColours(text: string, limit: number): [text: string, limit: number, unread: number] {
   const head = text.slice(0, 4 * (limit + LOOKAHEAD_LENGTH));
-  if (!head.includes('\x1b[')) return [text, limit];
+  if (!head.includes('\x1b[')) return [text, limit, 0];
   const plain = head.replace(COLOUR, '');
-  if (head.length === text.length) return [plain, limit];
-  return [plain + text.slice(head.length), Math.max(0, Math.min(limit, plain.length - LOOKAHEAD_LENGTH))];
+  if (head.length === text.length) return [plain, limit, 0];
+  return [plain, Math.max(0, Math.min(limit, plain.length - LOOKAHEAD_LENGTH)), text.length - head.length];
 }
 
 /** Builds the stored text: masks the spans, and cuts it at `limit`. */
-function assemble(text: string, spans: SecretSpan[], limit: number, cutFor: 'length' | 'budget'): Text {
-  if (spans.length === 0 && text.length <= limit) return text;
+function assemble(text: string, spans: SecretSpan[], limit: number, cutFor: 'length' | 'budget', unread = 0): Text {
+  const length = text.length + unread;
+  if (spans.length === 0 && length <= limit) return text;
   const splitsPair = text.length > limit && (text.charCodeAt(limit) & 0xfc00) === 0xdc00;
   const stop = Math.min(text.length, splitsPair ? limit - 1 : limit);
   const parts: TextNode['parts'] = [];
@@ -181,6 +187,6 @@ function assemble(text: string, spans: SecretSpan[], limit: number, cutFor: 'len
   }
   if (at < stop) parts.push(text.slice(at, stop));
   at = Math.max(at, stop);
-  if (at < text.length) parts.push({ type: 'cut', reason: cutFor, omitted: text.length - at });
+  if (at < length) parts.push({ type: 'cut', reason: cutFor, omitted: length - at });
   return parts.length === 1 && typeof parts[0] === 'string' ? parts[0] : { type: 'text', parts };
 }

@@ -92,7 +92,8 @@ export class SecretNames {
 
 /** Whether the value is a row's serial id, as in `token_id = 7`, which is no secret. */
 function isRowNumber(name: string, value: unknown): boolean {
-  const isSerial = (typeof value === 'number' || typeof value === 'string') && /^\d{1,7}$/.test(`${value}`);
+  const text = typeof value === 'number' || typeof value === 'string' ? `${value}` : '';
+  const isSerial = text.length <= 7 && /^\d+$/.test(text);
   return isSerial && /(?:token|secret|credential)_?id$/i.test(name.slice(-16));
 }
 

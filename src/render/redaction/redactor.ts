@@ -1,3 +1,4 @@
+import { detached } from '../../record/text.js';
 import type { Text } from '../../record/value.js';
 import { isReadable } from '../reflect.js';
 import { BoundValues, type NamedValue } from './bound-values.js';
@@ -70,9 +71,14 @@ export class Redactor {
   /** Remembers a secret, so that its copies are masked. */
   readonly learn = (value: unknown): void => this.#secrets.learn(value);
 
+  /** Every string of an incident passes through here. It is copied, so that the incident keeps no huge string alive. */
   #noteUnmasked<Masked extends Text>(masked: Masked): Masked {
-    if (typeof masked === 'string') this.#unmasked.push(masked);
-    else for (const part of masked.parts) if (typeof part === 'string') this.#unmasked.push(part);
-    return masked;
+    if (typeof masked !== 'string') {
+      masked.parts = masked.parts.map((part) => (typeof part === 'string' ? this.#noteUnmasked(part) : part));
+      return masked;
+    }
+    const copy = detached(masked);
+    this.#unmasked.push(copy);
+    return copy as Masked;
   }
 }
