@@ -1,5 +1,4 @@
 import { type Incident, incidentUid } from '../record/incident.js';
-import { listingOnce } from '../render/keys.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable, ownProperty, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
@@ -44,19 +43,17 @@ export function takeIncident(
   const { params, query, body } = flow.served?.route?.() ?? {};
   if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
   const hiddenIn = (element: unknown): unknown => isReadable(element) && ownProperty(element, HIDDEN);
-  const incident = listingOnce(() =>
-    buildIncident(
-      {
-        ...subject,
-        ...evidence,
-        context: evidence.context.filter((element) => !hiddenIn(element)),
-        flow: showsRequests ? withRequest(flow) : flow,
-        callText: () => callTextOf(origin),
-        traceId: call ? call.traceId : activeTraceId(),
-        locals,
-      },
-      { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
-    ),
+  const incident = buildIncident(
+    {
+      ...subject,
+      ...evidence,
+      context: evidence.context.filter((element) => !hiddenIn(element)),
+      flow: showsRequests ? withRequest(flow) : flow,
+      callText: () => callTextOf(origin),
+      traceId: call ? call.traceId : activeTraceId(),
+      locals,
+    },
+    { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );
   const values = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
   const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);

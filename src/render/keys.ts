@@ -45,6 +45,13 @@ export function someNamesOf(object: object): readonly string[] {
   return samples.get(object) ?? names;
 }
 
+/** The first few of `keysOf`, for a search that every repeat makes. */
+export function firstKeysOf(object: object, limit: number): string[] {
+  return someNamesOf(object)
+    .filter((key) => isEnumerable.call(object, key))
+    .slice(0, limit);
+}
+
 /** The own symbols. To find them, V8 goes through all the names too. */
 export function symbolsOf(object: object): readonly symbol[] {
   const symbols = listed?.symbols.get(object) ?? Object.getOwnPropertySymbols(object);

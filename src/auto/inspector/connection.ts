@@ -77,13 +77,14 @@ export class Connection {
   valuesOf(remotes: readonly Runtime.RemoteObject[]): unknown[] {
     const described = remotes.map(({ objectId, value, unserializableValue }) => ({
       objectId,
-      value,
+      // A string is here already, and may be huge.
+      value: typeof value === 'string' ? '' : value,
       unserializableValue,
     }));
     this.#call('function (...values) { this.values = values; }', { arguments: described });
     const { values = [] } = this.#holder;
     this.#holder.values = undefined;
-    return values;
+    return values.map((value, at) => (value === '' ? remotes[at]?.value : value));
   }
 
   /** Gives `work` the inspector's id of an object, which lasts until it returns. */

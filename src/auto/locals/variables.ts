@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { comparePositions, type Position, type Variable } from '../../capture/incident/locals.js';
-import { keysOf } from '../../render/keys.js';
+import { firstKeysOf } from '../../render/keys.js';
 import { GETTER, isReadable, ownProperty, property, THREW } from '../../render/reflect.js';
 import type { Connection } from '../inspector/connection.js';
 import { isEverything, pathsIn } from './paths.js';
@@ -91,7 +91,7 @@ function isCode(value: unknown): boolean {
   if (!isReadable(value)) return false;
   if (types.isModuleNamespaceObject(value)) return true;
   if (Object.getPrototypeOf(value) !== Object.prototype) return false;
-  const names = keysOf(value).slice(0, 50);
+  const names = firstKeysOf(value, 50);
   const members = names.map((name) => ownProperty(value, name));
   return members.filter((member) => typeof member === 'function' || member === GETTER).length > names.length / 2;
 }

@@ -9,6 +9,7 @@ import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
 import { type Group, renderGroups } from '../../render/elements.js';
 import { isError } from '../../render/errors.js';
 import { type Formatter, requireSynchronous } from '../../render/formatter.js';
+import { listingOnce } from '../../render/keys.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { rewriteFrames } from '../../render/redaction/rewrite.js';
 import { sizeOf } from '../../render/size.js';
@@ -63,6 +64,10 @@ const LOCALS_SHARE = 1 / 5;
 
 /** Collects, renders and redacts: everything between the first occurrence and the provider. */
 export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
+  return listingOnce(() => build(occurrence, tools));
+}
+
+function build(occurrence: Occurrence, tools: Tools): Incident {
   const { key, error, reporter, context, flow, writer, number, notes } = occurrence;
   const { facts, redactor, formatters } = tools;
   const { depth, nestedItems, maxStringLength, maxIncidentBytes, env } = facts.settings;
