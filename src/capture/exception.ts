@@ -18,6 +18,8 @@ interface ErrorClass {
 }
 
 const MAX_REMEMBERED = 64;
+/** More of a name than a key shows, or than is searched for secrets. */
+const MAX_NAME_LENGTH = 16_384;
 
 /** Null for a class whose errors must be looked at one by one. */
 const classes = new WeakMap<object, ErrorClass | null>();
@@ -49,8 +51,8 @@ function readException(thrown: object): string {
     isError(thrown) || (stringProperty(thrown, 'message') !== undefined && stringProperty(thrown, 'name'));
   const name = hasErrorName ? errorName(thrown) : classNameOf(prototypesOf(thrown));
   const code = errorCode(thrown);
-  const shown = name === 'Object' && hasErrorName ? 'Error' : name;
-  return code === undefined ? shown : `${shown}[${code}]`;
+  const shown = name === 'Object' && hasErrorName ? 'Error' : name.slice(0, MAX_NAME_LENGTH);
+  return detached(code === undefined ? shown : `${shown}[${code}]`);
 }
 
 function classOf(prototype: object | null): ErrorClass | null {
@@ -72,7 +74,7 @@ function rememberException({ exceptions }: ErrorClass, name: unknown, code: unkn
   if (exceptions.size >= MAX_REMEMBERED) exceptions.clear();
   const byCode = exceptions.get(name) ?? new Map<unknown, string>();
   if (byCode.size >= MAX_REMEMBERED) byCode.clear();
-  exceptions.set(kept(name), byCode.set(kept(code), detached(exception)));
+  exceptions.set(kept(name), byCode.set(kept(code), exception));
   return exception;
 }
 

@@ -40,7 +40,10 @@ export function maskHidden(incident: Incident, all: readonly Hidden[]): boolean 
   }
   const secrets = [...values].filter(({ length }) => length >= MIN_LENGTH);
   if (secrets.length === 0) return paths.length + omitted.length > 0;
-  const rewrite = { text: (text: string): Text => withoutCopies(text, secrets), code: (line: string) => line };
+  const rewrite = {
+    text: (text: string, isCut?: boolean): Text => withoutCopies(text, secrets, isCut),
+    code: (line: string) => line,
+  };
   visitIncident(incident, (value) => {
     if (isNode(value) && value.type === 'error') {
       value.message = rewriteValue(value.message, rewrite) as Text;

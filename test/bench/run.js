@@ -9,11 +9,13 @@ import { LOCALS_GROUPS } from './locals.js';
 import { LOG_GROUPS } from './log-groups.js';
 import { REPORT_GROUPS } from './report.js';
 import { UPKEEP_GROUPS } from './upkeep.js';
+import { VALUE_GROUPS } from './values.js';
 
 const GROUPS = {
   ...AUTO_GROUPS,
   ...LOCALS_GROUPS,
   ...LIBRARY_GROUPS,
+  ...VALUE_GROUPS,
   ...UPKEEP_GROUPS,
   ...CLI_GROUPS,
   ...GROWTH_GROUPS,

@@ -139,7 +139,7 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
     occurrence: number,
     process: info,
     error: thrown,
-    callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
+    callStack: callStack && rewriteFrames(callStack, { text: redactor.copies }),
     callStackAt: separate?.at === 'throw' ? 'throw' : undefined,
     traceId: occurrence.traceId,
     reporter: shownReporter,

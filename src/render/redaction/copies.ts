@@ -12,6 +12,9 @@ const MAX_REMEMBERED = 256;
 const START_LENGTH = 8;
 const AFTER_TRUNCATION = /^(?:\.\.\.|…|' at line|' for |'\.|$)/;
 
+/** So much of a long secret is enough to tell that a cut text ends in it. */
+const MAX_COMPARED_LENGTH = 256;
+
 /** Remembers the secrets found in one incident, and finds their copies in its other strings. */
 export class Copies {
   readonly #secrets = new Set<string>();
@@ -41,12 +44,11 @@ export class Copies {
 
   /** Whether `find` could find something in a part of this text. */
   mayBeIn(text: string): boolean {
-    const starts = [...this.#values].map((value) => value.slice(0, START_LENGTH));
-    return [...this.#secrets, ...starts].some((secret) => text.includes(secret));
+    return [...this.#secrets, ...this.#values].some((secret) => text.includes(secret.slice(0, MIN_SECRET_LENGTH)));
   }
 
-  find(text: string, spans: SecretSpan[]): void {
-    findCopies(text, this.#secrets, spans);
+  find(text: string, spans: SecretSpan[], isCut: boolean): void {
+    findCopies(text, this.#secrets, spans, isCut);
     for (const value of this.#values) findValue(text, value, spans);
   }
 }
@@ -56,8 +58,10 @@ export function isDistinctive(value: string): boolean {
   return value.length > 15 || !PLAIN_WORDS.test(value);
 }
 
-export function findCopies(text: string, secrets: Iterable<string>, spans: SecretSpan[]): void {
+/** With `isCut`, the text may end in the middle of a secret. */
+export function findCopies(text: string, secrets: Iterable<string>, spans: SecretSpan[], isCut = false): void {
   for (const secret of secrets) {
+    if (isCut) findCutCopy(text, secret, spans);
     for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
       // A secret that is a plain word is not masked inside a longer word.
       const isInWord =
@@ -65,6 +69,13 @@ export function findCopies(text: string, secrets: Iterable<string>, spans: Secre
       if (!isInWord) spans.push([at, at + secret.length, 'copy']);
     }
   }
+}
+
+function findCutCopy(text: string, secret: string, spans: SecretSpan[]): void {
+  const start = secret.slice(0, MIN_SECRET_LENGTH);
+  let at = text.indexOf(start, text.length - secret.length + 1);
+  while (at >= 0 && !secret.startsWith(text.slice(at, at + MAX_COMPARED_LENGTH))) at = text.indexOf(start, at + 1);
+  if (at >= 0) spans.push([at, text.length, 'copy']);
 }
 
 function isSearchable(value: string): boolean {

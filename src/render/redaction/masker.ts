@@ -151,10 +151,10 @@ export class Masker {
 export { isDistinctive };
 
 /** Masks nothing but the copies of these secrets. */
-export function withoutCopies(text: string, secrets: Copies | Iterable<string>): Text {
+export function withoutCopies(text: string, secrets: Copies | Iterable<string>, isCut = false): Text {
   const spans: SecretSpan[] = [];
-  if (secrets instanceof Copies) secrets.find(text, spans);
-  else findCopies(text, secrets, spans);
+  if (secrets instanceof Copies) secrets.find(text, spans, isCut);
+  else findCopies(text, secrets, spans, isCut);
   return assemble(text, spans, text.length, 'length');
 }
 

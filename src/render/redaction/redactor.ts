@@ -46,9 +46,7 @@ export class Redactor {
   }
 
   /** Masks the copies of the secrets that were found so far, and nothing else. */
-  copies(text: string): Text {
-    return withoutCopies(text, this.#secrets);
-  }
+  readonly copies = (text: string, isCut?: boolean): Text => withoutCopies(text, this.#secrets, isCut);
 
   /** Finds a statement or command, and its secret values, in an object or list. Call it before rendering that. */
   scan(holder: object): void {

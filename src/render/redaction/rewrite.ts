@@ -4,7 +4,8 @@ import type { Redactor } from './redactor.js';
 
 /** How to redact values that are rendered already. */
 export interface Rewrite {
-  text(text: string): Text;
+  /** `isCut` says that the text went on, so it may end in the middle of a secret. */
+  text(text: string, isCut?: boolean): Text;
   /** Masks source lines. The default is `text`. */
   code?(line: string): Text;
   /** Masks text that another product printed. The default is `text`. */
@@ -99,11 +100,12 @@ function rewriteNamed(name: Value, value: Value, rewrite: Rewrite): Value {
   return isHidden ? { ...HIDDEN } : rewriteValue(value, rewrite);
 }
 
-function rewriteText(text: Text, mask: (text: string) => Text): Text {
+function rewriteText(text: Text, mask: Rewrite['text']): Text {
   if (typeof text === 'string') return mask(text);
-  const parts = text.parts.flatMap((part): TextNode['parts'] => {
+  const parts = text.parts.flatMap((part, at): TextNode['parts'] => {
     if (typeof part !== 'string') return [part];
-    const masked = mask(part);
+    const next = text.parts[at + 1];
+    const masked = mask(part, typeof next === 'object' && next.type === 'cut');
     return typeof masked === 'string' ? [masked] : masked.parts;
   });
   return { type: 'text', parts };
