@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { detached } from '../record/text.js';
 import { errorCode, errorName, isError } from '../render/errors.js';
 import { brandedPrototype, classNameOf, isObjectLike, prototypesOf, stringProperty } from '../render/reflect.js';
 import { requireStackRoom } from './stack-room.js';
@@ -17,6 +18,8 @@ interface ErrorClass {
 }
 
 const MAX_REMEMBERED = 64;
+/** More of a name than a key shows, or than is searched for secrets. */
+const MAX_NAME_LENGTH = 16_384;
 
 /** Null for a class whose errors must be looked at one by one. */
 const classes = new WeakMap<object, ErrorClass | null>();
@@ -48,8 +51,8 @@ function readException(thrown: object): string {
     isError(thrown) || (stringProperty(thrown, 'message') !== undefined && stringProperty(thrown, 'name'));
   const name = hasErrorName ? errorName(thrown) : classNameOf(prototypesOf(thrown));
   const code = errorCode(thrown);
-  const shown = name === 'Object' && hasErrorName ? 'Error' : name;
-  return code === undefined ? shown : `${shown}[${code}]`;
+  const shown = name === 'Object' && hasErrorName ? 'Error' : name.slice(0, MAX_NAME_LENGTH);
+  return detached(code === undefined ? shown : `${shown}[${code}]`);
 }
 
 function classOf(prototype: object | null): ErrorClass | null {
@@ -71,8 +74,12 @@ function rememberException({ exceptions }: ErrorClass, name: unknown, code: unkn
   if (exceptions.size >= MAX_REMEMBERED) exceptions.clear();
   const byCode = exceptions.get(name) ?? new Map<unknown, string>();
   if (byCode.size >= MAX_REMEMBERED) byCode.clear();
-  exceptions.set(name, byCode.set(code, exception));
+  exceptions.set(kept(name), byCode.set(kept(code), exception));
   return exception;
+}
+
+function kept(value: unknown): unknown {
+  return typeof value === 'string' ? detached(value) : value;
 }
 
 /** Whether a name or code may be a key of the cache. Any other value would hold the application's memory. */

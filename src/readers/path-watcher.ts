@@ -1,4 +1,4 @@
-import { lstatSync, statSync } from 'node:fs';
+import { lstatSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { TEMPORARY_FILE } from '../record/layout.js';
@@ -6,15 +6,21 @@ import { TEMPORARY_FILE } from '../record/layout.js';
 const OPTIONS = {
   depth: 0,
   atomic: false,
-  // The first scan's `add` events have a path read again once it is watched, so no change before that is missed.
+  // The first scan's `add` events cause one more read, which finds changes made before the watch began.
   ignoreInitial: false,
-  // chokidar scans a whole folder again when a new file has gone before its `lstat`, as these files do.
+  // chokidar rescans a whole folder when a new file is gone before its `lstat`, as temporary files often are.
   ignored: (path: string) => TEMPORARY_FILE.test(basename(path)),
 };
 
-/** chokidar scans all the paths of one `add` at once. Thousands would hold up output and Ctrl-C for a second. */
+/** chokidar scans all the paths of one `add` at once. Thousands would delay output and Ctrl-C by a second. */
 const MIN_BATCH_PATHS = 200;
 const MAX_BATCHES = 10;
+
+/**
+ * chokidar 6.0.1 drops a `change` that comes within 50 ms of another with the same stats. For a symbolic link those
+ * are the link's own, which writes to the file do not change. So a link is reported a second time, after this delay.
+ */
+const LINK_RECHECK_MS = 100;
 
 /** One chokidar watcher over files and folders that exist. All paths are absolute. */
 export class PathWatcher {
@@ -59,13 +65,15 @@ export class PathWatcher {
     if (this.isStale || !this.hasQueued) return;
     const batch = this.#queued.splice(0, Math.max(MIN_BATCH_PATHS, this.#inodes.size / MAX_BATCHES));
     try {
-      this.#watcher ??= new (await import('chokidar')).FSWatcher(OPTIONS)
-        .on('all', (event, path) => this.#onEvent(event, resolve(path)))
-        // After EMFILE or ENOSPC, the sweeps still find the changes.
+      const chokidar = await import('chokidar');
+      if (this.isStale) return;
+      this.#watcher ??= new chokidar.FSWatcher(OPTIONS)
+        .on('all', (event, path, stats) => this.#onEvent(event, resolve(path), stats))
+        // After EMFILE or ENOSPC, the periodic rescans of `ChangeTracker` still find the changes.
         .on('error', () => {});
       this.#watcher.add(batch);
     } catch {
-      // The same goes for a process with too few file descriptors left to load chokidar.
+      // Too few file descriptors were left to load chokidar. The periodic rescans find the changes.
     }
   }
 
@@ -74,9 +82,10 @@ export class PathWatcher {
     this.#watcher?.close().catch(() => {});
   }
 
-  #onEvent(event: string, path: string): void {
-    // Closed at once, since chokidar waits for a removed path by scanning its parent at each event there.
+  #onEvent(event: string, path: string, stats: Stats | undefined): void {
+    // Close now, or chokidar would wait for the removed path by scanning its parent at every event there.
     if (event.startsWith('unlink') && this.#inodes.has(path)) this.close();
+    if (stats?.isSymbolicLink()) setTimeout(this.#onChange, LINK_RECHECK_MS, path).unref();
     this.#onChange(path);
   }
 }

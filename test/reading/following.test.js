@@ -4,14 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { folder, jsonLines, write } from '../support/files.js';
 import { cli, script, startCli, startTail, until } from '../support/processes.js';
 import { countsOf, hoursAgo, incident, lines, row } from '../support/records.js';
+import { preloading } from './preloading.js';
 
 const line = (probe, more) => lines(incident({ probe, ...more }));
-
-/** The environment of a command that runs this code first, with `fs` imported. */
-function preloading(code) {
-  const text = `const fs = require('node:fs'); ${code}; require('node:module').syncBuiltinESMExports();`;
-  return { NODE_OPTIONS: `--require ${JSON.stringify(join(folder({ 'first.cjs': text }), 'first.cjs'))}` };
-}
 
 const failing = (code) => `Object.assign(new Error('${code}'), { code: '${code}' })`;
 
@@ -118,6 +113,12 @@ test('summary --watch keeps the table live, and gives the screen back', async ()
   expect([status, out.split('\x1b[?1049l')[1]]).toEqual([0, expect.stringContaining('42 occurrences')]);
 });
 
+test('summary --watch stops handling Ctrl-Z when it ends', async () => {
+  const env = preloading(`process.on('exit', () => console.error('listeners: ' + process.listenerCount('SIGTSTP')))`);
+  const watch = startCli(['summary', '-', '--watch'], { terminal: [80], input: line('a'), env });
+  expect(await watch.done).toMatchObject({ status: 0, err: 'listeners: 0\n' });
+});
+
 describe.each([
   ['by file events', ''],
   [
@@ -166,8 +167,8 @@ describe.each([
 });
 
 describe('by chokidar alone', () => {
-  // A sweep whose cost is NaN schedules no other. Each watch is printed, with whether chokidar asked for it.
-  const NO_SWEEPS = `process.cpuUsage = () => ({});
+  // A rescan whose cost is NaN schedules no other. Each watch is printed, with whether chokidar asked for it.
+  const NO_RESCANS = `process.cpuUsage = () => ({});
     const { watch } = fs;
     fs.watch = (path, ...rest) => {
       const watcher = watch(path, ...rest);
@@ -178,9 +179,9 @@ describe('by chokidar alone', () => {
   const incidents = (count, store) =>
     Object.fromEntries(Array.from({ length: count }, (_, index) => [`${store}/incident_${index}.json`, line('old')]));
 
-  /** Starts `tail`. Each `shows` makes a change and waits for its incident, three times: at most one is swept up. */
-  async function following(cwd, store) {
-    const tail = await startTail([store], { cwd, env: preloading(NO_SWEEPS) });
+  /** Starts `tail`. Each `shows` makes a change and waits for its incident, three times: at most one is found by a rescan. */
+  async function following(cwd, ...stores) {
+    const tail = await startTail(stores, { cwd, env: preloading(NO_RESCANS) });
     const expected = [];
     tail.shows = async (change, times = 3) => {
       for (let round = 0; round < times; round++) {
@@ -203,7 +204,7 @@ describe('by chokidar alone', () => {
 
   test('what comes between a read and the start of its watch is shown', async () => {
     const cwd = folder(incidents(1, 'hosts/a'));
-    const late = `${NO_SWEEPS}; const printing = fs.watch;
+    const late = `${NO_RESCANS}; const printing = fs.watch;
       fs.watch = (path, ...rest) => {
         if (path.endsWith('late')) fs.writeFileSync(path + '/incident_9.json', ${JSON.stringify(line('between'))});
         return printing(path, ...rest);
@@ -221,6 +222,23 @@ describe('by chokidar alone', () => {
     const tail = await following(cwd, 'ffdc');
     await tail.shows((text, probe) => write(cwd, { [`ffdc/incident_new${probe}.json`]: text }));
     expect(watches(tail)).toEqual([`chokidar watches ${join(cwd, 'ffdc/writers')}`]);
+  });
+
+  test('a store that was named before it existed is found without a rescan', async () => {
+    const cwd = folder(incidents(1, 'ffdc'));
+    const tail = await following(cwd, 'ffdc', 'not/yet');
+    await tail.shows((text, probe) => write(cwd, { [`ffdc/incident_new${probe}.json`]: text }));
+    await tail.shows((text, probe) => write(cwd, { [`not/yet/incident_new${probe}.json`]: text }));
+  });
+
+  test('a log that is renamed, and made again only later, is found without a rescan', async () => {
+    const cwd = folder({ 'a/app.log': line('old'), 'b/app.log': line('old') });
+    const tail = await following(cwd, 'a/app.log', 'b/app.log');
+    const appendTo = (log) => (text) => appendFileSync(join(cwd, log), text);
+    await tail.shows(appendTo('a/app.log'));
+    renameSync(join(cwd, 'a/app.log'), join(cwd, 'a/app.log.1'));
+    await tail.shows(appendTo('b/app.log'));
+    await tail.shows(appendTo('a/app.log'));
   });
 
   test('the last of hundreds of stores is watched too', async () => {

@@ -9,6 +9,7 @@ import { MAX_NAME_LENGTH, type RenderContext } from '../../render/describe.js';
 import { type Group, renderGroups } from '../../render/elements.js';
 import { isError } from '../../render/errors.js';
 import { type Formatter, requireSynchronous } from '../../render/formatter.js';
+import { listingOnce } from '../../render/keys.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { rewriteFrames } from '../../render/redaction/rewrite.js';
 import { sizeOf } from '../../render/size.js';
@@ -49,6 +50,9 @@ export interface Tools {
   collectors: readonly Collector[];
 }
 
+/** No budget has room for this many elements of one collector. */
+const MAX_COLLECTED = 20_000;
+
 const MAX_NOTES = 8;
 const MAX_NOTE_LENGTH = 300;
 
@@ -60,6 +64,10 @@ const LOCALS_SHARE = 1 / 5;
 
 /** Collects, renders and redacts: everything between the first occurrence and the provider. */
 export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
+  return listingOnce(() => build(occurrence, tools));
+}
+
+function build(occurrence: Occurrence, tools: Tools): Incident {
   const { key, error, reporter, context, flow, writer, number, notes } = occurrence;
   const { facts, redactor, formatters } = tools;
   const { depth, nestedItems, maxStringLength, maxIncidentBytes, env } = facts.settings;
@@ -95,7 +103,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     { values: context, indent: 4 },
     { values: flow.values.filter((value) => !context.includes(value)), indent: 4 },
     { values: trail.flatMap(({ message, data }) => [message, data]), indent: 6 },
-    ...collected.map(({ elements }) => ({ values: elements, indent: 8 })),
+    ...collected.map(({ elements, total }) => ({ values: elements, total, indent: 8 })),
   ];
   const stackOf = (link: object, withSource: boolean): ReturnType<IncidentStacks['ofError']> => {
     const { frames, rest, message } = stacks.ofError(link);
@@ -131,7 +139,7 @@ export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
     occurrence: number,
     process: info,
     error: thrown,
-    callStack: callStack && rewriteFrames(callStack, { text: (line) => redactor.copies(line) }),
+    callStack: callStack && rewriteFrames(callStack, { text: redactor.copies }),
     callStackAt: separate?.at === 'throw' ? 'throw' : undefined,
     traceId: occurrence.traceId,
     reporter: shownReporter,
@@ -174,15 +182,15 @@ function collect(
   findFrames: () => Frame[],
   { collectors, facts }: Tools,
   note: (what: string, failure: unknown) => void,
-): { name: string; elements: readonly unknown[] }[] {
+): { name: string; elements: readonly unknown[]; total: number }[] {
   const frames = collectors.length > 0 ? findFrames() : [];
   return [...new Set(collectors)].flatMap((collector) => {
     try {
       if (!matchesFrames(collector, frames, facts.application.name)) return [];
       const result: unknown = requireSynchronous(collector.collect(error));
-      return result === undefined
-        ? []
-        : [{ name: collector.name, elements: Array.isArray(result) ? result.slice() : [result] }];
+      if (result === undefined) return [];
+      const all: unknown[] = Array.isArray(result) ? result : [result];
+      return [{ name: collector.name, elements: all.slice(0, MAX_COLLECTED), total: all.length }];
     } catch (failure) {
       note(`Collector "${collector.name}"`, failure);
       return [];

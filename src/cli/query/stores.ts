@@ -1,5 +1,5 @@
+import { ChangeTracker } from '../../readers/change-tracker.js';
 import { DISK } from '../../readers/files.js';
-import { Changes } from '../../readers/follow.js';
 import { openStores, openStream } from '../../readers/open.js';
 import { type Reader, type ReadOptions, type Sink, StoreError } from '../../readers/reader.js';
 import { wrongValue } from '../flags/values.js';
@@ -27,7 +27,7 @@ const CODE_PAGES = new Map([
 /** The stores that a command works on. */
 export class Stores {
   readonly readers: Reader[];
-  readonly changes = new Changes();
+  readonly changes = new ChangeTracker();
   readonly #terminal: Terminal;
   /** Whether a store is being typed or pasted into a terminal, where the progress line would overwrite it. */
   readonly #isTyped: boolean;
@@ -61,15 +61,16 @@ export class Stores {
     const failures: StoreError[] = [];
     // A reader reports no progress while it waits for a slow stream, so a timer keeps the progress line showing.
     const ticker = this.#isTyped ? undefined : setInterval(() => sink.progress(0, 0), 250).unref();
-    for (const reader of this.readers) {
-      try {
-        await reader.read(sink);
-      } catch (failure) {
-        if (!(failure instanceof StoreError)) throw failure;
-        failures.push(failure);
+    try {
+      for (const reader of this.readers) {
+        await reader.read(sink).catch((failure: unknown) => {
+          if (!(failure instanceof StoreError)) throw failure;
+          failures.push(failure);
+        });
       }
+    } finally {
+      clearInterval(ticker);
     }
-    clearInterval(ticker);
     const fatal = failures.length === this.readers.length ? failures.pop() : undefined;
     for (const { message } of failures) sink.failed(message);
     this.#terminal.endWarnings();
