@@ -11,6 +11,8 @@ export interface CallContext {
   /** The frames of the logging call. */
   callText: string;
   variant?: Variant | undefined;
+  /** The key's third part, if only a copy of the error is left. */
+  exception?: string;
   /** The incident, if it was rendered when the error was reported. */
   draft?: Incident | undefined;
 }

@@ -2,6 +2,8 @@ import type { Incident } from '../record/incident.js';
 import { type Fields, type Frame, isNode, type Text, type Value } from '../record/value.js';
 import { isDistinctive, withoutCopies } from '../render/redaction/masker.js';
 import { rewriteValue } from '../render/redaction/rewrite.js';
+import { isReadable, ownProperty } from '../render/reflect.js';
+import { detached } from '../record/text.js';
 
 /** What the application itself keeps from its logs, beyond what is secret by its name or shape. */
 export interface Hidden {
@@ -22,6 +24,23 @@ export const HIDDEN: unique symbol = Symbol.for('ffdc.hidden');
 const MIN_LENGTH = 3;
 /** The field under which loggers print the value of a variable with each of these names. */
 const LOGGED_AS: Record<string, string> = { error: 'err', e: 'err', request: 'req', raw: 'req', response: 'res' };
+
+/** Of a longer value only the start is masked, which is more than an incident shows of it by default. */
+const MAX_KEPT_LENGTH = 16_384;
+
+/** What a context element hides, if that is its purpose. */
+export function hiddenIn(element: unknown): Hidden | undefined {
+  return isReadable(element) ? (ownProperty(element, HIDDEN) as Hidden | undefined) : undefined;
+}
+
+/** A copy that keeps none of the application's strings alive, or nothing if nothing is hidden. Adds to the copier's bytes. */
+export function copyHidden({ values, paths, omitted }: Hidden, copier: { bytes: number }): Hidden | undefined {
+  if (values.length + paths.length + omitted.length === 0) return undefined;
+  const copies = [...new Set(values)].map((value) => detached(value.slice(0, MAX_KEPT_LENGTH)));
+  copier.bytes += 64 * (paths.length + omitted.length);
+  for (const { length } of copies) copier.bytes += 32 + 2 * length;
+  return { values: copies, paths, omitted };
+}
 
 type Visit = (value: Value, fieldPath: readonly string[]) => Value | undefined;
 

@@ -112,13 +112,13 @@ function instanceOf(recorder: Recorder): Ffdc {
     breadcrumb: (message, data) => flows.add({ time: Date.now(), message, data }),
     summary() {
       calls.resume();
-      reports.settleJudged();
+      reports.decideReady();
       return counter.summary();
     },
     unblock: (keyOrId) => counter.unblock(keyOrId ?? ''),
     unblockAll: () => void counter.unblock(),
     flush() {
-      reports.settleJudged();
+      reports.decideReady();
       publisher.flush();
     },
     configure: (options) => recorder.configure(options),

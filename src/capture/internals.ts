@@ -21,7 +21,7 @@ export interface Internals {
   isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
-  flows: Pick<Flows, 'current' | 'add' | 'keep' | 'ofRequest'>;
+  flows: Pick<Flows, 'current' | 'add' | 'reserve' | 'keep' | 'ofRequest'>;
   /** Takes the errors that frameworks and loggers report. */
   sightings: ErrorReports;
   /** Publishes the counts as this writer's last. */

@@ -13,6 +13,7 @@ import { Registry } from './extensions/registry.js';
 import type { Hidden } from './hidden.js';
 import { describeUncaptured } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
+import { CopyMemory } from './requests/copy-memory.js';
 import { Flows } from './requests/flow.js';
 import { requireStackRoom } from './stack-room.js';
 import { type OccurrenceId, takeIncident } from './take-incident.js';
@@ -45,8 +46,8 @@ export class Recorder {
   readonly warnings: Warnings = new Warnings(() => this.configuration.facts.newRedactor());
   readonly counter = new Counter();
   readonly publisher: Publisher = new Publisher(this.counter, this.configuration, this.warnings);
-  readonly flows = new Flows();
   readonly formatters = new Registry('formatter');
+  readonly flows: Flows = new Flows(new CopyMemory(() => this.configuration.facts.settings, this.formatters));
   readonly collectors = new Registry('collector');
   readonly forwarders = new Registry('forwarder');
   /** How many captures are in progress: more than one when an extension logs. */
@@ -126,7 +127,7 @@ export class Recorder {
       const subject: OccurrenceId = { key: row.key, time, writer: writer.identity.id, number, variant, notes };
       const incident = takeIncident(this, subject, { error, reporter, context, origin }, isNested, due.redactor);
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
-      row.description = { message: incident.message, rootCause: incident.rootCause };
+      row.describe(incident);
       this.#deliver(incident, row, writer, isNested);
     } catch (failure) {
       // Most likely a stack overflow. The next occurrence is tried at once, and after that one each tick.
@@ -139,7 +140,7 @@ export class Recorder {
 
   /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
   describe({ row, error }: DueOccurrence): void {
-    if (row.description === NO_DESCRIPTION) row.description = describeUncaptured(error, this.configuration.facts);
+    if (row.description === NO_DESCRIPTION) row.describe(describeUncaptured(error, this.configuration.facts));
   }
 
   #count(
@@ -150,8 +151,10 @@ export class Recorder {
     origin: CallOrigin,
   ): DueOccurrence | undefined {
     const { counter } = this;
-    const exception = exceptionOf(error);
+    const isAtCall = typeof origin === 'function';
+    const exception = (isAtCall ? undefined : origin.exception) ?? exceptionOf(error);
     const row = counter.table.find(sourceId, probeId, exception);
+    if (row && !isAtCall) counter.writeNextThrough(row);
     if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now, origin);
     if (row.armed || row.wantsMore || counter.isEnding) return this.#countAndCheck(row, error, now, origin, undefined);
     counter.count(row, now);

@@ -1,15 +1,15 @@
 import { type Incident, incidentUid } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
-import { isReadable, ownProperty, property } from '../render/reflect.js';
+import { isReadable, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
 import { type CallOrigin, callTextOf } from './call-origin.js';
 import type { Configuration } from './config/configuration.js';
 import type { Registry } from './extensions/registry.js';
-import { HIDDEN, type Hidden, maskHidden } from './hidden.js';
+import { type Hidden, hiddenIn, maskHidden } from './hidden.js';
 import { buildIncident, type Occurrence } from './incident/build.js';
 import { describeThrown } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
-import type { Flow, Flows } from './requests/flow.js';
+import type { Flows } from './requests/flow.js';
 import { activeTraceId } from './requests/trace-id.js';
 
 /** Which occurrence an incident is of. */
@@ -39,25 +39,28 @@ export function takeIncident(
   const { key, writer, number, variant } = subject;
   if (call?.draft?.id === key.id)
     return { ...call.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
+  // A request that has ended and is passed by the application must not be shown a second time, as its copy.
+  for (const element of evidence.context) flows.recognize(element);
   const flow = call?.flow ?? flows.current;
   const { params, query, body } = flow.served?.route?.() ?? {};
   if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
-  const hiddenIn = (element: unknown): unknown => isReadable(element) && ownProperty(element, HIDDEN);
+  const values = flow.values.map(({ value }) => value);
+  const request = showsRequests ? flow.served?.shown : undefined;
   const incident = buildIncident(
     {
       ...subject,
       ...evidence,
       context: evidence.context.filter((element) => !hiddenIn(element)),
-      flow: showsRequests ? withRequest(flow) : flow,
+      flow: { values: !request || values.includes(request) ? values : [request, ...values], trail: flow.trail },
       callText: () => callTextOf(origin),
       traceId: call ? call.traceId : activeTraceId(),
       locals,
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );
-  const values = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
+  const secrets = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
   const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
-  const isChanged = maskHidden(incident, [hidden, { values, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
+  const isChanged = maskHidden(incident, [hidden, { values: secrets, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
   return isChanged ? Object.assign(incident, describeThrown(incident.error)) : incident;
 }
 
@@ -69,9 +72,4 @@ function secretsAmong(params: unknown, { names }: Redactor): string[] {
       ? [value, encodeURIComponent(Buffer.from(value).toString())]
       : [];
   });
-}
-
-function withRequest(flow: Flow): Flow {
-  const request = flow.served?.request;
-  return !request || flow.values.includes(request) ? flow : { ...flow, values: [request, ...flow.values] };
 }

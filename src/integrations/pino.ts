@@ -1,5 +1,5 @@
 import { type AdapterOptions, adapt } from './adapter.js';
-import { isCovered, takeLine } from './logging/log-lines.js';
+import { isCovered, takeLine } from './logging/take-line.js';
 import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from './logging/pino-line.js';
 
 interface Logger extends PinoLogger {

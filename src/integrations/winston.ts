@@ -1,6 +1,6 @@
 import { check, expecting } from '../capture/config/validation.js';
 import { type AdapterOptions, adapt } from './adapter.js';
-import { isCovered, takeLine } from './logging/log-lines.js';
+import { isCovered, takeLine } from './logging/take-line.js';
 import { followWinston, type WinstonLogger } from './logging/winston-lines.js';
 
 /**

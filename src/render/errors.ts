@@ -41,13 +41,32 @@ export function errorCode(error: object): string | undefined {
   return code !== undefined && SHORT_CODE.test(code) ? code : undefined;
 }
 
+/** Set during `leavingStacksUnread`. */
+let unreadStacks: Map<object, string | undefined> | undefined;
+
+/**
+ * Runs work during which `errorStack` has no effect on any error. Node.js formats `stack` when it is first read, so
+ * reading it would fix a message that an error handler has yet to change.
+ */
+export function leavingStacksUnread<Result>(work: () => Result): Result {
+  if (unreadStacks) return work();
+  unreadStacks = new Map();
+  try {
+    return work();
+  } finally {
+    unreadStacks = undefined;
+  }
+}
+
 /** The error's stack, if it is a string. `message` is what `errorMessage` gave. */
 export function errorStack(error: object, message: string | undefined): string | undefined {
   const hasGetter =
     (message === undefined && standardProperty(error, 'message') === GETTER) ||
     standardProperty(error, 'name') === GETTER;
   try {
-    return hasGetter ? textOf(unformattedStack(error)) : readStack(error);
+    if (hasGetter) return textOf(unformattedStack(error));
+    if (unreadStacks && !unreadStacks.has(error)) unreadStacks.set(error, stackIfRead(error, message));
+    return unreadStacks ? unreadStacks.get(error) : readStack(error);
   } catch {
     return undefined;
   }
@@ -74,7 +93,8 @@ export function listedStack(error: object): string | undefined {
   // Reading a stack that V8 has not formatted yet would run the getters of `message` and `name`.
   if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
   try {
-    return firstItems(engineProperty(error, 'stack'), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
+    const unread = unreadStacks && unformattedStack(error);
+    return firstItems(unread ?? engineProperty(error, 'stack'), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
   } catch {
     return undefined;
   }
@@ -114,7 +134,8 @@ function unformattedStack(error: object): unknown[] | string | undefined {
   const intercept = (_: unknown, sites: unknown[]): never => {
     throw sites;
   };
-  Object.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true });
+  // `Error` is frozen under `--frozen-intrinsics`.
+  if (!Reflect.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true })) return undefined;
   try {
     return readStack(error);
   } catch (sites) {
@@ -123,6 +144,16 @@ function unformattedStack(error: object): unknown[] | string | undefined {
     if (original) Object.defineProperty(Error, 'prepareStackTrace', original);
     else Reflect.deleteProperty(Error, 'prepareStackTrace');
   }
+}
+
+/** What `stack` would be if it were read now. */
+function stackIfRead(error: object, message = ''): string | undefined {
+  const sites = Object.isFrozen(Error) ? readStack(error) : unformattedStack(error);
+  const format: unknown = Error.prepareStackTrace;
+  if (!Array.isArray(sites) || typeof format !== 'function') return textOf(sites);
+  const heading = { name: errorName(error), message, code: stringProperty(error, 'code') };
+  const stack: unknown = format(Object.setPrototypeOf(heading, Error.prototype), sites);
+  return typeof stack === 'string' ? stack : undefined;
 }
 
 function textOf(stack: unknown[] | string | undefined): string | undefined {

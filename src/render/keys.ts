@@ -40,9 +40,21 @@ export function namesOf(object: object): readonly string[] {
 export function someNamesOf(object: object): readonly string[] {
   const sample = samples.get(object);
   if (sample && Object.hasOwn(object, sample.at(-1) as string)) return sample;
-  samples.delete(object);
   const names = namesOf(object);
   return samples.get(object) ?? names;
+}
+
+/** Like `keysOf`, for what every log line does. A large object is listed only the first time that it is seen. */
+export function someKeysOf(object: object): readonly string[] {
+  const sample = samples.get(object);
+  if (sample && Object.hasOwn(object, sample.at(-1) as string)) return sample;
+  const keys = keysOf(object);
+  return keys.length > MANY_KEYS ? (samples.get(object) ?? keys) : keys;
+}
+
+/** Whether the object had too many keys for `someKeysOf` to give them all. */
+export function hasManyKeys(object: object): boolean {
+  return samples.has(object);
 }
 
 /** The first few of `keysOf`, for a search that every repeat makes. */
@@ -77,7 +89,7 @@ function list(object: object): readonly string[] {
     const sample = firstAndLast(names.length, (index) => names[index] as string);
     samples.set(object, sample);
     listed?.names.set(object, names);
-  }
+  } else samples.delete(object);
   return names;
 }
 

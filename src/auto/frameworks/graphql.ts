@@ -76,14 +76,13 @@ function reportFieldError(host: Host, error: unknown, node: Node | undefined, pa
 function see(host: Host, error: unknown, more: Partial<FrameworkReport>): void {
   const flow = host.internals.flows.current;
   if (flow.served) flow.served.route ??= expressRoute(flow.served.request as RoutedRequest);
-  const isInternal = isReportedAsInternal(error);
-  const decide = (): boolean => isInternal && !wasAnswered4xx(flow.served);
+  const decide = isServerFault.bind(undefined, isReportedAsInternal(error), flow.served);
   host.reports.see({ by: 'framework', error, flow, ...more, decide });
 }
 
-function wasAnswered4xx(served: ActiveRequest | undefined): boolean {
+function isServerFault(isInternal: boolean, served: ActiveRequest | undefined): boolean {
   const answer = (served && sentStatus(served)) ?? 200;
-  return answer >= 400 && answer < 500;
+  return isInternal && (answer < 400 || answer >= 500);
 }
 
 /** GraphQL answers 200 whatever went wrong, so the error itself has to show whether it is the server's fault. */

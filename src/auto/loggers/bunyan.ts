@@ -1,12 +1,13 @@
 import { errorAmong } from '../../integrations/logging/line-arguments.js';
-import { type LineContent, takeLine } from '../../integrations/logging/log-lines.js';
+import type { LineContent } from '../../integrations/logging/log-line.js';
+import { takeLine } from '../../integrations/logging/take-line.js';
 import { asPrinted, nothingHidden } from '../../integrations/logging/printed-fields.js';
 import { isError } from '../../render/errors.js';
 import { defineDataProperty } from '../packages/assignments.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
 
-type Fields = Record<string, unknown>;
+type BunyanRecord = Record<string, unknown>;
 
 const ERROR_LEVEL = 50;
 const STANDARD_FIELDS = ['name', 'hostname', 'pid', 'level', 'msg', 'time', 'v', 'src'];
@@ -19,7 +20,7 @@ export const BUNYAN: PackageHook = {
   file: 'lib/bunyan.js',
   hook({ exports: { prototype, nameFromLevel } }, host) {
     let call: unknown[] = [];
-    const emit = before(host, prototype, '_emit', (record: Fields & { level: number }, isProbe: unknown) => {
+    const emit = before(host, prototype, '_emit', (record: BunyanRecord & { level: number }, isProbe: unknown) => {
       if (isProbe) return;
       const [args, isErrorLevel] = [call, record.level >= ERROR_LEVEL];
       const found = errorAmong([...args, record], isErrorLevel);
@@ -49,8 +50,8 @@ export const BUNYAN: PackageHook = {
   },
 };
 
-function contentOf(record: Fields, first: unknown): LineContent {
-  const given = (isError(first) ? { err: first } : Object(first)) as Fields;
+function contentOf(record: BunyanRecord, first: unknown): LineContent {
+  const given = (isError(first) ? { err: first } : Object(first)) as BunyanRecord;
   const hidden = nothingHidden();
   const fields = Object.entries(record).filter(([key]) => !STANDARD_FIELDS.includes(key));
   const shown = Object.fromEntries(fields.map(([key, value]) => [key, asPrinted(given[key], value, hidden, [key])]));

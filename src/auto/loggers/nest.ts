@@ -1,5 +1,5 @@
 import { lineOfArguments } from '../../integrations/logging/line-arguments.js';
-import { takeLine } from '../../integrations/logging/log-lines.js';
+import { takeLine } from '../../integrations/logging/take-line.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before } from '../packages/patch.js';
 

@@ -1,5 +1,5 @@
 import { lineOfArguments } from '../../integrations/logging/line-arguments.js';
-import { takeLine } from '../../integrations/logging/log-lines.js';
+import { takeLine } from '../../integrations/logging/take-line.js';
 import { followWinston } from '../../integrations/logging/winston-lines.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before, contained } from '../packages/patch.js';

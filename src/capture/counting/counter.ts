@@ -38,6 +38,11 @@ export class Counter {
     }
   }
 
+  /** Exempts the key's next count from `WRITTEN_SINGLY`. An error that a watcher reports costs far more than the write. */
+  writeNextThrough(row: Row): void {
+    if (row.writeThroughAt !== Infinity) row.writeThroughAt = 1;
+  }
+
   /** Moves the pending occurrences into the key counts. */
   addPending(): void {
     for (const row of this.#withPending) {

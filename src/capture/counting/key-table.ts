@@ -1,4 +1,5 @@
 import { monotonicNow } from '../../providers/clock.js';
+import { detached } from '../../record/text.js';
 import type { ErrorSummary } from '../../record/causes/causes.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import { type Key, makeKey } from '../../record/key.js';
@@ -44,6 +45,11 @@ export class Row {
 
   get isDue(): boolean {
     return this.armed && (this.retryAt === 0 || monotonicNow() >= this.retryAt);
+  }
+
+  /** Keeps copies, since a slice would keep the whole of a long message alive. */
+  describe({ message, rootCause }: ErrorSummary): void {
+    this.description = { message: detached(message), rootCause: rootCause && detached(rootCause) };
   }
 
   arm(delay = 0): void {

@@ -1,137 +1,158 @@
 import { monotonicNow } from '../../providers/clock.js';
-import { writeProvisional } from '../../providers/processes/provisional.js';
+import type { ProcessPlace } from '../../providers/processes/place.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import type { Incident } from '../../record/incident.js';
 import { makeKey } from '../../record/key.js';
+import { leavingStacksUnread } from '../../render/errors.js';
 import { processPlace } from '../counting/process-folder.js';
 import { exceptionOf } from '../exception.js';
 import type { Recorder } from '../recorder.js';
 import { takeIncident } from '../take-incident.js';
-import { variantOf } from '../variants/variant.js';
-import { copyWithUnreadStack } from './error-copy.js';
-import { contextOf, isLogged, keyOf, type PendingFailure } from './failure.js';
-import { countsWithoutStatus } from './outcome.js';
-
-type Parts = readonly [sourceId: string, probeId: string, exception: string];
+import type { KeyParts } from './failure-key.js';
+import type { PendingFailure } from './pending-failure.js';
+import { ProvisionalCounts } from './provisional-counts.js';
 
 const MAX_TRIED = 1000;
-/** Failures that are slow to be judged get this many drafts at once, and then one in so many milliseconds. */
-const [SLOW_BURST, SLOW_EVERY] = [20, 200];
+/** The most JSON that the drafts in memory may add up to. */
+const MAX_DRAFTS_LENGTH = 1024 * 1024;
+/** This many incidents are rendered at once for provisional files alone, and then one in so many milliseconds. */
+const [MAX_BURST, RENDER_INTERVAL_MS] = [20, 200];
 
 /**
- * Renders the incident of a failure that is yet to be judged. It lies in the store for the case that the process dies
- * first; and that of a logged error becomes the incident, which so shows things as they were at the logging call.
+ * Renders the incidents of pending failures early. They go into provisional files, for the case that the process dies.
+ * That of a logged error is also kept as its draft, so that the incident shows things as they were at the logging call.
  */
 export class Drafts {
+  readonly counts = new ProvisionalCounts();
   readonly #recorder: Recorder;
-  readonly #drafted = new Map<PendingFailure, { name: string; withdraw?: () => void }>();
-  /** What is not drafted at once again: everyday 404s, and the routes that have failed before. */
+  /** The pending failure that has the draft of each key, and the length of that draft. */
+  readonly #drafted = new Map<PendingFailure, { name: string; length: number }>();
+  /** What is not rendered at once again: keys that did not count, such as everyday 404s, and routes that have failed. */
   readonly #tried = new Set<string>();
-  #nextSlowAt = -Infinity;
-  #isDrafting = false;
+  #nextRenderAt = -Infinity;
+  #isRendering = false;
 
   constructor(recorder: Recorder) {
     this.#recorder = recorder;
   }
 
-  /** Drafts a failure that would get an incident; and, within a budget, any that `isSlow` to be judged. */
-  make(file: PendingFailure, isSlow: boolean): void {
-    if (this.#isDrafting || this.#drafted.has(file)) return;
-    this.#isDrafting = true;
+  /** Called when a failure is new or has changed. Renders it if it is the first of its kind. */
+  update(pending: PendingFailure): void {
+    this.withdraw(pending, false);
+    this.#attempt(() => {
+      if (pending.isLogged) this.#draft(pending);
+      else if (pending.countsWithoutStatus && this.#isFirst(`${pending.handled?.route}\n${exceptionOf(pending.error)}`))
+        this.#addToFile(pending, () => true);
+    });
+  }
+
+  /** Sees that the failure counts if the process is killed. */
+  protect(pending: PendingFailure): void {
+    if (pending.countsWithoutStatus) this.#attempt(() => this.#addToFile(pending, () => this.#mayRender()));
+  }
+
+  /** `wasInVain` says that the failure did not count, so the next of its key gets no draft. */
+  withdraw(pending: PendingFailure, wasInVain: boolean): void {
+    const name = this.#drafted.get(pending)?.name;
+    this.#drafted.delete(pending);
+    pending.call.draft = undefined;
+    this.counts.delete(pending);
+    if (wasInVain && name !== undefined) this.#isFirst(name);
+  }
+
+  /** Whether the failure would get an incident if it were counted now. */
+  isWanted(pending: PendingFailure, key: KeyParts, hasLocals: () => boolean): boolean {
+    const { counter, configuration } = this.#recorder;
+    const row = counter.table.find(...key);
+    if (!row) return !counter.table.overflow;
+    if (row.armed || !row.wantsMore) return row.isDue;
+    return row.captures?.wants(configuration.facts.settings.variants > 0 ? pending.variant : undefined, hasLocals) === true;
+  }
+
+  #draft(pending: PendingFailure): void {
+    const { configuration, counter, locals } = this.#recorder;
+    const { error, call, key } = pending;
+    const name = key.join('\n');
+    const row = counter.table.find(...key);
+    // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
+    if (configuration.facts.settings.variants > 0 && (!row || row.armed || row.wantsMore)) call.variant = pending.variant;
+    const hasLocals = (): boolean => locals?.obtain(error, true) === true;
+    const isWanted = this.isWanted(pending, key, hasLocals);
+    if (!pending.countsWithoutStatus) return;
+    if (!isWanted || this.#tried.has(name) || !this.#hasRoomFor(name)) {
+      this.counts.add(name, pending);
+      return;
+    }
+    hasLocals();
+    const [place, incident] = [this.#place(), this.#render(pending, key, true)];
+    if (!incident) return;
+    // A rendered string may be a slice, which keeps the whole of the application's string alive.
+    const json = JSON.stringify(incident);
+    call.draft = JSON.parse(json);
+    this.#drafted.set(pending, { name, length: json.length });
+    if (place) this.counts.write(name, pending, incident, place);
+  }
+
+  #hasRoomFor(name: string): boolean {
+    let length = 0;
+    for (const draft of this.#drafted.values()) length += draft.name === name ? Infinity : draft.length;
+    return length < MAX_DRAFTS_LENGTH;
+  }
+
+  #addToFile(pending: PendingFailure, mayRender: () => boolean): void {
+    let isOnDisk = false;
     try {
-      if (isSlow) this.#makeSlow(file);
-      else if (isLogged(file)) this.#makeFinal(file);
-      else if (countsWithoutStatus(file) && this.#isFirst(`${file.route}\n${exceptionOf(file.error)}`))
-        this.#makeStandIn(file);
-    } catch {
-      // The capture itself will meet the same fault, and warn of it.
+      leavingStacksUnread(() => {
+        const { key } = pending;
+        const name = key.join('\n');
+        const place = this.counts.needsIncident(name) ? this.#place() : undefined;
+        const incident = place && mayRender() ? this.#render(pending, key, false) : undefined;
+        if (place && incident) this.counts.write(name, pending, incident, place);
+        isOnDisk = this.counts.add(name, pending);
+      });
     } finally {
-      this.#isDrafting = false;
+      // With no file, only a listener for signals can save the count.
+      if (!isOnDisk) for (const listener of this.#recorder.counter.countListeners) listener();
     }
   }
 
-  withdraw(file: PendingFailure, wasInVain: boolean): void {
-    const draft = this.#drafted.get(file);
-    if (!draft) return;
-    this.#drafted.delete(file);
-    draft.withdraw?.();
-    if (wasInVain) this.#isFirst(draft.name);
+  /** Only a draft has local variables and runs collectors, which are run once a failure. */
+  #render(pending: PendingFailure, parts: KeyParts, isDraft: boolean): Incident | undefined {
+    const recorder = this.#recorder;
+    const writer = recorder.counter.writer?.identity.id;
+    if (writer === undefined) return undefined;
+    const redactor = recorder.configuration.facts.newRedactor();
+    const [sourceId = '', probeId = '', exception = ''] = parts.map((part) => redactor.name(part, MAX_KEY_PART_LENGTH));
+    const { error, context, call } = pending;
+    const subject = { key: makeKey({ sourceId, probeId, exception }), time: call.time, writer, number: 1, notes: [] };
+    const evidence = { error, reporter: undefined, context, origin: call };
+    return takeIncident(isDraft ? recorder : { ...recorder, locals: undefined }, subject, evidence, !isDraft, redactor);
   }
 
-  #makeFinal(file: PendingFailure): void {
-    const { counter, configuration, locals } = this.#recorder;
-    const { settings, sites } = configuration.facts;
-    const { error, call } = file;
-    const parts = this.#partsOf(file, error);
-    const row = counter.table.find(...parts);
-    if (row ? !row.armed && !row.wantsMore : counter.table.overflow) return;
-    // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
-    if (settings.variants > 0) call.variant ??= variantOf(error, sites, () => call.callText);
-    const hasLocals = (): boolean => locals?.obtain(error, true) === true;
-    if (row && !(row.armed ? row.isDue : row.captures?.wants(call.variant, hasLocals))) return;
-    const name = parts.join('\n');
-    if (
-      !countsWithoutStatus(file) ||
-      this.#tried.has(name) ||
-      [...this.#drafted.values()].some((one) => one.name === name)
-    )
-      return;
-    hasLocals();
-    call.draft = this.#store(file, error, parts);
+  #attempt(work: () => void): void {
+    // A formatter or collector may log an error.
+    if (this.#isRendering) return;
+    this.#isRendering = true;
+    try {
+      work();
+    } catch {
+      // The capture itself will meet the same fault, and warn of it.
+    } finally {
+      this.#isRendering = false;
+    }
   }
 
-  #makeSlow(file: PendingFailure): void {
+  #mayRender(): boolean {
     const now = monotonicNow();
-    if (this.#nextSlowAt > now || !countsWithoutStatus(file)) return;
-    this.#nextSlowAt = Math.max(this.#nextSlowAt, now - SLOW_BURST * SLOW_EVERY) + SLOW_EVERY;
-    // With no place for a draft, only a listener for signals can save the failure.
-    if (!this.#makeStandIn(file)) for (const listener of this.#recorder.counter.countListeners) listener();
-  }
-
-  #makeStandIn(file: PendingFailure): boolean {
-    if (!this.#place()) return false;
-    const error = copyWithUnreadStack(file.error);
-    this.#store(file, error, this.#partsOf(file, error));
+    if (this.#nextRenderAt > now) return false;
+    this.#nextRenderAt = Math.max(this.#nextRenderAt, now - MAX_BURST * RENDER_INTERVAL_MS) + RENDER_INTERVAL_MS;
     return true;
   }
 
-  #store(file: PendingFailure, error: unknown, parts: Parts): Incident | undefined {
-    const [recorder, place] = [this.#recorder, this.#place()];
-    const writer = recorder.counter.writer?.identity.id;
-    if (writer === undefined) return undefined;
-    const draft: { name: string; withdraw?: () => void } = { name: parts.join('\n') };
-    this.#drafted.set(file, draft);
-    const redactor = recorder.configuration.facts.newRedactor();
-    const [sourceId = '', probeId = '', exception = ''] = parts.map((part) => redactor.name(part, MAX_KEY_PART_LENGTH));
-    const subject = {
-      key: makeKey({ sourceId, probeId, exception }),
-      time: file.call.time,
-      writer,
-      number: 1,
-      notes: [],
-    };
-    const evidence = { error, reporter: undefined, context: contextOf(file), origin: file.call };
-    // Collectors are run once a failure, for its incident. Locals belong to the error itself.
-    const isPlain = error !== file.error;
-    const incident = takeIncident(
-      isPlain ? { ...recorder, locals: undefined } : recorder,
-      subject,
-      evidence,
-      isPlain,
-      redactor,
-    );
-    if (place) draft.withdraw = writeProvisional(place, incident);
-    return incident;
-  }
-
-  #place(): ReturnType<typeof processPlace> {
+  #place(): ProcessPlace | undefined {
     const { publisher, counter, configuration } = this.#recorder;
     if (!publisher.providers.opened) publisher.tick();
     return processPlace(publisher.providers, counter.writer, configuration.facts.settings);
-  }
-
-  #partsOf(file: PendingFailure, error: unknown): Parts {
-    return [...keyOf(file, error, this.#recorder.configuration.facts.sites), exceptionOf(error)];
   }
 
   #isFirst(name: string): boolean {

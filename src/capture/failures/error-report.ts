@@ -1,6 +1,6 @@
 import type { Flow } from '../requests/flow.js';
 
-/** One look that a framework or a logger has had at an error. One failure often gives several. */
+/** A framework has caught an error, or a logger was given one. One failure often gives several reports. */
 export type ErrorReport = FrameworkReport | LoggerReport;
 
 export interface FrameworkReport {
@@ -24,7 +24,7 @@ export interface LoggerReport {
   error: object;
   /** The error was made from another's stack text. */
   isCopy?: boolean | undefined;
-  /** The function of ours that the logger called. */
+  /** The function of ffdc that the logger called. */
   boundary: CallableFunction;
   context(): unknown[];
 }
@@ -41,6 +41,6 @@ export interface ErrorReports {
   see(report: ErrorReport): void;
   /** Whether the running code serves a request in which no error has been seen. */
   isRequestClean(): boolean;
-  /** Judges whatever still waits for an answer, since none will come. */
+  /** Decides every pending failure, since no answer will come. */
   settleAll(): void;
 }

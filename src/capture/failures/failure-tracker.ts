@@ -1,51 +1,56 @@
 import { isObjectLike } from '../../render/reflect.js';
 import { callTextOf, withoutOwnFrames } from '../call-origin.js';
-import { exceptionOf } from '../exception.js';
 import type { LoggingCalls } from '../logging-calls.js';
 import type { Recorder } from '../recorder.js';
-import { type ActiveRequest, isOver } from '../requests/active-request.js';
+import { isOver } from '../requests/active-request.js';
 import type { Flow } from '../requests/flow.js';
+import type { TrackedRequest } from '../requests/tracked-request.js';
 import { requireStackRoom } from '../stack-room.js';
 import { Drafts } from './drafts.js';
 import type { ErrorReport, ErrorReports, FrameworkReport, LoggerReport } from './error-report.js';
-import {
-  addReport,
-  contextOf,
-  countedFailure,
-  explainsServerError,
-  type Failure,
-  keyOf,
-  openFailure,
-} from './failure.js';
+import { addError, explainsServerError, type Failure, newFailure } from './failure.js';
+import { FailureMemory } from './failure-memory.js';
 import { outcomeOf } from './outcome.js';
+import { PendingFailure } from './pending-failure.js';
 import { PendingFailures } from './pending-failures.js';
-import { RecentFailures } from './recent-failures.js';
+import { addToRequest, failuresOf, RecentFailures } from './recent-failures.js';
 import { findCauseOf, findCauseOfLogged } from './same-failure.js';
+import { SeenError } from './seen-error.js';
 
-/** Gathers the reports of each failure, holds it until its request is answered, and then counts it once or not at all. */
+const MAX_CALLS_PER_FAILURE = 8;
+const MAX_CALL_TEXTS = 100;
+
+/** Gathers the reports of each failure, waits for its request's answer, and then counts it once or not at all. */
 export class FailureTracker implements ErrorReports {
   isWatching = false;
   readonly covered = new Set<string>();
   readonly #recorder: Recorder;
   readonly #calls: LoggingCalls;
   readonly #drafts: Drafts;
+  readonly #memory: FailureMemory;
   readonly #pending: PendingFailures;
   readonly #recent = new RecentFailures();
-  /** The application makes logging calls of its own, one of which may yet claim an error that a logger has had. */
+  /** The frames of recent logging calls, so that the failures of one call share one string. */
+  readonly #callTexts = new Map<string, string>();
+  /** The application calls `ffdc.log` or `capture` itself, and may yet do so for an error that a logger has had. */
   #hasCalls = false;
 
   constructor(recorder: Recorder, calls: LoggingCalls) {
     this.#recorder = recorder;
     this.#calls = calls;
     this.#drafts = new Drafts(recorder);
-    this.#pending = new PendingFailures(this.#judge, ({ file }) => file && this.#drafts.make(file, true));
+    this.#memory = new FailureMemory(recorder, this.#drafts);
+    this.#pending = new PendingFailures({
+      decide: (failure) => this.#decide(failure),
+      removeFiles: (isAll) => this.#drafts.counts.removeUnused(isAll),
+    });
   }
 
   watch(): void {
     this.isWatching = this.#recorder.showsRequests = true;
     this.#recorder.onCall = (error) => {
       this.#hasCalls = true;
-      this.#noteCounted(error);
+      if (isObjectLike(error)) this.#noteCounted(new SeenError(error));
     };
     this.#recorder.flows.separateRequests();
   }
@@ -56,138 +61,160 @@ export class FailureTracker implements ErrorReports {
   }
 
   see(report: ErrorReport): void {
-    if (report.by === 'framework') this.#reportHandled(report);
-    else this.#seeLogged(report);
+    if (report.by === 'framework') this.#onHandled(report);
+    else this.#onLogged(report);
   }
 
   isRequestClean(): boolean {
-    const served = liveRequest(this.#recorder.flows.current);
-    return served !== undefined && this.#recent.of(served).length === 0;
+    const served = openRequestOf(this.#recorder.flows.current);
+    return served !== undefined && failuresOf(served).length === 0;
   }
 
-  /** For one who is about to count the error, unless this says that it has been. */
+  /** Whether the error has been counted. If not, the caller is about to count it, and that is noted. */
   isCounted(error: unknown): boolean {
-    if (this.#find(error)?.state === 'counted') return true;
-    this.#noteCounted(error);
+    const seen = new SeenError(error);
+    if (this.#find(seen)?.state === 'counted') return true;
+    if (isObjectLike(error)) this.#noteCounted(seen);
     return false;
   }
 
   settleAll(): void {
-    this.#pending.settleAll();
+    this.#pending.decideAll();
   }
 
-  settleJudged(): void {
-    this.#pending.settleJudged();
+  /** Decides the failures that wait for no answer. */
+  decideReady(): void {
+    this.#pending.decideReady();
   }
 
-  #reportHandled(report: FrameworkReport): void {
-    const { error, flow } = report;
+  #onHandled(report: FrameworkReport): void {
+    const { flow } = report;
     const { served } = flow;
-    const failure =
-      this.#recent.find(error, false, served, served !== undefined) ??
-      (report.isOneOfMany ? undefined : findCauseOf(this.#recent.of(served), error));
-    if (failure && failure.state !== 'recovered') this.#join(failure, report, served);
-    else this.#open(report, flow, served, '');
+    const seen = new SeenError(report.error);
+    const known =
+      this.#recent.find(seen, false, served, served !== undefined) ??
+      (report.isOneOfMany ? undefined : findCauseOf(failuresOf(served), seen));
+    this.#addReport(known && known.state !== 'recovered' ? known : this.#open(seen, flow, served, '', false), report, seen, served);
   }
 
-  #seeLogged(report: LoggerReport): void {
+  #onLogged(report: LoggerReport): void {
     const { error, isCopy = false, boundary } = report;
     const flow = this.#recorder.flows.current;
-    const served = liveRequest(flow);
+    const served = openRequestOf(flow);
     if (report.by === 'mention' && !served) return;
     requireStackRoom();
-    const failure =
-      this.#recent.find(error, isCopy, flow.served, served !== undefined) ??
-      (report.by === 'log' ? findCauseOfLogged(this.#recent.of(served), error) : undefined);
-    const callText = failure?.firstCall === '' ? '' : withoutOwnFrames(callTextOf(boundary));
-    // The call that saw an error first sees it again only if the same error has been thrown again.
-    const isRepeat = callText !== '' && failure?.firstCall === callText;
-    if (failure && !isRepeat && failure.state !== 'recovered') this.#join(failure, report, served);
-    else if (!served || !this.#isReport(error, served)) this.#open(report, flow, served, callText);
+    const seen = new SeenError(error);
+    const known =
+      this.#recent.find(seen, isCopy, flow.served, served !== undefined) ??
+      (report.by === 'log' ? findCauseOfLogged(failuresOf(served), seen) : undefined);
+    const callText = known?.calls.length === 0 ? '' : this.#callText(boundary);
+    // A call sees an error again only if the same error has been thrown again.
+    const isSame = known !== undefined && known.state !== 'recovered' && !known.calls.includes(callText);
+    if (!isSame && served && this.#isAboutAnswer(error, served)) return;
+    const failure = isSame ? known : this.#open(seen, flow, served, callText, isCopy);
+    if (callText !== '' && failure.calls.length < MAX_CALLS_PER_FAILURE) failure.calls.push(callText);
+    this.#addReport(failure, report, seen, served);
   }
 
-  /** What a logger makes up to report a 5xx that is out, as pino-http does, is no further failure. */
-  #isReport(error: unknown, served: ActiveRequest): boolean {
+  #callText(boundary: CallableFunction): string {
+    const text = withoutOwnFrames(callTextOf(boundary));
+    if (this.#callTexts.size >= MAX_CALL_TEXTS) this.#callTexts.clear();
+    if (!this.#callTexts.has(text)) this.#callTexts.set(text, text);
+    return this.#callTexts.get(text) as string;
+  }
+
+  /** An error that a logger makes up to report a 5xx that has been sent, as pino-http does, is no further failure. */
+  #isAboutAnswer(error: unknown, served: TrackedRequest): boolean {
     const { sites } = this.#recorder.configuration.facts;
-    return (
-      served.response.writableEnded === true &&
-      this.#recent.of(served).some(explainsServerError) &&
-      !sites.ofError(error)
-    );
+    return served.response.writableEnded === true && failuresOf(served).some(explainsServerError) && !sites.ofError(error);
   }
 
-  #open(report: ErrorReport, flow: Flow, served: ActiveRequest | undefined, callText: string): void {
-    if (!served && !this.#hasCalls) this.settleJudged();
-    const failure = openFailure(report, flow, callText);
+  #open(seen: SeenError, flow: Flow, served: TrackedRequest | undefined, callText: string, isCopy: boolean): Failure {
+    const { configuration, forwarders } = this.#recorder;
+    if (!served && !this.#hasCalls) this.#pending.decideReady(true);
+    const failure = newFailure(seen, new PendingFailure(seen, flow, callText, configuration.facts.sites), isCopy);
     this.#recent.add(failure, served);
-    this.#join(failure, report, served);
-    if (!failure.file) return;
-    this.#pending.add(failure);
     // A forwarder may need the event loop, which has ended by the time that a short script exits.
-    if (!served && this.#recorder.forwarders.all.length > 0) setImmediate(() => this.settleJudged());
+    if (!served && forwarders.all.length > 0) setImmediate(this.#decideOutside);
+    return failure;
   }
 
-  #join(failure: Failure, report: ErrorReport, served: ActiveRequest | undefined): void {
-    const { file, errors } = failure;
-    if (!errors.includes(report.error)) errors.push(report.error);
-    if (served && !failure.served) {
-      this.#recent.attach(failure, served);
-      this.#pending.untilAnswer(failure, served);
+  readonly #decideOutside = (): void => this.#pending.decideReady(true);
+
+  #addReport(failure: Failure, report: ErrorReport, reported: SeenError, served: TrackedRequest | undefined): void {
+    const { pending } = failure;
+    const seen = addError(failure, reported);
+    try {
+      const isNews = pending?.add(report, seen);
+      if (served && !failure.served) this.#addToRequest(failure, served);
+      if (!pending || !isNews) return;
+      this.#drafts.update(pending);
+      // A mock response sends no events.
+      if (failure.served ? !failure.served.response.on : this.#isKnownKey(pending)) this.#decide(failure);
+    } finally {
+      this.#pending.add(failure);
+      this.#memory.afterReport(failure, served !== undefined);
     }
-    if (!file || !addReport(file, report)) return;
-    this.#drafts.withdraw(file, false);
-    file.call.draft = undefined;
-    this.#drafts.make(file, false);
-    if (failure.served ? !failure.served.response.on : this.#isRepeat(failure)) this.#judge(failure);
   }
 
-  /** Outside a request, such a one has nothing to wait for, and a signal could lose it meanwhile. */
-  #isRepeat({ file }: Failure): boolean {
-    if (!file || this.#hasCalls) return false;
-    const { counter, configuration } = this.#recorder;
-    const [sourceId, probeId] = keyOf(file, file.error, configuration.facts.sites);
-    return counter.table.find(sourceId, probeId, exceptionOf(file.error)) !== undefined;
+  #addToRequest(failure: Failure, served: TrackedRequest): void {
+    const oldest = addToRequest(failure, served);
+    if (failure.pending) this.#pending.awaitStatus(failure, served);
+    // No later report can find the oldest failure, so only its count matters.
+    if (oldest?.pending && (oldest.pending.isOnlyMentioned || this.#memory.merge(oldest, oldest.pending)))
+      this.#close(oldest, oldest.pending, 'recovered', false);
   }
 
-  readonly #judge = (failure: Failure): void => {
-    const { file } = failure;
-    if (!file) return;
+  /** A repeat outside a request is counted at once, or SIGTERM could lose it. */
+  #isKnownKey(pending: PendingFailure): boolean {
+    return !this.#hasCalls && this.#recorder.counter.table.find(...pending.key) !== undefined;
+  }
+
+  #decide(failure: Failure): void {
+    const { pending } = failure;
+    if (!pending) return;
+    let state = 'recovered' as Failure['state'];
     this.#recorder.warnings.contain('Capturing a handled error', () => {
-      this.#close(failure, outcomeOf(failure, file, this.#recent.of(failure.served)));
-      if (failure.state !== 'counted') return;
-      const [sourceId, probeId] = keyOf(file, file.error, this.#recorder.configuration.facts.sites);
-      const due = this.#calls.make(file.call, file.error, undefined, sourceId, probeId);
-      if (due) this.#calls.make(file.call, file.error, undefined, sourceId, probeId, contextOf(file), due);
+      pending.finish();
+      state = outcomeOf(failure, pending, failuresOf(failure.served));
+      // An extension may log while the incident is written.
+      [failure.state, failure.pending] = [state, undefined];
+      if (state === 'counted') this.#count(pending);
     });
-    if (failure.file) this.#close(failure, 'recovered');
-    this.#drafts.withdraw(file, failure.state !== 'counted');
-  };
-
-  #close(failure: Failure, state: Failure['state']): void {
-    failure.state = state;
-    failure.file = undefined;
-    this.#pending.all.delete(failure);
+    this.#close(failure, pending, state, state !== 'counted');
   }
 
-  /** A logging call keeps its own key, so what is held of the same failure goes. */
-  #noteCounted(error: unknown): void {
-    if (!isObjectLike(error)) return;
-    const held = this.#pending.all.size > 0 ? this.#find(error) : undefined;
-    if (held?.file) {
-      this.#drafts.withdraw(held.file, true);
-      this.#close(held, 'counted');
+  #count(pending: PendingFailure): void {
+    const { call, error, key } = pending;
+    for (let count = 0; count < pending.count; count++) {
+      const due = this.#calls.make(call, error, undefined, key[0], key[1]);
+      if (due) this.#calls.make(call, error, undefined, key[0], key[1], pending.context, due);
     }
-    const [failure, served] = [countedFailure(error), liveRequest(this.#recorder.flows.current)];
-    this.#recent.add(failure, served);
-    if (served) this.#recent.attach(failure, served);
   }
 
-  #find(error: unknown): Failure | undefined {
+  #close(failure: Failure, pending: PendingFailure, state: Failure['state'], wasInVain: boolean): void {
+    [failure.state, failure.pending] = [state, undefined];
+    this.#pending.delete(failure);
+    this.#drafts.withdraw(pending, wasInVain);
+    this.#memory.afterDecision(failure, pending);
+  }
+
+  /** `ffdc.log` and `capture` count an error under their own key, so a pending failure of the same error is dropped. */
+  #noteCounted(seen: SeenError): void {
+    const known = this.#pending.isEmpty ? undefined : this.#find(seen);
+    if (known?.pending) this.#close(known, known.pending, 'counted', true);
+    const [failure, served] = [newFailure(seen), openRequestOf(this.#recorder.flows.current)];
+    this.#recent.add(failure, served);
+    if (served) this.#addToRequest(failure, served);
+    this.#memory.afterReport(failure, served !== undefined);
+  }
+
+  #find(seen: SeenError): Failure | undefined {
     const flow = this.#recorder.flows.current;
-    return this.#recent.find(error, false, flow.served, liveRequest(flow) !== undefined);
+    return this.#recent.find(seen, false, flow.served, openRequestOf(flow) !== undefined);
   }
 }
 
-function liveRequest({ served }: Flow): ActiveRequest | undefined {
+function openRequestOf({ served }: Flow): TrackedRequest | undefined {
   return served && !isOver(served) ? served : undefined;
 }

@@ -1,92 +1,97 @@
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
 import { isExiting } from '../counting/ticker.js';
-import { type ActiveRequest, isClosed, onStatusSent, sentStatus } from '../requests/active-request.js';
+import { isClosed, onStatusSent, sentStatus } from '../requests/active-request.js';
 import { attachments } from '../requests/attachments.js';
-import { type Failure, isLogged } from './failure.js';
+import type { TrackedRequest } from '../requests/tracked-request.js';
+import type { Failure } from './failure.js';
+import { isSoleExplanation } from './outcome.js';
+import { failuresOf } from './recent-failures.js';
 
-// Taken now, since a test runner's fake timers replace it.
-const { setImmediate } = process.getBuiltinModule('node:timers');
-
-/** How long other reports of a failure are waited for, and how often the held ones are looked at. */
-const MOMENT = 100;
+/** How long other reports of a failure are waited for, and how often the timeouts are checked. */
+const REPORTS_TIMEOUT_MS = 100;
 /** How long an answer is waited for: from a request whose client has gone, and from any other. */
-const [ABANDONED_PATIENCE, PATIENCE] = [1000, 5000];
-const MAX_HELD = 1000;
-/** More requests than this that fail within a second are a storm, in which one count is under 1% of that second's. */
-const STORM = 250;
+const [ABANDONED_TIMEOUT_MS, ANSWER_TIMEOUT_MS] = [1000, 5000];
+/** Outside requests, an older failure than these is decided at once. A request's failures always wait. */
+const MAX_OUTSIDE = 1000;
 
-/** The failures that wait to be judged, and when the wait ends. It keeps no process alive. */
+interface Callbacks {
+  /** Must call `delete`. */
+  decide(failure: Failure): void;
+  /** Removes the provisional files that are no longer needed, or all of them. Returns whether any are left. */
+  removeFiles(isAll: boolean): boolean;
+}
+
+/** The pending failures, and when each is decided. Its timer keeps no process alive. */
 export class PendingFailures {
-  readonly all = new Set<Failure>();
-  readonly #judge: (failure: Failure) => void;
-  readonly #onSlow: (failure: Failure) => void;
-  readonly #awaited = attachments<Failure[]>();
-  #second = { since: -Infinity, requests: 0 };
-  #isTurnAwaited = false;
+  readonly #all = new Set<Failure>();
+  readonly #outside = new Set<Failure>();
+  readonly #ofRequest = attachments<Set<Failure>>();
+  readonly #callbacks: Callbacks;
   #stopTimer: (() => void) | undefined;
 
-  constructor(judge: (failure: Failure) => void, onSlow: (failure: Failure) => void) {
-    this.#judge = judge;
-    this.#onSlow = onSlow;
+  constructor(callbacks: Callbacks) {
+    this.#callbacks = callbacks;
+  }
+
+  get isEmpty(): boolean {
+    return this.#all.size === 0;
   }
 
   add(failure: Failure): void {
-    this.all.add(failure);
-    if (isExiting()) this.settleAll();
-    else if (this.all.size > MAX_HELD) this.#judge(this.all.values().next().value as Failure);
-    if (failure.served && failure.firstCall && !this.#isTurnAwaited) {
-      this.#isTurnAwaited = true;
-      setImmediate(this.#afterTurn).unref();
-    }
-    if (this.#stopTimer) return;
-    this.#stopTimer = repeatEvery(MOMENT, this.#look);
-    process.on('exit', this.settleAll);
+    if (failure.pending) this.#all.add(failure);
+    if (failure.pending && !failure.served) this.#outside.add(failure);
+    if (this.#outside.size > MAX_OUTSIDE) this.#callbacks.decide(this.#outside.values().next().value as Failure);
+    if (isExiting()) this.decideAll();
+    if (this.#stopTimer || !failure.pending) return;
+    this.#stopTimer = repeatEvery(REPORTS_TIMEOUT_MS, this.#decideOverdue);
+    process.on('exit', this.decideAll);
   }
 
-  untilAnswer(failure: Failure, served: ActiveRequest): void {
-    const known = this.#awaited.get(served);
-    const failures = known ?? [];
-    // A request that streams for hours would gather them without end. The timer sees to the rest.
-    if (failures.length < MAX_HELD) failures.push(failure);
+  delete(failure: Failure): void {
+    this.#all.delete(failure);
+    this.#outside.delete(failure);
+    if (failure.served) this.#ofRequest.get(failure.served)?.delete(failure);
+  }
+
+  /** Has the failure decided when the request's status is sent. */
+  awaitStatus(failure: Failure, served: TrackedRequest): void {
+    this.#outside.delete(failure);
+    const known = this.#ofRequest.get(served);
+    const failures = (known ?? new Set<Failure>()).add(failure);
     if (known) return;
-    this.#awaited.set(served, failures);
-    if (failure.since - this.#second.since > 1000) this.#second = { since: failure.since, requests: 0 };
-    const judge = (): void => {
-      for (const one of failures.splice(0)) this.#judge(one);
-    };
-    onStatusSent(served, judge, ++this.#second.requests > STORM);
+    this.#ofRequest.set(served, failures);
+    onStatusSent(served, () => {
+      for (const one of failures) this.#callbacks.decide(one);
+    });
   }
 
-  readonly settleAll = (): void => {
-    for (const failure of this.all) this.#judge(failure);
+  readonly decideAll = (): void => {
+    for (const failure of this.#all) this.#callbacks.decide(failure);
+    this.#callbacks.removeFiles(true);
   };
 
-  /** Settles those that wait for no answer. */
-  settleJudged(): void {
-    for (const failure of this.all) if (!awaitsAnswer(failure)) this.#judge(failure);
+  /** Decides the failures that wait for no answer, or with `isOutsideOnly` those of no request. */
+  decideReady(isOutsideOnly = false): void {
+    for (const failure of isOutsideOnly ? this.#outside : this.#all) if (!awaitsAnswer(failure)) this.#callbacks.decide(failure);
   }
 
-  /** A handler that logs and does not answer straight away may never do so. */
-  readonly #afterTurn = (): void => {
-    this.#isTurnAwaited = false;
-    for (const failure of this.all)
-      if (failure.file && isLogged(failure.file) && awaitsAnswer(failure)) this.#onSlow(failure);
-  };
-
-  readonly #look = (): void => {
-    if (this.all.size === 0) {
+  readonly #decideOverdue = (): void => {
+    if (!this.#callbacks.removeFiles(false) && this.isEmpty) {
       this.#stopTimer?.();
       this.#stopTimer = undefined;
-      process.off('exit', this.settleAll);
+      process.off('exit', this.decideAll);
     }
     const now = monotonicNow();
-    for (const failure of this.all) {
-      const { served, since } = failure;
-      const patience = served && awaitsAnswer(failure) ? (isClosed(served) ? ABANDONED_PATIENCE : PATIENCE) : MOMENT;
-      if (now - since >= patience) this.#judge(failure);
-      else if (now - since >= MOMENT) this.#onSlow(failure);
-    }
+    for (const failure of this.#all) if (now - failure.since >= timeoutOf(failure)) this.#callbacks.decide(failure);
   };
+}
+
+function timeoutOf(failure: Failure): number {
+  const { served, pending } = failure;
+  if (!served || !awaitsAnswer(failure)) return REPORTS_TIMEOUT_MS;
+  if (isClosed(served)) return ABANDONED_TIMEOUT_MS;
+  // A line below the error level does not count without an answer, so nothing is gained by giving up on it.
+  return pending?.isOnlyMentioned && isSoleExplanation(pending, failuresOf(served)) ? Infinity : ANSWER_TIMEOUT_MS;
 }
 
 function awaitsAnswer({ served }: Failure): boolean {

@@ -1,56 +1,56 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { isObjectLike } from '../../render/reflect.js';
-import type { ActiveRequest } from '../requests/active-request.js';
-import { attachments } from '../requests/attachments.js';
-import { errorsIn } from './errors-in.js';
+import { sentStatus } from '../requests/active-request.js';
+import type { TrackedRequest } from '../requests/tracked-request.js';
 import type { Failure } from './failure.js';
-import { findSame } from './same-failure.js';
+import { findSame, SAME_FAILURE_WITHIN_MS } from './same-failure.js';
+import type { SeenError } from './seen-error.js';
 
-/** Where no request ties them together, how long an error that is seen again is taken for the same failure. */
-const SAME_FAILURE_WITHIN_MS = 10_000;
 const MAX_LATEST = 8;
 const MAX_PER_REQUEST = 16;
 const NONE: readonly Failure[] = [];
 
-/** Remembers the failures of each request and of the last moments, to find the one that an error belongs to. */
+/** The request's latest failures, oldest first. */
+export function failuresOf(served: TrackedRequest | undefined): readonly Failure[] {
+  return (served?.failures as Failure[] | undefined) ?? NONE;
+}
+
+/** Makes a failure one of the request's. Returns the oldest, if that has to make room. */
+export function addToRequest(failure: Failure, served: TrackedRequest): Failure | undefined {
+  failure.served = served;
+  failure.isAfterStatus = sentStatus(served) !== undefined;
+  served.failures ??= [];
+  return served.failures.push(failure) > MAX_PER_REQUEST ? (served.failures.shift() as Failure) : undefined;
+}
+
+/** Finds the failure that an error belongs to, among those of its request and of the last seconds. */
 export class RecentFailures {
-  readonly #byRequest = attachments<Failure[]>();
+  /** The failures outside requests, by the id of their first error. */
   readonly #byError = new WeakMap<object, Failure>();
   /** For copies and for the causes of wrappers, which `#byError` does not lead to. */
   readonly #latest: Failure[] = [];
   #lastOutsideAt = -Infinity;
 
-  add(failure: Failure, served: ActiveRequest | undefined): void {
-    const [error] = failure.errors;
+  add(failure: Failure, served: TrackedRequest | undefined): void {
+    const id = failure.errors[0]?.id;
     if (this.#latest.push(failure) > MAX_LATEST) this.#latest.shift();
     if (served) return;
-    if (isObjectLike(error)) this.#byError.set(error, failure);
+    if (isObjectLike(id)) this.#byError.set(id, failure);
     this.#lastOutsideAt = failure.since;
   }
 
-  attach(failure: Failure, served: ActiveRequest): void {
-    const failures = this.#byRequest.get(served) ?? [];
-    if (failures.push(failure) > MAX_PER_REQUEST) failures.shift();
-    this.#byRequest.set(served, failures);
-    failure.served = served;
-  }
-
-  of(served: ActiveRequest | undefined): readonly Failure[] {
-    return (served && this.#byRequest.get(served)) ?? NONE;
-  }
-
   /**
-   * `served` is the request whose flow the error was seen in, and `isLive` says that it is not over. Two requests that
+   * `served` is the request whose flow the error was seen in, and `isOpen` says that it is not over. Two requests that
    * meet one error, such as a cached rejection, have a failure each.
    */
-  find(error: unknown, isCopy: boolean, served: ActiveRequest | undefined, isLive: boolean): Failure | undefined {
-    const own = findSame(this.of(served), error, isCopy);
-    if (own || !isObjectLike(error)) return own;
+  find(seen: SeenError, isCopy: boolean, served: TrackedRequest | undefined, isOpen: boolean): Failure | undefined {
+    const own = findSame(failuresOf(served), seen, isCopy);
+    if (own || !isObjectLike(seen.id)) return own;
     const oldest = monotonicNow() - SAME_FAILURE_WITHIN_MS;
-    if (isLive && this.#lastOutsideAt < oldest) return undefined;
+    if (isOpen && this.#lastOutsideAt < oldest) return undefined;
     const fits = (failure: Failure | undefined): failure is Failure =>
-      failure !== undefined && failure.since > oldest && !(isLive && failure.served);
-    const known = [error, ...errorsIn(error)].map((one) => this.#byError.get(one)).find(fits);
-    return known ?? findSame(this.#latest.filter(fits), error, isCopy);
+      failure !== undefined && failure.since > oldest && !(isOpen && failure.served);
+    const known = [seen.id, ...seen.linkedIds].map((id) => this.#byError.get(id as object)).find(fits);
+    return known ?? findSame(this.#latest.filter(fits), seen, isCopy);
   }
 }

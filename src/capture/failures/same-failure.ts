@@ -1,64 +1,67 @@
-import { errorMessage, errorStack, isError } from '../../render/errors.js';
+import { monotonicNow } from '../../providers/clock.js';
+import { errorMessage } from '../../render/errors.js';
 import { exceptionOf } from '../exception.js';
-import { framesText } from '../stacks/parse.js';
-import { errorsIn } from './errors-in.js';
 import { explainsServerError, type Failure } from './failure.js';
-import { statusOf } from './status.js';
+import type { ErrorText, SeenError } from './seen-error.js';
 
-const MIN_QUOTED = 8;
+/** How long after a failure an error that is only like its own is taken for the same failure. */
+export const SAME_FAILURE_WITHIN_MS = 10_000;
+/** How long after its cause a logged error is taken for the answer to it. */
+const LOGGED_ANSWER_WITHIN_MS = 1000;
+const MIN_QUOTED_LENGTH = 8;
 
 /** The latest of the failures whose error this one is, wraps, is wrapped by, or is a copy of. */
-export function findSame(failures: readonly Failure[], error: unknown, isCopy = false): Failure | undefined {
-  if (failures.length === 0) return undefined;
-  const same = failures.findLast(({ errors }) => errors.includes(error));
-  if (same || !isError(error)) return same;
-  const inner = errorsIn(error);
+export function findSame(failures: readonly Failure[], seen: SeenError, isCopy: boolean): Failure | undefined {
+  const same = failures.findLast(({ errors }) => errors.some(({ id }) => id === seen.id));
+  if (same || !seen.isError) return same;
   return failures.findLast((failure) => {
-    const isSame = isCopy || failure.isCopy ? areCopies : Object.is;
-    return failure.errors.some(
-      (other) =>
-        isError(other) &&
-        (inner.some((one) => isSame(one, other)) || errorsIn(other).some((one) => isSame(one, error))),
-    );
+    const comparesTexts = (isCopy || failure.isCopy) && isWithin(SAME_FAILURE_WITHIN_MS, failure);
+    return failure.errors.some((other) => other.isError && (areLinked(seen, other) || (comparesTexts && haveCopies(seen, other))));
   });
 }
 
 /**
- * Code often logs the real cause, and then throws something that is only the answer to give and has no link to it. Such
- * a one has a status of its own, quotes the cause or is no Error; or it is an error handler's plain replacement.
+ * Code often logs the real cause, and then throws an error that only gives the answer and has no link to the cause. That
+ * error has a status of its own, quotes the cause or is no Error; or it is an error handler's plain replacement.
  */
-export function findCauseOf(failures: readonly Failure[], error: unknown): Failure | undefined {
+export function findCauseOf(failures: readonly Failure[], seen: SeenError): Failure | undefined {
   const last = failures.at(-1);
-  if (!last || last.state === 'clientError') return undefined;
-  if (!isError(error)) return last;
-  if (quotes(error, last.errors[0])) return last;
-  const isAnswer = statusOf(error) !== undefined || (last.file?.handled && exceptionOf(error) === 'Error');
-  return isAnswer && errorsIn(error).length === 1 ? last : undefined;
+  if (!last || last.state === 'clientError' || !isWithin(SAME_FAILURE_WITHIN_MS, last)) return undefined;
+  if (!seen.isError || quotes(seen, last.errors[0]?.texts[0])) return last;
+  const isAnswer = seen.status !== undefined || (last.pending?.handled && exceptionOf(seen.value) === 'Error');
+  return isAnswer && seen.linkedIds.length === 1 ? last : undefined;
 }
 
-/** The same for an error that is only logged. Errors are often logged in a row, so two of a kind stay two. */
-export function findCauseOfLogged(failures: readonly Failure[], error: object): Failure | undefined {
-  const last = findCauseOf(failures, error);
+/** The same for an error that is only logged. Errors are often logged in a row, so two from one place stay two. */
+export function findCauseOfLogged(failures: readonly Failure[], seen: SeenError): Failure | undefined {
+  const last = findCauseOf(failures, seen);
   const cause = last?.errors[0];
-  if (!last || !explainsServerError(last) || !isError(cause) || topFrameOf(cause) === topFrameOf(error))
-    return undefined;
-  if (quotes(error, cause)) return errorMessage(error) === errorMessage(cause) ? undefined : last;
-  return statusOf(cause) === undefined && (statusOf(error) ?? 0) >= 500 ? last : undefined;
+  if (!last || !cause?.isError || !explainsServerError(last) || !isWithin(LOGGED_ANSWER_WITHIN_MS, last)) return undefined;
+  const [text, causeText] = [seen.texts[0], cause.texts[0]];
+  if (last.errors.some(({ texts }) => texts[0]?.topFrame === text?.topFrame)) return undefined;
+  if (quotes(seen, causeText)) return text?.messageLength === causeText?.messageLength ? undefined : last;
+  // In a stream that had begun, no error can be the answer.
+  return !last.isAfterStatus && cause.status === undefined && (seen.status ?? 0) >= 500 ? last : undefined;
 }
 
-function quotes(error: object, cause: unknown): boolean {
-  const quoted = (isError(cause) && errorMessage(cause)) || '';
-  return quoted.length >= MIN_QUOTED && errorMessage(error)?.includes(quoted) === true;
+function isWithin(milliseconds: number, { since }: Failure): boolean {
+  return monotonicNow() - since < milliseconds;
+}
+
+function areLinked(a: SeenError, b: SeenError): boolean {
+  return a.linkedIds.includes(b.id) || b.linkedIds.includes(a.id);
+}
+
+function haveCopies({ texts: a }: SeenError, { texts: b }: SeenError): boolean {
+  return a.some((text) => areCopies(text, b[0])) || b.some((text) => areCopies(text, a[0]));
 }
 
 /** A copy has its original's frames and message. The message may have changed since the stack was made. */
-export function areCopies(a: object, b: object): boolean {
-  const says = (one: object, other: object): boolean =>
-    (errorStack(one, errorMessage(one)) ?? '').includes(errorMessage(other) ?? '');
-  return topFrameOf(a) === topFrameOf(b) && (says(a, b) || says(b, a));
+function areCopies(a: ErrorText, b: ErrorText | undefined): boolean {
+  return a.topFrame === b?.topFrame && (a.heading.includes(b.message) || b.heading.includes(a.message));
 }
 
-/** A printed stack may be cut short, and go on with the error's fields. */
-function topFrameOf(error: object): string | undefined {
-  return framesText(error).split('\n', 1)[0]?.replace(/ \{$/, '');
+function quotes({ value }: SeenError, cause: ErrorText | undefined): boolean {
+  const quoted = cause?.message ?? '';
+  return quoted.length >= MIN_QUOTED_LENGTH && errorMessage(value as object)?.slice(0, 65_536).includes(quoted) === true;
 }

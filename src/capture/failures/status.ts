@@ -1,9 +1,5 @@
 import { property } from '../../render/reflect.js';
 
-export function isClientError(error: unknown): boolean {
-  return (statusOf(error) ?? 500) < 500;
-}
-
 /** The status that an error asks to be answered with. An HTTP client's error has another server's, and asks for none. */
 export function statusOf(error: unknown): number | undefined {
   if (property(error, 'isAxiosError') === true || isStatus(property(property(error, 'response'), 'status')))

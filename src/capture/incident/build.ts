@@ -15,7 +15,7 @@ import { rewriteFrames } from '../../render/redaction/rewrite.js';
 import { sizeOf } from '../../render/size.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type Collector, matchesFrames } from '../extensions/collectors.js';
-import type { Flow, KeptBreadcrumb } from '../requests/flow.js';
+import type { Step } from '../requests/breadcrumb.js';
 import { failureText } from '../warnings.js';
 import { describeThrown } from './headline.js';
 import type { LocalsSource } from './locals.js';
@@ -33,7 +33,7 @@ export interface Occurrence {
   error: unknown;
   reporter: unknown;
   context: readonly unknown[];
-  flow: Flow;
+  flow: { values: readonly unknown[]; trail: readonly Step[] };
   /** The frames of the logging call, as text. */
   callText(): string;
   variant?: string | undefined;
@@ -204,7 +204,7 @@ function variable(name: string): [string, string][] {
 }
 
 /** `rendered` holds each crumb's message and data in turn. */
-function breadcrumbsOf(trail: KeptBreadcrumb[], rendered: Value[]): Breadcrumb[] {
+function breadcrumbsOf(trail: Step[], rendered: Value[]): Breadcrumb[] {
   return trail.slice(0, Math.ceil(rendered.length / 2)).map(({ time, data }, index) => ({
     time: new Date(time).toISOString(),
     message: rendered[2 * index] as Value,

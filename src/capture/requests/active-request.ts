@@ -9,8 +9,9 @@ export interface Response {
   readonly sentHeaders?: Record<string, unknown>;
   readonly writableEnded?: boolean;
   readonly destroyed?: boolean;
+  readonly socket?: unknown;
   readonly stream?: { readonly destroyed?: boolean };
-  on?(event: 'prefinish' | 'finish', listener: () => void): unknown;
+  on?(event: 'finish', listener: () => void): unknown;
 }
 
 /** What a framework knows of a request. */
@@ -38,17 +39,15 @@ export function sentStatus({ response }: ActiveRequest): number | undefined {
 }
 
 /**
- * Calls back once the status is fixed, which is before the client can have it: whoever then stops the server finds
- * the failure on record. It calls back again when the response is out. To add a method to one of Express's responses
- * is dear, so `inStorm` it calls back just after the answer has left instead.
+ * Calls back once the status is fixed, which is before the client can have it, so that a failure is in the store by the
+ * time that anyone sees its answer. Calls back again when the response has finished.
  */
-export function onStatusSent({ response }: ActiveRequest, listener: () => void, inStorm: boolean): void {
+export function onStatusSent({ response }: ActiveRequest, listener: () => void): void {
   const owner = (response.stream ?? response) as { respond?: unknown; writeHead?: unknown };
   const name = owner.respond ? 'respond' : 'writeHead';
   const send = owner[name];
-  const isLate = inStorm && name === 'writeHead';
-  response.on?.(isLate ? 'prefinish' : 'finish', listener);
-  if (isLate || typeof send !== 'function' || response.headersSent) return;
+  response.on?.('finish', listener);
+  if (typeof send !== 'function' || response.headersSent) return;
   function answering(this: unknown, ...args: unknown[]): unknown {
     const result: unknown = Reflect.apply(send as CallableFunction, this, args);
     listener();
@@ -57,9 +56,11 @@ export function onStatusSent({ response }: ActiveRequest, listener: () => void, 
   Object.defineProperty(owner, name, { value: answering, writable: true, configurable: true });
 }
 
-/** The response is out, or its connection has gone. */
-export function isClosed({ response }: ActiveRequest): boolean {
-  return (response.stream ?? response).destroyed === true;
+/** The response has been sent, or its connection has gone. */
+export function isClosed({ request, response }: ActiveRequest): boolean {
+  if ((response.stream ?? response).destroyed === true) return true;
+  // A pipelined response has no socket until its turn, and is not told when the connection closes.
+  return response.socket === null && (request as { socket?: { destroyed?: boolean } }).socket?.destroyed === true;
 }
 
 /** Whether the error is only Node's way to say that the client has gone. */

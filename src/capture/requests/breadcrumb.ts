@@ -23,8 +23,9 @@ export class Breadcrumb implements Step, Shrinkable {
   bytes = OWN_BYTES;
   #briefBytes = OWN_BYTES;
 
-  constructor(time: number) {
+  constructor(time: number, message: string | undefined) {
     this.time = time;
+    this.message = message ?? NOT_KEPT;
   }
 
   copy({ message, data, hidden }: Step, memory: CopyMemory): void {

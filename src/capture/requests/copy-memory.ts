@@ -49,19 +49,22 @@ class CopyQueue {
 
 /** Makes the copies of one instance, and holds their memory to 4 MB by shrinking the oldest. */
 export class CopyMemory {
-  readonly #settings: () => CopySettings;
+  readonly #settings: () => Omit<CopySettings, 'formatters'>;
+  readonly #formatters: { all: CopySettings['formatters'] };
   readonly #brief = new CopyQueue(1024 * KB, (copy) => copy.shrink());
   readonly #whole = new CopyQueue(3072 * KB, (copy) => {
     copy.shrink();
     this.#brief.add(copy);
   });
 
-  constructor(settings: () => CopySettings) {
+  constructor(settings: () => Omit<CopySettings, 'formatters'>, formatters: { all: CopySettings['formatters'] }) {
     this.#settings = settings;
+    this.#formatters = formatters;
   }
 
   newCopier(maxBytes: number): ValueCopier {
-    return new ValueCopier(this.#settings(), maxBytes);
+    const { depth, nestedItems, maxStringLength } = this.#settings();
+    return new ValueCopier({ depth, nestedItems, maxStringLength, formatters: this.#formatters.all }, maxBytes);
   }
 
   readonly add = (copy: Shrinkable): void => this.#whole.add(copy);

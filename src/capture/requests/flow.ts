@@ -88,21 +88,21 @@ export class Flows {
 
   /** Adds a copy of the step to the current trail. For a step that is not complete yet, see `reserve`. */
   add(step: Step): void {
-    this.reserve(step.time)?.(step);
+    this.reserve(step.time)?.(() => step);
   }
 
-  /** Adds an empty breadcrumb to the current trail, if there is one, and returns the function that fills it. */
-  reserve(time: number): ((step: Step) => void) | undefined {
+  /** Adds a breadcrumb with at most a short message to the current trail, if there is one. Returns a function that fills it. */
+  reserve(time: number, message?: string): ((stepOf: () => Step) => void) | undefined {
     this.separateRequests();
     const { trail, memory } = this.current;
     // A formatter that logs would be run again for its own line.
     if (!memory || this.#isCopying) return undefined;
-    const crumb = new Breadcrumb(time);
+    const crumb = new Breadcrumb(time, message);
     if (trail.length === MAX_BREADCRUMBS) trail.shift();
     trail.push(crumb);
-    return (step) =>
+    return (stepOf) =>
       this.#copying(() => {
-        crumb.copy(step, this.memory);
+        crumb.copy(stepOf(), this.memory);
         memory.add(crumb);
       });
   }
@@ -121,6 +121,9 @@ export class Flows {
     const live = { request, response, route: undefined };
     const flow = { ...(current?.served ? NO_FLOW : this.current), served: new TrackedRequest(live, this.memory) };
     this.#byRequest.set(request, { flow, live });
+    // This may be a mock, of whose end nothing tells. So it is held only for this turn, and then by the application.
+    this.#open.add(flow.served);
+    this.#open.end(flow.served);
     return flow;
   }
 

@@ -6,6 +6,8 @@ import type { TrackedRequest } from './tracked-request.js';
 const { setImmediate } = process.getBuiltinModule('node:timers');
 
 const CHECK_INTERVAL_MS = 250;
+/** If more requests end in one turn of the event loop, the earlier ones do not wait for its end. */
+const MAX_ENDED = 32;
 
 /**
  * Notices when each request ends, without adding a listener that the application could see. Node.js announces an HTTP/1
@@ -38,7 +40,9 @@ export class OpenRequests {
     const last = this.#open.pop() as TrackedRequest;
     if (last !== request) this.#open[request.openIndex] = last;
     [last.openIndex, request.openIndex] = [request.openIndex, -1];
-    if (this.#ended.push(request) === 1) setImmediate(this.#announceEnded);
+    const waiting = this.#ended.push(request);
+    if (waiting === 1) setImmediate(this.#announceEnded);
+    else if (waiting > MAX_ENDED) this.#onEnd(this.#ended.shift() as TrackedRequest);
   }
 
   #check(request: TrackedRequest): void {

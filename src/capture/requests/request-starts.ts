@@ -13,8 +13,11 @@ type Begin = (served: ActiveRequest, body: Body | undefined) => () => void;
 /** From this version on, a context belongs to the running code and no longer to the connection. */
 const LOSES_FLOW_IN_BODY = Number.parseInt(process.versions.node, 10) >= 24;
 
-/** Calls `begin` just before the handler of each HTTP request, until the returned function is called. Loads no server. */
-export function subscribeToRequests(begin: Begin): () => void {
+/**
+ * Calls `begin` just before the handler of each HTTP request, and `finish` when an HTTP/1 response has been sent, until
+ * the returned function is called. Loads no server.
+ */
+export function subscribeToRequests(begin: Begin, finish: (request: object) => void): () => void {
   const channels = process.getBuiltinModule('node:diagnostics_channel');
   const known = new WeakSet<object>();
   let isOn = true;
@@ -24,6 +27,7 @@ export function subscribeToRequests(begin: Begin): () => void {
     const mayHaveBody = LOSES_FLOW_IN_BODY && request.method !== 'GET';
     begin({ request, response, route: undefined }, mayHaveBody ? request : undefined);
   };
+  const onFinish = (message: unknown): void => finish((message as { request: object }).request);
   // Node.js 20 has no channel for HTTP/2, so such a server is found by its first connection.
   const onSocket = (message: unknown): void => {
     const { server } = (message as { socket: { server?: EventEmitter } }).socket;
@@ -33,10 +37,12 @@ export function subscribeToRequests(begin: Begin): () => void {
   };
 
   channels.subscribe('http.server.request.start', onRequest);
+  channels.subscribe('http.server.response.finish', onFinish);
   channels.subscribe('net.server.socket', onSocket);
   return () => {
     isOn = false;
     channels.unsubscribe('http.server.request.start', onRequest);
+    channels.unsubscribe('http.server.response.finish', onFinish);
     channels.unsubscribe('net.server.socket', onSocket);
   };
 }

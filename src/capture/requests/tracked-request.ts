@@ -21,7 +21,7 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   readonly memory: OwnMemory;
   /** The breadcrumbs of the flow that began with the request. */
   readonly trail: unknown[] = [];
-  /** Belongs to `RecentFailures`. It is kept here so that it goes with the copy's details. */
+  /** The request's latest failures. They are kept here so that they are dropped with the copy's details. */
   failures: object[] | undefined;
   /** Belongs to `OpenRequests`. */
   openIndex = -1;

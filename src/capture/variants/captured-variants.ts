@@ -1,4 +1,4 @@
-import { hashOfVariant, isSameVariant, type Variant } from './variant.js';
+import { detachedVariant, hashOfVariant, isSameVariant, type Variant } from './variant.js';
 
 interface Capture {
   /** Absent without the option `variants`. */
@@ -38,11 +38,8 @@ export class CapturedVariants {
     this.#maxVariants = maxVariants;
     const capture = this.#find(variant);
     if (capture) capture.awaitsLocals = awaitsLocals;
-    else if (this.#all.length <= maxVariants) {
-      // A copy, since its words are slices that would keep the whole of a long message alive.
-      const copy: Variant | undefined = variant && { ...variant, words: JSON.parse(JSON.stringify(variant.words)) };
-      this.#all.push({ variant: copy, hash: this.hashOf(variant), awaitsLocals });
-    }
+    else if (this.#all.length <= maxVariants)
+      this.#all.push({ variant: variant && detachedVariant(variant), hash: this.hashOf(variant), awaitsLocals });
   }
 
   #find(variant: Variant | undefined): Capture | undefined {

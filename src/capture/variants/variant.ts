@@ -1,3 +1,4 @@
+import { detached } from '../../record/text.js';
 import { rootCauseOf } from '../../render/causes.js';
 import { errorMessage, isError, messageOfIssues } from '../../render/errors.js';
 import { isReadable, ownProperty } from '../../render/reflect.js';
@@ -29,6 +30,11 @@ export function variantOf(error: unknown, sites: CallSites, callText: () => stri
   const kind = exceptionOf(cause) + codesOf(cause) + codesOf(isReadable(cause) && ownProperty(cause, 'response'));
   const places = own.length + causePlaces.length > 0 ? own : sites.placesIn(callText());
   return { kind, words: wordsOf(cause), causePlaces, places };
+}
+
+/** A copy to keep, since a variant's words are slices that would keep the whole of a long message alive. */
+export function detachedVariant(variant: Variant): Variant {
+  return { ...variant, words: variant.words.map(detached) };
 }
 
 export function isSameVariant(a: Variant, b: Variant): boolean {

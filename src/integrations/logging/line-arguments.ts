@@ -1,6 +1,7 @@
 import { isError } from '../../render/errors.js';
+import { someKeysOf } from '../../render/keys.js';
 import { isReadable, ownProperty, prototypesOf } from '../../render/reflect.js';
-import type { LogLine } from './log-lines.js';
+import type { LogLine } from './log-line.js';
 import { errorInText, unpacked } from './stack-text.js';
 
 const MAX_DEPTH = 3;
@@ -49,7 +50,7 @@ export function isPlain(value: unknown): value is object {
 }
 
 function addFields(values: unknown[], owner: object): void {
-  const keys = Array.isArray(owner) ? [0, 1, 2] : Object.keys(owner);
+  const keys = Array.isArray(owner) ? [0, 1, 2] : someKeysOf(owner);
   for (const key of keys) if (values.length < MAX_SEARCHED) values.push(ownProperty(owner, key));
 }
 

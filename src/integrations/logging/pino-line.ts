@@ -1,7 +1,8 @@
 import { ownProperty, prototypesOf } from '../../render/reflect.js';
 import { errorAmong } from './line-arguments.js';
-import type { LineContent, LogLine } from './log-lines.js';
-import { asPrinted, nothingHidden } from './printed-fields.js';
+import type { LineContent, LogLine } from './log-line.js';
+import { asPrinted, MAX_FIELDS, nothingHidden } from './printed-fields.js';
+import { shortJson } from './short-json.js';
 
 export interface PinoLogger {
   levels: { labels: Record<number, string>; values: Record<string, number> };
@@ -12,6 +13,8 @@ export type AsJsonArguments = readonly [fields: object, message: unknown, level:
 
 /** The fields that pino adds to every line. An incident has the same facts anyway. */
 const STANDARD_FIELDS = ['level', 'time', 'pid', 'hostname'];
+
+const MAX_WHOLE_LENGTH = 65_536;
 
 /** The line as pino has printed it, after its serializers and its redaction. `others` are the call's own arguments. */
 export function pinoLine(
@@ -31,12 +34,17 @@ export function pinoLine(
 
 /** pino keeps its settings under symbols that differ from copy to copy. */
 export function pinoSymbol(logger: object, name: string): symbol | undefined {
-  const symbols = [logger, ...prototypesOf(logger)].flatMap((owner) => Object.getOwnPropertySymbols(owner));
-  return symbols.find(({ description }) => description === `pino.${name}`);
+  const all = [logger, ...prototypesOf(logger)].flatMap((owner) => Object.getOwnPropertySymbols(owner));
+  return all.find(({ description }) => description === `pino.${name}`);
 }
 
+/** The symbols of the copy of pino that has logged last. */
+const symbols = new Map<string, symbol | undefined>();
+
 function setting(logger: object, name: string): unknown {
-  const symbol = pinoSymbol(logger, name);
+  const known = symbols.get(name);
+  const symbol = known && known in logger ? known : pinoSymbol(logger, name);
+  symbols.set(name, symbol);
   return symbol && Reflect.get(logger, symbol);
 }
 
@@ -55,7 +63,7 @@ function isAtErrorLevel(logger: PinoLogger, level: number): boolean {
 }
 
 function contentOf(logger: PinoLogger, fields: object, json: string): LineContent {
-  const [messageKey = 'msg', nestedKey] = ['messageKey', 'nestedKey'].map((name) => setting(logger, name)) as string[];
+  const [messageKey = 'msg', nestedKey] = [setting(logger, 'messageKey'), setting(logger, 'nestedKey')] as string[];
   const { [messageKey]: message, ...printed } = parsed(json);
   const isOwn = ([key]: [string, unknown]): boolean => ownProperty(fields, key) !== undefined;
   const entries = Object.entries(printed);
@@ -70,7 +78,7 @@ function contentOf(logger: PinoLogger, fields: object, json: string): LineConten
 
 function parsed(json: string): Record<string, unknown> {
   try {
-    return JSON.parse(json);
+    return JSON.parse(json.length > MAX_WHOLE_LENGTH ? shortJson(json, MAX_FIELDS) : json);
   } catch {
     // A `timestamp` function can write anything.
     return {};

@@ -1,13 +1,14 @@
 import type { Hidden } from '../../capture/hidden.js';
 import { isError } from '../../render/errors.js';
-import { keysOf } from '../../render/keys.js';
+import { keysOf, someKeysOf } from '../../render/keys.js';
 import { GETTER, isReadable, ownProperty, property } from '../../render/reflect.js';
 import { isPlain } from './line-arguments.js';
 
 const { types } = process.getBuiltinModule('node:util');
 
 const MAX_DEPTH = 8;
-const MAX_FIELDS = 200;
+/** Only this many items or fields of a value are compared. */
+export const MAX_FIELDS = 200;
 const CENSORED = /redact|censor|hidden|masked|filtered|\*{3}|x{4}/i;
 /** Serializers drop fields of requests and responses for brevity, not because they are secret. */
 const REQUEST_OR_RESPONSE = /^(?:req|res|request|response)$/;
@@ -47,7 +48,9 @@ export function asPrinted(
   const fields = keys.map(
     (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, [...fieldPath, key])] as const,
   );
-  const dropped = keysOf(given).filter((key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)));
+  // A long printed list may have been shortened by `shortJson`.
+  const givenKeys = Array.isArray(printed) && printed.length >= MAX_FIELDS ? [] : someKeysOf(given);
+  const dropped = givenKeys.filter((key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)));
   // The local variables may hold the same object.
   if (depth > 0 && !fieldPath.some((name) => REQUEST_OR_RESPONSE.test(name)))
     hidden.omitted.push(...dropped.slice(0, MAX_FIELDS).map((key) => [...fieldPath.slice(-1), key]));

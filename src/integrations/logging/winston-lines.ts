@@ -1,7 +1,7 @@
 import { isError } from '../../render/errors.js';
 import { isReadable, ownProperty, stringProperty } from '../../render/reflect.js';
 import { errorAmong } from './line-arguments.js';
-import type { LineContent, LogLine } from './log-lines.js';
+import type { LineContent, LogLine } from './log-line.js';
 import { asPrinted, nothingHidden } from './printed-fields.js';
 
 export interface WinstonLogger {
@@ -21,6 +21,7 @@ interface FormattedLine {
   /** A copy, since formats change what they are given. */
   given: Record<string, unknown>;
   formatted?: unknown;
+  onFormatted?: () => void;
 }
 
 interface LineReceiver {
@@ -57,8 +58,11 @@ export function followWinston(owner: WinstonLogger, { contain, take, isOn }: Lin
   }
 
   function recordingPush(this: Stream, formatted: unknown, ...rest: unknown[]): boolean {
-    const formatting = formattings.get(this._transformState?.writechunk as object);
+    const info = this._transformState?.writechunk as object;
+    const formatting = formattings.get(info);
+    formattings.delete(info);
     if (formatting) formatting.formatted = formatted;
+    formatting?.onFormatted?.();
     return push.call(this, formatted, ...rest);
   }
 
@@ -73,7 +77,12 @@ function lineOf(info: object, logger: WinstonLogger, formatting: FormattedLine):
   if (!isErrorLevel && !logger.isLevelEnabled(level)) return undefined;
   const found = errorAmong([info, ...(Array.isArray(splat) ? splat : [])], isErrorLevel);
   const error = (found?.isCopy && rebuiltError(info)) || found?.error;
-  return { level, isErrorLevel, error, isCopy: found?.isCopy, content: () => contentOf(info, error, formatting) };
+  const whenFormatted = (callback: () => void): void => {
+    if (formatting.formatted === undefined) formatting.onFormatted = callback;
+    else callback();
+  };
+  const content = (): LineContent => contentOf(info, error, formatting);
+  return { level, isErrorLevel, error, isCopy: found?.isCopy, content, whenFormatted };
 }
 
 /** A line that the format has dropped, or has yet to see, shows no fields. */

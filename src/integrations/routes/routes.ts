@@ -17,22 +17,27 @@ export interface RouteFailure {
   wrapper?: object;
 }
 
+function isNoClientError(status: number): boolean {
+  return status < 400 || status > 499;
+}
+
 /** What the framework adapters share: a failure is keyed by method and route, and by where the error was thrown. */
 export function routeCapture(options: RouteOptions): (error: unknown, describe: () => RouteFailure) => void {
   const { instance, internals } = adapt(options, { shouldCapture: aFunction });
-  const { shouldCapture = (_: unknown, status: number): boolean => status < 400 || status > 499 } = options;
+  const { shouldCapture } = options;
   return (error, describe) => {
     internals.contain('Capturing a route error', () => {
       const { request, response, route, wrapper } = describe();
       const status = statusOf(error) ?? 500;
+      const decide = shouldCapture?.bind(undefined, error) ?? isNoClientError;
       const { flows, sightings: reports } = internals as Partial<Internals>;
       // Only this adapter's incident has the request, so a logger's adapter must not count the error first.
       if (!reports?.isWatching && status >= 500) internals.isCountedElsewhere(error, 'route');
       if (flows && reports) {
         const flow = flows.ofRequest(request, response);
         flow.served.route ??= route;
-        reports.see({ by: 'framework', error, flow, request: wrapper, decide: (sent) => shouldCapture(error, sent) });
-      } else if (shouldCapture(error, status)) {
+        reports.see({ by: 'framework', error, flow, request: wrapper, decide });
+      } else if (decide(status)) {
         // An older copy of the package has made the instance, and cannot wait for the answer.
         const sourceId = `${request.method} ${route().pattern ?? '(no route)'}`;
         instance.log(error, undefined, sourceId, internals.siteOf(error)?.place ?? 'handler', wrapper ?? request);

@@ -2,9 +2,8 @@ import { detached } from '../../record/text.js';
 import { shownCauseOf } from '../causes.js';
 import { type Children, fieldsOf, writtenFields } from '../children.js';
 import { errorChildren, errorKeys, innerErrors } from '../error-children.js';
-import { errorCode, errorMessage, errorName, listedStack, messageOfIssues } from '../errors.js';
+import { errorCode, errorMessage, errorName, errorStack, leavingStacksUnread, listedStack, messageOfIssues, stackWithoutMessage } from '../errors.js';
 import type { Formatted } from '../formatter.js';
-import { stackWithoutReading } from './unread-stack.js';
 
 /** Room for about fifty frames. */
 const MAX_FRAMES_LENGTH = 8192;
@@ -28,9 +27,10 @@ export function emptyErrorCopy(
   const [name, code] = [detached(errorName(error).slice(0, MAX_NAME_LENGTH)), errorCode(error)];
   const original = errorMessage(error) ?? messageOfIssues(error);
   const message = original && copyText(original);
-  const whole = stackWithoutReading(error) ?? `${name}\n${listedStack(error) ?? ''}`;
+  const short = message === original ? undefined : stackWithoutMessage(error);
+  const whole = short ?? leavingStacksUnread(() => errorStack(error, errorMessage(error)) ?? `${name}\n${listedStack(error) ?? ''}`);
   const isSmall = message === original && whole.length <= MAX_FRAMES_LENGTH + (message?.length ?? 0);
-  const stack = detached(isSmall ? whole : name + framesOf(whole, original ?? ''));
+  const stack = detached(isSmall ? whole : name + framesOf(whole, (short === undefined && original) || ''));
   const own = { name, message, stack, code: code && detached(code), errors: innerErrors(error) && [] };
   const copy = Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined));
   const cause = shownCauseOf(error);

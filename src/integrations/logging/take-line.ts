@@ -1,27 +1,12 @@
 import type { Ffdc } from '../../capture/api.js';
-import { HIDDEN, type Hidden } from '../../capture/hidden.js';
+import { HIDDEN } from '../../capture/hidden.js';
 import type { Internals } from '../../capture/internals.js';
-import type { KeptBreadcrumb } from '../../capture/requests/flow.js';
+import type { Step } from '../../capture/requests/breadcrumb.js';
+import { someKeysOf } from '../../render/keys.js';
+import { ownProperty } from '../../render/reflect.js';
+import type { LogLine } from './log-line.js';
 import { isPlain } from './line-arguments.js';
 import { errorInText } from './stack-text.js';
-
-export interface LogLine {
-  level: string;
-  isErrorLevel: boolean;
-  error?: object | undefined;
-  /** The error was made from a stack's text. */
-  isCopy?: boolean | undefined;
-  /** Asked for only if an incident shows the line. */
-  content(): LineContent;
-}
-
-export interface LineContent {
-  message: unknown;
-  values: readonly unknown[];
-  /** What the logger adds to all its lines. */
-  bindings?: unknown;
-  hidden?: Hidden;
-}
 
 /** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
 export function takeLine(
@@ -39,10 +24,7 @@ export function takeLine(
     const guard = instance.guard(error, undefined, sourceId, probeId);
     if (guard.isLoggable()) guard.log(...contextOf(line));
   }
-  if (error && isErrorLevel) return;
-  const crumb = new LineBreadcrumb(line);
-  if (flows) flows.add(crumb);
-  else instance.breadcrumb(crumb.message, crumb.data);
+  if (!error || !isErrorLevel) addBreadcrumb(instance, flows, line);
 }
 
 /** Whether `ffdc/auto` takes this logger's lines already. */
@@ -50,33 +32,26 @@ export function isCovered({ sightings: reports }: Partial<Internals>, logger: st
   return reports?.covered.has(logger) === true;
 }
 
-class LineBreadcrumb implements KeptBreadcrumb {
-  readonly time = Date.now();
-  readonly #line: LogLine;
-  #known: LineContent | undefined;
-
-  constructor(line: LogLine) {
-    this.#line = line;
+function addBreadcrumb(instance: Ffdc, flows: Partial<Internals['flows']> | undefined, line: LogLine): void {
+  const time = Date.now();
+  if (flows?.reserve) {
+    const fill = flows.reserve(time, line.level);
+    const complete = (): void => fill?.(() => stepOf(line, time));
+    if (line.whenFormatted) line.whenFormatted(complete);
+    else complete();
+    return;
   }
+  // An older copy of the package has made the instance.
+  const step = stepOf(line, time);
+  if (flows?.add) flows.add(step);
+  else instance.breadcrumb(step.message, step.data);
+}
 
-  get #content(): LineContent {
-    this.#known ??= this.#line.content();
-    return this.#known;
-  }
-
-  get hidden(): Hidden | undefined {
-    return this.#content.hidden;
-  }
-
-  get message(): string {
-    const { message } = this.#content;
-    return typeof message === 'string' ? `${this.#line.level}: ${message}` : this.#line.level;
-  }
-
-  get data(): unknown {
-    const values = this.#content.values.filter(isWorthKeeping);
-    return values.length > 1 ? values : values[0];
-  }
+function stepOf({ level, content }: LogLine, time: number): Step {
+  const { message, values, hidden } = content();
+  const kept = values.filter(isWorthKeeping);
+  const data = kept.length > 1 ? kept : kept[0];
+  return { time, message: typeof message === 'string' ? `${level}: ${message}` : level, data, hidden };
 }
 
 function contextOf({ content, error, isCopy }: LogLine): unknown[] {
@@ -89,10 +64,11 @@ function contextOf({ content, error, isCopy }: LogLine): unknown[] {
 
 function withoutError(data: unknown, error: unknown): unknown {
   if (!isPlain(data)) return data === error ? undefined : data;
+  if (!someKeysOf(data).some((key) => ownProperty(data, key) === error)) return data;
   const others = Object.entries(Object.getOwnPropertyDescriptors(data)).filter(([, { value }]) => value !== error);
   return Object.defineProperties({}, Object.fromEntries(others));
 }
 
 function isWorthKeeping(value: unknown): boolean {
-  return value !== undefined && value !== '' && !(isPlain(value) && Object.keys(value).length === 0);
+  return value !== undefined && value !== '' && !(isPlain(value) && someKeysOf(value).length === 0);
 }
