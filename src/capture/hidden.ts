@@ -1,9 +1,9 @@
 import type { Incident } from '../record/incident.js';
+import { detached } from '../record/text.js';
 import { type Fields, type Frame, isNode, type Text, type Value } from '../record/value.js';
 import { isDistinctive, withoutCopies } from '../render/redaction/masker.js';
 import { rewriteValue } from '../render/redaction/rewrite.js';
 import { isReadable, ownProperty } from '../render/reflect.js';
-import { detached } from '../record/text.js';
 
 /** What the application itself keeps from its logs, beyond what is secret by its name or shape. */
 export interface Hidden {

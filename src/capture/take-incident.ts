@@ -60,7 +60,11 @@ export function takeIncident(
   );
   const secrets = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
   const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
-  const isChanged = maskHidden(incident, [hidden, { values: secrets, paths: [], omitted: [] }, ...(ofLines as Hidden[])]);
+  const isChanged = maskHidden(incident, [
+    hidden,
+    { values: secrets, paths: [], omitted: [] },
+    ...(ofLines as Hidden[]),
+  ]);
   return isChanged ? Object.assign(incident, describeThrown(incident.error)) : incident;
 }
 

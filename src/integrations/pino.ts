@@ -1,6 +1,6 @@
 import { type AdapterOptions, adapt } from './adapter.js';
-import { isCovered, takeLine } from './logging/take-line.js';
 import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from './logging/pino-line.js';
+import { isCovered, takeLine } from './logging/take-line.js';
 
 interface Logger extends PinoLogger {
   bindings(): unknown;

@@ -27,7 +27,8 @@ export function typedArrayLength(value: object): number {
 /** `size` is more than `bytes.length` for a copy that holds only the first bytes. */
 export function renderBytes(bytes: Buffer, size: number, prototypes: readonly object[], toText: ToText): BinaryNode {
   const node: BinaryNode = { type: 'binary', class: classNameOf(prototypes).slice(0, 128), size };
-  if (bytes.length === 0 && size > 0) return { ...node, hex: '', cut: { type: 'cut', reason: 'budget', omitted: size } };
+  if (bytes.length === 0 && size > 0)
+    return { ...node, hex: '', cut: { type: 'cut', reason: 'budget', omitted: size } };
   const start = bytes.toString('utf8', 0, SEARCHED_BYTES);
   const text = toText(start, MAX_TEXT_BYTES);
   const holdsSecret =

@@ -12,18 +12,17 @@ import {
   visibleKeys,
   writtenFields,
 } from './children.js';
+import { budgetCut, copyFacts, omittedFrom } from './copy/copy-facts.js';
 import { errorChildren, errorKeys } from './error-children.js';
 import { errorCode, errorMessage, errorName, isError, messageOfIssues } from './errors.js';
-import type { Formatter } from './formatter.js';
-import { copyFacts, omittedFrom } from './copy/copy-facts.js';
-import type { Formatted } from './formatter.js';
-import { rewriteValue } from './redaction/rewrite.js';
+import type { Formatted, Formatter } from './formatter.js';
 import { FormatterRunner } from './formatter-runner.js';
 import { documentOf } from './libraries/documents.js';
 import { libraryValue } from './libraries/values.js';
 import { omittedFields } from './omit.js';
 import type { ValuePosition } from './position.js';
 import type { Redactor } from './redaction/redactor.js';
+import { rewriteValue } from './redaction/rewrite.js';
 import { classNameOf, isObjectLike, prototypesOf } from './reflect.js';
 import { renderPrimitive, renderScalarObject } from './scalars.js';
 
@@ -76,7 +75,7 @@ export class Describer {
       const described = this.#object(value, position);
       // A collection has counted what its copy lacks, since that is part of its size.
       if (facts?.omitted && described.children && !('size' in described.node))
-        described.node.cut = { type: 'cut', reason: 'budget', omitted: facts.omitted + (described.node.cut?.omitted ?? 0) };
+        described.node.cut = budgetCut(facts.omitted + (described.node.cut?.omitted ?? 0));
       return described;
     } catch {
       // Reading throws for a detached buffer, and for an object that only inherits a built-in's prototype.
@@ -120,7 +119,8 @@ export class Describer {
   #reflected(value: object, name: string, omitted: OmittedFields, position: ValuePosition): DescribedValue {
     const keys = this.#keys.get(value) ?? visibleKeys(value);
     if (keys.length > 100) this.#keys.set(value, keys);
-    if (keys.length + omittedFrom(value) > 0 && this.#isTooDeep(position)) return { node: { type: 'cut', reason: 'depth', class: name } };
+    if (keys.length + omittedFrom(value) > 0 && this.#isTooDeep(position))
+      return { node: { type: 'cut', reason: 'depth', class: name } };
     return {
       node: { type: 'object', class: name === 'Object' ? undefined : name, fields: {} },
       children: fieldsOf(value, keys, omitted, false),
@@ -155,7 +155,13 @@ export class Describer {
   }
 
   /** `lacking` is how many of the `size` items are missing because the collection is a copy. */
-  #collection({ type, at }: Collection, size: number, lacking: number, name: string, position: ValuePosition): DescribedValue {
+  #collection(
+    { type, at }: Collection,
+    size: number,
+    lacking: number,
+    name: string,
+    position: ValuePosition,
+  ): DescribedValue {
     const { passed, isDetail } = position;
     const nestedItems = Math.max(this.#context.nestedItems, isDetail ? DETAIL_ITEMS : 0);
     const wanted = this.#isTooDeep(position) ? 0 : passed ? size : Math.min(size, nestedItems);

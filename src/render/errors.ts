@@ -94,7 +94,9 @@ export function listedStack(error: object): string | undefined {
   if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
   try {
     const unread = unreadStacks && unformattedStack(error);
-    return firstItems(unread ?? engineProperty(error, 'stack'), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
+    return firstItems(unread ?? engineProperty(error, 'stack'), MAX_CALL_SITES)
+      ?.flatMap(frameLine)
+      .join('\n');
   } catch {
     return undefined;
   }

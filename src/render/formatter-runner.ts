@@ -1,5 +1,7 @@
 import { builtInForError } from './builtin-errors.js';
 import { builtInFor } from './builtin-formatters.js';
+import { copyFacts } from './copy/copy-facts.js';
+import type { Formatted } from './formatter.js';
 import {
   collectWrites,
   type Formatter,
@@ -11,9 +13,6 @@ import {
 import { clientFor } from './libraries/clients.js';
 import type { BuiltInFormatter } from './picked-fields.js';
 import { classNameOf, isReadable, property } from './reflect.js';
-
-import { copyFacts } from './copy/copy-facts.js';
-import type { Formatted } from './formatter.js';
 
 type OnFailure = (what: string, failure: unknown) => void;
 

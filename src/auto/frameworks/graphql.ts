@@ -1,5 +1,5 @@
 import type { FrameworkReport } from '../../capture/failures/error-report.js';
-import { isClientError } from '../../capture/failures/status.js';
+import { statusOf } from '../../capture/failures/status.js';
 import { type ActiveRequest, sentStatus } from '../../capture/requests/active-request.js';
 import { callerText } from '../../capture/stacks/parse.js';
 import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
@@ -100,5 +100,5 @@ function isReportedAsInternal(error: unknown): boolean {
 
 /** A 4xx of http-errors, Boom or NestJS, which the application made for its client. Any other is an upstream's. */
 function isHttpClientError(error: unknown): boolean {
-  return isClientError(error) && ['expose', 'isBoom', 'getStatus'].some((mark) => property(error, mark));
+  return (statusOf(error) ?? 500) < 500 && ['expose', 'isBoom', 'getStatus'].some((mark) => property(error, mark));
 }

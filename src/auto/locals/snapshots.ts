@@ -1,4 +1,5 @@
 import { areCopies } from '../../capture/failures/same-failure.js';
+import { textOf } from '../../capture/failures/seen-error.js';
 import { monotonicNow } from '../../providers/clock.js';
 import { errorMessage, isError } from '../../render/errors.js';
 import { isObjectLike } from '../../render/reflect.js';
@@ -65,7 +66,9 @@ export class Snapshots {
   lendTo(copy: unknown): void {
     if (!isError(copy) || this.get(copy)) return;
     const message = errorMessage(copy);
-    const originals = this.#latest.filter(({ error }) => errorMessage(error) === message && areCopies(error, copy));
+    const originals = this.#latest.filter(
+      ({ error }) => errorMessage(error) === message && areCopies(textOf(error), textOf(copy)),
+    );
     const snapshot = originals.length === 1 && this.get(originals[0]?.error);
     if (snapshot) this.#young.set(copy, snapshot);
   }

@@ -1,7 +1,7 @@
 import { errorAmong } from '../../integrations/logging/line-arguments.js';
 import type { LineContent } from '../../integrations/logging/log-line.js';
-import { takeLine } from '../../integrations/logging/take-line.js';
 import { asPrinted, nothingHidden } from '../../integrations/logging/printed-fields.js';
+import { takeLine } from '../../integrations/logging/take-line.js';
 import { isError } from '../../render/errors.js';
 import { defineDataProperty } from '../packages/assignments.js';
 import type { PackageHook } from '../packages/loading.js';

@@ -1,6 +1,6 @@
 import type { LogLine } from '../../integrations/logging/log-line.js';
-import { takeLine } from '../../integrations/logging/take-line.js';
 import { type AsJsonArguments, type PinoLogger, pinoLine, pinoSymbol } from '../../integrations/logging/pino-line.js';
+import { takeLine } from '../../integrations/logging/take-line.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before, contained } from '../packages/patch.js';
 import type { Host } from '../watcher.js';

@@ -1,7 +1,7 @@
 import { callerText } from '../../capture/stacks/parse.js';
 import { lineOfArguments } from '../../integrations/logging/line-arguments.js';
-import { takeLine } from '../../integrations/logging/take-line.js';
 import { mayHoldStack } from '../../integrations/logging/stack-text.js';
+import { takeLine } from '../../integrations/logging/take-line.js';
 import { before, contained } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 

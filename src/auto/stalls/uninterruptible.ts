@@ -1,4 +1,4 @@
-import { writeProvisional } from '../../providers/processes/provisional.js';
+import { ProvisionalFile } from '../../providers/processes/provisional.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { STALL } from '../../record/incident.js';
 import { makeKey } from '../../record/key.js';
@@ -15,27 +15,27 @@ export function writeUninterruptibleStall(
   { place, process: info }: LoopJob,
   stallMs: number,
 ): (() => void) | undefined {
+  if (!place) return undefined;
   const { id, ...key } = makeKey({ ...NO_PLACE, exception: STALL });
   const message = `${stallMessage(stallMs)}, and the process ended before it went on`;
   try {
-    return (
-      place &&
-      writeProvisional(place, {
-        ffdc: FORMAT_VERSION,
-        kind: 'incident',
-        id,
-        ...key,
-        message,
-        time: new Date().toISOString(),
-        writer: place.writer.id,
-        occurrence: 1,
-        process: { ...info, uptime: process.uptime(), memory: undefined },
-        error: { type: 'error', name: STALL, message, frames: [], fields: {} },
-        context: [],
-        notes: [NOTE],
-        uid: '',
-      })
-    );
+    const file = new ProvisionalFile(place);
+    file.write({
+      ffdc: FORMAT_VERSION,
+      kind: 'incident',
+      id,
+      ...key,
+      message,
+      time: new Date().toISOString(),
+      writer: place.writer.id,
+      occurrence: 1,
+      process: { ...info, uptime: process.uptime(), memory: undefined },
+      error: { type: 'error', name: STALL, message, frames: [], fields: {} },
+      context: [],
+      notes: [NOTE],
+      uid: '',
+    });
+    return () => file.remove();
   } catch {
     // A store that cannot be written is warned of by the main thread's own writes.
     return undefined;

@@ -17,7 +17,8 @@ import type { Settings } from './options.js';
 export class ProcessFacts {
   #application: Application | undefined;
   #sites: CallSites | undefined;
-  #sources: SourceFiles | undefined;
+  /** The text of the source files is kept only until a garbage collection. */
+  #sources: WeakRef<SourceFiles> | undefined;
   #identity: { host: string; pid: number; thread: number } | undefined;
   #masker: Masker | undefined;
 
@@ -34,8 +35,9 @@ export class ProcessFacts {
   }
 
   get sources(): SourceFiles {
-    this.#sources ??= new SourceFiles(this.application.root);
-    return this.#sources;
+    const sources = this.#sources?.deref() ?? new SourceFiles(this.application.root);
+    this.#sources = new WeakRef(sources);
+    return sources;
   }
 
   newRedactor(): Redactor {

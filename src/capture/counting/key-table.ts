@@ -1,5 +1,4 @@
 import { monotonicNow } from '../../providers/clock.js';
-import { detached } from '../../record/text.js';
 import type { ErrorSummary } from '../../record/causes/causes.js';
 import { MAX_KEY_PART_LENGTH } from '../../record/format.js';
 import { type Key, makeKey } from '../../record/key.js';
@@ -82,7 +81,7 @@ export class KeyTable {
    * alike.
    */
   findOrAdd(sourceId: unknown, probeId: unknown, exception: string, maxKeys: number, redactor: () => Redactor): Row {
-    const parts = [textOf(sourceId), textOf(probeId), exception.slice(0, MAX_PART_LENGTH)] as const;
+    const parts = [interned(textOf(sourceId)), interned(textOf(probeId)), exception.slice(0, MAX_PART_LENGTH)] as const;
     let row = this.find(...parts);
     if (!row) {
       // Once the table overflows there are very many new keys, and masking and hashing each would be wasted.
@@ -121,8 +120,13 @@ export class KeyTable {
   }
 }
 
+/** The string that V8 uses for a literal with this text. It is quick to compare, and is no slice of a larger one. */
+function interned(text: string): string {
+  return Object.keys({ __proto__: null, [text]: true })[0] as string;
+}
+
 function textOf(part: unknown): string {
-  if (typeof part === 'string') return part.length > MAX_PART_LENGTH ? detached(part.slice(0, MAX_PART_LENGTH)) : part;
+  if (typeof part === 'string') return part.slice(0, MAX_PART_LENGTH);
   if (!isObjectLike(part)) return String(part ?? '').slice(0, MAX_PART_LENGTH);
   if (!isReadable(part)) return 'Proxy';
   return textOf((typeof part === 'function' && stringProperty(part, 'name')) || classNameOf(prototypesOf(part)));

@@ -66,7 +66,9 @@ export class Drafts {
     const row = counter.table.find(...key);
     if (!row) return !counter.table.overflow;
     if (row.armed || !row.wantsMore) return row.isDue;
-    return row.captures?.wants(configuration.facts.settings.variants > 0 ? pending.variant : undefined, hasLocals) === true;
+    return (
+      row.captures?.wants(configuration.facts.settings.variants > 0 ? pending.variant : undefined, hasLocals) === true
+    );
   }
 
   #draft(pending: PendingFailure): void {
@@ -75,7 +77,8 @@ export class Drafts {
     const name = key.join('\n');
     const row = counter.table.find(...key);
     // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
-    if (configuration.facts.settings.variants > 0 && (!row || row.armed || row.wantsMore)) call.variant = pending.variant;
+    if (configuration.facts.settings.variants > 0 && (!row || row.armed || row.wantsMore))
+      call.variant = pending.variant;
     const hasLocals = (): boolean => locals?.obtain(error, true) === true;
     const isWanted = this.isWanted(pending, key, hasLocals);
     if (!pending.countsWithoutStatus) return;

@@ -23,9 +23,16 @@ export function originOf(error: unknown, callText: string, sites: CallSites): Er
 }
 
 /** A failure that a framework caught in `route` is keyed by that and its place. One that was only logged, as by `capture`. */
-export function keyOf({ exception, site, nearestSite }: ErrorOrigin, route: string | undefined, served: ActiveRequest | undefined): KeyParts {
-  if (served?.route?.().isBundled) return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler', exception];
-  return route === undefined ? [nearestSite.sourceId, nearestSite.probeId, exception] : [route, site?.place ?? 'handler', exception];
+export function keyOf(
+  { exception, site, nearestSite }: ErrorOrigin,
+  route: string | undefined,
+  served: ActiveRequest | undefined,
+): KeyParts {
+  if (served?.route?.().isBundled)
+    return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler', exception];
+  return route === undefined
+    ? [nearestSite.sourceId, nearestSite.probeId, exception]
+    : [route, site?.place ?? 'handler', exception];
 }
 
 export function routeOf({ request, route }: ActiveRequest): string {

@@ -88,7 +88,9 @@ export class FailureMemory {
       for (const seen of errors) if (!pending || seen.isHeld) seen.release();
     };
     // Counting an error reads its stack anyway.
-    this.#recorder.warnings.contain('Copying an error', () => listingOnce(state === 'counted' ? release : () => leavingStacksUnread(release)));
+    this.#recorder.warnings.contain('Copying an error', () =>
+      listingOnce(state === 'counted' ? release : () => leavingStacksUnread(release)),
+    );
   }
 
   #copy(pending: PendingFailure): void {

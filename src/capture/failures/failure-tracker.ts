@@ -94,7 +94,12 @@ export class FailureTracker implements ErrorReports {
     const known =
       this.#recent.find(seen, false, served, served !== undefined) ??
       (report.isOneOfMany ? undefined : findCauseOf(failuresOf(served), seen));
-    this.#addReport(known && known.state !== 'recovered' ? known : this.#open(seen, flow, served, '', false), report, seen, served);
+    this.#addReport(
+      known && known.state !== 'recovered' ? known : this.#open(seen, flow, served, '', false),
+      report,
+      seen,
+      served,
+    );
   }
 
   #onLogged(report: LoggerReport): void {
@@ -126,7 +131,9 @@ export class FailureTracker implements ErrorReports {
   /** An error that a logger makes up to report a 5xx that has been sent, as pino-http does, is no further failure. */
   #isAboutAnswer(error: unknown, served: TrackedRequest): boolean {
     const { sites } = this.#recorder.configuration.facts;
-    return served.response.writableEnded === true && failuresOf(served).some(explainsServerError) && !sites.ofError(error);
+    return (
+      served.response.writableEnded === true && failuresOf(served).some(explainsServerError) && !sites.ofError(error)
+    );
   }
 
   #open(seen: SeenError, flow: Flow, served: TrackedRequest | undefined, callText: string, isCopy: boolean): Failure {

@@ -28,7 +28,16 @@ const MAX_ERRORS = 8;
 /** Without `pending`, the failure stands for an error that a logging call has counted. */
 export function newFailure(seen: SeenError, pending?: PendingFailure, isCopy = false): Failure {
   const state = pending ? 'pending' : 'counted';
-  return { state, errors: [seen], isCopy, since: monotonicNow(), calls: [], served: undefined, isAfterStatus: false, pending };
+  return {
+    state,
+    errors: [seen],
+    isCopy,
+    since: monotonicNow(),
+    calls: [],
+    served: undefined,
+    isAfterStatus: false,
+    pending,
+  };
 }
 
 /** Adds an error that has just been reported, and returns the failure's own entry for it. */

@@ -7,7 +7,8 @@ export function outcomeOf({ served }: Failure, pending: PendingFailure, others: 
   const { handled } = pending;
   const answer = served && !handled?.isLate ? sentStatus(served) : undefined;
   const isFailed = answer !== undefined && answer >= 400;
-  if (handled?.decide) return handled.decide(isFailed ? answer : (handled.seen.status ?? 500)) ? 'counted' : 'clientError';
+  if (handled?.decide)
+    return handled.decide(isFailed ? answer : (handled.seen.status ?? 500)) ? 'counted' : 'clientError';
   if ((isFailed && answer < 500) || (served && pending.isClientDisconnect)) return 'clientError';
   if (pending.isOnlyMentioned) return isFailed && isSoleExplanation(pending, others) ? 'counted' : 'recovered';
   if (isFailed) return 'counted';

@@ -72,7 +72,8 @@ export class PendingFailures {
 
   /** Decides the failures that wait for no answer, or with `isOutsideOnly` those of no request. */
   decideReady(isOutsideOnly = false): void {
-    for (const failure of isOutsideOnly ? this.#outside : this.#all) if (!awaitsAnswer(failure)) this.#callbacks.decide(failure);
+    for (const failure of isOutsideOnly ? this.#outside : this.#all)
+      if (!awaitsAnswer(failure)) this.#callbacks.decide(failure);
   }
 
   readonly #decideOverdue = (): void => {

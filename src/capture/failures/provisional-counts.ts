@@ -37,7 +37,11 @@ export class ProvisionalCounts {
   /** Gives the key's file this incident, and makes the file if there is none. */
   write(name: string, pending: PendingFailure, incident: Incident, place: ProcessPlace): void {
     const now = monotonicNow();
-    const { file = new ProvisionalFile(place), count = 0, isReused = name === this.#lastRemoved } = this.#files.get(name) ?? {};
+    const {
+      file = new ProvisionalFile(place),
+      count = 0,
+      isReused = name === this.#lastRemoved,
+    } = this.#files.get(name) ?? {};
     const total = count + pending.count - (this.#counted.get(pending)?.count ?? 0);
     file.write(incident, total);
     this.#files.set(name, { file, count: total, shown: pending, writtenAt: now, changedAt: now, isReused });
@@ -70,7 +74,8 @@ export class ProvisionalCounts {
   /** Removes the files that have had no count for a while, or all. Returns whether any are left. */
   removeUnused(isAll: boolean): boolean {
     const oldest = monotonicNow() - REUSE_MS;
-    for (const [name, known] of this.#files) if (isAll || (known.count === 0 && known.changedAt < oldest)) this.#remove(name, known);
+    for (const [name, known] of this.#files)
+      if (isAll || (known.count === 0 && known.changedAt < oldest)) this.#remove(name, known);
     return this.#files.size > 0;
   }
 

@@ -16,7 +16,9 @@ export function findSame(failures: readonly Failure[], seen: SeenError, isCopy: 
   if (same || !seen.isError) return same;
   return failures.findLast((failure) => {
     const comparesTexts = (isCopy || failure.isCopy) && isWithin(SAME_FAILURE_WITHIN_MS, failure);
-    return failure.errors.some((other) => other.isError && (areLinked(seen, other) || (comparesTexts && haveCopies(seen, other))));
+    return failure.errors.some(
+      (other) => other.isError && (areLinked(seen, other) || (comparesTexts && haveCopies(seen, other))),
+    );
   });
 }
 
@@ -36,7 +38,8 @@ export function findCauseOf(failures: readonly Failure[], seen: SeenError): Fail
 export function findCauseOfLogged(failures: readonly Failure[], seen: SeenError): Failure | undefined {
   const last = findCauseOf(failures, seen);
   const cause = last?.errors[0];
-  if (!last || !cause?.isError || !explainsServerError(last) || !isWithin(LOGGED_ANSWER_WITHIN_MS, last)) return undefined;
+  if (!last || !cause?.isError || !explainsServerError(last) || !isWithin(LOGGED_ANSWER_WITHIN_MS, last))
+    return undefined;
   const [text, causeText] = [seen.texts[0], cause.texts[0]];
   if (last.errors.some(({ texts }) => texts[0]?.topFrame === text?.topFrame)) return undefined;
   if (quotes(seen, causeText)) return text?.messageLength === causeText?.messageLength ? undefined : last;
@@ -57,11 +60,16 @@ function haveCopies({ texts: a }: SeenError, { texts: b }: SeenError): boolean {
 }
 
 /** A copy has its original's frames and message. The message may have changed since the stack was made. */
-function areCopies(a: ErrorText, b: ErrorText | undefined): boolean {
+export function areCopies(a: ErrorText, b: ErrorText | undefined): boolean {
   return a.topFrame === b?.topFrame && (a.heading.includes(b.message) || b.heading.includes(a.message));
 }
 
 function quotes({ value }: SeenError, cause: ErrorText | undefined): boolean {
   const quoted = cause?.message ?? '';
-  return quoted.length >= MIN_QUOTED_LENGTH && errorMessage(value as object)?.slice(0, 65_536).includes(quoted) === true;
+  return (
+    quoted.length >= MIN_QUOTED_LENGTH &&
+    errorMessage(value as object)
+      ?.slice(0, 65_536)
+      .includes(quoted) === true
+  );
 }

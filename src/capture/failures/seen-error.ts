@@ -22,7 +22,7 @@ const MAX_TEXTS = 8;
 const ids = new WeakMap<object, object>();
 
 /** Stands for the value in comparisons, and does not keep it alive. */
-export function idOf(value: unknown): unknown {
+function idOf(value: unknown): unknown {
   if (!isObjectLike(value)) return typeof value === 'string' ? start(value) : value;
   const id = ids.get(value) ?? {};
   ids.set(value, id);
@@ -98,7 +98,7 @@ export class SeenError {
   }
 }
 
-function textOf(error: object): ErrorText {
+export function textOf(error: object): ErrorText {
   const [message, frames] = [errorMessage(error), framesText(error)];
   const isShort = (message?.length ?? 0) <= MAX_TEXT_LENGTH;
   // Reading a stack would copy a long message.

@@ -70,7 +70,8 @@ export class Flows {
   run<Result>(value: unknown, work: () => Result): Result {
     this.separateRequests();
     const { values, trail, served, memory = new OwnMemory(this.memory) } = this.#entered() ?? NO_FLOW;
-    const held = served?.asContextValue(value, isReadable(value) && ownProperty(value, 'raw')) ?? new WeakContextValue(value);
+    const held =
+      served?.asContextValue(value, isReadable(value) && ownProperty(value, 'raw')) ?? new WeakContextValue(value);
     const flow = { values: [...values.slice(1 - MAX_VALUES), held], trail: [...trail], served, memory };
     try {
       return this.#store().run(new FlowHandle(flow), work);
@@ -83,7 +84,9 @@ export class Flows {
   keep(): (work: () => void) => void {
     const flow = this.current;
     return (work) =>
-      this.current.values.includes(flow.values.at(-1) as ContextValue) ? work() : this.#store().run(new FlowHandle(flow), work);
+      this.current.values.includes(flow.values.at(-1) as ContextValue)
+        ? work()
+        : this.#store().run(new FlowHandle(flow), work);
   }
 
   /** Adds a copy of the step to the current trail. For a step that is not complete yet, see `reserve`. */
@@ -116,7 +119,8 @@ export class Flows {
   ofRequest(request: ActiveRequest['request'], response: Response): RequestFlow {
     const current = this.#entered();
     const known = this.recognize(request);
-    if (current?.served && (current.served === known?.served || current.served.request === request)) return current as RequestFlow;
+    if (current?.served && (current.served === known?.served || current.served.request === request))
+      return current as RequestFlow;
     if (known) return known;
     const live = { request, response, route: undefined };
     const flow = { ...(current?.served ? NO_FLOW : this.current), served: new TrackedRequest(live, this.memory) };

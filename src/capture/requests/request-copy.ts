@@ -58,7 +58,8 @@ export class RequestCopy {
     else this.#fields.headers = copier.copy(request.headers, 1);
     [this.#route.query, this.#route.body] = [partOf('query'), partOf('body')];
     if (isRaw && isReadable(socket)) this.#socket = referenceTo(socket);
-    if (wrapper) this.#wrapperFields = { prototype: Object.getPrototypeOf(wrapper), id: copier.copy(ownProperty(wrapper, 'id')) };
+    if (wrapper)
+      this.#wrapperFields = { prototype: Object.getPrototypeOf(wrapper), id: copier.copy(ownProperty(wrapper, 'id')) };
     this.#prototype = Object.getPrototypeOf(request);
     [this.#status, this.#isEnded] = [status, live.response.writableEnded === true];
     this.bytes = OWN_BYTES + copier.bytes + url.length;
@@ -68,14 +69,25 @@ export class RequestCopy {
   readonly route = (): Route => this.#route;
 
   get response(): Response {
-    return { headersSent: this.#status !== undefined, statusCode: this.#status ?? 0, writableEnded: this.#isEnded, destroyed: true };
+    return {
+      headersSent: this.#status !== undefined,
+      statusCode: this.#status ?? 0,
+      writableEnded: this.#isEnded,
+      destroyed: true,
+    };
   }
 
   get request(): object {
     const { params, query, body } = this.#route;
     // Own fields hide the prototype's getters, which need the original.
-    const hidden = this.#prototype === Object.prototype ? {} : { headers: undefined, query: undefined, socket: this.#socket?.deref() };
-    this.#request ??= withFields(this.#prototype, { ...hidden, ...definedOf({ ...this.#fields, params, query, body }) });
+    const hidden =
+      this.#prototype === Object.prototype
+        ? {}
+        : { headers: undefined, query: undefined, socket: this.#socket?.deref() };
+    this.#request ??= withFields(this.#prototype, {
+      ...hidden,
+      ...definedOf({ ...this.#fields, params, query, body }),
+    });
     return this.#request;
   }
 

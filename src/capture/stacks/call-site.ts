@@ -18,13 +18,15 @@ const UNKNOWN: Site = { sourceId: 'unknown', probeId: '0', place: 'unknown' };
  */
 const LOGGING_FRAMES =
   /^.*(?:[ (]node:|[ ._](?:log|error|fatal)(?:_helper)? [([]|node_modules[/\\](?:pino|winston|logform|readable-stream|bunyan|log4js|consola|@node-red[/\\]util)[/\\]).*\n?/gm;
-const MAX_REMEMBERED = 2000;
+/** The most characters of all the stacks that are remembered, and of one. */
+const MAX_REMEMBERED = 1024 * 1024;
 const MAX_REMEMBERED_TEXT = 8192;
 
 /** Finds the site for `capture`. A stack that was seen before is not parsed again. */
 export class CallSites {
   readonly #root: string;
   readonly #sites = new Map<string, Sites>();
+  #length = 0;
 
   constructor(root: string) {
     this.#root = root;
@@ -65,7 +67,8 @@ export class CallSites {
       const own = (after ? parseJoinedFrames(copy, this.#root).frames : frames).filter(({ app }) => app);
       const places = [...new Set(own.map(({ file, line }) => `${file}:${line}`))];
       sites = { app: siteOf(frames.find(({ app }) => app)), top: siteOf(frames[0]), places };
-      if (this.#sites.size >= MAX_REMEMBERED) this.#sites.clear();
+      if (this.#length >= MAX_REMEMBERED) this.#sites.clear();
+      this.#length = (this.#sites.size > 0 ? this.#length : 0) + Math.max(copy.length, 512);
       this.#sites.set(copy, sites);
     }
     return sites;

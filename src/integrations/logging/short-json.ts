@@ -13,7 +13,12 @@ export function shortJson(json: string, limit: number): string {
     else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) {
       if (commas.length === cutDepth) [from, cutDepth] = [at, 0];
       commas.pop();
-    } else if (code === COMMA && cutDepth === 0 && commas.length > 1 && ++(commas[commas.length - 1] as number) === limit) {
+    } else if (
+      code === COMMA &&
+      cutDepth === 0 &&
+      commas.length > 1 &&
+      ++(commas[commas.length - 1] as number) === limit
+    ) {
       kept += json.slice(from, at);
       cutDepth = commas.length;
     }

@@ -4,8 +4,8 @@ import type { Internals } from '../../capture/internals.js';
 import type { Step } from '../../capture/requests/breadcrumb.js';
 import { someKeysOf } from '../../render/keys.js';
 import { ownProperty } from '../../render/reflect.js';
-import type { LogLine } from './log-line.js';
 import { isPlain } from './line-arguments.js';
+import type { LogLine } from './log-line.js';
 import { errorInText } from './stack-text.js';
 
 /** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
@@ -44,7 +44,7 @@ function addBreadcrumb(instance: Ffdc, flows: Partial<Internals['flows']> | unde
   // An older copy of the package has made the instance.
   const step = stepOf(line, time);
   if (flows?.add) flows.add(step);
-  else instance.breadcrumb(step.message, step.data);
+  else instance.breadcrumb(step.message as string, step.data);
 }
 
 function stepOf({ level, content }: LogLine, time: number): Step {

@@ -40,7 +40,13 @@ export class WorkerErrors {
     const port = this.#open() as unknown as MessagePort;
     const { threadId } = worker;
     this.#workers.set(threadId, false);
-    worker.once('exit', () => this.#workers.delete(threadId));
+    worker.once('exit', () => {
+      this.#workers.delete(threadId);
+      // Set still if the application has handled the worker's error.
+      setImmediate(() => {
+        this.#counted = undefined;
+      }).unref();
+    });
     // Unlike a listener for `error`, this one does not keep the error from being raised.
     worker.on(errorMonitor as never, (error?: NodeJS.ErrnoException) => {
       for (let received = receiveMessageOnPort(port); received; received = receiveMessageOnPort(port))

@@ -27,9 +27,20 @@ export class ProvisionalFile {
   write({ occurrence: _, ...draft }: Incident, count = 1): void {
     const { folder, options, writer } = this.#place;
     const incident = { occurrence: 1, ...draft, writer: this.#id, uid: incidentUid(draft.id, this.#id, 1) };
-    const record: ProvisionalRecord = { incident, ffdc: FORMAT_VERSION, kind: 'provisional', writer, time: new Date().toISOString() };
+    const record: ProvisionalRecord = {
+      incident,
+      ffdc: FORMAT_VERSION,
+      kind: 'provisional',
+      writer,
+      time: new Date().toISOString(),
+    };
     makeDirectory(folder, options);
-    writeAtomically(folder, this.#name, `${START}${countText(count)}${toJson(record).slice(START.length + 1)}\n`, options);
+    writeAtomically(
+      folder,
+      this.#name,
+      `${START}${countText(count)}${toJson(record).slice(START.length + 1)}\n`,
+      options,
+    );
   }
 
   setCount(count: number): void {

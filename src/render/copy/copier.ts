@@ -1,17 +1,18 @@
 import { types } from 'node:util';
+import { bothEnds, detached } from '../../record/text.js';
 import { isNode } from '../../record/value.js';
 import { bytesOf, SEARCHED_BYTES } from '../bytes.js';
 import { type Child, type Children, fieldsOf, listOf, visibleKeys } from '../children.js';
-import { Describer, DETAIL_ITEMS, type RenderContext } from '../describe.js';
+import { DETAIL_ITEMS, Describer, type RenderContext } from '../describe.js';
 import { isError } from '../errors.js';
 import { formatTo } from '../formatter.js';
 import { FormatterRunner } from '../formatter-runner.js';
+import { hasManyKeys, someKeysOf } from '../keys.js';
+import { omittedFields } from '../omit.js';
 import { ELEMENT_POSITION, EXPLANATION_DEPTH } from '../position.js';
 import { LOOKAHEAD_LENGTH } from '../redaction/masker.js';
 import { isObjectLike, prototypesOf } from '../reflect.js';
-import { omittedFields } from '../omit.js';
-import { bothEnds, detached } from '../../record/text.js';
-import { HUGE_BIGINT } from '../scalars.js';
+import { HUGE_BIGINT, isHugeBigInt } from '../scalars.js';
 import { type CopyFacts, copyFacts, copyText, shownAs } from './copy-facts.js';
 import { emptyErrorCopy } from './error-copy.js';
 
@@ -97,7 +98,7 @@ export class ValueCopier {
 
   #value(value: unknown, levels: number, passed: boolean): unknown {
     if (typeof value === 'string') return this.#text(value);
-    if (typeof value === 'bigint' && (value > HUGE_BIGINT || value < -HUGE_BIGINT)) return HUGE_BIGINT + 1n;
+    if (isHugeBigInt(value)) return HUGE_BIGINT + 1n;
     if (!isObjectLike(value)) return value;
     this.#copies ??= new Map();
     const copy = this.#copies.get(value) ?? this.#object(value, levels, passed);
@@ -121,6 +122,11 @@ export class ValueCopier {
 
   #object(value: object, levels: number, passed: boolean): unknown {
     this.bytes += OBJECT_BYTES;
+    if (hasManyKeys(value) && !isError(value)) {
+      // Listing its keys again would take long.
+      const fields = fieldsOf(value, someKeysOf(value).slice(0, TURN_CHILDREN), undefined, false);
+      return this.#begin(withClassOf(value, {}), fields, levels, true, { omitted: Infinity });
+    }
     const prototype: unknown = types.isProxy(value) ? undefined : Object.getPrototypeOf(value);
     if (this.#settings.formatters.length === 0 && prototype !== undefined && !Object.hasOwn(value, formatTo)) {
       // Most values are these two kinds, which need no `Describer`.
@@ -138,7 +144,13 @@ export class ValueCopier {
     this.bytes += 2 * textLength;
     const facts = { omitted: 0, formatted: formatted && { ...formatted, written: [] } };
     const isTop = levels === this.#settings.depth;
-    return this.#begin(withClassOf(error, copy), children, Math.max(1, levels) + (isTop ? EXPLANATION_DEPTH : 0), true, facts);
+    return this.#begin(
+      withClassOf(error, copy),
+      children,
+      Math.max(1, levels) + (isTop ? EXPLANATION_DEPTH : 0),
+      true,
+      facts,
+    );
   }
 
   /** Has a `Describer` say what kind of value this is, with no limit on depth and no masking. */
@@ -165,13 +177,21 @@ export class ValueCopier {
     const plain = this.#newDescriber([]);
     const { children } = plain.describe(value, ELEMENT_POSITION);
     if (!children || children.total > TURN_CHILDREN) return this.#describer;
-    for (let index = 0; index < children.total; index++) if (isObjectLike(children.at(index).value)) return this.#describer;
+    for (let index = 0; index < children.total; index++)
+      if (isObjectLike(children.at(index).value)) return this.#describer;
     return plain;
   }
 
   #newDescriber(formatters: CopySettings['formatters']): Describer {
     const redactor = { name: (text: string, limit: number): string => text.slice(0, limit) };
-    const context = { depth: Infinity, nestedItems: Infinity, formatters, redactor, stackOf: () => ({ frames: [] }), note() {} };
+    const context = {
+      depth: Infinity,
+      nestedItems: Infinity,
+      formatters,
+      redactor,
+      stackOf: () => ({ frames: [] }),
+      note() {},
+    };
     return new Describer(context, (text) => this.#text(text));
   }
 
@@ -198,9 +218,11 @@ function addChild(open: OpenCopy, { slot, key: name, value, passed }: Child): vo
   const key = name as PropertyKey;
   open.next++;
   if (slot === 'entry') Map.prototype.set.call(copy, name, value);
-  else if (slot === 'item') Reflect.apply(Array.isArray(copy) ? Array.prototype.push : Set.prototype.add, copy, [value]);
+  else if (slot === 'item')
+    Reflect.apply(Array.isArray(copy) ? Array.prototype.push : Set.prototype.add, copy, [value]);
   else if (slot === 'error') (copy as { errors: unknown[] }).errors.push(value);
-  else if (slot === 'field' && facts?.formatted) facts.formatted.written.push(passed ? [key as string, value] : [key as string, value, true]);
+  else if (slot === 'field' && facts?.formatted)
+    facts.formatted.written.push(passed ? [key as string, value] : [key as string, value, true]);
   else if (!facts && !(key in Object.prototype)) (copy as Record<PropertyKey, unknown>)[key] = value;
   else Object.defineProperty(copy, key, { value, enumerable: true, configurable: true });
 }

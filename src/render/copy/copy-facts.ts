@@ -1,11 +1,11 @@
 import { detached } from '../../record/text.js';
-import type { Text, Value } from '../../record/value.js';
+import type { Cut, Text, Value } from '../../record/value.js';
 import type { Formatted } from '../formatter.js';
 import { LOOKAHEAD_LENGTH } from '../redaction/masker.js';
 
 /** What the renderer must know about a copy that `ValueCopier` has made, to show it as it would show the original. */
 export interface CopyFacts {
-  /** How many items, fields or bytes the original has that the copy lacks. */
+  /** How many items, fields or bytes the original has that the copy lacks. Infinity if they were not counted. */
   omitted: number;
   /** The original is one value, such as a date or a URL. The node's text is not masked yet. */
   node?: Value | undefined;
@@ -18,6 +18,10 @@ export const copyFacts = new WeakMap<object, CopyFacts>();
 
 export function omittedFrom(value: object): number {
   return copyFacts.get(value)?.omitted ?? 0;
+}
+
+export function budgetCut(omitted: number): Cut {
+  return omitted === Infinity ? { type: 'cut', reason: 'budget' } : { type: 'cut', reason: 'budget', omitted };
 }
 
 /** Returns an object that is rendered as this node. */

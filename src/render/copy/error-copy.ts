@@ -2,7 +2,16 @@ import { detached } from '../../record/text.js';
 import { shownCauseOf } from '../causes.js';
 import { type Children, fieldsOf, writtenFields } from '../children.js';
 import { errorChildren, errorKeys, innerErrors } from '../error-children.js';
-import { errorCode, errorMessage, errorName, errorStack, leavingStacksUnread, listedStack, messageOfIssues, stackWithoutMessage } from '../errors.js';
+import {
+  errorCode,
+  errorMessage,
+  errorName,
+  errorStack,
+  leavingStacksUnread,
+  listedStack,
+  messageOfIssues,
+  stackWithoutMessage,
+} from '../errors.js';
 import type { Formatted } from '../formatter.js';
 
 /** Room for about fifty frames. */
@@ -28,7 +37,9 @@ export function emptyErrorCopy(
   const original = errorMessage(error) ?? messageOfIssues(error);
   const message = original && copyText(original);
   const short = message === original ? undefined : stackWithoutMessage(error);
-  const whole = short ?? leavingStacksUnread(() => errorStack(error, errorMessage(error)) ?? `${name}\n${listedStack(error) ?? ''}`);
+  const whole =
+    short ??
+    leavingStacksUnread(() => errorStack(error, errorMessage(error)) ?? `${name}\n${listedStack(error) ?? ''}`);
   const isSmall = message === original && whole.length <= MAX_FRAMES_LENGTH + (message?.length ?? 0);
   const stack = detached(isSmall ? whole : name + framesOf(whole, (short === undefined && original) || ''));
   const own = { name, message, stack, code: code && detached(code), errors: innerErrors(error) && [] };
