@@ -2,14 +2,7 @@ import { builtInForError } from './builtin-errors.js';
 import { builtInFor } from './builtin-formatters.js';
 import { copyFacts } from './copy/copy-facts.js';
 import type { Formatted } from './formatter.js';
-import {
-  collectWrites,
-  type Formatter,
-  formatTo,
-  matchingFormatters,
-  requireSynchronous,
-  type WrittenFields,
-} from './formatter.js';
+import { collectWrites, type Formatter, formatTo, matchingFormatters, requireSynchronous } from './formatter.js';
 import { clientFor } from './libraries/clients.js';
 import type { BuiltInFormatter } from './picked-fields.js';
 import { classNameOf, isReadable, property } from './reflect.js';

@@ -1,5 +1,5 @@
 import { detached } from '../../record/text.js';
-import type { Cut, Text, Value } from '../../record/value.js';
+import type { CutNode, Text, Value } from '../../record/value.js';
 import type { Formatted } from '../formatter.js';
 import { LOOKAHEAD_LENGTH } from '../redaction/masker.js';
 
@@ -20,7 +20,7 @@ export function omittedFrom(value: object): number {
   return copyFacts.get(value)?.omitted ?? 0;
 }
 
-export function budgetCut(omitted: number): Cut {
+export function budgetCut(omitted: number): CutNode {
   return omitted === Infinity ? { type: 'cut', reason: 'budget' } : { type: 'cut', reason: 'budget', omitted };
 }
 
