@@ -1,3 +1,4 @@
+import type { Session } from 'node:inspector';
 import { isInspectorPortOpen } from '../inspector/connection.js';
 import { before } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
@@ -29,12 +30,11 @@ export class HeapSampling {
   /** The session is this thread's own, because a worker's session that stays connected delays the end of the process. */
   start(limit: number): void {
     try {
-      const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')];
-      if (isInspectorPortOpen() || flags.includes('--heap-prof')) return void this.stop(IN_USE);
       const { Session } = process.getBuiltinModule('node:inspector');
       const session = new Session();
       session.connect();
       this.#disconnect = () => session.disconnect();
+      if (isInspectorPortOpen() || isSampling(session)) return void this.stop(IN_USE);
       const samplingInterval = Math.max(MIN_INTERVAL_BYTES, Math.round(limit / SAMPLES));
       session.post('HeapProfiler.startSampling', { samplingInterval });
       Atomics.store(this.isOn, 0, 1);
@@ -59,4 +59,14 @@ export class HeapSampling {
     this.#disconnect = undefined;
     this.#host.notWatching('deaths: heap sampling', reason);
   }
+}
+
+/** Whether somebody has started the profiler already, as `--heap-prof` or an earlier preload does. */
+function isSampling(session: Session): boolean {
+  let hasProfile = false;
+  // A session on its own thread answers before `post` returns.
+  session.post('HeapProfiler.getSamplingProfile', (failure: Error | null) => {
+    hasProfile = failure === null;
+  });
+  return hasProfile;
 }

@@ -65,6 +65,31 @@ export const programs = [
     bare: { out: 'true 2000\n' },
   },
   {
+    name: 'an earlier preload samples the heap',
+    files: {
+      'profiler.cjs': `const session = new (require('node:inspector').Session)();
+        session.connect();
+        session.post('HeapProfiler.startSampling', { samplingInterval: 256 });
+        exports.post = require('node:util').promisify(session.post).bind(session);`,
+    },
+    flags: ['--require', './profiler.cjs'],
+    code: `import { post } from './profiler.cjs'; ${SAMPLING}`,
+    only: ({ auto }) => auto,
+    bare: { out: 'true 2000\n' },
+  },
+  {
+    name: '--heap-prof writes its samples',
+    main: 'main.cjs',
+    files: {
+      'job.cjs': 'globalThis.rows = Array.from({ length: 2000 }, (_, id) => ({ id }));',
+    },
+    code: `const flags = ['--heap-prof', '--heap-prof-interval=256', '--heap-prof-name=profile.json'];
+      require('node:child_process').execFileSync(process.execPath, [...flags, ...process.execArgv, 'job.cjs']);
+      console.log(require('./profile.json').samples.length > 100);`,
+    only: ({ auto }) => auto,
+    bare: { out: 'true\n' },
+  },
+  {
     name: 'without stalls and deaths, the first worker is thread 1',
     main: 'main.cjs',
     env: { FFDC_WITHOUT: 'stalls,deaths' },
