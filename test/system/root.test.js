@@ -1,9 +1,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { chownSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, chownSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { startApp } from '../auto/auto-app.js';
 import { untilCaptured, warningsOf } from '../store/faults.js';
-import { folder, jsonLines, write } from '../support/files.js';
+import { folder, jsonLines, read, write } from '../support/files.js';
 import { cli, counts, script, service, until } from '../support/processes.js';
 
 beforeEach(() => {
@@ -44,4 +45,19 @@ test("what root writes into a service's store belongs to the service", async () 
     [1234, 0o600],
     [1234, 0o600],
   ]);
+});
+
+test('a service that gives up root keeps its vitals up to date', async () => {
+  const app = startApp(
+    `process.setuid('nobody');
+    // By then the file has been looked for.
+    setTimeout(() => (globalThis.kept = Buffer.alloc(200 * 2 ** 20, 1)), 1500);
+    setInterval(() => {}, 1000);`,
+    { env: { FFDC_WITHOUT: 'locals' } },
+  );
+  // The user can see the store, but not into it.
+  chmodSync(app.cwd, 0o755);
+  const folder = join(app.store, 'writers/processes');
+  const rss = () => JSON.parse(read(folder, readdirSync(folder)[0]).split('\n')[0]).rss;
+  await until(() => expect(rss()).toBeGreaterThan(200 * 2 ** 20));
 });

@@ -9,7 +9,7 @@ const VERSIONS = [
     root: '/sys/fs/cgroup',
     limit: 'memory.max',
     used: 'memory.current',
-    cache: /^(?:in)?active_file (\d+)/gm,
+    cache: /^(?:(?:in)?active_file|slab_reclaimable) (\d+)/gm,
   },
   {
     line: /^\d+:(?:\w+,)*memory(?:,\w+)*:(.*)/m,
@@ -42,7 +42,7 @@ export function findCgroup(): (() => GroupMemory | undefined) | undefined {
     const [limit, used, stat = ''] = [group.limit, group.used, 'memory.stat'].map((name) =>
       read(join(group.folder, name)),
     );
-    // The kernel drops cached files before it kills, so a cgroup that is full of them is not short of memory.
+    // The kernel drops its caches before it kills, so a cgroup that is full of them is not short of memory.
     const cached = [...stat.matchAll(group.cache)].reduce((sum, [, bytes]) => sum + Number(bytes), 0);
     const memory = { groupUsed: Math.max(0, Number(used) - cached), groupLimit: Number(limit) };
     return used && stat && memory.groupLimit > 0 ? memory : undefined;

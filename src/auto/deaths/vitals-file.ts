@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readSync, writeSync } from 'node:fs';
+import { accessSync, closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   type GroupMemory,
@@ -9,7 +9,7 @@ import {
   SAMPLE_LINE_BYTES,
   type VitalsHead,
 } from '../../processes/vitals.js';
-import { applyMode, makeDirectory, remove } from '../../providers/files.js';
+import { applyMode, codeOf, makeDirectory, remove } from '../../providers/files.js';
 import type { ProcessPlace } from '../../providers/processes/place.js';
 
 /** What the main thread and the worker share, by position. Sizes are in KiB. */
@@ -47,8 +47,14 @@ export class VitalsFile {
       Atomics.store(this.shared, SLOTS[name], (memory?.[name] ?? 0) / 1024);
   }
 
-  get exists(): boolean {
-    return this.#path !== undefined && existsSync(this.#path);
+  /** A process that has given up root may no longer see its file, but still writes to it. */
+  get isMissing(): boolean {
+    try {
+      if (this.#path !== undefined) accessSync(this.#path);
+      return this.#path === undefined;
+    } catch (failure) {
+      return codeOf(failure) === 'ENOENT';
+    }
   }
 
   /** Makes a new file. It takes over the heap sample of the one before, which can be read even if that was removed. */

@@ -70,7 +70,7 @@ class VitalsRecorder {
     if (!place) return;
     // A process that was paused for long is taken for dead by those in other containers, which remove its file. A store
     // that was deleted is left to come back with its next write.
-    const isLost = !this.#file.exists && existsSync(place.store ?? place.folder);
+    const isLost = this.#file.isMissing && existsSync(place.store ?? place.folder);
     if (isLost) this.#reopen(place);
     const [before, memory] = [this.#file.measured, measureMemory()];
     this.#file.measured = memory;
