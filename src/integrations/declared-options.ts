@@ -3,6 +3,7 @@ import { readManifest } from '../capture/config/application.js';
 import type { Options } from '../capture/config/options.js';
 import type { Internals } from '../capture/internals.js';
 import { isObject } from '../record/checks/schema.js';
+import { octalMode } from '../record/file-mode.js';
 
 /**
  * Applies `defaults`, and over them `ffdc.options` of the application's package.json. A preload must not stop an
@@ -36,8 +37,7 @@ function declaredIn(root: string): unknown {
 
 /** JSON has neither RegExps nor octal numbers, so they are written as strings: `"/acct-\\d+/i"` and `"0640"`. */
 function revived(name: string, value: unknown): unknown {
-  if (name === 'mode' && typeof value === 'string' && /^(?:0o?)?[0-7]{3}$/.test(value))
-    return Number(`0o${value.slice(-3)}`);
+  if (name === 'mode') return octalMode(value);
   if (name !== 'redact' || !isObject(value)) return value;
   const each = (list: unknown, revive: (text: string) => unknown): unknown =>
     Array.isArray(list) ? list.map((item) => (typeof item === 'string' ? revive(item) : item)) : list;

@@ -1,3 +1,4 @@
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { application, jsonLines } from '../support/files.js';
@@ -15,6 +16,17 @@ test.each(['--import ffdc/auto', '--import=ffdc/register', '-r "ffdc/auto" --tit
     expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ key: 'child.js:1:RangeError' }]);
   },
 );
+
+test('ffdc run makes the store, and writes a death, with the mode in package.json', async () => {
+  const cwd = application({
+    'package.json': { name: 'shop', ffdc: { options: { log: './logs/ffdc/', mode: '0660' } } },
+    'main.js': "process.kill(process.pid, 'SIGKILL');",
+  });
+  await cli(['run', '--auto', '--', process.execPath, 'main.js'], { cwd });
+  const death = readdirSync(join(cwd, 'logs/ffdc')).find((name) => name.startsWith('incident'));
+  const modes = ['logs', 'logs/ffdc', `logs/ffdc/${death}`].map((path) => statSync(join(cwd, path)).mode & 0o777);
+  expect(modes).toEqual([0o770, 0o770, 0o660]);
+});
 
 describe('ffdc run with a store that cannot be made', () => {
   const run = async (store, code, ...flags) => {

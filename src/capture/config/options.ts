@@ -1,6 +1,7 @@
 import { DEFAULT_RETENTION, type RetentionLimits } from '../../providers/directory/retention.js';
 import { DEFAULT_MODE } from '../../providers/files.js';
 import type { Format } from '../../providers/stream.js';
+import { isMode } from '../../record/file-mode.js';
 import { MAX_INCIDENT_BYTES } from '../../record/format.js';
 import { compileRules, type RedactionRules, type RedactOptions } from '../../render/redaction/masker.js';
 import { checkFields, expecting, isRegExp, listOf, type Rule, wholeNumber } from './validation.js';
@@ -65,10 +66,7 @@ const RULES: Record<keyof Options, Rule> = {
   ),
   format: expecting("'text' or 'json'", (value) => value === 'text' || value === 'json'),
   control: text,
-  mode: expecting(
-    'permissions that let the owner read and write, such as 0o640',
-    (value) => Number.isInteger(value) && (value as number) >= 0o600 && (value as number) <= 0o777,
-  ),
+  mode: expecting('permissions that let the owner read and write, such as 0o640', isMode),
   durable: expecting('true or false', (value) => typeof value === 'boolean'),
   retention: {
     incidentsPerKey: wholeNumber(2, Infinity),

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import type { Vitals } from '../../processes/vitals.js';
 import { AppendedFileProvider } from '../../providers/appended-file.js';
 import { type Destination, destinationOf } from '../../providers/destination.js';
-import { DEFAULT_MODE } from '../../providers/files.js';
 import { Pipe } from '../../providers/pipe.js';
 import { signalOf, storeDeadProcessIncidents, storeIn } from '../../providers/processes/dead-process-incidents.js';
 import { processesFolder, RUN_VARIABLE } from '../../providers/processes/place.js';
@@ -13,8 +12,7 @@ import type { Incident } from '../../record/incident.js';
 import { randomId } from '../../record/key.js';
 import { compareText } from '../../record/moment.js';
 import type { Terminal } from '../output/terminal.js';
-
-const OPTIONS = { mode: DEFAULT_MODE, durable: false };
+import { declaredFileOptions } from '../query/declared-log.js';
 
 /** The part of `ffdc run --auto` that outlives the command, and records how it died. */
 export class RunDeaths {
@@ -23,6 +21,7 @@ export class RunDeaths {
   readonly #destination: Destination;
   readonly #terminal: Terminal;
   readonly #run: string;
+  readonly #options = declaredFileOptions();
 
   constructor(log: string, terminal: Terminal) {
     this.#destination = destinationOf(log, '.');
@@ -68,8 +67,9 @@ export class RunDeaths {
     const format = (['text', 'json'] as const).find(
       (name) => name === this.#terminal.io.env.FFDC_FORMAT?.toLowerCase(),
     );
-    if (destination.kind === 'directory') storeIn(destination.path, OPTIONS)(incident);
-    else if (destination.kind === 'file') new AppendedFileProvider(destination.path, OPTIONS).writeIncident(incident);
+    if (destination.kind === 'directory') storeIn(destination.path, this.#options)(incident);
+    else if (destination.kind === 'file')
+      new AppendedFileProvider(destination.path, this.#options).writeIncident(incident);
     else if (destination.kind === 'stdout' || destination.kind === 'stderr') {
       new StreamProvider(Pipe[destination.kind], format).writeIncident(incident);
       Pipe[destination.kind].drain('flush');

@@ -3,12 +3,12 @@ import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { sep } from 'node:path';
 import { destinationOf } from '../../providers/destination.js';
-import { DEFAULT_MODE, makeDirectory } from '../../providers/files.js';
+import { makeDirectory } from '../../providers/files.js';
 import { parseWatcherNames } from '../../record/watcher-names.js';
 import { UsageError } from '../failure.js';
 import { addExamples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
-import { declaredLog } from '../query/declared-log.js';
+import { declaredFileOptions, declaredLog } from '../query/declared-log.js';
 import type { CommandContext } from './context.js';
 
 interface RunFlags {
@@ -105,7 +105,7 @@ function storeFor(log: string, terminal: Terminal): string {
   if (destination.warning) terminal.warn(`The store ${destination.warning}`);
   if (destination.kind === 'file') return destination.path;
   try {
-    makeDirectory(destination.path, { mode: DEFAULT_MODE, durable: false });
+    makeDirectory(destination.path, declaredFileOptions());
     accessSync(destination.path, access.W_OK);
   } catch (failure) {
     terminal.warn(`cannot write to the store ${log}: ${(failure as Error).message}. Incidents go to standard error.`);
