@@ -1,5 +1,6 @@
 import type { Session } from 'node:inspector';
 import { isInspectorPortOpen } from '../inspector/connection.js';
+import { discardConsoleMessages } from '../inspector/console-messages.js';
 import { before } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 
@@ -34,6 +35,11 @@ export class HeapSampling {
       const session = new Session();
       session.connect();
       this.#disconnect = () => session.disconnect();
+      const stopDiscarding = discardConsoleMessages(session);
+      this.#disconnect = () => {
+        stopDiscarding();
+        session.disconnect();
+      };
       if (isInspectorPortOpen() || isSampling(session)) return void this.stop(IN_USE);
       const samplingInterval = Math.max(MIN_INTERVAL_BYTES, Math.round(limit / SAMPLES));
       session.post('HeapProfiler.startSampling', { samplingInterval });

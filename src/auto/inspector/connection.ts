@@ -1,4 +1,5 @@
 import type { Runtime, Session } from 'node:inspector';
+import { discardConsoleMessages } from './console-messages.js';
 
 const GLOBAL_KEY = 'ffdc.inspector';
 
@@ -20,6 +21,7 @@ export class Connection {
 
   constructor() {
     this.#session.connect();
+    discardConsoleMessages(this.#session);
     const key = Symbol.for(GLOBAL_KEY);
     Object.defineProperty(globalThis, key, { value: this.#holder, configurable: true });
     try {

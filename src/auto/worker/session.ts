@@ -23,6 +23,8 @@ async function connected<Result>(work: (session: Session) => Promise<Result>): P
     session.connectToMainThread();
     return await work(session);
   } finally {
+    // V8 has kept the arguments of the `console` calls that were made while the session was connected.
+    session.post('Runtime.discardConsoleEntries').catch(() => {});
     session.disconnect();
     if (Atomics.compareExchange(state, 0, connected, idle) !== connected) {
       // The main thread waits in its exit listener. It has to see the disconnection before it goes on.

@@ -61,7 +61,7 @@ export const programs = [
     'what was given to a breadcrumb, a context or a logger',
     `import pino from 'pino';
     import winston from 'winston';
-    const loggers = [pino(silent), winston.createLogger({ transports: [new winston.transports.Console()] })];
+    const loggers = [pino({}, silent), winston.createLogger({ transports: [new winston.transports.Console()] })];
     ${QUIET}
     function work() {
       ffdc.breadcrumb('step', watched({ list: watched(rows(3)), map: watched(new Map([[1, watched({})]])) }));
