@@ -15,6 +15,10 @@ const QUICK = {
   exclude: ['test/bench/**', ...Object.values(APART).flatMap(({ include }) => include)],
 };
 
+// Node.js 20 reads these certificates at each start, which triples the cost of an empty process. Only the packaging
+// tests reach a registry.
+const NO_EXTRA_CERTIFICATES = { NODE_EXTRA_CA_CERTS: '' };
+
 const project = ([name, { exclude = [], ...files }]) => ({
   test: {
     name,
@@ -22,7 +26,7 @@ const project = ([name, { exclude = [], ...files }]) => ({
     exclude: ['**/node_modules/**', ...exclude],
     // The tests use the built package as Node.js loads it.
     server: { deps: { external: [/\/dist\//] } },
-    env: { FFDC_LOG: '', FFDC_FORMAT: '', FFDC_CONTROL: '', FFDC_KNOWN: '' },
+    env: { FFDC_LOG: '', FFDC_FORMAT: '', FFDC_CONTROL: '', FFDC_KNOWN: '', ...(name !== 'package' && NO_EXTRA_CERTIFICATES) },
     testTimeout: 90_000,
     hookTimeout: 90_000,
   },

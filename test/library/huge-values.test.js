@@ -72,7 +72,7 @@ test('the reason after a huge statement tells variants apart', () => {
 
 test('what is left out of a long coloured text, or of many collected elements, is counted', () => {
   const { ffdc, log } = recording({ maxStringLength: 100, maxIncidentBytes: 65_536 });
-  ffdc.registerCollector({ name: 'rows', collect: () => new Array(50_000).fill(1) });
+  ffdc.registerCollector({ name: 'rows', frames: ['*'], collect: () => new Array(50_000).fill(1) });
   const { context, collected } = log(new Error('x'), `\x1b[31m${'-'.repeat(100_000)}`);
   expect(context[0].parts).toEqual(['-'.repeat(100), { type: 'cut', reason: 'length', omitted: 99_900 }]);
   const { elements } = collected[0];
