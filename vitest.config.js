@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-/** What is slow, or needs more than Node.js. `npm run test:<name>` runs each, and `npm test` every other test file. */
+/** The groups that take minutes, or need more than Node.js. `npm run test:<name>` runs each. */
 const APART = {
   host: { include: ['test/host/programs/*.js'], setupFiles: ['test/host/table.js'] },
   browser: { include: ['test/report/page*.test.js'] },
@@ -10,7 +10,9 @@ const APART = {
   real: { include: ['test/real/**/*.test.js'] },
 };
 
-const QUICK = {
+/** Every other file. `npm run test:slow` runs its tests that have the tag `slow`, and `npm test` the rest. */
+const MAIN = {
+  tags: [{ name: 'slow', description: 'Random or huge inputs, and long series of processes', timeout: 300_000 }],
   include: ['test/**/*.test.js'],
   exclude: ['test/bench/**', ...Object.values(APART).flatMap(({ include }) => include)],
 };
@@ -26,7 +28,13 @@ const project = ([name, { exclude = [], ...files }]) => ({
     exclude: ['**/node_modules/**', ...exclude],
     // The tests use the built package as Node.js loads it.
     server: { deps: { external: [/\/dist\//] } },
-    env: { FFDC_LOG: '', FFDC_FORMAT: '', FFDC_CONTROL: '', FFDC_KNOWN: '', ...(name !== 'package' && NO_EXTRA_CERTIFICATES) },
+    env: {
+      FFDC_LOG: '',
+      FFDC_FORMAT: '',
+      FFDC_CONTROL: '',
+      FFDC_KNOWN: '',
+      ...(name !== 'package' && NO_EXTRA_CERTIFICATES),
+    },
     testTimeout: 90_000,
     hookTimeout: 90_000,
   },
@@ -34,7 +42,7 @@ const project = ([name, { exclude = [], ...files }]) => ({
 
 export default defineConfig({
   test: {
-    projects: Object.entries({ quick: QUICK, ...APART }).map(project),
+    projects: Object.entries({ main: MAIN, ...APART }).map(project),
     globalSetup: 'test/support/build.js',
     // Many tests spend their time waiting for a process, so one worker for each core would leave the cores idle.
     maxWorkers: availableParallelism() + 2,

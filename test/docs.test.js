@@ -213,7 +213,7 @@ function patternOf(sample) {
   return new RegExp(`^${pieces.join('(?:.*\n)+')}$`);
 }
 
-test("the README's sample and the triage guide's commands are true of the demo's store", async () => {
+test("the README's sample and the triage guide's commands are true of the demo's store", { tags: 'slow' }, async () => {
   const cwd = folder();
   await node([join(ROOT, 'fixtures/demo/tour.js')], { cwd });
   const [, command, sample] = /^\$ (.*)\n([\s\S]*)/.exec(blocks('README.md', 'console')[0]);

@@ -32,7 +32,7 @@ describe.each([
   });
 });
 
-test('the demo shows why an unchanged shop fails, with exact counts and no secret', async () => {
+test('the demo shows why an unchanged shop fails, with exact counts and no secret', { timeout: 300_000 }, async () => {
   const cwd = folder();
   const { status, out, err } = await node([join(ROOT, 'fixtures/demo/tour.js')], { cwd });
   expect({ status, err }).toEqual({ status: 0, err: '' });

@@ -10,10 +10,12 @@ function rememberRows() {
 const SMALL_HEAP = '--max-old-space-size=64';
 const AUTO = ['--import', 'ffdc/auto'];
 const env = { FFDC_LOG: 'ffdc/', DB_PASSWORD: 'S3CRET-in-the-environment' };
+/** On a busy machine, filling the heap can take longer than the default `stallMs`. */
+const MANIFEST = { name: 'shop', version: '1.0.0', type: 'module', ffdc: { options: { stallMs: 600_000 } } };
 const killedBy = (signal) => `process.kill(process.pid, '${signal}'); setInterval(() => {}, 1000);`;
 
 async function run(code, command = [process.execPath, SMALL_HEAP, 'main.js'], more = {}) {
-  const cwd = application({ 'main.js': code });
+  const cwd = application({ 'package.json': MANIFEST, 'main.js': code });
   const result = await cli(['run', '--auto', '--', ...command], { cwd, env: { ...env, ...more } });
   return { ...result, cwd, store: `${cwd}/ffdc` };
 }

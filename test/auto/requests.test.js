@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readdirSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
 import { connect } from 'node:http2';
 import { text } from 'node:stream/consumers';
@@ -157,6 +157,8 @@ describe('with no framework', () => {
     const app = await serve(plainServer(HANGING));
     app.ask('/hang/200').catch(() => {});
     await until(async () => expect(await app.counts()).toEqual({ 'main.js#hang:Error': 1 }));
+    // The draft is removed just after the incident is written. A kill between the two counts both.
+    await until(() => expect(readdirSync(`${app.store}writers/processes`)).toEqual([]));
     expect(await app.finish('SIGKILL')).toEqual({ 'main.js#hang:Error': 1 });
   });
 

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -11,7 +12,7 @@ test('a paused process that a neighbour took for dead takes that back, and its l
   const code = `const rows = [];
     function remember(count) { while (count-- > 0) rows.push(new Array(1000).fill(count)); }
     remember(4000);
-    process.stdin.on('data', () => setInterval(() => remember(50), 1));`;
+    process.stdin.on('data', () => remember(2400)).on('end', () => setInterval(() => remember(50), 1));`;
   const app = startApp(code, { flags: ['--max-old-space-size=64'], env: { FFDC_WITHOUT: 'locals' }, input: null });
   await until(() => expect(read(app.store, vitalsIn(app.store)[0])).toContain('allocators'));
   app.child.kill('SIGSTOP');
@@ -29,7 +30,11 @@ test('a paused process that a neighbour took for dead takes that back, and its l
   app.child.kill('SIGCONT');
   await until(() => expect([vitalsIn(app.store).length, incidentFiles(app.store)]).toEqual([1, []]));
   expect(read(app.store, vitalsIn(app.store)[0])).toContain('allocators');
+  // On a busy machine the heap could fill between two measurements, so it stops short until that has been noted.
   app.child.stdin.write('grow');
+  const heapUsed = () => JSON.parse(read(app.store, vitalsIn(app.store)[0]).split('\n')[0]).heapUsed;
+  await until(() => expect(heapUsed()).toBeGreaterThan(0.8 * vitals.heapLimit));
+  app.child.stdin.end();
   await app.done;
   expect(await app.entries()).toMatchObject([{ key: 'main.js#remember:2:ProcessVanished', count: 1 }]);
 });

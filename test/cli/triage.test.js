@@ -261,7 +261,7 @@ describe('export', () => {
     expect(await entries(join(cwd, 'out'))).toMatchObject([{ count: 30, incidents: [expect.any(String)] }]);
   });
 
-  test('of more than fits in memory is whole', async () => {
+  test('of more than fits in memory is whole', { tags: 'slow' }, async () => {
     const big = (occurrence) => incident({ occurrence, context: [`${occurrence} ${'é'.repeat(3e6)}`] });
     const { out } = await cli(['export', '-'], { input: lines(...Array.from({ length: 13 }, (_, i) => big(i + 1))) });
     const contexts = jsonLines(out).flatMap(({ context = [] }) => context);

@@ -213,7 +213,8 @@ test('the extensions are loaded in the application, and not in the npm that star
     'extension.js': "exports.activate = () => console.log('activated');",
     'main.js': '',
   });
-  expect((await cli(['run', '--', 'npm', 'start'], { cwd })).out.match(/activated/g)).toHaveLength(1);
+  const env = { npm_config_update_notifier: 'false' };
+  expect((await cli(['run', '--', 'npm', 'start'], { cwd, env })).out.match(/activated/g)).toHaveLength(1);
 });
 
 test.each(['ffdc/register', 'ffdc/auto'])('%s lets a Node.js that is too old run, and says so', async (preload) => {

@@ -148,7 +148,7 @@ test("capture keys by the error's first application frame, else by its own calle
   expect(JSON.parse(out)).toEqual([0, keys]);
 });
 
-test('a probe that is new on every call overflows into one entry, reported once', async () => {
+test('a probe that is new on every call overflows into one entry, reported once', { tags: 'slow' }, async () => {
   const { out, err } = await script(`
     const own = createFfdc({ log: 'suppress' });
     let incidents = 0;

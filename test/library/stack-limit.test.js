@@ -1,3 +1,4 @@
+// @module-tag slow
 import { expect, test } from 'vitest';
 import { application } from '../support/files.js';
 import { entries, node } from '../support/processes.js';

@@ -142,7 +142,7 @@ const edited = (text, changes) =>
     text,
   );
 
-test('fuzzed records never cost a sound one', async () => {
+test('fuzzed records never cost a sound one', { tags: 'slow' }, async () => {
   const sample = recording({ sourceLines: 1 }).log(
     new Error('x', { cause: new AggregateError([1]) }),
     new Map([[1, Buffer.from('a')]]),
@@ -181,7 +181,7 @@ test('fuzzed records never cost a sound one', async () => {
   expect(records.filter(({ sourceId }) => sourceId === 'sound')).toHaveLength(150);
 });
 
-test('fuzzed exports never cost a sound one, and fuzzed traces are survived', async () => {
+test('fuzzed exports never cost a sound one, and fuzzed traces are survived', { tags: 'slow' }, async () => {
   const traces = [
     ...read(ROOT, 'fixtures/traces/logback.log').split('\n').slice(0, 14),
     read(ROOT, 'fixtures/traces/log4j.log').split('\n')[0],
@@ -202,7 +202,7 @@ test('fuzzed exports never cost a sound one, and fuzzed traces are survived', as
   );
 });
 
-test('fuzzed IBM files never cost a sound one', async () => {
+test('fuzzed IBM files never cost a sound one', { tags: 'slow' }, async () => {
   const originals = Object.entries(contents(join(ROOT, 'fixtures/ibm'))).filter(
     ([path]) => !path.endsWith('messages.log'),
   );

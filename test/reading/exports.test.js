@@ -107,6 +107,7 @@ test.each([
 
 test.each(['CloudWatch', 'CloudWatch, on one line', "Loki's API", "Insights' CSV"])(
   '%s is read in less memory than it takes',
+  { tags: 'slow' },
   async (name) => {
     const filler = Array.from({ length: 40_000 }, (_, index) => `GET /${index} ${'x'.repeat(1000)}`);
     const log = EXPORTS[name]([LINES[1], ...filler, ...LINES.slice(2)]);

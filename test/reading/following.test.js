@@ -241,7 +241,7 @@ describe('by chokidar alone', () => {
     await tail.shows(appendTo('a/app.log'));
   });
 
-  test('the last of hundreds of stores is watched too', async () => {
+  test('the last of hundreds of stores is watched too', { tags: 'slow' }, async () => {
     const cwd = folder(
       Object.assign(...Array.from({ length: 450 }, (_, index) => incidents(1, `hosts/${1000 + index}`))),
     );

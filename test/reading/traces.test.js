@@ -205,7 +205,9 @@ test('the interleaved traces of several containers are kept apart', async () => 
   expect(brief(list)).toEqual(MIXED_KEYS.map(([key, message, count]) => [key, message, 2 * count]));
 });
 
-test('a long export that has the newest first loses no trace, and the earliest is the incident', async () => {
+test('a long export that has the newest first loses no trace, and the earliest is the incident', {
+  tags: 'slow',
+}, async () => {
   const log = EXPORTS["Datadog's CSV"](Array(200).fill(MIXED).flat());
   expect(brief(await listed(log))).toEqual(MIXED_KEYS.map(([key, message, count]) => [key, message, 200 * count]));
   expect((await firstIncident(log, 'charge')).time).toBe('2026-03-05T09:44:07.001Z');

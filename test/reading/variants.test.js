@@ -153,7 +153,9 @@ test.each([
   expect(await counts(fleet)).toEqual({ shared: 3, a: 3, big: 41, small: 2, ...more });
 });
 
-test('a directory too large to check file by file still lists, shows and tails every incident', async () => {
+test('a directory too large to check file by file still lists, shows and tails every incident', {
+  tags: 'slow',
+}, async () => {
   const { ffdc, store } = storing();
   for (let probe = 0; probe < 600; probe++) ffdc.log(new Error(`m${probe}`), null, 'S', probe);
   ffdc.close();

@@ -83,7 +83,7 @@ test('where incidents do not all fit, the frequent keys and each variant keep th
   expect(html.length).toBeLessThan(11e6);
 });
 
-test('past 20,000 keys the rarest are left out, and the report says so', async () => {
+test('past 20,000 keys the rarest are left out, and the report says so', { tags: 'slow' }, async () => {
   const rows = Array.from({ length: 20_003 }, (_, index) => row({ probe: `p${index}`, count: index + 1 }));
   const { keys, omissions } = await report(lines(countsOf(rows)));
   expect([keys.length, keys.at(-1).count]).toEqual([20_000, 4]);

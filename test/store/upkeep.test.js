@@ -11,7 +11,7 @@ function fill(store, keys) {
   ffdc.close();
 }
 
-test('a large store is pruned after the capture has returned, and loses no count', async () => {
+test('a large store is pruned after the capture has returned, and loses no count', { tags: 'slow' }, async () => {
   const store = folder();
   fill(store, 1000);
   const ffdc = createFfdc({ log: `${store}/`, retention: { maxBytes: 1024 * 1024 } });

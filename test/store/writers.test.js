@@ -129,7 +129,7 @@ describe('folding', () => {
     }
   };
 
-  test('a crash loop of 1,000 restarts leaves a small store with an exact count', async () => {
+  test('a crash loop of 1,000 restarts leaves a small store with an exact count', { tags: 'slow' }, async () => {
     const store = `${folder()}/`;
     restart(store, 1);
     const [first] = incidentFiles(store);
@@ -158,7 +158,9 @@ describe('folding', () => {
     expect(await counts(store)).toEqual({ p: 33 });
   });
 
-  test('processes that fold at once lose nothing, and a reader meanwhile never sees the count fall', async () => {
+  test('processes that fold at once lose nothing, and a reader meanwhile never sees the count fall', {
+    tags: 'slow',
+  }, async () => {
     const store = `${folder()}/`;
     const running = await service({ FFDC_LOG: store });
     await running.call("fail('live', 2)");
