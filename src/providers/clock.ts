@@ -27,7 +27,7 @@ export function repeatEvery(milliseconds: number, work: () => void): () => void 
   return () => void socket.setTimeout(0);
 }
 
-/** Blocks the thread. */
+/** Sleeps by blocking the thread. */
 export function sleepSync(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

@@ -6,7 +6,7 @@ import { adviceOn, expandTypedPath } from './typed-path.js';
 /** What a value of `FFDC_LOG`, or of the option `log`, means. */
 export type Destination =
   | { kind: 'stdout' | 'stderr' | 'suppress' }
-  /** `warning` is a warning that the value is probably a mistake. Print it after the name of the setting. */
+  /** `warning` says that the value is probably a mistake. Print it after the name of the setting. */
   | { kind: 'directory' | 'file'; path: string; controlFile: string; warning: string | undefined };
 
 const WORDS = new Map<string, 'stdout' | 'stderr' | 'suppress'>([

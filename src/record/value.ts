@@ -19,7 +19,7 @@ export type Text = string | TextNode;
 
 export type Fields = Record<string, Value>;
 
-/** A value that JSON has no form for. A `literal` is text that another product printed, or the value of a `class`. */
+/** A value that JSON cannot hold. A `literal` is text that another product printed, or the value of a `class`. */
 export interface ScalarNode {
   type: 'undefined' | 'number' | 'bigint' | 'symbol' | 'function' | 'date' | 'regexp' | 'url' | 'literal';
   class?: string;

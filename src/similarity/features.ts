@@ -74,7 +74,7 @@ export function targetOf(message: string): string {
   );
 }
 
-/** What varies from one occurrence or installation to the next: ids, times, addresses, folders and quoted source. */
+/** Text that varies between occurrences or installations: ids, times, addresses, folders and quoted source. */
 const VARYING = [
   /\n.*(?:\d \||\^).*/g,
   /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|\d{4}-\d\d-\d\d[T ][\d:.]+Z?|@[0-9a-f]{5,}\b/gi,

@@ -3,10 +3,10 @@ import { Candidates } from './candidates.js';
 import { typeOf } from './features.js';
 import { type Fingerprint, fingerprintOf, formerFingerprints } from './fingerprint.js';
 import { type KnownProblem, type KnownRecord, problemOf } from './known-file.js';
-import { likeness } from './likeness.js';
 import { type Profile, profileOf } from './profile.js';
 import { isRegression, occurrenceOf, type VersionedMoment } from './regression.js';
 import { isSameProblem } from './same-problem.js';
+import { similarity } from './score.js';
 
 /** Searching an entry's text for more exception types than this takes longer than loading its incident. */
 const MAX_SEARCHED_TYPES = 500;
@@ -94,7 +94,7 @@ class ProblemIndex {
       .filter((known) => isSameProblem(known.profile, profile))
       .map(({ record, profile: known }) => ({
         record,
-        score: likeness(known, profile).score + Number(record.key === key),
+        score: similarity(known, profile).score + Number(record.key === key),
       }))
       .sort((a, b) => b.score - a.score)[0]?.record;
   }

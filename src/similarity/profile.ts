@@ -84,7 +84,7 @@ export function hasFrame({ features }: Profile, frame: FingerprintFrame): boolea
 }
 
 /** The share of the two stacks' weight that lies in features they have in common. */
-export function stackLikeness(a: Profile, b: Profile, rarity: Rarity = () => 1): number {
+export function stackSimilarity(a: Profile, b: Profile, rarity: Rarity = () => 1): number {
   let [shared, total] = [0, 0];
   for (const [one, other] of [
     [a, b],
@@ -101,7 +101,7 @@ export function stackLikeness(a: Profile, b: Profile, rarity: Rarity = () => 1):
 }
 
 /** The overlap of the two failing lines of source; undefined unless both are known. */
-export function codeLikeness(a: Profile, b: Profile): number | undefined {
+export function codeSimilarity(a: Profile, b: Profile): number | undefined {
   return a.code && b.code && overlap(a.code, b.code);
 }
 

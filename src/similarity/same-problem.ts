@@ -1,8 +1,8 @@
 import { type FrameName, isGeneric, overlap, withoutEphemeral } from './features.js';
 import { isBlank } from './fingerprint.js';
-import { codeLikeness, type Profile, stackLikeness } from './profile.js';
+import { codeSimilarity, type Profile, stackSimilarity } from './profile.js';
 
-/** Thresholds for `stackLikeness`. The weaker the other evidence is, the higher the threshold that applies. */
+/** Thresholds for `stackSimilarity`. The weaker the other evidence is, the higher the threshold that applies. */
 const STACK = {
   /** A caller in common. */
   sharedCaller: 0.15,
@@ -10,7 +10,7 @@ const STACK = {
   related: 0.25,
   /** The failing function stayed, and little else. */
   halfAlike: 0.45,
-  /** Most of the way through a library is the same. */
+  /** Most of the library frames are the same. */
   sameLibraryPath: 0.5,
   /** More than the failing function's name alone can give. */
   alike: 0.55,
@@ -20,7 +20,7 @@ const STACK = {
   nearlySame: 0.85,
 };
 
-/** Thresholds for `codeLikeness`, which compares the two failing lines of source. */
+/** Thresholds for `codeSimilarity`, which compares the two failing lines of source. */
 const CODE = {
   /** A name or two in common. Below this, it is another statement. */
   related: 0.3,
@@ -30,7 +30,9 @@ const CODE = {
   nearlySame: 0.8,
 };
 
-/** Where the very same line throws, a word in seven may be data that does not look like data, such as a name. */
+/**
+ * If the same line throws, this share of words must agree. The rest may be data that `wordsOf` misses, such as names.
+ */
 const TEMPLATE_OF_SAME_LINE = 0.85;
 
 /**
@@ -41,8 +43,8 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
   if (a.type !== b.type) return false;
   const { resource, target } = a;
   const hasPath = a.path.length > 0;
-  const stack = stackLikeness(a, b);
-  const code = codeLikeness(a, b);
+  const stack = stackSimilarity(a, b);
+  const code = codeSimilarity(a, b);
   if (resource === 'service') {
     const isSameCall = hasPath && stack >= STACK.nearlySame && (code ?? 1) >= CODE.nearlySame;
     return target === b.target || (isSameCall && withoutEphemeral(target) === withoutEphemeral(b.target));
@@ -70,7 +72,9 @@ export function isSameProblem(a: Profile, b: Profile): boolean {
   return !hasGenericMessage && stack >= STACK.alike;
 }
 
-/** A function and its caller have nearly one stack, so where the message says little, the top of it must agree. */
+/**
+ * Compares the top frames. A function and its caller have nearly the same stack, and a message may not tell them apart.
+ */
 function isSameThrow(a: Profile, b: Profile, code: number | undefined): boolean {
   const [top, otherTop] = [a.path[0], b.path[0]];
   if (isSameName(a.thrower, b.thrower) && isSameName(top, otherTop)) return true;

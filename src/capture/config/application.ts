@@ -11,7 +11,7 @@ export interface Application {
   version?: string;
 }
 
-/** Where the process was when the package was loaded, so that a later `chdir` moves nothing. */
+/** The working directory when ffdc was loaded, so that a later `process.chdir` has no effect on paths. */
 export const START_DIRECTORY: string = pm2Environment()?.pm_cwd ?? currentDirectory();
 
 export function currentDirectory(): string {
@@ -23,7 +23,7 @@ export function currentDirectory(): string {
   }
 }
 
-/** The application is the package around the main script, or around the start directory if a tool is the main script. */
+/** Finds the package that contains the main script, or the start directory if that script is in node_modules. */
 export function findApplication(given: NonNullable<Options['app']>): Application {
   const root =
     given.root === undefined ? packageAround(mainDirectory()) : realPath(resolve(START_DIRECTORY, given.root));
@@ -70,7 +70,7 @@ function mainDirectory(): string {
 
 function packageAround(start: string): string {
   for (let directory = start; ; directory = dirname(directory)) {
-    // A manifest that only sets the module type, as in a build folder, marks no package.
+    // A package.json that only sets `type`, as in a build folder, is not the root of a package.
     if (Object.keys(manifestOrNothing(directory) ?? {}).some((field) => field !== 'type')) return directory;
     if (dirname(directory) === directory) break;
   }

@@ -3,7 +3,7 @@ import { currentDirectory } from './application.js';
 import { checkOptions, type Options, settingsOf } from './options.js';
 import { ProcessFacts } from './process-facts.js';
 
-/** A change to any of these makes a new writer. */
+/** Changing one of these options reopens the provider, under a new writer id. */
 const PROVIDER_OPTIONS: (keyof Options)[] = ['log', 'format', 'control', 'mode', 'durable', 'retention', 'app'];
 
 const VARIABLES = { log: 'FFDC_LOG', format: 'FFDC_FORMAT', control: 'FFDC_CONTROL' } as const;
@@ -17,7 +17,7 @@ export class Configuration {
   #defaults: Options = {};
   #options: Options = {};
 
-  /** Throws if an option is wrong. Returns whether the built-in provider has to be opened anew. */
+  /** Throws if an option is wrong. Returns whether the built-in provider must be reopened. */
   change(options: unknown): boolean {
     checkOptions(options);
     const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;

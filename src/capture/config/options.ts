@@ -8,7 +8,7 @@ import { checkFields, expecting, isRegExp, listOf, type Rule, wholeNumber } from
 export interface Options {
   /** `stderr`, `stdout`, `suppress`, a directory (ending in `/` if it is new) or a file. Default: `FFDC_LOG`, else `stderr`. */
   log?: string | undefined;
-  /** For streams. Default: `FFDC_FORMAT`, else `text` on a terminal and `json` otherwise. */
+  /** The format of `stdout` and `stderr`. Default: `FFDC_FORMAT`, else `text` on a terminal and `json` otherwise. */
   format?: 'text' | 'json';
   /** The control file of a stream. Default: `FFDC_CONTROL`, else none. */
   control?: string | undefined;
@@ -30,16 +30,16 @@ export interface Options {
   depth?: number;
   /** Items shown of a collection that is only found inside another object. Default: 0; 5 under `ffdc/auto`. */
   nestedItems?: number;
-  /** The budget of one incident. Default: 4 MiB. */
+  /** The size limit of one incident, in bytes. Default: 4 MiB. */
   maxIncidentBytes?: number;
-  /** In characters. Default: 65,536. */
+  /** Longer strings are cut to this many characters. Default: 65,536. */
   maxStringLength?: number;
   /** Lines of source kept on each side of a failing line; 0 keeps none. Default: 2. */
   sourceLines?: number;
   redact?: RedactOptions;
   /** The environment variables to record. Default: `['NODE_ENV']`. */
   env?: readonly string[];
-  /** Default: from the package.json above the main script. */
+  /** The application's name, version and root folder. Default: from the package.json above the main script. */
   app?: { name?: string | undefined; version?: string | undefined; root?: string | undefined };
 }
 
@@ -108,7 +108,7 @@ export function settingsOf(options: Options): Settings {
     durable: options.durable ?? false,
     retention: {
       incidentsPerKey: incidentsPerKey ?? DEFAULT_RETENTION.incidentsPerKey,
-      // A limit that the user has set is never passed.
+      // Variants never take a key past an `incidentsPerKey` that the user has set.
       roomForVariants: incidentsPerKey ? 0 : Math.max(DEFAULT_RETENTION.roomForVariants, options.variants ?? 0),
       maxBytes: maxBytes ?? DEFAULT_RETENTION.maxBytes,
       maxAge: maxAgeMs ?? DEFAULT_RETENTION.maxAge,

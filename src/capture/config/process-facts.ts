@@ -11,9 +11,7 @@ import { type Application, findApplication } from './application.js';
 import { environmentSecrets } from './environment-secrets.js';
 import type { Settings } from './options.js';
 
-/**
- * The settings, and the facts about this process that depend on them. Each fact is looked up when it is first needed.
- */
+/** The settings, and the facts about this process that depend on them. Each fact is looked up on first use. */
 export class ProcessFacts {
   #application: Application | undefined;
   #sites: CallSites | undefined;
@@ -53,7 +51,7 @@ export class ProcessFacts {
     return { id: randomId(), ...this.#identify(), app: { name, version }, task: currentTask() };
   }
 
-  /** All but the command line and the environment, which are rendered like any other value. */
+  /** The `process` of an incident, without the command line and environment, which are rendered as values. */
   processInfo(): ProcessInfo {
     const { name, version, root } = this.application;
     const { host, pid, thread } = this.#identify();

@@ -29,7 +29,7 @@ export function listOf(items: string, test: (item: unknown) => boolean): Expecta
   return expecting(`an array of ${items}`, (value) => Array.isArray(value) && value.every(test));
 }
 
-/** Checks an object of optional fields. One that the rules do not name is taken for a misspelling. */
+/** Checks an object of optional fields. A field that `rules` lacks is reported as a misspelling. */
 export function checkFields(value: unknown, rules: Record<string, Rule>, noun: string, path = ''): void {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     throw wrong(

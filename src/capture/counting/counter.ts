@@ -8,15 +8,14 @@ import { isExiting, TICK_MS } from './ticker.js';
 const MAX_RECAPTURE_DELAY_MS = 600_000;
 
 /**
- * In each tick, this many repeats of a key are written to disk one by one. After that, at most one in this many is not
- * on disk.
+ * In each tick, this many repeats of a key are each written to disk. Later writes lag by at most 1/128 of the count.
  */
 const WRITTEN_SINGLY = 128;
 
 /** One instance's counts, and which of its keys are to be captured again. */
 export class Counter {
   readonly table = new KeyTable();
-  /** Absent while everything is discarded, and until the instance is first used. */
+  /** Undefined under `log: 'suppress'`, and until the instance is first used. */
   writer: StoreWriter | undefined;
   isEnding = false;
   /** Called when a count is only in memory, to install signal handlers. */
@@ -26,7 +25,7 @@ export class Counter {
 
   /** Counts one occurrence. This is all that a repeat does. */
   count(row: Row, now: number): void {
-    // In this order, a stack overflow in between cannot leave a count that nothing will publish.
+    // List the row before counting, so that a stack overflow in between cannot leave a count unpublished.
     if (row.pending === 0) this.#beginPending(row, now);
     row.pending++;
     row.lastSeen = now;
@@ -38,7 +37,7 @@ export class Counter {
     }
   }
 
-  /** Moves the pending occurrences into the key counts. */
+  /** Adds each row's pending occurrences to its total, and to the current writer's counts. */
   addPending(): void {
     for (const row of this.#withPending) {
       row.total.add(row.pending, row.pendingSince, row.lastSeen);
@@ -53,7 +52,7 @@ export class Counter {
     return Array.from(this.table.rows.values(), (row) => row.total.entry(row.description));
   }
 
-  /** Has a key, or without one every key, captured again. Returns whether there was any. */
+  /** Captures the next occurrence of one key, or of every key. Returns whether any key matched. */
   unblock(keyOrId?: string): boolean {
     const rows = keyOrId === undefined ? [...this.table.rows.values()] : this.table.matching(keyOrId);
     for (const row of rows) {
@@ -64,7 +63,7 @@ export class Counter {
     return rows.length > 0;
   }
 
-  /** Has a key captured again because the store no longer has its incidents. */
+  /** Captures the next occurrence of a key whose incidents are no longer in the store. */
   recapture(id: string): void {
     const row = this.table.rows.get(id);
     if (!row) return;
@@ -82,10 +81,7 @@ export class Counter {
     row.writeThroughAt = isPreloaded() && !this.isEnding ? 1 : Infinity;
   }
 
-  /**
-   * Under a preload, a signal loses no count: it is written to disk at once, or else signal handlers are installed to
-   * flush it.
-   */
+  /** Under `ffdc/register` or `ffdc/auto`, writes the count to disk, or else installs signal handlers to flush it. */
   #protectFromSignals(row: Row): void {
     const { writer } = this;
     const { pending } = row;

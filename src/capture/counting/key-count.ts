@@ -5,7 +5,7 @@ import { HOUR_MS, hourOf } from '../../record/moment.js';
 
 const MAX_LOCATIONS = 10;
 
-/** One key's occurrences over some period: the life of the process, or the service of one provider. */
+/** One key's occurrences, either since the process started or while one provider was in use. */
 export class KeyCount {
   count = 0;
   readonly #key: Key;
@@ -49,7 +49,7 @@ export class KeyCount {
     this.#entry = undefined;
   }
 
-  /** The same frozen object for as long as nothing changes. */
+  /** The key's entry. The same frozen object is returned until the key changes. */
   entry({ message, rootCause }: ErrorSummary): Entry {
     if (this.#entry && this.#entry.message === message && this.#entry.rootCause === rootCause) return this.#entry;
     const hours: Hours = {};

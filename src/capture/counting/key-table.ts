@@ -17,11 +17,11 @@ export const NO_DESCRIPTION: ErrorSummary = { message: '' };
 
 /** One key's state. A repeat touches `pending`, `lastSeen`, `writeThroughAt`, `armed` and `wantsMore`, and nothing else. */
 export class Row {
-  /** Occurrences that are in no key count yet, and the times of the first and last of them. */
+  /** Occurrences not yet added to `total`, and the times of the first and last of them. */
   pending = 0;
   pendingSince = 0.5;
   lastSeen = 0.5;
-  /** The value of `pending` at which the count is next protected from signals. */
+  /** When `pending` reaches this, the count is written to disk or signal handlers are installed. */
   writeThroughAt = Infinity;
   /** The next occurrence is to be captured, once `retryAt` has come. */
   armed = true;
@@ -71,10 +71,7 @@ export class KeyTable {
     return probe?.exception === exception ? probe.row : probe?.others?.get(exception);
   }
 
-  /**
-   * For a key that `find` does not know. Different parts can lead to one row: `7` and `'7'`, or two secrets masked
-   * alike.
-   */
+  /** Use when `find` fails. Different parts can lead to one row: `7` and `'7'`, or two secrets masked alike. */
   findOrAdd(sourceId: unknown, probeId: unknown, exception: string, maxKeys: number, redactor: () => Redactor): Row {
     const parts = [textOf(sourceId), textOf(probeId), exception.slice(0, MAX_PART_LENGTH)] as const;
     let row = this.find(...parts);

@@ -1,4 +1,4 @@
-/** The mark that `ffdc/register` and `ffdc/auto` leave on a thread. Every copy of the package knows it by this name. */
+/** A global that `ffdc/register` and `ffdc/auto` set. It uses `Symbol.for`, so every copy of the package sees it. */
 const PRELOADED = Symbol.for('ffdc.registered');
 
 export function isPreloaded(): boolean {

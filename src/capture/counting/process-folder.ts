@@ -3,12 +3,12 @@ import type { Settings } from '../config/options.js';
 import type { ProviderChoice } from './provider-choice.js';
 import type { StoreWriter } from './store-writer.js';
 
-/** Read before the application can change it. */
+/** Read at import, before the application can change `process.env`. */
 const RUN_FOLDER = process.env[RUN_VARIABLE] || undefined;
 
 /**
- * Where this process leaves the files that tell of its death. Undefined if the store is no directory and `ffdc run`
- * offers no folder, or if a registered provider is in use.
+ * Where this process keeps the files that are read if it dies. Undefined if a registered provider is in use, or if
+ * there is neither a directory store nor a folder from `ffdc run`.
  */
 export function processPlace(
   { opened }: ProviderChoice,

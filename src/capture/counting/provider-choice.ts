@@ -5,10 +5,7 @@ import type { Warnings } from '../warnings.js';
 import { type OpenedProvider, openProvider } from './open-provider.js';
 import { StoreWriter } from './store-writer.js';
 
-/**
- * Chooses the provider: the one registered last, or else the built-in one. `onChange` is called when the choice may
- * differ.
- */
+/** Chooses the last registered provider, or else the built-in one. Calls `onChange` when the choice may differ. */
 export class ProviderChoice {
   /** Absent until the instance is first used, so that an import does no I/O. */
   opened: OpenedProvider | undefined;

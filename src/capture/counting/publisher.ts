@@ -10,12 +10,12 @@ import { isExiting, startTicking, stopTicking, type Ticking } from './ticker.js'
 import { applyUnblockRequests } from './unblock-requests.js';
 
 /**
- * In `exit` listeners each occurrence is published at once, since it may be the last. After the first of these times
- * only the counts are written, and after the second nothing more.
+ * An occurrence in an `exit` listener is published at once, since it may be the last. After `FULL_PUBLISH_AT_EXIT_MS`
+ * only the counts are written, and after `MAX_PUBLISH_AT_EXIT_MS` nothing is.
  */
 const [FULL_PUBLISH_AT_EXIT_MS, MAX_PUBLISH_AT_EXIT_MS] = [250, 5000];
 
-/** Decides when the counts go to the provider: on each tick, on a flush, before another takes over, and at the end. */
+/** Sends the counts to the provider: on each tick, on a flush, before the provider is replaced, and at exit. */
 export class Publisher implements Ticking {
   readonly providers: ProviderChoice;
   /** The wall-clock time of the last tick. An occurrence much later, or earlier, runs a tick itself. */
@@ -34,15 +34,12 @@ export class Publisher implements Ticking {
     this.providers = new ProviderChoice(configuration, warnings, () => this.#switchProvider());
   }
 
-  /**
-   * Opens the provider anew after a change of options. An unused instance stays unopened, unless the options name a
-   * store.
-   */
+  /** Reopens the provider after a change of options. An unused instance is opened only if they name a store. */
   reopen(isNamed: boolean): void {
     if (!this.#isClosed && (isNamed || this.providers.opened)) this.providers.open();
   }
 
-  /** Has this and every later writer publish what the process watches, even if nothing fails. */
+  /** Makes the current and later writers publish the list of watchers, even if nothing fails. */
   announce(watchers: Watchers): void {
     this.#watchers = watchers;
     if (!this.providers.opened) this.reopen(true);
@@ -104,7 +101,7 @@ export class Publisher implements Ticking {
     });
   }
 
-  /** Changes to the chosen provider, after giving the one before its last counts. */
+  /** Publishes the final counts to the old provider, then changes to the chosen one. */
   #switchProvider(): void {
     if (this.providers.current === this.#counter.writer?.provider) return;
     this.#publish('end');

@@ -79,11 +79,11 @@ export class StoreWriter {
     const { pending } = this.provider as DirectoryProvider;
     const { key, lastSeen } = row;
     const countInHour = (this.#counts.get(row)?.countInHourOf(lastSeen) ?? 0) + row.pending;
-    const tally = { count: this.countOf(row), countInHour, lastSeen };
+    const current = { count: this.countOf(row), countInHour, lastSeen };
     try {
-      if (pending.update(key, tally)) return true;
+      if (pending.update(key, current)) return true;
       requireStackRoom();
-      pending.add(key, tally, this.#status(false));
+      pending.add(key, current, this.#status(false));
       return true;
     } catch (failure) {
       if (codeOf(failure) === undefined) throw failure;
@@ -102,7 +102,9 @@ export class StoreWriter {
     this.#hasChanges ||= watchers !== undefined;
   }
 
-  /** Stores an incident and returns where. If that fails, the key is armed again, after a wait that keeps doubling. */
+  /**
+   * Stores an incident and returns its location. On failure, a later occurrence is captured, with exponential back-off.
+   */
   store(incident: Incident, row: Row): string | undefined {
     const failed = (failure: unknown): string | undefined => {
       this.#report(failure);
@@ -198,7 +200,7 @@ export class StoreWriter {
   }
 
   #report(failure: unknown): undefined {
-    // A process without failures has lost nothing, so its output stays as it is.
+    // Do not warn in a process that has had no failures, since nothing was lost.
     if (this.#counts.size === 0) return;
     const { label, warnings } = this.#options;
     const outlook = 'Until that works, incidents go to standard error and counts stay in memory.';

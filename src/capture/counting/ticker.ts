@@ -1,12 +1,12 @@
 import { repeatEvery } from '../../providers/clock.js';
 
 /**
- * Counts are published and unblock requests applied within a second. Each tick wakes an idle process, so the interval
- * is as long as still leaves time for a busy event loop.
+ * Counts must be published, and unblock requests applied, within a second. A shorter interval would wake an idle
+ * process more often, and a longer one would leave no margin for a busy event loop.
  */
 export const TICK_MS = 800;
 
-/** A logging call ticks only when the timer is this late, so in a process that yields, a repeat never does. */
+/** A logging call runs a tick itself only if the timer is this late, as when the event loop is blocked. */
 export const TICK_OVERDUE_MS = TICK_MS + 100;
 
 export interface Ticking {

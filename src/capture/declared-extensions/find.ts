@@ -7,7 +7,7 @@ import { failureText } from '../warnings.js';
 /** One listed module: its file, or why there is none. */
 export type Listed = { name: string; file: string } | { name: string; problem: string };
 
-/** Follows the lists from the package.json in `directory` on. It reads manifests only, and runs nothing. */
+/** Lists the extensions in the package.json of `directory`, and of packages that it names. No module is loaded. */
 export function findExtensions(directory: string, visited = new Set<string>()): Listed[] {
   const manifestFile = join(directory, 'package.json');
   if (visited.has(directory) || !existsSync(manifestFile)) return [];
@@ -24,7 +24,7 @@ export function findExtensions(directory: string, visited = new Set<string>()): 
       if (typeof entry !== 'string' || entry === '')
         throw new Error('an entry must be a path or the name of a package');
       const { home, subpath } = locate(entry, directory);
-      // A package with a list of its own stands for that list. Its main module runs only if the list names it.
+      // If the package declares extensions itself, use those. Its main module is loaded only if it is one of them.
       if (home && home !== directory && subpath === '.' && declaredIn(home)) return findExtensions(home, visited);
       return [{ name, file: resolveFile(entry, directory, home, subpath) }];
     } catch (failure) {
@@ -59,7 +59,7 @@ function resolveFile(entry: string, directory: string, home: string | undefined,
   try {
     return requireFrom(directory).resolve(entry);
   } catch (failure) {
-    // Node.js resolves for another module only as `require` would, which misses what is exported to `import` alone.
+    // `require.resolve` misses a subpath that is exported only under the `import` condition.
     const exported = home && readManifest(home).exports;
     const hasSubpaths = isObject(exported) && Object.keys(exported).some((key) => key.startsWith('.'));
     let target = hasSubpaths ? exported[subpath] : subpath === '.' && exported;

@@ -28,10 +28,7 @@ export class ExtensionLoader {
     this.#warnings = warnings;
   }
 
-  /**
-   * Awaits only modules that are async, so that a preloaded `ffdc/register` has the extensions before the application
-   * runs.
-   */
+  /** Awaits only async modules, so that `ffdc/register` has the others loaded before the application runs. */
   async load(instance: Ffdc, root: string): Promise<() => Promise<void>> {
     const undos: Undo[] = [];
     for (const listed of findExtensions(root)) {
@@ -56,7 +53,7 @@ export class ExtensionLoader {
     return () => this.#undo(undos, 'list');
   }
 
-  /** Every step starts at once, so the extensions are gone even if the caller does not wait for `deactivate`. */
+  /** Starts all `undos` synchronously, so the extensions are removed even if the caller does not await this. */
   async #undo(undos: Undo[], name: string): Promise<void> {
     const results = await Promise.allSettled(
       undos
@@ -103,7 +100,7 @@ function activate(exports: Exports, ffdc: Ffdc): unknown {
   return exports.activate(ffdc);
 }
 
-/** A view of the instance that adds to `undos` how to remove whatever is registered through it. */
+/** Wraps the instance, and collects in `undos` the function that removes each registration made through it. */
 function tracking(instance: Ffdc, undos: Undo[]): Ffdc {
   const tracked: Ffdc = Object.create(instance);
   for (const register of REGISTERS) {

@@ -36,7 +36,10 @@ function wildcard(pattern: string): RegExp {
   return new RegExp(`^${pattern.replace(/[\\^$.|?+()[\]{}]/g, '\\$&').replace(/\*+/g, '.*')}$`);
 }
 
-/** `Db.q [as run]` goes by `Db.q`, `Db.run`, `Db`, `q` and `run`; `new Db` by `Db` and `Db.constructor`. */
+/**
+ * The names that match a function: `Db.q`, `Db.run`, `Db`, `q` and `run` for `Db.q [as run]`; `Db` and `Db.constructor`
+ * for `new Db`.
+ */
 function namesOf(text: string): string[] {
   if (text.startsWith('new ')) return [text.slice(4), `${text.slice(4)}.constructor`];
   const [name = '', alias] = text.replace(/\]$/, '').split(' [as ');

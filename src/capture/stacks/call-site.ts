@@ -34,12 +34,12 @@ export class CallSites {
   ofError(error: unknown): Site | undefined {
     if (!isError(error)) return undefined;
     const text = framesText(error);
-    // The top frame is usually the one, and looking up one line takes a tenth of the time.
+    // The top frame is usually the application's, and looking up one line takes a tenth of the time.
     const top = text.indexOf('\n');
     return (top > 0 ? this.#parse(text.slice(0, top)).app : undefined) ?? this.#parse(text).app;
   }
 
-  /** Whoever called `boundary`; or, if that is a library, the application's frame behind it. */
+  /** The caller of `boundary`, or the nearest application frame if that caller is a library. */
   ofCaller(boundary: CallableFunction): Site {
     const caller = this.#parse(callerText(boundary, 1));
     return caller.app ?? this.#parse(callerText(boundary, 20)).app ?? caller.top ?? UNKNOWN;

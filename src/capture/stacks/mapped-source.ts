@@ -10,27 +10,27 @@ const MAX_ENTRIES = 10_000;
 const MAX_MAPS = 20;
 
 /**
- * Under `--enable-source-maps` a stack names the original file alone. Where that was not deployed, its text is in the
- * map of one of the files that were, and Node.js has the maps of those that it has loaded.
+ * Under `--enable-source-maps`, a stack names only the original file, which may not be deployed. This finds its text in
+ * the source maps of the generated files that Node.js has loaded.
  */
 export function mappedSource(file: string, root: string): string | undefined {
   const { findSourceMap } = process.getBuiltinModule('node:module');
   const { name } = parse(file);
-  const likeness = (path: string): number => (parse(path).name === name ? 2 : path === process.argv[1] ? 1 : 0);
+  const similarity = (path: string): number => (parse(path).name === name ? 2 : path === process.argv[1] ? 1 : 0);
   let asked = 0;
   try {
-    for (const path of generatedFiles(root).sort((a, b) => likeness(b) - likeness(a))) {
+    for (const path of generatedFiles(root).sort((a, b) => similarity(b) - similarity(a))) {
       const entries = findSourceMap(path);
       const content = entries && new SourceMapping(entries, dirname(path), root).contentOf(file);
       if (content !== undefined || (entries && ++asked === MAX_MAPS)) return content;
     }
   } catch {
-    // An excerpt is not worth a failed capture.
+    // The incident is captured without the excerpt.
   }
   return undefined;
 }
 
-/** Nearest to the root first. */
+/** Lists the files that may have a source map, those nearest to the root first. */
 function generatedFiles(root: string): string[] {
   const files: string[] = [];
   const folders = [root];

@@ -60,7 +60,7 @@ function readHeader(header: string, message: string | undefined, after: string):
 /** Only the frames' text, unparsed: equal for errors that were made in the same place. */
 export function framesText(error: object): string {
   const { stack = '', message = '' } = stackOf(error);
-  // With a message of one line, and frames from the second on, there is nothing to tell apart.
+  // If the message is one line and a frame follows it, all further lines are frames.
   const second = secondLineOf(stack);
   const isPlain = stack.startsWith('    at ', second) && message.length <= MAX_SEARCHED && !message.includes('\n');
   if (!isPlain) requireStackRoom();
@@ -99,7 +99,7 @@ export function callerText(boundary: CallableFunction, limit: number): string {
   }
 }
 
-/** Frames begin where the message ends. A line inside the message is no frame, however much it looks like one. */
+/** Finds the first frame after the message. Lines of the message that look like frames are skipped. */
 function findFrames(stack: string, message: string | undefined): { header: string; start: number } {
   if (message) {
     const at = stack.slice(0, MAX_SEARCHED).indexOf(`: ${message.slice(0, 64)}`) + 2;
@@ -116,7 +116,7 @@ function findFrames(stack: string, message: string | undefined): { header: strin
       return { header: stack.slice(0, at), start: Math.min(end + 1, stack.length) };
     }
   }
-  // The message was changed after the stack was made, usually by adding to it: its lines are still no frames.
+  // `message` was changed after the stack was made, usually by adding to it. Skip the stack's lines that it contains.
   const quoted = bothEnds(message ?? '', 2 * MAX_SEARCHED);
   const inMessage = FIRST_FRAME.test(quoted) ? new Set(quoted.split('\n').map((line) => line.trim())) : undefined;
   const searched = bothEnds(stack, MAX_SEARCHED);

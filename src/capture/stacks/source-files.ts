@@ -9,7 +9,7 @@ export interface RawExcerpt {
   line: number;
   firstLine: number;
   lines: string[];
-  /** The line before the first, which may name what the first holds. */
+  /** The line above the excerpt. Redaction needs it, since it may name a secret whose value is on the first line. */
   previous: string;
 }
 
@@ -21,10 +21,10 @@ interface SourceFile {
 const SOURCE_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte|coffee)$/;
 const MAX_FILES = 1000;
 
-/** A longer line is minified, and tells nobody anything. */
+/** A longer line is taken to be minified, and gets no excerpt. */
 const MAX_FAILING_LINE = 1000;
 
-/** Reads the application's source for excerpts. It keeps about as much in memory as one file may hold. */
+/** Reads the application's source for excerpts. It caches about `MAX_SOURCE_BYTES` in all. */
 export class SourceFiles {
   readonly #root: string;
   readonly #files = new Map<string, SourceFile | undefined>();

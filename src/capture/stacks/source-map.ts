@@ -58,15 +58,12 @@ export class SourceMapping {
   }
 }
 
-/** What a line names as its file's source map, if it is such a comment. */
+/** The URL in a `sourceMappingURL` comment. Undefined for any other line. */
 export function mapUrlIn(line: string): string | undefined {
   return MAP_COMMENT.exec(line)?.[1];
 }
 
-/**
- * Loads the map that a file in `directory` names. Undefined for a broken one: the generated code is still worth
- * showing.
- */
+/** Loads the map that a file in `directory` names. Undefined if it is broken; the generated code is then shown. */
 export function loadSourceMap(url: string, directory: string, root: string): SourceMapping | undefined {
   try {
     const inline = /^data:[^,]*;base64,/.exec(url)?.[0];
@@ -80,9 +77,7 @@ export function loadSourceMap(url: string, directory: string, root: string): Sou
   }
 }
 
-/**
- * Reads a file if it is under `root`. A stack's text can name any path, so nothing outside the application is opened.
- */
+/** Reads a file only if it is under `root`, since a stack's text can name any path. */
 export function readUnder(root: string, path: string): string | undefined {
   const inRoot = relative(root, path);
   if (/^\.\.(?:[/\\]|$)/.test(inRoot) || isAbsolute(inRoot)) return undefined;

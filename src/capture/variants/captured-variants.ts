@@ -7,7 +7,7 @@ interface Capture {
   awaitsLocals: boolean;
 }
 
-/** The incidents that one key has had in this process, as far as they decide whether a repeat deserves another. */
+/** The variants of one key that this process has captured. Decides whether a repeat gets another incident. */
 export class CapturedVariants {
   readonly #all: Capture[] = [];
   #maxVariants = 0;
@@ -16,7 +16,7 @@ export class CapturedVariants {
     return this.#all.some(({ awaitsLocals }) => awaitsLocals);
   }
 
-  /** Whether any repeat could still deserve an incident. */
+  /** Whether any repeat could still get an incident. */
   get wantsMore(): boolean {
     return this.#all.length <= this.#maxVariants || this.awaitsLocals;
   }
@@ -39,7 +39,7 @@ export class CapturedVariants {
     const capture = this.#find(variant);
     if (capture) capture.awaitsLocals = awaitsLocals;
     else if (this.#all.length <= maxVariants) {
-      // A copy, since its words are slices that would keep the whole of a long message alive.
+      // Copy the words, since they are slices that would keep the whole of a long message in memory.
       const copy: Variant | undefined = variant && { ...variant, words: JSON.parse(JSON.stringify(variant.words)) };
       this.#all.push({ variant: copy, hash: this.hashOf(variant), awaitsLocals });
     }

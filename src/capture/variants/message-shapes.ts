@@ -12,8 +12,8 @@ const remembered = new Map<string, readonly string[]>();
 let last: { message: string; words: readonly string[] } = { message: '', words: [] };
 
 /**
- * The words of a message's reason. Finding them takes RegExps, and so a `requireStackRoom`, which costs as much as an
- * Error. Repeats have the same message or the same `shapeOf` it, so the words are cached by those.
+ * The words of a message's reason, cached by the message and by its `shapeOf`. Finding them runs RegExps, which need
+ * `requireStackRoom`, and that costs as much as making an Error.
  */
 export function rememberedWords(whole: string): readonly string[] {
   const ends = bothEnds(whole, MAX_END_LENGTH);

@@ -1,7 +1,7 @@
 /** Stands for a value in a message. */
 const DATA = '#';
 
-/** Ends the words of a message that goes on. */
+/** The last word of a message that was cut short. */
 const CUT = '…';
 
 const MAX_LENGTH = 400;

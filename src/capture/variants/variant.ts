@@ -48,10 +48,7 @@ export function hashOfVariant({ kind, words, causePlaces, places }: Variant): st
   return (hash >>> 0).toString(16).padStart(8, '0');
 }
 
-/**
- * A stack loses its outer frames at an `await` or at `Error.stackTraceLimit`, so one list may be the start of the
- * other.
- */
+/** One list may be only the start of the other, since `await` and `Error.stackTraceLimit` drop outer frames. */
 function isSameCallPath(a: readonly string[], b: readonly string[]): boolean {
   return a === b || a.every((place, at) => at >= b.length || place === b[at]);
 }

@@ -2,8 +2,8 @@ import { counted, visible } from '../../print/text.js';
 import { toJson } from '../../record/json.js';
 import { compareText } from '../../record/moment.js';
 import { fingerprintOf } from '../../similarity/fingerprint.js';
-import { likeness, rarityAmong } from '../../similarity/likeness.js';
 import { profileOf } from '../../similarity/profile.js';
+import { rarityAmong, similarity } from '../../similarity/score.js';
 import { addExamples, addReadingFlags, KEY_HELP } from '../flags/shared.js';
 import { parseCount } from '../flags/values.js';
 import type { Terminal } from '../output/terminal.js';
@@ -57,7 +57,7 @@ async function similar(query: string, flags: SimilarFlags, terminal: Terminal): 
       key,
       message,
       count,
-      ...likeness(own, profile, rarity),
+      ...similarity(own, profile, rarity),
     }))
     .filter(({ score, reasons }) => score >= MIN_SCORE && reasons.length > 0)
     .sort((a, b) => b.score - a.score || compareText(a.key, b.key))

@@ -26,6 +26,7 @@ export function parseTime(flag: string, typed: string, edge: 'start' | 'end', te
   const text = unquoted(typed).replace(/\s+/g, ' ');
   const span = parseSpan(text);
   if (span !== undefined) {
+    // Some tools read a capital M as months. In `PT5M` or `1h30M` it is plainly minutes.
     if (/\d ?M\b/.test(text) && !/^PT|\d ?[hs]/i.test(text))
       terminal.warn(`${flag} ${text} is taken as minutes. Write "mo" for months, or "m" to be rid of this warning.`);
     return Date.now() - span;
@@ -37,12 +38,12 @@ export function parseTime(flag: string, typed: string, edge: 'start' | 'end', te
   return time;
 }
 
-/** `90s`, `1h30m`, `3 days ago`, `-2h`, `now-2h` or `PT2H`, in milliseconds. */
+/** Parses a span such as `90s`, `1h30m`, `3 days ago`, `-2h`, `now-2h` or `PT2H`, to milliseconds. */
 function parseSpan(text: string): number | undefined {
   if (/^now$/i.test(text)) return 0;
   const parts = text
     .toLowerCase()
-    .replace(/^p(\w*?)(?:t(\w+))?$/, (_, days: string, rest = '') => days.replace('m', 'mo') + rest)
+    .replace(/^p(\w*?)(?:t(\w+))?$/, (_, isoDays: string, isoTime = '') => isoDays.replace('m', 'mo') + isoTime)
     .replace(/^(?:now ?)?[-−] ?| ago$/g, '')
     .split(/(?<=[a-z])\s*(?=\d)/);
   const total = parts.reduce((sum, part) => {
@@ -60,23 +61,25 @@ function parseUnixTime(text: string): number | undefined {
 
 /** Rewrites a date as `YYYY-MM-DD` if its order is unambiguous: it has the year first, or the month as a word. */
 function withIsoDay(text: string): string {
-  const iso = (year: string, month: string, day: string): string => `${year}-${monthOf(month)}-${day}`;
+  const toIso = (year: string, month: string, day: string): string => `${year}-${monthOf(month)}-${day}`;
   return text
     .replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? | \([\w ]+\)$/gi, '')
     .replace(/^(\d{4})[/.](\d\d?)[/.](\d\d?)/, '$1-$2-$3')
-    .replace(/^(\d\d?)[ -]([a-z]{3,9})[ -](\d{4})/i, (_, day, month, year) => iso(year, month, day))
-    .replace(/^([a-z]{3,9}) (\d\d?),? (\d{4})/i, (_, month, day, year) => iso(year, month, day))
-    .replace(/^([a-z]{3}) (\d\d?) (.+) (\d{4})$/i, (_, month, day, time, year) => `${iso(year, month, day)} ${time}`);
+    .replace(/^(\d\d?)[ -]([a-z]{3,9})[ -](\d{4})/i, (_, day, month, year) => toIso(year, month, day))
+    .replace(/^([a-z]{3,9}) (\d\d?),? (\d{4})/i, (_, month, day, year) => toIso(year, month, day))
+    .replace(/^([a-z]{3}) (\d\d?) (.+) (\d{4})$/i, (_, month, day, time, year) => `${toIso(year, month, day)} ${time}`);
 }
 
 function parseDayAndTime(text: string, edge: 'start' | 'end', flag: string): number {
   const groups = DAY_AND_TIME.exec(text)?.groups ?? {};
   const { day, hour, amPm, zone } = groups;
   // After a day with no time, anything but UTC is more likely a typing mistake than a zone.
-  const isDay = day !== undefined && (zone === undefined || /^(?:UTC|GMT|Z)$/i.test(zone));
+  const isPlainDay = day !== undefined && (zone === undefined || /^(?:UTC|GMT|Z)$/i.test(zone));
+  const isValid = hour === undefined ? isPlainDay : !amPm || Number(hour) <= 12;
   const date = isoDate(day ?? 'today');
-  if (!date || (hour === undefined ? !isDay : amPm && Number(hour) > 12)) return Number.NaN;
-  const localTime = `${date}T${hour !== undefined ? isoClock(groups) : edge === 'start' ? '00:00:00.000' : '23:59:59.999'}`;
+  if (!date || !isValid) return Number.NaN;
+  const edgeOfDay = edge === 'start' ? '00:00:00.000' : '23:59:59.999';
+  const localTime = `${date}T${hour === undefined ? edgeOfDay : isoClock(groups)}`;
   const time = Date.parse(localTime);
   return zone === undefined || Number.isNaN(time) ? time : Date.parse(zonedToUtc(localTime, zone, flag));
 }

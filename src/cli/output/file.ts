@@ -7,7 +7,7 @@ import type { Reader } from '../../readers/reader.js';
 import { cannot, UsageError } from '../failure.js';
 import type { Terminal } from './terminal.js';
 
-/** Writes to `path`, zipped if that ends in `.gz`, or to standard output. A file appears whole or not at all. */
+/** Writes to standard output, or atomically to `path`, gzipped if that ends in `.gz`. */
 export async function writeOutput(
   path: string | undefined,
   parts: Iterable<string | Buffer>,

@@ -56,7 +56,7 @@ export function marksOf({ known, variants }: Pick<ListedEntry, 'known' | 'varian
   ];
 }
 
-/** An entry's message is that of its newest variant alone, so the reader must be told that there are others. */
+/** Says that a key has several variants, since its entry shows only the newest one's message. */
 export function variantsMark(variants: number): string {
   return `[${variants} variants]`;
 }

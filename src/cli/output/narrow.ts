@@ -31,7 +31,7 @@ export function messageLine(
   return painted + start + clip(cause, room - widthOf(start));
 }
 
-/** The note is left out where only a few letters of it would show. */
+/** A known problem's status and note. The note is left out if only a few letters of it would fit. */
 function knownMark(known: KnownProblem, width: number): string {
   const [bare, whole] = [`[${knownStatusOf(known)}`, `[${knownStatusOf(known)}: ${known.note}`].map(visible) as [
     string,

@@ -4,8 +4,8 @@ import type { StoreContents } from './store-contents.js';
 import type { Stores } from './stores.js';
 
 /**
- * Reads the stores again whenever they may have changed, and calls `afterRead` each time. It ends on Ctrl-C, or with
- * standard input if that is the only store.
+ * Reads the stores whenever they may have changed, and calls `afterRead` each time. Returns on Ctrl-C, or when standard
+ * input ends if that is the only store.
  */
 export async function follow(
   stores: Stores,
@@ -20,6 +20,7 @@ export async function follow(
     isInterrupted = true;
     changes.close();
   });
+  // Only a reader of standard input has `ended`.
   const paths = stores.readers.filter(({ ended }) => ended === undefined).map(({ path }) => path);
   const missing = paths.filter((path) => !existsSync(path));
   try {

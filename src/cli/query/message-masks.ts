@@ -1,7 +1,9 @@
 import type { IncidentRecord } from '../../record/incident.js';
 import { redactIncident, redactText } from '../../render/redaction/record.js';
 
-/** Masks the copy of a message in a key's counts as in its incident, whose fields may be the only sign of a secret. */
+/**
+ * Masks an entry's message the same way as its incident's. Only the incident's fields may show that a word is secret.
+ */
 export class MessageMasks {
   readonly #masked = new Map<string, string>();
 

@@ -85,7 +85,7 @@ export class Stores {
 
 function checkedZone(zone: string | undefined): string | undefined {
   try {
-    // `Intl` accepts some ambiguous abbreviations, such as CST. They are refused, as --zone exists to end such doubt.
+    // `Intl` accepts some ambiguous abbreviations, such as CST. Refuse them, since --zone is there to resolve those.
     if (zone !== undefined && (!/\/|^(?:UTC|GMT)$/i.test(zone) || !new Intl.DateTimeFormat('en', { timeZone: zone })))
       throw new RangeError();
     return zone;

@@ -17,7 +17,7 @@ export interface InventoryIncident extends IncidentName {
 
 /** What a directory store holds, going only by files that this library wrote. */
 export interface Inventory {
-  /** By name, oldest first. */
+  /** The incident files by name, oldest first. */
   incidents: Map<string, InventoryIncident>;
   counts: CountsFile[];
   /** Every count, including the unpublished ones. */

@@ -16,7 +16,7 @@ export interface MaintenanceOptions extends FileOptions {
 /** Ended writers' files are folded once there are this many. */
 const FOLD_THRESHOLD = 8;
 
-/** The share of the size limit by which new incidents may exceed it before maintenance runs without resting. */
+/** When new incidents exceed the size limit by this share, maintenance runs without waiting until it is due. */
 const OVERSHOOT_SHARE = 1 / 8;
 
 /**
@@ -38,7 +38,9 @@ export class Maintenance {
   /** Counts the events that call for retention: new incidents and passing time, but never repeats. */
   #retentionEvents = 1;
   #retentionEventsHandled = 0;
-  /** The bytes of the store's incidents at the last run, of all that this writer wrote, and of those that run saw. */
+  /**
+   * Bytes of incidents: in the store at the last run, written by this writer, and written by it before the last run.
+   */
   #bytesAtLastRun = 0;
   #bytesWritten = 0;
   #bytesKnown = 0;

@@ -7,8 +7,10 @@ const [SLICE_MS, SLICE_INTERVAL_MS] = [3, 6];
 /** A slice does at least this much, so that one is enough for a small store, even if the process is killed next. */
 const MIN_SLICE_WORK = 400 * ROW_WORK;
 
-/** A task rests for a multiple of the time that it ran. A long run rests longer, to use only 1% of the time. */
-const [REST_FACTOR, LONG_REST_FACTOR, LONG_RUN_MS] = [20, 100, 50];
+/**
+ * After a run, a task waits for a multiple of the time that it took. After a long run, that keeps it to 1% of the time.
+ */
+const [WAIT_FACTOR, LONG_WAIT_FACTOR, LONG_RUN_MS] = [20, 100, 50];
 
 /** Runs recurring work on a store in short slices, between which the application runs. */
 export class SlicedTask {
@@ -44,7 +46,7 @@ export class SlicedTask {
       finish(steps);
     } finally {
       this.#spentMs = monotonicNow() - start;
-      this.#rest();
+      this.#scheduleNextRun();
     }
   }
 
@@ -63,7 +65,7 @@ export class SlicedTask {
       this.#stopTimer ??= repeatEvery(SLICE_INTERVAL_MS, () => this.#sliceFromTimer());
     } finally {
       this.#spentMs += monotonicNow() - start;
-      if (isOver) this.#rest();
+      if (isOver) this.#scheduleNextRun();
     }
   }
 
@@ -75,9 +77,9 @@ export class SlicedTask {
     }
   }
 
-  #rest(): void {
-    // Rest only briefly after the first run, which is slow because V8 has not compiled the code yet.
-    const factor = this.#dueAt === 0 ? 1 : this.#spentMs < LONG_RUN_MS ? REST_FACTOR : LONG_REST_FACTOR;
+  #scheduleNextRun(): void {
+    // Wait only briefly after the first run, which is slow because V8 has not compiled the code yet.
+    const factor = this.#dueAt === 0 ? 1 : this.#spentMs < LONG_RUN_MS ? WAIT_FACTOR : LONG_WAIT_FACTOR;
     this.#dueAt = monotonicNow() + factor * this.#spentMs;
     this.#spentMs = 0;
     this.#stopTimer?.();

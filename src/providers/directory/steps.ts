@@ -1,6 +1,6 @@
 /**
- * Work that grows with the store, cut into short steps. A command runs them all at once; a process that serves an
- * application runs a few at a time. Each step yields roughly how much it did, in units of one row handled in memory.
+ * Work on a store, as a generator of short steps. The CLI runs them all at once, and a `SlicedTask` a few at a time.
+ * Each step yields roughly how much it did, in units of `ROW_WORK`.
  */
 export type Steps<Result = void> = Generator<number, Result, undefined>;
 

@@ -14,7 +14,7 @@ export interface ChildExit {
   signal: string | undefined;
   /** The parent is ending too, so all the files are handled now. */
   isLast?: boolean;
-  /** Picks the child among the processes that ended without exiting. */
+  /** Picks the child among the processes that died without running their `exit` listeners. */
   pick(ended: Vitals[]): Vitals | undefined;
 }
 
@@ -22,15 +22,15 @@ export interface ChildExit {
 export function storeDeadProcessIncidents(
   folder: string,
   store: (incident: Incident) => unknown,
-  ending?: ChildExit,
+  childExit?: ChildExit,
 ): number {
   const all = findDeadProcessFiles(folder);
-  const child = ending?.pick(all.flatMap(({ record }) => (record.kind === 'vitals' ? [record] : [])));
+  const child = childExit?.pick(all.flatMap(({ record }) => (record.kind === 'vitals' ? [record] : [])));
   let incidents = 0;
   for (const file of all) {
     const isChild = file.record === child;
-    if (!isChild && !ending?.isLast && awaitsParent(file)) continue;
-    const incident = incidentOf(file, isChild ? ending?.signal : undefined);
+    if (!isChild && !childExit?.isLast && awaitsParent(file)) continue;
+    const incident = incidentOf(file, isChild ? childExit?.signal : undefined);
     if (incident) store(incident);
     if (incident) incidents++;
     remove(file.path);

@@ -81,7 +81,7 @@ async function membersOf(
   return zipMembers(read, size, onRead);
 }
 
-/** Every byte of a tar counts, since all must be decompressed. A zip's large binary files are skipped for free. */
+/** Every byte of a tar counts, since all must be decompressed. A zip's large binary files are skipped unread. */
 async function countMember(member: Member, format: Archive, limits: UnpackLimits): Promise<void> {
   limits.countEntry();
   if (member.kind !== 'file') return;

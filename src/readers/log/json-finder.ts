@@ -54,7 +54,7 @@ export function findJson(
   return error ?? (RECORD.test(text.slice(covered)) ? NOT_JSON : undefined);
 }
 
-/** The contents of the quoted values that match, in a line such as logfmt's `level=error msg="…"`. */
+/** The contents of the quoted values that match `wanted`, in a line such as logfmt's `level=error msg="…"`. */
 export function quotedIn(text: string, wanted: RegExp): string[] {
   const values: string[] = [];
   for (let open = text.indexOf('"'); open >= 0; ) {

@@ -10,7 +10,7 @@ const STEPS_TO_CONFIRM_ORDER = 20;
 const TRACE_CONTINUATION = /\bat \S.*[:(]|caused by:|Suppressed:|\.\.\. ?\d|^[\s}\]]/i;
 const TRACE_OR_RECORD_END = /\bat \S.*[\d)\]]\s*$|\d (?:more|common frames omitted)\s*$|\}\s*$/;
 
-/** Outweighs any `gap`, so that a batch ends between traces or records wherever it can. */
+/** Larger than any `gap`, so that a batch ends between traces or records wherever it can. */
 const BOUNDARY_SCORE = 1e12;
 
 interface BufferedMessage {

@@ -133,7 +133,7 @@ export function momentOf(
   return { time, localTime };
 }
 
-/** A file name within a minute of the time, even across midnight, outweighs any number from the same day. */
+/** Scores a date against a file name's time. One within a minute, even across midnight, beats any from the same day. */
 function matchScore(candidate: string | undefined, nameTime: string): number {
   if (candidate === undefined) return 0;
   if (Math.abs(Date.parse(`${candidate}Z`) - Date.parse(`${nameTime}Z`)) < 60_000) return 1000;

@@ -27,9 +27,9 @@ export interface ZonedLocalTime {
 /** Finds the first date and time whose day and month are unambiguous, or a Unix time in any unit. */
 export function localTimeIn(value: unknown): ZonedLocalTime | undefined {
   const text = String(value).slice(0, 300);
-  const count = /^([12]\d{9})(?:\.(\d+)|((?:\d{3}){0,3}))$/.exec(text);
-  if (count) {
-    const epoch = Number(count[1] + (count[2] ?? count[3] ?? '').padEnd(3, '0').slice(0, 3));
+  const unixTime = /^([12]\d{9})(?:\.(\d+)|((?:\d{3}){0,3}))$/.exec(text);
+  if (unixTime) {
+    const epoch = Number(unixTime[1] + (unixTime[2] ?? unixTime[3] ?? '').padEnd(3, '0').slice(0, 3));
     return { localTime: new Date(epoch).toISOString().slice(0, -1), zone: 'Z' };
   }
   for (const form of FORMS) {

@@ -31,7 +31,9 @@ export class TraceReader {
   readonly #options: ReadOptions;
   readonly #text = new TextTraceFinder((trace) => this.#add(trace));
   readonly #warnings = new Map<string | undefined, string>();
-  /** Keeps the first warning on each topic until `report`, since an ffdc record later in the log makes them moot. */
+  /**
+   * Keeps the first warning on each topic until `report`. They are dropped if the log turns out to have ffdc records.
+   */
   readonly deferredWarnings = {
     warn: (text: string, topic?: string) => {
       if (!this.#warnings.has(topic)) this.#warnings.set(topic, text);

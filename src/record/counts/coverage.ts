@@ -1,7 +1,7 @@
 import { compareText, epochOf } from '../moment.js';
 import type { Series } from './counts.js';
 
-/** Another product reads the clock for its summary a little before it does for the incident. */
+/** IBM's servers take the time for a summary row slightly before the time for its incident. */
 const CLOCK_TOLERANCE_MS = 2000;
 
 /**

@@ -1,5 +1,5 @@
 import { labelOf, overlap } from './features.js';
-import { codeLikeness, hasFrame, type Profile, type Rarity, stackLikeness } from './profile.js';
+import { codeSimilarity, hasFrame, type Profile, type Rarity, stackSimilarity } from './profile.js';
 
 /**
  * The stack's share of a score. It is smaller where a stack has only library frames, which every caller shares, and
@@ -10,7 +10,7 @@ const STACK_SHARE = { strong: 0.45, weak: 0.25 };
 /** How the rest of the score is divided. A few types cover most errors, so the message weighs more. */
 const [TYPE_SHARE, MESSAGE_SHARE] = [0.3, 0.7];
 
-/** Word overlap is raised to this power: unrelated messages share small words, and refused addresses all but one. */
+/** Word overlap is raised to this power. Unrelated messages share small words, and two ECONNREFUSED ones nearly all. */
 const MESSAGE_POWER = { usual: 2, external: 4 };
 
 /** From this share of words in common, "similar message" is given as a reason. */
@@ -19,27 +19,27 @@ const SIMILAR_MESSAGE = 0.5;
 /** This many names of frames fit on a line. */
 const MAX_NAMED_FRAMES = 3;
 
-export interface Likeness {
+export interface Similarity {
   /** From 0 to 1. */
   score: number;
   reasons: string[];
 }
 
-export function likeness(a: Profile, b: Profile, rarity?: Rarity): Likeness {
+export function similarity(a: Profile, b: Profile, rarity?: Rarity): Similarity {
   const isSameType = a.type === b.type;
   const message = a.words.length + b.words.length === 0 ? Number(isSameType) : overlap(a.words, b.words);
   const reasons: string[] = [];
   if (isSameType) reasons.push(`same root cause ${message === 1 ? 'and message' : 'type'}: ${a.fingerprint.exception}`);
   if (message >= SIMILAR_MESSAGE && !(isSameType && message === 1))
     reasons.push(message === 1 ? 'same message' : 'similar message');
-  if (codeLikeness(a, b) === 1) reasons.push('same failing line of source');
+  if (codeSimilarity(a, b) === 1) reasons.push('same failing line of source');
   reasons.push(...sharedFrames(a, b));
 
   const isExternal = a.resource !== undefined;
   const stackShare = a.path.length > 0 && b.path.length > 0 && !isExternal ? STACK_SHARE.strong : STACK_SHARE.weak;
   const wording = message ** (isExternal ? MESSAGE_POWER.external : MESSAGE_POWER.usual);
   const text = TYPE_SHARE * Number(isSameType) + MESSAGE_SHARE * wording;
-  return { score: stackShare * stackLikeness(a, b, rarity) + (1 - stackShare) * text, reasons };
+  return { score: stackShare * stackSimilarity(a, b, rarity) + (1 - stackShare) * text, reasons };
 }
 
 /** Features that few of the profiles have weigh most. */
@@ -47,7 +47,7 @@ export function rarityAmong(profiles: readonly Profile[]): Rarity {
   const counts = new Map<string, number>();
   for (const { features } of profiles)
     for (const feature of features.keys()) counts.set(feature, (counts.get(feature) ?? 0) + 1);
-  // Having a feature in common with one other key is as rare as a shared feature gets.
+  // A shared feature is in at least two profiles, so a lower count gives no more weight.
   return (feature) => Math.log(1 + profiles.length / Math.max(2, counts.get(feature) ?? 0));
 }
 
