@@ -1,21 +1,23 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { PackageHook } from '../packages/loading.js';
 import { before, contained, replace } from '../packages/patch.js';
+import type { KnownPackage } from '../packages/versions.js';
 import type { Host } from '../watcher.js';
-import { reportHandled } from './handling.js';
+import { reportHandled } from './requests.js';
+
+const PACKAGE: KnownPackage = { name: 'express', majors: [4, 5], since: '4.6.0' };
 
 /**
- * An error either reaches a further layer or falls through to `finalhandler`. The router's own tracing channel would
- * tell of both, but a subscriber makes every request dearer and adds frames to every stack.
+ * In Express an error either reaches a further layer or falls through to `finalhandler`. The router's own tracing
+ * channel would tell of both, but a subscriber slows every request and adds frames to every stack.
  */
 export const EXPRESS: PackageHook[] = [
-  { name: 'express', majors: [4, 5], since: '4.6.0', file: 'lib/express.js' },
+  { ...PACKAGE, file: 'lib/express.js' },
   {
-    name: 'express',
-    majors: [4],
+    ...PACKAGE,
+    // Express 5 has its layers in the package `router`.
     file: 'lib/router/layer.js',
-    isPart: true,
-    hook: ({ exports }, host) => before(host, exports.prototype, 'handle_error', reporting(host)),
+    hook: ({ exports }, host) => before(host, exports.prototype, 'handle_error', errorReporter(host)),
   },
   {
     name: 'router',
@@ -23,7 +25,7 @@ export const EXPRESS: PackageHook[] = [
     file: 'lib/layer.js',
     isPart: true,
     hook: ({ exports: { prototype } }, host) =>
-      before(host, prototype, 'handleError' in prototype ? 'handleError' : 'handle_error', reporting(host)),
+      before(host, prototype, 'handleError' in prototype ? 'handleError' : 'handle_error', errorReporter(host)),
   },
   {
     name: 'finalhandler',
@@ -31,11 +33,11 @@ export const EXPRESS: PackageHook[] = [
     file: 'index.js',
     isPart: true,
     hook(module, host) {
-      const see = contained(host, reporting(host));
+      const reportError = contained(host, errorReporter(host));
       replace(module, 'exports', (finalHandler) => (request, response, options) => {
         const done = finalHandler(request, response, options) as (error: unknown) => void;
         return (error: unknown) => {
-          see(error, request, response);
+          reportError(error, request, response);
           done(error);
         };
       });
@@ -43,7 +45,7 @@ export const EXPRESS: PackageHook[] = [
   },
 ];
 
-function reporting(host: Host): (error: unknown, req: IncomingMessage, res: ServerResponse) => void {
+function errorReporter(host: Host): (error: unknown, req: IncomingMessage, res: ServerResponse) => void {
   return (error, req, res) => {
     if (error && error !== 'route' && error !== 'router') reportHandled(host, error, { req, res });
   };

@@ -1,10 +1,11 @@
 import type { Response } from '../../capture/requests/active-request.js';
 import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import { onAssigned } from '../packages/assignments.js';
-import { isKnownVersion, type PackageHook } from '../packages/loading.js';
+import type { PackageHook } from '../packages/loading.js';
 import { contained, replace } from '../packages/patch.js';
+import { acceptVersion, tryHook } from '../packages/versions.js';
 import type { Host } from '../watcher.js';
-import { describeRequest, reportHandled } from './handling.js';
+import { describeRequest, reportHandled } from './requests.js';
 
 type OnError = (request: FastifyRequest, reply: { raw: Response }, error: unknown, done: () => void) => void;
 
@@ -13,7 +14,7 @@ interface Instance {
   [key: symbol]: { onError: OnError[] };
 }
 
-/** Our hook as `printRoutes` lists it: on a line of its own, or among the application's hooks. */
+/** The hook `ffdcOnError` as `printRoutes` lists it: on a line of its own, or among the application's hooks. */
 const LISTED_HOOK = /\n.*\(onError\) \["ffdcOnError\(\)"\]|"ffdcOnError\(\)",|,"ffdcOnError\(\)"/g;
 
 /**
@@ -30,18 +31,20 @@ export const FASTIFY: PackageHook = {
   },
 };
 
-/** Fastify announces each instance, also from inside a bundle. */
+/** Adds an `onError` hook to each instance. Fastify announces them, also from inside a bundle. */
 export function watchFastify(host: Host): void {
-  const see = contained(host, (request: FastifyRequest, res: Response, error: unknown) =>
+  const reportError = contained(host, (request: FastifyRequest, res: Response, error: unknown) =>
     reportHandled(host, error, { req: request.raw, res }, () => fastifyRoute(request)),
   );
   const ffdcOnError: OnError = (request, reply, error, done) => {
-    see(request, reply.raw, error);
+    reportError(request, reply.raw, error);
     done();
   };
   const onInstance = contained(host, (message: unknown) => {
     const { fastify } = message as { fastify: Instance };
-    if (isKnownVersion(fastify.version, FASTIFY)) addUnlistedHook(fastify, ffdcOnError);
+    const { version } = fastify;
+    if (acceptVersion(host, FASTIFY, version))
+      tryHook(host, FASTIFY, version, () => addUnlistedHook(fastify, ffdcOnError));
   });
   process.getBuiltinModule('node:diagnostics_channel').subscribe('fastify.initialization', onInstance);
 }
@@ -50,7 +53,7 @@ export function watchFastify(host: Host): void {
 function addUnlistedHook(fastify: Instance, hook: OnError): void {
   const key = Object.getOwnPropertySymbols(fastify).find(({ description }) => description === 'fastify.hooks');
   const hooks = key && fastify[key];
-  if (!hooks) throw new Error('Fastify has no list of hooks');
+  if (!hooks) throw new Error('it has no list of hooks');
   hooks.onError.push(hook);
   replace(
     fastify,

@@ -11,9 +11,9 @@ import type { Host } from '../watcher.js';
 type Node = { loc?: { source: { body: string } } };
 type Path = { key: unknown; prev: Path } | undefined;
 
-const INTERNAL = 'INTERNAL_SERVER_ERROR';
+const INTERNAL_ERROR_CODE = 'INTERNAL_SERVER_ERROR';
 
-const loaded = { graphql: false, apollo: false };
+let isApolloLoaded = false;
 
 /** Every executor, Apollo's and Yoga's among them, passes a resolver's error to `locatedError`. */
 const GRAPHQL_CJS: PackageHook = {
@@ -21,7 +21,6 @@ const GRAPHQL_CJS: PackageHook = {
   majors: [15, 16, 17],
   file: 'error/locatedError.js',
   hook({ exports }, host) {
-    loaded.graphql = true;
     before(host, exports, 'locatedError', (error: unknown, nodes: Node[] | undefined, path: unknown[] | undefined) => {
       if (path) reportFieldError(host, error, nodes?.[0], path);
     });
@@ -30,12 +29,10 @@ const GRAPHQL_CJS: PackageHook = {
 
 /** The ES module build of graphql 17. Its tracing channel has the same errors, but a subscriber slows every field. */
 const GRAPHQL_ESM: PackageHook = {
-  name: 'graphql',
-  majors: [17],
+  ...GRAPHQL_CJS,
   file: 'execution/Executor.mjs',
   esModule: 'later',
   hook({ exports: { Executor } }, host) {
-    loaded.graphql = true;
     before(host, Executor.prototype, 'handleFieldError', (error: unknown, _, fields: { node: Node }[], path: Path) => {
       const keys: unknown[] = [];
       for (let step = path; step; step = step.prev) keys.unshift(step.key);
@@ -53,9 +50,9 @@ const APOLLO_CJS: PackageHook = {
   majors: [4, 5],
   file: 'dist/cjs/ApolloServer.js',
   hook({ exports }, host) {
-    loaded.apollo = true;
+    isApolloLoaded = true;
     before(host, exports.ApolloServer.prototype, 'errorResponse', (error: unknown) =>
-      see(host, error, { error: property(error, 'originalError') ?? error }),
+      reportError(host, error, { error: property(error, 'originalError') ?? error }),
     );
   },
 };
@@ -70,10 +67,10 @@ function reportFieldError(host: Host, error: unknown, node: Node | undefined, pa
   // An error that has a `path` was reported at its own field, and is only propagating through the fields above.
   if (Array.isArray(property(error, 'path'))) return;
   const context = (): unknown[] => [{ field: path.join('.'), operation: node?.loc?.source.body }];
-  see(host, error, { context, isOneOfMany: true });
+  reportError(host, error, { context, isOneOfMany: true });
 }
 
-function see(host: Host, error: unknown, more: Partial<FrameworkReport>): void {
+function reportError(host: Host, error: unknown, more: Partial<FrameworkReport>): void {
   const flow = host.internals.flows.current;
   if (flow.served) flow.served.route ??= expressRoute(flow.served.request as RoutedRequest);
   const isInternal = isReportedAsInternal(error);
@@ -91,15 +88,15 @@ function isReportedAsInternal(error: unknown): boolean {
   const extensions = property(error, 'extensions');
   const [code, status] = [property(extensions, 'code'), property(property(extensions, 'http'), 'status')];
   if (typeof status === 'number') return status >= 500;
-  if (code !== undefined) return code === INTERNAL;
+  if (code !== undefined) return code === INTERNAL_ERROR_CODE;
   if (property(error, 'name') !== 'GraphQLError') return !isHttpClientError(error);
   const original = property(error, 'originalError');
   if (original && property(original, 'name') !== 'GraphQLError') return !isHttpClientError(original);
   // To Yoga a GraphQLError is a deliberate answer. Apollo reports one that has no code as internal.
-  return loaded.apollo && !callerText(see, 5).includes('@graphql-tools');
+  return isApolloLoaded && !callerText(reportError, 5).includes('@graphql-tools');
 }
 
-/** A 4xx of http-errors, Boom or NestJS, which the application made for its client. Any other is an upstream's. */
+/** Whether the error is a 4xx of http-errors, Boom or NestJS, made for the client. Any other 4xx is an upstream's. */
 function isHttpClientError(error: unknown): boolean {
   return isClientError(error) && ['expose', 'isBoom', 'getStatus'].some((mark) => property(error, mark));
 }

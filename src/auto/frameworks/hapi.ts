@@ -1,7 +1,7 @@
 import type { Route } from '../../capture/requests/active-request.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before } from '../packages/patch.js';
-import { describeRequest, type RequestAndResponse, reportHandled } from './handling.js';
+import { describeRequest, type RequestAndResponse, reportHandled } from './requests.js';
 
 interface Request {
   raw: RequestAndResponse;
@@ -21,16 +21,16 @@ export const HAPI: PackageHook = {
   since: '20.1.2',
   file: 'lib/request.js',
   hook({ exports }, host) {
-    const see = (request: Request, error: unknown): void =>
+    const reportError = (request: Request, error: unknown): void =>
       reportHandled(host, error, request.raw, () => routeOf(request));
     after(host, exports, 'generate', (request: Request) =>
       describeRequest(host, request.raw.req, () => routeOf(request)),
     );
     before(host, exports.prototype, '_setResponse', function (this: Request, response?: { isBoom?: boolean }) {
-      if (response?.isBoom) see(this, response);
+      if (response?.isBoom) reportError(this, response);
     });
     before(host, exports.prototype, '_log', function (this: Request, _tags: unknown, error: unknown, channel: unknown) {
-      if (channel === 'error') see(this, error);
+      if (channel === 'error') reportError(this, error);
     });
   },
 };

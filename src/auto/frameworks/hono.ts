@@ -1,7 +1,7 @@
 import type { Route } from '../../capture/requests/active-request.js';
+import type { LoadedModule } from '../packages/commonjs-modules.js';
 import type { PackageHook } from '../packages/loading.js';
-import type { LoadedModule } from '../packages/module-loads.js';
-import { after, contained, replace } from '../packages/patch.js';
+import { contained, replace } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
 
 interface Request {
@@ -18,10 +18,11 @@ interface Context {
 type MatchResult = [matches: [[handler: unknown, route: { path: string }]][]];
 type ErrorHandler = (error: unknown, context: Context) => unknown;
 
-const bodies = new WeakMap<object, unknown>();
+const parsedBodies = new WeakMap<object, unknown>();
+/** Set while Hono joins applications. It then copies their error handlers, and compares them with its default. */
+let isJoining = false;
 
-const FILES: Record<string, PackageHook['hook']> = {
-  'hono-base.js': undefined,
+const HOOKS_BY_FILE: Record<string, PackageHook['hook']> = {
   'hono.js': followApplications,
   'preset/quick.js': followApplications,
   'preset/tiny.js': followApplications,
@@ -30,8 +31,8 @@ const FILES: Record<string, PackageHook['hook']> = {
 };
 
 /** An application cannot be found once it is made, so its class is hooked before the application's code runs. */
-export const HONO: PackageHook[] = Object.entries(FILES).flatMap(([file, hook]): PackageHook[] => {
-  const common = { name: 'hono', majors: [4, 5], isPart: hook !== undefined, hook };
+export const HONO: PackageHook[] = Object.entries(HOOKS_BY_FILE).flatMap(([file, hook]): PackageHook[] => {
+  const common = { name: 'hono', majors: [4, 5], hook };
   return [
     { ...common, file: `dist/${file}`, esModule: 'first' },
     { ...common, file: `dist/cjs/${file}` },
@@ -42,7 +43,24 @@ export const HONO: PackageHook[] = Object.entries(FILES).flatMap(([file, hook]):
 function followApplications({ exports: { Hono } }: LoadedModule, host: Host): void {
   const Base = Object.getPrototypeOf(Hono) as new (...args: unknown[]) => object;
   const follow = contained(host, (app: object) => followErrorHandler(host, app));
-  after(host, Base.prototype, 'basePath', follow);
+  for (const method of ['basePath', 'route']) {
+    replace(
+      Base.prototype,
+      method,
+      (join) =>
+        function (...args) {
+          const wasJoining = isJoining;
+          isJoining = true;
+          try {
+            const app = join.apply(this, args) as object;
+            if (app !== this) follow(app);
+            return app;
+          } finally {
+            isJoining = wasJoining;
+          }
+        },
+    );
+  }
   Object.setPrototypeOf(
     Hono,
     class extends Base {
@@ -56,13 +74,12 @@ function followApplications({ exports: { Hono } }: LoadedModule, host: Host): vo
 
 function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): void {
   let handler = app.errorHandler as ErrorHandler;
-  function reporting(this: unknown, ...args: Parameters<ErrorHandler>): unknown {
-    contained(host, see)(host, args[0], args[1].req);
+  function reportAndHandle(this: unknown, ...args: Parameters<ErrorHandler>): unknown {
+    contained(host, reportError)(host, args[0], args[1].req);
     return handler.apply(this, args);
   }
   Object.defineProperty(app, 'errorHandler', {
-    // While routes are being put together, Hono compares handlers with its default.
-    get: () => (host.internals.flows.current.served ? reporting : handler),
+    get: () => (host.internals.flows.current.served && !isJoining ? reportAndHandle : handler),
     set(replacement: ErrorHandler) {
       handler = replacement;
     },
@@ -70,15 +87,15 @@ function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): v
 }
 
 /**
- * Reports `context.error` when the error handler's response is set. This is for an application that was not made by
- * one of the classes above, and Hono does it only behind a middleware.
+ * Reports `context.error` when the error handler's response is set. That covers an application that extends
+ * `HonoBase` itself, though only in routes that have a middleware.
  */
 function followResponses(host: Host, prototype: object): void {
   const { set } = Object.getOwnPropertyDescriptor(prototype, 'res') ?? {};
   if (!set) throw new Error('its context has no response');
   Object.defineProperty(prototype, 'res', {
     set(this: Context, response: unknown) {
-      if (this.error) contained(host, see)(host, this.error, this.req);
+      if (this.error) contained(host, reportError)(host, this.error, this.req);
       set.call(this, response);
     },
   });
@@ -94,7 +111,7 @@ function followBodies(host: Host, prototype: object): void {
           const { served } = host.internals.flows.current;
           if (served) served.route ??= () => routeOf(this);
           return Promise.resolve(read.apply(this, args)).then((body) => {
-            bodies.set(this, body);
+            parsedBodies.set(this, body);
             return body;
           });
         },
@@ -102,13 +119,13 @@ function followBodies(host: Host, prototype: object): void {
   }
 }
 
-const failed = new WeakSet<object>();
+const failedRequests = new WeakSet<object>();
 
-function see({ internals, reports }: Host, error: unknown, request: Request): void {
+function reportError({ internals, reports }: Host, error: unknown, request: Request): void {
   const flow = internals.flows.current;
-  // Taken at the first error, since the route that a request is at changes as its middleware unwinds.
-  if (flow.served && !failed.has(request)) {
-    failed.add(request);
+  // The route is read at the first error, since it changes as the request's middleware unwinds.
+  if (flow.served && !failedRequests.has(request)) {
+    failedRequests.add(request);
     const route = routeOf(request);
     flow.served.route = () => route;
   }
@@ -116,7 +133,11 @@ function see({ internals, reports }: Host, error: unknown, request: Request): vo
 }
 
 function routeOf(request: Request): Route {
-  return { pattern: request.routePath ?? matchedPath(request), params: request.param(), body: bodies.get(request) };
+  return {
+    pattern: request.routePath ?? matchedPath(request),
+    params: request.param(),
+    body: parsedBodies.get(request),
+  };
 }
 
 /** Hono 5 has no `routePath`. Its request gives the routes that matched through a getter whose key is a symbol. */

@@ -1,7 +1,7 @@
 import type { Route } from '../../capture/requests/active-request.js';
 import type { PackageHook } from '../packages/loading.js';
 import { after, before } from '../packages/patch.js';
-import { describeRequest, type RequestAndResponse, reportHandled } from './handling.js';
+import { describeRequest, type RequestAndResponse, reportHandled } from './requests.js';
 
 /** The route and parameters are @koa/router's, and the body is a body parser's. */
 interface Context extends RequestAndResponse {
@@ -10,7 +10,7 @@ interface Context extends RequestAndResponse {
   request: { body?: unknown };
 }
 
-/** Koa emits each error that it answers, and by custom so does a middleware that answers one itself. */
+/** Koa emits each error that it answers, and by convention so does a middleware that answers one itself. */
 export const KOA: PackageHook = {
   name: 'koa',
   majors: [2, 3],

@@ -1,7 +1,7 @@
 import { type FastifyRequest, fastifyRoute } from '../../integrations/routes/fastify-route.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
-import { type RequestAndResponse, reportHandled } from './handling.js';
+import { type RequestAndResponse, reportHandled } from './requests.js';
 
 /** Express's request and response, or Fastify's wrappers of them. */
 type Arguments = [
@@ -9,7 +9,7 @@ type Arguments = [
   RequestAndResponse['res'] & { raw?: RequestAndResponse['res'] },
 ];
 
-/** Every exception of an HTTP handler passes here, on its way to the application's filters or to Nest's own. */
+/** Each exception of an HTTP handler passes `ExceptionsHandler`, on its way to the application's filters or Nest's. */
 export const NEST: PackageHook = {
   name: '@nestjs/core',
   majors: [10, 11, 12],

@@ -1,6 +1,6 @@
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
-import { describeRequest } from './handling.js';
+import { describeRequest } from './requests.js';
 
 interface Request {
   [META]?: { match?: { definition: { pathname: string }; params?: unknown } };
@@ -8,7 +8,7 @@ interface Request {
 
 const META: unique symbol = Symbol.for('NextInternalRequestMeta');
 
-/** Next.js catches errors in code that is compiled into the application, and prints them. This gives them their route. */
+/** Next.js catches errors in code that is compiled into the application, and prints them. The hook adds the route. */
 export const NEXT: PackageHook = {
   name: 'next',
   majors: [15, 16],
@@ -16,11 +16,11 @@ export const NEXT: PackageHook = {
   hook({ exports }, host) {
     before(host, exports.default.prototype, 'normalizeReq', (request: Request & { originalRequest?: Request }) => {
       const raw = request.originalRequest ?? request;
-      let first: NonNullable<Request[typeof META]>['match'];
+      let firstMatch: NonNullable<Request[typeof META]>['match'];
       describeRequest(host, raw, () => {
         // The first match is kept, since after an error Next.js matches its error page.
-        first ??= raw[META]?.match;
-        return { pattern: first?.definition.pathname, params: first?.params, isBundled: true };
+        firstMatch ??= raw[META]?.match;
+        return { pattern: firstMatch?.definition.pathname, params: firstMatch?.params, isBundled: true };
       });
     });
   },

@@ -1,7 +1,7 @@
 import type { Route } from '../../capture/requests/active-request.js';
 import type { PackageHook } from '../packages/loading.js';
 import { before } from '../packages/patch.js';
-import { describeRequest, type RequestAndResponse, reportHandled } from './handling.js';
+import { describeRequest, type RequestAndResponse, reportHandled } from './requests.js';
 
 type Request = RequestAndResponse['req'] & { route?: { path?: unknown }; params?: unknown; body?: unknown };
 

@@ -57,13 +57,7 @@ const CONSOLA_CORE: PackageHook = {
   },
 };
 
-export const CONSOLA: PackageHook[] = [
-  CONSOLA_CORE,
-  { ...CONSOLA_CORE, file: 'dist/core.mjs', esModule: 'first' },
-  // Older versions lack the files above. These let `ffdc status` say that such a version is not watched.
-  { ...CONSOLA_CORE, file: 'dist/index.cjs', isPart: true, hook: undefined },
-  { ...CONSOLA_CORE, file: 'dist/index.mjs', isPart: true, hook: undefined, esModule: 'later' },
-];
+export const CONSOLA: PackageHook[] = [CONSOLA_CORE, { ...CONSOLA_CORE, file: 'dist/core.mjs', esModule: 'first' }];
 
 const NODE_RED_ERROR = 20;
 

@@ -1,6 +1,6 @@
 /**
- * Calls `listener` with each instance when a field is first assigned to it, as in its constructor. That adds no frame
- * to later stacks.
+ * Calls `listener` with each instance when a field is first assigned to it, as in its constructor. Unlike a wrapper
+ * of the constructor, the setter is in no later stack.
  */
 export function onAssigned<Instance extends object>(
   prototype: object,

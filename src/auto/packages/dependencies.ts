@@ -3,11 +3,11 @@ import type { Host } from '../watcher.js';
 
 const MAY_BE_LINKED = /^(?:workspace:|link:|file:|\*$)/;
 
-/** Where the package is installed, unless the application names its dependencies and this is not among them. */
+/** The folder of an installed package. Undefined if the application lists its dependencies, and not this one. */
 export function dependencyFolder(host: Host, name: string): string | undefined {
   const declared = declaredDependencies(host);
   const dependent = declared.size > 0 ? declared.get(name) : host.internals.facts().application.root;
-  return dependent && installedFor(dependent, name);
+  return dependent && findInNodeModules(dependent, name);
 }
 
 let declared: Map<string, string> | undefined;
@@ -20,7 +20,7 @@ function declaredDependencies({ internals }: Host): ReadonlyMap<string, string> 
   for (const folder of folders) {
     for (const [name, range] of dependenciesIn(folder)) {
       if (!declared.has(name)) declared.set(name, folder);
-      const installed = MAY_BE_LINKED.test(String(range)) && installedFor(folder, name);
+      const installed = MAY_BE_LINKED.test(String(range)) && findInNodeModules(folder, name);
       const real = installed && realPath(installed);
       if (real && !real.includes('node_modules')) folders.add(real);
     }
@@ -28,7 +28,7 @@ function declaredDependencies({ internals }: Host): ReadonlyMap<string, string> 
   return declared;
 }
 
-/** A package's dependencies, with those for development. Empty if it has only the latter. */
+/** A package's `dependencies` and `devDependencies`. Empty if it has no `dependencies`. */
 function dependenciesIn(folder: string): [name: string, range: unknown][] {
   try {
     const { dependencies, devDependencies } = readManifest(folder);
@@ -39,7 +39,7 @@ function dependenciesIn(folder: string): [name: string, range: unknown][] {
   }
 }
 
-function installedFor(dependent: string, name: string): string | undefined {
+function findInNodeModules(dependent: string, name: string): string | undefined {
   const { existsSync } = process.getBuiltinModule('node:fs');
   const { dirname, join, sep } = process.getBuiltinModule('node:path');
   for (let folder = dependent; ; folder = dirname(folder)) {

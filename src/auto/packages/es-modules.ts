@@ -1,5 +1,5 @@
 import { onAssigned } from './assignments.js';
-import type { LoadedModule } from './module-loads.js';
+import type { LoadedModule } from './commonjs-modules.js';
 
 /**
  * Node's own object for an ES module. It is no public API, but the public way to see an ES module load is a load hook,
@@ -13,26 +13,30 @@ interface ModuleWrap {
 }
 
 /** What to do about one ES module. Neither the listener that gives it nor its `callback` may throw. */
-export interface Interest {
+export interface EsModuleHook {
   /** Has the module run ahead of the modules that are imported with it, so that `callback` comes before those do. */
   runsFirst: boolean;
   callback(module: LoadedModule): void;
 }
 
-type Listener = (path: string) => Interest | undefined;
+type Listener = (path: string) => EsModuleHook | undefined;
 
 /** Two of V8's states of a module. */
 const INSTANTIATED = 2;
 const EVALUATED = 4;
 
 const listeners: Listener[] = [];
-/** The modules of interest that have been loaded, and have yet to run. */
-const waiting = new Map<ModuleWrap, Interest>();
-const seenPaths = new Set<string>();
+/** The modules with a hook that have been loaded, and have yet to run. */
+const waiting = new Map<ModuleWrap, EsModuleHook>();
+const foundPaths = new Set<string>();
 let evaluate: ModuleWrap['evaluate'] | undefined;
+let isRunningEarly = false;
+
+/** Under these options `moduleWrapOf` would be noticed: a policy may end the process, and a trace prints a warning. */
+const REVEALING_OPTION = /--(?:experimental[-_]policy|trace[-_]require[-_]module)/;
 
 /** Calls `listener` for each ES module of a package that loads from now on. Throws if Node.js does not allow that. */
-export function onEsModuleLoaded(listener: Listener): void {
+export function onEsModuleLoad(listener: Listener): void {
   if (!evaluate) followModuleWraps();
   listeners.push(listener);
 }
@@ -40,16 +44,16 @@ export function onEsModuleLoaded(listener: Listener): void {
 /** Tells the listeners of an ES module that was loaded before they were added. If it was not, this does not load it. */
 export function findLoadedEsModule(path: string): void {
   // Node.js gives the module that it has for this path. If it has none, the source fails to parse and nothing is kept.
-  const wrap = seenPaths.has(path) ? undefined : moduleWrapOf(path, 'export (');
+  const wrap = foundPaths.has(path) ? undefined : moduleWrapOf(path, 'export (');
   if (!wrap) return;
   noteLoaded(wrap);
-  callBackWaiting();
+  hookWaitingModules();
 }
 
 function followModuleWraps(): void {
-  // A policy may end the process over a source that it does not list.
-  const hasPolicy = /--experimental[-_]policy/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
-  const sample = hasPolicy ? undefined : moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
+  const [option] = REVEALING_OPTION.exec(`${process.execArgv} ${process.env.NODE_OPTIONS}`) ?? [];
+  if (option) throw new Error(`Node.js runs with ${option}`);
+  const sample = moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
   if (sample?.getStatus() !== EVALUATED) throw new Error('this Node.js, or one of its options, hides when they load');
   const prototype = Object.getPrototypeOf(sample);
   onAssigned(prototype, 'url', noteLoaded);
@@ -59,8 +63,8 @@ function followModuleWraps(): void {
     // Node.js reads these just before it runs a module and its imports. A getter, unlike a wrapper, is in no stack.
     Object.defineProperty(prototype, name, {
       get() {
-        callBackWaiting();
-        if (waiting.size > 0) void Promise.resolve().then(callBackWaiting);
+        hookWaitingModules();
+        if (waiting.size > 0) void Promise.resolve().then(hookWaitingModules);
         return method;
       },
     });
@@ -85,10 +89,10 @@ function noteLoaded(wrap: ModuleWrap): void {
   const path = /^file:[^?]*node_modules[^?]*$/.test(wrap.url) && pathOf(wrap.url);
   if (!path) return;
   for (const listener of listeners) {
-    const interest = listener(path);
-    if (!interest) continue;
-    waiting.set(wrap, interest);
-    seenPaths.add(path);
+    const hook = listener(path);
+    if (!hook) continue;
+    waiting.set(wrap, hook);
+    foundPaths.add(path);
   }
 }
 
@@ -100,12 +104,23 @@ function pathOf(url: string): string | undefined {
   }
 }
 
-function callBackWaiting(): void {
+function hookWaitingModules(): void {
+  // A module that runs early may require another. V8 must not then start one that imports the first.
+  if (isRunningEarly) return;
   for (const [wrap, { runsFirst, callback }] of waiting) {
-    // If the module throws, the application's own import of it still fails with that error.
-    if (runsFirst && wrap.getStatus() === INSTANTIATED) evaluate?.call(wrap, -1, false).catch(() => {});
+    if (runsFirst && wrap.getStatus() === INSTANTIATED) runEarly(wrap);
     const status = wrap.getStatus();
     if (status < EVALUATED || !waiting.delete(wrap)) continue;
     if (status === EVALUATED) callback({ exports: wrap.getNamespace() });
+  }
+}
+
+/** If the module throws, the application's own import of it still fails with that error. */
+function runEarly(wrap: ModuleWrap): void {
+  isRunningEarly = true;
+  try {
+    evaluate?.call(wrap, -1, false).catch(() => {});
+  } finally {
+    isRunningEarly = false;
   }
 }

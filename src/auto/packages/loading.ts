@@ -2,20 +2,13 @@ import { readManifest, realPath } from '../../capture/config/application.js';
 import { failureText } from '../../capture/warnings.js';
 import { ownProperty } from '../../render/reflect.js';
 import type { Host } from '../watcher.js';
+import { type LoadedModule, onCommonJsLoad } from './commonjs-modules.js';
 import { dependencyFolder } from './dependencies.js';
-import { findLoadedEsModule, onEsModuleLoaded } from './es-modules.js';
-import { type LoadedModule, onModuleLoaded } from './module-loads.js';
+import { findLoadedEsModule, onEsModuleLoad } from './es-modules.js';
+import { acceptVersion, isKnownVersion, type KnownPackage, tryHook } from './versions.js';
 
-/** The versions of a package that a hook is known to fit. */
-export interface Versions {
-  majors: readonly number[];
-  /** The oldest version, where that is not the first of its major. */
-  since?: string;
-}
-
-/** A file of a package that is hooked once it has loaded. */
-export interface PackageHook extends Versions {
-  name: string;
+/** A file of a package that is hooked once it has loaded. All hooks of one package name the same versions. */
+export interface PackageHook extends KnownPackage {
   /** The file's path inside the package. */
   file: string;
   /**
@@ -23,94 +16,86 @@ export interface PackageHook extends Versions {
    * have run. `first` is before they do, and so is only for a file that may run early: one that only defines things.
    */
   esModule?: 'first' | 'later';
-  /** Set for a part of another package, which is the one that `ffdc status` names. */
-  isPart?: boolean;
   /** Throws if the file is not as expected. */
   hook?(module: LoadedModule, host: Host): void;
 }
 
-/** The exports that are hooked already. A required ES module is found twice, and so is an imported CommonJS one. */
-const hooked = new WeakSet<object>();
+/** A hook whose file is loading, and the version of the package that the file is in. */
+interface Match {
+  hook: PackageHook;
+  version: string;
+}
+
+/** A path's parts: the package's folder, the name that the package is installed under, and the file inside it. */
+const PATH_IN_PACKAGE = /^(.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\/)(.+)$/;
+
+/** A required ES module is found twice, and so is an imported CommonJS one. */
+const hookedExports = new WeakSet<object>();
+/** The name and version in the package.json of each folder that was looked at. */
+const manifests = new Map<string, { name?: unknown; version?: unknown }>();
 
 /** Hooks each copy of these packages that the application loads, also under an alias. It loads none itself. */
 export function hookPackages(host: Host, hooks: readonly PackageHook[]): void {
-  onModuleLoaded((path) => {
-    const hook = hookFor(path, hooks);
-    return hook && ((module) => applyHook(host, hook, path, module));
+  onCommonJsLoad((path) => {
+    const match = matchFile(host, hooks, path);
+    return match && ((module) => applyHook(host, match, module));
   });
-  const esHooks = hooks.filter(({ esModule }) => esModule);
   try {
-    onEsModuleLoaded((path) => {
-      const hook = hookFor(path, esHooks);
-      return hook && { runsFirst: runsFirst(hook, path), callback: (module) => applyHook(host, hook, path, module) };
+    onEsModuleLoad((path) => {
+      const match = matchFile(host, hooks, path);
+      if (!match?.hook.esModule) return undefined;
+      return { runsFirst: match.hook.esModule === 'first', callback: (module) => applyHook(host, match, module) };
     });
-    findEarlierEsModules(host, esHooks);
+    findEarlierEsModules(host, hooks);
   } catch (failure) {
     host.notWatching('packages that are ES modules', failureText(failure));
   }
 }
 
-export function isKnownVersion(version: string, { majors, since = '' }: Versions): boolean {
-  const [parts, oldest] = [version, since].map((text) => text.split('.').map((part) => Number.parseInt(part, 10)));
-  const difference = oldest?.map((part, index) => (parts?.[index] ?? 0) - part).find(Boolean) ?? 0;
-  return majors.includes(Number.parseInt(version, 10)) && difference >= 0;
-}
-
-/** For the ES modules of an earlier preload, and those that are imported together with `ffdc/auto`. */
+/** Finds the ES modules of an earlier preload, and those that are imported together with `ffdc/auto`. */
 function findEarlierEsModules(host: Host, hooks: readonly PackageHook[]): void {
   for (const hook of hooks) {
-    const folder = dependencyFolder(host, hook.name);
+    const folder = hook.esModule && dependencyFolder(host, hook.name);
     if (!folder) continue;
     const path = realPath(folder + hook.file);
     // Looking for a module that is about to run makes it run.
-    if (runsFirst(hook, path)) findLoadedEsModule(path);
+    if (hook.esModule === 'first' && isKnownVersion(hook, installedVersion(host, hook, folder) ?? ''))
+      findLoadedEsModule(path);
     else void Promise.resolve(path).then(findLoadedEsModule);
   }
 }
 
-function runsFirst(hook: PackageHook, path: string): boolean {
-  return hook.esModule === 'first' && isKnownVersion(versionOf(hook, path) ?? '', hook);
+/** Any file of a watched package has its version checked, since an unknown version may lack the hooked files. */
+function matchFile(host: Host, hooks: readonly PackageHook[], path: string): Match | undefined {
+  const [, folder, installedAs, file] = PATH_IN_PACKAGE.exec(path.replaceAll('\\', '/')) ?? [];
+  if (!folder || !installedAs) return undefined;
+  // An alias, such as `express4`, has the package's name in it.
+  const hook = hooks.find((one) => one.file === file && installedAs.includes(one.name.replace(/.*\//, '')));
+  const known = hook ?? hooks.find(({ name }) => name === installedAs);
+  const version = known && installedVersion(host, known, folder);
+  return version && acceptVersion(host, known, version) && hook ? { hook, version } : undefined;
 }
 
-function applyHook(host: Host, packageHook: PackageHook, path: string, module: LoadedModule): void {
-  const { name, majors, since, isPart, hook } = packageHook;
-  const version = versionOf(packageHook, path);
-  if (version === undefined) return;
-  const what = `${name} ${version}`;
-  try {
-    if (!isKnownVersion(version, packageHook))
-      throw new Error(`the known versions are ${majors.join(', ')}${since ? `, from ${since} on` : ''}`);
-    if (hooked.has(module.exports) || hooked.has(ownProperty(module.exports, 'default') as object)) return;
-    hooked.add(module.exports);
-    hook?.(module, host);
-    if (!isPart) host.watching(what);
-  } catch (failure) {
-    host.notWatching(what, failureText(failure));
+/** Undefined if `folder` has another package, or does not say which it has. */
+function installedVersion(host: Host, known: KnownPackage, folder: string): string | undefined {
+  if (!manifests.has(folder)) {
+    try {
+      const { name, version } = readManifest(folder);
+      manifests.set(folder, { name, version });
+    } catch {
+      manifests.set(folder, {});
+      if (folder.endsWith(`/${known.name}/`)) host.notWatching(known.name, 'its package.json cannot be read');
+    }
   }
+  const manifest = manifests.get(folder);
+  return manifest?.name === known.name ? String(manifest.version) : undefined;
 }
 
-/** The package.json that was read last. Several files of a package are hooked one after another. */
-let last: { folder: string; manifest: Record<string, unknown> } | undefined;
-
-/** The version of the package that has the hook's file at `path`. Undefined if that is another package, or none. */
-function versionOf({ name, file }: PackageHook, path: string): string | undefined {
-  const folder = path.slice(0, -file.length);
-  try {
-    if (last?.folder !== folder) last = { folder, manifest: readManifest(folder) };
-    return last.manifest.name === name ? String(last.manifest.version) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function hookFor(path: string, hooks: readonly PackageHook[]): PackageHook | undefined {
-  const slashed = path.replaceAll('\\', '/');
-  return hooks.find((hook) => isFileOf(hook, slashed));
-}
-
-/** An alias, such as `express4`, has the package's name in it. */
-function isFileOf({ name, file }: PackageHook, path: string): boolean {
-  if (!path.endsWith(file)) return false;
-  const installed = /\/node_modules\/((?:@[^/]+\/)?[^/]+)\/$/.exec(path.slice(0, -file.length))?.[1];
-  return installed?.includes(name.slice(name.indexOf('/') + 1)) === true;
+function applyHook(host: Host, { hook, version }: Match, module: LoadedModule): void {
+  tryHook(host, hook, version, () => {
+    const { exports } = module;
+    if (hookedExports.has(exports) || hookedExports.has(ownProperty(exports, 'default') as object)) return;
+    hookedExports.add(exports);
+    hook.hook?.(module, host);
+  });
 }

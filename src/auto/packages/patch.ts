@@ -5,7 +5,7 @@ type Method = (this: any, ...args: any[]) => unknown;
 
 /**
  * Has `listener` called before each call of a method, with the same receiver and arguments. Nothing that it throws
- * reaches the caller. The wrapper adds a stack frame, so use it on methods that call little of the application's code.
+ * reaches the caller. The wrapper adds a stack frame, so it suits methods that call little of the application's code.
  */
 export function before(host: Host, owner: object, name: PropertyKey, listener: Method): Method {
   return replace(
@@ -16,7 +16,7 @@ export function before(host: Host, owner: object, name: PropertyKey, listener: M
         try {
           listener.apply(this, args);
         } catch (failure) {
-          report(host, failure);
+          warnOfFailure(host, failure);
         }
         return original.apply(this, args);
       },
@@ -34,14 +34,14 @@ export function after(host: Host, owner: object, name: PropertyKey, listener: Me
         try {
           listener.call(this, result, ...args);
         } catch (failure) {
-          report(host, failure);
+          warnOfFailure(host, failure);
         }
         return result;
       },
   );
 }
 
-/** Throws if there is no such method. The replacement keeps its name, length and properties. */
+/** Replaces a method, and throws if there is none. The replacement keeps its name, length and properties. */
 export function replace(owner: object, name: PropertyKey, wrap: (original: Method) => Method): Method {
   const original: unknown = Reflect.get(owner, name);
   if (typeof original !== 'function') throw new Error(`it has no method ${String(name)}`);
@@ -57,12 +57,12 @@ export function contained<Args extends unknown[]>(host: Host, work: (...args: Ar
     try {
       work(...args);
     } catch (failure) {
-      report(host, failure);
+      warnOfFailure(host, failure);
     }
   };
 }
 
-function report({ internals }: Host, failure: unknown): void {
+function warnOfFailure({ internals }: Host, failure: unknown): void {
   // Near the end of the stack there is no room to warn, and an outer catch block will see the error again.
   if (failure instanceof RangeError) return;
   internals.contain('Watching for errors', () => {

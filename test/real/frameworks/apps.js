@@ -1,9 +1,15 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { folder } from '../../support/files.js';
 import { cli } from '../../support/processes.js';
 import { ANNOUNCE, plain } from '../../support/services.js';
+
+/** The alias `<name>-oldest` is for a version that another package cannot have as its peer. */
+export function packageFolder(from, name) {
+  const folder = join(from, 'node_modules', name);
+  return existsSync(`${folder}-oldest`) ? `${folder}-oldest` : folder;
+}
 
 /** An application with these of the packages in `from` installed, and without ffdc. */
 export function installed(files, packages, from = import.meta.dirname) {
@@ -12,7 +18,7 @@ export function installed(files, packages, from = import.meta.dirname) {
   const cwd = folder({ 'package.json': manifest, ...files });
   for (const name of packages) {
     mkdirSync(dirname(join(cwd, 'node_modules', name)), { recursive: true });
-    symlinkSync(join(from, 'node_modules', name), join(cwd, 'node_modules', name));
+    symlinkSync(packageFolder(from, name), join(cwd, 'node_modules', name));
   }
   return cwd;
 }

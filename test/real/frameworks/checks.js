@@ -1,9 +1,12 @@
-import { expect } from 'vitest';
+import { expect, test } from 'vitest';
 import { read } from '../../support/files.js';
 import { ANNOUNCE, PRELOAD, plain, serve } from '../../support/services.js';
 import * as apps from './apps.js';
 import { expectLogger } from './logger-apps.js';
 import { expectNext } from './next-app.js';
+
+/** What `ffdc run --auto` preloads. */
+const REQUIRED_PRELOAD = PRELOAD.replace('/esm/', '/cjs/');
 
 const NEST = ['@nestjs/core', '@nestjs/common', '@nestjs/platform-express', 'reflect-metadata'];
 
@@ -15,6 +18,12 @@ const RESTIFY_APP = `import restify from 'restify';
   server.get('/gone', async () => { throw failure(404); });
   server.get('/ok', async (request, response) => { response.send('ok'); });
   server.listen(0, '127.0.0.1', ${ANNOUNCE});`;
+
+/** The inner application has no error handler of its own, so the outer one's answers. */
+const HONO_BUILT_IN_A_REQUEST = `import { Hono } from 'hono';
+  import { serve } from '@hono/node-server';
+  const build = () => new Hono().onError((error, c) => c.text('sorry', 503)).route('/orders', new Hono().get('/:id', () => null.total));
+  serve({ fetch: (request) => build().fetch(request), port: 0, hostname: '127.0.0.1' }).on('listening', ${ANNOUNCE});`;
 
 const GRAPHQL_APP = `import { createServer } from 'node:http';
   import { json } from 'node:stream/consumers';
@@ -49,6 +58,9 @@ const CHECKS = {
   restify: shop(RESTIFY_APP, ['restify']),
   async hono(options) {
     for (const setUp of ['', apps.HONO_SILENT]) await shop(apps.honoApp(setUp), ['hono', '@hono/node-server'])(options);
+    const app = await options.run(HONO_BUILT_IN_A_REQUEST, ['hono', '@hono/node-server']);
+    expect(await app.ask('/orders/7')).toEqual({ status: 503, body: 'sorry' });
+    expect(await app.finish()).toEqual({ [`GET /orders/:id:${options.main}:TypeError`]: 1 });
   },
   async '@nestjs/core'(options) {
     await shop(apps.nestApp('express'), NEST)(options);
@@ -81,17 +93,31 @@ const CHECKS = {
   },
 };
 
-export const WATCHED = Object.keys(CHECKS);
+const NODE = Number.parseInt(process.versions.node, 10);
 
-export function versionIn(from, name) {
-  return JSON.parse(read(from, 'node_modules', name, 'package.json')).version;
+/** These have one build for `import` and another for `require`, or are ES modules that can be required. */
+const WITH_ES_MODULES = ['hono', '@nestjs/core', 'graphql', '@apollo/server', 'consola'];
+
+/** The version of each watched package that the package.json in `folder` lists. */
+export function versionsIn(folder) {
+  const { dependencies } = JSON.parse(read(folder, 'package.json'));
+  const names = Object.keys(CHECKS).filter((name) => name in dependencies);
+  const versionOf = (name) => JSON.parse(read(apps.packageFolder(folder, name), 'package.json')).version;
+  return Object.fromEntries(names.map((name) => [name, versionOf(name)]));
 }
 
-/** Checks the package that is installed in `from`, with an application that is an ES module or, in `main.cjs`, CommonJS. */
-export function checkPackage(name, from, main = 'main.js') {
-  const run = (code, packages) => {
-    const files = { [main]: main.endsWith('.cjs') ? apps.asCommonJs(code) : code };
-    return serve(apps.installed(files, packages, from), { args: ['--import', PRELOAD, main] });
-  };
-  return CHECKS[name]({ run, main, from, watches: `${name} ${Number.parseInt(versionIn(from, name), 10)}` });
+/** Makes tests of the watched packages in `folder`. `limits` has the major versions of Node.js that run each. */
+export function testInstalledPackages(folder, limits) {
+  for (const [name, version] of Object.entries(versionsIn(folder))) {
+    const { from = NODE, upTo = NODE } = limits[name] ?? {};
+    for (const main of WITH_ES_MODULES.includes(name) ? ['main.js', 'main.cjs'] : ['main.js']) {
+      const run = (code, packages) => {
+        const files = { [main]: main.endsWith('.cjs') ? apps.asCommonJs(code) : code };
+        return serve(apps.installed(files, packages, folder), { args: ['--require', REQUIRED_PRELOAD, main] });
+      };
+      test.skipIf(NODE < from || NODE > upTo)(`${name} ${version} from ${main}`, () =>
+        CHECKS[name]({ run, main, from: folder, watches: `${name} ${Number.parseInt(version, 10)}` }),
+      );
+    }
+  }
 }

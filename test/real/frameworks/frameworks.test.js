@@ -78,6 +78,18 @@ describe.each([
   });
 });
 
+test('Koa, with a middleware that answers and emits', async () => {
+  const code = `import Koa from 'koa';
+    new Koa()
+      .on('error', () => {})
+      .use((context, next) => next().catch((error) => { context.status = 503; context.app.emit('error', error, context); }))
+      .use(() => null.total)
+      .listen(0, '127.0.0.1', ${ANNOUNCE});`;
+  const app = await serve(installed({ 'main.js': code }, ['koa']));
+  for (const id of [1, 2]) await app.ask(`/orders/${id}`);
+  expect(await app.finish()).toEqual({ 'GET (no route):main.js:TypeError': 2 });
+});
+
 test.each([
   ['an upstream’s 404', "Object.assign(new Error('x'), { status: 404 })", [1]],
   ['its own 404', "Object.assign(new Error('x'), { status: 404, expose: true })", []],

@@ -8,7 +8,11 @@ import { expectWatching, installed } from './apps.js';
 export async function expectNext(from, watches) {
   const cwd = installed(
     {
-      'next.config.js': 'export default { experimental: { cpus: 1 }, outputFileTracingRoot: import.meta.dirname };',
+      // Turbopack follows no link that leaves its root. Webpack would trace every file that is linked inside it.
+      'next.config.js': `export default {
+        experimental: { cpus: 1 },
+        outputFileTracingRoot: process.env.TURBOPACK ? '/' : import.meta.dirname,
+      };`,
       'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>;',
       'app/shops/[shop]/page.js': `import { notFound } from 'next/navigation';
         export default async function Shop({ params }) {
@@ -40,8 +44,9 @@ export async function expectNext(from, watches) {
     'POST /api/orders/[id]:handler:TypeError': 2,
     'GET /api/old:handler:SyntaxError': 1,
   });
-  expect(plain((await app.incident('TypeError')).context)).toMatchObject([
-    { url: '/api/orders/7', params: { id: '7' } },
-  ]);
+  expect(plain((await app.incident('TypeError')).context)[0]).toMatchObject({
+    url: '/api/orders/7',
+    params: { id: '7' },
+  });
   await expectWatching(app, watches);
 }

@@ -83,10 +83,11 @@ test.each(Object.keys(PEERS).flatMap((peer) => ['before', 'after'].map((order) =
 );
 
 test.each([
-  ['before', [PRELOAD, './peer.js']],
-  ['after', ['./peer.js', PRELOAD]],
-])('preloaded %s Sentry, both see an error that Hono does not print', async (_, preloads) => {
-  const main = `import { Hono } from 'hono';
+  ['before', 'hono', [PRELOAD, './peer.js']],
+  ['before', 'hono/tiny', [PRELOAD, './peer.js']],
+  ['after', 'hono', ['./peer.js', PRELOAD]],
+])('preloaded %s Sentry, both see an error that %s does not print', async (_, name, preloads) => {
+  const main = `import { Hono } from '${name}';
     import { serve } from '@hono/node-server';
     const { fetch } = new Hono().get('/orders/:id', () => null.total).onError((error, c) => c.text('sorry', 500));
     serve({ fetch, port: 0, hostname: '127.0.0.1' }).on('listening', ${ANNOUNCE});`;

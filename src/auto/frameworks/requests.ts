@@ -23,7 +23,7 @@ export function reportHandled(
   reports.see({ by: 'framework', error, flow });
 }
 
-/** Says where the route, parameters and body of a request will be found, should any incident want them. */
+/** Gives the current request a function that reads its route, parameters and body, for an incident to call. */
 export function describeRequest({ internals }: Host, request: unknown, route: () => Route): void {
   const { served } = internals.flows.current;
   if (served && served.request === request) served.route = route;

@@ -16,13 +16,13 @@ interface Module extends LoadedModule {
 const listeners: LoadListener[] = [];
 
 /** Calls `listener` for the CommonJS modules that have loaded and that will, whether they are required or imported. */
-export function onModuleLoaded(listener: LoadListener): void {
+export function onCommonJsLoad(listener: LoadListener): void {
   const { prototype, _cache: cache } = process.getBuiltinModule('node:module') as unknown as {
     prototype: object;
     _cache: Record<string, Module | undefined>;
   };
   // A wrapper of the loader would stand in the stack of every error that is made while a module loads. A setter does not.
-  if (listeners.push(listener) === 1) onAssigned(prototype, 'loaded', begin);
+  if (listeners.push(listener) === 1) onAssigned(prototype, 'loaded', noteNewModule);
   for (const [path, module] of Object.entries(cache)) {
     const callback = module && listener(path);
     if (module?.loaded) callback?.(module);
@@ -31,7 +31,7 @@ export function onModuleLoaded(listener: LoadListener): void {
 }
 
 /** A module's constructor sets `loaded` to false, after its `id`. */
-function begin(module: Module): void {
+function noteNewModule(module: Module): void {
   const { id } = module;
   if (typeof id !== 'string' || !id.includes('node_modules')) return;
   const callbacks = listeners.flatMap((listener) => listener(id) ?? []);
