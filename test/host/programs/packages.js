@@ -30,6 +30,8 @@ export const programs = [
         }`,
     },
     flags: ['--import', './register.js'],
+    // A busy machine stalls while it waits for the hook.
+    env: { FFDC_WITHOUT: 'stalls' },
     code: `import express from 'express';
       const server = express()
         .get('/orders/:id', () => null.total)

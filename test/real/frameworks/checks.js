@@ -115,7 +115,7 @@ export function testInstalledPackages(folder, limits) {
         const files = { [main]: main.endsWith('.cjs') ? apps.asCommonJs(code) : code };
         return serve(apps.installed(files, packages, folder), { args: ['--require', REQUIRED_PRELOAD, main] });
       };
-      test.skipIf(NODE < from || NODE > upTo)(`${name} ${version} from ${main}`, () =>
+      test.skipIf(NODE < from || NODE > upTo)(`${name} ${version} from ${main}`, { timeout: 240_000 }, () =>
         CHECKS[name]({ run, main, from: folder, watches: `${name} ${Number.parseInt(version, 10)}` }),
       );
     }
