@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { shorten } from '../record/text.js';
 import {
   brandedPrototype,
   classNameOf,
@@ -17,6 +18,8 @@ import {
 
 const SHORT_CODE = /^[\w.:/-]{1,64}$/;
 const MAX_CALL_SITES = 200;
+/** An issue may quote the input, and joining the issues copies them. */
+const MAX_ISSUE_LENGTH = 1024 * 1024;
 
 /** True for errors of any realm, DOMExceptions, and objects that merely inherit from an Error. */
 export function isError(value: unknown): value is object {
@@ -132,12 +135,13 @@ function textOf(stack: unknown[] | string | undefined): string | undefined {
 /** Builds a message from an error's `issues`. Validation libraries such as Zod have theirs only in a getter. */
 export function messageOfIssues(error: object): string | undefined {
   const itemsOf = (list: unknown): unknown[] => firstItems(list, 10) ?? [];
+  const startOf = (text: string | number): string => shorten(`${text}`, MAX_ISSUE_LENGTH);
   const texts = itemsOf(ownProperty(error, 'issues')).flatMap((issue) => {
     const message = stringProperty(issue, 'message');
-    const path = itemsOf(property(issue, 'path')).filter(
-      (part) => typeof part === 'string' || typeof part === 'number',
-    );
-    return message === undefined ? [] : [path.length > 0 ? `${message} (at ${path.join('.')})` : message];
+    const path = itemsOf(property(issue, 'path'))
+      .filter((part) => typeof part === 'string' || typeof part === 'number')
+      .map(startOf);
+    return message === undefined ? [] : [startOf(message) + (path.length > 0 ? ` (at ${path.join('.')})` : '')];
   });
   return texts.join('; ') || undefined;
 }

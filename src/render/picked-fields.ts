@@ -4,6 +4,9 @@ import { firstItems, GETTER, ownProperty, platformProperty, property } from './r
 
 // Helpers for the built-in formatters.
 
+/** About as much as a system lets a command have. The error of one that was refused may hold any amount. */
+const MAX_COMMAND_LENGTH = 2 * 1024 * 1024;
+
 export interface BuiltInFormatter {
   name: string;
   /** Shown in place of the object's own class. */
@@ -32,10 +35,16 @@ export function withOwnFields(value: object, written: WrittenFields, internal: R
 export function commandOf(program: unknown, args: unknown): unknown {
   const words = firstItems(args, 1000);
   if (!words) return args;
-  return [program, ...words]
-    .filter((word) => typeof word === 'string')
-    .map((word) => (/\s/.test(word) ? JSON.stringify(word) : word))
-    .join(' ');
+  let room = MAX_COMMAND_LENGTH;
+  const shown: string[] = [];
+  for (const whole of [program, ...words]) {
+    if (typeof whole !== 'string') continue;
+    const word = whole.length > room ? `${whole.slice(0, room)}…` : whole;
+    shown.push(/\s/.test(word) ? JSON.stringify(word) : word);
+    room -= word.length;
+    if (room < 0) break;
+  }
+  return shown.join(' ');
 }
 
 /** Picks the fields to show of an instance of a Node.js class. `owner` is that class's prototype. */

@@ -72,7 +72,7 @@ test('the reason after a huge statement tells variants apart', () => {
 
 test('what is left out of a long coloured text, or of many collected elements, is counted', () => {
   const { ffdc, log } = recording({ maxStringLength: 100, maxIncidentBytes: 65_536 });
-  ffdc.registerCollector({ name: 'rows', collect: () => new Array(50_000).fill(1) });
+  ffdc.registerCollector({ name: 'rows', frames: ['*'], collect: () => new Array(50_000).fill(1) });
   const { context, collected } = log(new Error('x'), `\x1b[31m${'-'.repeat(100_000)}`);
   expect(context[0].parts).toEqual(['-'.repeat(100), { type: 'cut', reason: 'length', omitted: 99_900 }]);
   const { elements } = collected[0];
@@ -88,4 +88,12 @@ test('the copy of a secret is masked where a cut goes through it', () => {
   const password = 'Zq8vN3xK1pW7rT5yB2mD9';
   const { fields } = recording({ maxStringLength: 20 }).render({ note: `sent with ${password}`, password });
   expect(spelled(fields.note)).toBe('sent with <redacted><cut>');
+});
+
+test('a refused command is read only as far as a system would run it, and is still redacted', () => {
+  const spawnargs = ['--password', 'Zq8vN3xK1pW7rT5y', '-e', 'select 1; '.repeat(1e6), 'last'];
+  const error = Object.assign(new Error('spawn E2BIG'), { syscall: 'spawn', path: 'mysql', spawnargs });
+  const { command } = recording({ maxStringLength: 50 }).log(error).error.fields;
+  expect(spelled(command)).toBe('mysql --password <redacted> -e "select 1; se<cut>');
+  expect(command.parts.at(-1).omitted).toBeLessThan(2.1e6);
 });

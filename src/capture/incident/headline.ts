@@ -38,8 +38,8 @@ function messageOf(thrown: Value): string {
   if (thrown.type === 'text') return plainText(thrown);
   if (thrown.type !== 'object') return printValue(withoutChildren(thrown), PLAIN)[0] ?? '';
   if (Object.hasOwn(thrown.fields, 'message')) return messageOf(thrown.fields.message as Value);
-  const fields = Object.entries(thrown.fields).slice(0, 5);
-  return `{ ${fields.map(([name, value]) => printValue(withoutChildren(value), PLAIN, name)[0]).join(', ')} }`;
+  const print = (name: string): unknown => printValue(withoutChildren(thrown.fields[name] as Value), PLAIN, name)[0];
+  return `{ ${Object.keys(thrown.fields).slice(0, 5).map(print).join(', ')} }`;
 }
 
 function withoutChildren(value: Value): Value {
