@@ -2,12 +2,12 @@ import { types } from 'node:util';
 import { typedArrayLength } from './bytes.js';
 
 // Every listing of the keys of an application's object goes through this file. V8 can only list them all, which takes
-// a third of a second for a million. So a large object is listed once for a capture, and a long list or buffer never.
+// half a second for a million. So a large object is listed once for a capture, and a long list or buffer never.
 
 const MANY_KEYS = 1000;
 
 /** What the running capture has listed. It ends with the capture, since the application may change the objects then. */
-let listed: { names: Map<object, string[]>; symbols: Map<object, symbol[]> } | undefined;
+let listed: { names?: Map<object, string[]>; symbols?: Map<object, symbol[]> } | undefined;
 
 /** The first and last names of each large object, which spare a repeat the listing. */
 const samples = new WeakMap<object, string[]>();
@@ -17,7 +17,8 @@ const { propertyIsEnumerable: isEnumerable } = Object.prototype;
 /** Runs a capture, during which each large object is listed only once. */
 export function listingOnce<Result>(capture: () => Result): Result {
   if (listed) return capture();
-  listed = { names: new Map(), symbols: new Map() };
+  // Most calls are repeats, which need neither map.
+  listed = {};
   try {
     return capture();
   } finally {
@@ -54,8 +55,8 @@ export function firstKeysOf(object: object, limit: number): string[] {
 
 /** The own symbols. To find them, V8 goes through all the names too. */
 export function symbolsOf(object: object): readonly symbol[] {
-  const symbols = listed?.symbols.get(object) ?? Object.getOwnPropertySymbols(object);
-  listed?.symbols.set(object, symbols);
+  const symbols = listed?.symbols?.get(object) ?? Object.getOwnPropertySymbols(object);
+  if (listed) listed.symbols = (listed.symbols ?? new Map()).set(object, symbols);
   return symbols;
 }
 
@@ -66,7 +67,7 @@ export function indexedLength(object: object): number | undefined {
 }
 
 function list(object: object): readonly string[] {
-  const known = listed?.names.get(object);
+  const known = listed?.names?.get(object);
   if (known) return known;
   const length = indexedLength(object) ?? 0;
   if (length > MANY_KEYS) return firstAndLast(length, String);
@@ -76,7 +77,7 @@ function list(object: object): readonly string[] {
   if (names.length > MANY_KEYS) {
     const sample = firstAndLast(names.length, (index) => names[index] as string);
     samples.set(object, sample);
-    listed?.names.set(object, names);
+    if (listed) listed.names = (listed.names ?? new Map()).set(object, names);
   }
   return names;
 }

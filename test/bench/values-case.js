@@ -1,10 +1,11 @@
-// Captures one huge value in each position, and prints the nanoseconds: node values-case.js <name> <scale> <way>
+// Captures one huge value in each position, and prints the nanoseconds:
+// node values-case.js <name> <scale> <bare|auto|floor> [maxIncidentBytes]
 import { IncomingMessage } from 'node:http';
 import { ffdc, formatTo } from 'ffdc';
 import { newContext } from './recorders.js';
-import { VALUES } from './values-table.js';
+import { FLOORS, VALUES } from './values-table.js';
 
-const [name, scale, way] = process.argv.slice(2);
+const [name, scale, way, budget] = process.argv.slice(2);
 
 /** Each position has a code, and so a key, of its own. */
 const failure = (code, fields) => Object.assign(new Error('failed'), { code }, fields);
@@ -43,9 +44,10 @@ function timed(work) {
   return Math.min((user + system) * 1e3, (performance.now() - start) * 1e6);
 }
 
-ffdc.configure({ variants: 10 });
-const positions = Object.entries(way === 'auto' ? AUTOMATIC : CALLED);
-for (const [position, capture] of positions) capture(`warm-${position}`, newContext());
+ffdc.configure({ variants: 10, maxIncidentBytes: budget && Number(budget) });
+const POSITIONS = { bare: CALLED, auto: AUTOMATIC, floor: { floor: (_, value) => FLOORS[name][1](value) } };
+const positions = Object.entries(POSITIONS[way]);
+if (way !== 'floor') for (const [position, capture] of positions) capture(`warm-${position}`, newContext());
 const value = VALUES[name](Number(scale));
 globalThis.gc();
 const results = {};
