@@ -89,3 +89,11 @@ test('the copy of a secret is masked where a cut goes through it', () => {
   const { fields } = recording({ maxStringLength: 20 }).render({ note: `sent with ${password}`, password });
   expect(spelled(fields.note)).toBe('sent with <redacted><cut>');
 });
+
+test('a refused command is read only as far as a system would run it, and is still redacted', () => {
+  const spawnargs = ['--password', 'Zq8vN3xK1pW7rT5y', '-e', 'select 1; '.repeat(1e6), 'last'];
+  const error = Object.assign(new Error('spawn E2BIG'), { syscall: 'spawn', path: 'mysql', spawnargs });
+  const { command } = recording({ maxStringLength: 50 }).log(error).error.fields;
+  expect(spelled(command)).toBe('mysql --password <redacted> -e "select 1; se<cut>');
+  expect(command.parts.at(-1).omitted).toBeLessThan(2.1e6);
+});
