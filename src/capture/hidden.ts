@@ -25,8 +25,8 @@ const MIN_LENGTH = 3;
 /** The field under which loggers print the value of a variable with each of these names. */
 const LOGGED_AS: Record<string, string> = { error: 'err', e: 'err', request: 'req', raw: 'req', response: 'res' };
 
-/** Of a longer value only the start is masked, which is more than an incident shows of it by default. */
-const MAX_KEPT_LENGTH = 16_384;
+/** Of a longer value only the start is masked, which is all that an incident shows of it by default. */
+const MAX_KEPT_LENGTH = 65_536;
 
 /** What a context element hides, if that is its purpose. */
 export function hiddenIn(element: unknown): Hidden | undefined {

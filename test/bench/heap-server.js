@@ -26,7 +26,9 @@ async function heap() {
 }
 
 for (let count = 0; count < FINISHED; count++)
-  await new Promise((resolve) => get(count % 2 ? '/failing' : '/healthy', (answer) => answer.resume().on('end', resolve)));
+  await new Promise((resolve) =>
+    get(count % 2 ? '/failing' : '/healthy', (answer) => answer.resume().on('end', resolve)),
+  );
 const idle = await heap();
 for (let count = 0; count < OPEN; count++)
   await new Promise((resolve) => {

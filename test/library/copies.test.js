@@ -17,14 +17,27 @@ const VALUES = {
   instance: () => new Order(),
   collections: () => ({ map: new Map([[{ k: 1 }, new Set([1, 2])]]), sparse: Object.assign([], { 2: 'x' }) }),
   'long nested list': () => ({ rows: Array.from({ length: 5000 }, (_, id) => ({ id })) }),
-  'built-ins': () => [new Date(0), /a/g, new URL('https://user:hunter2@shop.example/a?token=abcdef'), function pay() {}],
+  'built-ins': () => [
+    new Date(0),
+    /a/g,
+    new URL('https://user:hunter2@shop.example/a?token=abcdef'),
+    function pay() {},
+  ],
   binary: () => [Buffer.from('some text'), new Uint16Array(3), Buffer.alloc(1e6, 7)],
   'long string': () => 'word '.repeat(100_000),
-  secrets: () => ({ password: 'hunter2hunter2', note: 'is hunter2hunter2', pair: { value: 'abcdefgh', name: 'API_TOKEN' } }),
+  secrets: () => ({
+    password: 'hunter2hunter2',
+    note: 'is hunter2hunter2',
+    pair: { value: 'abcdefgh', name: 'API_TOKEN' },
+  }),
   getter: () => Object.defineProperty({}, 'total', { enumerable: true, get: () => expect.unreachable() }),
   proxy: () => ({ inner: new Proxy({}, { ownKeys: () => expect.unreachable() }) }),
   'odd keys': () => JSON.parse('{"__proto__": {"a": 1}, "constructor": 2, "toString": 3}'),
-  error: () => Object.assign(new AggregateError([new RangeError('inner')], 'outer', { cause: new Error('root') }), { code: 'E_X', id: 1 }),
+  error: () =>
+    Object.assign(new AggregateError([new RangeError('inner')], 'outer', { cause: new Error('root') }), {
+      code: 'E_X',
+      id: 1,
+    }),
 };
 
 function shownAsBreadcrumb({ ffdc, log }, value, change = () => {}) {
@@ -35,15 +48,20 @@ function shownAsBreadcrumb({ ffdc, log }, value, change = () => {}) {
   });
 }
 
-describe.each([{}, { nestedItems: 5 }])("with %o, a breadcrumb's copy is shown as the value itself is", (options) => {
-  test.each(Object.keys(VALUES))('%s', (name) => {
-    const [instance, value] = [recording(options), VALUES[name]()];
-    expect(shownAsBreadcrumb(instance, value)).toEqual(instance.render(value));
-  });
-});
+describe.each([{ maxStringLength: 9000 }, { maxStringLength: 100, nestedItems: 5 }])(
+  "with %o, a breadcrumb's copy is shown as the value itself is",
+  (options) => {
+    test.each(Object.keys(VALUES))('%s', (name) => {
+      const [instance, value] = [recording(options), VALUES[name]()];
+      expect(shownAsBreadcrumb(instance, value)).toEqual(instance.render(value));
+    });
+  },
+);
 
 test('a circular copy ends', () => {
-  expect(shownAsBreadcrumb(recording(), circular()).fields.next.fields.back.type).toBe(recording().render(circular()).fields.next.fields.back.type);
+  expect(shownAsBreadcrumb(recording(), circular()).fields.next.fields.back.type).toBe(
+    recording().render(circular()).fields.next.fields.back.type,
+  );
 });
 
 test('a breadcrumb shows its data as it was noted', () => {
@@ -63,7 +81,10 @@ test('a context shows its value as it is at the failure', async () => {
 });
 
 test('a long list is cut, and says how much is missing', () => {
-  const { items, cut, size } = shownAsBreadcrumb(recording(), Array.from({ length: 100_000 }, (_, id) => id));
+  const { items, cut, size } = shownAsBreadcrumb(
+    recording(),
+    Array.from({ length: 100_000 }, (_, id) => id),
+  );
   expect([size, items.length + cut.omitted, items[9]]).toEqual([100_000, 100_000, 9]);
 });
 

@@ -14,7 +14,7 @@ import { ProvisionalCounts } from './provisional-counts.js';
 
 const MAX_TRIED = 1000;
 /** The most JSON that the drafts in memory may add up to. */
-const MAX_DRAFTS_LENGTH = 1024 * 1024;
+const MAX_DRAFTS_LENGTH = 512 * 1024;
 /** This many incidents are rendered at once for provisional files alone, and then one in so many milliseconds. */
 const [MAX_BURST, RENDER_INTERVAL_MS] = [20, 200];
 

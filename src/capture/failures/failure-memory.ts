@@ -1,7 +1,7 @@
+import { attachments } from '../../render/attachments.js';
 import { leavingStacksUnread } from '../../render/errors.js';
 import { listingOnce } from '../../render/keys.js';
 import type { Recorder } from '../recorder.js';
-import { attachments } from '../requests/attachments.js';
 import { MAX_COPY_BYTES } from '../requests/copy-memory.js';
 import { hashOfVariant } from '../variants/variant.js';
 import type { Drafts } from './drafts.js';
@@ -12,7 +12,7 @@ import type { PendingFailure } from './pending-failure.js';
 const { setImmediate } = process.getBuiltinModule('node:timers');
 
 /** The memory for the copies of pending failures that may get an incident. Any other gets a brief copy. */
-const [MAX_BYTES, BRIEF_COPY_BYTES] = [2 * 1024 * 1024, 1024];
+const [MAX_BYTES, BRIEF_COPY_BYTES] = [1024 * 1024, 1024];
 /** With more kinds of pending failures than this in one request, the variants of a key are no longer kept apart. */
 const MAX_KINDS = 64;
 

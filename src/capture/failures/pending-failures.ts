@@ -1,7 +1,7 @@
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
+import { attachments } from '../../render/attachments.js';
 import { isExiting } from '../counting/ticker.js';
 import { isClosed, onStatusSent, sentStatus } from '../requests/active-request.js';
-import { attachments } from '../requests/attachments.js';
 import type { TrackedRequest } from '../requests/tracked-request.js';
 import type { Failure } from './failure.js';
 import { isSoleExplanation } from './outcome.js';

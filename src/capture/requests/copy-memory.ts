@@ -47,12 +47,12 @@ class CopyQueue {
   }
 }
 
-/** Makes the copies of one instance, and holds their memory to 4 MB by shrinking the oldest. */
+/** Makes the copies of one instance, and holds their memory to 3 MB by shrinking the oldest. */
 export class CopyMemory {
   readonly #settings: () => Omit<CopySettings, 'formatters'>;
   readonly #formatters: { all: CopySettings['formatters'] };
-  readonly #brief = new CopyQueue(1024 * KB, (copy) => copy.shrink());
-  readonly #whole = new CopyQueue(3072 * KB, (copy) => {
+  readonly #brief = new CopyQueue(512 * KB, (copy) => copy.shrink());
+  readonly #whole = new CopyQueue(2560 * KB, (copy) => {
     copy.shrink();
     this.#brief.add(copy);
   });

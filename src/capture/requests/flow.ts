@@ -1,7 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import { attachments } from '../../render/attachments.js';
 import { isObjectLike, isReadable, ownProperty } from '../../render/reflect.js';
 import type { ActiveRequest, Response } from './active-request.js';
-import { attachments } from './attachments.js';
 import { Breadcrumb, type Step } from './breadcrumb.js';
 import { type ContextValue, WeakContextValue } from './context-value.js';
 import { type CopyMemory, OwnMemory } from './copy-memory.js';

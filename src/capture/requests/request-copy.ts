@@ -1,7 +1,7 @@
+import { attachments } from '../../render/attachments.js';
 import { copyText } from '../../render/copy/copy-facts.js';
 import { isReadable, ownProperty, property } from '../../render/reflect.js';
 import type { ActiveRequest, Response, Route } from './active-request.js';
-import { attachments } from './attachments.js';
 import type { CopyMemory } from './copy-memory.js';
 
 /** What is read here of an HTTP/1 or HTTP/2 request. Each is a field or a getter of Node's own. */

@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse, IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
+import { attachments } from '../../render/attachments.js';
 import type { ActiveRequest } from './active-request.js';
-import { attachments } from './attachments.js';
 
 /** The stream that a request's body arrives in. */
 export type Body = { push: unknown };

@@ -89,6 +89,7 @@ export class ValueCopier {
     const omitted = children.total - next;
     if (facts) facts.omitted += omitted;
     else if (omitted > 0) copyFacts.set(copy, { omitted });
+    if (omitted > 0) this.bytes += OBJECT_BYTES;
     if (omitted === 0 || !Array.isArray(copy) || facts?.formatted) return;
     // The search for secrets compares a list's length. The far index makes V8 store no slots for the missing items.
     copy[2 ** 32 - 2] = undefined;

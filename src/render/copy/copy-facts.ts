@@ -1,5 +1,6 @@
 import { detached } from '../../record/text.js';
 import type { CutNode, Text, Value } from '../../record/value.js';
+import { type Attachments, attachments } from '../attachments.js';
 import type { Formatted } from '../formatter.js';
 import { LOOKAHEAD_LENGTH } from '../redaction/masker.js';
 
@@ -14,7 +15,7 @@ export interface CopyFacts {
   class?: string | undefined;
 }
 
-export const copyFacts = new WeakMap<object, CopyFacts>();
+export const copyFacts: Attachments<CopyFacts> = attachments();
 
 export function omittedFrom(value: object): number {
   return copyFacts.get(value)?.omitted ?? 0;

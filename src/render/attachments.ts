@@ -12,8 +12,8 @@ const Owner = function (owner: object): object {
 ) => object;
 
 /**
- * Works as a WeakMap does, for short-lived keys such as requests, with which a WeakMap slows garbage collection. The
- * value is a private field of its owner, where no other code can see it.
+ * Works as a WeakMap does, for many short-lived keys such as requests. With those, a WeakMap slows garbage collection,
+ * and its table stays large. The value is a private field of its owner, where no other code can see it.
  */
 export function attachments<Value>(): Attachments<Value> {
   return class Attached extends Owner {
