@@ -30,7 +30,7 @@ if (!process.getBuiltinModule) {
 
 rmSync('dist', { recursive: true, force: true });
 await buildLibrary();
-await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildWorker(), buildCli(), buildReportPage()]);
+await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildAutoParts(), buildCli(), buildReportPage()]);
 buildDeclarations();
 
 /** Writes each file in ASCII: one other character would have V8 keep all of it at two bytes each, and read it slower. */
@@ -71,12 +71,10 @@ async function buildAdapters(format) {
   await build({ ...options(preloads), banner: { js: format === 'cjs' ? OLD_NODE_GUARD : '' } });
 }
 
-function buildWorker() {
-  return build({
-    format: 'cjs',
-    entryPoints: ['src/auto/worker/main.ts'],
-    outfile: 'dist/cjs/auto/worker.js',
-  });
+/** The parts of `ffdc/auto` that are loaded apart: its worker thread, and what needs the parser. */
+function buildAutoParts() {
+  const entryPoints = { worker: 'src/auto/worker/main.ts', planner: 'src/auto/rewriting/planner/index.ts' };
+  return build({ format: 'cjs', entryPoints, outdir: 'dist/cjs/auto' });
 }
 
 /**

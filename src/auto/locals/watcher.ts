@@ -1,35 +1,28 @@
-import type { LocalsSource } from '../../capture/incident/locals.js';
-import { Connection } from '../inspector/connection.js';
+import { showAsWritten } from '../rewriting/as-written.js';
+import { rewriteOnLoad } from '../rewriting/loading.js';
+import { defineNoteFunction } from '../rewriting/note-function.js';
+import { RewrittenScripts } from '../rewriting/scripts.js';
 import type { Watcher } from '../watcher.js';
-import { Locals } from './locals.js';
-import { NOTES, OBSTACLES } from './notes.js';
+import type { Locals } from './locals.js';
 
 /** This thread's, while the watcher is on. A stall's locals come from it too. */
 export let activeLocals: Locals | undefined;
 
-const UNAVAILABLE: LocalsSource = {
-  obtain: () => false,
-  setWaiting() {},
-  stackOf: () => undefined,
-  explain: () => NOTES.aside(OBSTACLES.denied),
-};
-
-/** Pauses at each throw through V8's debugger, and keeps the application's frames for the error's incident. */
 export const localsWatcher: Watcher = {
   name: 'locals',
   start(host) {
-    const connection = connect();
-    if (connection) activeLocals = new Locals(host, connection);
-    else host.notWatching('locals', OBSTACLES.denied);
-    host.internals.useLocals(activeLocals ?? UNAVAILABLE);
+    const scripts = new RewrittenScripts();
+    let last: { error: unknown; id: number } | undefined;
+    defineNoteFunction((error, id) => {
+      if (scripts.find(id)?.point.kind.endsWith('throw')) last = { error, id };
+      return error;
+    });
+    showAsWritten(host, scripts, (thrown) => {
+      const found = last && last.error === thrown ? scripts.find(last.id) : undefined;
+      return found && { script: found.script, at: found.script.positionAt(found.point.start) };
+    });
+    const obstacle = rewriteOnLoad(host, scripts);
+    if (obstacle) host.notWatching('locals', obstacle);
+    else host.watching('locals');
   },
 };
-
-/** Node.js can be built without the inspector, and `--permission` denies it. */
-function connect(): Connection | undefined {
-  try {
-    return new Connection();
-  } catch {
-    return undefined;
-  }
-}

@@ -1,0 +1,49 @@
+import { type Program, parse } from 'acorn';
+import { NOTE_FUNCTION, type Plan } from '../plan.js';
+import { analyse } from './analyse.js';
+import { onlyComputes } from './arithmetic.js';
+import { FunctionPlanner } from './function-planner.js';
+import type { Owner } from './model.js';
+import { PlanBuilder } from './plan-builder.js';
+import { secretsOf, variablesAtStart } from './variables.js';
+
+// The entry point of a bundle of its own, which is loaded with the parser only when a plan is not in the cache.
+
+export type SourceType = 'commonjs' | 'module';
+
+/** Plans the rewriting of a source text. Without a `type`, either is tried. Throws, with the reason, if it is to be left alone. */
+export function planOf(source: string, type?: SourceType): Plan {
+  if (source.includes(NOTE_FUNCTION)) throw new Error(`it uses the name ${NOTE_FUNCTION}`);
+  const analysis = analyse(parsed(source, type));
+  const builder = new PlanBuilder(source, analysis.assertions);
+  const top = analysis.owners[0] as Owner;
+  const secrets = secretsOf(top, top.scope.bindings.values());
+  for (const owner of analysis.owners) {
+    const { node, name, parent, risks } = owner;
+    if (parent && isAsmJs(parent)) owner.left = parent.left = 'it is asm.js';
+    if (!node || risks.length === 0) continue;
+    const left = isAsmJs(owner)
+      ? 'it is asm.js'
+      : (owner.left ?? (parent && onlyComputes(owner) ? 'it only computes' : undefined));
+    builder.functions.push({ name, start: node.start, end: node.end, isModule: parent ? undefined : true, left });
+    if (!left) new FunctionPlanner(owner, analysis, builder).plan(variablesAtStart(owner, secrets));
+  }
+  return builder.finish();
+}
+
+function parsed(source: string, type: SourceType | undefined): Program {
+  const as = (isModule: boolean): Program =>
+    parse(source, { ecmaVersion: 'latest', sourceType: isModule ? 'module' : 'commonjs', preserveParens: true });
+  try {
+    return as(type === 'module');
+  } catch (failure) {
+    if (type) throw failure;
+    return as(true);
+  }
+}
+
+function isAsmJs({ node }: Owner): boolean {
+  const body = node?.type === 'Program' ? undefined : node?.body;
+  const first = body?.type === 'BlockStatement' ? body.body[0] : undefined;
+  return first?.type === 'ExpressionStatement' && first.directive === 'use asm';
+}
