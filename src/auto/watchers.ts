@@ -10,8 +10,6 @@ export const WATCHERS: readonly Watcher[] = [
   frameworksWatcher,
   loggersWatcher,
   consoleWatcher,
-  // `deaths` starts the worker thread. It comes before `locals` turns the debugger on, so that none of its throws
-  // pauses.
   deathsWatcher,
   localsWatcher,
   stallsWatcher,

@@ -1,4 +1,3 @@
-import { isReadingStack } from '../render/errors.js';
 import type { ClosableFfdc, Ffdc, Guard } from './api.js';
 import type { Options } from './config/options.js';
 import { CountOnce } from './count-once.js';
@@ -95,11 +94,8 @@ function instanceOf(recorder: Recorder): Ffdc {
     tick: () => publisher.tick(),
     processPlace: () => processPlace(publisher.providers, counter.writer, configuration.facts.settings),
     useLocals: (source) => recorder.useLocals(source),
-    rehearse: () =>
-      calls.precompile(() => {
-        for (const entry of [log, capture, guard]) entry(undefined, undefined, undefined, undefined);
-      }),
-    isReadingStack,
+    rehearse() {},
+    isReadingStack: () => false,
     warn: (topic, text) => warnings.warn(topic, text),
     contain: (what, work) => warnings.contain(what, work),
   };

@@ -21,7 +21,7 @@ export interface Internals {
   isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
-  flows: Pick<Flows, 'current' | 'add' | 'reserve' | 'keep' | 'ofRequest'>;
+  flows: Pick<Flows, 'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest'>;
   /** Takes the errors that frameworks and loggers report. */
   sightings: ErrorReports;
   /** Publishes the counts as this writer's last. */
@@ -37,9 +37,8 @@ export interface Internals {
   /** The folder for the files that tell of this process if it dies. It changes with the store. */
   processPlace(): ProcessPlace | undefined;
   useLocals(source: LocalsSource): void;
-  /** Whether ffdc itself is reading an error's `stack` just now. */
+  /** An older `ffdc/auto` calls these two, which do nothing. */
   isReadingStack(): boolean;
-  /** Precompiles the logging calls, so that they can be made near a stack overflow while the debugger is on. */
   rehearse(): void;
   /** Warns on standard error, at most once an hour on each topic. */
   warn(topic: string, text: string): void;

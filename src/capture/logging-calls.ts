@@ -17,9 +17,6 @@ interface Call {
 /** Several times the number of frames that fit between `requireStackRoom` failing and the end of the stack. */
 const MAX_DEFERRED = 10_000;
 
-/** Enough stack for a capture, and for V8 to compile a function at its deepest point. */
-const COMPILE_STACK_KB = 128;
-
 const RESOLVED = Promise.resolve();
 
 /**
@@ -30,9 +27,6 @@ export class LoggingCalls {
   readonly #recorder: Recorder;
   readonly #deferred: Call[] = [];
   #isResumeScheduled = false;
-  #isPrecompiling = false;
-  /** After `precompile`: the entry points that have really run since, so that V8 has compiled all their code. */
-  #compiled: WeakSet<object> | undefined;
 
   constructor(recorder: Recorder) {
     this.#recorder = recorder;
@@ -54,14 +48,8 @@ export class LoggingCalls {
   ): DueOccurrence | undefined {
     let due = counted;
     try {
-      if (this.#compiled && typeof origin === 'function' && !this.#compiled.has(origin)) {
-        if (this.#isPrecompiling) return undefined;
-        requireStackRoom(COMPILE_STACK_KB);
-        this.#compiled.add(origin);
-      }
       listingOnce(() => {
         due ??= this.#recorder.occur(error, sourceId, probeId, origin);
-        if (due && this.#compiled) requireStackRoom(COMPILE_STACK_KB);
         if (due && context) this.#recorder.record(due, reporter, context, origin);
         else if (due) this.#recorder.describe(due);
       });
@@ -81,21 +69,6 @@ export class LoggingCalls {
         // Not even these two calls had stack. The next logging call, tick or flush runs `resume`.
       }
       return undefined;
-    }
-  }
-
-  /**
-   * With the debugger on, V8 aborts if it has no stack left to compile a function. This compiles `requireStackRoom` and
-   * the entry points, which `calls` runs to no effect. The next real call of each checks the stack first.
-   */
-  precompile(calls: () => void): void {
-    requireStackRoom(1);
-    this.#compiled = new WeakSet();
-    this.#isPrecompiling = true;
-    try {
-      calls();
-    } finally {
-      this.#isPrecompiling = false;
     }
   }
 

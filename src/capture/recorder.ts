@@ -69,7 +69,6 @@ export class Recorder {
 
   useLocals(source: LocalsSource): void {
     this.locals = source;
-    this.counter.onUnblock = (id) => source.setWaiting(id, true);
   }
 
   /** Counts a plain repeat, if this is one. It is kept apart from `occur` so that V8 can inline it whole. */
@@ -224,7 +223,6 @@ export class Recorder {
     if (!row.captures) return;
     row.captures.add(variant, awaitsLocals, variant ? this.configuration.facts.settings.variants : 0);
     row.wantsMore = row.captures.wantsMore;
-    this.locals?.setWaiting(row.key.id, row.captures.awaitsLocals);
   }
 
   #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {

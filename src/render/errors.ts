@@ -112,21 +112,9 @@ function frameLine(item: unknown): string[] {
   return isCallSite && isNativeFunction(toText, 'toString') ? [`    at ${toText.call(item)}`] : [];
 }
 
-let isReading = false;
-
-/** Whether ffdc itself is reading an error's `stack` at this moment, for use inside `Error.prepareStackTrace`. */
-export function isReadingStack(): boolean {
-  return isReading;
-}
-
 function readStack(error: object): string | undefined {
-  isReading = true;
-  try {
-    const stack = engineProperty(error, 'stack');
-    return typeof stack === 'string' ? stack : undefined;
-  } finally {
-    isReading = false;
-  }
+  const stack = engineProperty(error, 'stack');
+  return typeof stack === 'string' ? stack : undefined;
 }
 
 /**

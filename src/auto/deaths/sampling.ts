@@ -1,5 +1,5 @@
 import type { Session } from 'node:inspector';
-import { isInspectorPortOpen } from '../inspector/connection.js';
+import { inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { discardConsoleMessages } from '../inspector/console-messages.js';
 import { before } from '../packages/patch.js';
 import type { Host } from '../watcher.js';
@@ -40,7 +40,7 @@ export class HeapSampling {
         stopDiscarding();
         session.disconnect();
       };
-      if (isInspectorPortOpen() || isSampling(session)) return void this.stop(IN_USE);
+      if (inspectorObstacle() || isSampling(session)) return void this.stop(IN_USE);
       const samplingInterval = Math.max(MIN_INTERVAL_BYTES, Math.round(limit / SAMPLES));
       session.post('HeapProfiler.startSampling', { samplingInterval });
       Atomics.store(this.isOn, 0, 1);
@@ -56,7 +56,7 @@ export class HeapSampling {
 
   /** A debugger that attaches later, as after SIGUSR1, does not go through this thread's sessions. */
   stopIfDebugged(): void {
-    if (this.#disconnect && isInspectorPortOpen()) this.stop(IN_USE);
+    if (this.#disconnect && inspectorObstacle()) this.stop(IN_USE);
   }
 
   stop(reason: string): void {

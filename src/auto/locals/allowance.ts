@@ -1,6 +1,6 @@
-import { monotonicNow, repeatEvery } from '../../providers/clock.js';
+import { monotonicNow } from '../../providers/clock.js';
 
-/** Something that may be spent in a burst, and that comes back at a steady rate. */
+/** An amount that may be spent in a burst, and that comes back at a steady rate. */
 export class Allowance {
   readonly #most: number;
   readonly #perMs: number;
@@ -12,16 +12,12 @@ export class Allowance {
     this.#perMs = perMs;
   }
 
-  /** Below zero after an overdraft. */
+  /** Below zero after more was spent than was left. */
   get left(): number {
     const now = monotonicNow();
     this.#left = Math.min(this.#most, this.#left + (now - this.#at) * this.#perMs);
     this.#at = now;
     return this.#left;
-  }
-
-  spend(amount: number): void {
-    this.#left = this.left - amount;
   }
 
   /** Spends one, if there is one. */
@@ -31,28 +27,38 @@ export class Allowance {
     return isThere;
   }
 
-  /** The milliseconds until this much is left. */
-  timeUntil(amount: number): number {
-    return Math.max(0, (amount - this.left) / this.#perMs);
+  /** Spends the milliseconds that `work` takes. Time in which other processes ran does not count. */
+  spendOn<Result>(work: () => Result): Result {
+    const [start, usage] = [monotonicNow(), process.cpuUsage()];
+    try {
+      return work();
+    } finally {
+      const { user, system } = process.cpuUsage(usage);
+      this.#left -= Math.min(monotonicNow() - start, (user + system) / 1000);
+    }
   }
 }
 
-const SETTLED = Promise.resolve();
+const MAX_KINDS = 1000;
 
-/** Calls `work` once, without keeping the process alive. No delay means as soon as the running code has returned. */
-export function after(milliseconds: number, work: () => void): void {
-  if (milliseconds === 0) return void SETTLED.then(work);
-  const stop = repeatEvery(Math.ceil(milliseconds), () => {
-    stop();
-    work();
-  });
-}
+/** An allowance for each kind of something. */
+export class Allowances<Kind> {
+  readonly #all = new Map<Kind, Allowance>();
+  readonly #create: () => Allowance;
 
-/** Tells the milliseconds since it was made, on top of `before`. Time in which other processes ran does not count. */
-export function stopwatch(before = 0): () => number {
-  const [start, usage] = [monotonicNow(), process.cpuUsage()];
-  return () => {
-    const { user, system } = process.cpuUsage(usage);
-    return before + Math.min(monotonicNow() - start, (user + system) / 1000);
-  };
+  constructor(most: number, perMs: number) {
+    this.#create = () => new Allowance(most, perMs);
+  }
+
+  has(kind: Kind): boolean {
+    return this.#all.has(kind);
+  }
+
+  take(kind: Kind): boolean {
+    const known = this.#all.get(kind);
+    if (known) return known.take();
+    if (this.#all.size >= MAX_KINDS) this.#all.clear();
+    this.#all.set(kind, this.#create());
+    return this.take(kind);
+  }
 }

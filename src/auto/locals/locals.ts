@@ -1,211 +1,158 @@
-import type { LiveFrame, LiveStack, LocalsSource } from '../../capture/incident/locals.js';
-import { framesText } from '../../capture/stacks/parse.js';
+import { exceptionOf } from '../../capture/exception.js';
+import type { LiveStack, LocalsSource } from '../../capture/incident/locals.js';
+import { callerText, framesText, parseErrorStack } from '../../capture/stacks/parse.js';
 import { failureText } from '../../capture/warnings.js';
-import { monotonicNow, repeatEvery } from '../../providers/clock.js';
+import { inspectorObstacle } from '../../integrations/inspector/connection.js';
+import { type Paused, pauseHere } from '../../integrations/inspector/pause.js';
+import { parseFrames } from '../../record/stacks/node-frames.js';
+import { detached } from '../../record/text.js';
+import type { Frame } from '../../record/value.js';
 import { linkedErrors } from '../../render/causes.js';
-import { errorMessage, isError } from '../../render/errors.js';
-import { type Connection, isInspectorPortOpen } from '../inspector/connection.js';
+import { isError } from '../../render/errors.js';
+import { isOfProgram } from '../rewriting/loading.js';
+import type { RewrittenScripts } from '../rewriting/scripts.js';
 import type { Host } from '../watcher.js';
-import { after } from './allowance.js';
-import { CallLocals } from './call-locals.js';
-import { heapStatistics, holdHeapLimit } from './heap-limit.js';
-import { liveFrames } from './live-frames.js';
-import { NOTES, OBSTACLES } from './notes.js';
-import { passedOver } from './passed-over.js';
-import { Pauses } from './pauses.js';
-import { Scripts } from './scripts.js';
-import { type FrameSnapshot, isSameFunction, MAX_FRAMES } from './snapshot.js';
-import { Snapshots } from './snapshots.js';
+import { Allowance, Allowances } from './allowance.js';
+import { frameOfScript } from './code.js';
+import type { ErrorNotes } from './error-notes.js';
+import { liveFrame, locatedFrames } from './live-frames.js';
+import type { NoteStore } from './note-store.js';
+import { PrivateFields } from './private-fields.js';
+import { runningFrames } from './running-frames.js';
+import { type FrameSnapshot, MAX_FRAMES } from './snapshot.js';
 
-const REVIEW_MS = 500;
+/** Enough to reach the application through a logger and its adapter. */
+const CALL_FRAMES = 40;
 
-/** In the mode `next`, how long the debugger stays on for a key that does not occur again. */
-const MAX_WAIT_MS = 10 * 60_000;
-
-/** The locals of one thread: when the debugger is on, and what it has seen. */
+/** The variables of one thread's errors: from notes for the frames that an error has left, and from a pause for the rest. */
 export class Locals implements LocalsSource {
+  /** Why no file is rewritten, if so. */
+  obstacle: string | undefined;
   readonly #host: Host;
-  readonly #connection: Connection;
-  readonly #scripts: Scripts;
-  readonly #pauses: Pauses;
-  readonly #snapshots = new Snapshots();
-  readonly #callLocals = new CallLocals();
-  readonly #heapLimit = heapStatistics().heap_size_limit;
-  /** Until when each key is waited for. */
-  readonly #waiting = new Map<string, number>();
-  #obstacle: string | undefined;
-  #wasHeapFull = false;
-  #unsafePlace: string | undefined;
-  /** When the latest occurrence asked. Its capture may have turned the debugger on since. */
-  #wasWatchingAtLast = false;
-  /** The running code turned the debugger on, and may be logging an error that was thrown before. */
-  #isJustOn = false;
-  #stuck: { frames: FrameSnapshot[] } | undefined;
+  readonly #scripts: RewrittenScripts;
+  readonly #notes: NoteStore;
+  /** Pauses take under 1% of the time, and errors that look the same are tried only now and then. */
+  readonly #time = new Allowance(500, 0.008);
+  readonly #tries = new Allowances<string>(5, 1 / 1000);
+  #stall: { error: object; frames: FrameSnapshot[] } | undefined;
 
-  constructor(host: Host, connection: Connection) {
-    this.#host = host;
-    this.#connection = connection;
-    this.#scripts = new Scripts(connection, () => host.internals.facts().application.root);
-    const isCapturing = (): boolean => this.#stuck !== undefined || host.internals.isReadingStack();
-    const overseer = { contained: this.#contained, review: this.#review, isCapturing };
-    this.#pauses = new Pauses(connection, this.#scripts, this.#snapshots, overseer);
-    this.#scripts.onUnsafePlace((place) => this.#avoid(place), this.#contained);
-    host.watching('locals');
-    this.#review();
-    repeatEvery(REVIEW_MS, this.#contained(this.#review));
-  }
-
-  /** Whether a pause could give any. */
-  get isUsable(): boolean {
-    return this.#obstacle === undefined;
+  constructor(host: Host, scripts: RewrittenScripts, notes: NoteStore) {
+    [this.#host, this.#scripts, this.#notes] = [host, scripts, notes];
   }
 
   obtain(error: unknown, isAtCall: boolean): boolean {
-    const snapshots = this.#snapshots;
-    this.#wasWatchingAtLast = this.#pauses.isWatching;
-    // While throws are passed over, the only error that fits may be an earlier occurrence.
-    if (!this.#pauses.isHoldingBack)
-      this.#contained(() => {
-        snapshots.lendTo(error);
-        this.#pauses.awaiters.lendTo(error);
-      })();
-    if (isAtCall && !this.#stuck && this.#pauses.isWatching) this.#contained(() => this.#takeAtCall(error))();
-    if (this.#hasThrow(error) || this.#hasAwaiters(error)) return true;
-    const snapshot = snapshots.get(error);
-    return snapshot !== undefined && !snapshot.isStandIn;
-  }
-
-  setWaiting(id: string, isWaiting: boolean): void {
-    if (!isWaiting) {
-      // The incident is yet to be built, and needs the debugger for the scripts' text.
-      if (this.#waiting.delete(id)) after(0, this.#contained(this.#review));
-    } else {
-      this.#waiting.set(id, monotonicNow() + MAX_WAIT_MS);
-      if (this.#pauses.isWatching) return;
-      this.#contained(this.#review)();
-      this.#isJustOn = true;
-      after(0, () => (this.#isJustOn = false));
+    if (this.#stall) return this.#stall.frames.length > 0;
+    try {
+      if (isAtCall) this.#readRunningFrames(error);
+      return this.#hasAny(error);
+    } catch (failure) {
+      // Near the end of the stack there is no room to warn, and nothing is wrong.
+      if (!(failure instanceof RangeError)) this.#host.internals.warn('locals', `Taking local variables failed: ${failureText(failure)}`);
+      return false;
     }
   }
 
+  /** An older copy of the package calls this. */
+  setWaiting(): void {}
+
   stackOf(thrown: unknown): LiveStack | undefined {
-    const { at = 'throw', frames = [], logger } = this.#snapshots.get(thrown) ?? {};
-    const running = at === 'throw' ? frames : [];
-    const awaiting = [...this.#pauses.awaiters.of(thrown), ...(logger ?? [])]
-      .filter(
-        (frame, index, all) => ![...running, ...all.slice(0, index)].some((other) => isSameFunction(frame, other)),
-      )
-      .slice(0, MAX_FRAMES - running.length);
-    if (frames.length + awaiting.length === 0) return undefined;
-    const live = (some: FrameSnapshot[]): LiveFrame[] => liveFrames(some, this.#scripts, this.#connection);
-    return { at, frames: live(frames), awaiting: live(awaiting) };
+    const stall = this.#stall;
+    const notes = stall ? undefined : this.#notesOf(thrown);
+    const noted = notes ? locatedFrames([...notes.copies, ...notes.liveFrames(this.#root)], this.#stackOf(thrown)) : [];
+    const running = stall && stall.error === thrown ? stall.frames : callersAfter(noted, notes);
+    const all = [...noted, ...running].slice(0, MAX_FRAMES);
+    if (all.length === 0) return undefined;
+    // A thrown value that is no Error has no stack to add awaiting callers to.
+    const firstAwaiting = isError(thrown) ? all.findIndex(({ isAwaiting }) => isAwaiting) : -1;
+    const fields = new PrivateFields();
+    try {
+      const live = all.map((frame, index) => liveFrame(frame, index === 0, fields));
+      const awaiting = firstAwaiting < 0 ? [] : live.splice(firstAwaiting).filter(({ frame }) => frame.async);
+      return { at: noted.length === 0 && notes?.running?.areCallers === false ? 'call' : 'throw', frames: live, awaiting };
+    } finally {
+      fields.close();
+    }
   }
 
   explain(error: unknown): string | undefined {
-    if (this.#hasThrow(error) || this.#hasAwaiters(error)) return undefined;
-    const snapshot = this.#snapshots.get(error);
-    if (snapshot) return snapshot.isStandIn ? NOTES.standIn : undefined;
-    if (this.#obstacle) return NOTES.aside(this.#obstacle);
-    if (isError(error) && errorMessage(error)?.startsWith('Maximum call stack size')) return NOTES.overflow;
-    if (!this.#wasWatchingAtLast) return NOTES.off;
-    return this.#pauses.isHoldingBack ? NOTES.missed : NOTES.unseen;
+    const files = new Set(this.#stackOf(error).map(({ file }) => file));
+    for (const [name, reason] of this.#stall ? [] : this.#scripts.left) {
+      const { file } = frameOfScript(name, this.#root);
+      if (files.has(file)) return `Local variables may be missing, since ${file} was not rewritten: ${reason}.`;
+    }
+    if (this.#stall ? this.#stall.frames.length > 0 : this.#hasAny(error)) return undefined;
+    const reason = this.obstacle ?? this.#leftFunction(error) ?? (this.#stackOf(error).some(isOwnCode) ? NOT_KEPT : inspectorObstacle());
+    return `No local variables: ${reason ?? "none of the application's code was running when this was thrown or logged"}.`;
   }
 
-  /**
-   * For a stall: keeps the frames of the pause that the worker is about to cause. Until `release`, no pause may be
-   * caused from this thread, since one inside the worker's call would never end.
-   */
-  holdForStall(): void {
-    const stuck: { frames: FrameSnapshot[] } = { frames: [] };
-    this.#stuck = stuck;
-    if (this.#obstacle) return;
-    this.#pauses.unmuteAll();
-    this.#pauses.expect((frames) => {
-      stuck.frames = frames;
-    });
+  /** Takes the frames of a pause that the worker thread has caused. */
+  framesOf(paused: Paused): FrameSnapshot[] {
+    return runningFrames(paused, this.#scripts, this.#root, isOwnCode);
   }
 
-  /** Makes those frames the locals of `error`. */
-  giveStall(error: object): void {
-    this.#stuck ??= { frames: [] };
-    const { frames } = this.#stuck;
-    if (frames.length > 0) this.#snapshots.set(error, { at: 'throw', site: 'stall', frames });
-  }
-
-  release(): void {
-    this.#stuck = undefined;
-    this.#pauses.expect();
-    this.#contained(this.#review)();
-  }
-
-  #hasThrow(error: unknown): boolean {
-    return [error, ...linkedErrors(error)].some((link) => this.#snapshots.get(link)?.at === 'throw');
-  }
-
-  #hasAwaiters(error: unknown): boolean {
-    return [error, ...linkedErrors(error)].some((link) => this.#pauses.awaiters.of(link).length > 0);
-  }
-
-  #takeAtCall(error: unknown): void {
-    const { sites } = this.#host.internals.facts();
-    const take = (): FrameSnapshot[] => this.#callLocals.take(error, this.#pauses, sites);
-    const known = this.#snapshots.get(error);
-    // Any frames before the last are the application's own helpers for logging.
-    if (known?.at === 'throw' && isError(error) && framesText(error).includes(' at async '))
-      known.logger ??= take().slice(-1);
-    if (known || this.#hasThrow(error)) return;
-    const frames = take();
-    const isStandIn = (this.#pauses.isHoldingBack || this.#isJustOn) && sites.ofError(error) !== undefined;
-    if (frames.length > 0) this.#snapshots.set(error, { at: 'call', site: '', frames, isStandIn });
-  }
-
-  /** Turns the debugger on or off, as things stand now. */
-  readonly #review = (): void => {
-    if (this.#stuck) return;
-    const { settings, application } = this.#host.internals.facts();
-    const isLimitLifted = !this.#wasHeapFull && heapStatistics().heap_size_limit > this.#heapLimit;
-    this.#wasHeapFull ||= isLimitLifted;
-    this.#meet(this.#findObstacle());
-    for (const [id, until] of this.#waiting) if (until < monotonicNow()) this.#waiting.delete(id);
-    const isWanted = !this.#obstacle && (settings.locals === 'first' || this.#waiting.size > 0);
-    const wasWatching = this.#pauses.isWatching;
-    if (isWanted) this.#pauses.watchThrows(() => passedOver(this.#scripts.ownFolder, application.root));
-    else this.#pauses.turnOff();
-    if (isWanted) this.#host.internals.rehearse();
-    if (isLimitLifted && wasWatching) holdHeapLimit(this.#heapLimit);
-    this.#snapshots.age();
-    this.#pauses.awaiters.age();
-    this.#scripts.dropCode();
-  };
-
-  #findObstacle(): string | undefined {
-    if (this.#unsafePlace) return OBSTACLES.unsafe(this.#unsafePlace);
-    if (this.#wasHeapFull) return OBSTACLES.heap;
-    return isInspectorPortOpen() ? OBSTACLES.debugger : undefined;
-  }
-
-  /** The debugger cannot be turned off while it tells of a script. */
-  #avoid(place: string): void {
-    this.#connection.refusePauses();
-    this.#unsafePlace ??= place;
-    this.#meet(this.#findObstacle());
-    after(0, this.#contained(this.#review));
-  }
-
-  #meet(obstacle: string | undefined): void {
-    if (obstacle === this.#obstacle) return;
-    this.#obstacle = obstacle;
-    if (obstacle) this.#host.notWatching('locals', obstacle);
-    else this.#host.watching('locals');
-  }
-
-  readonly #contained = (work: () => void) => (): void => {
+  /** Gives a stall's error its frames while `work` runs. No pause is caused meanwhile: inside the worker's call it would never end. */
+  withStall(error: object, frames: FrameSnapshot[], work: () => void): void {
+    this.#stall = { error, frames };
     try {
       work();
-    } catch (failure) {
-      // Near the end of the stack there is no room to warn, and nothing is wrong.
-      if (!(failure instanceof RangeError))
-        this.#host.internals.warn('locals', `Taking local variables failed: ${failureText(failure)}`);
+    } finally {
+      this.#stall = undefined;
     }
-  };
+  }
+
+  get #root(): string {
+    return this.#host.internals.facts().application.root;
+  }
+
+  #stackOf(error: unknown): Frame[] {
+    return isError(error) ? parseErrorStack(error, this.#root).frames : [];
+  }
+
+  #notesOf(error: unknown): ErrorNotes | undefined {
+    return this.#notes.of(error) ?? this.#notes.ofOriginal(error);
+  }
+
+  #hasAny(error: unknown): boolean {
+    const hasFrames = (notes: ErrorNotes | undefined): boolean => (notes?.frameCount || notes?.running?.frames.length || 0) > 0;
+    return [error, ...linkedErrors(error)].some((link) => hasFrames(this.#notesOf(link)));
+  }
+
+  /** Pauses if callers in the error's stack are still running, or if only the logging call can tell anything. */
+  #readRunningFrames(error: unknown): void {
+    const known = this.#notesOf(error);
+    const noted = known?.frameCount ?? 0;
+    if (known?.running || noted >= MAX_FRAMES || this.#time.left <= 0) return;
+    if (!this.#tries.take(detached(`${exceptionOf(error)} ${isError(error) ? framesText(error).slice(0, 1000) : ''}`))) return;
+    const running = parseFrames(callerText(this.obtain, CALL_FRAMES), this.#root).frames.filter(isOwnCode);
+    const isRunning = (frame: Frame): boolean => running.some(({ file, line, column }) => file === frame.file && line === frame.line && column === frame.column);
+    const areCallers = this.#stackOf(error).filter(isOwnCode).slice(noted).some(isRunning);
+    if (!areCallers && (running.length === 0 || this.#hasAny(error))) return;
+    this.#time.spendOn(() =>
+      pauseHere((paused) => {
+        this.#notes.hold(known?.error ?? error, known).running = { frames: this.framesOf(paused), areCallers };
+      }),
+    );
+  }
+
+  /** Why the function that an error was made in has no note points, if it is in a rewritten file. */
+  #leftFunction(error: unknown): string | undefined {
+    const { file, line = 0 } = this.#stackOf(error).find(isOwnCode) ?? {};
+    const script = this.#scripts.all.find(({ name }) => frameOfScript(name, this.#root).file === file);
+    const around = script?.details.functions.findLast(({ start, end }) => script.positionAt(start)[0] <= line && line <= script.positionAt(end)[0]);
+    return around?.left && `${around.name ? `the function ${around.name}` : 'the code there'} was not rewritten, since ${around.left}`;
+  }
+}
+
+const NOT_KEPT = 'the error left no function that has any, or they were no longer kept when it was captured';
+
+/** The application's code, or that of the installed program which was started. */
+function isOwnCode({ app, package: owner }: Frame): boolean {
+  return app === true || (owner !== undefined && isOfProgram(owner));
+}
+
+/** The running frames that lie beyond the noted ones. Any before the function that caught the error only log it. */
+function callersAfter(noted: readonly FrameSnapshot[], notes: ErrorNotes | undefined): FrameSnapshot[] {
+  const [running, last] = [notes?.running?.frames ?? [], noted.at(-1)];
+  const isLast = ({ extent, code }: FrameSnapshot): boolean => `${extent?.end}` === `${last?.extent?.end}` && code().frame.file === last?.code().frame.file;
+  return notes?.isInLastFrame ? running.slice(running.findIndex(isLast) + 1) : running;
 }

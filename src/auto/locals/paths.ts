@@ -10,7 +10,6 @@ interface Reach extends Variable {
 
 /** A variable's own rendering shows about this many levels. */
 const SHOWN_LEVELS = 2;
-const MAX_PATHS = 6;
 
 /**
  * What the failing statement picks out of its variables: `rows[i]`, `this.#configs.get(tenant)`, or the last object of
@@ -20,6 +19,7 @@ export function pathsIn(
   words: readonly string[],
   byName: ReadonlyMap<string, Variable>,
   privateFieldsOf: (value: unknown) => Record<string, unknown> | undefined,
+  limit: number,
 ): Variable[] {
   const found = new Map<string, Variable>();
   const keep = ({ next: _, ...path }: Reach): unknown => found.set(path.name, path);
@@ -71,7 +71,7 @@ export function pathsIn(
   }
 
   for (let at = 0; at < words.length; ) at = follow(at)?.next ?? at + 1;
-  return [...found.values()].slice(0, MAX_PATHS);
+  return [...found.values()].slice(0, limit);
 }
 
 /** The whole environment is never stored. */

@@ -1,4 +1,3 @@
-import type { Debugger } from 'node:inspector';
 import type { Position } from '../../capture/incident/locals.js';
 
 export interface Extent {
@@ -22,12 +21,7 @@ const TOKEN = /\/\/.*|\/\*.*?\*\/|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\.\.|=>|
 /** The longest stretch that is read in one go, in characters. */
 const MAX_READ = 100_000;
 
-/** The inspector counts from 0, and stacks from 1. */
-export function positionOf({ lineNumber, columnNumber = 0 }: Omit<Debugger.Location, 'scriptId'>): Position {
-  return [lineNumber + 1, columnNumber + 1];
-}
-
-/** Reads a script roughly, without parsing it. What rests on this is a choice of what to show, or a saving of time. */
+/** Reads a script roughly, without parsing it. Only the choice of what to show rests on this. */
 export class ScriptText {
   readonly lines: readonly string[];
 
@@ -53,21 +47,5 @@ export class ScriptText {
         if ('([{'.includes(text)) depth++;
       }
     }
-  }
-
-  slice({ start, end }: Extent): string {
-    return this.lines
-      .slice(start[0] - 1, end[0])
-      .map((line, at) => line.slice(at === 0 ? start[1] - 1 : 0, at === end[0] - start[0] ? end[1] - 1 : undefined))
-      .join('\n');
-  }
-
-  /** Just past the first bracket after `start` that closes all that have opened, and does not lie before `inside`. */
-  endOfBrackets(start: Position, inside: Position): Position | undefined {
-    for (const { text, at, depth } of this.tokens({ start, end: WHOLE_SCRIPT.end })) {
-      const isPast = at[0] > inside[0] || (at[0] === inside[0] && at[1] >= inside[1]);
-      if (isPast && depth <= 0 && ')]}'.includes(text)) return [at[0], at[1] + 1];
-    }
-    return undefined;
   }
 }

@@ -1,17 +1,16 @@
 import { types } from 'node:util';
 import { comparePositions, type Position, type Variable } from '../../capture/incident/locals.js';
 import { firstKeysOf } from '../../render/keys.js';
-import { GETTER, isReadable, ownProperty, property, THREW } from '../../render/reflect.js';
-import type { Connection } from '../inspector/connection.js';
+import { GETTER, isReadable, ownProperty, property } from '../../render/reflect.js';
+import type { Code } from './code.js';
 import { isEverything, pathsIn } from './paths.js';
-import { privateFieldsOf } from './private-fields.js';
+import type { PrivateFields } from './private-fields.js';
 import { type Extent, type Token, WHOLE_SCRIPT } from './script-text.js';
-import type { Code } from './scripts.js';
 import type { FrameSnapshot, ScopeSnapshot } from './snapshot.js';
 import { sourceNames } from './source-names.js';
 
 const MAX_SHOWN = 40;
-const MAX_READ = 2000;
+const MAX_PATHS = 6;
 
 /** A closure with more variables than this is a bundler's wrapper around a module. */
 const MAX_CLOSURE_SIZE = 20;
@@ -20,53 +19,43 @@ const MAX_CLOSURE_SIZE = 20;
 const NEARBY_COLUMNS = 120;
 const NEARBY_LINES = 4;
 
-const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
-
 /**
  * A frame's variables, those that its statement names first. A module's variables are shown only where the statement
  * names them, or where the module's top level is itself the frame that failed.
  */
 export function variablesOf(
   frame: FrameSnapshot,
-  code: Code,
+  at: Position,
   isInnermost: boolean,
-  connection: Connection,
+  fields: PrivateFields,
 ): Variable[] {
-  const tokens = [...code.text.tokens(statementAt(frame, code))];
+  const [code, { copied }] = [frame.code(), frame];
+  const tokens = [...code.text.tokens(statementAt(at, frame.extent ?? WHOLE_SCRIPT, code))];
   const nearby = tokens.map(({ text }) => text);
   const byName = new Map<string, Variable>();
   for (const scope of frame.scopes) {
-    // Of a function that has ended, V8 gives `undefined` for what it cannot find any more.
-    const bindings = bindingsOf(scope).filter(
-      ([name, value]) => !byName.has(name) && !(frame.isAwaiting && value === undefined),
-    );
+    const bindings = scope.variables.filter(([name]) => !byName.has(name));
     const renamed = sourceNames(code, scope.extent, new Set(bindings.map(([name]) => name)));
     const isWide = scope.kind === 'module' || (scope.kind === 'closure' && bindings.length > MAX_CLOSURE_SIZE);
     for (const [generated, value] of bindings) {
+      // An error that is caught and thrown on keeps the values of its first throw.
+      if (byName.has(generated)) continue;
       const [name = generated, ...aliases] = renamed.get(generated) ?? [];
       const isRelevant = !isWide || nearby.includes(generated) || (isInnermost && !frame.extent);
-      const isShown =
-        isRelevant && !isEverything(value) && (!isCode(value) || (scope.kind === 'own' && typeof value !== 'function'));
+      const isShown = isRelevant && !isEverything(value) && !isCode(value, scope.kind);
       byName.set(generated, { name, value, aliases, isShown });
     }
   }
   if (showsSelf(frame, code)) byName.set('this', { name: 'this', value: frame.self, aliases: [], isShown: true });
-  const named = nearestFirst(tokens, frame.at).flatMap((word) => byName.get(word) ?? []);
-  const paths = pathsIn(nearby, byName, (value) => privateFieldsOf(connection, value));
+  const named = nearestFirst(tokens, at).flatMap((word) => byName.get(word) ?? []);
+  const statement = nearby.join('');
+  const paths = copied?.paths.filter(({ name }) => statement.includes(name)).slice(0, MAX_PATHS) ?? pathsIn(nearby, byName, fields.of, MAX_PATHS);
+  const privateFieldsOf = copied ? (value: unknown) => copied.privateFields.get(value) : fields.of;
   let room = MAX_SHOWN;
   return [...new Set([...paths, ...named, ...byName.values()])].map((variable) => {
     const isShown = variable.isShown && room-- > 0;
-    return { ...variable, isShown, privateFields: isShown ? privateFieldsOf(connection, variable.value) : undefined };
+    return { ...variable, isShown, privateFields: isShown ? privateFieldsOf(variable.value) : undefined };
   });
-}
-
-/** From Node.js 22 on, a variable that is optimised out or not set yet cannot be read. */
-function bindingsOf({ kind, variables }: ScopeSnapshot): [string, unknown][] {
-  return Object.getOwnPropertyNames(variables)
-    .slice(0, MAX_READ)
-    .filter((name) => kind !== 'module' || !COMMONJS_PARAMETERS.has(name))
-    .map((name): [string, unknown] => [name, ownProperty(variables, name)])
-    .filter(([, value]) => value !== THREW && value !== GETTER);
 }
 
 /** V8 points at the property or call that failed. What it was taken from stands just before it. */
@@ -81,14 +70,14 @@ function nearestFirst(tokens: readonly Token[], place: Position): string[] {
 /** A callback's `this` is often a timer or a socket that it knows nothing of. */
 function showsSelf({ self, name, extent }: FrameSnapshot, code: Code): boolean {
   if (!extent || self === undefined || isEverything(self)) return false;
-  const isMethod = typeof property(self, name) === 'function' && !isCode(self) && !name.startsWith('_on');
+  const isMethod = typeof property(self, name) === 'function' && !isCode(self, 'module') && !name.startsWith('_on');
   return isMethod || wordsIn(code, extent).includes('this');
 }
 
-/** A function, or an imported module, which holds mostly functions. */
-function isCode(value: unknown): boolean {
+/** A function; or, outside the frame's own scope, an imported module, which holds mostly functions. */
+export function isCode(value: unknown, scope: ScopeSnapshot['kind']): boolean {
   if (typeof value === 'function') return true;
-  if (!isReadable(value)) return false;
+  if (scope === 'own' || !isReadable(value)) return false;
   if (types.isModuleNamespaceObject(value)) return true;
   if (Object.getPrototypeOf(value) !== Object.prototype) return false;
   const names = firstKeysOf(value, 50);
@@ -97,7 +86,7 @@ function isCode(value: unknown): boolean {
 }
 
 /** The frame's line, with those that a chain of calls or a list of arguments spreads over. */
-function statementAt({ at: [line, column], extent = WHOLE_SCRIPT }: FrameSnapshot, { text: { lines } }: Code): Extent {
+function statementAt([line, column]: Position, extent: Extent, { text: { lines } }: Code): Extent {
   const continues = (next: number): boolean => {
     const [before = '', after = ''] = [lines[next - 2]?.slice(-20), lines[next - 1]?.slice(0, 80)];
     return /^\s*[.?:&|+]/.test(after) || /(?:[(,=?:&|+[]|[(=,] ?\{)\s*$/.test(before);

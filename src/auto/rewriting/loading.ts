@@ -51,3 +51,7 @@ function internalRequire(): (name: string) => Untyped {
   Reflect.deleteProperty(globalThis, 'ffdcRequire');
   return found;
 }
+
+export function isOfProgram(packageName: string): boolean {
+  return (process.argv[1] ?? '').includes(`/node_modules/${packageName}/`);
+}

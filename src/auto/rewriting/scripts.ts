@@ -113,6 +113,10 @@ export class RewrittenScripts {
     if (this.#left.size < MAX_LEFT) this.#left.set(name, reason);
   }
 
+  get all(): readonly RewrittenScript[] {
+    return this.#inOrder;
+  }
+
   get left(): ReadonlyMap<string, string> {
     return this.#left;
   }

@@ -1,5 +1,8 @@
 import { STALL } from '../../record/incident.js';
-import { isInspectorPortOpen } from '../inspector/connection.js';
+import { inspectorObstacle } from '../../integrations/inspector/connection.js';
+import { readNextPause } from '../../integrations/inspector/pause.js';
+import type { FrameSnapshot } from '../locals/snapshot.js';
+import { heapSizeLimit, holdHeapLimit } from './heap-limit.js';
 import { keepLastMatch } from '../inspector/last-match.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
@@ -18,7 +21,11 @@ interface Stall {
 export function stuckThread({ instance, internals }: Host, beats: Int32Array): StuckThread {
   const earlier: Stall[] = [];
   let samples: Sample[] = [];
-  const isStuck = (beat: number): boolean => Atomics.load(beats, 0) === beat && !isInspectorPortOpen();
+  const isStuck = (beat: number): boolean => Atomics.load(beats, 0) === beat && !inspectorObstacle();
+  const originalLimit = heapSizeLimit();
+  /** Set while the debugger is on, for the pause that the worker causes. */
+  let pause: { end(): void } | undefined;
+  let frames: FrameSnapshot[] = [];
 
   function sample(beat: number): void {
     if (!isStuck(beat)) return;
@@ -50,26 +57,34 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
     if (samples.every(({ isLoading }) => isLoading)) return void Atomics.add(beats, 0, 1);
     const { path, error } = stallOf(commonPath(samples), isLate);
     const { sourceId, probeId } = path.at(-1) ?? NO_PLACE;
-    activeLocals?.giveStall(error);
-    instance.log(error, undefined, sourceId, probeId);
+    const log = (): void => instance.log(error, undefined, sourceId, probeId);
+    if (activeLocals) activeLocals.withStall(error, frames, log);
+    else log();
     instance.flush();
   }
 
   return {
     sample,
     expectPause(beat) {
-      if (isStuck(beat)) activeLocals?.holdForStall();
+      if (pause || !isStuck(beat)) return;
+      pause = readNextPause((paused) => {
+        const restoreMatch = keepLastMatch();
+        frames = activeLocals?.framesOf(paused) ?? [];
+        restoreMatch();
+      });
     },
     report(isLate) {
       const restoreMatch = keepLastMatch();
       internals.contain('Capturing a stall', () => capture(isLate));
-      samples = [];
+      [samples, frames] = [[], []];
       restoreMatch();
     },
     release() {
-      const restoreMatch = keepLastMatch();
-      activeLocals?.release();
-      restoreMatch();
+      const ended = pause;
+      [pause, frames] = [undefined, []];
+      if (!ended) return;
+      internals.contain('Taking local variables', ended.end);
+      holdHeapLimit(originalLimit);
     },
   };
 }

@@ -20,7 +20,6 @@ export class Counter {
   isEnding = false;
   /** Called when a count is only in memory, to install signal handlers. */
   readonly countListeners: (() => void)[] = [];
-  onUnblock: ((id: string) => void) | undefined;
   #withPending: Row[] = [];
 
   /** Counts one occurrence. This is all that a repeat does. */
@@ -63,7 +62,6 @@ export class Counter {
     for (const row of rows) {
       row.failures = row.losses = 0;
       row.arm();
-      this.onUnblock?.(row.key.id);
     }
     return rows.length > 0;
   }

@@ -75,16 +75,15 @@ function withAwaiting(frames: readonly StackFrame[], awaiting: readonly LiveFram
   let next = 0;
   for (const live of awaiting) {
     const index = result.findIndex(
-      ({ async, function: name, file, line = 0, column = 0, live: taken }, at) =>
+      ({ file, line = 0, column = 0, live: taken }, at) =>
         at >= next &&
         !taken &&
-        (live.frame.async || (async && name?.split('.').at(-1) === live.frame.function)) &&
         live.places.some((place) => place.file === file && isInside([line, column], place)),
     );
     if (index >= 0) {
       result[index] = { ...result[index], live };
       next = index + 1;
-    } else if (live.frame.async) next = result.push(asStackFrame(live));
+    } else next = result.push(asStackFrame(live));
   }
   return result;
 }

@@ -3,15 +3,13 @@ import type { Frame } from '../../record/value.js';
 /** What the watcher `locals` offers the library. */
 export interface LocalsSource {
   /**
-   * Whether an incident of this error would have locals. If its throw left none and `isAtCall` says that the logging
-   * call is still on the stack, those of that call may be taken now.
+   * Whether an incident of this error would have locals. If `isAtCall` says that the logging call is still on the
+   * stack, those of the running frames may be taken now.
    */
   obtain(error: unknown, isAtCall: boolean): boolean;
-  /** Sets whether a key waits for an occurrence with locals: it was captured without them, or unblocked. */
-  setWaiting(id: string, isWaiting: boolean): void;
   /** The application's frames at this very value's throw, or else at its logging call. */
   stackOf(thrown: unknown): LiveStack | undefined;
-  /** The note for an incident that has no locals, or those of the logging call in place of those of the throw. */
+  /** The note for an incident that lacks locals. */
   explain(error: unknown): string | undefined;
 }
 
@@ -19,10 +17,7 @@ export interface LiveStack {
   at: 'throw' | 'call';
   /** Innermost first. */
   frames: LiveFrame[];
-  /**
-   * The callers that were awaiting the innermost frame, innermost first. A last one that is not `async` is the function
-   * that logs the error, and may be no caller.
-   */
+  /** The callers that were awaiting the innermost frame, innermost first. */
   awaiting: LiveFrame[];
 }
 

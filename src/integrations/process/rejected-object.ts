@@ -1,12 +1,12 @@
-import type { Debugger, Session } from 'node:inspector';
+import type { Debugger } from 'node:inspector';
 import { errorCode, errorMessage } from '../../render/errors.js';
 import { isReadable } from '../../render/reflect.js';
+import { pauseHere } from '../inspector/pause.js';
 
 /** The message of `ERR_UNHANDLED_REJECTION` for a reason that is an object. Any other reason is quoted whole. */
 const NAMES_AN_OBJECT = /with the reason "(?:#<.*>|\[object .*\])"\.$/;
 
 const NODE_MODULE = 'node:internal/process/promises';
-const REASON_KEY = 'ffdc.reason';
 
 /**
  * For a promise that was rejected with an object that is no Error, Node.js raises an error of its own, which says only
@@ -42,37 +42,16 @@ function attachReason(nodeError: Error, cause: object): () => void {
  * its stack traces.
  */
 function reasonOnStack(): unknown {
-  const globals = globalThis as Record<symbol, unknown>;
-  let session: Session | undefined;
+  let reason: unknown;
   try {
-    const inspector = process.getBuiltinModule('node:inspector');
-    // Somebody's own debugger would stop here too.
-    if (inspector.url() !== undefined) return undefined;
-    session = new inspector.Session();
-    session.connect();
-    pauseAndCopyReason(session);
-    return globals[Symbol.for(REASON_KEY)];
+    pauseHere(({ connection, callFrames, scripts }) => {
+      const { callFrameId } = callFrames.find(({ location }) => scripts.get(location.scriptId)?.url === NODE_MODULE) ?? {};
+      const call = { callFrameId, expression: 'reason', silent: true };
+      const { result, exceptionDetails } = connection.post<Debugger.EvaluateOnCallFrameReturnType>('Debugger.evaluateOnCallFrame', call);
+      if (!exceptionDetails) [reason] = connection.valuesOf([result]);
+    });
   } catch {
-    // The inspector is not permitted, or not built in.
-    return undefined;
-  } finally {
-    session?.disconnect();
-    delete globals[Symbol.for(REASON_KEY)];
+    // The error is then captured as Node.js made it.
   }
-}
-
-/** A session on its own thread answers each message before `post` returns. */
-function pauseAndCopyReason(session: Session): void {
-  let script: string | undefined;
-  const isRaising = ({ location }: Debugger.CallFrame): boolean => location.scriptId === script;
-  session.on('Debugger.scriptParsed', ({ params }) => {
-    if (params.url === NODE_MODULE) script = params.scriptId;
-  });
-  session.on('Debugger.paused', ({ params }) => {
-    const callFrameId = params.callFrames.find(isRaising)?.callFrameId;
-    const expression = `void (globalThis[Symbol.for('${REASON_KEY}')] = reason)`;
-    if (callFrameId) session.post('Debugger.evaluateOnCallFrame', { callFrameId, expression, silent: true });
-  });
-  session.post('Debugger.enable');
-  session.post('Debugger.pause');
+  return reason;
 }

@@ -1,14 +1,11 @@
 import type { Runtime, Session } from 'node:inspector';
-import { discardConsoleMessages } from './console-messages.js';
 
 const GLOBAL_KEY = 'ffdc.inspector';
 
-/**
- * Whether the inspector listens on a port, as under `--inspect`. Sessions share the state of pausing, so ours would
- * disturb that debugger.
- */
-export function isInspectorPortOpen(): boolean {
-  return process.getBuiltinModule('node:inspector').url() !== undefined;
+/** Why the inspector cannot be used, if so. Sessions share the state of pausing, so ours would disturb a debugger. */
+export function inspectorObstacle(): string | undefined {
+  if (!process.features.inspector || process.permission?.has('inspector') === false) return 'the inspector is not available';
+  return process.getBuiltinModule('node:inspector').url() === undefined ? undefined : 'the inspector is open for a debugger';
 }
 
 /** An inspector session on this very thread, which opens no port and answers before a call returns. */
@@ -17,19 +14,25 @@ export class Connection {
   /** The inspector knows objects only by their ids. Values are passed through this object, whose id is known. */
   readonly #holder: { values?: unknown[] | undefined } = {};
   readonly #holderId: string | undefined;
-  #isSkippingPauses = false;
 
   constructor() {
-    this.#session.connect();
-    discardConsoleMessages(this.#session);
     const key = Symbol.for(GLOBAL_KEY);
     Object.defineProperty(globalThis, key, { value: this.#holder, configurable: true });
     try {
+      this.#session.connect();
       const expression = `this[Symbol.for('${GLOBAL_KEY}')]`;
       this.#holderId = this.post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression }).result.objectId;
+    } catch (failure) {
+      this.close();
+      throw failure;
     } finally {
       Reflect.deleteProperty(globalThis, key);
     }
+  }
+
+  /** Also turns this session's debugger off, and lets go of every object that it was told of. */
+  close(): void {
+    this.#session.disconnect();
   }
 
   post<Result = unknown>(method: string, params?: object): Result {
@@ -41,38 +44,8 @@ export class Connection {
     return answer[1] as Result;
   }
 
-  /**
-   * Whether V8 is paused, also before it sends `Debugger.paused`. Only the error of `evaluateOnCallFrame` shows that.
-   */
-  get isPaused(): boolean {
-    let refusal = '';
-    this.#session.post('Debugger.evaluateOnCallFrame', { callFrameId: '', expression: '' }, (error) => {
-      refusal = error?.message ?? '';
-    });
-    return refusal.includes('Invalid call frame id');
-  }
-
-  refusePauses(): void {
-    this.#isSkippingPauses = true;
-    this.post('Debugger.setSkipAllPauses', { skip: true });
-  }
-
-  withoutPauses<Result>(work: () => Result): Result {
-    this.post('Debugger.setSkipAllPauses', { skip: true });
-    try {
-      return work();
-    } finally {
-      this.post('Debugger.setSkipAllPauses', { skip: this.#isSkippingPauses });
-    }
-  }
-
   on<Params>(event: string, listener: (params: Params) => void): void {
     this.#session.on(event, ({ params }) => listener(params));
-  }
-
-  /** Calls the listeners as the inspector would. */
-  emit(event: string, params: object): void {
-    this.#session.emit(event, { params });
   }
 
   /** The real values behind the inspector's descriptions. No getter or trap of theirs runs. */
@@ -89,15 +62,10 @@ export class Connection {
     return values.map((value, at) => (value === '' ? remotes[at]?.value : value));
   }
 
-  /** Gives `work` the inspector's id of an object, which lasts until it returns. */
-  withIdOf<Result>(object: object, work: (objectId: string | undefined) => Result): Result {
+  /** The inspector's id of an object. */
+  idOf(object: object): string | undefined {
     this.#holder.values = [object];
-    try {
-      return work(this.#call('function () { return this.values[0]; }', { objectGroup: GLOBAL_KEY }).objectId);
-    } finally {
-      this.#holder.values = undefined;
-      this.post('Runtime.releaseObjectGroup', { objectGroup: GLOBAL_KEY });
-    }
+    return this.#call('function () { return this.values.pop(); }', {}).objectId;
   }
 
   #call(functionDeclaration: string, params: object): Runtime.RemoteObject {

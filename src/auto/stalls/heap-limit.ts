@@ -1,5 +1,3 @@
-import type { HeapInfo } from 'node:v8';
-
 /** Numbers in one piece of ballast: half a megabyte. */
 const PIECE = 64 * 1024;
 const BYTES_PER_NUMBER = 8;
@@ -12,10 +10,10 @@ const ballast: number[][] = [];
  * just the room that it was given, and ends where it would have.
  */
 export function holdHeapLimit(original: number): void {
-  const excess = heapStatistics().heap_size_limit - original;
-  for (let bytes = 0; bytes < excess; bytes += PIECE * BYTES_PER_NUMBER) ballast.push(new Array(PIECE).fill(0));
+  const pieces = (heapSizeLimit() - original) / (PIECE * BYTES_PER_NUMBER);
+  while (ballast.length < pieces) ballast.push(new Array(PIECE).fill(0));
 }
 
-export function heapStatistics(): HeapInfo {
-  return process.getBuiltinModule('node:v8').getHeapStatistics();
+export function heapSizeLimit(): number {
+  return process.getBuiltinModule('node:v8').getHeapStatistics().heap_size_limit;
 }
