@@ -12,7 +12,7 @@ export function requireStackRoom(kilobytes = 64): void {
   descend();
 }
 
-/** Recurses in small steps. With the debugger on, V8 aborts if one large frame overflows while stack is left. */
+/** Recurses in small steps. Under a debugger, V8 aborts if one large frame overflows while stack is left. */
 function descend(): void {
   if (stepsLeft-- > 0) Reflect.apply(descend, undefined, STEP);
 }

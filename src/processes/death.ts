@@ -21,11 +21,6 @@ const MEMORY_FULL_SHARE = 0.85;
 const NO_SAMPLE_NOTE =
   'The allocating functions are unknown: the heap filled at once, V8 could not interrupt the loop, or sampling was off.';
 
-/** The signals with which V8 ends a process when one of its own checks fails. */
-const FAILED_CHECK_SIGNAL = /^SIG(?:TRAP|ILL)$/;
-const DEBUGGER_NOTE =
-  "V8 can abort like this while the watcher locals has its debugger on, as when a huge array is spread into a call. If the process printed 'Fatal error in , line 0', start it with --without locals or FFDC_WITHOUT=locals.";
-
 export function isFatalSignal(signal: string): boolean {
   return FATAL_SIGNAL.test(signal);
 }
@@ -79,9 +74,8 @@ interface Death {
   isMemoryRelated: boolean;
 }
 
-function notesOn({ name, code = '' }: Death, { allocators = [], hasLocals }: Vitals): string[] | undefined {
-  if (name === 'HeapExhausted') return allocators.length === 0 ? [NO_SAMPLE_NOTE] : undefined;
-  return hasLocals && FAILED_CHECK_SIGNAL.test(code) ? [DEBUGGER_NOTE] : undefined;
+function notesOn({ name }: Death, { allocators = [] }: Vitals): string[] | undefined {
+  return name === 'HeapExhausted' && allocators.length === 0 ? [NO_SAMPLE_NOTE] : undefined;
 }
 
 function deathBySignal(vitals: Vitals, signal: string): Death | undefined {

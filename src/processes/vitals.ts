@@ -35,8 +35,6 @@ export interface VitalsHead {
   ppid: number;
   /** Identifies the `ffdc run` that the process was started under. */
   run?: string | undefined;
-  /** Whether the watcher `locals` was asked for. */
-  hasLocals?: boolean | undefined;
   /** V8's limit for the heap's long-lived objects, and the container's or machine's limit for the process. */
   heapLimit: number;
   memoryLimit: number;

@@ -13,7 +13,6 @@ import {
 import { type ProcessPlace, RUN_VARIABLE } from '../../providers/processes/place.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { randomId } from '../../record/key.js';
-import { parseWatcherNames } from '../../record/watcher-names.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';
 import { heapLimit, measureMemory, memoryLimit } from './heap.js';
@@ -108,7 +107,6 @@ class VitalsRecorder {
       started: new Date(Date.now() - 1000 * process.uptime()).toISOString(),
       ppid: process.ppid,
       run: this.#run,
-      hasLocals: !parseWatcherNames(process.env.FFDC_WITHOUT ?? '').names.includes('locals'),
       ...this.#limits,
     });
     this.#deathId = id;

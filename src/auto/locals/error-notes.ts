@@ -11,7 +11,11 @@ export interface Note extends FoundPoint {
 }
 
 const MAX_POINTS = 100;
-const SCOPE_KINDS = [['o', 'own'], ['c', 'closure'], ['m', 'module']] as const;
+const SCOPE_KINDS = [
+  ['o', 'own'],
+  ['c', 'closure'],
+  ['m', 'module'],
+] as const;
 
 /** What rewritten code has handed over for one throw of one error, as it passed from frame to frame. */
 export class ErrorNotes {
@@ -59,14 +63,16 @@ export class ErrorNotes {
     if (point.kind === 'new') return true;
     const isThrow = point.kind === 'throw' || point.kind === 'rethrow';
     // An error that is thrown where it was made has the values of the throw.
-    if (isThrow && this.#points.length === 1 && origin.kind === 'new') return this.#inFunction === script.details.functions[point.owner];
+    if (isThrow && this.#points.length === 1 && origin.kind === 'new')
+      return this.#inFunction === script.details.functions[point.owner];
     if (isThrow && (point === origin || (point.kind === 'throw' && origin.kind === 'throw'))) return true;
     return point.kind !== 'rethrow' && (this.#isCaught || turn !== this.turn) && this.#points.includes(point);
   }
 
   add(note: Note): void {
     const { point, script } = note;
-    if (point.kind !== 'more') this.#isFrameEnded = point.kind === 'exit' || point.kind === 'catch' || point.kind === 'new';
+    if (point.kind !== 'more')
+      this.#isFrameEnded = point.kind === 'exit' || point.kind === 'catch' || point.kind === 'new';
     this.isComplete = this.#isFrameEnded && script.details.points[note.index + 1]?.kind !== 'more';
     if (point.kind === 'more') {
       this.#open?.push(note);
@@ -120,10 +126,15 @@ function snapshotOf(notes: readonly Note[], root: string): FrameSnapshot {
   const { script, point } = notes[0] as Note;
   const { functions } = script.details;
   const owner = functions[point.owner] as PlannedFunction;
-  const extentOf = ({ start, end }: { start: number; end: number }): Extent => ({ start: script.positionAt(start), end: script.positionAt(end) });
+  const extentOf = ({ start, end }: { start: number; end: number }): Extent => ({
+    start: script.positionAt(start),
+    end: script.positionAt(end),
+  });
   const extent = owner.isModule ? undefined : extentOf(owner);
   const all = notes.flatMap(({ point: { scopes }, index, values }) =>
-    (script.plan.names[index] as string).split(',', values.length).map((name, at) => ({ name, value: values[at], scope: scopes[at] })),
+    (script.plan.names[index] as string)
+      .split(',', values.length)
+      .map((name, at) => ({ name, value: values[at], scope: scopes[at] })),
   );
   const scopes = SCOPE_KINDS.map(([letter, kind]): ScopeSnapshot => {
     const variables = all.filter(({ name, scope }) => scope === letter && name !== 'this');
@@ -139,7 +150,10 @@ function snapshotOf(notes: readonly Note[], root: string): FrameSnapshot {
       kind: point.kind === 'new' ? 'new' : point.kind.endsWith('throw') ? 'throw' : 'passed',
       awaits: point.awaitAt !== undefined,
       awaitAt: (point.awaitAt ?? -1) < 0 ? undefined : script.positionAt(point.awaitAt as number),
-      functions: functions.filter((inner) => inner !== owner && inner.start >= point.start && inner.end <= point.end).slice(0, 200).map(extentOf),
+      functions: functions
+        .filter((inner) => inner !== owner && inner.start >= point.start && inner.end <= point.end)
+        .slice(0, 200)
+        .map(extentOf),
     },
     self: all.find(({ name }) => name === 'this')?.value,
     scopes,

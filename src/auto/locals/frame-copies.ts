@@ -12,14 +12,23 @@ const MAX_PATHS = 18;
  * A frame whose values are copies. It is not known yet which statement failed, so what any of its statements picks out
  * of a variable is copied too.
  */
-export function copyFrame(frame: FrameSnapshot, error: unknown, copier: ValueCopier, fields: PrivateFields): FrameSnapshot {
+export function copyFrame(
+  frame: FrameSnapshot,
+  error: unknown,
+  copier: ValueCopier,
+  fields: PrivateFields,
+): FrameSnapshot {
   const scopes = frame.scopes.map((scope) => ({
     ...scope,
-    variables: scope.variables.filter(([, value]) => value !== error && !isEverything(value) && !isCode(value, scope.kind)),
+    variables: scope.variables.filter(
+      ([, value]) => value !== error && !isEverything(value) && !isCode(value, scope.kind),
+    ),
   }));
   const self = isEverything(frame.self) ? undefined : frame.self;
   const named: [string, unknown][] = [...scopes.flatMap(({ variables }) => variables), ['this', self]];
-  const byName = new Map(named.toReversed().map(([name, value]): [string, Variable] => [name, { name, value, aliases: [], isShown: true }]));
+  const byName = new Map(
+    named.toReversed().map(([name, value]): [string, Variable] => [name, { name, value, aliases: [], isShown: true }]),
+  );
   const paths = pathsIn(wordsOf(frame), byName, fields.of, MAX_PATHS);
   const shown = [...paths.map(({ value }) => value), ...named.map(([, value]) => value)];
   const privateFields = shown.flatMap((value) => [[value, fields.of(value)] as const].filter(([, found]) => found));
@@ -32,7 +41,10 @@ export function copyFrame(frame: FrameSnapshot, error: unknown, copier: ValueCop
   return {
     ...frame,
     self: copyOf(self),
-    scopes: scopes.map((scope) => ({ ...scope, variables: scope.variables.map(([name, value]) => [name, copyOf(value)]) })),
+    scopes: scopes.map((scope) => ({
+      ...scope,
+      variables: scope.variables.map(([name, value]) => [name, copyOf(value)]),
+    })),
     copied: {
       paths: paths.map((path) => ({
         ...path,

@@ -21,7 +21,9 @@ export function locatedFrames(frames: readonly FrameSnapshot[], stack: readonly 
   });
   // An error that is thrown away from where it was made has the variables of the throw.
   const [made, thrower] = located;
-  return made?.range?.kind === 'new' && thrower?.range?.kind === 'throw' && !thrower.isInStack ? located.slice(1) : located;
+  return made?.range?.kind === 'new' && thrower?.range?.kind === 'throw' && !thrower.isInStack
+    ? located.slice(1)
+    : located;
 }
 
 /** Reads a frame for an incident. */
@@ -41,7 +43,11 @@ export function liveFrame(frame: FrameSnapshot, isInnermost: boolean, fields: Pr
 }
 
 /** The place in the range that a stack's frame names, by its position in the source or in the code that ran. */
-function positionIn({ code }: FrameSnapshot, range: NotedRange, { file, line = 0, column = 0 }: Frame): Position | undefined {
+function positionIn(
+  { code }: FrameSnapshot,
+  range: NotedRange,
+  { file, line = 0, column = 0 }: Frame,
+): Position | undefined {
   const { frame, map, text } = code();
   const isOwn = (at: Position): boolean => isInside(at, range) && !range.functions.some((inner) => isInside(at, inner));
   const isMapped = map !== undefined && map.originalPosition(...range.start)?.file === file;

@@ -47,7 +47,8 @@ export class Locals implements LocalsSource {
       return this.#hasAny(error);
     } catch (failure) {
       // Near the end of the stack there is no room to warn, and nothing is wrong.
-      if (!(failure instanceof RangeError)) this.#host.internals.warn('locals', `Taking local variables failed: ${failureText(failure)}`);
+      if (!(failure instanceof RangeError))
+        this.#host.internals.warn('locals', `Taking local variables failed: ${failureText(failure)}`);
       return false;
     }
   }
@@ -68,7 +69,11 @@ export class Locals implements LocalsSource {
     try {
       const live = all.map((frame, index) => liveFrame(frame, index === 0, fields));
       const awaiting = firstAwaiting < 0 ? [] : live.splice(firstAwaiting).filter(({ frame }) => frame.async);
-      return { at: noted.length === 0 && notes?.running?.areCallers === false ? 'call' : 'throw', frames: live, awaiting };
+      return {
+        at: noted.length === 0 && notes?.running?.areCallers === false ? 'call' : 'throw',
+        frames: live,
+        awaiting,
+      };
     } finally {
       fields.close();
     }
@@ -81,7 +86,10 @@ export class Locals implements LocalsSource {
       if (files.has(file)) return `Local variables may be missing, since ${file} was not rewritten: ${reason}.`;
     }
     if (this.#stall ? this.#stall.frames.length > 0 : this.#hasAny(error)) return undefined;
-    const reason = this.obstacle ?? this.#leftFunction(error) ?? (this.#stackOf(error).some(isOwnCode) ? NOT_KEPT : inspectorObstacle());
+    const reason =
+      this.obstacle ??
+      this.#leftFunction(error) ??
+      (this.#stackOf(error).some(isOwnCode) ? NOT_KEPT : inspectorObstacle());
     return `No local variables: ${reason ?? "none of the application's code was running when this was thrown or logged"}.`;
   }
 
@@ -113,7 +121,8 @@ export class Locals implements LocalsSource {
   }
 
   #hasAny(error: unknown): boolean {
-    const hasFrames = (notes: ErrorNotes | undefined): boolean => (notes?.frameCount || notes?.running?.frames.length || 0) > 0;
+    const hasFrames = (notes: ErrorNotes | undefined): boolean =>
+      (notes?.frameCount || notes?.running?.frames.length || 0) > 0;
     return [error, ...linkedErrors(error)].some((link) => hasFrames(this.#notesOf(link)));
   }
 
@@ -122,9 +131,11 @@ export class Locals implements LocalsSource {
     const known = this.#notesOf(error);
     const noted = known?.frameCount ?? 0;
     if (known?.running || noted >= MAX_FRAMES || this.#time.left <= 0) return;
-    if (!this.#tries.take(detached(`${exceptionOf(error)} ${isError(error) ? framesText(error).slice(0, 1000) : ''}`))) return;
+    if (!this.#tries.take(detached(`${exceptionOf(error)} ${isError(error) ? framesText(error).slice(0, 1000) : ''}`)))
+      return;
     const running = parseFrames(callerText(this.obtain, CALL_FRAMES), this.#root).frames.filter(isOwnCode);
-    const isRunning = (frame: Frame): boolean => running.some(({ file, line, column }) => file === frame.file && line === frame.line && column === frame.column);
+    const isRunning = (frame: Frame): boolean =>
+      running.some(({ file, line, column }) => file === frame.file && line === frame.line && column === frame.column);
     const areCallers = this.#stackOf(error).filter(isOwnCode).slice(noted).some(isRunning);
     if (!areCallers && (running.length === 0 || this.#hasAny(error))) return;
     this.#time.spendOn(() =>
@@ -138,8 +149,13 @@ export class Locals implements LocalsSource {
   #leftFunction(error: unknown): string | undefined {
     const { file, line = 0 } = this.#stackOf(error).find(isOwnCode) ?? {};
     const script = this.#scripts.all.find(({ name }) => frameOfScript(name, this.#root).file === file);
-    const around = script?.details.functions.findLast(({ start, end }) => script.positionAt(start)[0] <= line && line <= script.positionAt(end)[0]);
-    return around?.left && `${around.name ? `the function ${around.name}` : 'the code there'} was not rewritten, since ${around.left}`;
+    const around = script?.details.functions.findLast(
+      ({ start, end }) => script.positionAt(start)[0] <= line && line <= script.positionAt(end)[0],
+    );
+    return (
+      around?.left &&
+      `${around.name ? `the function ${around.name}` : 'the code there'} was not rewritten, since ${around.left}`
+    );
   }
 }
 
@@ -153,6 +169,7 @@ function isOwnCode({ app, package: owner }: Frame): boolean {
 /** The running frames that lie beyond the noted ones. Any before the function that caught the error only log it. */
 function callersAfter(noted: readonly FrameSnapshot[], notes: ErrorNotes | undefined): FrameSnapshot[] {
   const [running, last] = [notes?.running?.frames ?? [], noted.at(-1)];
-  const isLast = ({ extent, code }: FrameSnapshot): boolean => `${extent?.end}` === `${last?.extent?.end}` && code().frame.file === last?.code().frame.file;
+  const isLast = ({ extent, code }: FrameSnapshot): boolean =>
+    `${extent?.end}` === `${last?.extent?.end}` && code().frame.file === last?.code().frame.file;
   return notes?.isInLastFrame ? running.slice(running.findIndex(isLast) + 1) : running;
 }

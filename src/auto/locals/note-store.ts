@@ -122,7 +122,9 @@ export class NoteStore {
   #allOf(error: unknown): ErrorNotes[] {
     const id = isObjectLike(error) ? this.#ids.get(error) : error;
     const held = this.#held.filter((notes) => Object.is(notes.error, error));
-    return id === undefined ? held : [...this.#stored.filter((notes) => notes.stored?.id === id && !held.includes(notes)), ...held];
+    return id === undefined
+      ? held
+      : [...this.#stored.filter((notes) => notes.stored?.id === id && !held.includes(notes)), ...held];
   }
 
   #isHeapTight(): boolean {

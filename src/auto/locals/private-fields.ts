@@ -1,7 +1,7 @@
 import type { Runtime } from 'node:inspector';
+import { Connection, inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { firstKeysOf } from '../../render/keys.js';
 import { isReadable, ownProperty, prototypesOf } from '../../render/reflect.js';
-import { Connection, inspectorObstacle } from '../../integrations/inspector/connection.js';
 
 const MAX_KEYS = 1000;
 const MAX_STRING_LENGTH = 1_000_000;
@@ -18,7 +18,8 @@ export class PrivateFields {
   /** Private methods and accessors are left out. */
   readonly of = (value: unknown): Record<string, unknown> | undefined => {
     if (typeof value !== 'object' || !isReadable(value)) return undefined;
-    if (!this.#known.has(value)) this.#known.set(value, prototypesOf(value).some(usesPrivateNames) ? this.#read(value) : undefined);
+    if (!this.#known.has(value))
+      this.#known.set(value, prototypesOf(value).some(usesPrivateNames) ? this.#read(value) : undefined);
     return this.#known.get(value);
   };
 

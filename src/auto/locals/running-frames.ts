@@ -33,8 +33,15 @@ export function runningFrames(
     const scopes = frame.scopeChain.filter(({ type }) => SCOPE_TYPES.has(type));
     try {
       const [self, ...objects] = connection.valuesOf([frame.this, ...scopes.map(({ object }) => object)]);
-      const code = script ? codeOf.bind(undefined, script, root) : codeGetter(url, connection.post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId }).scriptSource, root);
-      if (frames.push({ ...snapshotOf(frame, scopes, objects as object[], script), code, self }) === 2 * MAX_FRAMES) break;
+      const code = script
+        ? codeOf.bind(undefined, script, root)
+        : codeGetter(
+            url,
+            connection.post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId }).scriptSource,
+            root,
+          );
+      if (frames.push({ ...snapshotOf(frame, scopes, objects as object[], script), code, self }) === 2 * MAX_FRAMES)
+        break;
     } catch (failure) {
       // The inspector hands nothing over from a context of `node:vm`.
       if (!(failure as Error).message.includes('same JavaScript world')) throw failure;
@@ -48,13 +55,25 @@ function codeGetter(url: string, source: string, root: string): () => Code {
   return () => (code ??= new Code(url, source, root));
 }
 
-function snapshotOf(frame: Debugger.CallFrame, scopes: Debugger.Scope[], objects: object[], script: RewrittenScript | undefined): Omit<FrameSnapshot, 'code' | 'self'> {
-  const positionOf = ({ lineNumber, columnNumber = 0 }: Debugger.Location): Position => [lineNumber + 1, script?.writtenColumn(lineNumber + 1, columnNumber + 1) ?? columnNumber + 1];
-  const extentOf = ({ startLocation: start, endLocation: end }: Debugger.Scope): Extent => (start && end ? { start: positionOf(start), end: positionOf(end) } : WHOLE_SCRIPT);
+function snapshotOf(
+  frame: Debugger.CallFrame,
+  scopes: Debugger.Scope[],
+  objects: object[],
+  script: RewrittenScript | undefined,
+): Omit<FrameSnapshot, 'code' | 'self'> {
+  const positionOf = ({ lineNumber, columnNumber = 0 }: Debugger.Location): Position => [
+    lineNumber + 1,
+    script?.writtenColumn(lineNumber + 1, columnNumber + 1) ?? columnNumber + 1,
+  ];
+  const extentOf = ({ startLocation: start, endLocation: end }: Debugger.Scope): Extent =>
+    start && end ? { start: positionOf(start), end: positionOf(end) } : WHOLE_SCRIPT;
   const local = scopes.findIndex(({ type }) => type === 'local');
-  const kinds = scopes.map((scope, index): ScopeSnapshot['kind'] => (isModule(scope) ? 'module' : local >= 0 && index > local ? 'closure' : 'own'));
+  const kinds = scopes.map((scope, index): ScopeSnapshot['kind'] =>
+    isModule(scope) ? 'module' : local >= 0 && index > local ? 'closure' : 'own',
+  );
   // The variables in an inserted `try` block belong to the scope around it.
-  for (let index = scopes.length - 1; index >= 0; index--) if (isInserted(scopes[index] as Debugger.Scope, script)) kinds[index] = kinds[index + 1] ?? 'module';
+  for (let index = scopes.length - 1; index >= 0; index--)
+    if (isInserted(scopes[index] as Debugger.Scope, script)) kinds[index] = kinds[index + 1] ?? 'module';
   return {
     name: frame.functionName,
     at: positionOf(frame.location),
@@ -84,5 +103,8 @@ function isModule({ type, name, startLocation: start }: Debugger.Scope): boolean
 function isInserted({ type, startLocation: start }: Debugger.Scope, script: RewrittenScript | undefined): boolean {
   if (!script || !start || type !== 'block') return false;
   const [line, column] = [start.lineNumber + 1, (start.columnNumber ?? 0) + 1];
-  return script.lineText(line).includes(INSERTION_START) && script.writtenColumn(line, column) === script.writtenColumn(line, column + 1);
+  return (
+    script.lineText(line).includes(INSERTION_START) &&
+    script.writtenColumn(line, column) === script.writtenColumn(line, column + 1)
+  );
 }

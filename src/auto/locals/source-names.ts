@@ -1,5 +1,5 @@
-import type { Extent, Token } from './script-text.js';
 import type { Code } from './code.js';
+import type { Extent, Token } from './script-text.js';
 
 /**
  * The names that a scope's variables have in the source, by their names in the code that runs; the likeliest first.

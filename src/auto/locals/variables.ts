@@ -49,7 +49,9 @@ export function variablesOf(
   if (showsSelf(frame, code)) byName.set('this', { name: 'this', value: frame.self, aliases: [], isShown: true });
   const named = nearestFirst(tokens, at).flatMap((word) => byName.get(word) ?? []);
   const statement = nearby.join('');
-  const paths = copied?.paths.filter(({ name }) => statement.includes(name)).slice(0, MAX_PATHS) ?? pathsIn(nearby, byName, fields.of, MAX_PATHS);
+  const paths =
+    copied?.paths.filter(({ name }) => statement.includes(name)).slice(0, MAX_PATHS) ??
+    pathsIn(nearby, byName, fields.of, MAX_PATHS);
   const privateFieldsOf = copied ? (value: unknown) => copied.privateFields.get(value) : fields.of;
   let room = MAX_SHOWN;
   return [...new Set([...paths, ...named, ...byName.values()])].map((variable) => {

@@ -1,11 +1,11 @@
-import { STALL } from '../../record/incident.js';
 import { inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { readNextPause } from '../../integrations/inspector/pause.js';
-import type { FrameSnapshot } from '../locals/snapshot.js';
-import { heapSizeLimit, holdHeapLimit } from './heap-limit.js';
+import { STALL } from '../../record/incident.js';
 import { keepLastMatch } from '../inspector/last-match.js';
+import type { FrameSnapshot } from '../locals/snapshot.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
+import { heapSizeLimit, holdHeapLimit } from './heap-limit.js';
 import { NO_PLACE, type StuckThread, stallMessage } from './protocol.js';
 import { commonPath, nameOf, type Sample, type StuckFunction, takeSample } from './samples.js';
 

@@ -1,5 +1,5 @@
-import { repeatEvery } from '../../providers/clock.js';
 import { inspectorObstacle } from '../../integrations/inspector/connection.js';
+import { repeatEvery } from '../../providers/clock.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';

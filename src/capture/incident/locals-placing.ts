@@ -76,9 +76,7 @@ function withAwaiting(frames: readonly StackFrame[], awaiting: readonly LiveFram
   for (const live of awaiting) {
     const index = result.findIndex(
       ({ file, line = 0, column = 0, live: taken }, at) =>
-        at >= next &&
-        !taken &&
-        live.places.some((place) => place.file === file && isInside([line, column], place)),
+        at >= next && !taken && live.places.some((place) => place.file === file && isInside([line, column], place)),
     );
     if (index >= 0) {
       result[index] = { ...result[index], live };

@@ -4,8 +4,11 @@ const GLOBAL_KEY = 'ffdc.inspector';
 
 /** Why the inspector cannot be used, if so. Sessions share the state of pausing, so ours would disturb a debugger. */
 export function inspectorObstacle(): string | undefined {
-  if (!process.features.inspector || process.permission?.has('inspector') === false) return 'the inspector is not available';
-  return process.getBuiltinModule('node:inspector').url() === undefined ? undefined : 'the inspector is open for a debugger';
+  if (!process.features.inspector || process.permission?.has('inspector') === false)
+    return 'the inspector is not available';
+  return process.getBuiltinModule('node:inspector').url() === undefined
+    ? undefined
+    : 'the inspector is open for a debugger';
 }
 
 /** An inspector session on this very thread, which opens no port and answers before a call returns. */

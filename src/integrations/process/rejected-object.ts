@@ -45,9 +45,13 @@ function reasonOnStack(): unknown {
   let reason: unknown;
   try {
     pauseHere(({ connection, callFrames, scripts }) => {
-      const { callFrameId } = callFrames.find(({ location }) => scripts.get(location.scriptId)?.url === NODE_MODULE) ?? {};
+      const { callFrameId } =
+        callFrames.find(({ location }) => scripts.get(location.scriptId)?.url === NODE_MODULE) ?? {};
       const call = { callFrameId, expression: 'reason', silent: true };
-      const { result, exceptionDetails } = connection.post<Debugger.EvaluateOnCallFrameReturnType>('Debugger.evaluateOnCallFrame', call);
+      const { result, exceptionDetails } = connection.post<Debugger.EvaluateOnCallFrameReturnType>(
+        'Debugger.evaluateOnCallFrame',
+        call,
+      );
       if (!exceptionDetails) [reason] = connection.valuesOf([result]);
     });
   } catch {
