@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -30,7 +31,8 @@ if (!process.getBuiltinModule) {
 
 rmSync('dist', { recursive: true, force: true });
 await buildLibrary();
-await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildAutoParts(), buildCli(), buildReportPage()]);
+const plannerBuild = await buildPlanner();
+await Promise.all([buildAdapters('esm'), buildAdapters('cjs'), buildWorker(), buildCli(), buildReportPage()]);
 buildDeclarations();
 
 /** Writes each file in ASCII: one other character would have V8 keep all of it at two bytes each, and read it slower. */
@@ -65,16 +67,31 @@ async function buildAdapters(format) {
     outbase: 'src',
     outdir: `dist/${format}`,
     plugins: [{ name: 'library', setup }],
-    define: format === 'cjs' ? { 'import.meta.dirname': '__dirname' } : {},
+    define: {
+      FFDC_PLANNER_BUILD: `'${plannerBuild}'`,
+      ...(format === 'cjs' && { 'import.meta.dirname': '__dirname' }),
+    },
   });
   await build(options(adapters.filter((name) => !preloads.includes(name))));
   await build({ ...options(preloads), banner: { js: format === 'cjs' ? OLD_NODE_GUARD : '' } });
 }
 
-/** The parts of `ffdc/auto` that are loaded apart: its worker thread, and what needs the parser. */
-function buildAutoParts() {
-  const entryPoints = { worker: 'src/auto/worker/main.ts', planner: 'src/auto/rewriting/planner/index.ts' };
-  return build({ format: 'cjs', entryPoints, outdir: 'dist/cjs/auto' });
+/** The worker thread of `ffdc/auto`. */
+function buildWorker() {
+  return build({ format: 'cjs', entryPoints: { worker: 'src/auto/worker/main.ts' }, outdir: 'dist/cjs/auto' });
+}
+
+/**
+ * The part of `ffdc/auto` that needs the parser. It is loaded without `require`, so Acorn is bundled, with its licence.
+ * Returns a hash of all that a cached plan depends on.
+ */
+async function buildPlanner() {
+  const licence = readFileSync(join(dirname(require.resolve('acorn/package.json')), 'LICENSE'), 'utf8');
+  const [entry, outfile] = ['src/auto/rewriting/planner/index.ts', 'dist/cjs/auto/planner.js'];
+  const banner = { js: `/* Includes Acorn.\n${licence}*/\n"use strict";` };
+  await build({ format: 'cjs', entryPoints: [entry], outfile, packages: 'bundle', banner });
+  const hash = createHash('sha256').update(readFileSync(outfile)).update(readFileSync('src/auto/rewriting/plan.ts'));
+  return hash.digest('hex').slice(0, 16);
 }
 
 /**

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 /** The groups that take minutes, or need more than Node.js. `npm run test:<name>` runs each. */
@@ -33,6 +34,7 @@ const project = ([name, { exclude = [], ...files }]) => ({
       FFDC_FORMAT: '',
       FFDC_CONTROL: '',
       FFDC_KNOWN: '',
+      FFDC_CACHE: join(import.meta.dirname, 'node_modules/.cache/ffdc'),
       ...(name !== 'package' && NO_EXTRA_CERTIFICATES),
     },
     testTimeout: 90_000,

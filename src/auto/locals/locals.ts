@@ -9,7 +9,7 @@ import { detached } from '../../record/text.js';
 import type { Frame } from '../../record/value.js';
 import { linkedErrors } from '../../render/causes.js';
 import { isError } from '../../render/errors.js';
-import { isOfProgram } from '../rewriting/loading.js';
+import { isOfProgram } from '../rewriting/loading/files.js';
 import type { RewrittenScripts } from '../rewriting/scripts.js';
 import type { Host } from '../watcher.js';
 import { Allowance, Allowances } from './allowance.js';

@@ -1,0 +1,128 @@
+import type { Stats } from 'node:fs';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+
+// Taken now, since the application may trace or mock them later.
+const {
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  unlinkSync,
+  writeSync,
+} = process.getBuiltinModule('node:fs');
+
+export const MAX_FILE_BYTES: number = 32 * 2 ** 20;
+const MAX_OTHER_BYTES = 96 * 2 ** 20;
+const MAX_OTHER_FILES = 63;
+const OWN_NAME = /^[\da-f]{16}\.plans$/;
+/** A link is not followed, and a pipe is not waited for. Windows has neither flag. */
+const CAREFULLY = (constants.O_NOFOLLOW ?? 0) | (constants.O_NONBLOCK ?? 0);
+
+/** A file in the cache's folder that only this user can write, and that any number of processes append to. Nothing here throws. */
+export class PrivateFile {
+  readonly #path: string | undefined;
+
+  /** `id` is 16 hexadecimal digits. */
+  constructor(id: string) {
+    const folder = candidateFolders().find(isUsable);
+    this.#path = folder && join(folder, `${id}.plans`);
+  }
+
+  read(): Buffer {
+    const content = this.#use(constants.O_RDONLY, (descriptor, size) => {
+      const buffer = Buffer.allocUnsafeSlow(Math.min(size, MAX_FILE_BYTES));
+      return buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, 0));
+    });
+    return content ?? Buffer.alloc(0);
+  }
+
+  /** One write, so that it outlasts a kill and does not mix with another's. Returns false if the file is full. */
+  append(bytes: Buffer): boolean {
+    const isFull = this.#use(constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT, (descriptor, size) => {
+      if (size + bytes.length > MAX_FILE_BYTES) return true;
+      writeSync(descriptor, bytes);
+      if (size === 0) removeOldest(this.#path as string);
+      return false;
+    });
+    return !isFull;
+  }
+
+  remove(): void {
+    attempt(() => this.#path && unlinkSync(this.#path));
+  }
+
+  #use<Result>(flags: number, work: (descriptor: number, size: number) => Result): Result | undefined {
+    const path = this.#path;
+    const descriptor = path ? attempt(() => openSync(path, flags | CAREFULLY, 0o600)) : undefined;
+    if (descriptor === undefined) return undefined;
+    const result = attempt(() => {
+      const stats = fstatSync(descriptor);
+      if (stats.isFile() && isPrivate(stats)) return work(descriptor, stats.size);
+      this.remove();
+      return undefined;
+    });
+    attempt(() => closeSync(descriptor));
+    return result;
+  }
+}
+
+function candidateFolders(): string[] {
+  const { FFDC_CACHE, XDG_CACHE_HOME, LOCALAPPDATA, HOME, TMPDIR } = process.env;
+  if (FFDC_CACHE) return [resolve(FFDC_CACHE)];
+  const inHome = HOME && join(HOME, process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+  const usual = XDG_CACHE_HOME || LOCALAPPDATA || inHome;
+  const user = process.geteuid?.();
+  // A service's user often has no home, or one that it cannot write.
+  return [
+    usual ? join(usual, 'ffdc') : '',
+    user === undefined ? '' : join(TMPDIR || '/tmp', `ffdc-cache-${user}`),
+  ].filter((folder) => isAbsolute(folder));
+}
+
+/** Makes the folder if need be. Its parent is made only inside a folder of this user's, which under `sudo` the home is not. */
+function isUsable(folder: string): boolean {
+  const statsOf = (path: string): Stats | undefined => attempt(() => lstatSync(path, { throwIfNoEntry: false }));
+  if (!statsOf(folder)) {
+    const parent = dirname(folder);
+    if (!statsOf(parent) && isOwn(statsOf(dirname(parent)))) attempt(() => mkdirSync(parent, 0o700));
+    attempt(() => mkdirSync(folder, 0o700));
+  }
+  const stats = statsOf(folder);
+  return stats?.isDirectory() === true && isPrivate(stats);
+}
+
+function isOwn(stats: Stats | undefined): boolean {
+  return stats !== undefined && (!process.geteuid || stats.uid === process.geteuid());
+}
+
+/** Windows has no such modes, and guards the user's own folder itself. */
+function isPrivate(stats: Stats): boolean {
+  return isOwn(stats) && (!process.geteuid || (stats.mode & 0o022) === 0);
+}
+
+/** Makes room for a new file, at the cost of those that were last used the longest ago. */
+function removeOldest(kept: string): void {
+  const folder = dirname(kept);
+  const others = readdirSync(folder).flatMap((name) => {
+    const path = join(folder, name);
+    const stats = OWN_NAME.test(name) && path !== kept && lstatSync(path, { throwIfNoEntry: false });
+    return stats ? [{ path, size: stats.size, usedAt: Math.max(stats.atimeMs, stats.mtimeMs) }] : [];
+  });
+  let bytes = 0;
+  for (const [index, { path, size }] of others.sort((a, b) => b.usedAt - a.usedAt).entries()) {
+    bytes += size;
+    if (index >= MAX_OTHER_FILES || bytes > MAX_OTHER_BYTES) attempt(() => unlinkSync(path));
+  }
+}
+
+function attempt<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

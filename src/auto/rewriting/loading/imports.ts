@@ -1,0 +1,82 @@
+import type { NodeInternals, Untyped } from '../node-internals.js';
+import { withoutTypes } from './commonjs.js';
+import { applicationPath } from './files.js';
+import type { Rewriter } from './rewriter.js';
+
+const TRANSLATORS = 'internal/modules/esm/translators';
+
+/** Throws if the ES module loader is not as expected. */
+export function checkImports({ require, binding }: NodeInternals): void {
+  const { compileSourceTextModule } = require('internal/modules/esm/utils');
+  const textOf = (work: unknown): string => (typeof work === 'function' ? Function.prototype.toString.call(work) : '');
+  const isExpected =
+    textOf(compileSourceTextModule).startsWith('function compileSourceTextModule(url, source,') &&
+    textOf(require(TRANSLATORS).translators.get('module')).includes("require('internal/modules/esm/utils')") &&
+    typeof binding('module_wrap').ModuleWrap === 'function';
+  if (!isExpected) throw new Error('the ES module loader of this Node.js is not as expected');
+}
+
+/** Rewrites each imported ES module at the last step, on the thread that runs it: after all hooks, and with its types gone. */
+export function rewriteImported(rewriter: Rewriter, { require }: NodeInternals): void {
+  const utils = require('internal/modules/esm/utils');
+  const { compileSourceTextModule } = utils;
+  utils.compileSourceTextModule = (url: string, source: unknown, ...rest: unknown[]): unknown => {
+    const text = typeof source === 'string' ? rewriter.rewrite(url, source, 'module') : undefined;
+    return compileSourceTextModule(url, text ?? source, ...rest);
+  };
+}
+
+/**
+ * The ES module loader compiles some CommonJS itself, without `_compile`: TypeScript, what a required ES module imports,
+ * and what a hook has supplied. It finds the named exports with a lexer, which must see the source as written, and it
+ * remembers them. So the translator is called with that first, and then with the rewritten text.
+ */
+export function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals): void {
+  const { translators } = node.require(TRANSLATORS);
+  const plain = translators.get('require-commonjs');
+  let isNamedByUrl: boolean | undefined;
+
+  function rewritten(kind: string, url: string, given: Untyped): unknown {
+    const path = applicationPath(url);
+    if (path === undefined) return undefined;
+    let source: string = node.require('internal/modules/helpers').stringify(isContext(given) ? given.source : given);
+    // A context has had its types stripped by the first call.
+    if (kind.endsWith('typescript') && !isContext(given)) source = withoutTypes(node, source, url);
+    isNamedByUrl ??= node.binding('builtins').natives[TRANSLATORS].includes('compileFunctionForCJSLoader(source, url,');
+    if (process.env.DBG) console.error('SPECIAL', kind, given.format, url);
+    const text = rewriter.rewrite(isNamedByUrl ? url : path, source, 'commonjs');
+    if (text === undefined || text === source) return undefined;
+    return isContext(given) ? { __proto__: null, ...given, source: text } : text;
+  }
+
+  // The translator for `commonjs-typescript` calls that for `commonjs`.
+  for (const kind of ['commonjs', 'require-commonjs', 'require-commonjs-typescript']) {
+    const translate = translators.get(kind);
+    if (!translate) continue;
+    translators.set(kind, function (this: unknown, url: string, given: unknown, ...rest: unknown[]): unknown {
+      const isLeftToRequire = goesToRequire(kind, given);
+      const asWritten = translate.call(this, url, given, ...rest);
+      try {
+        const changed = !isLeftToRequire && rewritten(kind, url, given);
+        return changed ? (kind === 'commonjs' ? translate : plain).call(this, url, changed, ...rest) : asWritten;
+      } catch {
+        return asWritten;
+      }
+    });
+  }
+}
+
+/** Whether the translator will have `require` load the file, and so `_compile`. */
+function goesToRequire(kind: string, given: Untyped): boolean {
+  if (!isContext(given)) return given == null;
+  return (
+    given.source == null ||
+    given.isSourceLoadedSynchronously ||
+    (kind === 'commonjs' && given.shouldBeReloadedByCJSLoader)
+  );
+}
+
+/** A translator is given the source itself, or in later versions of Node.js a context that has it. */
+function isContext(given: Untyped): boolean {
+  return typeof given?.format === 'string';
+}
