@@ -27,6 +27,9 @@ const PAUSE_FACTOR = 50;
 /** The quickest growth that the worker keeps up with, in bytes a millisecond, and the bounds of its pause. */
 const [FASTEST_GROWTH_PER_MS, MIN_PAUSE_MS, MAX_PAUSE_MS] = [4 * 2 ** 20, 15, 1000];
 
+/** The least pause between two looks at a cgroup whose use is steady. */
+const STEADY_PAUSE_MS = 250;
+
 /** A smaller change of the process's size, or of its cgroup's, is not worth writing. */
 const NOTABLE_CHANGE = 0.02;
 
@@ -50,7 +53,10 @@ export async function watchMemory({ shared, limit, root, isSampling }: MemoryJob
       written = { rss: memory.rss, groupUsed, at: performance.now() };
     }
     if (Atomics.load(isSampling, 0) === 1) sampler.consider(memory);
-    const room = Math.min(limit - memory.heapUsed, groupLimit - groupUsed);
+    // Many containers are always nearly full, so their room sets the pace only while the figures change.
+    const isSteady = performance.now() - written.at > MAX_PAUSE_MS;
+    const groupRoom = Math.max(groupLimit - groupUsed, isSteady ? STEADY_PAUSE_MS * FASTEST_GROWTH_PER_MS : 0);
+    const room = Math.min(limit - memory.heapUsed, groupRoom);
     await sleep(Math.min(MAX_PAUSE_MS, Math.max(MIN_PAUSE_MS, room / FASTEST_GROWTH_PER_MS)));
   }
 }
