@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { incidentFiles, read, write } from '../support/files.js';
+import { incidentFiles, ROOT, read, write } from '../support/files.js';
 import { node, until } from '../support/processes.js';
 import { runApp, startApp } from './auto-app.js';
 
@@ -10,9 +10,9 @@ const vitalsIn = (store) => readdirSync(join(store, 'writers/processes')).map((n
 test('a paused process that a neighbour took for dead takes that back, and its later death is found', async () => {
   const code = `const rows = [];
     function remember(count) { while (count-- > 0) rows.push(new Array(1000).fill(count)); }
-    remember(4000);
-    process.stdin.on('data', () => setInterval(() => remember(50), 1));`;
-  const app = startApp(code, { flags: ['--max-old-space-size=64'], env: { FFDC_WITHOUT: 'locals' }, input: null });
+    remember(8000);
+    process.stdin.on('data', () => remember(5600));`;
+  const app = startApp(code, { flags: ['--max-old-space-size=128'], env: { FFDC_WITHOUT: 'locals' }, input: null });
   await until(() => expect(read(app.store, vitalsIn(app.store)[0])).toContain('allocators'));
   app.child.kill('SIGSTOP');
 
@@ -30,7 +30,9 @@ test('a paused process that a neighbour took for dead takes that back, and its l
   await until(() => expect([vitalsIn(app.store).length, incidentFiles(app.store)]).toEqual([1, []]));
   expect(read(app.store, vitalsIn(app.store)[0])).toContain('allocators');
   app.child.stdin.write('grow');
-  await app.done;
+  const heapUsed = () => JSON.parse(read(app.store, vitalsIn(app.store)[0]).split('\n')[0]).heapUsed;
+  await until(() => expect(heapUsed()).toBeGreaterThan(0.8 * vitals.heapLimit));
+  await app.stop('SIGKILL');
   expect(await app.entries()).toMatchObject([{ key: 'main.js#remember:2:ProcessVanished', count: 1 }]);
 });
 
@@ -42,4 +44,10 @@ test('status says when heap sampling has been left to the application', async ()
   expect((await app.writer()).left).toEqual([
     { what: 'deaths: heap sampling', reason: 'a debugger or profiler is on' },
   ]);
+});
+
+test("the application's first worker is thread 2, as the docs say", async () => {
+  const app = await runApp(`import { Worker } from 'node:worker_threads';
+    console.log(new Worker('', { eval: true }).threadId);`);
+  expect([app.out, read(ROOT, 'docs/deaths.md')]).toEqual(['2\n', expect.stringContaining('thread 2')]);
 });

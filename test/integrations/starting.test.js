@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { application, jsonLines } from '../support/files.js';
+import { application, jsonLines, ROOT, read } from '../support/files.js';
 import { cli, entries, node } from '../support/processes.js';
 
 test.each(['--import ffdc/auto', '--import=ffdc/register', '-r "ffdc/auto" --title=kept'])(
@@ -16,6 +16,19 @@ test.each(['--import ffdc/auto', '--import=ffdc/register', '-r "ffdc/auto" --tit
     expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ key: 'child.js:1:RangeError' }]);
   },
 );
+
+test("with the guide's NODE_OPTIONS, a process and a worker thread start in any folder", async () => {
+  const cwd = application({
+    'main.js': `import { Worker } from 'node:worker_threads';
+      process.chdir('/');
+      new Worker(import.meta.dirname + '/worker.js').on('error', () => {});`,
+    'worker.js': "throw new RangeError('in the worker');",
+  });
+  const [, options] = /NODE_OPTIONS, value: (.*) \}/.exec(read(ROOT, 'docs/deployment.md'));
+  const env = { NODE_OPTIONS: options.replace('/app', cwd), FFDC_LOG: join(cwd, 'ffdc/') };
+  await node([join(cwd, 'main.js')], { cwd: '/', env });
+  expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ message: 'in the worker', count: 1 }]);
+});
 
 test('ffdc run makes the store, and writes a death, with the mode in package.json', async () => {
   const cwd = application({
