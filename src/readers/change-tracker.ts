@@ -7,9 +7,10 @@ const MAX_WAIT_MS = 300;
 
 /**
  * Network and container volumes send no file events, and a killed process causes none. So all stores are also
- * rescanned: as often as this share of a core allows, and at least at this interval.
+ * rescanned: as often as this share of a core allows, and at least at this interval. Timers and garbage collection
+ * take up to twice as much again, and an idle `tail` must stay under 1%.
  */
-const RESCAN_CPU_SHARE = 0.005;
+const RESCAN_CPU_SHARE = 0.003;
 const MAX_RESCAN_INTERVAL_MS = 30_000;
 
 /** A `stat` of this many paths before each read costs about 0.1% of a core. */

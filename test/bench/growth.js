@@ -64,7 +64,7 @@ function costOf(...args) {
   return { cpu: 1000 * (userCPUTime + systemCPUTime), peak: 1024 * maxRSS };
 }
 
-/** CPU time over a minute, after some seconds to settle. That is long enough for two of the slowest sweeps. */
+/** CPU time over a minute, after some seconds to settle. That is long enough for two of the slowest rescans. */
 async function idleShare(path) {
   const meter = join(temp, 'meter.cjs');
   writeFileSync(meter, 'process.on("message", () => process.send(process.cpuUsage()))');
