@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { shorten } from '../record/text.js';
 import {
   brandedPrototype,
   classNameOf,
@@ -17,6 +18,8 @@ import {
 
 const SHORT_CODE = /^[\w.:/-]{1,64}$/;
 const MAX_CALL_SITES = 200;
+/** An issue may quote the input, and joining the issues copies them. */
+const MAX_ISSUE_LENGTH = 1024 * 1024;
 
 /** True for errors of any realm, DOMExceptions, and objects that merely inherit from an Error. */
 export function isError(value: unknown): value is object {
@@ -41,13 +44,32 @@ export function errorCode(error: object): string | undefined {
   return code !== undefined && SHORT_CODE.test(code) ? code : undefined;
 }
 
+/** Set during `leavingStacksUnread`. */
+let unreadStacks: Map<object, string | undefined> | undefined;
+
+/**
+ * Runs work during which `errorStack` has no effect on any error. Node.js formats `stack` when it is first read, so
+ * reading it would fix a message that an error handler has yet to change.
+ */
+export function leavingStacksUnread<Result>(work: () => Result): Result {
+  if (unreadStacks) return work();
+  unreadStacks = new Map();
+  try {
+    return work();
+  } finally {
+    unreadStacks = undefined;
+  }
+}
+
 /** The error's stack, if it is a string. `message` is what `errorMessage` gave. */
 export function errorStack(error: object, message: string | undefined): string | undefined {
   const hasGetter =
     (message === undefined && standardProperty(error, 'message') === GETTER) ||
     standardProperty(error, 'name') === GETTER;
   try {
-    return hasGetter ? textOf(unformattedStack(error)) : readStack(error);
+    if (hasGetter) return textOf(unformattedStack(error));
+    if (unreadStacks && !unreadStacks.has(error)) unreadStacks.set(error, stackIfRead(error, message));
+    return unreadStacks ? unreadStacks.get(error) : readStack(error);
   } catch {
     return undefined;
   }
@@ -74,7 +96,10 @@ export function listedStack(error: object): string | undefined {
   // Reading a stack that V8 has not formatted yet would run the getters of `message` and `name`.
   if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
   try {
-    return firstItems(engineProperty(error, 'stack'), MAX_CALL_SITES)?.flatMap(frameLine).join('\n');
+    const unread = unreadStacks && unformattedStack(error);
+    return firstItems(unread ?? engineProperty(error, 'stack'), MAX_CALL_SITES)
+      ?.flatMap(frameLine)
+      .join('\n');
   } catch {
     return undefined;
   }
@@ -114,7 +139,8 @@ function unformattedStack(error: object): unknown[] | string | undefined {
   const intercept = (_: unknown, sites: unknown[]): never => {
     throw sites;
   };
-  Object.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true });
+  // `Error` is frozen under `--frozen-intrinsics`.
+  if (!Reflect.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true })) return undefined;
   try {
     return readStack(error);
   } catch (sites) {
@@ -125,6 +151,16 @@ function unformattedStack(error: object): unknown[] | string | undefined {
   }
 }
 
+/** What `stack` would be if it were read now. */
+function stackIfRead(error: object, message = ''): string | undefined {
+  const sites = Object.isFrozen(Error) ? readStack(error) : unformattedStack(error);
+  const format: unknown = Error.prepareStackTrace;
+  if (!Array.isArray(sites) || typeof format !== 'function') return textOf(sites);
+  const heading = { name: errorName(error), message, code: stringProperty(error, 'code') };
+  const stack: unknown = format(Object.setPrototypeOf(heading, Error.prototype), sites);
+  return typeof stack === 'string' ? stack : undefined;
+}
+
 function textOf(stack: unknown[] | string | undefined): string | undefined {
   return Array.isArray(stack) ? ['Error', ...stack].join('\n    at ') : stack;
 }
@@ -132,12 +168,13 @@ function textOf(stack: unknown[] | string | undefined): string | undefined {
 /** Builds a message from an error's `issues`. Validation libraries such as Zod have theirs only in a getter. */
 export function messageOfIssues(error: object): string | undefined {
   const itemsOf = (list: unknown): unknown[] => firstItems(list, 10) ?? [];
+  const startOf = (text: string | number): string => shorten(`${text}`, MAX_ISSUE_LENGTH);
   const texts = itemsOf(ownProperty(error, 'issues')).flatMap((issue) => {
     const message = stringProperty(issue, 'message');
-    const path = itemsOf(property(issue, 'path')).filter(
-      (part) => typeof part === 'string' || typeof part === 'number',
-    );
-    return message === undefined ? [] : [path.length > 0 ? `${message} (at ${path.join('.')})` : message];
+    const path = itemsOf(property(issue, 'path'))
+      .filter((part) => typeof part === 'string' || typeof part === 'number')
+      .map(startOf);
+    return message === undefined ? [] : [startOf(message) + (path.length > 0 ? ` (at ${path.join('.')})` : '')];
   });
   return texts.join('; ') || undefined;
 }

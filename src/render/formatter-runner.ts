@@ -1,22 +1,11 @@
 import { builtInForError } from './builtin-errors.js';
 import { builtInFor } from './builtin-formatters.js';
-import {
-  collectWrites,
-  type Formatter,
-  formatTo,
-  matchingFormatters,
-  requireSynchronous,
-  type WrittenFields,
-} from './formatter.js';
+import { copyFacts } from './copy/copy-facts.js';
+import type { Formatted } from './formatter.js';
+import { collectWrites, type Formatter, formatTo, matchingFormatters, requireSynchronous } from './formatter.js';
 import { clientFor } from './libraries/clients.js';
 import type { BuiltInFormatter } from './picked-fields.js';
 import { classNameOf, isReadable, property } from './reflect.js';
-
-export interface Formatted {
-  name: string;
-  class?: string | undefined;
-  written: WrittenFields;
-}
 
 type OnFailure = (what: string, failure: unknown) => void;
 
@@ -34,6 +23,8 @@ export class FormatterRunner {
 
   /** `isPlain` is true for plain objects and arrays, which have no built-in formatter. */
   ofObject(value: object, prototypes: object[], isPlain: boolean, isFound: boolean): Formatted | undefined {
+    const written = copyFacts.get(value)?.formatted;
+    if (written) return written;
     if (!isPlain)
       return this.#formatOnce(
         value,
@@ -45,7 +36,7 @@ export class FormatterRunner {
   }
 
   ofError(error: object, prototypes: object[]): Formatted | undefined {
-    return this.#formatOnce(error, prototypes, builtInForError);
+    return copyFacts.get(error)?.formatted ?? this.#formatOnce(error, prototypes, builtInForError);
   }
 
   #formatOnce(

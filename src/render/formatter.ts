@@ -32,6 +32,13 @@ export type WrittenFields = [label: string, value: unknown, isFound?: true][] & 
   leftOut?: number;
 };
 
+/** What a formatter has made of an object. */
+export interface Formatted {
+  name: string;
+  class?: string | undefined;
+  written: WrittenFields;
+}
+
 /** Stops a formatter that writes in an endless loop. No budget has room for this many values. */
 export const MAX_WRITES = 200_000;
 

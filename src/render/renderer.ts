@@ -3,6 +3,7 @@ import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } 
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
 import type { ToText } from './bytes.js';
 import type { Child, Children } from './children.js';
+import { maskCutText } from './copy/copy-facts.js';
 import { type ContainerNode, type DescribedValue, Describer, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { isError } from './errors.js';
 import { ELEMENT_POSITION, positionOf, type ValuePosition } from './position.js';
@@ -245,6 +246,8 @@ export class Renderer {
   readonly #toText: ToText = (text, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
     const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
+    const cutCopy = maskCutText(text, (start, limit) => this.#longText(start, Math.min(wanted, limit)));
+    if (cutCopy) return cutCopy;
     return text.length <= SHORT_STRING_LENGTH ? redactor.text(text, wanted) : this.#longText(text, wanted);
   };
 

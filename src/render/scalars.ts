@@ -4,7 +4,7 @@ import { urlText } from './builtin-formatters.js';
 import type { ToText } from './bytes.js';
 import { GETTER, ownProperty, platformProperty, THREW } from './reflect.js';
 
-const HUGE_BIGINT = 1n << 4096n;
+export const HUGE_BIGINT: bigint = 1n << 4096n;
 
 /** Such a BigInt is not printed, since `String` takes more than linear time in the number of digits. */
 export function isHugeBigInt(value: unknown): boolean {

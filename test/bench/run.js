@@ -3,6 +3,7 @@ import { cpus, totalmem } from 'node:os';
 import { AUTO_GROUPS } from './auto-groups.js';
 import { CLI_GROUPS } from './cli-groups.js';
 import { GROWTH_GROUPS } from './growth.js';
+import { HEAP_GROUPS } from './heap.js';
 import { KNOWN_GROUPS } from './known.js';
 import { LIBRARY_GROUPS } from './library-groups.js';
 import { LOCALS_GROUPS } from './locals.js';
@@ -13,6 +14,7 @@ import { VALUE_GROUPS } from './values.js';
 
 const GROUPS = {
   ...AUTO_GROUPS,
+  ...HEAP_GROUPS,
   ...LOCALS_GROUPS,
   ...LIBRARY_GROUPS,
   ...VALUE_GROUPS,

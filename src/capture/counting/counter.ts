@@ -37,6 +37,11 @@ export class Counter {
     }
   }
 
+  /** Exempts the key's next count from `WRITTEN_SINGLY`. An error that a watcher reports costs far more than the write. */
+  writeNextThrough(row: Row): void {
+    if (row.writeThroughAt !== Infinity) row.writeThroughAt = 1;
+  }
+
   /** Adds each row's pending occurrences to its total, and to the current writer's counts. */
   addPending(): void {
     for (const row of this.#withPending) {

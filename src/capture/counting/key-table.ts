@@ -46,6 +46,11 @@ export class Row {
     return this.armed && (this.retryAt === 0 || monotonicNow() >= this.retryAt);
   }
 
+  /** Keeps copies, since a slice would keep the whole of a long message alive. */
+  describe({ message, rootCause }: ErrorSummary): void {
+    this.description = { message: detached(message), rootCause: rootCause && detached(rootCause) };
+  }
+
   arm(delay = 0): void {
     this.armed = true;
     this.retryAt = delay === 0 ? 0 : monotonicNow() + delay;
@@ -73,7 +78,7 @@ export class KeyTable {
 
   /** Use when `find` fails. Different parts can lead to one row: `7` and `'7'`, or two secrets masked alike. */
   findOrAdd(sourceId: unknown, probeId: unknown, exception: string, maxKeys: number, redactor: () => Redactor): Row {
-    const parts = [textOf(sourceId), textOf(probeId), exception.slice(0, MAX_PART_LENGTH)] as const;
+    const parts = [interned(textOf(sourceId)), interned(textOf(probeId)), exception.slice(0, MAX_PART_LENGTH)] as const;
     let row = this.find(...parts);
     if (!row) {
       // Once the table overflows there are very many new keys, and masking and hashing each would be wasted.
@@ -112,8 +117,13 @@ export class KeyTable {
   }
 }
 
+/** The string that V8 uses for a literal with this text. It is quick to compare, and is no slice of a larger one. */
+function interned(text: string): string {
+  return Object.keys({ __proto__: null, [text]: true })[0] as string;
+}
+
 function textOf(part: unknown): string {
-  if (typeof part === 'string') return part.length > MAX_PART_LENGTH ? detached(part.slice(0, MAX_PART_LENGTH)) : part;
+  if (typeof part === 'string') return part.slice(0, MAX_PART_LENGTH);
   if (!isObjectLike(part)) return String(part ?? '').slice(0, MAX_PART_LENGTH);
   if (!isReadable(part)) return 'Proxy';
   return textOf((typeof part === 'function' && stringProperty(part, 'name')) || classNameOf(prototypesOf(part)));
