@@ -46,7 +46,9 @@ function timed(work) {
 
 ffdc.configure({ variants: 10, maxIncidentBytes: budget && Number(budget) });
 const POSITIONS = { bare: CALLED, auto: AUTOMATIC, floor: { floor: (_, value) => FLOORS[name][1](value) } };
-const positions = Object.entries(POSITIONS[way]);
+// Each position would list a million keys again, which takes minutes in all.
+const isMeasured = (position) => way !== 'bare' || !name.endsWith(' keys') || ['passed', 'thrown'].includes(position);
+const positions = Object.entries(POSITIONS[way]).filter(([position]) => isMeasured(position));
 if (way !== 'floor') for (const [position, capture] of positions) capture(`warm-${position}`, newContext());
 const value = VALUES[name](Number(scale));
 globalThis.gc();
