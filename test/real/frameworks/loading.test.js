@@ -7,7 +7,8 @@ import { countsIn, PRELOAD, serve } from '../../support/services.js';
 import { expectShop, expressApp, installed } from './apps.js';
 
 const NODE = Number.parseInt(process.versions.node, 10);
-const underAuto = (args, options) => node([CLI, 'run', '--auto', '--without', 'stalls', '--', process.execPath, ...args], options);
+const underAuto = (args, options) =>
+  node([CLI, 'run', '--auto', '--without', 'stalls', '--', process.execPath, ...args], options);
 
 const MAIN = `import { Hono } from 'hono';
   import { createConsola } from 'consola';
