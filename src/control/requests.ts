@@ -46,6 +46,8 @@ export function readControl(path: string, unchangedFrom?: string): { signature: 
 }
 
 function parseLine(line: string): ControlRecord[] {
+  // An exception for each line of a damaged file is slow enough, on a busy machine, for a held lock to pass for stale.
+  if (!line.includes('{')) return [];
   try {
     const json: unknown = JSON.parse(line.slice(Math.max(0, line.lastIndexOf('{"ffdc":'))).trim());
     if (!isObject(json) || json.ffdc !== FORMAT_VERSION) return [];
