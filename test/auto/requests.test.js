@@ -212,7 +212,9 @@ describe('outside any request', () => {
       'main.js': `import { ffdc } from 'ffdc'; import fs from 'node:fs';\n${code}`,
     });
     mkdirSync(`${cwd}/ffdc`);
-    const { out } = await node(['--import', preload, 'main.js'], { cwd, env: { FFDC_LOG: 'ffdc/' } });
+    // On a busy machine, a long loop would be a stall too.
+    const env = { FFDC_LOG: 'ffdc/', FFDC_WITHOUT: 'stalls' };
+    const { out } = await node(['--import', preload, 'main.js'], { cwd, env });
     return { counts: await countsIn(`${cwd}/ffdc`), out };
   }
 

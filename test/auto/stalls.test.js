@@ -72,7 +72,13 @@ test.each([
 const IN_NATIVE_CALL = `import { execSync } from 'node:child_process';
   function convert(file) { execSync(': >stuck; while [ -d ffdc -a ! -e go ]; do sleep 0.05; done', { stdio: 'ignore' }); return file; }
   setTimeout(() => convert('scan-' + 7), 50);`;
-const untilNoted = (app) => until(() => expect(JSON.stringify(contents(app.store))).toContain(STALL));
+
+/** The file counts only once it has been renamed from its temporary name. */
+const untilNoted = (app) =>
+  until(() => {
+    const noted = Object.entries(contents(app.store)).filter(([path]) => path.endsWith('.provisional'));
+    expect(JSON.stringify(noted)).toContain(STALL);
+  });
 
 test('a stall in a native call is recorded once that returns, and marked as late', async () => {
   const app = startStalling(`${IN_NATIVE_CALL} setInterval(() => {}, 1000);`);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { application } from '../support/files.js';
+import { application, folder } from '../support/files.js';
 import { cli, counts, entries, node, shown, start, startCli, until } from '../support/processes.js';
 
 const env = { FFDC_LOG: 'ffdc/' };
@@ -176,7 +176,8 @@ describe('ffdc run', () => {
   });
 
   test.each(['no-such-command', `${process.execPath}/below-a-file`, ''])('ends with 127 for "%s"', async (command) => {
-    expect(await cli(['run', '--', command], { cwd: application() })).toMatchObject({
+    // A folder on the PATH that this user may not search would make the error EACCES.
+    expect(await cli(['run', '--', command], { cwd: application(), env: { PATH: folder() } })).toMatchObject({
       status: 127,
       err: expect.stringContaining('no such command'),
     });
