@@ -1,9 +1,51 @@
 import type { Position } from '../../capture/incident/locals.js';
 import type { Host } from '../watcher.js';
+import { showDirectPositions } from './as-written/direct-positions.js';
+import { checkFunctionText, showFunctionText } from './as-written/function-text.js';
+import { QuotedLines } from './as-written/quoted-lines.js';
+import { showStacks } from './as-written/stacks.js';
+import { type NodeInternals, nodeInternals } from './node-internals.js';
 import type { RewrittenScript, RewrittenScripts } from './scripts.js';
 
-/** Gives the application's last throw statement that threw this value, if that is known. */
-export type LastThrow = (thrown: unknown) => { script: RewrittenScript; at: Position } | undefined;
+/** A place in a script as it was written. */
+export interface Place {
+  script: RewrittenScript;
+  at: Position;
+}
 
-/** Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. */
-export function showAsWritten(_host: Host, _scripts: RewrittenScripts, _lastThrow: LastThrow): void {}
+/** Gives the application's last throw statement that threw this value, if that is known. */
+export type LastThrow = (thrown: unknown) => Place | undefined;
+
+/**
+ * Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. Nothing
+ * is patched until the first script is added.
+ */
+export function showAsWritten(_host: Host, scripts: RewrittenScripts, lastThrow: LastThrow): void {
+  const node = nodeInternals();
+  checkInternals(node);
+  checkFunctionText();
+  scripts.beforeFirst(() => {
+    showFunctionText();
+    const quotedLines = new QuotedLines(node, scripts, lastThrow);
+    showStacks(node, scripts, quotedLines);
+    showDirectPositions(node, scripts);
+    quotedLines.watchCrashes();
+  });
+}
+
+function checkInternals({ require, binding }: NodeInternals): void {
+  const { prepareStackTraceCallback, fatalExceptionStackEnhancers: enhancers } = require('internal/errors');
+  const { setPrepareStackTraceCallback, setEnhanceStackForFatalException } = binding('errors');
+  const { arrow_message_private_symbol: arrow, decorated_private_symbol: decorated } = binding('util').privateSymbols;
+  const functions = [
+    setPrepareStackTraceCallback,
+    setEnhanceStackForFatalException,
+    enhancers?.beforeInspector,
+    enhancers?.afterInspector,
+  ];
+  const isKnown =
+    prepareStackTraceCallback?.length === 3 &&
+    functions.every((one) => typeof one === 'function') &&
+    [arrow, decorated].every((one) => typeof one === 'symbol');
+  if (!isKnown) throw new Error('this Node.js formats stacks in an unknown way');
+}

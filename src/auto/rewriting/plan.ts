@@ -70,10 +70,9 @@ export const ERROR_NAME = '$ffdce';
 
 /** Each insertion lies between these two comments, and has no line break. A function's text may end before the second. */
 export const [INSERTION_START, INSERTION_END] = ['/*$ffdc*/', '/*$*/'] as const;
-const INSERTIONS = /\/\*\$ffdc\*\/.*?(?:\/\*\$\*\/|$)/g;
 
 /** Node.js quotes no line that holds this above an uncaught error. */
-const NOT_QUOTED = '/*node-do-not-add-exception-line*/';
+export const NOT_QUOTED = '/*node-do-not-add-exception-line*/';
 
 /** The source with the plan's insertions. Its note points are numbered from `firstPoint`. */
 export function applyPlan(source: string, { insertions, names }: Plan, firstPoint: number): string {
@@ -89,9 +88,26 @@ export function applyPlan(source: string, { insertions, names }: Plan, firstPoin
   return text + source.slice(from);
 }
 
+/** Where each insertion starts and ends. No RegExp is used, since that would change the application's `RegExp.$1`. */
+export function insertionsIn(text: string): [start: number, end: number][] {
+  const found: [number, number][] = [];
+  for (let start = text.indexOf(INSERTION_START); start >= 0; ) {
+    const close = text.indexOf(INSERTION_END, start);
+    const end = close < 0 ? text.length : close + INSERTION_END.length;
+    found.push([start, end]);
+    start = text.indexOf(INSERTION_START, end);
+  }
+  return found;
+}
+
 /** Any part of a rewritten text, such as a function's, as it was written. */
 export function withoutInsertions(text: string): string {
-  return text.includes(INSERTION_START) ? text.replace(INSERTIONS, '') : text;
+  let [written, from] = ['', 0];
+  for (const [start, end] of insertionsIn(text)) {
+    written += text.slice(from, start);
+    from = end;
+  }
+  return written + text.slice(from);
 }
 
 function codeOf(form: number, point: number, names: readonly string[], firstPoint: number): string {

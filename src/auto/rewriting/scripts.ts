@@ -1,15 +1,6 @@
 import type { Position } from '../../capture/incident/locals.js';
-import {
-  applyPlan,
-  INSERTION_END,
-  INSERTION_START,
-  type NotePoint,
-  type Plan,
-  type PlanDetails,
-  withoutInsertions,
-} from './plan.js';
+import { applyPlan, insertionsIn, type NotePoint, type Plan, type PlanDetails, withoutInsertions } from './plan.js';
 
-const LINE_BREAKS = /\r\n|[\n\r\u2028\u2029]/g;
 /** The versions of one file that are remembered, for a program that loads it again and again. */
 const MAX_VERSIONS = 4;
 const MAX_LEFT = 1000;
@@ -23,8 +14,9 @@ export class RewrittenScript {
   readonly firstPoint: number;
   readonly plan: Plan;
   #details: PlanDetails | undefined;
-  /** Where each line begins, in the rewritten text and as written. */
-  #lineStarts: { rewritten: number[]; written: number[] } | undefined;
+  #lineStarts: number[] | undefined;
+  /** Where each run of the application's own text begins, in the rewritten text and as written. */
+  #runs: { rewritten: number[]; written: number[] } | undefined;
 
   constructor(name: string, source: string, plan: Plan, firstPoint: number) {
     [this.name, this.plan, this.firstPoint] = [name, plan, firstPoint];
@@ -38,7 +30,7 @@ export class RewrittenScript {
 
   /** The offset of a line in the rewritten text. */
   startOf(line: number): number | undefined {
-    return this.#starts.rewritten[line - 1];
+    return this.#starts[line - 1];
   }
 
   /** A line of the rewritten text, with its line break. */
@@ -46,34 +38,52 @@ export class RewrittenScript {
     return this.text.slice(this.startOf(line) ?? this.text.length, this.startOf(line + 1));
   }
 
+  /** The offset as written. For an offset inside an insertion, that of the text after it. */
+  writtenOffset(offset: number): number {
+    this.#runs ??= runsIn(this.text);
+    const { rewritten, written } = this.#runs;
+    const run = lastAtOrBelow(rewritten.length, (index) => rewritten[index] as number, offset);
+    return Math.min((written[run] as number) + offset - (rewritten[run] as number), written[run + 1] ?? Infinity);
+  }
+
   /** The column as written. For a column inside an insertion, that of the text after it. */
   writtenColumn(line: number, column: number): number {
-    const before = this.lineText(line).slice(0, column - 1 + INSERTION_START.length);
-    let inserted = 0;
-    for (let start = before.indexOf(INSERTION_START); start >= 0 && start < column - 1; ) {
-      const close = before.indexOf(INSERTION_END, start);
-      const end = close < 0 ? Infinity : close + INSERTION_END.length;
-      inserted += Math.min(end, column - 1) - start;
-      start = before.indexOf(INSERTION_START, end);
-    }
-    return column - inserted;
+    const start = this.startOf(line);
+    return start === undefined ? column : this.writtenOffset(start + column - 1) - this.writtenOffset(start) + 1;
   }
 
   /** The position of an offset in the source as written, such as a note point's. */
   positionAt(offset: number): Position {
-    const { written } = this.#starts;
-    const line = lastAtOrBelow(written.length, (index) => written[index] as number, offset);
-    return [line + 1, offset - (written[line] as number) + 1];
+    const starts = this.#starts;
+    const writtenStart = (index: number): number => this.writtenOffset(starts[index] as number);
+    const line = lastAtOrBelow(starts.length, writtenStart, offset);
+    return [line + 1, offset - writtenStart(line) + 1];
   }
 
-  get #starts(): { rewritten: number[]; written: number[] } {
-    const startsIn = (text: string): number[] => [
-      0,
-      ...Array.from(text.matchAll(LINE_BREAKS), ({ 0: end, index }) => index + end.length),
-    ];
-    this.#lineStarts ??= { rewritten: startsIn(this.text), written: startsIn(withoutInsertions(this.text)) };
+  get #starts(): number[] {
+    this.#lineStarts ??= lineStartsIn(this.text);
     return this.#lineStarts;
   }
+}
+
+/** No RegExp is used, since that would change the application's `RegExp.$1`. */
+function lineStartsIn(text: string): number[] {
+  const starts = [0];
+  for (const lineBreak of ['\n', '\r', '\u2028', '\u2029'])
+    for (let at = text.indexOf(lineBreak); at >= 0; at = text.indexOf(lineBreak, at + 1))
+      if (lineBreak !== '\r' || text[at + 1] !== '\n') starts.push(at + 1);
+  return starts.sort((a, b) => a - b);
+}
+
+function runsIn(text: string): { rewritten: number[]; written: number[] } {
+  const runs = { rewritten: [0], written: [0] };
+  let inserted = 0;
+  for (const [start, end] of insertionsIn(text)) {
+    inserted += end - start;
+    runs.rewritten.push(end);
+    runs.written.push(end - inserted);
+  }
+  return runs;
 }
 
 /** A note point, with its script and the names of its variables. */
@@ -89,9 +99,17 @@ export class RewrittenScripts {
   readonly #byName = new Map<string, RewrittenScript[]>();
   readonly #left = new Map<string, string>();
   #nextPoint = 0;
+  #prepare: (() => void) | undefined;
+
+  /** Has `prepare` called before the first script is added. For as long as it throws, so does `add`. */
+  beforeFirst(prepare: () => void): void {
+    this.#prepare = prepare;
+  }
 
   /** Returns the text to compile. */
   add(name: string, source: string, plan: Plan): string {
+    this.#prepare?.();
+    this.#prepare = undefined;
     this.#left.delete(name);
     if (plan.insertions.length === 0) return source;
     const versions = this.#byName.get(name) ?? [];

@@ -1,0 +1,36 @@
+import type { Place } from '../as-written.js';
+import { withoutInsertions } from '../plan.js';
+
+const MAX_UNDERLINE = 1020;
+const TAB = 9;
+const PROBE = 'throw this.probe;\n//# sourceMappingURL=probe';
+
+/** The file, line and caret that Node.js puts above an error from this place. `arrow` is where it keeps such a text. */
+export function quoteOf(place: Place, arrow: symbol, width = 1): string {
+  const [line, column] = place.at;
+  const mapped = process.sourceMapsEnabled ? mappedQuoteOf(place, arrow) : undefined;
+  if (mapped) return mapped;
+  const text = writtenLine(place);
+  // Node.js takes the column for a count of bytes.
+  const bytes = Buffer.from(text).subarray(0, Math.min(column - 1, MAX_UNDERLINE));
+  const indent = Array.from(bytes, (byte) => (byte === TAB ? '\t' : ' ')).join('');
+  return `${place.script.name}:${line}\n${text}\n${(indent + '^'.repeat(width)).slice(0, MAX_UNDERLINE)}\n`;
+}
+
+/** The line as written, without its line break. */
+export function writtenLine({ script, at: [line] }: Place): string {
+  const text = withoutInsertions(script.lineText(line));
+  return script.startOf(line + 1) === undefined ? text : text.slice(0, text.endsWith('\r\n') ? -2 : -1);
+}
+
+/** Each version of Node.js has its own form for a line from a source map, so it is asked to quote a throw at that place. */
+function mappedQuoteOf({ script, at: [line, column] }: Place, arrow: symbol): string | undefined {
+  const probe: Record<symbol, string | undefined> = {};
+  const options = { filename: script.name, lineOffset: line - 1, columnOffset: column - 1 };
+  try {
+    process.getBuiltinModule('node:vm').runInNewContext(PROBE, { probe }, options);
+  } catch {
+    // It is the probe.
+  }
+  return probe[arrow]?.includes('this.probe') ? undefined : probe[arrow];
+}
