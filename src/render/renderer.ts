@@ -1,3 +1,4 @@
+import { withoutInsertedText } from './inserted-text.js';
 import { bothEnds, plainText } from '../record/text.js';
 import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
@@ -243,8 +244,9 @@ export class Renderer {
     return true;
   }
 
-  readonly #toText: ToText = (text, ownLimit) => {
+  readonly #toText: ToText = (given, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
+    const text = withoutInsertedText(given);
     const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
     const cutCopy = maskCutText(text, (start, limit) => this.#longText(start, Math.min(wanted, limit)));
     if (cutCopy) return cutCopy;

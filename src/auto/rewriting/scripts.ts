@@ -131,6 +131,11 @@ export class RewrittenScripts {
     if (this.#left.size < MAX_LEFT) this.#left.set(name, reason);
   }
 
+  /** Oldest first. */
+  get all(): readonly RewrittenScript[] {
+    return this.#inOrder;
+  }
+
   get left(): ReadonlyMap<string, string> {
     return this.#left;
   }

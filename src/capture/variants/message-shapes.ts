@@ -1,5 +1,6 @@
 import { splitMessage } from '../../record/causes/reason.js';
 import { bothEnds, detached } from '../../record/text.js';
+import { withoutInsertedText } from '../../render/inserted-text.js';
 import { requireStackRoom } from '../stack-room.js';
 import { messageWords } from './message-words.js';
 
@@ -25,7 +26,7 @@ export function rememberedWords(whole: string): readonly string[] {
   if (!words) {
     requireStackRoom();
     const text = isShaped ? detached(shape) : shape;
-    words = messageWords(splitMessage(text).reason);
+    words = messageWords(splitMessage(withoutInsertedText(text)).reason);
     if (remembered.size >= MAX_REMEMBERED) remembered.clear();
     if (isShaped) remembered.set(text, words);
   }

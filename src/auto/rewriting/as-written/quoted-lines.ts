@@ -1,6 +1,8 @@
+import { stringProperty } from '../../../render/reflect.js';
 import type { LastThrow, Place } from '../as-written.js';
 import type { NodeInternals } from '../node-internals.js';
 import type { RewrittenScripts } from '../scripts.js';
+import { failedImport } from './failed-import.js';
 import { quoteOf, writtenLine } from './quote.js';
 
 /** An error, with the private symbols in which Node.js keeps its quoted line. No proxy or getter sees them. */
@@ -33,8 +35,15 @@ export class QuotedLines {
   }
 
   /** As an error leaves a script of `node:vm`, Node.js reads its stack and then puts the quoted line before it. */
-  beforeFormatting(error: object, isInVm: boolean): void {
-    if (isInVm && this.#origins.has(error) && isReadByVm()) this.#supply(error, false);
+  madeInVm(error: object): void {
+    if (this.#origins.has(error) && isReadByVm()) this.#supply(error, false);
+  }
+
+  /** So it does when a name cannot be imported, and it then reads that line to write a better message. */
+  madeByLinking(error: object): void {
+    const message = this.#isQuoted(error) ? undefined : stringProperty(error, 'message');
+    const place = message === undefined ? undefined : failedImport(message, this.#scripts);
+    if (place) (error as Marked)[this.#arrow] = quoteOf(place, this.#arrow, place.width);
   }
 
   watchCrashes(): void {
@@ -56,8 +65,12 @@ export class QuotedLines {
     });
   }
 
+  #isQuoted(error: object): boolean {
+    return typeof (error as Marked)[this.#arrow] === 'string';
+  }
+
   #supply(error: object, isRejection: boolean): void {
-    if (typeof (error as Marked)[this.#arrow] === 'string') return;
+    if (this.#isQuoted(error)) return;
     // For a rejection, Node.js goes by the stack.
     const origin = this.#origins.get(error);
     const place = isRejection ? origin : (this.#lastThrow(error) ?? (origin && throwAround(origin)));

@@ -8,6 +8,7 @@ type Site = NodeJS.CallSite;
 
 /** The names of our functions that stand between the application and Node.js or V8. */
 const WRAPPERS = ['_compile', 'compileSourceTextModule', 'toString', 'formatAsWritten', 'quoteLostLine'];
+const LINKER = 'node:internal/modules/esm/module_job';
 
 /**
  * Has every stack show the source as written. V8 hands each stack to one callback of Node's, which then chooses the
@@ -34,7 +35,8 @@ export function showStacks(node: NodeInternals, scripts: RewrittenScripts, quote
     const script = top && written.scriptOf(top);
     if (top && script)
       quotedLines.madeAt(error, { script, at: [top.getLineNumber() as number, top.getColumnNumber() as number] });
-    quotedLines.beforeFormatting(error, isInVm);
+    if (isInVm) quotedLines.madeInVm(error);
+    if (sites[0]?.getFileName() === LINKER) quotedLines.madeByLinking(error);
   }
 
   function dropOwnFrames(sites: Site[]): void {

@@ -1,0 +1,17 @@
+/** A longer text is not searched, which could copy it. */
+const MAX_LENGTH = 64 * 1024;
+
+// The markers are those of src/auto/rewriting/plan.ts. They are not spelt out, since a bundle of the application that
+// held them would not be rewritten. V8 may cut a function's text inside an insertion, or end it before the last marker.
+const START = String.raw`/\*[$]ffdc\*/`;
+const CODE = String.raw`(?:throw |(?!${START})\S)`;
+const CUT = String.raw`(?=\.\.\.<omitted>)`;
+const INSERTION = new RegExp(
+  String.raw`${START}(?:${CODE}*?(?:/\*[$]\*/|${CUT})|${CODE}*[})])|/\*[$](?:f(?:f(?:d(?:c\*?)?)?)?)?${CUT}`,
+  'g',
+);
+
+/** Takes out what `ffdc/auto` has inserted into a function, whose real text V8 quotes in some messages. */
+export function withoutInsertedText(text: string): string {
+  return text.length <= MAX_LENGTH && text.includes('/*$') ? text.replace(INSERTION, '') : text;
+}
