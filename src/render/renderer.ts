@@ -246,10 +246,13 @@ export class Renderer {
 
   readonly #toText: ToText = (given, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
-    const text = withoutInsertedText(given);
     const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
-    const cutCopy = maskCutText(text, (start, limit) => this.#longText(start, Math.min(wanted, limit)));
+    const cutCopy = maskCutText(given, (start, limit) => {
+      const written = withoutInsertedText(start);
+      return this.#longText(written, Math.max(0, Math.min(wanted, limit - start.length + written.length)));
+    });
     if (cutCopy) return cutCopy;
+    const text = withoutInsertedText(given);
     return text.length <= SHORT_STRING_LENGTH ? redactor.text(text, wanted) : this.#longText(text, wanted);
   };
 

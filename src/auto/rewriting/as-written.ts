@@ -1,4 +1,5 @@
 import type { Position } from '../../capture/incident/locals.js';
+import { failureText } from '../../capture/warnings.js';
 import type { Host } from '../watcher.js';
 import { showDirectPositions } from './as-written/direct-positions.js';
 import { checkFunctionText, showFunctionText } from './as-written/function-text.js';
@@ -20,14 +21,21 @@ export type LastThrow = (thrown: unknown) => Place | undefined;
  * Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. Nothing
  * is patched until the first script is added.
  */
-export function showAsWritten(_host: Host, scripts: RewrittenScripts, lastThrow: LastThrow): void {
+export function showAsWritten(host: Host, scripts: RewrittenScripts, lastThrow: LastThrow): void {
   const node = nodeInternals();
   checkInternals(node);
   checkFunctionText();
   scripts.beforeFirst(() => {
-    showFunctionText();
     const quotedLines = new QuotedLines(node, scripts, lastThrow);
-    showStacks(node, scripts, quotedLines);
+    try {
+      // A preload may have frozen the built-ins since.
+      checkFunctionText();
+      showStacks(node, scripts, quotedLines);
+    } catch (failure) {
+      host.notWatching('locals', failureText(failure));
+      throw failure;
+    }
+    showFunctionText();
     showDirectPositions(node, scripts);
     quotedLines.watchCrashes();
   });

@@ -20,7 +20,6 @@ export function checkFunctionText(): void {
 
 /** Has a function's text be what was written, so that it can be sent to a worker or a browser. */
 export function showFunctionText(): void {
-  checkFunctionText();
   const original = Function.prototype.toString;
   // Like the built-in, a method is no constructor and has no `prototype`.
   const methods = {

@@ -85,8 +85,8 @@ export class QuotedLines {
     const text = `\n${quoteOf(place, this.#arrow).slice(0, -1)}`;
     process.once('exit', () => {
       // Node.js would quote a second line if a library has thrown the object again.
-      marked[this.#arrow] = '';
-      marked[this.#decorated] = true;
+      Reflect.set(marked, this.#arrow, '');
+      Reflect.set(marked, this.#decorated, true);
       Reflect.get(process, '_rawDebug')('%s', text);
     });
   }

@@ -6,7 +6,7 @@ import { WrittenSites } from './written-sites.js';
 
 type Site = NodeJS.CallSite;
 
-/** The names of our functions that stand between the application and Node.js or V8. */
+/** Our functions that stand between the application and Node.js or V8, besides those that call Node's loader. */
 const WRAPPERS = ['_compile', 'compileSourceTextModule', 'toString', 'formatAsWritten', 'quoteLostLine'];
 const LINKER = 'node:internal/modules/esm/module_job';
 
@@ -21,6 +21,8 @@ export function showStacks(node: NodeInternals, scripts: RewrittenScripts, quote
   const written = new WrittenSites(scripts, sample);
 
   function mend(error: object, sites: Site[]): void {
+    // If the stack overflowed in the note function, neither that nor the inserted call of it is a frame to show.
+    if (Object.getPrototypeOf(error) === RangeError.prototype) sites.splice(0, sites.findLastIndex(isNoteCall) + 1);
     let [hasOwn, isInVm] = [false, false];
     let top: Site | undefined;
     for (const site of sites) {
@@ -41,12 +43,13 @@ export function showStacks(node: NodeInternals, scripts: RewrittenScripts, quote
 
   function dropOwnFrames(sites: Site[]): void {
     for (let index = sites.length - 1; index >= 0; index--) {
-      const [site, caller] = [sites[index] as Site, sites[index + 1]];
+      const site = sites[index] as Site;
       if (site.getFileName() !== ownFile) continue;
-      // Whatever lies above the note function is its own work, in which the stack has overflowed.
-      if (caller && isNoteCall(caller)) return void sites.splice(0, index + 1);
-      const name = site.getFunctionName() ?? site.getMethodName() ?? '';
-      if (WRAPPERS.includes(name.slice(name.lastIndexOf('.') + 1))) sites.splice(index, 1);
+      const name = site.getFunctionName() ?? '';
+      const isWrapper =
+        WRAPPERS.includes(name.slice(name.lastIndexOf('.') + 1)) ||
+        sites[index - 1]?.getFileName()?.startsWith('node:internal/modules/');
+      if (isWrapper) sites.splice(index, 1);
     }
   }
 

@@ -4,9 +4,6 @@ import { standingFor } from './function-text.js';
 type Site = NodeJS.CallSite;
 type Methods = Partial<Site> & ThisType<Site>;
 
-/** What the loaders that use `Module.wrap` put before a source. */
-const WRAPPER_LENGTH = '(function (exports, require, module, __filename, __dirname) { '.length;
-
 /** Gives V8's call sites the positions of the source as written. Nothing is worked out until it is asked for. */
 export class WrittenSites {
   readonly #scripts: RewrittenScripts;
@@ -37,7 +34,7 @@ export class WrittenSites {
     const start = this.#native.getPosition.call(site) - (this.#native.getColumnNumber.call(site) as number) + 1;
     const fitting = versions.filter((script) => script.startOf(line) === start);
     const [first] = fitting;
-    if (!first) return versions.find((script) => script.startOf(line) === start - WRAPPER_LENGTH);
+    if (!first) return undefined;
     // A line that begins where insertions have moved it to is proof enough, and spares hashing the text.
     if (fitting.length === 1 && first.writtenOffset(start) !== start) return first;
     const hash = site.getScriptHash();
