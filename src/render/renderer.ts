@@ -1,3 +1,4 @@
+import { withoutInsertedText } from './inserted-text.js';
 import { bothEnds, plainText } from '../record/text.js';
 import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
@@ -243,11 +244,15 @@ export class Renderer {
     return true;
   }
 
-  readonly #toText: ToText = (text, ownLimit) => {
+  readonly #toText: ToText = (given, ownLimit) => {
     const { redactor, maxStringLength } = this.#context;
     const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
-    const cutCopy = maskCutText(text, (start, limit) => this.#longText(start, Math.min(wanted, limit)));
+    const cutCopy = maskCutText(given, (start, limit) => {
+      const written = withoutInsertedText(start);
+      return this.#longText(written, Math.max(0, Math.min(wanted, limit - start.length + written.length)));
+    });
     if (cutCopy) return cutCopy;
+    const text = withoutInsertedText(given);
     return text.length <= SHORT_STRING_LENGTH ? redactor.text(text, wanted) : this.#longText(text, wanted);
   };
 
