@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { cost } from '../../auto/loading-app.js';
 import { ROOT } from '../../support/files.js';
 import { ANNOUNCE, PRELOAD, serve } from '../../support/services.js';
 import { asCommonJs, installed } from './apps.js';
@@ -100,4 +101,29 @@ test.each([
   await app.ask('/orders/1');
   await expect.poll(() => app.out, { timeout: 30_000 }).toContain('peer saw it');
   expect(await app.finish()).toEqual({ 'GET /orders/:id:main.js:TypeError': 1 });
+});
+
+const IMPORT_HOOK = `import { register } from 'node:module';
+  register('@opentelemetry/instrumentation/hook.mjs', import.meta.url);`;
+
+test.each(
+  Object.keys(PEERS).flatMap((peer) =>
+    ['before', 'after'].flatMap((order) => ['main.js', 'main.cjs'].map((main) => [order, peer, main])),
+  ),
+)('preloaded %s %s, an incident has the variables of %s', async (order, peer, main) => {
+  const { packages, code } = PEERS[peer];
+  const server = `import express from 'express';
+    ${cost()}
+    express().get('/orders/:id', () => cost('FR')).listen(0, '127.0.0.1', ${ANNOUNCE});`;
+  const files = {
+    [main]: main === 'main.js' ? server : asCommonJs(server),
+    'peer.js': (peer === 'Sentry' ? '' : IMPORT_HOOK) + code,
+  };
+  const preloads = order === 'before' ? [PRELOAD, './peer.js'] : ['./peer.js', PRELOAD];
+  const args = [...preloads.flatMap((path) => ['--import', path]), main];
+  const app = await serve(installed(files, ['express', ...packages]), { args, env: { FFDC_WITHOUT: 'stalls,deaths' } });
+  await app.ask('/orders/1');
+  await expect.poll(() => app.out, { timeout: 30_000 }).toContain('peer saw it');
+  await app.finish();
+  expect((await app.incident('TypeError')).error.frames[0].locals).toMatchObject({ country: 'FR' });
 });
