@@ -131,6 +131,7 @@ export class RewrittenScripts {
     if (this.#left.size < MAX_LEFT) this.#left.set(name, reason);
   }
 
+  /** Oldest first. */
   get all(): readonly RewrittenScript[] {
     return this.#inOrder;
   }
