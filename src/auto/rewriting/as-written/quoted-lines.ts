@@ -5,6 +5,9 @@ import type { RewrittenScripts } from '../scripts.js';
 import { failedImport } from './failed-import.js';
 import { quoteOf, writtenLine } from './quote.js';
 
+/** Links and runs ES modules. */
+export const MODULE_JOB = 'node:internal/modules/esm/module_job';
+
 /** An error, with the private symbols in which Node.js keeps its quoted line. No proxy or getter sees them. */
 type Marked = Record<symbol, unknown>;
 
@@ -70,10 +73,13 @@ export class QuotedLines {
   }
 
   #supply(error: object, isRejection: boolean): void {
-    if (this.#isQuoted(error)) return;
-    // For a rejection, Node.js goes by the stack.
+    // Where Node.js has passed over the line in a required ES module, it has quoted its loader's rethrow.
+    const quoted = String((error as Marked)[this.#arrow]);
+    const isRequired = quoted.startsWith(MODULE_JOB) && quoted.includes('throw e;');
+    if (this.#isQuoted(error) && !isRequired) return;
+    // For that and for a rejection, Node.js goes by the stack.
     const origin = this.#origins.get(error);
-    const place = isRejection ? origin : (this.#lastThrow(error) ?? (origin && throwAround(origin)));
+    const place = isRejection || isRequired ? origin : (this.#lastThrow(error) ?? (origin && throwAround(origin)));
     if (place) (error as Marked)[this.#arrow] = quoteOf(place, this.#arrow);
   }
 

@@ -1,14 +1,13 @@
 import type { NodeInternals } from '../node-internals.js';
 import { NOTE_FUNCTION } from '../plan.js';
 import type { RewrittenScripts } from '../scripts.js';
-import type { QuotedLines } from './quoted-lines.js';
+import { MODULE_JOB, type QuotedLines } from './quoted-lines.js';
 import { WrittenSites } from './written-sites.js';
 
 type Site = NodeJS.CallSite;
 
 /** Our functions that stand between the application and Node.js or V8, besides those that call Node's loader. */
 const WRAPPERS = ['_compile', 'compileSourceTextModule', 'toString', 'formatAsWritten', 'quoteLostLine'];
-const LINKER = 'node:internal/modules/esm/module_job';
 
 /**
  * Has every stack show the source as written. V8 hands each stack to one callback of Node's, which then chooses the
@@ -38,7 +37,7 @@ export function showStacks(node: NodeInternals, scripts: RewrittenScripts, quote
     if (top && script)
       quotedLines.madeAt(error, { script, at: [top.getLineNumber() as number, top.getColumnNumber() as number] });
     if (isInVm) quotedLines.madeInVm(error);
-    if (sites[0]?.getFileName() === LINKER) quotedLines.madeByLinking(error);
+    if (sites[0]?.getFileName() === MODULE_JOB) quotedLines.madeByLinking(error);
   }
 
   function dropOwnFrames(sites: Site[]): void {

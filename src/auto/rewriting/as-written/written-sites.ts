@@ -7,7 +7,7 @@ type Methods = Partial<Site> & ThisType<Site>;
 /** Gives V8's call sites the positions of the source as written. Nothing is worked out until it is asked for. */
 export class WrittenSites {
   readonly #scripts: RewrittenScripts;
-  readonly #hashes = new WeakMap<RewrittenScript, string>();
+  readonly #hashes = new WeakMap<RewrittenScript, string[]>();
   /** V8's own methods, and the prototype that takes their place. */
   readonly #native: Site;
   readonly #prototype: object;
@@ -38,15 +38,19 @@ export class WrittenSites {
     // A line that begins where insertions have moved it to is proof enough, and spares hashing the text.
     if (fitting.length === 1 && first.writtenOffset(start) !== start) return first;
     const hash = site.getScriptHash();
-    return fitting.find((script) => this.#hashOf(script) === hash);
+    return fitting.find((script) => this.#hashesOf(script).includes(hash));
   }
 
-  #hashOf(script: RewrittenScript): string {
-    const hash =
-      this.#hashes.get(script) ??
-      process.getBuiltinModule('node:crypto').createHash('sha256').update(script.text).digest('hex');
-    this.#hashes.set(script, hash);
-    return hash;
+  /** Older versions of V8 hash a NUL as a space. */
+  #hashesOf(script: RewrittenScript): string[] {
+    const known = this.#hashes.get(script);
+    if (known) return known;
+    const { createHash } = process.getBuiltinModule('node:crypto');
+    const { text } = script;
+    const hashes =
+      (text.includes('\0') ? [text, text.replaceAll('\0', ' ')] : [text]).map((one) => createHash('sha256').update(one).digest('hex'));
+    this.#hashes.set(script, hashes);
+    return hashes;
   }
 
   #methods(): Methods {
