@@ -1,4 +1,3 @@
-import { withoutInsertedText } from './inserted-text.js';
 import { bothEnds, plainText } from '../record/text.js';
 import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
@@ -7,6 +6,7 @@ import type { Child, Children } from './children.js';
 import { maskCutText } from './copy/copy-facts.js';
 import { type ContainerNode, type DescribedValue, Describer, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { isError } from './errors.js';
+import { withoutInsertedText } from './inserted-text.js';
 import { ELEMENT_POSITION, positionOf, type ValuePosition } from './position.js';
 import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
 import { renderPrimitive } from './scalars.js';

@@ -18,13 +18,14 @@ export interface Place {
 export type LastThrow = (thrown: unknown) => Place | undefined;
 
 /**
- * Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. Nothing
- * is patched until the first script is added.
+ * Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. Stacks
+ * and functions are not patched until the first script is added.
  */
 export function showAsWritten(host: Host, scripts: RewrittenScripts, lastThrow: LastThrow): void {
   const node = nodeInternals();
   checkInternals(node);
   checkFunctionText();
+  keepCompileNamed();
   scripts.beforeFirst(() => {
     const quotedLines = new QuotedLines(node, scripts, lastThrow);
     try {
@@ -39,6 +40,12 @@ export function showAsWritten(host: Host, scripts: RewrittenScripts, lastThrow: 
     showDirectPositions(node, scripts);
     quotedLines.watchCrashes();
   });
+}
+
+/** V8 names the frame of Node's `_compile` by the property that holds it, and that is about to hold the loader's wrapper. */
+function keepCompileNamed(): void {
+  const compile = Reflect.get(process.getBuiltinModule('node:module').prototype, '_compile');
+  if (compile.name === '') Reflect.defineProperty(compile, 'name', { value: 'Module._compile' });
 }
 
 function checkInternals({ require, binding }: NodeInternals): void {

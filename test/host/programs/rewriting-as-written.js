@@ -63,11 +63,12 @@ const STACKS = [
     flags: ['--stack-size=150'],
     files: { 'inner.cjs': 'module.exports = new Error().stack;' },
     code: `const others = (stack) => stack.split('\\n').slice(1).filter((line) => !/node:|(?:main|inner).cjs/.test(line));
-      Error.stackTraceLimit = 50; console.log(others(require('./inner.cjs')));
+      Error.stackTraceLimit = 50; const loading = require('./inner.cjs');
+      console.log(others(loading), loading.split('\\n')[2].includes('Module._compile'));
       function walk(depth) { try { return walk(depth + 1); } catch (error) { throw new Error('deeper'); } }
       function down(row) { return down(row).id; }
       for (const work of [walk, down]) try { work(0); } catch (error) { console.log(others(error.stack)); }`,
-    bare: { status: 0, out: '[]\n[]\n[]\n' },
+    bare: { status: 0, out: '[] true\n[]\n[]\n' },
   },
   {
     name: 'the message of assert.ok, under any name',
@@ -91,7 +92,11 @@ const STACKS = [
       console.log(Object.getOwnPropertyDescriptor(Function.prototype, 'toString'), Object.getOwnPropertyDescriptors(toString));
       try { toString.call({}); } catch (error) { console.log(error.stack.split('\\n', 3)); }`,
   },
-  { name: 'frozen built-ins', flags: ['--frozen-intrinsics', '--no-warnings'], code: `${TOP} top(); console.log(String(net));` },
+  {
+    name: 'frozen built-ins',
+    flags: ['--frozen-intrinsics', '--no-warnings'],
+    code: `${TOP} top(); console.log(String(net));`,
+  },
   {
     name: 'an error that leaves a script of node:vm',
     code: `import vm from 'node:vm'; ${NET}
@@ -121,18 +126,51 @@ const CRASHES = [
   { name: 'an error', code: RATE("new RangeError('no such zone')") + LATER },
   { name: 'a string', code: `${RATE("'no such zone'")}process.on('exit', () => console.error('exit'));${LATER}` },
   { name: 'an object', code: RATE('{ zone }') + LATER },
-  { name: 'an error that is thrown again', code: `${NET}\nfunction rate(zone) {\n  try { net(zone); } catch (error) { throw error; }\n}\n${LATER}` },
-  { name: 'a line with tabs and wide characters', code: `function rate(zone) {\r\n\tconst 名前 = '😀é';\treturn zone.a.b + 名前;\r\n}\r\n${LATER}` },
+  {
+    name: 'an error that is thrown again',
+    code: `${NET}\nfunction rate(zone) {\n  try { net(zone); } catch (error) { throw error; }\n}\n${LATER}`,
+  },
+  {
+    name: 'a line with tabs and wide characters',
+    code: `function rate(zone) {\r\n\tconst 名前 = '😀é';\treturn zone.a.b + 名前;\r\n}\r\n${LATER}`,
+  },
   { name: 'a very long line', code: `${' '.repeat(1100)}${NET} setTimeout(() => net({}));` },
   { name: 'a rejection', code: `async ${RATE("new RangeError('no such zone')")}${LATER}` },
   { name: 'the top level of an ES module', code: `${RATE("new Error('x')")}rate({ id: 4 });` },
-  { name: 'the top level of a required file', main: 'main.cjs', code: "Error.stackTraceLimit = 50; setTimeout(() => require('./rate.cjs'));", files: { 'rate.cjs': `${RATE("new Error('x')")}rate({ id: 4 });` } },
-  { name: 'the top level of a required ES module', main: 'main.cjs', flags: ['--no-warnings'], code: "setTimeout(() => require('./rate.js'));", files: { 'rate.js': `${RATE("new Error('x')")}rate({ id: 4 });` } },
-  { name: 'a missing export', code: "import { gross } from './net.cjs'; const show = (row) => gross(row.price);\nshow({});", files: { 'net.cjs': `${NET} module.exports = Object({ net });` } },
-  { name: 'a missing default export', code: "import{net as a}from'./net.js';import gross from'./net.js';const show=r=>gross(a(r.price));", files: { 'net.js': `export ${NET}` } },
+  {
+    name: 'the top level of a required file',
+    main: 'main.cjs',
+    code: "Error.stackTraceLimit = 50; setTimeout(() => require('./rate.cjs'));",
+    files: { 'rate.cjs': `${RATE("new Error('x')")}rate({ id: 4 });` },
+  },
+  {
+    name: 'the top level of a required ES module',
+    main: 'main.cjs',
+    flags: ['--no-warnings'],
+    code: "setTimeout(() => require('./rate.js'));",
+    files: { 'rate.js': `${RATE("new Error('x')")}rate({ id: 4 });` },
+  },
+  {
+    name: 'a missing export',
+    code: "import { gross } from './net.cjs'; const show = (row) => gross(row.price);\nshow({});",
+    files: { 'net.cjs': `${NET} module.exports = Object({ net });` },
+  },
+  {
+    name: 'a missing default export',
+    code: "import{net as a}from'./net.js';import gross from'./net.js';const show=r=>gross(a(r.price));",
+    files: { 'net.js': `export ${NET}` },
+  },
   { name: 'a script that names itself', code: `${NET} setTimeout(() => net({}));\n//# sourceURL=shop.js` },
-  { name: 'a worker', code: "import { Worker } from 'node:worker_threads'; new Worker('./rate.js');", files: { 'rate.js': RATE("new Error('x')") + LATER } },
-  { name: 'a handler of uncaught errors', code: `${NET} process.on('uncaughtException', (error) => net(error)); null.x;`, bare: { status: 7 } },
+  {
+    name: 'a worker',
+    code: "import { Worker } from 'node:worker_threads'; new Worker('./rate.js');",
+    files: { 'rate.js': RATE("new Error('x')") + LATER },
+  },
+  {
+    name: 'a handler of uncaught errors',
+    code: `${NET} process.on('uncaughtException', (error) => net(error)); null.x;`,
+    bare: { status: 7 },
+  },
   { name: 'a source map', flags: ['--enable-source-maps'], code: mapped(`${TOP} top();\tsetTimeout(() => net({}));`) },
   { name: 'tsx', main: 'main.ts', packages: ['tsx'], flags: ['--import', 'tsx'], code: TYPED },
 ];

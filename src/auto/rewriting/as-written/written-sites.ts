@@ -47,8 +47,9 @@ export class WrittenSites {
     if (known) return known;
     const { createHash } = process.getBuiltinModule('node:crypto');
     const { text } = script;
-    const hashes =
-      (text.includes('\0') ? [text, text.replaceAll('\0', ' ')] : [text]).map((one) => createHash('sha256').update(one).digest('hex'));
+    const hashes = (text.includes('\0') ? [text, text.replaceAll('\0', ' ')] : [text]).map((one) =>
+      createHash('sha256').update(one).digest('hex'),
+    );
     this.#hashes.set(script, hashes);
     return hashes;
   }
