@@ -14,7 +14,7 @@ export function failedImport(message: string, scripts: RewrittenScripts): (Place
   const statement = new RegExp(String.raw`\b(?:im|ex)port(?:${inBraces}${asDefault})\s*from\s*['"]${from}['"]`, 'dg');
   for (const script of scripts.all.toReversed()) {
     for (const { indices } of script.text.includes(specifier) ? script.text.matchAll(statement) : []) {
-      const [start, end] = (indices?.[1] ?? indices?.[2]) as [number, number];
+      const [start, end] = indices?.[1] ?? indices?.[2] ?? [0, 0];
       const at = script.positionAt(script.writtenOffset(start));
       if (script.lineText(at[0]).includes(NOT_QUOTED)) return { script, at, width: end - start };
     }

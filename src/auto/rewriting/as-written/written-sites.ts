@@ -2,7 +2,7 @@ import type { RewrittenScript, RewrittenScripts } from '../scripts.js';
 import { standingFor } from './function-text.js';
 
 type Site = NodeJS.CallSite;
-type Methods = Partial<Site> & ThisType<Site>;
+type Methods = Partial<Site> & { toString(): string } & ThisType<Site>;
 
 /** Gives V8's call sites the positions of the source as written. Nothing is worked out until it is asked for. */
 export class WrittenSites {
