@@ -1,4 +1,5 @@
 import type { Incident } from '../record/incident.js';
+import type { FoundSecrets } from '../render/copy/found-secrets.js';
 import type { Flow } from './requests/flow.js';
 import { callerText } from './stacks/parse.js';
 import type { Variant } from './variants/variant.js';
@@ -13,6 +14,8 @@ export interface CallContext {
   variant?: Variant | undefined;
   /** The key's third part, if only a copy of the error is left. */
   exception?: string;
+  /** The secrets of values that were too large to keep. */
+  secrets?: FoundSecrets[];
   /** The incident, if it was rendered when the error was reported. */
   draft?: Incident | undefined;
 }

@@ -44,6 +44,8 @@ export function takeIncident(
   const flow = call?.flow ?? flows.current;
   const { params, query, body } = flow.served?.route?.() ?? {};
   if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
+  for (const holder of [flow.served, ...flow.values, ...flow.trail]) holder?.secrets?.teach(redactor);
+  for (const secrets of call?.secrets ?? []) secrets.teach(redactor);
   const values = flow.values.map(({ value }) => value);
   const request = showsRequests ? flow.served?.shown : undefined;
   const incident = buildIncident(

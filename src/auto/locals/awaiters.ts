@@ -1,9 +1,9 @@
 import type { Runtime } from 'node:inspector';
 import { comparePositions, type Position } from '../../capture/incident/locals.js';
 import { requireStackRoom } from '../../capture/stack-room.js';
+import { keepLastMatch } from '../../render/last-match.js';
 import { callSites } from '../inspector/call-sites.js';
 import type { Connection } from '../inspector/connection.js';
-import { keepLastMatch } from '../inspector/last-match.js';
 import { Allowance, after, stopwatch } from './allowance.js';
 import { FunctionEnds } from './function-ends.js';
 import type { LazyStacks } from './lazy-stacks.js';

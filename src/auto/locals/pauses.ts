@@ -1,6 +1,6 @@
 import type { Debugger, Runtime } from 'node:inspector';
+import { keepLastMatch } from '../../render/last-match.js';
 import { type Connection, isInspectorPortOpen } from '../inspector/connection.js';
-import { keepLastMatch } from '../inspector/last-match.js';
 import { stopwatch } from './allowance.js';
 import { Awaiters } from './awaiters.js';
 import { LazyStacks } from './lazy-stacks.js';

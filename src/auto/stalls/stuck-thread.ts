@@ -1,6 +1,6 @@
 import { STALL } from '../../record/incident.js';
+import { keepLastMatch } from '../../render/last-match.js';
 import { isInspectorPortOpen } from '../inspector/connection.js';
-import { keepLastMatch } from '../inspector/last-match.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
 import { NO_PLACE, type StuckThread, stallMessage } from './protocol.js';

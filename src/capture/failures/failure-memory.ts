@@ -99,7 +99,9 @@ export class FailureMemory {
     const hasRoom = this.#bytes < (pending.isOnlyMentioned ? MAX_BYTES / 2 : MAX_BYTES);
     const room = hasRoom && this.#drafts.isWanted(pending, pending.key, () => true) ? MAX_COPY_BYTES : BRIEF_COPY_BYTES;
     const before = pending.bytes;
-    pending.release(() => this.#recorder.flows.memory.newCopier(room), this.#hasVariants);
+    const { memory } = this.#recorder.flows;
+    const searcher = room < MAX_COPY_BYTES ? memory.newCopier(MAX_COPY_BYTES) : undefined;
+    pending.release(() => memory.newCopier(room), searcher, this.#hasVariants);
     this.#bytes += pending.bytes - before;
   }
 }

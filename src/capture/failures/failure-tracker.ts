@@ -13,7 +13,7 @@ import { FailureMemory } from './failure-memory.js';
 import { outcomeOf } from './outcome.js';
 import { PendingFailure } from './pending-failure.js';
 import { PendingFailures } from './pending-failures.js';
-import { addToRequest, failuresOf, RecentFailures } from './recent-failures.js';
+import { failuresOf, RecentFailures } from './recent-failures.js';
 import { findCauseOf, findCauseOfLogged } from './same-failure.js';
 import { SeenError } from './seen-error.js';
 
@@ -165,11 +165,14 @@ export class FailureTracker implements ErrorReports {
   }
 
   #addToRequest(failure: Failure, served: TrackedRequest): void {
-    const oldest = addToRequest(failure, served);
+    // A line below the error level counts only as a request's last failure.
+    const last = failuresOf(served).at(-1);
+    if (last?.pending?.isOnlyMentioned) this.#close(last, last.pending, 'recovered', false);
+    const forgotten = this.#recent.addToRequest(failure, served);
     if (failure.pending) this.#pending.awaitStatus(failure, served);
-    // No later report can find the oldest failure, so only its count matters.
-    if (oldest?.pending && (oldest.pending.isOnlyMentioned || this.#memory.merge(oldest, oldest.pending)))
-      this.#close(oldest, oldest.pending, 'recovered', false);
+    // No later report can find these, so only their counts matter.
+    for (const one of forgotten)
+      if (one.pending && this.#memory.merge(one, one.pending)) this.#close(one, one.pending, 'recovered', false);
   }
 
   /** A repeat outside a request is counted at once, or SIGTERM could lose it. */

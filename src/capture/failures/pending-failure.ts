@@ -122,8 +122,8 @@ export class PendingFailure {
     return true;
   }
 
-  /** Replaces the application's errors and logged values by copies. */
-  release(newCopier: () => ValueCopier, hasVariants: boolean): void {
+  /** Replaces the application's errors and logged values by copies. `searcher` finds the secrets that brief ones lack. */
+  release(newCopier: () => ValueCopier, searcher: ValueCopier | undefined, hasVariants: boolean): void {
     if (this.#subject.isHeld) {
       const variant = hasVariants ? detachedVariant(this.variant) : undefined;
       this.#released = { origin: this.#origin, variant, isDisconnect: this.isClientDisconnect };
@@ -131,10 +131,13 @@ export class PendingFailure {
     }
     const [ofErrors, ofValues] = [newCopier(), newCopier()];
     for (const report of this.#reports) {
-      const values = report.context;
-      if (!Array.isArray(values)) report.context = values().map((value) => copyElement(value, ofValues));
+      const values = Array.isArray(report.context) ? undefined : report.context();
+      if (report.seen.isHeld) searcher?.copy(report.seen.value);
+      for (const value of values ?? []) searcher?.copy(value);
+      if (values) report.context = values.map((value) => copyElement(value, ofValues));
       report.seen.release((error) => ofErrors.copy(error));
     }
+    if (searcher?.secrets) this.call.secrets = [...(this.call.secrets ?? []), searcher.secrets];
     this.bytes += ofErrors.bytes + ofValues.bytes;
   }
 

@@ -7,7 +7,10 @@ import { findSame, SAME_FAILURE_WITHIN_MS } from './same-failure.js';
 import type { SeenError } from './seen-error.js';
 
 const MAX_LATEST = 8;
-const MAX_PER_REQUEST = 16;
+/** A request's last few failures are always remembered, and more of them while all requests together have few. */
+const [MIN_PER_REQUEST, MAX_PER_REQUEST, MAX_FURTHER] = [2, 16, 500];
+/** The application may keep any number of errors, so only this many, or twice as many, lead to their failures. */
+const MAX_BY_ERROR = 500;
 const NONE: readonly Failure[] = [];
 
 /** The request's latest failures, oldest first. */
@@ -15,18 +18,12 @@ export function failuresOf(served: TrackedRequest | undefined): readonly Failure
   return (served?.failures as Failure[] | undefined) ?? NONE;
 }
 
-/** Makes a failure one of the request's. Returns the oldest, if that has to make room. */
-export function addToRequest(failure: Failure, served: TrackedRequest): Failure | undefined {
-  failure.served = served;
-  failure.isAfterStatus = sentStatus(served) !== undefined;
-  served.failures ??= [];
-  return served.failures.push(failure) > MAX_PER_REQUEST ? (served.failures.shift() as Failure) : undefined;
-}
-
 /** Finds the failure that an error belongs to, among those of its request and of the last seconds. */
 export class RecentFailures {
   /** The failures outside requests, by the id of their first error. */
-  readonly #byError = new WeakMap<object, Failure>();
+  #byError = { newer: new WeakMap<object, Failure>(), older: new WeakMap<object, Failure>(), added: 0 };
+  /** The failures that are not among the last few of their requests, oldest first. */
+  readonly #further = new Set<Failure>();
   /** For copies and for the causes of wrappers, which `#byError` does not lead to. */
   readonly #latest: Failure[] = [];
   #lastOutsideAt = -Infinity;
@@ -35,8 +32,28 @@ export class RecentFailures {
     const id = failure.errors[0]?.id;
     if (this.#latest.push(failure) > MAX_LATEST) this.#latest.shift();
     if (served) return;
-    if (isObjectLike(id)) this.#byError.set(id, failure);
+    if (this.#byError.added++ === MAX_BY_ERROR)
+      this.#byError = { newer: new WeakMap(), older: this.#byError.newer, added: 0 };
+    if (isObjectLike(id)) this.#byError.newer.set(id, failure);
     this.#lastOutsideAt = failure.since;
+  }
+
+  /** Makes a failure one of the request's. Returns those that are forgotten to make room. */
+  addToRequest(failure: Failure, served: TrackedRequest): Failure[] {
+    failure.served = served;
+    failure.isAfterStatus = sentStatus(served) !== undefined;
+    const failures = [...failuresOf(served).filter(({ state }) => state !== 'recovered'), failure];
+    served.failures = failures;
+    const further = failures.at(-MIN_PER_REQUEST - 1);
+    if (further) this.#further.add(further);
+    const forgotten = new Set(failures.slice(0, -MAX_PER_REQUEST));
+    if (this.#further.size - forgotten.size > MAX_FURTHER)
+      forgotten.add(this.#further.values().next().value as Failure);
+    for (const one of forgotten) {
+      this.#further.delete(one);
+      if (one.served) one.served.failures = failuresOf(one.served).filter((other) => other !== one);
+    }
+    return [...forgotten];
   }
 
   /**
@@ -50,7 +67,10 @@ export class RecentFailures {
     if (isOpen && this.#lastOutsideAt < oldest) return undefined;
     const fits = (failure: Failure | undefined): failure is Failure =>
       failure !== undefined && failure.since > oldest && !(isOpen && failure.served);
-    const known = [seen.id, ...seen.linkedIds].map((id) => this.#byError.get(id as object)).find(fits);
+    const { newer, older } = this.#byError;
+    const known = [seen.id, ...seen.linkedIds]
+      .map((id) => newer.get(id as object) ?? older.get(id as object))
+      .find(fits);
     return known ?? findSame(this.#latest.filter(fits), seen, isCopy);
   }
 }

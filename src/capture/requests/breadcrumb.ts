@@ -1,4 +1,5 @@
 import { NOT_KEPT } from '../../render/copy/copy-facts.js';
+import type { FoundSecrets } from '../../render/copy/found-secrets.js';
 import { copyHidden, type Hidden } from '../hidden.js';
 import { type CopyMemory, MAX_COPY_BYTES, type Shrinkable } from './copy-memory.js';
 
@@ -20,6 +21,7 @@ export class Breadcrumb implements Step, Shrinkable {
   message: unknown;
   data: unknown;
   hidden: Hidden | undefined;
+  secrets: FoundSecrets | undefined;
   bytes = OWN_BYTES;
   #briefBytes = OWN_BYTES;
 
@@ -35,13 +37,15 @@ export class Breadcrumb implements Step, Shrinkable {
     this.message = copier.copy(message);
     this.#briefBytes = OWN_BYTES + (isBrief(this.message) ? copier.bytes : hiddenBytes);
     this.data = copier.copy(data);
+    this.secrets = copier.secrets;
     this.bytes = OWN_BYTES + copier.bytes;
   }
 
   shrink(): void {
     const isLast = this.#briefBytes === 0;
     if (isLast || !isBrief(this.message)) this.message = NOT_KEPT;
-    if (isLast) this.hidden = undefined;
+    if (isLast && this.hidden)
+      this.hidden.values = this.hidden.values.filter(({ length }) => length <= MAX_BRIEF_MESSAGE_LENGTH);
     if (this.data !== undefined) this.data = NOT_KEPT;
     [this.bytes, this.#briefBytes] = [this.#briefBytes, 0];
   }

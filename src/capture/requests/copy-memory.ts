@@ -1,10 +1,12 @@
 import { type CopySettings, ValueCopier } from '../../render/copy/copier.js';
 
+type Settings = Omit<CopySettings, 'formatters' | 'names'> & { redaction: Pick<CopySettings, 'names'> };
+
 /** A copy that is kept in case an incident shows it. */
 export interface Shrinkable {
   /** An estimate of the memory that it takes now. */
   readonly bytes: number;
-  /** The first call drops the details, and the second the rest. */
+  /** The first call drops the details, and the second the rest. The secrets that it held stay known. */
   shrink(): void;
 }
 
@@ -49,7 +51,7 @@ class CopyQueue {
 
 /** Makes the copies of one instance, and holds their memory to 3 MB by shrinking the oldest. */
 export class CopyMemory {
-  readonly #settings: () => Omit<CopySettings, 'formatters'>;
+  readonly #settings: () => Settings;
   readonly #formatters: { all: CopySettings['formatters'] };
   readonly #brief = new CopyQueue(512 * KB, (copy) => copy.shrink());
   readonly #whole = new CopyQueue(2560 * KB, (copy) => {
@@ -57,14 +59,19 @@ export class CopyMemory {
     this.#brief.add(copy);
   });
 
-  constructor(settings: () => Omit<CopySettings, 'formatters'>, formatters: { all: CopySettings['formatters'] }) {
+  constructor(settings: () => Settings, formatters: { all: CopySettings['formatters'] }) {
     this.#settings = settings;
     this.#formatters = formatters;
   }
 
   newCopier(maxBytes: number): ValueCopier {
-    const { depth, nestedItems, maxStringLength } = this.#settings();
-    return new ValueCopier({ depth, nestedItems, maxStringLength, formatters: this.#formatters.all }, maxBytes);
+    const { depth, nestedItems, maxStringLength, redaction } = this.#settings();
+    const formatters = this.#formatters.all;
+    return new ValueCopier({ depth, nestedItems, maxStringLength, formatters, names: redaction.names }, maxBytes);
+  }
+
+  get names(): CopySettings['names'] {
+    return this.#settings().redaction.names;
   }
 
   readonly add = (copy: Shrinkable): void => this.#whole.add(copy);

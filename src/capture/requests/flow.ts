@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { attachments } from '../../render/attachments.js';
+import { keepLastMatch } from '../../render/last-match.js';
 import { isObjectLike, isReadable, ownProperty } from '../../render/reflect.js';
 import type { ActiveRequest, Response } from './active-request.js';
 import { Breadcrumb, type Step } from './breadcrumb.js';
@@ -73,6 +74,7 @@ export class Flows {
     const held =
       served?.asContextValue(value, isReadable(value) && ownProperty(value, 'raw')) ?? new WeakContextValue(value);
     const flow = { values: [...values.slice(1 - MAX_VALUES), held], trail: [...trail], served, memory };
+    served?.addInnerFlow(flow.trail, held);
     try {
       return this.#store().run(new FlowHandle(flow), work);
     } finally {
@@ -148,7 +150,7 @@ export class Flows {
     const served = new TrackedRequest(live, this.memory);
     // On a connection that is kept alive, the flow before is that of the request before, with the same values.
     const { values } = this.#entered() ?? NO_FLOW;
-    const flow = { values, trail: served.trail as Breadcrumb[], served, memory: served.memory };
+    const flow = { values, trail: served.trail, served, memory: served.memory };
     const handle = new FlowHandle(flow);
     const enter = (): void => {
       this.#byRequest.set(live.request, { flow, live });
@@ -169,7 +171,9 @@ export class Flows {
     const wasCopying = this.#isCopying;
     this.#isCopying = true;
     try {
+      const restoreMatch = keepLastMatch();
       work();
+      restoreMatch();
     } catch {
       // Most likely a stack overflow. An incident then lacks the value, which is no reason to disturb the application.
     } finally {

@@ -6,18 +6,19 @@ import type { TrackedRequest } from './tracked-request.js';
 const { setImmediate } = process.getBuiltinModule('node:timers');
 
 const CHECK_INTERVAL_MS = 250;
-/** If more requests end in one turn of the event loop, the earlier ones do not wait for its end. */
-const MAX_ENDED = 32;
+/** At each new request, this many of the newest are checked, since most requests are short. */
+const NEWEST_CHECKED = 32;
 
 /**
  * Notices when each request ends, without adding a listener that the application could see. Node.js announces an HTTP/1
- * response that has finished. Any other end is found by checking: two requests at each new one, and all by a timer.
+ * response that has finished. Any other end is found by checking: some requests at each new one, and all by a timer.
  */
 export class OpenRequests {
   /** An array, since a Set's discarded tables keep their keys alive until a full garbage collection. */
   readonly #open: TrackedRequest[] = [];
   readonly #onEnd: (request: TrackedRequest) => void;
-  #ended: TrackedRequest[] = [];
+  #ended: TrackedRequest | undefined;
+  #isTurnAwaited = false;
   #nextChecked = 0;
   #stopTimer: (() => void) | undefined;
 
@@ -30,19 +31,27 @@ export class OpenRequests {
       this.#nextChecked = (this.#nextChecked + 1) % this.#open.length;
       this.#check(this.#open[this.#nextChecked] as TrackedRequest);
     }
+    this.#checkNewest(NEWEST_CHECKED);
+    this.#announceEnded();
     request.openIndex = this.#open.push(request) - 1;
     this.#stopTimer ??= repeatEvery(CHECK_INTERVAL_MS, this.#checkAll);
   }
 
-  /** `onEnd` is called after this turn of the event loop, when the listeners for `finish` and `close` have run. */
+  /** `onEnd` is called when the request's own listeners have run: as another one begins or ends, or the event loop turns. */
   end(request: TrackedRequest): void {
     if (request.openIndex < 0) return;
     const last = this.#open.pop() as TrackedRequest;
     if (last !== request) this.#open[request.openIndex] = last;
     [last.openIndex, request.openIndex] = [request.openIndex, -1];
-    const waiting = this.#ended.push(request);
-    if (waiting === 1) setImmediate(this.#announceEnded);
-    else if (waiting > MAX_ENDED) this.#onEnd(this.#ended.shift() as TrackedRequest);
+    this.#announceEnded();
+    this.#ended = request;
+    if (!this.#isTurnAwaited) setImmediate(this.#afterTurn);
+    this.#isTurnAwaited = true;
+  }
+
+  #checkNewest(count: number): void {
+    const first = Math.max(0, this.#open.length - count);
+    for (let index = this.#open.length - 1; index >= first; index--) this.#check(this.#open[index] as TrackedRequest);
   }
 
   #check(request: TrackedRequest): void {
@@ -54,12 +63,17 @@ export class OpenRequests {
       this.#stopTimer?.();
       this.#stopTimer = undefined;
     }
-    for (let index = this.#open.length - 1; index >= 0; index--) this.#check(this.#open[index] as TrackedRequest);
+    this.#checkNewest(Infinity);
   };
 
-  readonly #announceEnded = (): void => {
-    const ended = this.#ended;
-    this.#ended = [];
-    for (const request of ended) this.#onEnd(request);
+  readonly #afterTurn = (): void => {
+    this.#isTurnAwaited = false;
+    this.#announceEnded();
   };
+
+  #announceEnded(): void {
+    const ended = this.#ended;
+    this.#ended = undefined;
+    if (ended) this.#onEnd(ended);
+  }
 }

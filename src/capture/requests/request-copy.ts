@@ -1,5 +1,7 @@
 import { attachments } from '../../render/attachments.js';
-import { copyText } from '../../render/copy/copy-facts.js';
+import { copyText, NOT_KEPT } from '../../render/copy/copy-facts.js';
+import { FoundSecrets } from '../../render/copy/found-secrets.js';
+import type { SecretNames } from '../../render/redaction/names.js';
 import { isReadable, ownProperty, property } from '../../render/reflect.js';
 import type { ActiveRequest, Response, Route } from './active-request.js';
 import type { CopyMemory } from './copy-memory.js';
@@ -29,6 +31,8 @@ const sockets = attachments<WeakRef<object>>();
  */
 export class RequestCopy {
   bytes: number;
+  secrets: FoundSecrets | undefined;
+  readonly #names: SecretNames;
   readonly #prototype: object | null;
   readonly #route: Route;
   readonly #status: number | undefined;
@@ -61,6 +65,7 @@ export class RequestCopy {
     if (wrapper)
       this.#wrapperFields = { prototype: Object.getPrototypeOf(wrapper), id: copier.copy(ownProperty(wrapper, 'id')) };
     this.#prototype = Object.getPrototypeOf(request);
+    [this.secrets, this.#names] = [copier.secrets, memory.names];
     [this.#status, this.#isEnded] = [status, live.response.writableEnded === true];
     this.bytes = OWN_BYTES + copier.bytes + url.length;
     for (const text of this.#fields.rawHeaders ?? []) this.bytes += 24 + (text?.length ?? 0);
@@ -100,9 +105,13 @@ export class RequestCopy {
 
   /** Keeps the method and the URL, and the parameters, by which a secret in the URL is masked. */
   shrink(): void {
-    const { method, url = '' } = this.#fields;
+    const { method, url = '', rawHeaders = [] } = this.#fields;
+    for (let at = 0; at < rawHeaders.length; at += 2)
+      this.secrets = FoundSecrets.add(this.secrets, this.#names, rawHeaders[at], rawHeaders[at + 1] ?? '');
+    if (url.length > MAX_BRIEF_URL_LENGTH) this.secrets = FoundSecrets.add(this.secrets, this.#names, undefined, url);
     this.#fields = url.length <= MAX_BRIEF_URL_LENGTH ? { method, url } : { method };
-    this.#route.query = this.#route.body = this.#request = this.#wrapper = undefined;
+    this.#route.body &&= NOT_KEPT;
+    this.#route.query = this.#request = this.#wrapper = undefined;
     this.bytes = this.#briefBytes;
   }
 }

@@ -1,6 +1,8 @@
 import { NOT_KEPT } from '../../render/copy/copy-facts.js';
+import type { FoundSecrets } from '../../render/copy/found-secrets.js';
 import { type ActiveRequest, type Response, type Route, sentStatus } from './active-request.js';
-import type { ContextValue } from './context-value.js';
+import type { Breadcrumb } from './breadcrumb.js';
+import { type ContextValue, WeakContextValue } from './context-value.js';
 import { type CopyMemory, OwnMemory, type Shrinkable } from './copy-memory.js';
 import { RequestCopy } from './request-copy.js';
 
@@ -10,18 +12,19 @@ export interface LiveRequest extends ActiveRequest {
   wrapper?: object;
 }
 
+const MAX_INNER_FLOWS = 4;
 const NO_REQUEST: ActiveRequest['request'] = Object.freeze({});
 const NO_RESPONSE: Response = Object.freeze({ destroyed: true, writableEnded: true });
 
 /**
  * A request as its flows know it. Timers, promises and connections keep a flow alive long after its request, so once
- * the request has ended this holds a copy of it, and in the end nothing.
+ * the request has ended this holds a copy of it, and in the end only its method, its URL and its secrets.
  */
 export class TrackedRequest implements ActiveRequest, Shrinkable {
   readonly memory: OwnMemory;
   /** The breadcrumbs of the flow that began with the request. */
-  readonly trail: unknown[] = [];
-  /** The request's latest failures. They are kept here so that they are dropped with the copy's details. */
+  readonly trail: Breadcrumb[] = [];
+  /** The request's latest failures. They are kept here so that all but the last go with the copy's details. */
   failures: object[] | undefined;
   /** Belongs to `OpenRequests`. */
   openIndex = -1;
@@ -29,6 +32,7 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   #weak: WeakRef<LiveRequest> | undefined;
   #copy: RequestCopy | undefined;
   #isBrief = false;
+  #innerFlows: { trail: Breadcrumb[]; value: ContextValue }[] | undefined;
 
   constructor(live: LiveRequest, memory: CopyMemory) {
     this.#live = live;
@@ -43,7 +47,11 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
     return (this.#known ?? this.#copy)?.request ?? NO_REQUEST;
   }
 
-  /** The request, unless its copy has been dropped. */
+  get secrets(): FoundSecrets | undefined {
+    return this.#copy?.secrets;
+  }
+
+  /** The request, unless it could not be copied. */
   get shown(): object | undefined {
     return (this.#known ?? this.#copy)?.request;
   }
@@ -53,7 +61,7 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   }
 
   get route(): (() => Route) | undefined {
-    return (this.#known ?? this.#copy)?.route;
+    return this.#known?.route ?? this.#copy?.route;
   }
 
   set route(route: (() => Route) | undefined) {
@@ -62,7 +70,12 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   }
 
   get bytes(): number {
-    return (this.#copy?.bytes ?? 0) + 8 * this.trail.length + 768 * (this.failures?.length ?? 0);
+    return (
+      (this.#copy?.bytes ?? 0) +
+      8 * this.trail.length +
+      1024 * (this.failures?.length ?? 0) +
+      2048 * (this.#innerFlows?.length ?? 0)
+    );
   }
 
   /** A value for `withContext` that follows this request to its copy, if the value is the request or wraps it. */
@@ -75,7 +88,13 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   }
 
   get wrapper(): object | undefined {
-    return (this.#known ?? this.#copy)?.wrapper;
+    return this.#known?.wrapper ?? this.#copy?.wrapper;
+  }
+
+  /** Notes a flow that `withContext` has begun during the request, so that its copies go with the request's. */
+  addInnerFlow(trail: Breadcrumb[], value: ContextValue): void {
+    this.#innerFlows ??= [];
+    if (this.#live && this.#innerFlows.length < MAX_INNER_FLOWS) this.#innerFlows.push({ trail, value });
   }
 
   /** Replaces the application's objects by a copy. A handler whose client has left may still answer, so those stay in sight. */
@@ -86,6 +105,9 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
     if (!live.response.writableEnded) this.refer(live);
     this.memory.end();
     this.#copy = new RequestCopy(live, live.wrapper, sentStatus(live), memory);
+    // The application may keep the request, and `live` with it, but not its response.
+    if (live.response.writableEnded)
+      Object.assign(live, { response: this.#copy.response, route: undefined, wrapper: undefined });
     memory.add(this);
   }
 
@@ -95,11 +117,25 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   }
 
   shrink(): void {
-    this.failures = undefined;
-    if (this.#isBrief) [this.#copy, this.trail.length] = [undefined, 0];
+    this.failures &&= this.failures.slice(-1);
     this.#copy?.shrink();
+    for (const { trail, value } of (this.#isBrief && this.#innerFlows) || []) {
+      shorten(trail);
+      if (value instanceof WeakContextValue) value.drop();
+    }
+    if (this.#isBrief) {
+      shorten(this.trail);
+      this.#innerFlows = undefined;
+    }
     this.#isBrief = true;
   }
+}
+
+/** The first breadcrumb stays, to show that there were some, and so does any that knows of a secret. */
+function shorten(trail: Breadcrumb[]): void {
+  const kept = trail.filter(({ secrets, hidden }, index) => index === 0 || secrets || hidden);
+  trail.length = 0;
+  trail.push(...kept);
 }
 
 /** A class, since V8 allocates an object literal's getter in the old generation, where it would keep the request alive. */

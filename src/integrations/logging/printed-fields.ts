@@ -3,8 +3,13 @@ import { isError } from '../../render/errors.js';
 import { keysOf, someKeysOf } from '../../render/keys.js';
 import { GETTER, isReadable, ownProperty, property } from '../../render/reflect.js';
 import { isPlain } from './line-arguments.js';
+import { CUT } from './short-json.js';
 
 const { types } = process.getBuiltinModule('node:util');
+
+const lookupGetter: (key: string) => unknown = Reflect.get(Object.prototype, '__lookupGetter__');
+
+type Indexable = Record<string, unknown>;
 
 const MAX_DEPTH = 8;
 /** Only this many items or fields of a value are compared. */
@@ -37,22 +42,22 @@ export function asPrinted(
     return printed;
   }
   if (!isReadable(given) || !isReadable(printed)) return isError(given) || isJsonForm(given, printed) ? given : printed;
-  if (ArrayBuffer.isView(given)) return given;
+  if (ArrayBuffer.isView(given) || isSameData(given, printed, depth)) return given;
   if (isError(given)) {
     noteHiddenFields(given, printed, hidden, depth);
     return given;
   }
   // An object with `toJSON` has chosen its fields itself.
   if (property(given, 'toJSON') !== undefined) return printed;
-  const keys = keysOf(printed).slice(0, MAX_FIELDS);
+  const isCut = Array.isArray(printed) ? printed.at(-1) === CUT : Object.hasOwn(printed, CUT);
+  const keys = keysOf(printed).slice(0, isCut ? -1 : MAX_FIELDS);
   const fields = keys.map(
     (key) => [key, asPrinted(ownProperty(given, key), ownProperty(printed, key), hidden, [...fieldPath, key])] as const,
   );
-  // A long printed list may have been shortened by `shortJson`.
-  const givenKeys = Array.isArray(printed) && printed.length >= MAX_FIELDS ? [] : someKeysOf(given);
+  const givenKeys = isCut && Array.isArray(printed) ? [] : someKeysOf(given);
   const dropped = givenKeys.filter((key) => !Object.hasOwn(printed, key) && isPrintable(ownProperty(given, key)));
   // The local variables may hold the same object.
-  if (depth > 0 && !fieldPath.some((name) => REQUEST_OR_RESPONSE.test(name)))
+  if (depth > 0 && !isCut && !fieldPath.some((name) => REQUEST_OR_RESPONSE.test(name)))
     hidden.omitted.push(...dropped.slice(0, MAX_FIELDS).map((key) => [...fieldPath.slice(-1), key]));
   if (dropped.length === 0 && fields.every(([key, value]) => Object.is(value, ownProperty(given, key)))) return given;
   if (Array.isArray(printed)) return fields.map(([, value]) => value);
@@ -60,6 +65,20 @@ export function asPrinted(
   const isSameKind = !isPlain(given) && keys.every((key) => Object.hasOwn(given, key));
   const copy = Object.fromEntries(fields);
   return isSameKind ? Object.setPrototypeOf(copy, Object.getPrototypeOf(given)) : copy;
+}
+
+/** Whether plain data was printed unchanged, as nearly all is. This is far quicker than to compare it field by field. */
+function isSameData(given: unknown, printed: unknown, depth: number): boolean {
+  if (given === printed) return true;
+  if (!isReadable(given) || !isReadable(printed) || depth > MAX_DEPTH) return false;
+  const [prototype, keys] = [Object.getPrototypeOf(given), Object.keys(printed)];
+  if (prototype !== Object.getPrototypeOf(printed) || (prototype !== Object.prototype && prototype !== Array.prototype))
+    return false;
+  for (const key of keys) {
+    if (lookupGetter.call(given, key)) return false;
+    if (!isSameData((given as Indexable)[key], (printed as Indexable)[key], depth + 1)) return false;
+  }
+  return keys.length === (Array.isArray(given) ? given.length : someKeysOf(given).length);
 }
 
 /** An incident shows the error itself and not the logger's copy, so this notes the fields of it that the logger hid. */

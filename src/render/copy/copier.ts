@@ -8,15 +8,19 @@ import { isError } from '../errors.js';
 import { formatTo } from '../formatter.js';
 import { FormatterRunner } from '../formatter-runner.js';
 import { hasManyKeys, someKeysOf } from '../keys.js';
-import { omittedFields } from '../omit.js';
 import { ELEMENT_POSITION, EXPLANATION_DEPTH } from '../position.js';
 import { LOOKAHEAD_LENGTH } from '../redaction/masker.js';
+import type { SecretNames } from '../redaction/names.js';
 import { isObjectLike, prototypesOf } from '../reflect.js';
 import { HUGE_BIGINT, isHugeBigInt } from '../scalars.js';
 import { type CopyFacts, copyFacts, copyText, shownAs } from './copy-facts.js';
 import { emptyErrorCopy } from './error-copy.js';
+import { FoundSecrets } from './found-secrets.js';
+import { withClassOf } from './stand-in-class.js';
 
-export type CopySettings = Pick<RenderContext, 'depth' | 'nestedItems' | 'maxStringLength' | 'formatters'>;
+export type CopySettings = Pick<RenderContext, 'depth' | 'nestedItems' | 'maxStringLength' | 'formatters'> & {
+  names: SecretNames;
+};
 
 /** A copy whose children are still to be added. */
 interface OpenCopy {
@@ -40,11 +44,12 @@ const BUILT_IN_CONTAINERS: readonly unknown[] = [Object.prototype, Array.prototy
 
 /**
  * Copies as much of the application's values as an incident would show, within a number of bytes. A copy refers to
- * nothing of the application's but its classes, and is rendered and masked only if an incident shows it.
+ * nothing of the application's, and is rendered and masked only if an incident shows it.
  */
 export class ValueCopier {
   /** An estimate of the memory that the copies take. */
   bytes = 0;
+  secrets: FoundSecrets | undefined;
   readonly #settings: CopySettings;
   readonly #maxBytes: number;
   readonly #open: OpenCopy[] = [];
@@ -74,6 +79,8 @@ export class ValueCopier {
       const isCause = child.slot === 'cause' || child.slot === 'error' || child.key === 'cause';
       const levels = isCause ? open.levels : open.levels - 1;
       child.key = typeof child.key === 'string' ? this.#name(child.key) : this.#value(child.key, levels, false);
+      if (typeof child.value === 'string')
+        this.secrets = FoundSecrets.add(this.secrets, this.#settings.names, child.key, child.value);
       child.value = this.#value(child.value, levels, child.passed === true);
       this.bytes += SLOT_BYTES;
       copied.push(child);
@@ -226,11 +233,4 @@ function addChild(open: OpenCopy, { slot, key: name, value, passed }: Child): vo
     facts.formatted.written.push(passed ? [key as string, value] : [key as string, value, true]);
   else if (!facts && !(key in Object.prototype)) (copy as Record<PropertyKey, unknown>)[key] = value;
   else Object.defineProperty(copy, key, { value, enumerable: true, configurable: true });
-}
-
-/** Gives the copy the original's class. A prototype that belongs to no class may be the application's data. */
-function withClassOf<Copy extends object>(original: object, copy: Copy): Copy {
-  const isOfClass = (prototype: object): boolean =>
-    Object.hasOwn(prototype, 'constructor') || omittedFields([prototype]) !== undefined;
-  return Object.setPrototypeOf(copy, prototypesOf(original).find(isOfClass) ?? null);
 }

@@ -40,11 +40,24 @@ const CUT_MARK = '\0ffdc.cut:';
 const MAX_LENGTH_DIGITS = 10;
 /** This much of a string is always kept: enough to tell that it is an SQL statement, whose values may be secret. */
 const MIN_STRING_LENGTH = 256;
+const [LONG_STRING_LENGTH, MAX_READ_PER_SECOND] = [65_536, 32 * 1024 * 1024];
+
+let read = { second: 0, length: 0 };
 
 /** Copies a string, or its first `limit` characters. Of those, the last `LOOKAHEAD_LENGTH` are searched but not shown. */
 export function copyText(text: string, limit: number): string {
   if (text.length <= Math.max(limit, MIN_STRING_LENGTH)) return detached(text);
-  return detached(`${text.slice(0, limit > LOOKAHEAD_LENGTH ? limit : MIN_STRING_LENGTH)}${CUT_MARK}${text.length}`);
+  const start = mayRead(text) ? text.slice(0, limit > LOOKAHEAD_LENGTH ? limit : MIN_STRING_LENGTH) : '';
+  return detached(`${start}${CUT_MARK}${text.length}`);
+}
+
+/** To read the start of a string that was built with `+`, V8 copies all of it. So only so much is read each second. */
+function mayRead({ length }: string): boolean {
+  if (length < LONG_STRING_LENGTH) return true;
+  const second = Math.floor(process.uptime());
+  if (second !== read.second) read = { second, length: 0 };
+  read.length += length;
+  return read.length - length < MAX_READ_PER_SECOND;
 }
 
 /** Where `copyText` has cut this string, or -1. */
