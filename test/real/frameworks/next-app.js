@@ -44,9 +44,10 @@ export async function expectNext(from, watches) {
     'POST /api/orders/[id]:handler:TypeError': 2,
     'GET /api/old:handler:SyntaxError': 1,
   });
-  expect(plain((await app.incident('TypeError')).context)[0]).toMatchObject({
-    url: '/api/orders/7',
-    params: { id: '7' },
-  });
+  expect(plain((await app.incident('TypeError')).context)).toMatchObject([
+    { url: '/api/orders/7', params: { id: '7' } },
+    // Next.js logs the error after this mark.
+    expect.stringMatching(/^ ?⨯$/),
+  ]);
   await expectWatching(app, watches);
 }
