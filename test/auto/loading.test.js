@@ -35,12 +35,15 @@ const TYPED_WAYS = {
   'an ES module': { 'main.ts': cost(true) + FAIL },
   CommonJS: { 'main.cts': requiring('./a.cts'), 'a.cts': `${cost(true)} exports.cost = cost;` },
   'a required ES module': { 'main.cjs': requiring('./a.mts'), 'a.mts': `export ${cost(true)}` },
-  'CommonJS that a required ES module imports': {
-    'main.cjs': "require('./a.js');",
-    'a.js': importing('./b.cts'),
-    'b.cts': `${cost(true)} exports.cost = cost;`,
-  },
-  'no type': { 'main.ts': `${cost(true)} ${FAIL} require('./a.ts');`, 'a.ts': `export ${cost(true)} ${FAIL}`, ...NO_TYPE },
+  // Node.js 22.18 itself fails on this one.
+  ...(Number.parseInt(process.versions.node, 10) > 22 && {
+    'CommonJS that a required ES module imports': {
+      'main.cjs': "require('./a.js');",
+      'a.js': importing('./b.cts'),
+      'b.cts': `${cost(true)} exports.cost = cost;`,
+    },
+  }),
+  'no type': { 'main.ts': `${cost(true)} ${FAIL} import('./a.ts');`, 'a.ts': `export ${cost(true)} ${FAIL}`, ...NO_TYPE },
 };
 
 describe.each(['--require', '--import'])('under %s, variables come from', (flag) => {
@@ -161,15 +164,15 @@ describe('standing aside', () => {
   });
 
   test('from a large file, until it has been asked for once', async () => {
-    const cwd = application({ 'main.js': `${TELL} ${FAIL} /* ${'x'.repeat(3e6)} */` });
+    const cwd = application({ 'main.js': `${TELL} ${FAIL} /* ${'x '.repeat(5e5)} */` });
     const env = { ...QUICK, FFDC_CACHE: folder() };
     const run = async (more) => (await node(['--import', 'ffdc/auto', 'main.js'], { cwd, env: { ...env, ...more } })).out;
     expect([await run(), await run({ FFDC_REWRITE_LARGE: '1' }), await run()]).toEqual(['false\n', 'true\n', 'true\n']);
-    expect(await outcomeOf(`/* ${'x'.repeat(3e6)} */`)).toEqual(['', expect.stringContaining('FFDC_REWRITE_LARGE=1')]);
+    expect(await outcomeOf(`/* ${'x '.repeat(5e5)} */`)).toEqual(['', expect.stringContaining('FFDC_REWRITE_LARGE=1')]);
   });
 
   test('but not for the size of an inline source map', async () => {
-    const files = { 'a.js': `${TELL}\n//# sourceMappingURL=data:application/json;base64,${'A'.repeat(3e6)}` };
+    const files = { 'a.js': `${TELL}\n//# sourceMappingURL=data:application/json;base64,${'A/+'.repeat(5e5)}` };
     expect(await outcomeOf("import './a.js'", { files })).toEqual(['true']);
   });
 

@@ -13,6 +13,7 @@ process.on('exit', () => rmSync(temp, { recursive: true, force: true }));
 export const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(?:NODE_|FFDC_|npm_)/.test(name)),
 );
+env.FFDC_CACHE = join(temp, 'cache');
 if (!existsSync(join(here, 'peers/node_modules')))
   execFileSync('npm', ['ci'], {
     cwd: join(here, 'peers'),

@@ -9,6 +9,7 @@ import { LIBRARY_GROUPS } from './library-groups.js';
 import { LOCALS_GROUPS } from './locals.js';
 import { LOG_GROUPS } from './log-groups.js';
 import { REPORT_GROUPS } from './report.js';
+import { STARTING_GROUPS } from './starting.js';
 import { UPKEEP_GROUPS } from './upkeep.js';
 import { VALUE_GROUPS } from './values.js';
 
@@ -16,6 +17,7 @@ const GROUPS = {
   ...AUTO_GROUPS,
   ...HEAP_GROUPS,
   ...LOCALS_GROUPS,
+  ...STARTING_GROUPS,
   ...LIBRARY_GROUPS,
   ...VALUE_GROUPS,
   ...UPKEEP_GROUPS,

@@ -34,6 +34,12 @@ export class PlanCache {
     this.#root = root;
   }
 
+  /** The bytes of the key's latest entry. */
+  sizeOf(key: string): number {
+    const [start, end] = (this.#entries?.deref() ?? this.#read()).places.get(JSON.stringify(key)) ?? [0, 0];
+    return end - start;
+  }
+
   get(key: string, source: string): Outcome | undefined {
     const { content, places } = this.#entries?.deref() ?? this.#read();
     const [start, end] = places.get(JSON.stringify(key)) ?? [];

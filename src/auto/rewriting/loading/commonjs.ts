@@ -1,3 +1,4 @@
+import { standingFor } from '../as-written/function-text.js';
 import type { NodeInternals, Untyped } from '../node-internals.js';
 import { applicationPath } from './files.js';
 import type { Rewriter } from './rewriter.js';
@@ -6,8 +7,8 @@ type Compile = (this: { id?: unknown }, ...args: Untyped[]) => unknown;
 
 const PLAIN_WRAPPER = '(function (exports, require, module, __filename, __dirname) { \n});';
 const NODES_OWN = /\bwrapSafe\(filename, content\b/;
-/** The wrapper that Sentry and other tracers share, from Orchestrion. It changes only the packages that they trace. */
-const TRACERS = /\binstrumentator\.getTransformer\(/;
+/** Orchestrion's wrapper, which several tracers share, and Sentry's around it. They change only the packages that they trace. */
+const TRACERS = /\binstrumentator\.getTransformer\(|\bfilesLoadedByHook\b/;
 
 /** Rewrites what `require` loads, ES modules included. A compiler that is set up later, such as ts-node, ends by calling this. */
 export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
@@ -44,6 +45,8 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
     return text === undefined || text === source ? undefined : [text, path, 'module'];
   }
 
+  // V8 names a frame of an unnamed function after the property that holds it, which is about to hold ours.
+  if (compile.name === '') Object.defineProperty(compile, 'name', { value: '_compile' });
   Module.prototype._compile = function (this: { id?: unknown }, content: unknown, filename: unknown, format: Untyped) {
     // biome-ignore lint/complexity/noArguments: the function keeps the length of the one that it replaces
     const args: unknown[] = [...arguments];
@@ -55,6 +58,7 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
     }
     return compile.apply(this, args);
   };
+  standingFor(compile, Module.prototype._compile);
 }
 
 /** Node.js would do this only after `_compile` has been given the source. */

@@ -43,7 +43,6 @@ export function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals)
     // A context has had its types stripped by the first call.
     if (kind.endsWith('typescript') && !isContext(given)) source = withoutTypes(node, source, url);
     isNamedByUrl ??= node.binding('builtins').natives[TRANSLATORS].includes('compileFunctionForCJSLoader(source, url,');
-    if (process.env.DBG) console.error('SPECIAL', kind, given.format, url);
     const text = rewriter.rewrite(isNamedByUrl ? url : path, source, 'commonjs');
     if (text === undefined || text === source) return undefined;
     return isContext(given) ? { __proto__: null, ...given, source: text } : text;

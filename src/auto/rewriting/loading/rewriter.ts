@@ -59,10 +59,9 @@ export class Rewriter {
 
   #outcomeOf(path: string, source: string, type: SourceType): Outcome | undefined {
     const key = `${type} ${path}`;
-    const cached = this.#cache.get(key, source);
-    if (cached !== undefined) return obstacleToApplying(source) ?? cached;
-    const obstacle = obstacleToPlanning(source);
-    if (obstacle) return obstacle;
+    const known =
+      obstacleToApplying(source, this.#cache.sizeOf(key)) ?? this.#cache.get(key, source) ?? obstacleToPlanning(source);
+    if (known !== undefined) return known;
     // The parser accepts some that V8 does not, and an insertion could hide such a fault, or change how it is quoted.
     if (!this.#compiles(source, type)) return undefined;
     let outcome: Outcome;
