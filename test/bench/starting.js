@@ -78,7 +78,7 @@ async function measure(directory, kind, packages) {
     const { execArgv, env: variables } = launch(way, join(directory, 'ffdc'), { ...env, FFDC_CACHE: cache });
     return Number(run(process.execPath, [...execArgv, main], { env: variables, cwd: directory }));
   };
-  const { without, first, cached } = await bestOf(9, {
+  const { without, first, cached } = await bestOf(5, {
     without: () => start('withoutLocals'),
     first() {
       rmSync(cache, { recursive: true, force: true });

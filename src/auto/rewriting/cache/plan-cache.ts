@@ -7,14 +7,11 @@ declare const FFDC_PLANNER_BUILD: string;
 /** A plan, or the reason why the source cannot have one. */
 export type Outcome = Plan | string;
 
-/** The file's content, and where the latest entry for each key begins and ends, after the key. */
-interface Entries {
-  content: Buffer;
-  places: Map<string, [number, number]>;
-}
+/** The latest entry for each key. Each begins with its line break, so that a torn one before it does it no harm. */
+type Entries = Map<string, Buffer>;
 
 const [TAB, LINE_FEED] = [9, 10];
-const SEAL_LENGTH = 44;
+const MAX_KEY_BYTES = 8192;
 const MIN_BYTES_TO_TIDY = 256 * 1024;
 /** Anything but names and commas. */
 const NOT_NAMES = /[^\w$,\x80-\uffff]|\s/;
@@ -28,29 +25,24 @@ export class PlanCache {
   readonly #root: () => string;
   #opened: PrivateFile | undefined;
   /** Needed while the application loads, and not for the rest of its life. */
-  #entries: WeakRef<Entries> | undefined;
+  #held: WeakRef<Entries> | undefined;
 
   constructor(root: () => string) {
     this.#root = root;
   }
 
-  /** The bytes of the key's latest entry. */
+  /** The bytes of the key's entry. */
   sizeOf(key: string): number {
-    const [start, end] = (this.#entries?.deref() ?? this.#read()).places.get(JSON.stringify(key)) ?? [0, 0];
-    return end - start;
+    return this.#entries.get(JSON.stringify(key))?.length ?? 0;
   }
 
   get(key: string, source: string): Outcome | undefined {
-    const { content, places } = this.#entries?.deref() ?? this.#read();
-    const [start, end] = places.get(JSON.stringify(key)) ?? [];
-    if (start === undefined) return undefined;
-    const body = content.toString('utf8', start + SEAL_LENGTH + 1, end);
-    if (content.toString('latin1', start, start + SEAL_LENGTH) !== sealOf(key, source, body)) return undefined;
+    const [, seal, outline = '', details = ''] = this.#entries.get(JSON.stringify(key))?.toString().split('\t') ?? [];
+    if (seal === undefined || seal !== sealOf(key, source, `${outline}\t${details}`)) return undefined;
     try {
-      const tab = body.indexOf('\t');
-      const fields = JSON.parse(body.slice(0, tab));
+      const fields = JSON.parse(outline);
       if (typeof fields === 'string') return fields;
-      const plan: Plan = { insertions: fields[0], names: fields[1], details: body.slice(tab + 1) };
+      const plan: Plan = { insertions: fields[0], names: fields[1], details };
       return isHarmless(plan, source.length) ? plan : undefined;
     } catch {
       return undefined;
@@ -62,8 +54,8 @@ export class PlanCache {
       typeof outcome === 'string'
         ? `${JSON.stringify(outcome)}\t`
         : `${JSON.stringify([outcome.insertions, outcome.names])}\t${outcome.details}`;
-    // It begins with the line break, so that a torn entry before it does it no harm.
     const entry = Buffer.from(`\n${JSON.stringify(key)}\t${sealOf(key, source, body)}\t${body}`);
+    this.#entries.set(JSON.stringify(key), entry);
     if (entry.length > MAX_FILE_BYTES || this.#file.append(entry)) return;
     this.#file.remove();
     this.#file.append(entry);
@@ -75,29 +67,29 @@ export class PlanCache {
     return this.#opened;
   }
 
-  #read(): Entries {
-    const content = this.#file.read();
-    const places: Entries['places'] = new Map();
-    for (let start = 1, end = 0; start < content.length; start = end + 1) {
-      end = content.indexOf(LINE_FEED, start);
-      if (end < 0) end = content.length;
-      const tab = content.subarray(start, end).indexOf(TAB);
-      if (tab > 0) places.set(content.toString('utf8', start, start + tab), [start + tab + 1, end]);
-    }
-    const entries = { content, places };
-    this.#entries = new WeakRef(entries);
-    if (content.length > MIN_BYTES_TO_TIDY) this.#tidy(entries);
-    return entries;
+  get #entries(): Entries {
+    return this.#held?.deref() ?? this.#read();
   }
 
-  /** Drops the entries that later ones have replaced, once they fill half of the file. */
-  #tidy({ content, places }: Entries): void {
+  #read(): Entries {
+    const content = this.#file.read();
+    const entries: Entries = new Map();
+    for (let start = 0, end = 0; start < content.length; start = end) {
+      end = content.indexOf(LINE_FEED, start + 1);
+      if (end < 0) end = content.length;
+      const entry = content.subarray(start, end);
+      const tab = entry.indexOf(TAB);
+      if (tab > 0 && tab < MAX_KEY_BYTES) entries.set(entry.toString('utf8', 1, tab), entry);
+    }
+    this.#held = new WeakRef(entries);
     let bytes = 0;
-    for (const [key, [start, end]] of places) bytes += key.length + end - start;
-    if (2 * bytes > content.length) return;
-    this.#file.remove();
-    const parts = [...places].flatMap(([key, place]) => [Buffer.from(`\n${key}\t`), content.subarray(...place)]);
-    this.#file.append(Buffer.concat(parts));
+    for (const { length } of entries.values()) bytes += length;
+    // Entries that later ones have replaced are dropped once they fill half of the file.
+    if (content.length > MIN_BYTES_TO_TIDY && content.length > 2 * bytes) {
+      this.#file.remove();
+      this.#file.append(Buffer.concat([...entries.values()]));
+    }
+    return entries;
   }
 }
 

@@ -42,7 +42,6 @@ export class Rewriter {
     if (this.#isBusy) return source;
     this.#isBusy = true;
     try {
-      requireStackRoom();
       const path = applicationPath(name);
       if (path === undefined) return source;
       const outcome = obstacle ?? this.#obstacle() ?? this.#outcomeOf(path, source, type);
@@ -62,6 +61,7 @@ export class Rewriter {
     const known =
       obstacleToApplying(source, this.#cache.sizeOf(key)) ?? this.#cache.get(key, source) ?? obstacleToPlanning(source);
     if (known !== undefined) return known;
+    requireStackRoom();
     // The parser accepts some that V8 does not, and an insertion could hide such a fault, or change how it is quoted.
     if (!this.#compiles(source, type)) return undefined;
     let outcome: Outcome;
