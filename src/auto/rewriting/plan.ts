@@ -57,16 +57,31 @@ export const Form = {
   catchParameter: 7,
   /** The last name of the point is that of the catch clause's parameter. */
   inCatchClause: 8,
+  /** With `callEnd` after its value, these turn a throw statement into a `break`, as for `Flag.breaks`. */
+  beforeThrow: 9,
+  inPlaceOfThrow: 10,
+  afterThrow: 11,
 } as const;
 
-/** Added to a form whose note point is followed by one of the kind `more`. */
-export const WITH_MORE = 16;
-/** Added to the first form on each line. */
-export const FIRST_ON_LINE = 32;
+/** The bits of a form. */
+export const Flag = {
+  /** Those of the `Form` itself. */
+  form: 15,
+  /** Its note point is followed by one of the kind `more`. */
+  withMore: 16,
+  firstOnLine: 32,
+  /** The catch block passes the error to the one around it by a `break`, since each throw takes microseconds. */
+  breaks: 64,
+  receivesBreaks: 128,
+  /** A call takes a function off V8's list of those to guess names for, so this one brings its own, which is never made. */
+  keepsNames: 256,
+} as const;
 
 /** The function that inserted code calls. No source that holds this word is rewritten. */
 export const NOTE_FUNCTION = '$ffdc';
 export const ERROR_NAME = '$ffdce';
+/** The variable that holds an error during a `break`. */
+const PASSED = '$ffdcp';
 
 /** Each insertion lies between these two comments, and has no line break. A function's text may end before the second. */
 export const [INSERTION_START, INSERTION_END] = ['/*$ffdc*/', '/*$*/'] as const;
@@ -78,12 +93,14 @@ const NOT_QUOTED = '/*node-do-not-add-exception-line*/';
 /** The source with the plan's insertions. Its note points are numbered from `firstPoint`. */
 export function applyPlan(source: string, { insertions, names }: Plan, firstPoint: number): string {
   let [text, from] = ['', 0];
+  /** The note points of the open blocks that receive breaks. */
+  const receivers: number[] = [];
   for (let at = 0; at < insertions.length; at += 3) {
     const offset = insertions[at] as number;
     const form = insertions[at + 1] as number;
-    const code = codeOf(form, insertions[at + 2] as number, names, firstPoint);
+    const code = codeOf(form, insertions[at + 2] as number, names, firstPoint, receivers);
     text +=
-      source.slice(from, offset) + INSERTION_START + (form & FIRST_ON_LINE ? NOT_QUOTED : '') + code + INSERTION_END;
+      source.slice(from, offset) + INSERTION_START + (form & Flag.firstOnLine ? NOT_QUOTED : '') + code + INSERTION_END;
     from = offset;
   }
   return text + source.slice(from);
@@ -94,36 +111,65 @@ export function withoutInsertions(text: string): string {
   return text.includes(INSERTION_START) ? text.replace(INSERTIONS, '') : text;
 }
 
-function codeOf(form: number, point: number, names: readonly string[], firstPoint: number): string {
-  const rest = (index: number, list = names[index]): string => `,${firstPoint + index}${list ? `,${list}` : ''})`;
-  const more = (error: string): string =>
-    form & WITH_MORE ? `try{${NOTE_FUNCTION}(${error}${rest(point + 1)}}catch{}` : '';
-  const handler = (): string => {
-    const call = `${NOTE_FUNCTION}(${ERROR_NAME}${rest(point)}`;
-    return `}catch(${ERROR_NAME}){${form & WITH_MORE ? `${call};${more(ERROR_NAME)}throw ${ERROR_NAME}` : `throw ${call}`}}`;
-  };
-  switch (form % WITH_MORE) {
+function codeOf(form: number, point: number, names: readonly string[], first: number, receivers: number[]): string {
+  switch (form & Flag.form) {
     case Form.try:
-      return 'try{';
-    case Form.tryAfterStatement:
-      return ';try{';
-    case Form.catch:
-      return handler();
+    case Form.tryAfterStatement: {
+      const labels = form & Flag.receivesBreaks ? `$ffdca${point}:{$ffdcb${point}:{` : '';
+      if (labels) receivers.push(point);
+      return `${(form & Flag.form) === Form.try ? '' : ';'}${labels}try{`;
+    }
+    case Form.catch: {
+      if (!(form & Flag.receivesBreaks))
+        return `}catch(${ERROR_NAME}){${handler(ERROR_NAME, form, point, names, first, receivers)}}`;
+      receivers.pop();
+      const code = handler(PASSED, form, point, names, first, receivers);
+      return `;break $ffdca${point}}catch(${ERROR_NAME}){var ${PASSED}=${ERROR_NAME}}}${code}}`;
+    }
     case Form.arrowTry:
       return '{try{return(';
     case Form.arrowCatch:
-      return `)${handler()}}`;
+      return `)}catch(${ERROR_NAME}){${handler(ERROR_NAME, form, point, names, first, receivers)}}}`;
     case Form.callStart:
       return `${NOTE_FUNCTION}(`;
     case Form.callEnd:
-      return rest(point);
+      return callEnd(form, first + point, names[point]);
+    case Form.beforeThrow:
+      return '{if(0)';
+    case Form.inPlaceOfThrow:
+      return `0;${PASSED}=${NOTE_FUNCTION}(`;
+    case Form.afterThrow:
+      return `;break $ffdcb${receivers.at(-1)}}`;
     case Form.catchParameter:
       return `(${ERROR_NAME})`;
     default: {
       const list = (names[point] as string).split(',');
       const error = list.pop() as string;
+      const more = form & Flag.withMore ? safeCall(error, form, first + point + 1, names[point + 1]) : '';
       // At the very end of the stack the call fails, and the application's own handling must still run.
-      return `try{${NOTE_FUNCTION}(${error}${rest(point, list.join())}}catch{}${more(error)}`;
+      return safeCall(error, form, first + point, list.join()) + more;
     }
   }
+}
+
+function handler(
+  error: string,
+  form: number,
+  point: number,
+  names: readonly string[],
+  first: number,
+  receivers: readonly number[],
+): string {
+  const call = `${NOTE_FUNCTION}(${error}${callEnd(form, first + point, names[point])}`;
+  const more = form & Flag.withMore ? safeCall(error, form, first + point + 1, names[point + 1]) : '';
+  if (!(form & Flag.breaks)) return more ? `${call};${more}throw ${error}` : `throw ${call}`;
+  return `${error === PASSED ? '' : `${PASSED}=`}${call};${more}break $ffdcb${receivers.at(-1)}`;
+}
+
+function safeCall(error: string, form: number, id: number, list: string | undefined): string {
+  return `try{${NOTE_FUNCTION}(${error}${callEnd(form, id, list)}}catch{}`;
+}
+
+function callEnd(form: number, id: number, list: string | undefined): string {
+  return `,${form & Flag.keepsNames ? '0?()=>0:' : ''}${id}${list ? `,${list}` : ''})`;
 }

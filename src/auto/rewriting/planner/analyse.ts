@@ -8,7 +8,8 @@ import type {
   VariableDeclaration,
 } from 'acorn';
 import { Bindings } from './bindings.js';
-import { type Analysis, type Binding, forEachChild, isFunction, lastName, type Risk } from './model.js';
+import { Calls } from './calls.js';
+import { type Analysis, type Binding, forEachChild, isFunction, lastName, nameFrom, type Risk } from './model.js';
 
 const MAY_THROW = new Set([
   'TaggedTemplateExpression',
@@ -19,34 +20,24 @@ const MAY_THROW = new Set([
   'ImportExpression',
   'TemplateLiteral',
 ]);
-const ERROR_CLASS = /(?:Error|Exception)$/;
-const ASSERTION = /^(?:assert|ok|strict)$/;
-/** V8's messages quote no expression whose parent is one of these, so the expression can be put into a call. */
-const UNQUOTED_PARENTS = new Set([
-  'CallExpression',
-  'NewExpression',
-  'VariableDeclarator',
-  'ReturnStatement',
-  'ArrowFunctionExpression',
-  'AssignmentExpression',
-  'Property',
-  'ConditionalExpression',
-  'LogicalExpression',
-]);
+/** V8 expects a function inside one of these to be called at once. */
+const PARSED_AT_ONCE = new Set(['ParenthesizedExpression', 'UnaryExpression']);
 
 /** Finds a program's functions, their variables, and where each can throw. */
-export function analyse(program: Program): Analysis {
-  const walker = new Walker(program);
+export function analyse(program: Program, source: string): Analysis {
+  const walker = new Walker(program, source);
   for (const statement of program.body) walker.visit(statement, program);
   return walker.names.finish();
 }
 
 class Walker {
   readonly names: Bindings;
+  readonly #calls: Calls;
   #withDepth = 0;
   #isInSubclass = false;
 
-  constructor(program: Program) {
+  constructor(program: Program, source: string) {
+    this.#calls = new Calls(source);
     this.names = new Bindings(program);
   }
 
@@ -55,7 +46,8 @@ class Walker {
     const { owner } = names.scope;
     switch (node.type) {
       case 'Identifier':
-        return names.refer(node, 'callee' in parent && parent.callee === node);
+        names.refer(node, false);
+        return;
       case 'Literal':
       case 'BreakStatement':
       case 'ContinueStatement':
@@ -68,49 +60,66 @@ class Walker {
       case 'MemberExpression':
         if (node.object.type !== 'ThisExpression') this.#risk(node, 'other');
         visit(node.object, node);
-        return node.computed ? visit(node.property, node) : undefined;
+        if (node.computed) visit(node.property, node);
+        return;
       case 'CallExpression':
       case 'NewExpression':
         this.#call(node, parent);
+        return;
+      case 'LogicalExpression':
+      case 'ParenthesizedExpression':
+        this.#calls.pass(node, parent);
         break;
+      case 'AssignmentExpression':
+        forEachChild(node, visit);
+        if (node.operator === '=') names.analysis.guessedNames.assign(node.right);
+        return;
       case 'Property':
       case 'MethodDefinition':
-        if (node.computed) visit(node.key, node);
-        return visit(node.value, node);
       case 'PropertyDefinition':
         if (node.computed) visit(node.key, node);
-        return node.value ? names.inOwner(undefined, () => visit(node.value as AnyNode, node)) : undefined;
+        if (!node.value) return;
+        if (node.type === 'PropertyDefinition') names.inOwner(undefined, () => visit(node.value as AnyNode, node));
+        else visit(node.value, node);
+        names.analysis.guessedNames.assign(node.value);
+        return;
       case 'StaticBlock':
-        return names.inOwner(undefined, () => forEachChild(node, visit));
+        names.inOwner(undefined, () => forEachChild(node, visit));
+        return;
       case 'FunctionDeclaration':
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
-        return this.#function(node, parent);
+        this.#function(node, parent);
+        return;
       case 'ClassDeclaration':
       case 'ClassExpression':
-        return this.#class(node);
+        this.#class(node);
+        return;
       case 'VariableDeclaration':
-        return this.#variables(node, parent);
+        this.#variables(node, parent);
+        return;
       case 'ForOfStatement':
       case 'ForInStatement':
       case 'ForStatement':
-        if (node.type === 'ForOfStatement') this.#risk(node, node.await ? 'await' : 'other');
-        return void names.inScope(() => forEachChild(node, visit));
       case 'BlockStatement':
-        return void names.inScope(() => forEachChild(node, visit));
+        if (node.type === 'ForOfStatement') this.#risk(node, node.await ? 'await' : 'other');
+        names.inScope(() => forEachChild(node, visit));
+        return;
       case 'SwitchStatement':
         visit(node.discriminant, node);
-        return void names.inScope(() => {
+        names.inScope(() => {
           for (const one of node.cases) visit(one, node);
         });
+        return;
       case 'CatchClause':
-        return void names.inScope(() => {
+        names.inScope(() => {
           if (node.param) this.#pattern(node.param, 'parameter', node.body.start, node);
           names.analysis.catchScopes.set(
             node,
             names.inScope(() => forEachChild(node.body, visit)),
           );
         });
+        return;
       case 'WithStatement':
         owner.left = 'it uses with';
         this.#withDepth++;
@@ -118,15 +127,18 @@ class Walker {
         this.#withDepth--;
         return;
       case 'LabeledStatement':
-        return visit(node.body, node);
+        visit(node.body, node);
+        return;
       case 'ImportDeclaration':
         for (const { local } of node.specifiers) names.declare(local, 'import', Infinity);
+        this.#calls.import(node);
         return;
       case 'ExportNamedDeclaration':
         if (node.source) return;
         break;
       case 'ExportSpecifier':
-        return visit(node.local, node);
+        visit(node.local, node);
+        return;
       case 'ThrowStatement':
         this.#risk(node, 'throw');
         break;
@@ -150,16 +162,15 @@ class Walker {
   }
 
   #call(node: CallExpression | NewExpression, parent: AnyNode): void {
-    const name = lastName(node.callee);
-    if (ASSERTION.test(name)) this.names.analysis.assertions.push(node);
+    const { assertions, guessedNames } = this.names.analysis;
+    if (this.#calls.isAssertion(node)) assertions.push(node);
     // A module that fails to load has nothing to do with its importer's variables.
-    if (name === 'require' && node.arguments[0]?.type === 'Literal') return;
-    const isArgument = 'arguments' in parent && parent.callee !== node;
-    const isMade =
-      node.type === 'NewExpression'
-        ? UNQUOTED_PARENTS.has(parent.type) && (isArgument || !('callee' in parent))
-        : isArgument;
-    this.#risk(node, isMade && ERROR_CLASS.test(name) ? 'new' : 'other');
+    if (lastName(node.callee) !== 'require' || node.arguments[0]?.type !== 'Literal')
+      this.#risk(node, this.#calls.makesError(node, parent) ? 'new' : 'other');
+    if (node.callee.type === 'Identifier') this.names.refer(node.callee, true);
+    else this.visit(node.callee, node);
+    for (const argument of node.arguments) this.visit(argument, node);
+    if (node.type === 'CallExpression') guessedNames.call(node);
   }
 
   #function(node: AnyNode & FunctionNode, parent: AnyNode): void {
@@ -179,10 +190,13 @@ class Walker {
       if (this.#withDepth > 0) owner.left = 'it is inside a with statement';
       for (const parameter of node.params) this.#pattern(parameter, 'parameter', parameter.end);
       if (node.type === 'FunctionExpression' && node.id) names.declare(node.id, 'lexical', 0, undefined, true);
-      names.inBody(() =>
-        node.body.type === 'BlockStatement' ? forEachChild(node.body, this.visit) : this.visit(node.body, node),
-      );
+      const { body } = node;
+      const walk = (): void =>
+        names.inBody(() => (body.type === 'BlockStatement' ? forEachChild(body, this.visit) : this.visit(body, node)));
+      if (node.type === 'ArrowFunctionExpression' || PARSED_AT_ONCE.has(parent.type)) walk();
+      else names.analysis.guessedNames.apart(body, walk);
     });
+    if (!node.id) names.analysis.guessedNames.list(node);
   }
 
   #class(node: AnyNode & Class): void {
@@ -196,9 +210,11 @@ class Walker {
       forEachChild(node.body, this.visit);
     });
     this.#isInSubclass = wasInSubclass;
+    if (node.type === 'ClassExpression') names.analysis.guessedNames.list(node);
   }
 
   #variables(node: VariableDeclaration, parent: AnyNode): void {
+    if (node.kind.endsWith('using')) this.names.scope.owner.disposes = true;
     for (const declarator of node.declarations) {
       const { id, init, end } = declarator;
       const isLoopVariable =
@@ -207,14 +223,17 @@ class Walker {
       const readyAt = parent.type === 'SwitchCase' ? Infinity : isLoopVariable ? parent.body.start : end;
       const isCode = id.type === 'Identifier' && (isFunction(init) || init?.type === 'ClassExpression');
       this.#pattern(id, node.kind === 'var' ? 'var' : 'lexical', readyAt, node, isCode);
-      if (init) this.visit(init, declarator);
+      if (!init) continue;
+      if (id.type === 'Identifier') this.#calls.alias(id.name, init);
+      this.visit(init, declarator);
+      this.names.analysis.guessedNames.assign(init);
     }
   }
 
   #pattern(node: AnyNode, kind: Binding['kind'], readyAt: number, statement?: AnyNode, isCode = false): void {
-    if (node.type === 'Identifier') return this.names.declare(node, kind, readyAt, statement, isCode);
     const inner = (child: AnyNode): void => this.#pattern(child, kind, readyAt, statement);
-    if (node.type === 'AssignmentPattern') {
+    if (node.type === 'Identifier') this.names.declare(node, kind, readyAt, statement, isCode);
+    else if (node.type === 'AssignmentPattern') {
       inner(node.left);
       this.visit(node.right, node);
     } else if (node.type === 'Property') {
@@ -225,10 +244,4 @@ class Walker {
       forEachChild(node, inner);
     }
   }
-}
-
-function nameFrom(parent: AnyNode): string {
-  if (parent.type === 'VariableDeclarator') return lastName(parent.id);
-  if (parent.type === 'AssignmentExpression') return lastName(parent.left);
-  return 'key' in parent && 'computed' in parent && !parent.computed ? lastName(parent.key) : '';
 }

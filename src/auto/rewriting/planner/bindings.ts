@@ -1,5 +1,6 @@
 import type { AnyNode, Identifier } from 'acorn';
 import { NOTE_FUNCTION } from '../plan.js';
+import { GuessedNames } from './guessed-names.js';
 import { type Analysis, type Binding, type Owner, resolve, type Scope } from './model.js';
 
 interface Reference {
@@ -12,7 +13,13 @@ const CLASH = 'a function in it has the name of another declaration';
 
 /** Keeps the scopes while a program is walked, and then ties each name to its declaration. */
 export class Bindings {
-  readonly analysis: Analysis = { owners: [], declared: new Map(), catchScopes: new Map(), assertions: [] };
+  readonly analysis: Analysis = {
+    owners: [],
+    declared: new Map(),
+    catchScopes: new Map(),
+    assertions: [],
+    guessedNames: new GuessedNames(),
+  };
   scope: Scope;
   /** The scope that takes the current function's `var`s. */
   #varScope: Scope;
@@ -47,28 +54,27 @@ export class Bindings {
   }
 
   /** `statement` is what the binding moves with, if that is put into a `try` block. */
-  declare(
-    { name, start }: Identifier,
-    kind: Binding['kind'],
-    readyAt: number,
-    statement?: AnyNode,
-    isCode = false,
-  ): void {
+  declare(node: Identifier, kind: Binding['kind'], readyAt: number, statement?: AnyNode, isCode = false): void {
+    const { name, start } = node;
     checkName(name);
     const scope = kind === 'var' ? this.#varScope : this.scope;
     const { owner } = scope;
     const isVariable = kind === 'var' || (kind === 'parameter' && !statement);
-    const hasClash = owner.functionNames.has(name)
-      ? isVariable || kind === 'function'
-      : kind === 'function' && owner.variables.some((other) => other.name === name);
-    if (hasClash || name === 'arguments') owner.left = CLASH;
-    if (kind === 'function') owner.functionNames.add(name);
+    if (isVariable || kind === 'function') {
+      const other = owner.hoisted.get(name);
+      if (other && (other === 'function' || !isVariable)) owner.left = CLASH;
+      owner.hoisted.set(name, isVariable ? 'variable' : 'function');
+    }
+    if (name === 'arguments') owner.left = CLASH;
+    // In sloppy mode, a function in a block is also a `var`, unless a `let` around it has its name. So that must stay around it.
+    if (kind === 'function' && scope !== this.#varScope && scope.parent)
+      this.#references.push({ node, scope: scope.parent, isCalled: true });
     if (scope.bindings.has(name)) return;
     const binding = { name, kind, scope, readyAt, first: start, last: start, isCode };
     scope.bindings.set(name, binding);
     if (isVariable) owner.variables.push(binding);
-    else if (statement)
-      this.analysis.declared.set(statement, [...(this.analysis.declared.get(statement) ?? []), binding]);
+    else if (statement && !this.analysis.declared.get(statement)?.push(binding))
+      this.analysis.declared.set(statement, [binding]);
   }
 
   refer(node: Identifier, isCalled: boolean): void {
@@ -103,7 +109,8 @@ export class Bindings {
       self: 'unused',
       isInSubclassConstructor: false,
       isCallback: false,
-      functionNames: new Set(),
+      disposes: false,
+      hoisted: new Map(),
       risks: [],
       left: undefined,
     };

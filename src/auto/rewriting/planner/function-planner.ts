@@ -1,25 +1,13 @@
 import type { AnyNode, BlockStatement, TryStatement } from 'acorn';
-import { ERROR_NAME, Form, type NotePoint } from '../plan.js';
-import { type Analysis, type Owner, resolve, type Scope } from './model.js';
+import { ERROR_NAME, Flag, Form, type NotePoint } from '../plan.js';
+import type { Analysis, Binding, Owner, Scope } from './model.js';
+import { after, before, type Place } from './place.js';
 import type { PlanBuilder, Readable } from './plan-builder.js';
 import { RangeFinder } from './ranges.js';
-import { ownVariable, withVariables } from './variables.js';
-
-/** What holds at one place in a function. */
-interface Place {
-  /** The variables that can be read there, and those of them that no catch block around it hands over. */
-  visible: readonly Readable[];
-  unnoted: readonly Readable[];
-  /** The note point that an error from there reaches first. */
-  point: NotePoint | undefined;
-  /** How many inserted `try` blocks are around it, and whether one of the application's is. */
-  depth: number;
-  isInTry: boolean;
-}
+import { Risks } from './risks.js';
 
 /** V8 compiles nested blocks by recursion. */
 const MAX_DEPTH = 32;
-const MAX_VISIBLE = 64;
 
 /** Chooses the note points of one function, or of a module's top level. */
 export class FunctionPlanner {
@@ -27,38 +15,37 @@ export class FunctionPlanner {
   readonly #analysis: Analysis;
   readonly #builder: PlanBuilder;
   readonly #ranges: RangeFinder;
-  /** The statement in which each note point's first risk lies. */
-  readonly #firstStatements = new Map<NotePoint, AnyNode>();
-  #nextRisk = 0;
+  readonly #body: AnyNode;
+  readonly #risks: Risks;
 
-  constructor(owner: Owner, analysis: Analysis, builder: PlanBuilder) {
-    [this.#owner, this.#analysis, this.#builder] = [owner, analysis, builder];
+  constructor(owner: Owner, body: AnyNode, analysis: Analysis, builder: PlanBuilder) {
+    this.#owner = owner;
+    this.#body = body;
+    this.#analysis = analysis;
+    this.#builder = builder;
     this.#ranges = new RangeFinder(analysis, !owner.parent);
-    owner.risks.sort((a, b) => a.at - b.at);
+    this.#risks = new Risks(owner, body.start, builder);
   }
 
-  plan(variables: readonly Readable[]): void {
-    const { node, risks } = this.#owner;
-    const body = node?.type === 'Program' ? node : node?.body;
-    if (!body) return;
-    while ((risks[this.#nextRisk]?.at ?? Infinity) < body.start) this.#nextRisk++;
-    const place: Place = { visible: variables, unnoted: variables, point: undefined, depth: 0, isInTry: false };
+  plan(visible: readonly Readable[]): void {
+    const body = this.#body;
+    const place: Place = { visible, unnoted: visible, point: undefined, mayBreak: false, depth: 0, isInTry: false };
     if (body.type === 'Program') this.#statements(body.body, 0, body.body.length, place, undefined);
     else if (body.type === 'BlockStatement') this.#block(body, place);
-    else if (this.#canThrow(body)) {
+    else if (this.#risks.canThrow(body)) {
       const { start, end } = body;
       const edges = [
         { offset: start, form: Form.arrowTry },
         { offset: end, form: Form.arrowCatch },
       ];
-      const point =
-        variables.length > 0 ? this.#builder.add({ kind: 'exit', start, end }, variables, edges) : undefined;
-      this.#takeRisks(end, body, { ...place, point });
+      const point = visible.length > 0 ? this.#builder.add({ kind: 'exit', start, end }, visible, edges) : undefined;
+      this.#risks.take(end, body, { ...place, point });
     }
   }
 
   #block(block: BlockStatement, place: Place): void {
-    this.#statements(block.body, 0, block.body.length, this.#without(block.body, place), block);
+    if (this.#risks.canThrow(block))
+      this.#statements(block.body, 0, block.body.length, before(this.#bindingsOf(block.body), place), block);
   }
 
   /** Puts each statement that can throw into a `try` whose catch block has the variables that are not handed over yet. */
@@ -75,57 +62,54 @@ export class FunctionPlanner {
       const statement = all[index] as AnyNode;
       const isNeeded =
         !(isFirstNoted && index === from) &&
-        this.#canThrow(statement) &&
-        (place.unnoted.length > 0 || this.#isSecondAwait(statement, place));
+        this.#risks.canThrow(statement) &&
+        (place.unnoted.length > 0 || this.#risks.isSecondAwait(statement, place));
       const end = isNeeded
         ? this.#ranges.endOf(all, index, to, place.depth < MAX_DEPTH, place.unnoted.length === 0)
         : index;
-      const isWhole =
-        index === from &&
-        end < to &&
-        !isFirstNoted &&
-        block !== undefined &&
-        this.#isBody(block) &&
-        this.#canThrow(block);
       // A function's whole body always fits into one `try`, in case its parts do not.
-      const [first, last] =
-        isWhole && !this.#ranges.isSimple(all) ? [all.findIndex((one) => !('directive' in one)), to] : [index, end];
+      const isWhole =
+        index === from && end < to && !isFirstNoted && block === this.#body && !this.#ranges.isSimple(all);
+      const first = isWhole ? all.findIndex((one) => !('directive' in one)) : index;
+      const last = isWhole ? to : end;
       if (last > first) {
         this.#wrap(all, first, last, place, block);
         index = last;
       } else {
         this.#statement(statement, place);
-        place = this.#with(statement, place);
+        place = after(this.#ranges.bindingsOf(statement), place);
         index++;
       }
     }
   }
 
   #wrap(all: readonly AnyNode[], from: number, to: number, place: Place, block: BlockStatement | undefined): void {
-    const [start, end] = [(all[from] as AnyNode).start, (all[to - 1] as AnyNode).end];
+    const { start } = all[from] as AnyNode;
+    const { end } = all[to - 1] as AnyNode;
     // The text goes at the end of the line before and on the line after, where that moves no column of the statements.
-    const before = all[from - 1]?.end ?? (block ? block.start + 1 : start);
-    const edges = [
-      { offset: before, form: from > 0 ? Form.tryAfterStatement : Form.try },
-      { offset: block && to === all.length ? block.end - 1 : end, form: Form.catch },
-    ];
-    const kind = place.depth === 0 && !place.isInTry ? 'exit' : 'block';
-    const point = this.#builder.add({ kind, start, end }, place.unnoted, edges);
-    this.#statements(
-      all,
-      from,
-      to,
-      point ? { ...place, unnoted: [], point, depth: place.depth + 1 } : place,
-      block,
-      true,
+    const opening = all[from - 1]?.end ?? (block ? block.start + 1 : start);
+    const closing = block && to === all.length ? block.end - 1 : end;
+    // The top level has no use for speed, and a `break` would hide the error from what a `using` disposes of.
+    const mayBreak = this.#owner.parent !== undefined && !this.#owner.disposes && this.#builder.mayAssignAt(closing);
+    const receiver = mayBreak && place.mayBreak ? place.point : undefined;
+    const point = this.#builder.add(
+      { kind: place.depth === 0 && !place.isInTry ? 'exit' : 'block', start, end },
+      place.unnoted,
+      [
+        { offset: opening, form: from > 0 ? Form.tryAfterStatement : Form.try },
+        { offset: closing, form: Form.catch | (receiver ? Flag.breaks : 0) },
+      ],
     );
+    if (point && receiver) this.#builder.receiveBreaks(receiver);
+    const inside = point ? { ...place, unnoted: [], point, mayBreak, depth: place.depth + 1 } : place;
+    this.#statements(all, from, to, inside, block, true);
   }
 
   #statement(node: AnyNode, place: Place): void {
-    if (!this.#canThrow(node)) return;
+    if (!this.#risks.canThrow(node)) return;
     const inner = (child: AnyNode | null | undefined, at = place): void => {
       if (!child) return;
-      this.#takeRisks(child.start, node, place);
+      this.#risks.take(child.start, node, place);
       if (child.type === 'BlockStatement') this.#block(child, at);
       else this.#statements([child], 0, 1, at, undefined);
     };
@@ -135,28 +119,26 @@ export class FunctionPlanner {
     else if (node.type === 'IfStatement') for (const branch of [node.consequent, node.alternate]) inner(branch);
     else if (node.type === 'WhileStatement' || node.type === 'DoWhileStatement') inner(node.body);
     else if (node.type === 'ForStatement' || node.type === 'ForOfStatement' || node.type === 'ForInStatement') {
-      const head = (node.type === 'ForStatement' ? node.init : node.left) ?? node;
-      this.#takeRisks(node.body.start, node, this.#without([head], place));
-      inner(node.body, this.#with(head, place));
+      const head = this.#ranges.bindingsOf((node.type === 'ForStatement' ? node.init : node.left) ?? node);
+      this.#risks.take(node.body.start, node, before(head, place));
+      // An iterator is closed differently after a `break` and after a throw.
+      inner(node.body, after(head, node.type === 'ForOfStatement' ? { ...place, mayBreak: false } : place));
     } else if (node.type === 'SwitchStatement') {
-      const inCases = this.#without(
-        node.cases.flatMap(({ consequent }) => consequent),
-        place,
-      );
+      const inCases = before(this.#bindingsOf(node.cases.flatMap(({ consequent }) => consequent)), place);
       for (const { consequent, start } of node.cases) {
-        this.#takeRisks(consequent[0]?.start ?? start, node, inCases);
+        this.#risks.take(consequent[0]?.start ?? start, node, inCases);
         this.#statements(consequent, 0, consequent.length, inCases, undefined);
       }
     }
-    this.#takeRisks(node.end, node, place);
+    this.#risks.take(node.end, node, place);
   }
 
   /** The application's `catch` or `finally` may change the variables, so all are handed over before either runs. */
   #try({ block, handler, finalizer }: TryStatement, place: Place): void {
-    const allUnnoted = { ...place, unnoted: place.visible, isInTry: true };
+    const allUnnoted = { ...place, unnoted: place.visible, mayBreak: false, isInTry: true };
     const error = handler && (handler.param ? handler.param.type === 'Identifier' && handler.param.name : ERROR_NAME);
     let point: NotePoint | undefined;
-    if (handler && error && this.#canThrow(block)) {
+    if (handler && error && this.#risks.canThrow(block)) {
       const { bindings } = this.#analysis.catchScopes.get(handler) as Scope;
       const variables = place.visible.filter(({ name }) => name !== error && !bindings.has(name));
       const edges = [{ offset: handler.body.start + 1, form: Form.inCatchClause }];
@@ -170,80 +152,19 @@ export class FunctionPlanner {
     }
     this.#block(block, point ? { ...allUnnoted, unnoted: [], point } : allUnnoted);
     if (handler) {
+      const parameters = this.#ranges.bindingsOf(handler);
       const inClause = finalizer ? allUnnoted : place;
-      this.#takeRisks(handler.body.start, handler, this.#without([handler], place));
-      const { visible, unnoted } = this.#with(handler, inClause);
+      this.#risks.take(handler.body.start, handler, before(parameters, place));
+      const { visible, unnoted } = after(parameters, inClause);
       // An error that was caught is seldom worth a further catch block.
       this.#block(handler.body, { ...inClause, visible, unnoted: inClause.unnoted.length > 0 ? unnoted : [] });
     }
-    if (finalizer) this.#block(finalizer, place);
+    if (finalizer) this.#block(finalizer, { ...place, mayBreak: false });
   }
 
-  /** Goes through the risks before an offset. Throw statements and new errors get note points of their own. */
-  #takeRisks(before: number, statement: AnyNode, { point, visible }: Place): void {
-    const { risks } = this.#owner;
-    for (let risk = risks[this.#nextRisk]; risk && risk.at < before; risk = risks[++this.#nextRisk]) {
-      const { at, kind, node, scope } = risk;
-      if (point) this.#notePosition(point, statement, at, kind === 'await');
-      if (!node) continue;
-      const value = node.type === 'ThrowStatement' ? node.argument : node;
-      if (value.type === 'SequenceExpression') continue;
-      const edges = [
-        { offset: value.start, form: Form.callStart },
-        { offset: value.end, form: Form.callEnd },
-      ];
-      const isVariable = value.type === 'Identifier' && resolve(value.name, scope)?.scope.parent !== undefined;
-      const variables = kind === 'new' ? visible.filter(({ isUnsure }) => !isUnsure) : [];
-      const pointKind = kind === 'new' ? kind : isVariable ? 'rethrow' : 'throw';
-      this.#builder.add({ kind: pointKind, start: node.start, end: node.end, at }, variables, edges);
-    }
-  }
-
-  #notePosition(point: NotePoint, statement: AnyNode, at: number, isAwait: boolean): void {
-    const first = this.#firstStatements.get(point);
-    if (!first) this.#firstStatements.set(point, statement);
-    point.at = first ? (first === statement ? point.at : undefined) : at;
-    if (isAwait)
-      point.awaitAt = point.awaitAt === undefined ? at : point.awaitAt >= statement.start ? point.awaitAt : -1;
-  }
-
-  #canThrow({ end }: AnyNode): boolean {
-    return (this.#owner.risks[this.#nextRisk]?.at ?? Infinity) < end;
-  }
-
-  /** A rejection's stack seldom says where it was awaited, so each statement that awaits has a note point of its own. */
-  #isSecondAwait(statement: AnyNode, { point }: Place): boolean {
-    if (point?.awaitAt === undefined || !/^(?:Expression|Return|Variable)/.test(statement.type)) return false;
-    const { risks } = this.#owner;
-    for (let index = this.#nextRisk; (risks[index]?.at ?? Infinity) < statement.end; index++)
-      if (risks[index]?.kind === 'await') return true;
-    return false;
-  }
-
-  #isBody(block: BlockStatement): boolean {
-    return this.#owner.node?.body === block;
-  }
-
-  /** The place after a declaration. */
-  #with(statement: AnyNode, place: Place): Place {
-    const added = this.#ranges
-      .bindingsOf(statement)
-      .filter(({ isCode }) => !isCode)
-      .map(ownVariable);
-    const { visible, unnoted } = this.#without([statement], place);
-    return {
-      ...place,
-      visible: withVariables(visible, added).slice(-MAX_VISIBLE),
-      unnoted: withVariables(unnoted, added).slice(-MAX_VISIBLE),
-    };
-  }
-
-  /** The place in a block that has these declarations, which hide outer variables even before they have run. */
-  #without(statements: readonly AnyNode[], place: Place): Place {
-    const hidden = new Set(statements.flatMap((one) => this.#ranges.bindingsOf(one).map(({ name }) => name)));
-    const isSeen = ({ name }: Readable): boolean => !hidden.has(name);
-    return hidden.size === 0
-      ? place
-      : { ...place, visible: place.visible.filter(isSeen), unnoted: place.unnoted.filter(isSeen) };
+  #bindingsOf(statements: readonly AnyNode[]): Binding[] {
+    const all: Binding[] = [];
+    for (const statement of statements) for (const binding of this.#ranges.bindingsOf(statement)) all.push(binding);
+    return all;
   }
 }

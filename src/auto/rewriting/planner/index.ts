@@ -1,7 +1,8 @@
-import { type Program, parse } from 'acorn';
+import { type AnyNode, type Program, parse } from 'acorn';
 import { NOTE_FUNCTION, type Plan } from '../plan.js';
 import { analyse } from './analyse.js';
 import { onlyComputes } from './arithmetic.js';
+import { beginsWithUnknownName } from './first-name.js';
 import { FunctionPlanner } from './function-planner.js';
 import type { Owner } from './model.js';
 import { PlanBuilder } from './plan-builder.js';
@@ -11,24 +12,33 @@ import { secretsOf, variablesAtStart } from './variables.js';
 
 export type SourceType = 'commonjs' | 'module';
 
+const ASM_JS = 'it is asm.js';
+
 /** Plans the rewriting of a source text. Without a `type`, either is tried. Throws, with the reason, if it is to be left alone. */
 export function planOf(source: string, type?: SourceType): Plan {
   if (source.includes(NOTE_FUNCTION)) throw new Error(`it uses the name ${NOTE_FUNCTION}`);
-  const analysis = analyse(parsed(source, type));
-  const builder = new PlanBuilder(source, analysis.assertions);
+  const analysis = analyse(parsed(source, type), source);
+  const builder = new PlanBuilder(source, analysis);
   const top = analysis.owners[0] as Owner;
   const secrets = secretsOf(top, top.scope.bindings.values());
   for (const owner of analysis.owners) {
     const { node, name, parent, risks } = owner;
-    if (parent && isAsmJs(parent)) owner.left = parent.left = 'it is asm.js';
+    if (isAsmJs(owner) || parent?.left === ASM_JS) owner.left = ASM_JS;
     if (!node || risks.length === 0) continue;
-    const left = isAsmJs(owner)
-      ? 'it is asm.js'
-      : (owner.left ?? (parent && onlyComputes(owner) ? 'it only computes' : undefined));
+    const body = node.type === 'Program' ? node : node.body;
+    const left = owner.left ?? (parent && reasonToLeave(owner, body));
     builder.functions.push({ name, start: node.start, end: node.end, isModule: parent ? undefined : true, left });
-    if (!left) new FunctionPlanner(owner, analysis, builder).plan(variablesAtStart(owner, secrets));
+    if (!left) new FunctionPlanner(owner, body, analysis, builder).plan(variablesAtStart(owner, secrets));
   }
   return builder.finish();
+}
+
+function reasonToLeave(owner: Owner, body: AnyNode): string | undefined {
+  // V8 places the statement of a plain call at the name.
+  const isMovable =
+    body.type === 'BlockStatement' || (body.type === 'CallExpression' && body.callee.type === 'Identifier');
+  if (!isMovable && beginsWithUnknownName(body, owner.scope)) return 'it begins with a name that is not declared';
+  return onlyComputes(owner) ? 'it only computes' : undefined;
 }
 
 function parsed(source: string, type: SourceType | undefined): Program {

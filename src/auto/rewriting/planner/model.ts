@@ -1,4 +1,5 @@
 import type { AnyNode, Function as FunctionNode, Program } from 'acorn';
+import type { GuessedNames } from './guessed-names.js';
 
 export interface Binding {
   name: string;
@@ -45,8 +46,10 @@ export interface Owner {
   isInSubclassConstructor: boolean;
   /** It is written as an argument of a call. */
   isCallback: boolean;
-  /** The names of its function declarations, in any block. */
-  functionNames: Set<string>;
+  /** It has a `using` declaration. */
+  disposes: boolean;
+  /** The names of its parameters and `var`s, and of its function declarations in any block. */
+  hoisted: Map<string, 'variable' | 'function'>;
   risks: Risk[];
   /** Why it cannot be rewritten safely. */
   left: string | undefined;
@@ -60,6 +63,7 @@ export interface Analysis {
   catchScopes: Map<AnyNode, Scope>;
   /** The calls that may be of `assert.ok`. */
   assertions: AnyNode[];
+  guessedNames: GuessedNames;
 }
 
 export function isFunction(node: AnyNode | null | undefined): node is AnyNode & FunctionNode {
@@ -75,6 +79,13 @@ export function lastName(node: AnyNode | null | undefined): string {
   if (node?.type === 'MemberExpression') return node.computed ? '' : lastName(node.property);
   if (node?.type === 'PrivateIdentifier') return `#${node.name}`;
   return node?.type === 'Identifier' ? node.name : '';
+}
+
+/** The name of a function that has none of its own, by what it is a part of. */
+export function nameFrom(parent: AnyNode): string {
+  if (parent.type === 'VariableDeclarator') return lastName(parent.id);
+  if (parent.type === 'AssignmentExpression') return lastName(parent.left);
+  return 'key' in parent && 'computed' in parent && !parent.computed ? lastName(parent.key) : '';
 }
 
 export function resolve(name: string, from: Scope | undefined): Binding | undefined {

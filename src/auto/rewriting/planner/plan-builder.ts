@@ -1,5 +1,7 @@
 import type { AnyNode } from 'acorn';
-import { FIRST_ON_LINE, type NotePoint, type Plan, type PlannedFunction, WITH_MORE } from '../plan.js';
+import { Flag, Form, type NotePoint, type Plan, type PlannedFunction } from '../plan.js';
+import type { GuessedNames } from './guessed-names.js';
+import type { Analysis } from './model.js';
 
 /** A variable as one note point reads it. */
 export interface Readable {
@@ -21,60 +23,66 @@ interface Insertion extends Edge {
   rank: number;
 }
 
+type NewPoint = Pick<NotePoint, 'kind' | 'start' | 'end' | 'at'>;
+
 const MAX_NAMES = 32;
 const LINE_BREAK = /[\n\r\u2028\u2029]/g;
+const CLOSING: ReadonlySet<number> = new Set([Form.catch, Form.arrowCatch, Form.callEnd, Form.afterThrow]);
 
 /** Gathers the note points and insertions of one source text. */
 export class PlanBuilder {
   readonly functions: PlannedFunction[] = [];
   readonly #source: string;
+  readonly #guessedNames: GuessedNames;
   readonly #points: NotePoint[] = [];
   readonly #names: string[] = [];
   readonly #insertions: Insertion[] = [];
-  /** `assert.ok` finds its message in the file by line and column, so nothing is inserted before it on its line. */
-  readonly #fixed: (readonly [number, number])[];
+  readonly #receivers = new Set<NotePoint>();
+  readonly #fixed: readonly (readonly [number, number])[];
 
-  constructor(source: string, assertions: readonly AnyNode[]) {
+  constructor(source: string, { assertions, guessedNames }: Analysis) {
     this.#source = source;
-    let lineStart = 0;
-    const inOrder = [...assertions].sort((a, b) => a.start - b.start);
-    this.#fixed = inOrder.map(({ start, end }, index) => {
-      const from = inOrder[index - 1]?.start ?? 0;
-      const lineBreak = source.slice(from, start).lastIndexOf('\n');
-      if (lineBreak >= 0) lineStart = from + lineBreak + 1;
-      return [lineStart, end];
-    });
+    this.#guessedNames = guessedNames;
+    this.#fixed = fixedRanges(source, assertions);
   }
 
-  /** Adds a note point with the insertions at its edges, outer ones first. `error` names a catch clause's parameter. */
-  add(
-    point: Omit<NotePoint, 'owner' | 'scopes'>,
-    variables: readonly Readable[],
-    edges: readonly Edge[],
-    error?: string,
-  ): NotePoint | undefined {
-    if (edges.some(({ offset }) => this.#isFixed(offset))) return undefined;
+  /** Adds a note point with the insertions at its edges, in their order. `error` names a catch clause's parameter. */
+  add(point: NewPoint, variables: readonly Readable[], edges: readonly Edge[], error?: string): NotePoint | undefined {
+    if (this.#fixed.length > 0 && edges.some(({ offset }) => this.#isFixed(offset))) return undefined;
     const index = this.#points.length;
-    const [sure, unsure] = [false, true].map((isUnsure) =>
-      variables.filter((one) => one.isUnsure === isUnsure).slice(-MAX_NAMES),
-    ) as [Readable[], Readable[]];
+    const unsure = variables.filter(({ isUnsure }) => isUnsure);
+    const sure = unsure.length > 0 ? variables.filter(({ isUnsure }) => !isUnsure) : variables;
     const added = this.#addPoint(point, sure, error);
     if (unsure.length > 0) this.#addPoint({ kind: 'more', start: point.start, end: point.end }, unsure);
-    for (const [at, { offset, form }] of edges.entries()) {
-      const rank = at > 0 && error === undefined ? -index - 1 : index + 1;
-      this.#insertions.push({ offset, form: form + (unsure.length > 0 ? WITH_MORE : 0), point: index, rank });
+    for (const { offset, form } of edges) {
+      // An arrow function is listed only after its own body.
+      const isWaiting = form === Form.arrowCatch ? this.#guessedNames.isWaitingAt(offset) : !this.mayAssignAt(offset);
+      const flags = (unsure.length > 0 ? Flag.withMore : 0) | (isWaiting ? Flag.keepsNames : 0);
+      const rank = CLOSING.has(form & Flag.form) ? -index - 1 : index + 1;
+      this.#insertions.push({ offset, form: form | flags, point: index, rank });
     }
     return added;
+  }
+
+  /** An assignment would give its variable's name to any function that V8 has yet to guess a name for. */
+  mayAssignAt(offset: number): boolean {
+    return !this.#guessedNames.isWaitingAt(offset) && !this.#guessedNames.isWaitingAt(offset + 1);
+  }
+
+  /** Notes that errors reach a point's catch block by a `break` too. */
+  receiveBreaks(point: NotePoint): void {
+    this.#receivers.add(point);
   }
 
   finish(): Plan {
     const insertions: number[] = [];
     let lineEnd = -1;
     for (const { offset, form, point } of this.#insertions.sort((a, b) => a.offset - b.offset || a.rank - b.rank)) {
-      insertions.push(offset, form + (offset > lineEnd ? FIRST_ON_LINE : 0), point);
+      const receives = this.#receivers.has(this.#points[point] as NotePoint) ? Flag.receivesBreaks : 0;
+      insertions.push(offset, form | receives | (offset > lineEnd ? Flag.firstOnLine : 0), point);
       if (offset <= lineEnd) continue;
       LINE_BREAK.lastIndex = offset;
-      lineEnd = LINE_BREAK.exec(this.#source)?.index ?? Infinity;
+      lineEnd = LINE_BREAK.test(this.#source) ? LINE_BREAK.lastIndex - 1 : Infinity;
     }
     return {
       insertions,
@@ -83,10 +91,16 @@ export class PlanBuilder {
     };
   }
 
-  #addPoint(point: Omit<NotePoint, 'owner' | 'scopes'>, variables: readonly Readable[], error?: string): NotePoint {
-    const added = { ...point, owner: this.functions.length - 1, scopes: variables.map(({ scope }) => scope).join('') };
+  #addPoint({ kind, start, end, at }: NewPoint, variables: readonly Readable[], error?: string): NotePoint {
+    let [scopes, names] = ['', ''];
+    for (let index = Math.max(0, variables.length - MAX_NAMES); index < variables.length; index++) {
+      const { name, scope } = variables[index] as Readable;
+      scopes += scope;
+      names += names ? `,${name}` : name;
+    }
+    const added: NotePoint = { kind, owner: this.functions.length - 1, start, end, scopes, at, awaitAt: undefined };
     this.#points.push(added);
-    this.#names.push([...variables.map(({ name }) => name), ...(error ? [error] : [])].join());
+    this.#names.push(names && error ? `${names},${error}` : (error ?? names));
     return added;
   }
 
@@ -99,4 +113,17 @@ export class PlanBuilder {
     }
     return offset >= (this.#fixed[low]?.[0] ?? Infinity);
   }
+}
+
+/** `assert.ok` finds its message by line and column, so nothing is inserted into its call, or before it on its line. */
+function fixedRanges(source: string, assertions: readonly AnyNode[]): [number, number][] {
+  const ranges: [number, number][] = [];
+  for (const { start, end } of assertions.toSorted((a, b) => a.start - b.start)) {
+    const last = ranges.at(-1);
+    const from = Math.min(last?.[1] ?? 0, start);
+    const lineBreak = source.slice(from, start).lastIndexOf('\n');
+    if (last && lineBreak < 0) last[1] = Math.max(last[1], end);
+    else ranges.push([from + lineBreak + 1, end]);
+  }
+  return ranges;
 }

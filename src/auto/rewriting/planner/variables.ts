@@ -1,6 +1,7 @@
 import { type Binding, type Owner, resolve } from './model.js';
 import type { Readable } from './plan-builder.js';
 
+export const MAX_VISIBLE = 64;
 const MAX_OUTER = 12;
 const MAX_SECRETS = 4;
 /** A module's variable with such a name is handed over by every function, so that its value is masked wherever it appears. */
@@ -34,7 +35,11 @@ export function variablesAtStart(owner: Owner, secrets: readonly Binding[]): Rea
   const self: Readable[] =
     owner.self === 'unused' || !owner.parent ? [] : [{ name: 'this', scope: 'o', isUnsure: owner.self === 'unsure' }];
   // A point keeps its last variables if there are too many, so the parameters come last.
-  const byKind = (kind: Binding['kind']): Readable[] => own.filter((binding) => binding.kind === kind).map(ownVariable);
+  const byKind = (kind: Binding['kind']): Readable[] =>
+    own
+      .filter((binding) => binding.kind === kind)
+      .slice(-MAX_VISIBLE)
+      .map(ownVariable);
   return withVariables(
     [...byKind('var'), ...outer.filter(({ name }) => !owner.scope.bindings.has(name) || !owner.parent), ...self],
     byKind('parameter'),
@@ -43,7 +48,7 @@ export function variablesAtStart(owner: Owner, secrets: readonly Binding[]): Rea
 
 /** Adds variables, which hide any others of their names. */
 export function withVariables(outer: readonly Readable[], inner: readonly Readable[]): Readable[] {
-  return [...outer.filter(({ name }) => !inner.some((other) => other.name === name)), ...inner];
+  return [...outer.filter(({ name }) => !inner.some((other) => other.name === name)), ...inner].slice(-MAX_VISIBLE);
 }
 
 function isShadowed(secret: Binding, { scope }: Owner): boolean {
