@@ -137,4 +137,4 @@ const ROWS = [
   },
 ];
 
-export const programs = ROWS.map((row) => ({ only: (way) => way.name === '--import ffdc/auto', ...row }));
+export const programs = ROWS.map((row) => ({ ...row, only: ({ auto, run }) => auto && !run }));
