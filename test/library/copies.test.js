@@ -1,3 +1,4 @@
+import { omitFields } from 'ffdc';
 import { describe, expect, test } from 'vitest';
 import { recording, spelled } from '../support/library.js';
 
@@ -109,4 +110,29 @@ test('when the memory for copies is full, the oldest lose their data first', () 
     { message: 'large', data: { type: 'cut', reason: 'budget' } },
     { message: 'small', data: { fields: { id: 1 } } },
   ]);
+});
+
+test('a secret stays known after the copy that held it has been dropped', () => {
+  const { ffdc, log } = recording();
+  const page = Array.from({ length: 1000 }, (_, id) => `row ${id}`);
+  const { message, breadcrumbs } = ffdc.withContext('job', () => {
+    ffdc.breadcrumb('form', { password: 'Tr0ub4dor', body: '{"api_key":"k9Zq81LmPw0aa"}', page });
+    for (let other = 0; other < 200; other++) ffdc.withContext('other', () => ffdc.breadcrumb('page', page));
+    return log(new Error('refused Tr0ub4dor and k9Zq81LmPw0aa'));
+  });
+  expect([breadcrumbs[0].data.type, message]).toEqual(['cut', 'refused [redacted] and [redacted]']);
+});
+
+test('a copy leaves the last match of a regular expression alone, and a class’s omitted fields out', () => {
+  class Card {
+    holder = 'the secret holder';
+  }
+  omitFields(Card, 'holder');
+  const instance = recording();
+  const shown = shownAsBreadcrumb(instance, [new Card(), 'my token is here'], () => {
+    /id (\d+)/.test('id 42');
+    instance.ffdc.breadcrumb('step', { note: 'my token is here' });
+    expect(RegExp.$1).toBe('42');
+  });
+  expect(shown.items[0]).toMatchObject({ class: 'Card', fields: { holder: { reason: 'omitted' } } });
 });

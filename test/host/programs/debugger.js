@@ -1,4 +1,6 @@
-// What the watchers `locals` and `stalls` could disturb, since both use V8's debugger.
+import { expect } from 'vitest';
+
+// What pausing could disturb. The watchers `locals` and `stalls` both pause, but never at a throw.
 const stalling = { 'package.json': { name: 'shop', type: 'module', ffdc: { options: { stallMs: 100 } } } };
 const SPIN = 'const spin = (ms) => { for (const end = Date.now() + ms; Date.now() < end; ); };';
 
@@ -76,6 +78,44 @@ const ROWS = [
       }
       try { reduce([]); } catch (error) { console.log(error.name); }`,
     bare: { status: 0, out: 'TypeError\n' },
+  },
+  {
+    name: 'stack overflows with stack to spare',
+    code: `const rows = new Array(300_000).fill(1);
+      const attempts = [
+        () => /^(?:[\\w+/]{4})*$/.test(Buffer.alloc(12e6).toString('base64')),
+        () => Math.max(...rows),
+        () => [].push.apply([], rows),
+        () => new Function('x', 'if (x) {}' + ' else if (x) {}'.repeat(20_000)),
+      ];
+      for (const attempt of attempts) try { attempt(); } catch (error) { console.error(error.name); console.log(error instanceof RangeError); }`,
+    bare: { status: 0, out: 'true\n'.repeat(4) },
+  },
+  {
+    name: 'uncaught errors from --eval, from vm and from an ES module that does not parse',
+    code: `import { spawnSync } from 'node:child_process';
+      for (const code of ['throw new Error("torn")', 'vm.runInNewContext("throw new Error(\\'torn\\')")', 'require("./broken.mjs")']) {
+        const { status, stderr } = spawnSync(process.execPath, [...process.execArgv, '-e', code], { encoding: 'utf8' });
+        console.log(status, /^\\w*Error.*/m.exec(stderr)?.[0]);
+      }`,
+    files: { 'broken.mjs': 'export (' },
+    bare: { status: 0, out: expect.stringMatching(/^(?:1 \w*Error.*\n){3}$/) },
+  },
+  {
+    name: 'a caught error under --abort-on-uncaught-exception, and with an async hook that reads a stack',
+    flags: ['--abort-on-uncaught-exception'],
+    code: `import { createHook } from 'node:async_hooks';
+      createHook({ init: () => void new Error().stack }).enable();
+      const parse = (text) => JSON.parse(text);
+      try { parse('{'); } catch (error) { setTimeout(console.log, 20, error.name); }`,
+    bare: { status: 0, out: 'SyntaxError\n' },
+  },
+  {
+    name: 'an error whose message is a getter that remembers its first result',
+    code: `class Lazy extends Error { step = 'thrown'; #text; get message() { return (this.#text ??= this.step); } }
+      function fail(error) { throw error; }
+      try { fail(new Lazy()); } catch (error) { setTimeout(() => console.log(Object.assign(error, { step: 'later' }).message), 20); }`,
+    bare: { status: 0, out: 'later\n' },
   },
   {
     name: 'throws at the very end of the stack',

@@ -136,7 +136,6 @@ export const programs = [
     for (const status of [500, 500, 404, 200]) await post('', { path: '/' + status });
     for (let count = 0; count < 3; count++) (() => (ffdc.capture(failure(), watched({})), console.error(failure())))();
     ${LOUD}`,
-    { env: { FFDC_WITHOUT: 'locals' } },
   ),
   program(
     'large errors that wait for their answers',
@@ -150,7 +149,6 @@ export const programs = [
     for (let count = 0; count < 300; count++)
       await new Promise((resolve) => ((arrived = resolve), post('', { path: count % 2 ? '/warn' : '/' })));
     ${LOUD}`,
-    { env: { FFDC_WITHOUT: 'locals' } },
   ),
   program(
     'keys and messages that are slices of large strings',
@@ -158,6 +156,58 @@ export const programs = [
       const page = JSON.stringify(Buffer.alloc(8e6, 'word' + index + ' ').toString('latin1'));
       ffdc.log(new Error(page.slice(1, 60)), null, page.slice(1, 30), page.slice(2, 30));
     }`,
-    { env: { FFDC_WITHOUT: 'locals' } },
+  ),
+  program(
+    'requests that fail in turn, each with a large local array',
+    `${QUIET}
+    function total(id) { const all = watched(rows(100_000)); return all[id].price.net; }
+    const post = await serve((request, response) => {
+      try { total(7); } catch (error) { console.error(error); response.writeHead(500).end(); }
+    });
+    for (let count = 0; count < 12; count++) await post();
+    ${LOUD}`,
+  ),
+  program(
+    'a job that keeps its errors, each thrown beside a large variable',
+    `function check(name) { const all = new Array(2.5e6).fill(0.5); if (all.length > 1) throw new Error(name); }
+    const failures = [];
+    for (let index = 0; index < 40; index++) try { check('file ' + index); } catch (error) { failures.push(error); }`,
+  ),
+  program(
+    'many requests that end in one turn, and HTTP/2 requests among open streams',
+    `import http2 from 'node:http2';
+    const handler = (request, response) => {
+      if (request.url === '/open') return void response.write('open');
+      if (request.url === '/report') request.rows = new Array(1e6).fill(0.5);
+      if (request.url === '/locals') response.rows = new Array(1e6).fill(0.5);
+      response.end();
+    };
+    const post = await serve(handler);
+    for (const path of ['/', '/locals']) await Promise.all(Array.from({ length: 30 }, () => post('', { path })));
+    const server = http2.createServer(handler).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const client = http2.connect('http://127.0.0.1:' + server.address().port);
+    for (let count = 0; count < 300; count++) await once(client.request({ ':path': '/open' }), 'data');
+    for (let count = 0; count < 60; count++) await once(client.request({ ':path': '/report' }).resume(), 'close');`,
+  ),
+  program(
+    'the response of a request that is kept, and the closure of a logged class',
+    `${QUIET}
+    const kept = [];
+    const post = await serve((request, response) => {
+      const data = (response.data = watched(rows(9)));
+      console.log(new (class Row { get size() { return data.length; } })());
+      kept.push(request);
+      response.end();
+    });
+    for (let count = 0; count < 5; count++) await post('', { agent: false });
+    ${LOUD}`,
+  ),
+  program(
+    'one very wide line of pino',
+    `import pino from 'pino';
+    const times = (count, value) => new Array(count).fill(value);
+    pino({}, silent).info({ grid: times(150, times(150, times(30, { a: 1 }))) }, 'grid');`,
+    { packages: ['pino'] },
   ),
 ];

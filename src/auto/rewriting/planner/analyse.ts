@@ -186,6 +186,7 @@ class Walker {
       owner.isInSubclassConstructor =
         node.type === 'ArrowFunctionExpression' ? outer.isInSubclassConstructor : isConstructor && this.#isInSubclass;
       owner.isCallback = 'arguments' in parent;
+      if (parent.type === 'MethodDefinition' && parent.kind === 'method' && !parent.static) owner.self = 'used';
       owner.name = node.id?.name ?? nameFrom(parent);
       if (this.#withDepth > 0) owner.left = 'it is inside a with statement';
       for (const parameter of node.params) this.#pattern(parameter, 'parameter', parameter.end);
