@@ -6,10 +6,11 @@ const MAX_LENGTH = 64 * 1024;
 const START = String.raw`/\*[$]ffdc\*/`;
 const CODE = String.raw`(?:throw |(?!${START})\S)`;
 const CUT = String.raw`(?=\.\.\.<omitted>)`;
-const INSERTION = new RegExp(
-  String.raw`${START}(?:${CODE}*?(?:/\*[$]\*/|${CUT})|${CODE}*[})])|/\*[$](?:f(?:f(?:d(?:c\*?)?)?)?)?${CUT}`,
-  'g',
-);
+const WHOLE = String.raw`${START}(?:${CODE}*?(?:/\*[$]\*/|${CUT})|${CODE}*[})])`;
+const CUT_START = String.raw`/\*[$](?:f(?:f(?:d(?:c\*?)?)?)?)?${CUT}`;
+/** After the cut come the last two characters of the function. */
+const CUT_END = String.raw`(?<=<omitted>\.\.\.)[/}]\}`;
+const INSERTION = new RegExp(`${WHOLE}|${CUT_START}|${CUT_END}`, 'g');
 
 /** Takes out what `ffdc/auto` has inserted into a function, whose real text V8 quotes in some messages. */
 export function withoutInsertedText(text: string): string {

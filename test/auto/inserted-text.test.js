@@ -13,6 +13,22 @@ test('no inserted text reaches the store when V8 quotes a function in a message'
   expect(app.err).toContain('$ffdc');
   expect((await app.entries()).length).toBe(4);
   const stored = Object.values(contents(app.store)).join();
-  expect(stored).toContain('(row) => row.price could not be cloned.');
+  expect(stored).toContain('(row) => row.price...<omitted>... could not be cloned.');
   expect(stored).not.toMatch(/\$ff|\/\*\$|node-do-not/);
+});
+
+test('an incident has the columns as written, whatever has happened to the error’s stack', async () => {
+  const lines = [
+    "const net = (row) => row.price.net, log = (row) => console.error(row.error, 'failed');",
+    "const fail = (row) => Object.defineProperty(new RangeError(), 'message', { get: () => row.text });",
+    'try { net({}); } catch (error) { log({ error }); log({ error: fail({}) }); }',
+  ];
+  const app = await runApp(lines.join('\n'));
+  const [[read], [unread]] = [await app.incidents('TypeError'), await app.incidents('RangeError')];
+  const frames = [read.error.frames[0], unread.error.frames[0], read.callStack[0]];
+  expect(frames.map(({ line, column }) => lines[line - 1].slice(column - 1).slice(0, 6))).toEqual([
+    'net, l',
+    'new Ra',
+    'error(',
+  ]);
 });

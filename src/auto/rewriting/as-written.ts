@@ -1,21 +1,11 @@
-import type { Position } from '../../capture/incident/locals.js';
 import { failureText } from '../../capture/warnings.js';
 import type { Host } from '../watcher.js';
 import { showDirectPositions } from './as-written/direct-positions.js';
 import { checkFunctionText, showFunctionText } from './as-written/function-text.js';
-import { QuotedLines } from './as-written/quoted-lines.js';
+import { type LastThrow, QuotedLines } from './as-written/quoted-lines.js';
 import { showStacks } from './as-written/stacks.js';
 import { type NodeInternals, nodeInternals } from './node-internals.js';
-import type { RewrittenScript, RewrittenScripts } from './scripts.js';
-
-/** A place in a script as it was written. */
-export interface Place {
-  script: RewrittenScript;
-  at: Position;
-}
-
-/** Gives the application's last throw statement that threw this value, if that is known. */
-export type LastThrow = (thrown: unknown) => Place | undefined;
+import type { RewrittenScripts } from './scripts.js';
 
 /**
  * Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. Stacks

@@ -1,6 +1,6 @@
-import type { Place } from '../as-written.js';
 import { NOT_QUOTED } from '../plan.js';
 import type { RewrittenScripts } from '../scripts.js';
+import type { Place } from './quote.js';
 
 const MESSAGE = /^The requested module '(.*)' (?:does not provide an export named|contains conflicting .* name) '(.*)'/;
 

@@ -1,6 +1,12 @@
-import type { Place } from '../as-written.js';
+import type { Position } from '../../../capture/incident/locals.js';
 import { withoutInsertions } from '../plan.js';
 import type { RewrittenScript } from '../scripts.js';
+
+/** A place in a script as it was written. */
+export interface Place {
+  script: RewrittenScript;
+  at: Position;
+}
 
 const MAX_UNDERLINE = 1020;
 const TAB = 9;

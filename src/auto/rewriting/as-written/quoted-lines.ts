@@ -1,9 +1,11 @@
 import { stringProperty } from '../../../render/reflect.js';
-import type { LastThrow, Place } from '../as-written.js';
 import type { NodeInternals } from '../node-internals.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { failedImport } from './failed-import.js';
-import { quoteOf, writtenLine } from './quote.js';
+import { type Place, quoteOf, writtenLine } from './quote.js';
+
+/** Gives the application's last throw statement that threw this value, if that is known. */
+export type LastThrow = (thrown: unknown) => Place | undefined;
 
 /** Links and runs ES modules. */
 export const MODULE_JOB = 'node:internal/modules/esm/module_job';
