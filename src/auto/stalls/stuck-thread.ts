@@ -1,7 +1,7 @@
 import { inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { readNextPause } from '../../integrations/inspector/pause.js';
 import { STALL } from '../../record/incident.js';
-import { keepLastMatch } from '../inspector/last-match.js';
+import { keepLastMatch } from '../../render/last-match.js';
 import type { FrameSnapshot } from '../locals/snapshot.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
