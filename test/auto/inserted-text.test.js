@@ -19,7 +19,7 @@ test('no inserted text reaches the store when V8 quotes a function in a message'
 
 test('an incident has the columns as written, whatever has happened to the error’s stack', async () => {
   const lines = [
-    "const net = (row) => row.price.net, log = (row) => console.error(row.error, 'failed');",
+    "import { ffdc } from 'ffdc'; const net = (row) => row.price.net, log = (row) => ffdc.log(row.error, null, 'S', 'p');",
     "const fail = (row) => Object.defineProperty(new RangeError(), 'message', { get: () => row.text });",
     'try { net({}); } catch (error) { log({ error }); log({ error: fail({}) }); }',
   ];
@@ -29,6 +29,6 @@ test('an incident has the columns as written, whatever has happened to the error
   expect(frames.map(({ line, column }) => lines[line - 1].slice(column - 1).slice(0, 6))).toEqual([
     'net, l',
     'new Ra',
-    'error(',
+    'log(ro',
   ]);
 });
