@@ -21,10 +21,12 @@ test('an incident has the columns as written, whatever has happened to the error
   const lines = [
     "import { ffdc } from 'ffdc'; const net = (row) => row.price.net, log = (row) => ffdc.log(row.error, null, 'S', 'p');",
     "const fail = (row) => Object.defineProperty(new RangeError(), 'message', { get: () => row.text });",
-    'try { net({}); } catch (error) { log({ error }); log({ error: 'text' }); log({ error: fail({}) }); }',
+    'try { net({}); } catch (error) { log({ error }); log({ error: "text" }); log({ error: fail({}) }); }',
   ];
   const app = await runApp(lines.join('\n'));
-  const [[read], [unread], [text]] = await Promise.all(['TypeError', 'RangeError', 'string'].map((name) => app.incidents(`S:p:${name}`)));
+  const [[read], [unread], [text]] = await Promise.all(
+    ['TypeError', 'RangeError', 'string'].map((name) => app.incidents(`S:p:${name}`)),
+  );
   const frames = [read.error.frames[0], unread.error.frames[0], text.callStack[0]];
   expect(frames.map(({ line, column }) => lines[line - 1].slice(column - 1).slice(0, 6))).toEqual([
     'net, l',
