@@ -26,7 +26,11 @@ const WAYS = {
     'c.js': "import { cost } from './d.cjs'; try { cost('FR'); } catch (error) { console.error(error); }",
     'd.cjs': AS_COMMONJS,
   },
-  'files with no type': { 'main.js': `${cost()} ${FAIL} require('./a.js');`, 'a.js': `${AS_MODULE} ${FAIL}`, ...NO_TYPE },
+  'files with no type': {
+    'main.js': `${cost()} ${FAIL} require('./a.js');`,
+    'a.js': `${AS_MODULE} ${FAIL}`,
+    ...NO_TYPE,
+  },
   'a main ES module with no type': { 'main.js': `${AS_MODULE} ${FAIL}`, ...NO_TYPE },
   workers: { 'main.cjs': starting('./a.cjs') + starting('./b.js'), 'a.cjs': cost() + FAIL, 'b.js': cost() + FAIL },
 };
@@ -43,7 +47,11 @@ const TYPED_WAYS = {
       'b.cts': `${cost(true)} exports.cost = cost;`,
     },
   }),
-  'no type': { 'main.ts': `${cost(true)} ${FAIL} import('./a.ts');`, 'a.ts': `export ${cost(true)} ${FAIL}`, ...NO_TYPE },
+  'no type': {
+    'main.ts': `${cost(true)} ${FAIL} import('./a.ts');`,
+    'a.ts': `export ${cost(true)} ${FAIL}`,
+    ...NO_TYPE,
+  },
 };
 
 describe.each(['--require', '--import'])('under %s, variables come from', (flag) => {
@@ -83,7 +91,9 @@ describe('which files', () => {
   });
 
   test('an installed program’s and its scope’s', async () => {
-    const names = ['registry/main.js', '@registry/store/index.js', 'library/index.js'].map((name) => `node_modules/${name}`);
+    const names = ['registry/main.js', '@registry/store/index.js', 'library/index.js'].map(
+      (name) => `node_modules/${name}`,
+    );
     expect(await rewrittenOf(names)).toEqual(names.slice(0, 2));
   });
 
@@ -130,17 +140,29 @@ describe('standing aside', () => {
   }
 
   test('for a debugger', async () => {
-    expect(await outcomeOf(TELL, { flags: ['--inspect=127.0.0.1:0'] })).toEqual(['false', 'locals: Node.js runs with --inspect']);
+    expect(await outcomeOf(TELL, { flags: ['--inspect=127.0.0.1:0'] })).toEqual([
+      'false',
+      'locals: Node.js runs with --inspect',
+    ]);
     const code = "(await import('node:inspector')).open(0, '127.0.0.1'); await import('./a.js')";
-    expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual(['false', 'locals in a.js: the inspector’s port is open']);
+    expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual([
+      'false',
+      'locals in a.js: the inspector’s port is open',
+    ]);
   });
 
   test('for coverage', async () => {
-    expect(await outcomeOf(TELL, { env: { NODE_V8_COVERAGE: folder() } })).toEqual(['false', 'locals: V8 is measuring coverage']);
+    expect(await outcomeOf(TELL, { env: { NODE_V8_COVERAGE: folder() } })).toEqual([
+      'false',
+      'locals: V8 is measuring coverage',
+    ]);
     const code = `const session = new (await import('node:inspector')).Session();
       session.connect(); session.post('Profiler.enable'); session.post('Profiler.startPreciseCoverage');
       await import('./a.js')`;
-    expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual(['false', 'locals in a.js: V8 is measuring coverage']);
+    expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual([
+      'false',
+      'locals in a.js: V8 is measuring coverage',
+    ]);
   });
 
   test('for a tool that would be given our text', async () => {
@@ -166,7 +188,8 @@ describe('standing aside', () => {
   test('from a large file, until it has been asked for once', async () => {
     const cwd = application({ 'main.js': `${TELL} ${FAIL} /* ${'x '.repeat(5e5)} */` });
     const env = { ...QUICK, FFDC_CACHE: folder() };
-    const run = async (more) => (await node(['--import', 'ffdc/auto', 'main.js'], { cwd, env: { ...env, ...more } })).out;
+    const run = async (more) =>
+      (await node(['--import', 'ffdc/auto', 'main.js'], { cwd, env: { ...env, ...more } })).out;
     expect([await run(), await run({ FFDC_REWRITE_LARGE: '1' }), await run()]).toEqual(['false\n', 'true\n', 'true\n']);
     expect(await outcomeOf(`/* ${'x '.repeat(5e5)} */`)).toEqual(['', expect.stringContaining('FFDC_REWRITE_LARGE=1')]);
   });
@@ -177,7 +200,10 @@ describe('standing aside', () => {
   });
 
   test('from a file whose syntax tree would not fit', async () => {
-    const settings = { files: { 'a.js': TELL + 'globalThis.a?.b;'.repeat(30_000) }, flags: ['--max-old-space-size=48'] };
+    const settings = {
+      files: { 'a.js': TELL + 'globalThis.a?.b;'.repeat(30_000) },
+      flags: ['--max-old-space-size=48'],
+    };
     expect(await outcomeOf("import './a.js'", settings)).toEqual([
       'false',
       'locals in a.js: there is too little free memory to rewrite it',

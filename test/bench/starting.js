@@ -65,7 +65,8 @@ function writeApplication(directory, { type, exporting, loading }, packages) {
   symlinkSync(join(here, '../../node_modules'), join(directory, 'node_modules'));
   writeFileSync(join(directory, 'package.json'), '{ "name": "shop" }');
   const names = Array.from({ length: FILES }, (_, at) => `./src/orders-${at}.${type}`);
-  for (const [at, name] of names.entries()) writeFileSync(join(directory, name), `${service(at)}${exporting} Orders${at};`);
+  for (const [at, name] of names.entries())
+    writeFileSync(join(directory, name), `${service(at)}${exporting} Orders${at};`);
   const main = join(directory, `main.${type}`);
   writeFileSync(main, `${[...packages, ...names].map(loading).join('\n')}\nconsole.log(performance.now() * 1e6);`);
   return main;

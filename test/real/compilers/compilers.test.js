@@ -21,7 +21,10 @@ test.each([
   const cwd = application(
     {
       'package.json': { name: 'shop', type },
-      'tsconfig.json': { compilerOptions: { target: 'es2022', module: 'nodenext' }, 'ts-node': { transpileOnly: true } },
+      'tsconfig.json': {
+        compilerOptions: { target: 'es2022', module: 'nodenext' },
+        'ts-node': { transpileOnly: true },
+      },
       'main.ts': `import { cost } from './cost${type === 'module' ? '.js' : ''}';\n${FAIL}`,
       // Node.js cannot strip an enum by itself.
       'cost.ts': `enum Unit { kilo }\nexport ${cost(true)}`,
