@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { application, write } from '../support/files.js';
@@ -54,7 +54,7 @@ export async function runProgram(program, way) {
   const { code, main = 'main.js', files, packages, flags = [], env, drive } = program;
   const cwd = application({ ...files, [main]: way.adapter ? code : code.replace(ADAPTER_LINE, '') }, packages);
   if (way === BARE) {
-    rmSync(join(cwd, 'node_modules/ffdc'));
+    unlinkSync(join(cwd, 'node_modules/ffdc'));
     write(cwd, { 'node_modules/ffdc/index.js': STAND_IN });
   }
   const args = [...(Array.isArray(flags) ? flags : flags(cwd)), ...(way.flags ?? []), main];

@@ -2,7 +2,7 @@ import { failureText } from '../../capture/warnings.js';
 import type { Host } from '../watcher.js';
 import { rewriteRequired } from './loading/commonjs.js';
 import { findProgram } from './loading/files.js';
-import { checkImports, rewriteImported, rewriteImportedCommonJs } from './loading/imports.js';
+import { checkImports, rewriteImported } from './loading/imports.js';
 import { watchObservers } from './loading/observers.js';
 import { Rewriter } from './loading/rewriter.js';
 import { nodeInternals } from './node-internals.js';
@@ -24,7 +24,6 @@ export function rewriteOnLoad(host: Host, scripts: RewrittenScripts): string | u
     findProgram();
     rewriteRequired(rewriter, node);
     rewriteImported(rewriter, node);
-    rewriteImportedCommonJs(rewriter, node);
     return undefined;
   } catch (failure) {
     return failureText(failure);

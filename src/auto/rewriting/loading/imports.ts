@@ -1,3 +1,4 @@
+import { defineDataProperty } from '../../packages/assignments.js';
 import type { NodeInternals, Untyped } from '../node-internals.js';
 import { withoutTypes } from './commonjs.js';
 import { applicationPath } from './files.js';
@@ -8,22 +9,31 @@ const TRANSLATORS = 'internal/modules/esm/translators';
 /** Throws if the ES module loader is not as expected. */
 export function checkImports({ require, binding }: NodeInternals): void {
   const { compileSourceTextModule } = require('internal/modules/esm/utils');
-  const textOf = (work: unknown): string => (typeof work === 'function' ? Function.prototype.toString.call(work) : '');
   const isExpected =
-    textOf(compileSourceTextModule).startsWith('function compileSourceTextModule(url, source,') &&
-    textOf(require(TRANSLATORS).translators.get('module')).includes("require('internal/modules/esm/utils')") &&
+    String(compileSourceTextModule).startsWith('function compileSourceTextModule(url, source,') &&
     typeof binding('module_wrap').ModuleWrap === 'function';
   if (!isExpected) throw new Error('the ES module loader of this Node.js is not as expected');
 }
 
 /** Rewrites each imported ES module at the last step, on the thread that runs it: after all hooks, and with its types gone. */
-export function rewriteImported(rewriter: Rewriter, { require }: NodeInternals): void {
-  const utils = require('internal/modules/esm/utils');
+export function rewriteImported(rewriter: Rewriter, node: NodeInternals): void {
+  const utils = node.require('internal/modules/esm/utils');
   const { compileSourceTextModule } = utils;
   utils.compileSourceTextModule = (url: string, source: unknown, ...rest: unknown[]): unknown => {
     const text = typeof source === 'string' ? rewriter.rewrite(url, source, 'module') : undefined;
     return compileSourceTextModule(url, text ?? source, ...rest);
   };
+  // The translators keep the functions of `fs` that they first see, so loading them now would pass over a later preload's.
+  const module = node.require('internal/bootstrap/realm').BuiltinModule.map.get(TRANSLATORS);
+  if (module.loaded) rewriteImportedCommonJs(rewriter, node, module.exports.translators);
+  else
+    Object.defineProperty(module, 'loaded', {
+      get: () => false,
+      set(value: boolean) {
+        defineDataProperty(module, 'loaded', value);
+        rewriteImportedCommonJs(rewriter, node, module.exports.translators);
+      },
+    });
 }
 
 /**
@@ -31,9 +41,9 @@ export function rewriteImported(rewriter: Rewriter, { require }: NodeInternals):
  * and what a hook has supplied. It finds the named exports with a lexer, which must see the source as written, and it
  * remembers them. So the translator is called with that first, and then with the rewritten text.
  */
-export function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals): void {
-  const { translators } = node.require(TRANSLATORS);
-  const plain = translators.get('require-commonjs');
+function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, translators: Untyped): void {
+  const plain = translators?.get?.('require-commonjs');
+  if (!plain) return;
   let isNamedByUrl: boolean | undefined;
 
   function rewritten(kind: string, url: string, given: Untyped): unknown {
