@@ -127,8 +127,8 @@ function unformattedStack(error: object): unknown[] | string | undefined {
   const intercept = (_: unknown, sites: unknown[]): never => {
     throw sites;
   };
-  // `Error` is frozen under `--frozen-intrinsics`.
-  if (!Reflect.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true })) return undefined;
+  if (!canIntercept()) return undefined;
+  Object.defineProperty(Error, 'prepareStackTrace', { value: intercept, configurable: true });
   try {
     return readStack(error);
   } catch (sites) {
@@ -139,9 +139,17 @@ function unformattedStack(error: object): unknown[] | string | undefined {
   }
 }
 
+let abortsOnThrow: boolean | undefined;
+
+/** Under `--abort-on-uncaught-exception`, V8 takes a throw from `prepareStackTrace` for uncaught. */
+function canIntercept(): boolean {
+  abortsOnThrow ??= /--abort[-_]on[-_]uncaught/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+  return !abortsOnThrow && Object.isExtensible(Error);
+}
+
 /** What `stack` would be if it were read now. */
 function stackIfRead(error: object, message = ''): string | undefined {
-  const sites = Object.isFrozen(Error) ? readStack(error) : unformattedStack(error);
+  const sites = canIntercept() ? unformattedStack(error) : readStack(error);
   const format: unknown = Error.prepareStackTrace;
   if (!Array.isArray(sites) || typeof format !== 'function') return textOf(sites);
   const heading = { name: errorName(error), message, code: stringProperty(error, 'code') };

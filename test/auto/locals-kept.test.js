@@ -186,7 +186,6 @@ const PERMISSION = [
 
 test.each([
   ['--inspect', ['--inspect=127.0.0.1:0'], '', 'open for a debugger'],
-  ['inspector.open', [], "(await import('node:inspector')).open(0, '127.0.0.1');", 'open for a debugger'],
   ['--permission', PERMISSION, '', 'not available'],
 ])('under %s it stands aside, and the incident and the status say why', async (_, flags, code, reason) => {
   const app = await run(`${code} order('A-17');`, { flags });

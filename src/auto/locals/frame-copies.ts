@@ -24,7 +24,7 @@ export function copyFrame(
       ([, value]) => value !== error && !isEverything(value) && !isCode(value, scope.kind),
     ),
   }));
-  const self = isEverything(frame.self) ? undefined : frame.self;
+  const self = isEverything(frame.self) || typeof frame.self === 'function' ? undefined : frame.self;
   const named: [string, unknown][] = [...scopes.flatMap(({ variables }) => variables), ['this', self]];
   const byName = new Map(
     named.toReversed().map(([name, value]): [string, Variable] => [name, { name, value, aliases: [], isShown: true }]),

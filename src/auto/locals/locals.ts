@@ -9,6 +9,7 @@ import { detached } from '../../record/text.js';
 import type { Frame } from '../../record/value.js';
 import { linkedErrors } from '../../render/causes.js';
 import { isError } from '../../render/errors.js';
+import { isOfFfdc } from '../own-files.js';
 import { isOfProgram } from '../rewriting/loading/files.js';
 import type { RewrittenScripts } from '../rewriting/scripts.js';
 import type { Host } from '../watcher.js';
@@ -89,13 +90,13 @@ export class Locals implements LocalsSource {
     const reason =
       this.obstacle ??
       this.#leftFunction(error) ??
-      (this.#stackOf(error).some(isOwnCode) ? NOT_KEPT : inspectorObstacle());
+      (this.#stackOf(error).some(this.#isOfApplication) ? NOT_KEPT : inspectorObstacle());
     return `No local variables: ${reason ?? "none of the application's code was running when this was thrown or logged"}.`;
   }
 
   /** Takes the frames of a pause that the worker thread has caused. */
   framesOf(paused: Paused): FrameSnapshot[] {
-    return runningFrames(paused, this.#scripts, this.#root, isOwnCode);
+    return runningFrames(paused, this.#scripts, this.#root, this.#isOfApplication);
   }
 
   /** Gives a stall's error its frames while `work` runs. No pause is caused meanwhile: inside the worker's call it would never end. */
@@ -111,6 +112,10 @@ export class Locals implements LocalsSource {
   get #root(): string {
     return this.#host.internals.facts().application.root;
   }
+
+  /** Whether a frame is the application's, or of the installed program that was started. */
+  readonly #isOfApplication = (frame: Frame): boolean =>
+    frame.package === undefined ? frame.app === true && !isOfFfdc(frame, this.#root) : isOfProgram(frame.package);
 
   #stackOf(error: unknown): Frame[] {
     return isError(error) ? parseErrorStack(error, this.#root).frames : [];
@@ -133,10 +138,10 @@ export class Locals implements LocalsSource {
     if (known?.running || noted >= MAX_FRAMES || this.#time.left <= 0) return;
     if (!this.#tries.take(detached(`${exceptionOf(error)} ${isError(error) ? framesText(error).slice(0, 1000) : ''}`)))
       return;
-    const running = parseFrames(callerText(this.obtain, CALL_FRAMES), this.#root).frames.filter(isOwnCode);
+    const running = parseFrames(callerText(this.obtain, CALL_FRAMES), this.#root).frames.filter(this.#isOfApplication);
     const isRunning = (frame: Frame): boolean =>
       running.some(({ file, line, column }) => file === frame.file && line === frame.line && column === frame.column);
-    const areCallers = this.#stackOf(error).filter(isOwnCode).slice(noted).some(isRunning);
+    const areCallers = this.#stackOf(error).filter(this.#isOfApplication).slice(noted).some(isRunning);
     if (!areCallers && (running.length === 0 || this.#hasAny(error))) return;
     this.#time.spendOn(() =>
       pauseHere((paused) => {
@@ -151,7 +156,7 @@ export class Locals implements LocalsSource {
 
   /** Why the function that an error was made in has no note points, if it is in a rewritten file. */
   #leftFunction(error: unknown): string | undefined {
-    const { file, line = 0 } = this.#stackOf(error).find(isOwnCode) ?? {};
+    const { file, line = 0 } = this.#stackOf(error).find(this.#isOfApplication) ?? {};
     const script = this.#scripts.all.find(({ name }) => frameOfScript(name, this.#root).file === file);
     const around = script?.details.functions.findLast(
       ({ start, end }) => script.positionAt(start)[0] <= line && line <= script.positionAt(end)[0],
@@ -164,11 +169,6 @@ export class Locals implements LocalsSource {
 }
 
 const NOT_KEPT = 'the error left no function that has any, or they were no longer kept when it was captured';
-
-/** The application's code, or that of the installed program which was started. */
-function isOwnCode({ app, package: owner }: Frame): boolean {
-  return app === true || (owner !== undefined && isOfProgram(owner));
-}
 
 /** The running frames that lie beyond the noted ones. Any before the function that caught the error only log it. */
 function callersAfter(noted: readonly FrameSnapshot[], notes: ErrorNotes | undefined): FrameSnapshot[] {

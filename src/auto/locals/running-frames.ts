@@ -1,5 +1,4 @@
 import type { Debugger } from 'node:inspector';
-import { resolve } from 'node:path';
 import type { Position } from '../../capture/incident/locals.js';
 import type { Paused } from '../../integrations/inspector/pause.js';
 import type { Frame } from '../../record/value.js';
@@ -14,7 +13,6 @@ import { type FrameSnapshot, MAX_FRAMES, type ScopeSnapshot } from './snapshot.j
 const SCOPE_TYPES = new Set(['local', 'block', 'catch', 'closure', 'module']);
 const MAX_VARIABLES = 2000;
 const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
-const OWN_FOLDER = `${process.getBuiltinModule('node:url').pathToFileURL(resolve(import.meta.dirname, '../..'))}/`;
 
 /** Takes the top frames of a pause that lie in wanted files. Some may be helpers for logging, so it takes extra ones. */
 export function runningFrames(
@@ -27,7 +25,7 @@ export function runningFrames(
   for (const frame of callFrames) {
     const { scriptId } = frame.location;
     const { url, length } = parsed.get(scriptId) ?? {};
-    if (!url || url.startsWith(OWN_FOLDER) || !isWanted(frameOfScript(url, root))) continue;
+    if (!url || !isWanted(frameOfScript(url, root))) continue;
     const name = url.startsWith('file:') ? process.getBuiltinModule('node:url').fileURLToPath(url) : url;
     const script = (scripts.named(url) ?? scripts.named(name))?.find(({ text }) => text.length === length);
     const scopes = frame.scopeChain.filter(({ type }) => SCOPE_TYPES.has(type));

@@ -70,8 +70,10 @@ function nearestFirst(tokens: readonly Token[], place: Position): string[] {
 }
 
 /** A callback's `this` is often a timer or a socket that it knows nothing of. */
-function showsSelf({ self, name, extent }: FrameSnapshot, code: Code): boolean {
+function showsSelf({ self, name, extent, range }: FrameSnapshot, code: Code): boolean {
   if (!extent || self === undefined || isEverything(self)) return false;
+  // A note has `this` only in a method, or in a function that uses it.
+  if (range) return typeof self !== 'function';
   const isMethod = typeof property(self, name) === 'function' && !isCode(self, 'module') && !name.startsWith('_on');
   return isMethod || wordsIn(code, extent).includes('this');
 }

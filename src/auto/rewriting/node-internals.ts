@@ -22,7 +22,7 @@ export function nodeInternals(): NodeInternals {
   const major = Number.parseInt(process.versions.node, 10);
   if (!KNOWN_VERSIONS.includes(major)) throw new Error(`this version of ffdc does not know Node.js ${major}`);
   if (!process.features.inspector) throw new Error('this Node.js has no inspector');
-  if (Reflect.has(process, 'permission')) throw new Error('the permission model of Node.js is on');
+  if (Reflect.has(process, 'permission')) throw new Error('the inspector is not available under the permission model');
   const require = requireSeenBy(Reflect.get(process.getBuiltinModule('node:module'), '_initPaths'));
   const binding = require?.name === 'requireBuiltin' && require('internal/bootstrap/realm').internalBinding;
   if (typeof binding !== 'function') throw new Error('the module loader of this Node.js is not as expected');

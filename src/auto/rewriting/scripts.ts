@@ -111,7 +111,8 @@ export class RewrittenScripts {
     this.#prepare?.();
     this.#prepare = undefined;
     this.#left.delete(name);
-    if (plan.insertions.length === 0) return source;
+    // A script with no insertions is remembered only if an incident may have to say why a function has none.
+    if (plan.insertions.length === 0 && !plan.details.includes('"left"')) return source;
     const versions = this.#byName.get(name) ?? [];
     const same = versions.find(
       (known) => known.plan.details === plan.details && withoutInsertions(known.text) === source,

@@ -2,6 +2,7 @@ import { callerText } from '../../capture/stacks/parse.js';
 import { parseFrames } from '../../record/stacks/node-frames.js';
 import { siteOf } from '../../record/stacks/site.js';
 import { callSites } from '../inspector/call-sites.js';
+import { isOfFfdc } from '../own-files.js';
 
 /** One sample of the blocked thread's stack. */
 export interface Sample {
@@ -27,8 +28,12 @@ const MAX_FRAMES = 100;
 export function takeSample(boundary: CallableFunction, root: string): Sample {
   // The first frame is the worker's own expression.
   const lines = callerText(boundary, MAX_FRAMES).split('\n').slice(1);
-  const sites = callSites(boundary, MAX_FRAMES).slice(1);
-  const text = lines.join('\n');
+  // The thread may be inside ffdc, as when its loop logs or throws.
+  const isOwn = parseFrames(lines.join('\n'), root).frames.map((frame) => isOfFfdc(frame, root));
+  const sites = callSites(boundary, MAX_FRAMES)
+    .slice(1)
+    .filter((_, index) => !isOwn[index]);
+  const text = lines.filter((_, index) => !isOwn[index]).join('\n');
   const { frames } = parseFrames(text, root);
   const path = frames.flatMap((frame, index) => {
     const site = frame.app ? siteOf({ ...frame, line: firstLineOf(sites[index]) ?? frame.line }) : undefined;

@@ -1,6 +1,8 @@
 import type { NodeInternals } from '../node-internals.js';
 
 const COVERAGE = 'V8 is measuring coverage';
+/** The last asks for a core dump with the frames of the throw, which an inserted catch block would have left. */
+const OPTIONS = ['--experimental-policy', '--experimental-test-coverage', '--abort-on-uncaught-exception'];
 
 /**
  * Debuggers, coverage and policies all need the text as it was written. The returned function gives the reason while
@@ -8,9 +10,7 @@ const COVERAGE = 'V8 is measuring coverage';
  */
 export function watchObservers({ require, binding }: NodeInternals): () => string | undefined {
   const { getOptionValue } = require('internal/options');
-  const option = ['--experimental-policy', '--inspect', '--experimental-test-coverage'].find((name) =>
-    getOptionValue(name),
-  );
+  const option = OPTIONS.find((name) => getOptionValue(name));
   let reason = option ? `Node.js runs with ${option}` : process.env.NODE_V8_COVERAGE ? COVERAGE : undefined;
   const { Connection, url } = binding('inspector');
   if (!reason) {
@@ -21,5 +21,5 @@ export function watchObservers({ require, binding }: NodeInternals): () => strin
       return dispatch.call(this, message);
     };
   }
-  return () => reason ?? (url() === undefined ? undefined : 'the inspector’s port is open');
+  return () => reason ?? (url() === undefined ? undefined : 'the inspector is open for a debugger');
 }
