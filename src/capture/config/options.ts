@@ -23,7 +23,7 @@ export interface Options {
   maxKeys?: number;
   /** How many more incidents a key gets in one process, for occurrences with another root cause. Default: 0; 10 under `ffdc/auto`. */
   variants?: number;
-  /** Under `ffdc/auto`: whether the debugger is always on, or only until a captured key's next occurrence. Default: `first`. */
+  /** Accepted, and changes nothing: local variables come with the first occurrence. */
   locals?: 'first' | 'next';
   /** Under `ffdc/auto`: how long the event loop may be blocked before that is a failure. Default: 5,000. */
   stallMs?: number;
