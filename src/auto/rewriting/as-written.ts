@@ -9,7 +9,7 @@ import type { RewrittenScripts } from './scripts.js';
 
 /**
  * Has stacks, the text of functions and a crash's quoted line show the source as written. Throws if it cannot. Stacks
- * and functions are not patched until the first script is added.
+ * and functions are not patched until the first file loads.
  */
 export function showAsWritten(host: Host, scripts: RewrittenScripts, lastThrow: LastThrow): void {
   const node = nodeInternals();

@@ -106,10 +106,15 @@ export class RewrittenScripts {
     this.#prepare = prepare;
   }
 
-  /** Returns the text to compile. */
-  add(name: string, source: string, plan: Plan): string {
+  /** The loader calls this for any file, since its wrappers are in the stacks of those that it leaves alone too. */
+  prepare(): void {
     this.#prepare?.();
     this.#prepare = undefined;
+  }
+
+  /** Returns the text to compile. */
+  add(name: string, source: string, plan: Plan): string {
+    this.prepare();
     this.#left.delete(name);
     // A script with no insertions is remembered only if an incident may have to say why a function has none.
     if (plan.insertions.length === 0 && !plan.details.includes('"left"')) return source;

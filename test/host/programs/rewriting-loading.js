@@ -110,6 +110,23 @@ const rows = [
     bare: { status: 0, out: 'undefined\nundefined\n1 undefined\n' },
   },
   {
+    name: 'a launcher fails before any file of the application has loaded',
+    main: 'node_modules/nodemon/bin.cjs',
+    code: "throw new Error('no script');",
+    bare: { status: 1 },
+  },
+  {
+    name: 'a later preload supplies files through fs, as Yarn does',
+    files: {
+      'virtual.cjs': `const fs = require('node:fs'), { readFileSync } = fs;
+        fs.readFileSync = (path, ...rest) => String(path).endsWith('/a.cjs') ? 'exports.rate = 1;' : readFileSync(path, ...rest);`,
+      'a.cjs': '',
+    },
+    flags: ['--require', './virtual.cjs'],
+    code: "import { rate } from './a.cjs'; console.log(rate);",
+    bare: { status: 0, out: '1\n' },
+  },
+  {
     name: 'a tool adds to Module.wrapper',
     files: { 'a.cjs': 'const rate = Number(1); console.log(rate.toFixed());' },
     main: 'main.cjs',

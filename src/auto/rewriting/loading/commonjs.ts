@@ -1,6 +1,5 @@
 import { standingFor } from '../as-written/function-text.js';
 import type { NodeInternals, Untyped } from '../node-internals.js';
-import { applicationPath } from './files.js';
 import type { Rewriter } from './rewriter.js';
 
 type Compile = (this: { id?: unknown }, ...args: Untyped[]) => unknown;
@@ -25,7 +24,7 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
     path: string,
     givenFormat: string | undefined,
   ): unknown[] | undefined {
-    if (applicationPath(path) === undefined) return undefined;
+    if (rewriter.pathOf(path) === undefined) return undefined;
     const obstacle = !isLast
       ? 'a tool that was loaded before ffdc changes what require compiles. Preload ffdc first'
       : Module.wrap !== wrap || Module.wrapper.join('') !== PLAIN_WRAPPER
@@ -45,8 +44,6 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
     return text === undefined || text === source ? undefined : [text, path, 'module'];
   }
 
-  // V8 names a frame of an unnamed function after the property that holds it, which is about to hold ours.
-  if (compile.name === '') Object.defineProperty(compile, 'name', { value: '_compile' });
   Module.prototype._compile = function (this: { id?: unknown }, content: unknown, filename: unknown, format: Untyped) {
     // biome-ignore lint/complexity/noArguments: the function keeps the length of the one that it replaces
     const args: unknown[] = [...arguments];

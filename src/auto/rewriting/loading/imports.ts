@@ -1,7 +1,6 @@
 import { defineDataProperty } from '../../packages/assignments.js';
 import type { NodeInternals, Untyped } from '../node-internals.js';
 import { withoutTypes } from './commonjs.js';
-import { applicationPath } from './files.js';
 import type { Rewriter } from './rewriter.js';
 
 const TRANSLATORS = 'internal/modules/esm/translators';
@@ -47,7 +46,7 @@ function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, transl
   let isNamedByUrl: boolean | undefined;
 
   function rewritten(kind: string, url: string, given: Untyped): unknown {
-    const path = applicationPath(url);
+    const path = rewriter.pathOf(url);
     if (path === undefined) return undefined;
     let source: string = node.require('internal/modules/helpers').stringify(isContext(given) ? given.source : given);
     // A context has had its types stripped by the first call.

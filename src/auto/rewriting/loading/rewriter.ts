@@ -34,6 +34,17 @@ export class Rewriter {
     this.#cache = new PlanCache(() => host.internals.facts().application.root);
   }
 
+  /** The path of a script that is loading, if it is one to rewrite. Never throws. */
+  pathOf(name: string): string | undefined {
+    try {
+      this.#scripts.prepare();
+      return applicationPath(name);
+    } catch {
+      // Stacks could not be shown as written, or the name is no path.
+      return undefined;
+    }
+  }
+
   /**
    * Never throws. Returns undefined if V8 does not take the source as this type, and the source itself if it is left
    * alone, which a given `obstacle` has it be. `name` is the path or URL that it is compiled under.
@@ -42,14 +53,14 @@ export class Rewriter {
     if (this.#isBusy) return source;
     this.#isBusy = true;
     try {
-      const path = applicationPath(name);
+      const path = this.pathOf(name);
       if (path === undefined) return source;
       const outcome = obstacle ?? this.#obstacle() ?? this.#outcomeOf(path, source, type);
       if (typeof outcome !== 'string') return outcome && this.#scripts.add(name, source, outcome);
       this.#leave(name, path, outcome);
       return source;
     } catch {
-      // The stack is nearly full, or the name is no path.
+      // The stack is nearly full.
       return source;
     } finally {
       this.#isBusy = false;
