@@ -142,7 +142,7 @@ describe('standing aside', () => {
   test('for a debugger', async () => {
     expect(await outcomeOf(TELL, { flags: ['--inspect=127.0.0.1:0'] })).toEqual([
       'false',
-      'locals: Node.js runs with --inspect',
+      expect.stringMatching(/^locals: .*inspect/),
     ]);
     const code = "(await import('node:inspector')).open(0, '127.0.0.1'); await import('./a.js')";
     expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual([

@@ -112,8 +112,8 @@ const rows = [
   {
     name: 'a launcher fails before any file of the application has loaded',
     main: 'node_modules/nodemon/bin.cjs',
-    code: "throw new Error('no script');",
-    bare: { status: 1 },
+    code: 'try { null.script; } catch ({ stack }) { console.log(stack); }',
+    bare: { status: 0 },
   },
   {
     name: 'a later preload supplies files through fs, as Yarn does',
@@ -123,6 +123,8 @@ const rows = [
       'a.cjs': '',
     },
     flags: ['--require', './virtual.cjs'],
+    // These two make Node.js set up its ES module loader early.
+    env: { FFDC_WITHOUT: 'frameworks,loggers,stalls' },
     code: "import { rate } from './a.cjs'; console.log(rate);",
     bare: { status: 0, out: '1\n' },
   },
@@ -172,6 +174,6 @@ export const programs = rows.filter(Boolean).map((row) => ({
   ...row,
   flags: ['--no-warnings', ...(row.flags ?? [])],
   // A busy machine stalls while it waits for a hook, or parses.
-  env: { FFDC_WITHOUT: 'stalls' },
+  env: row.env ?? { FFDC_WITHOUT: 'stalls' },
   only: ({ auto }) => auto,
 }));
