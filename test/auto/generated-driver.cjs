@@ -43,9 +43,9 @@ function items() {
   const iterator = {
     next: () => ({ done: left-- <= 0, value: step() }),
     return() {
-      note('closed');
+      note(new Error('closed'));
       if (count % 2) throw new Error('closing');
-      return {};
+      return count % 4 ? {} : undefined;
     },
   };
   return { [Symbol.iterator]: () => iterator };

@@ -70,18 +70,21 @@ export const Flag = {
   /** Its note point is followed by one of the kind `more`. */
   withMore: 16,
   firstOnLine: 32,
-  /** The catch block passes the error to the one around it by a `break`, since each throw takes microseconds. */
-  breaks: 64,
-  receivesBreaks: 128,
+  /** The catch block only keeps the error, and the call follows it. There a `break` from inside can reach it too. */
+  receivesBreaks: 64,
+  /** After its call, it passes the error to the point around it by a `break`, since each throw takes microseconds. */
+  breaks: 128,
   /** A call takes a function off V8's list of those to guess names for, so this one brings its own, which is never made. */
   keepsNames: 256,
+  /** A `break` may close an iterator. If that fails, the first error must still win, as it does after a throw. */
+  closesIterators: 512,
 } as const;
 
 /** The function that inserted code calls. No source that holds this word is rewritten. */
 export const NOTE_FUNCTION = '$ffdc';
 export const ERROR_NAME = '$ffdce';
-/** The variable that holds an error during a `break`. */
-const PASSED = '$ffdcp';
+/** The variables that hold an error during a `break`, and say that one is under way. */
+const [PASSED, IS_BREAKING] = ['$ffdcp', '$ffdcq'];
 
 /** Each insertion lies between these two comments, and has no line break. A function's text may end before the second. */
 export const [INSERTION_START, INSERTION_END] = ['/*$ffdc*/', '/*$*/'] as const;
@@ -137,15 +140,17 @@ function codeOf(form: number, point: number, names: readonly string[], first: nu
     }
     case Form.catch: {
       if (!(form & Flag.receivesBreaks))
-        return `}catch(${ERROR_NAME}){${handler(ERROR_NAME, form, point, names, first, receivers)}}`;
+        return `}catch(${ERROR_NAME}){${handler(ERROR_NAME, form, point, names, first)}}`;
       receivers.pop();
-      const code = handler(PASSED, form, point, names, first, receivers);
-      return `;break $ffdca${point}}catch(${ERROR_NAME}){var ${PASSED}=${ERROR_NAME}}}${code}}`;
+      const keep = `var ${PASSED}=${ERROR_NAME}}}`;
+      const kept = form & Flag.closesIterators ? `if(!${IS_BREAKING})${keep}var ${IS_BREAKING}=0;` : keep;
+      const leave = form & Flag.breaks ? breakOf(form, receivers) : undefined;
+      return `;break $ffdca${point}}catch(${ERROR_NAME}){${kept}${handler(PASSED, form, point, names, first, leave)}}`;
     }
     case Form.arrowTry:
       return '{try{return(';
     case Form.arrowCatch:
-      return `)}catch(${ERROR_NAME}){${handler(ERROR_NAME, form, point, names, first, receivers)}}}`;
+      return `)}catch(${ERROR_NAME}){${handler(ERROR_NAME, form, point, names, first)}}}`;
     case Form.callStart:
       return `${NOTE_FUNCTION}(`;
     case Form.callEnd:
@@ -155,7 +160,7 @@ function codeOf(form: number, point: number, names: readonly string[], first: nu
     case Form.inPlaceOfThrow:
       return `0;${PASSED}=${NOTE_FUNCTION}(`;
     case Form.afterThrow:
-      return `;break $ffdcb${receivers.at(-1)}}`;
+      return `;${breakOf(form, receivers)}}`;
     case Form.catchParameter:
       return `(${ERROR_NAME})`;
     default: {
@@ -174,12 +179,15 @@ function handler(
   point: number,
   names: readonly string[],
   first: number,
-  receivers: readonly number[],
+  leave?: string,
 ): string {
   const call = `${NOTE_FUNCTION}(${error}${callEnd(form, first + point, names[point])}`;
   const more = form & Flag.withMore ? safeCall(error, form, first + point + 1, names[point + 1]) : '';
-  if (!(form & Flag.breaks)) return more ? `${call};${more}throw ${error}` : `throw ${call}`;
-  return `${error === PASSED ? '' : `${PASSED}=`}${call};${more}break $ffdcb${receivers.at(-1)}`;
+  return more || leave ? `${call};${more}${leave ?? `throw ${error}`}` : `throw ${call}`;
+}
+
+function breakOf(form: number, receivers: readonly number[]): string {
+  return `${form & Flag.closesIterators ? `${IS_BREAKING}=1;` : ''}break $ffdcb${receivers.at(-1)}`;
 }
 
 function safeCall(error: string, form: number, id: number, list: string | undefined): string {

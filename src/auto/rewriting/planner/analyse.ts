@@ -102,6 +102,7 @@ class Walker {
       case 'ForInStatement':
       case 'ForStatement':
       case 'BlockStatement':
+        owner.iterates ||= node.type === 'ForOfStatement';
         if (node.type === 'ForOfStatement') this.#risk(node, node.await ? 'await' : 'other');
         names.inScope(() => forEachChild(node, visit));
         return;

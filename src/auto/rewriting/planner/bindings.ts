@@ -110,6 +110,7 @@ export class Bindings {
       isInSubclassConstructor: false,
       isCallback: false,
       disposes: false,
+      iterates: false,
       hoisted: new Map(),
       risks: [],
       left: undefined,

@@ -97,10 +97,14 @@ export class FunctionPlanner {
       place.unnoted,
       [
         { offset: opening, form: from > 0 ? Form.tryAfterStatement : Form.try },
-        { offset: closing, form: Form.catch | (receiver ? Flag.breaks : 0) },
+        {
+          offset: closing,
+          form: Form.catch | (receiver ? Flag.breaks : 0) | (this.#owner.iterates ? Flag.closesIterators : 0),
+        },
       ],
     );
-    if (point && receiver) this.#builder.receiveBreaks(receiver);
+    // A call outside the catch block needs fewer registers, so the function can recurse deeper.
+    if (point && receiver) for (const one of [point, receiver]) this.#builder.receiveBreaks(one);
     const inside = point ? { ...place, unnoted: [], point, mayBreak, depth: place.depth + 1 } : place;
     this.#statements(all, from, to, inside, block, true);
   }
@@ -121,8 +125,7 @@ export class FunctionPlanner {
     else if (node.type === 'ForStatement' || node.type === 'ForOfStatement' || node.type === 'ForInStatement') {
       const head = this.#ranges.bindingsOf((node.type === 'ForStatement' ? node.init : node.left) ?? node);
       this.#risks.take(node.body.start, node, before(head, place));
-      // An iterator is closed differently after a `break` and after a throw.
-      inner(node.body, after(head, node.type === 'ForOfStatement' ? { ...place, mayBreak: false } : place));
+      inner(node.body, after(head, place));
     } else if (node.type === 'SwitchStatement') {
       const inCases = before(this.#bindingsOf(node.cases.flatMap(({ consequent }) => consequent)), place);
       for (const { consequent, start } of node.cases) {

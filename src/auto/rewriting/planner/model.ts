@@ -46,8 +46,9 @@ export interface Owner {
   isInSubclassConstructor: boolean;
   /** It is written as an argument of a call. */
   isCallback: boolean;
-  /** It has a `using` declaration. */
+  /** It has a `using` declaration, or a `for…of` loop. */
   disposes: boolean;
+  iterates: boolean;
   /** The names of its parameters and `var`s, and of its function declarations in any block. */
   hoisted: Map<string, 'variable' | 'function'>;
   risks: Risk[];

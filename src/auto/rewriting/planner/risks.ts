@@ -1,5 +1,5 @@
 import type { AnyNode, ThrowStatement } from 'acorn';
-import { Form, type NotePoint } from '../plan.js';
+import { Flag, Form, type NotePoint } from '../plan.js';
 import { beginsWithUnknownName } from './first-name.js';
 import { type Owner, type Risk, resolve, type Scope } from './model.js';
 import type { Place } from './place.js';
@@ -12,14 +12,16 @@ const ENDS_LIKE_A_CALL = /^(?:Identifier|(?:Template)?Literal|(?:Call|New|Member
 export class Risks {
   readonly #all: readonly Risk[];
   readonly #builder: PlanBuilder;
+  readonly #iterates: boolean;
   /** The statement in which each note point's first risk lies. */
   readonly #firstStatements = new Map<NotePoint, AnyNode>();
   #next = 0;
 
   /** Those before `from` are in the parameters. */
-  constructor({ risks }: Owner, from: number, builder: PlanBuilder) {
+  constructor({ risks, iterates }: Owner, from: number, builder: PlanBuilder) {
     this.#all = risks.filter(({ at }) => at >= from).sort((a, b) => a.at - b.at);
     this.#builder = builder;
+    this.#iterates = iterates;
   }
 
   /** Whether one that has not been taken lies before the end of the node. */
@@ -56,7 +58,7 @@ export class Risks {
       { offset: start, form: Form.beforeThrow },
       { offset: argument.start, form: Form.inPlaceOfThrow },
       callEnd,
-      { offset: end, form: Form.afterThrow },
+      { offset: end, form: Form.afterThrow | (this.#iterates ? Flag.closesIterators : 0) },
     ];
     const isBreak = point && mayBreak && this.#builder.mayAssignAt(argument.end);
     if (isBreak && this.#builder.add(made, [], asBreak)) this.#builder.receiveBreaks(point);
