@@ -1,16 +1,15 @@
 import { bothEnds, plainText } from '../record/text.js';
-import { addField, type ErrorNode, isErrorNode, isNode, type Text, type Value } from '../record/value.js';
+import { addField, type ErrorNode, isErrorNode, isNode, type Value } from '../record/value.js';
 import { cost, cutReserve, fieldSize, fitStack } from './budget.js';
 import type { ToText } from './bytes.js';
 import type { Child, Children } from './children.js';
-import { maskCutText } from './copy/copy-facts.js';
 import { type ContainerNode, type DescribedValue, Describer, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { isError } from './errors.js';
-import { withoutInsertedText } from './inserted-text.js';
 import { ELEMENT_POSITION, positionOf, type ValuePosition } from './position.js';
 import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
 import { renderPrimitive } from './scalars.js';
 import { lineSize, sizeOf } from './size.js';
+import { TextRenderer } from './text-renderer.js';
 
 /** A top-level value of an incident, and how far its first line is indented in the record. */
 export interface Element {
@@ -43,9 +42,6 @@ const TURN_CHILDREN = 64;
 /** Ends a chain of causes, which the depth limit does not count. It keeps records within the nesting that jq reads. */
 const MAX_INDENT = 200;
 
-/** A string this short is never cut to fit the budget, since the `cut` node would be longer. */
-const SHORT_STRING_LENGTH = 120;
-
 /** More of a symbol's description than is shown or searched for secrets. */
 const MAX_SYMBOL_END = 16_384;
 
@@ -60,15 +56,14 @@ export class Renderer {
   readonly #context: RenderContext;
   readonly #describer: Describer;
   #room: number;
-  /** How many more characters may be searched for secrets. Masking can shrink a long string, so `#room` is no limit. */
-  #searchableLength: number;
+  readonly #texts: TextRenderer;
   #unfinished = 0;
 
   constructor(context: RenderContext, budget: number) {
     this.#context = context;
     this.#describer = new Describer(context, this.#toText);
     this.#room = budget;
-    this.#searchableLength = 2 * budget;
+    this.#texts = new TextRenderer(context, budget);
   }
 
   /** The bytes of the budget that are still free. */
@@ -244,35 +239,7 @@ export class Renderer {
     return true;
   }
 
-  readonly #toText: ToText = (given, ownLimit) => {
-    const { redactor, maxStringLength } = this.#context;
-    const wanted = ownLimit === undefined ? maxStringLength : Math.min(ownLimit, maxStringLength);
-    const cutCopy = maskCutText(given, (start, limit) => {
-      const written = withoutInsertedText(start);
-      return this.#longText(written, Math.max(0, Math.min(wanted, limit - start.length + written.length)));
-    });
-    if (cutCopy) return cutCopy;
-    const text = withoutInsertedText(given);
-    return text.length <= SHORT_STRING_LENGTH ? redactor.text(text, wanted) : this.#longText(text, wanted);
-  };
-
-  /** Masks and cuts a long string. It may use half of its element's equal share of the remaining budget. */
-  #longText(text: string, wanted: number): Text {
-    const { redactor } = this.#context;
-    const share = Math.min(this.#room / (2 * Math.max(1, this.#unfinished)), this.#searchableLength);
-    let limit = Math.min(wanted, Math.max(SHORT_STRING_LENGTH, Math.floor(share)));
-    for (;;) {
-      const masked = redactor.text(text, limit, limit < wanted ? 'budget' : 'length');
-      this.#searchableLength -= Math.min(limit, text.length);
-      const size = sizeOf(masked, 16);
-      if (size <= share + 4 * SHORT_STRING_LENGTH || limit <= SHORT_STRING_LENGTH) return masked;
-      limit = Math.max(SHORT_STRING_LENGTH, Math.floor((Math.min(limit, text.length) * share * 0.9) / size));
-    }
-  }
-}
-
-/** Whether a value describes a field and is no secret: `['token', 'sku']`, `{ token: 1 }`, or `errors.password`. */
-function isAboutField(slot: Child['slot'], value: unknown): boolean {
-  if (slot === 'item') return /^[a-z_][A-Za-z_]{0,63}$/.test(value as string);
-  return value === 0 || value === 1 || value === -1 || isError(value);
+  /** A long string may use half of its element's equal share of the remaining budget. */
+  readonly #toText: ToText = (text, limit) =>
+    this.#texts.render(text, limit, this.#room / (2 * Math.max(1, this.#unfinished)));
 }

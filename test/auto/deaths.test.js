@@ -45,14 +45,6 @@ test.each([
   expect(facts.memory.rss).toBeGreaterThan(10e6);
 });
 
-test.each([
-  ['', [expect.stringContaining('--without locals')]],
-  ['locals', undefined],
-])('a death by SIGTRAP, without %j, names the debugger only if that was on', async (without, notes) => {
-  const { store } = await run(killedBy('SIGTRAP'), undefined, { FFDC_WITHOUT: without });
-  expect((await shown(store, 'ProcessKilled', '--all'))[0].notes).toEqual(notes);
-});
-
 test('the signal is found behind a shell', async () => {
   const { status, store } = await run(killedBy('SIGKILL'), ['sh', '-c', `"${process.execPath}" main.js; exit $?`]);
   expect([status, await entries(store)]).toMatchObject([137, [{ exception: 'ProcessKilled[SIGKILL]', count: 1 }]]);

@@ -147,7 +147,7 @@ describe('standing aside', () => {
     const code = "(await import('node:inspector')).open(0, '127.0.0.1'); await import('./a.js')";
     expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual([
       'false',
-      'locals in a.js: the inspector’s port is open',
+      'locals in a.js: the inspector is open for a debugger',
     ]);
   });
 

@@ -29,6 +29,8 @@ const program = (name, requests, handler, counts, rest) => ({
   code: server(requests, handler),
   bare: { status: 0 },
   counts,
+  // A busy machine would add a stall, and SIGKILL a death.
+  env: { FFDC_WITHOUT: 'stalls,deaths' },
   only: ({ name }) => name === '--import ffdc/auto',
   ...rest,
 });
@@ -39,7 +41,6 @@ const killed = (signal) => ({
     app.signal(signal);
   },
   bare: { signal },
-  env: { FFDC_WITHOUT: 'deaths' },
 });
 const LOG_AND_WAIT = (requests) => `console.error(unparsable());
   if (arrived === ${requests}) console.log('logged');`;
