@@ -243,3 +243,9 @@ export class Renderer {
   readonly #toText: ToText = (text, limit) =>
     this.#texts.render(text, limit, this.#room / (2 * Math.max(1, this.#unfinished)));
 }
+
+/** Whether a value describes a field and is no secret: `['token', 'sku']`, `{ token: 1 }`, or `errors.password`. */
+function isAboutField(slot: Child['slot'], value: unknown): boolean {
+  if (slot === 'item') return /^[a-z_][A-Za-z_]{0,63}$/.test(value as string);
+  return value === 0 || value === 1 || value === -1 || isError(value);
+}

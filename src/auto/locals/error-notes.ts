@@ -25,6 +25,8 @@ export class ErrorNotes {
   readonly request: unknown;
   /** The turn of the event loop in which the last note came. */
   turn = 0;
+  /** The callback in which it came, as `executionAsyncId` tells. */
+  asyncId = 0;
   /** The first frames, once their values are copies, and what is needed to keep those. */
   readonly copies: FrameSnapshot[] = [];
   stored: { id: unknown; text: ErrorText | undefined; at: number; bytes: number } | undefined;

@@ -11,7 +11,7 @@ import { keepLastMatch } from '../../render/last-match.js';
 import { isObjectLike, isReadable, ownProperty } from '../../render/reflect.js';
 import { heapLimit } from '../deaths/heap.js';
 import type { NotePoint } from '../rewriting/plan.js';
-import type { RewrittenScripts } from '../rewriting/scripts.js';
+import type { FoundPoint, RewrittenScripts } from '../rewriting/scripts.js';
 import { Allowance, Allowances } from './allowance.js';
 import { ErrorNotes } from './error-notes.js';
 import { copyFrame } from './frame-copies.js';
@@ -19,6 +19,7 @@ import { PrivateFields } from './private-fields.js';
 
 // Taken now, since a test runner's fake timers replace it.
 const { setImmediate } = process.getBuiltinModule('node:timers');
+const { executionAsyncId } = process.getBuiltinModule('node:async_hooks');
 
 /** An error and its causes. */
 const MAX_HELD = 4;
@@ -74,6 +75,12 @@ export class NoteStore {
     return own ?? (all.length === 1 && (!request || !all[0]?.request) ? all[0] : undefined);
   }
 
+  /** The last throw statement of a value, unless Node.js or a library has thrown it again from a later callback. */
+  lastThrowOf(thrown: unknown): FoundPoint | undefined {
+    const notes = this.of(thrown);
+    return types.isNativeError(thrown) || notes?.asyncId === executionAsyncId() ? notes?.lastThrow : undefined;
+  }
+
   /** The notes of the error that this is a copy of, such as one made from a stack's text, if only one fits. */
   ofOriginal(copy: unknown): ErrorNotes | undefined {
     if (!isError(copy)) return undefined;
@@ -116,6 +123,7 @@ export class NoteStore {
     const notes = this.hold(error, isEnded ? undefined : known);
     notes.add({ script: found.script, point: found.point, index: found.index, values });
     notes.turn = this.#turn;
+    notes.asyncId = executionAsyncId();
     if (notes.isComplete && this.#isHeapTight() && this.#copy(notes)) this.#held.pop();
   }
 

@@ -29,7 +29,7 @@ function startRewriting(host: Host, scripts: RewrittenScripts, notes: NoteStore)
   try {
     defineNoteFunction(notes.note);
     showAsWritten(host, scripts, (thrown) => {
-      const found = notes.of(thrown)?.lastThrow;
+      const found = notes.lastThrowOf(thrown);
       return found && { script: found.script, at: found.script.positionAt(found.point.start) };
     });
     return rewriteOnLoad(host, scripts);
