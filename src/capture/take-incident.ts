@@ -37,8 +37,11 @@ export function takeIncident(
 ): Incident {
   const call = typeof origin === 'function' ? undefined : origin;
   const { key, writer, number, variant } = subject;
-  if (call?.draft?.id === key.id)
-    return { ...call.draft, variant, writer, occurrence: number, uid: incidentUid(key.id, writer, number) };
+  if (call?.draft?.id === key.id) {
+    // Readers look for the variant in a file's first bytes.
+    const { ffdc, kind, id, ...rest } = call.draft;
+    return { ffdc, kind, id, variant, ...rest, writer, occurrence: number, uid: incidentUid(id, writer, number) };
+  }
   // A request that has ended and is passed by the application must not be shown a second time, as its copy.
   for (const element of evidence.context) flows.recognize(element);
   const flow = call?.flow ?? flows.current;

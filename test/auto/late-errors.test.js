@@ -1,7 +1,9 @@
 // @module-tag slow
+import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { contents } from '../support/files.js';
-import { runApp } from './auto-app.js';
+import { node } from '../support/processes.js';
+import { runApp, startApp } from './auto-app.js';
 
 const SERVER = `import http from 'node:http';
   import { once } from 'node:events';
@@ -60,4 +62,22 @@ test('an error that waits when the memory for copies is full keeps its secret', 
   );
   expect(await app.entries()).toMatchObject([{ message: 'refused [redacted]' }]);
   expect(JSON.stringify(contents(app.store))).not.toContain('Tr0ub');
+});
+
+test('an incident that was rendered while it waited, or left by a killed process, begins as any other', async () => {
+  const app = startApp(
+    `const routes = {
+      slow: (request, response) => (console.error(new TypeError('slow')), setImmediate(() => response.writeHead(500).end())),
+      hang: () => (console.error(new RangeError('hung')), process.kill(process.pid, 'SIGKILL')),
+    };
+    ${SERVER}
+    await ask('/slow');
+    await ask('/hang');`,
+  );
+  await app.done;
+  await node(['--import', 'ffdc/auto', '-e', '0'], { cwd: app.cwd, env: { FFDC_LOG: 'ffdc/' } });
+  const starts = Object.entries(contents(app.store)).flatMap(([name, text]) =>
+    /^incident/.test(basename(name)) ? [Object.keys(JSON.parse(text)).slice(0, 4).join()] : [],
+  );
+  expect(starts.sort()).toEqual(['ffdc,kind,id,key', 'ffdc,kind,id,variant']);
 });

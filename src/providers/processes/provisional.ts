@@ -8,8 +8,7 @@ import { randomId } from '../../record/key.js';
 import { makeDirectory, remove, writeAtomically } from '../files.js';
 import type { ProcessPlace } from './place.js';
 
-/** The count comes first and has a fixed width, so that it can be rewritten in place. */
-const START = '{"incident":{"occurrence":';
+/** The count has a fixed width, so that it can be rewritten in place. */
 const COUNT_WIDTH = 12;
 
 /** A file whose incident counts, as some number of occurrences, only if this thread ends before it is removed. */
@@ -18,36 +17,31 @@ export class ProvisionalFile {
   /** The incident has a writer id of its own, so that it adds to whatever this process has counted. */
   readonly #id = randomId();
   readonly #name = `${this.#id}.provisional`;
+  #countAt = 0;
 
   constructor(place: ProcessPlace) {
     this.#place = place;
   }
 
   /** Throws if the file cannot be written. */
-  write({ occurrence: _, ...draft }: Incident, count = 1): void {
+  write(draft: Incident, count = 1): void {
     const { folder, options, writer } = this.#place;
-    const incident = { occurrence: 1, ...draft, writer: this.#id, uid: incidentUid(draft.id, this.#id, 1) };
-    const record: ProvisionalRecord = {
-      incident,
-      ffdc: FORMAT_VERSION,
-      kind: 'provisional',
-      writer,
-      time: new Date().toISOString(),
-    };
+    const incident = { ...draft, writer: this.#id, occurrence: 1, uid: incidentUid(draft.id, this.#id, 1) };
+    const time = new Date().toISOString();
+    const record: ProvisionalRecord = { ffdc: FORMAT_VERSION, kind: 'provisional', writer, time, incident };
+    const fields = `"writer":"${this.#id}","occurrence":`;
+    const [before, after] = toJson(record).split(`${fields}1`);
+    if (after === undefined) throw new Error('the incident has no place for its count');
     makeDirectory(folder, options);
-    writeAtomically(
-      folder,
-      this.#name,
-      `${START}${countText(count)}${toJson(record).slice(START.length + 1)}\n`,
-      options,
-    );
+    writeAtomically(folder, this.#name, `${before}${fields}${countText(count)}${after}\n`, options);
+    this.#countAt = Buffer.byteLength(before + fields);
   }
 
   setCount(count: number): void {
     try {
       const fd = openSync(join(this.#place.folder, this.#name), 'r+');
       try {
-        writeSync(fd, countText(count), START.length);
+        writeSync(fd, countText(count), this.#countAt);
       } finally {
         closeSync(fd);
       }
