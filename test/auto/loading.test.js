@@ -147,7 +147,25 @@ describe('standing aside', () => {
     const code = "(await import('node:inspector')).open(0, '127.0.0.1'); await import('./a.js')";
     expect(await outcomeOf(code, { files: { 'a.js': TELL } })).toEqual([
       'false',
-      'locals in a.js: the inspector’s port is open',
+      'locals in a.js: the inspector is open for a debugger',
+    ]);
+  });
+
+  test('for a debugger, in a worker too', async () => {
+    const settings = { main: 'main.cjs', files: { 'a.cjs': TELL }, flags: ['--inspect=127.0.0.1:0'], env: QUICK };
+    expect((await runApp(starting('./a.cjs'), settings)).out).toBe('false\n');
+  });
+
+  test('from CommonJS that a load hook supplies', async () => {
+    const files = {
+      'a.cjs': '',
+      'hooks.js': `export const load = (url, context, next) =>
+        url.endsWith('a.cjs') ? { format: 'commonjs', source: ${JSON.stringify(TELL)}, shortCircuit: true } : next(url);`,
+    };
+    const code = "(await import('node:module')).register('./hooks.js', import.meta.url); await import('./a.cjs')";
+    expect(await outcomeOf(code, { files })).toEqual([
+      'false',
+      'locals in a.cjs: it is CommonJS that a load hook supplied',
     ]);
   });
 

@@ -37,13 +37,14 @@ export function rewriteImported(rewriter: Rewriter, node: NodeInternals): void {
 
 /**
  * The ES module loader compiles some CommonJS itself, without `_compile`: TypeScript, what a required ES module imports,
- * and what a hook has supplied. It finds the named exports with a lexer, which must see the source as written, and it
- * remembers them. So the translator is called with that first, and then with the rewritten text.
+ * and what a hook has supplied, which is left alone. It finds the named exports with a lexer, which must see the source
+ * as written, and it remembers them. So the translator is called with that first, and then with the rewritten text.
  */
 function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, translators: Untyped): void {
   const plain = translators?.get?.('require-commonjs');
   if (!plain) return;
   let isNamedByUrl: boolean | undefined;
+  let lastTyped: string | undefined;
 
   function rewritten(kind: string, url: string, given: Untyped): unknown {
     const path = rewriter.pathOf(url);
@@ -52,12 +53,20 @@ function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, transl
     // A context has had its types stripped by the first call.
     if (kind.endsWith('typescript') && !isContext(given)) source = withoutTypes(node, source, url);
     isNamedByUrl ??= node.binding('builtins').natives[TRANSLATORS].includes('compileFunctionForCJSLoader(source, url,');
-    const text = rewriter.rewrite(isNamedByUrl ? url : path, source, 'commonjs');
+    const obstacle = kind === 'commonjs' && url !== lastTyped ? 'it is CommonJS that a load hook supplied' : undefined;
+    const text = rewriter.rewrite(isNamedByUrl ? url : path, source, 'commonjs', obstacle);
     if (text === undefined || text === source) return undefined;
     return isContext(given) ? { __proto__: null, ...given, source: text } : text;
   }
 
-  // The translator for `commonjs-typescript` calls that for `commonjs`.
+  // This one strips the types, and then calls the translator for `commonjs`.
+  const typed = translators.get('commonjs-typescript');
+  if (typed)
+    translators.set('commonjs-typescript', function (this: unknown, url: string, ...rest: unknown[]): unknown {
+      lastTyped = url;
+      return typed.call(this, url, ...rest);
+    });
+
   for (const kind of ['commonjs', 'require-commonjs', 'require-commonjs-typescript']) {
     const translate = translators.get(kind);
     if (!translate) continue;
