@@ -151,6 +151,24 @@ describe('standing aside', () => {
     ]);
   });
 
+  test('for a debugger, in a worker too', async () => {
+    const settings = { main: 'main.cjs', files: { 'a.cjs': TELL }, flags: ['--inspect=127.0.0.1:0'], env: QUICK };
+    expect((await runApp(starting('./a.cjs'), settings)).out).toBe('false\n');
+  });
+
+  test('from CommonJS that a load hook supplies', async () => {
+    const files = {
+      'a.cjs': '',
+      'hooks.js': `export const load = (url, context, next) =>
+        url.endsWith('a.cjs') ? { format: 'commonjs', source: ${JSON.stringify(TELL)}, shortCircuit: true } : next(url);`,
+    };
+    const code = "(await import('node:module')).register('./hooks.js', import.meta.url); await import('./a.cjs')";
+    expect(await outcomeOf(code, { files })).toEqual([
+      'false',
+      'locals in a.cjs: it is CommonJS that a load hook supplied',
+    ]);
+  });
+
   test('for coverage', async () => {
     expect(await outcomeOf(TELL, { env: { NODE_V8_COVERAGE: folder() } })).toEqual([
       'false',
