@@ -49,7 +49,8 @@ function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, transl
   function rewritten(kind: string, url: string, given: Untyped): unknown {
     const path = rewriter.pathOf(url);
     if (path === undefined) return undefined;
-    let source: string = node.require('internal/modules/helpers').stringify(isContext(given) ? given.source : given);
+    const supplied = isContext(given) ? given.source : given;
+    let source: string = typeof supplied === 'string' ? supplied : new TextDecoder().decode(supplied);
     // A context has had its types stripped by the first call.
     if (kind.endsWith('typescript') && !isContext(given)) source = withoutTypes(node, source, url);
     isNamedByUrl ??= node.binding('builtins').natives[TRANSLATORS].includes('compileFunctionForCJSLoader(source, url,');
