@@ -1,10 +1,11 @@
-import { createRequire } from 'node:module';
+import { parse } from 'acorn';
 import { expect, test } from 'vitest';
+import { applyPlan } from '../../src/auto/rewriting/plan.js';
+import { planOf } from '../../src/auto/rewriting/planner/index.js';
 import { application, read } from '../support/files.js';
 import { node } from '../support/processes.js';
 import { programOf } from './generated-programs.js';
 
-const { planOf } = createRequire(import.meta.url)('../../dist/cjs/auto/planner.js');
 const KINDS = ['sloppy', 'strict', 'module'];
 /** Shows that rewriting is on, by the text that another realm gives for a function. */
 const CHECK = `exports.default = (row) => row.price;
@@ -13,12 +14,17 @@ if (require('node:vm').runInNewContext('Function.prototype.toString').call(expor
 
 async function compare(firstSeed, count) {
   const programs = {};
+  let changed = 0;
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
     const kind = KINDS[seed % KINDS.length];
-    programs[`program-${seed}.${kind === 'module' ? 'mjs' : 'cjs'}`] = programOf(seed, kind);
+    const [text, sourceType] = [programOf(seed, kind), kind === 'module' ? 'module' : 'commonjs'];
+    programs[`program-${seed}.${kind === 'module' ? 'mjs' : 'cjs'}`] = text;
+    // The loader would quietly run the source as written.
+    const rewritten = applyPlan(text, planOf(text, sourceType), 0);
+    expect(() => parse(rewritten, { ecmaVersion: 'latest', sourceType }), text).not.toThrow();
+    if (rewritten !== text) changed++;
   }
-  const planned = Object.values(programs).filter((text) => planOf(text).insertions.length > 0);
-  expect(planned.length).toBeGreaterThan(0.8 * count);
+  expect(changed).toBeGreaterThan(0.8 * count);
 
   const driver = read(import.meta.dirname, 'generated-driver.cjs');
   const cwd = application({

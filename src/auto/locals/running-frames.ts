@@ -3,7 +3,7 @@ import type { Position } from '../../capture/incident/locals.js';
 import type { Paused } from '../../integrations/inspector/pause.js';
 import type { Frame } from '../../record/value.js';
 import { GETTER, ownProperty, THREW } from '../../render/reflect.js';
-import { INSERTION_START } from '../rewriting/plan.js';
+import { INSERTION_START, NOTE_FUNCTION } from '../rewriting/plan.js';
 import type { RewrittenScript, RewrittenScripts } from '../rewriting/scripts.js';
 import { Code, codeOf, frameOfScript } from './code.js';
 import { type Extent, WHOLE_SCRIPT } from './script-text.js';
@@ -86,6 +86,7 @@ function snapshotOf(
 /** A variable that optimised code is done with cannot be read, or reads as `undefined`, so that value is left out. */
 function variablesIn(object: object, kind: ScopeSnapshot['kind']): ScopeSnapshot['variables'] {
   return Object.getOwnPropertyNames(object)
+    .filter((name) => !name.startsWith(NOTE_FUNCTION))
     .slice(0, MAX_VARIABLES)
     .filter((name) => kind !== 'module' || !COMMONJS_PARAMETERS.has(name))
     .map((name): [string, unknown] => [name, ownProperty(object, name)])

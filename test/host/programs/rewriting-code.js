@@ -127,6 +127,15 @@ const ROWS = [
     bare: { status: 0 },
   },
   {
+    name: 'a throw with no semicolon, before a line that begins with a parenthesis',
+    code: `${ATTEMPT}
+      attempt((count = 1) => {
+        throw count++
+        (count).toFixed()
+      });`,
+    bare: { status: 0, out: '1\n' },
+  },
+  {
     name: 'the message of an assertion that has another name',
     main: 'main.cjs',
     code: `${ATTEMPT}

@@ -44,7 +44,7 @@ function reasonToLeave(owner: Owner, body: AnyNode): string | undefined {
 function parsed(source: string, type: SourceType | undefined): Program {
   // Under this flag V8 takes calls such as `%OptimizeFunctionOnNextCall(f)`, which no parser knows.
   const hasNatives = process.execArgv.includes('--allow-natives-syntax');
-  const text = hasNatives ? source.replace(/%(?=[A-Z]\w+\()/g, '_') : source;
+  const text = hasNatives ? source.replace(/(?<![\w$])%(?=[A-Z]\w+\()/g, '_') : source;
   const as = (isModule: boolean): Program =>
     parse(text, { ecmaVersion: 'latest', sourceType: isModule ? 'module' : 'commonjs', preserveParens: true });
   try {
