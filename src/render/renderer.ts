@@ -99,11 +99,8 @@ export class Renderer {
   #takeTurn(queue: ElementQueue, byteLimit: number): void {
     const container = queue.containers[queue.head++] as OpenContainer;
     const { total } = container.children;
-    for (
-      const stop = Math.min(total, container.next + TURN_CHILDREN);
-      container.next < stop && queue.spent < byteLimit;
-      container.next++
-    ) {
+    const stop = Math.min(total, container.next + TURN_CHILDREN);
+    for (; container.next < stop && queue.spent < byteLimit; container.next++) {
       if (this.#room > 0 && this.#add(container.children.at(container.next), container, queue)) continue;
       const omitted = total - container.next + (container.node.cut?.omitted ?? 0);
       container.node.cut = { type: 'cut', reason: 'budget', omitted };

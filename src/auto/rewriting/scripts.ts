@@ -4,6 +4,10 @@ import { applyPlan, insertionsIn, type NotePoint, type Plan, type PlanDetails, w
 /** The versions of one file that are remembered, for a program that loads it again and again. */
 const MAX_VERSIONS = 4;
 const MAX_LEFT = 1000;
+/** How much is remembered of scripts that have left `require.cache`, whose functions may still be called. */
+const MAX_UNLOADED_CHARS = 1_000_000;
+/** What a script takes beside its text and its plan's details. */
+const SCRIPT_OVERHEAD = 1000;
 
 /** A source text that runs with insertions. Lines and columns count from 1, and lines end where V8 ends them. */
 export class RewrittenScript {
@@ -26,6 +30,10 @@ export class RewrittenScript {
   get details(): PlanDetails {
     this.#details ??= JSON.parse(this.plan.details) as PlanDetails;
     return this.#details;
+  }
+
+  get size(): number {
+    return this.text.length + this.plan.details.length + SCRIPT_OVERHEAD;
   }
 
   /** The offset of a line in the rewritten text. */
@@ -95,10 +103,11 @@ export interface FoundPoint {
 
 /** This thread's rewritten scripts, and the files that were left alone. */
 export class RewrittenScripts {
-  readonly #inOrder: RewrittenScript[] = [];
+  #inOrder: RewrittenScript[] = [];
   readonly #byName = new Map<string, RewrittenScript[]>();
   readonly #left = new Map<string, string>();
   #nextPoint = 0;
+  #addedChars = 0;
   #prepare: (() => void) | undefined;
 
   /** Has `prepare` called before the first script is added. For as long as it throws, so does `add`. */
@@ -124,12 +133,27 @@ export class RewrittenScripts {
     );
     if (same) return same.text;
     const script = new RewrittenScript(name, source, plan, this.#nextPoint);
+    this.#addedChars += script.size;
+    if (this.#addedChars > MAX_UNLOADED_CHARS) this.#forgetUnloaded();
     this.#nextPoint += plan.names.length;
     this.#inOrder.push(script);
     if (versions.unshift(script) > MAX_VERSIONS)
       this.#inOrder.splice(this.#inOrder.indexOf(versions.pop() as RewrittenScript), 1);
     this.#byName.set(name, versions);
     return script.text;
+  }
+
+  /** A program may require ever new files, and delete each from the cache. Node.js never unloads an ES module. */
+  #forgetUnloaded(): void {
+    this.#addedChars = 0;
+    const { _cache: loaded } = process.getBuiltinModule('node:module') as unknown as { _cache: object };
+    let unloadedChars = 0;
+    for (const { name, size } of this.#inOrder.toReversed()) {
+      if (name.startsWith('file:') || name in loaded) continue;
+      unloadedChars += size;
+      if (unloadedChars > MAX_UNLOADED_CHARS) this.#byName.delete(name);
+    }
+    this.#inOrder = this.#inOrder.filter(({ name }) => this.#byName.has(name));
   }
 
   /** Notes that a file of the application runs as written. */

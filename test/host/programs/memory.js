@@ -204,6 +204,19 @@ export const programs = [
     ${LOUD}`,
   ),
   program(
+    'ever new files that are required, and deleted from the cache',
+    `import { rmSync, writeFileSync } from 'node:fs';
+    import { createRequire } from 'node:module';
+    for (let count = 0; count < 400; count++) {
+      const [require, path] = [createRequire(import.meta.url), \`\${process.cwd()}/job-\${count}.cjs\`];
+      writeFileSync(path, \`module.exports = (row) => row.id; // \${count} \${'x'.repeat(250_000)}\`);
+      require(path)({ id: count });
+      delete require.cache[path];
+      rmSync(path);
+      await sleep(0);
+    }`,
+  ),
+  program(
     'one very wide line of pino',
     `import pino from 'pino';
     const times = (count, value) => new Array(count).fill(value);

@@ -12,6 +12,8 @@ type Entries = Map<string, Buffer>;
 
 const [TAB, LINE_FEED] = [9, 10];
 const MAX_KEY_BYTES = 8192;
+/** A program that requires ever new files starts the cache afresh at this many. */
+const MAX_ENTRIES = 20_000;
 const MIN_BYTES_TO_TIDY = 256 * 1024;
 /** Anything but names and commas. */
 const NOT_NAMES = /[^\w$,\x80-\uffff]|\s/;
@@ -55,8 +57,10 @@ export class PlanCache {
         ? `${JSON.stringify(outcome)}\t`
         : `${JSON.stringify([outcome.insertions, outcome.names])}\t${outcome.details}`;
     const entry = Buffer.from(`\n${JSON.stringify(key)}\t${sealOf(key, source, body)}\t${body}`);
-    this.#entries.set(JSON.stringify(key), entry);
-    if (entry.length > MAX_FILE_BYTES || this.#file.append(entry)) return;
+    if (entry.length > MAX_FILE_BYTES) return;
+    const { size } = this.#entries.set(JSON.stringify(key), entry);
+    if (size <= MAX_ENTRIES && this.#file.append(entry)) return;
+    this.#held = undefined;
     this.#file.remove();
     this.#file.append(entry);
   }
