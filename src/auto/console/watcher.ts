@@ -5,11 +5,9 @@ import type { Watcher } from '../watcher.js';
 
 const METHODS = ['error', 'warn', 'info', 'log', 'debug'] as const;
 
-/**
- * From 22.11 on, Node.js publishes each `console` call on a diagnostics channel. Before that, the methods have to be
- * wrapped.
- */
-const HAS_CHANNELS = Number.parseInt(process.versions.node, 10) >= 22;
+const [MAJOR = 0, MINOR = 0] = process.versions.node.split('.').map(Number);
+/** These versions of Node.js publish each `console` call on a diagnostics channel. In others the methods are wrapped. */
+const HAS_CHANNELS = MAJOR >= 24 || (MAJOR === 22 && MINOR >= 14);
 
 export const consoleWatcher: Watcher = {
   name: 'console',

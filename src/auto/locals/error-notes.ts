@@ -1,5 +1,5 @@
 import type { ErrorText } from '../../capture/failures/seen-error.js';
-import type { NotePoint, PlannedFunction } from '../rewriting/plan.js';
+import { type NotePoint, type PlannedFunction, withoutInsertions } from '../rewriting/plan.js';
 import type { FoundPoint } from '../rewriting/scripts.js';
 import { codeOf } from './code.js';
 import { type Extent, WHOLE_SCRIPT } from './script-text.js';
@@ -17,12 +17,16 @@ const SCOPE_KINDS = [
   ['m', 'module'],
 ] as const;
 
+const awaitingOthers = new WeakMap<NotePoint, boolean>();
+
 /** What rewritten code has handed over for one throw of one error, as it passed from frame to frame. */
 export class ErrorNotes {
   /** The error, while the notes hold the application's own values. */
   error: unknown;
   /** The request that was being served. */
-  readonly request: unknown;
+  request: unknown;
+  /** Whether an earlier throw of the same error has been noted. */
+  isThrownAgain = false;
   /** The turn of the event loop in which the last note came. */
   turn = 0;
   /** The callback in which it came, as `executionAsyncId` tells. */
@@ -39,7 +43,9 @@ export class ErrorNotes {
   readonly #points: NotePoint[] = [];
   /** The function of the last frame, until the error has left it. */
   #inFunction: PlannedFunction | undefined;
-  /** A function that was given the error and only throws it on, which is no caller. */
+  /** The first note point of the last frame. */
+  #framePoint: NotePoint | undefined;
+  /** A function that is no caller: it was given the error and only throws it on, or awaits it beside the last frame. */
   #passingOn: PlannedFunction | undefined;
   /** Where a note of the kind `more` belongs. */
   #open: Note[] | undefined;
@@ -56,6 +62,10 @@ export class ErrorNotes {
   /** The first note point, which tells one kind of throw from another. */
   get origin(): NotePoint | undefined {
     return this.#points[0];
+  }
+
+  get wasThrown(): boolean {
+    return this.#points.some(({ kind }) => kind !== 'new');
   }
 
   /** Whether a note is of a later throw of the same error, such as a constant one or a cached rejection. */
@@ -82,16 +92,18 @@ export class ErrorNotes {
     }
     const owner = script.details.functions[point.owner];
     const isThrow = point.kind === 'throw' || point.kind === 'rethrow';
-    const wasThrown = this.#points.some(({ kind }) => kind !== 'new');
+    const { wasThrown } = this;
     if (isThrow) this.lastThrow = { script, point, index: note.index };
     if (this.#points.length < MAX_POINTS) this.#points.push(point);
     this.#isCaught = point.kind === 'catch';
     this.#open = undefined;
-    if (isThrow && wasThrown && owner !== this.#inFunction) this.#passingOn = owner;
+    const isBeside = point === this.#framePoint && awaitsOthers(note);
+    if (((isThrow && wasThrown) || isBeside) && owner !== this.#inFunction) this.#passingOn = owner;
     if (owner === this.#passingOn) {
       if (point.kind === 'exit') this.#passingOn = undefined;
       return;
     }
+    if (owner !== this.#inFunction) this.#framePoint = point;
     this.#open = owner === this.#inFunction ? this.#frames.at(-1) : this.#newFrame();
     this.#open?.push(note);
     if (point.kind === 'exit') this.#inFunction = undefined;
@@ -115,6 +127,7 @@ export class ErrorNotes {
   dropValues(): void {
     this.#frames = [];
     this.error = this.#open = undefined;
+    if (this.running) this.running.frames = this.running.frames.filter(({ copied }) => copied);
   }
 
   #newFrame(): Note[] | undefined {
@@ -122,6 +135,18 @@ export class ErrorNotes {
     this.#frames.push([]);
     return this.#frames.at(-1);
   }
+}
+
+/** Whether the point awaits, and its function does not call itself there. Two calls of it are then no caller and callee. */
+function awaitsOthers({ script, point }: FoundPoint): boolean {
+  if (point.awaitAt === undefined) return false;
+  let answer = awaitingOthers.get(point);
+  if (answer === undefined) {
+    const name = script.details.functions[point.owner]?.name;
+    answer = !name || !withoutInsertions(script.text).slice(point.start, point.end).includes(name);
+    awaitingOthers.set(point, answer);
+  }
+  return answer;
 }
 
 function snapshotOf(notes: readonly Note[], root: string): FrameSnapshot {

@@ -145,11 +145,11 @@ export class Locals implements LocalsSource {
     if (!areCallers && (running.length === 0 || this.#hasAny(error))) return;
     this.#time.spendOn(() =>
       pauseHere((paused) => {
-        this.#notes.hold(known?.error ?? error, known).running = {
+        this.#notes.addRunning(error, known, {
           frames: this.framesOf(paused),
           // An installed program's frames are shown as those of the logging call.
           areCallers: areCallers && running.some(({ app }) => app),
-        };
+        });
       }),
     );
   }

@@ -9,13 +9,13 @@ import { detached } from '../../record/text.js';
 import { isError, leavingStacksUnread } from '../../render/errors.js';
 import { keepLastMatch } from '../../render/last-match.js';
 import { isObjectLike, isReadable, ownProperty } from '../../render/reflect.js';
-import { heapLimit } from '../deaths/heap.js';
 import type { NotePoint } from '../rewriting/plan.js';
 import type { FoundPoint, RewrittenScripts } from '../rewriting/scripts.js';
 import { Allowance, Allowances } from './allowance.js';
 import { ErrorNotes } from './error-notes.js';
 import { copyFrame } from './frame-copies.js';
 import { PrivateFields } from './private-fields.js';
+import { tightHeapCheck } from './tight-heap.js';
 
 // Taken now, since a test runner's fake timers replace it.
 const { setImmediate } = process.getBuiltinModule('node:timers');
@@ -26,9 +26,9 @@ const MAX_HELD = 4;
 const [MAX_FRAME_BYTES, MAX_STORED_BYTES, OWN_BYTES] = [24 * 1024, 1024 * 1024, 2048];
 /** An error may wait five seconds for its answer. */
 const KEEP_MS = 8000;
-/** Past this share of the heap's limit, values are copied as soon as a frame is complete. */
-const TIGHT_HEAP = 1 / 4;
 const MAX_PRIMITIVE_LENGTH = 1000;
+/** A call that is only named like an error's class, such as `meanSquaredError`, is passed over after this many results. */
+const MAX_NON_ERRORS = 100;
 
 /**
  * Takes the notes of rewritten code. Only the latest error's hold the application's values, and only until the event loop
@@ -44,8 +44,8 @@ export class NoteStore {
   readonly #time = new Allowance(150, 0.01);
   readonly #copies = new Allowances<object>(16, 1 / 100);
   readonly #kinds = new WeakMap<NotePoint, Map<string, object>>();
-  readonly #heapLimit = heapLimit();
-  #heap = { isTight: false, checkedAt: -Infinity };
+  readonly #nonErrors = new Map<number, number>();
+  readonly #isHeapTight = tightHeapCheck();
   #bytes = 0;
   #turn = 0;
   #isTurnAwaited = false;
@@ -60,7 +60,7 @@ export class NoteStore {
   /** The function that rewritten code calls. */
   readonly note = (error: unknown, id: number, ...values: unknown[]): unknown => {
     try {
-      if (!this.#isCopying) this.#add(error, id, values);
+      if (!this.#isCopying && this.#nonErrors.get(id) !== MAX_NON_ERRORS) this.#add(error, id, values);
     } catch {
       // A stack overflow. The error goes on without this note.
     }
@@ -72,7 +72,7 @@ export class NoteStore {
     const all = this.#allOf(error);
     const request = this.#internals.flows.current.served;
     const own = all.findLast((notes) => notes.request === request);
-    return own ?? (all.length === 1 && (!request || !all[0]?.request) ? all[0] : undefined);
+    return this.#unlessAmbiguous(own ?? (all.length === 1 && (!request || !all[0]?.request) ? all[0] : undefined));
   }
 
   /** The last throw statement of a value, unless Node.js or a library has thrown it again from a later callback. */
@@ -89,11 +89,18 @@ export class NoteStore {
       const other = request && own && own !== request ? undefined : (stored?.text ?? (isError(error) && textOf(error)));
       return other && other.message === text.message && areCopies(other, text);
     });
-    return originals.length === 1 ? originals[0] : undefined;
+    return originals.length === 1 ? this.#unlessAmbiguous(originals[0]) : undefined;
+  }
+
+  /** Adds the frames that are running as an error is logged. */
+  addRunning(error: unknown, known: ErrorNotes | undefined, running: ErrorNotes['running']): void {
+    const notes = this.#hold(known?.error ?? error, known);
+    notes.running = running;
+    this.#releaseIfTight(notes);
   }
 
   /** Holds an error's notes, or new ones, until another error is noted or the event loop turns. */
-  hold(error: unknown, notes = new ErrorNotes(error, this.#internals.flows.current.served)): ErrorNotes {
+  #hold(error: unknown, notes = new ErrorNotes(error, this.#internals.flows.current.served)): ErrorNotes {
     const last = this.#held.at(-1);
     if (last === notes) return notes;
     const others = this.#held.filter((other) => other !== notes);
@@ -114,17 +121,31 @@ export class NoteStore {
     // React throws promises, to wait for them.
     if (!isLast && types.isPromise(error)) return;
     const found = this.#scripts.find(id);
-    if (!found || (found.point.kind === 'new' && !isError(error))) return;
+    if (!found) return;
+    if (found.point.kind === 'new' && !isError(error)) {
+      if (this.#nonErrors.size > 1000) this.#nonErrors.clear();
+      this.#nonErrors.set(id, (this.#nonErrors.get(id) ?? 0) + 1);
+      return;
+    }
     const request = this.#internals.flows.current.served;
     const isOurs = (notes: ErrorNotes): boolean => !request || !notes.request || notes.request === request;
     const known = isLast && isOurs(last) ? last : this.#allOf(error).findLast(isOurs);
     const isEnded = known?.isEndedBy(found, this.#turn);
     if (known && isEnded) this.#forget(known);
-    const notes = this.hold(error, isEnded ? undefined : known);
+    const notes = this.#hold(error, isEnded ? undefined : known);
+    // The first request that an error reaches from outside takes its notes, so that no other adds to them.
+    notes.request ??= request;
+    notes.isThrownAgain ||= isEnded === true && known?.wasThrown === true;
     notes.add({ script: found.script, point: found.point, index: found.index, values });
     notes.turn = this.#turn;
     notes.asyncId = executionAsyncId();
-    if (notes.isComplete && this.#isHeapTight() && this.#copy(notes)) this.#held.pop();
+    if (notes.isComplete) this.#releaseIfTight(notes);
+  }
+
+  #releaseIfTight(latest: ErrorNotes): void {
+    if (!this.#isHeapTight()) return;
+    this.#held.pop();
+    this.#release(latest);
   }
 
   #allOf(error: unknown): ErrorNotes[] {
@@ -135,12 +156,9 @@ export class NoteStore {
       : [...this.#stored.filter((notes) => notes.stored?.id === id && !held.includes(notes)), ...held];
   }
 
-  #isHeapTight(): boolean {
-    const now = monotonicNow();
-    if (now - this.#heap.checkedAt < 1) return this.#heap.isTight;
-    const { used_heap_size: used, external_memory: external } = process.getBuiltinModule('node:v8').getHeapStatistics();
-    this.#heap = { isTight: used + external > TIGHT_HEAP * this.#heapLimit, checkedAt: now };
-    return this.#heap.isTight;
+  /** Outside a request, nothing tells which of its throws an error is logged for in a later turn. */
+  #unlessAmbiguous(notes: ErrorNotes | undefined): ErrorNotes | undefined {
+    return notes?.isThrownAgain && !notes.request && notes.turn !== this.#turn ? undefined : notes;
   }
 
   #release(notes: ErrorNotes): void {
@@ -152,12 +170,11 @@ export class NoteStore {
     notes.dropValues();
   }
 
-  /** Returns whether the notes now hold only copies. */
-  #copy(notes: ErrorNotes): boolean {
+  #copy(notes: ErrorNotes): void {
     const { error } = notes;
     // An older copy of the package may have made the instance.
     const { memory } = this.#internals.flows as Partial<Internals['flows']>;
-    if (!memory || !this.#mayCopy(notes)) return false;
+    if (!memory || !this.#mayCopy(notes)) return;
     requireStackRoom(128);
     const [restoreMatch, fields] = [keepLastMatch(), new PrivateFields()];
     this.#isCopying = true;
@@ -174,9 +191,7 @@ export class NoteStore {
         notes.copies.push(...notes.liveFrames(this.#internals.facts().application.root).map(copyOf));
         if (notes.running) notes.running.frames = notes.running.frames.map(copyOf);
       });
-      notes.dropValues();
       while (this.#bytes > MAX_STORED_BYTES) this.#forget(this.#stored[0] as ErrorNotes);
-      return true;
     } finally {
       this.#isCopying = false;
       fields.close();

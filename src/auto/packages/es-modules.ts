@@ -1,3 +1,4 @@
+import { nodeInternals } from '../rewriting/node-internals.js';
 import { onAssigned } from './assignments.js';
 import type { LoadedModule } from './commonjs-modules.js';
 
@@ -43,6 +44,7 @@ export function onEsModuleLoad(listener: Listener): void {
 
 /** Tells the listeners of an ES module that was loaded before they were added. If it was not, this does not load it. */
 export function findLoadedEsModule(path: string): void {
+  if (!isLoaderSetUp()) return;
   // Node.js gives the module that it has for this path. If it has none, the source fails to parse and nothing is kept.
   const wrap = foundPaths.has(path) ? undefined : moduleWrapOf(path, 'export (');
   if (!wrap) return;
@@ -53,11 +55,9 @@ export function findLoadedEsModule(path: string): void {
 function followModuleWraps(): void {
   const [option] = REVEALING_OPTION.exec(`${process.execArgv} ${process.env.NODE_OPTIONS}`) ?? [];
   if (option) throw new Error(`Node.js runs with ${option}`);
-  const sample = moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
-  if (sample?.getStatus() !== EVALUATED) throw new Error('this Node.js, or one of its options, hides when they load');
-  const prototype = Object.getPrototypeOf(sample);
+  const prototype = moduleWrapPrototype();
   onAssigned(prototype, 'url', noteLoaded);
-  evaluate = sample.evaluate;
+  evaluate = prototype.evaluate;
   for (const name of ['evaluate', 'evaluateSync']) {
     const method: unknown = prototype[name];
     // Node.js reads these just before it runs a module and its imports. A getter, unlike a wrapper, is in no stack.
@@ -69,6 +69,23 @@ function followModuleWraps(): void {
       },
     });
   }
+}
+
+/** Until Node.js has set up its ES module loader, no ES module has loaded. */
+function isLoaderSetUp(): boolean {
+  return Reflect.get(process, 'moduleLoadList').includes('NativeModule internal/modules/esm/translators');
+}
+
+function moduleWrapPrototype(): ModuleWrap & Record<string, unknown> {
+  try {
+    // A sample would set up the loader, which keeps the functions of `fs` that it first sees, and not a later preload's.
+    if (!isLoaderSetUp()) return nodeInternals().binding('module_wrap').ModuleWrap.prototype;
+  } catch {
+    // Node's internals are out of reach.
+  }
+  const sample = moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
+  if (sample?.getStatus() !== EVALUATED) throw new Error('this Node.js, or one of its options, hides when they load');
+  return Object.getPrototypeOf(sample);
 }
 
 /** Does the last step of `require` for an ES module, which reads no file and calls no load hook. */

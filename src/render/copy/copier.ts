@@ -38,6 +38,8 @@ interface OpenCopy {
 const [OBJECT_BYTES, SLOT_BYTES] = [64, 16];
 /** As in the renderer, containers take turns, so that a huge one gets only the room that the others leave. */
 const TURN_CHILDREN = 64;
+/** Past the limit, this many further fields of an object are searched for secrets, which may take this many bytes. */
+const [SEARCHED_FIELDS, SECRET_BYTES] = [128, 512];
 /** Names up to this length are mostly those of the source code, which V8 holds anyway. */
 const SHARED_NAME_LENGTH = 24;
 const BUILT_IN_CONTAINERS: readonly unknown[] = [Object.prototype, Array.prototype, Set.prototype, Map.prototype];
@@ -89,7 +91,20 @@ export class ValueCopier {
     // A later field can show that an earlier one is secret, as in `{ value, name: 'API_TOKEN' }`.
     if (isFinished || copied.every(({ slot }) => slot !== 'field')) for (const child of copied) addChild(open, child);
     if (isFinished && stop < children.total && stop < shown) this.#open.push(open);
-    else this.#close(open);
+    else this.#close(this.#withSecretFields(open, open.next));
+  }
+
+  /** Adds the secrets among the fields that are cut off, since a value that was copied may quote one. */
+  #withSecretFields(open: OpenCopy, from: number): OpenCopy {
+    const stop = Array.isArray(open.copy) ? from : Math.min(open.children.total, from + SEARCHED_FIELDS);
+    for (let index = from; index < stop && this.bytes < this.#maxBytes + SECRET_BYTES; index++) {
+      const { slot, key, value } = open.children.at(index);
+      if (slot !== 'field' || typeof key !== 'string' || typeof value !== 'string') continue;
+      if (value.length > SECRET_BYTES || !this.#settings.names.hides(key, value)) continue;
+      addChild(open, { slot, key: this.#name(key), value: detached(value) });
+      this.bytes += 2 * (SLOT_BYTES + value.length);
+    }
+    return open;
   }
 
   #close({ copy, children, next, facts }: OpenCopy): void {

@@ -217,6 +217,16 @@ export const programs = [
     }`,
   ),
   program(
+    'a function that logs an error while it holds most of the heap, called twice',
+    `function check() { throw new Error('bad row'); }
+    function load() {
+      const table = Array.from({ length: 36 }, () => new Array(125_000).fill(0.5));
+      try { check(); } catch (error) { ffdc.log(error, null, 'Import', 'row'); }
+      return table.length;
+    }
+    load(), load();`,
+  ),
+  program(
     'one very wide line of pino',
     `import pino from 'pino';
     const times = (count, value) => new Array(count).fill(value);

@@ -123,8 +123,6 @@ const rows = [
       'a.cjs': '',
     },
     flags: ['--require', './virtual.cjs'],
-    // These two make Node.js set up its ES module loader early.
-    env: { FFDC_WITHOUT: 'frameworks,loggers,stalls' },
     code: "import { rate } from './a.cjs'; console.log(rate);",
     bare: { status: 0, out: '1\n' },
   },

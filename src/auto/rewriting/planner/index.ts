@@ -19,8 +19,7 @@ export function planOf(source: string, type?: SourceType): Plan {
   if (source.includes(NOTE_FUNCTION)) throw new Error(`it uses the name ${NOTE_FUNCTION}`);
   const analysis = analyse(parsed(source, type), source);
   const builder = new PlanBuilder(source, analysis);
-  const top = analysis.owners[0] as Owner;
-  const secrets = secretsOf(top, top.scope.bindings.values());
+  const secrets = secretsOf(analysis.owners);
   for (const owner of analysis.owners) {
     const { node, name, parent, risks } = owner;
     if (isAsmJs(owner) || parent?.left === ASM_JS) owner.left = ASM_JS;
@@ -28,7 +27,7 @@ export function planOf(source: string, type?: SourceType): Plan {
     const body = node.type === 'Program' ? node : node.body;
     const left = owner.left ?? (parent && reasonToLeave(owner, body));
     builder.functions.push({ name, start: node.start, end: node.end, isModule: parent ? undefined : true, left });
-    if (!left) new FunctionPlanner(owner, body, analysis, builder).plan(variablesAtStart(owner, secrets));
+    if (!left) new FunctionPlanner(owner, body, analysis, builder).plan(variablesAtStart(owner, secrets.get(owner)));
   }
   return builder.finish();
 }

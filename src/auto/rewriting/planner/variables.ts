@@ -1,19 +1,37 @@
-import { type Binding, type Owner, resolve } from './model.js';
+import { type Binding, type Owner, resolve, type Scope } from './model.js';
 import type { Readable } from './plan-builder.js';
 
 export const MAX_VISIBLE = 64;
 const MAX_OUTER = 12;
 const MAX_SECRETS = 4;
-/** A module's variable with such a name is handed over by every function, so that its value is masked wherever it appears. */
+/** A variable with such a name is handed over by every function in its scope, so that its value is masked wherever it appears. */
 const SECRET_NAME = /passw|secret|token$|(?:api|private|access|signing)_?key|credential/i;
 
-/** Finds the module's variables that may be secret, and keeps them visible to all the code that follows them. */
-export function secretsOf({ node }: Owner, bindings: Iterable<Binding>): Binding[] {
-  const secrets = [...bindings]
-    .filter(({ name, isCode, scope }) => !isCode && !scope.parent && SECRET_NAME.test(name))
-    .slice(0, MAX_SECRETS);
-  for (const secret of secrets) secret.last = (node?.end ?? Infinity) - 1;
-  return secrets;
+/** Finds the outer variables of each function that may be secret, and keeps them visible to it. */
+export function secretsOf(owners: readonly Owner[]): Map<Owner, Binding[]> {
+  const byScope = new Map<Scope, Binding[]>();
+  const visibleIn = (scope: Scope | undefined): Binding[] => {
+    if (!scope) return [];
+    let found = byScope.get(scope);
+    if (!found) {
+      const own = [...scope.bindings.values()].filter(({ name, isCode }) => !isCode && SECRET_NAME.test(name));
+      found = [...own.slice(0, MAX_SECRETS), ...visibleIn(scope.parent)].slice(0, 2 * MAX_SECRETS);
+      byScope.set(scope, found);
+    }
+    return found;
+  };
+  const byOwner = new Map<Owner, Binding[]>();
+  for (const owner of owners) {
+    const { node, scope, parent } = owner;
+    if (!node) continue;
+    // The top level keeps its own to its end.
+    const secrets = parent
+      ? visibleIn(scope.parent).filter((one) => one.first < node.start && resolve(one.name, scope) === one)
+      : visibleIn(scope);
+    for (const secret of secrets) secret.last = Math.max(secret.last, node.end - 1);
+    if (parent) byOwner.set(owner, secrets);
+  }
+  return byOwner;
 }
 
 export function ownVariable({ name, scope }: Binding): Readable {
@@ -21,11 +39,9 @@ export function ownVariable({ name, scope }: Binding): Readable {
 }
 
 /** What can be read anywhere in a function's body: the outer variables that it uses, `this`, its `var`s and parameters. */
-export function variablesAtStart(owner: Owner, secrets: readonly Binding[]): Readable[] {
+export function variablesAtStart(owner: Owner, secrets: readonly Binding[] = []): Readable[] {
   const own = owner.variables.filter(({ isCode }) => !isCode);
-  const start = owner.node?.start ?? 0;
-  const extra = owner.parent ? secrets.filter((secret) => secret.first < start && !isShadowed(secret, owner)) : [];
-  const outer = [...new Set([...[...owner.outer].slice(0, MAX_OUTER), ...extra])].map(
+  const outer = [...new Set([...[...owner.outer].slice(0, MAX_OUTER), ...secrets])].map(
     (binding): Readable => ({
       name: binding.name,
       scope: binding.scope.parent ? 'c' : 'm',
@@ -49,10 +65,6 @@ export function variablesAtStart(owner: Owner, secrets: readonly Binding[]): Rea
 /** Adds variables, which hide any others of their names. */
 export function withVariables(outer: readonly Readable[], inner: readonly Readable[]): Readable[] {
   return [...outer.filter(({ name }) => !inner.some((other) => other.name === name)), ...inner].slice(-MAX_VISIBLE);
-}
-
-function isShadowed(secret: Binding, { scope }: Owner): boolean {
-  return resolve(secret.name, scope) !== secret;
 }
 
 /** Whether an outer variable has been initialised whenever the function can run. */

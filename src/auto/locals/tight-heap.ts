@@ -1,0 +1,18 @@
+import { monotonicNow } from '../../providers/clock.js';
+import { heapLimit } from '../deaths/heap.js';
+
+/** The share of the heap's limit past which it is tight. */
+const TIGHT_SHARE = 1 / 4;
+
+/** Returns a function that tells whether the heap is too full to hold the application's values. It looks once a millisecond. */
+export function tightHeapCheck(): () => boolean {
+  const limit = heapLimit();
+  let [isTight, checkedAt] = [false, -Infinity];
+  return () => {
+    const now = monotonicNow();
+    if (now - checkedAt < 1) return isTight;
+    const { used_heap_size: used, external_memory: external } = process.getBuiltinModule('node:v8').getHeapStatistics();
+    [isTight, checkedAt] = [used + external > TIGHT_SHARE * limit, now];
+    return isTight;
+  };
+}
