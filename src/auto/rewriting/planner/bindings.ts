@@ -113,6 +113,7 @@ export class Bindings {
       iterates: false,
       hoisted: new Map(),
       risks: [],
+      nesting: 0,
       left: undefined,
     };
     scope.owner = owner;

@@ -6,8 +6,8 @@ import type { PlanBuilder, Readable } from './plan-builder.js';
 import { RangeFinder } from './ranges.js';
 import { Risks } from './risks.js';
 
-/** V8 compiles nested blocks by recursion. */
-const MAX_DEPTH = 32;
+/** V8 compiles nested blocks by recursion. These are the most in one function, and with the functions around it. */
+const [MAX_DEPTH, MAX_NESTING] = [32, 128];
 
 /** Chooses the note points of one function, or of a module's top level. */
 export class FunctionPlanner {
@@ -17,10 +17,12 @@ export class FunctionPlanner {
   readonly #ranges: RangeFinder;
   readonly #body: AnyNode;
   readonly #risks: Risks;
+  readonly #maxDepth: number;
 
   constructor(owner: Owner, body: AnyNode, analysis: Analysis, builder: PlanBuilder) {
     this.#owner = owner;
     this.#body = body;
+    this.#maxDepth = Math.min(MAX_DEPTH, MAX_NESTING - owner.nesting);
     this.#analysis = analysis;
     this.#builder = builder;
     this.#ranges = new RangeFinder(analysis, !owner.parent);
@@ -65,7 +67,7 @@ export class FunctionPlanner {
         this.#risks.canThrow(statement) &&
         (place.unnoted.length > 0 || this.#risks.isSecondAwait(statement, place));
       const end = isNeeded
-        ? this.#ranges.endOf(all, index, to, place.depth < MAX_DEPTH, place.unnoted.length === 0)
+        ? this.#ranges.endOf(all, index, to, place.depth < this.#maxDepth, place.unnoted.length === 0)
         : index;
       // A function's whole body always fits into one `try`, in case its parts do not.
       const isWhole =
@@ -106,6 +108,7 @@ export class FunctionPlanner {
     // A call outside the catch block needs fewer registers, so the function can recurse deeper.
     if (point && receiver) for (const one of [point, receiver]) this.#builder.receiveBreaks(one);
     const inside = point ? { ...place, unnoted: [], point, mayBreak, depth: place.depth + 1 } : place;
+    this.#owner.nesting = Math.max(this.#owner.nesting, (this.#owner.parent?.nesting ?? 0) + inside.depth);
     this.#statements(all, from, to, inside, block, true);
   }
 

@@ -1,16 +1,17 @@
-import { type AnyNode, type Program, parse } from 'acorn';
+import type { AnyNode } from 'acorn';
 import { NOTE_FUNCTION, type Plan } from '../plan.js';
 import { analyse } from './analyse.js';
 import { onlyComputes } from './arithmetic.js';
 import { beginsWithUnknownName } from './first-name.js';
 import { FunctionPlanner } from './function-planner.js';
 import type { Owner } from './model.js';
+import { parsed, type SourceType } from './parser.js';
 import { PlanBuilder } from './plan-builder.js';
 import { secretsOf, variablesAtStart } from './variables.js';
 
 // The entry point of a bundle of its own, which is loaded with the parser only when a plan is not in the cache.
 
-export type SourceType = 'commonjs' | 'module';
+export type { SourceType };
 
 const ASM_JS = 'it is asm.js';
 
@@ -24,6 +25,7 @@ export function planOf(source: string, type?: SourceType): Plan {
   for (const owner of analysis.owners) {
     const { node, name, parent, risks } = owner;
     if (isAsmJs(owner) || parent?.left === ASM_JS) owner.left = ASM_JS;
+    owner.nesting = parent?.nesting ?? 0;
     if (!node || risks.length === 0) continue;
     const body = node.type === 'Program' ? node : node.body;
     const left = owner.left ?? (parent && reasonToLeave(owner, body));
@@ -39,20 +41,6 @@ function reasonToLeave(owner: Owner, body: AnyNode): string | undefined {
     body.type === 'BlockStatement' || (body.type === 'CallExpression' && body.callee.type === 'Identifier');
   if (!isMovable && beginsWithUnknownName(body, owner.scope)) return 'it begins with a name that is not declared';
   return onlyComputes(owner) ? 'it only computes' : undefined;
-}
-
-function parsed(source: string, type: SourceType | undefined): Program {
-  // Under this flag V8 takes calls such as `%OptimizeFunctionOnNextCall(f)`, which no parser knows.
-  const hasNatives = process.execArgv.includes('--allow-natives-syntax');
-  const text = hasNatives ? source.replace(/(?<![\w$])%(?=[A-Z]\w+\()/g, '_') : source;
-  const as = (isModule: boolean): Program =>
-    parse(text, { ecmaVersion: 'latest', sourceType: isModule ? 'module' : 'commonjs', preserveParens: true });
-  try {
-    return as(type === 'module');
-  } catch (failure) {
-    if (type) throw failure;
-    return as(true);
-  }
 }
 
 function isAsmJs({ node }: Owner): boolean {

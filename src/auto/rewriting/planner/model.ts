@@ -52,6 +52,8 @@ export interface Owner {
   /** The names of its parameters and `var`s, and of its function declarations in any block. */
   hoisted: Map<string, 'variable' | 'function'>;
   risks: Risk[];
+  /** The most inserted `try` blocks that can be around a place in it, with those of outer functions. */
+  nesting: number;
   /** Why it cannot be rewritten safely. */
   left: string | undefined;
 }

@@ -1,0 +1,32 @@
+import { Parser, type Program } from 'acorn';
+
+export type SourceType = 'commonjs' | 'module';
+
+/**
+ * Leaves out checks that V8 has made already. That of repeated declarations takes quadratic time in a large scope, and
+ * that of regular expressions is much code for a cold process to compile.
+ */
+const TrustingParser = Parser.extend(
+  (Base) =>
+    class extends Base {
+      declareName(): void {}
+      checkLocalExport(): void {}
+      validateRegExpFlags(): void {}
+      validateRegExpPattern(): void {}
+    },
+);
+
+/** Parses a source that V8 accepts. Without a `type`, either is tried. */
+export function parsed(source: string, type: SourceType | undefined): Program {
+  // Under this flag V8 takes calls such as `%OptimizeFunctionOnNextCall(f)`, which no parser knows.
+  const hasNatives = process.execArgv.includes('--allow-natives-syntax');
+  const text = hasNatives ? source.replace(/(?<![\w$])%(?=[A-Z]\w+\()/g, '_') : source;
+  const as = (sourceType: SourceType): Program =>
+    TrustingParser.parse(text, { ecmaVersion: 'latest', sourceType, preserveParens: true });
+  try {
+    return as(type ?? 'commonjs');
+  } catch (failure) {
+    if (type) throw failure;
+    return as('module');
+  }
+}
