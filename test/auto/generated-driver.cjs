@@ -8,7 +8,9 @@ let [seen, count, failAt, room] = [[], 0, 0, 0];
 function shown(value) {
   if (typeof value === 'function') return `function ${value.name} ${String(value).length}`;
   if (!(value instanceof Error)) return Object(value) === value ? `object ${value.count}` : String(value);
-  const [message, ...frames] = value.stack.split('\n').filter((line, at) => at === 0 || line.includes('program-'));
+  // V8 gives the call of a class's static code no place of its own, and shows that of whatever code came before it.
+  const stack = value.stack.replace(/(<static_initializer>.*\n.*):\d+:\d+/g, '$1');
+  const [message, ...frames] = stack.split('\n').filter((line, at) => at === 0 || line.includes('program-'));
   // An uninitialised variable that begins a throw or an arrow function is placed at its name, and not at the statement.
   return [message, ...frames.slice(message.endsWith('before initialization') ? 1 : 0)].join('\n');
 }
