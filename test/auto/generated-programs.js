@@ -136,6 +136,20 @@ class Writer {
     };
     const some = () => Array.from({ length: this.below(at.depth > 2 ? 2 : 3) }, () => this.statement(at)).join('');
     let text = some();
+    if (declared.length > 1 && this.below(3) === 0) {
+      const variables = declared.map((name) => {
+        const variable = this.pick(
+          () => `${name} = (${this.expression(at)})`,
+          () => `${name} = ${this.name(at)}`,
+          () => `${name} = () => step(${this.name(at)})`,
+          () => `${name} = step(${this.name(at)})`,
+          () => `{ next: ${name} } = step(${this.name(at)})`,
+        );
+        at.early = at.early.filter((other) => other !== name);
+        return variable;
+      });
+      return `${text}${this.pick('const', 'let')} ${variables.join(',·')}¶${some()}${last}`;
+    }
     for (const name of declared) {
       text += this.declaration(at, name);
       at.early = at.early.filter((other) => other !== name);

@@ -67,6 +67,11 @@ describe('a secret is masked where another variable quotes it', () => {
       client({ password: 'hunter' + 22 })().catch((error) => console.error(error));`,
     ],
     [
+      'of the declaration that fails, as a minifier writes it',
+      `function signIn(line) { const password = line.slice(6), user = globalThis.users.get(password); return user; }
+      try { signIn('LOGIN hunter' + 22); } catch (error) { console.error(error); }`,
+    ],
+    [
       'past what is copied of an object',
       `const wide = (count) => Object.fromEntries(Array.from({ length: count }, (_, at) => ['k' + at, 'v'.repeat(300)]));
       async function run(one, two, options) { const line = 'LOGIN ' + options.password; throw new Error('refused'); }

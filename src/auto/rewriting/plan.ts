@@ -61,6 +61,10 @@ export const Form = {
   beforeThrow: 9,
   inPlaceOfThrow: 10,
   afterThrow: 11,
+  /** After a comma, this ends a declaration. One of the next two then begins another. */
+  declarationEnd: 12,
+  const: 13,
+  let: 14,
 } as const;
 
 /** The bits of a form. */
@@ -161,6 +165,12 @@ function codeOf(form: number, point: number, names: readonly string[], first: nu
       return `0;${PASSED}=${NOTE_FUNCTION}(`;
     case Form.afterThrow:
       return `;${breakOf(form, receivers)}}`;
+    case Form.declarationEnd:
+      return '{}=0;';
+    case Form.const:
+      return 'const ';
+    case Form.let:
+      return 'let ';
     case Form.catchParameter:
       return `(${ERROR_NAME})`;
     default: {

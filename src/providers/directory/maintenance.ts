@@ -57,9 +57,12 @@ export class Maintenance {
     this.#bytesWritten += bytes;
     const { maxBytes } = this.#options.retention;
     const added = this.#bytesWritten - this.#bytesKnown;
-    if (this.#bytesAtLastRun + added <= maxBytes || added <= OVERSHOOT_SHARE * maxBytes) return;
+    const [excess, allowed] = [this.#bytesAtLastRun + added - maxBytes, OVERSHOOT_SHARE * maxBytes];
+    if (excess <= 0 || added <= allowed) return;
     try {
-      this.#task.begin(this.#run());
+      // On a busy machine, the slices may not keep up with the incidents.
+      if (Math.min(excess, added) > 1.5 * allowed) this.#task.complete(this.#run());
+      else this.#task.begin(this.#run());
     } catch {
       // The incident is stored. The next publication hits the same error, and reports it.
     }

@@ -1,5 +1,6 @@
 import type { AnyNode, BlockStatement, TryStatement } from 'acorn';
 import { ERROR_NAME, Flag, Form, type NotePoint } from '../plan.js';
+import { withDeclarationsSplit } from './declarations.js';
 import type { Analysis, Binding, Owner, Scope } from './model.js';
 import { after, before, type Place } from './place.js';
 import type { PlanBuilder, Readable } from './plan-builder.js';
@@ -46,8 +47,9 @@ export class FunctionPlanner {
   }
 
   #block(block: BlockStatement, place: Place): void {
-    if (this.#risks.canThrow(block))
-      this.#statements(block.body, 0, block.body.length, before(this.#bindingsOf(block.body), place), block);
+    if (!this.#risks.canThrow(block)) return;
+    const all = withDeclarationsSplit(block.body, this.#analysis, this.#builder);
+    this.#statements(all, 0, all.length, before(this.#bindingsOf(all), place), block);
   }
 
   /** Puts each statement that can throw into a `try` whose catch block has the variables that are not handed over yet. */

@@ -38,6 +38,8 @@ export class PlanBuilder {
   readonly #names: string[] = [];
   readonly #insertions: Insertion[] = [];
   readonly #receivers = new Set<NotePoint>();
+  /** The offsets between the variables of one declaration, each with the form that begins it anew. */
+  readonly #splits = new Map<number, number>();
   readonly #fixed: readonly (readonly [number, number])[];
 
   constructor(source: string, { assertions, guessedNames }: Analysis) {
@@ -69,12 +71,27 @@ export class PlanBuilder {
     return !this.#guessedNames.isWaitingAt(offset) && !this.#guessedNames.isWaitingAt(offset + 1);
   }
 
+  /** Has a declaration ended and begun again around whatever is inserted before this variable, if that changes no name. */
+  allowSplit(offset: number, kind: string): boolean {
+    if (!this.mayAssignAt(offset)) return false;
+    this.#splits.set(offset, kind === 'let' ? Form.let : Form.const);
+    return true;
+  }
+
   /** Notes that errors reach a point's catch block by a `break` too. */
   receiveBreaks(point: NotePoint): void {
     this.#receivers.add(point);
   }
 
   finish(): Plan {
+    for (const { offset, point } of this.#splits.size > 0 ? [...this.#insertions] : []) {
+      const form = this.#splits.get(offset);
+      if (form === undefined || !this.#splits.delete(offset)) continue;
+      this.#insertions.push(
+        { offset, point, form: Form.declarationEnd, rank: -Infinity },
+        { offset, point, form, rank: Infinity },
+      );
+    }
     const insertions: number[] = [];
     let lineEnd = -1;
     for (const { offset, form, point } of this.#insertions.sort((a, b) => a.offset - b.offset || a.rank - b.rank)) {
