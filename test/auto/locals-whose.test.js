@@ -56,6 +56,16 @@ describe('an error that several calls share shows the variables of one', () => {
   });
 });
 
+test.each([
+  ['a class of any name', 'class Declined extends Error {}', 'new Declined()'],
+  ['a function', 'const declined = () => Object.assign(Error(), { status: 402 });', 'declined()'],
+])('an error that %s makes for reject has the variables of that place', async (_, maker, made) => {
+  const app = await runApp(`${maker}
+    function charge(card) { return Promise.reject(${made}); }
+    charge('card-' + 7).catch((error) => console.error(error));`);
+  expect(JSON.stringify(await app.incidents('.js'))).toContain('"card":"card-7"');
+});
+
 describe('a secret is masked where another variable quotes it', () => {
   test.each([
     [

@@ -130,12 +130,14 @@ export class NoteStore {
     const request = this.#internals.flows.current.served;
     const isOurs = (notes: ErrorNotes): boolean => !request || !notes.request || notes.request === request;
     const known = isLast && isOurs(last) ? last : this.#allOf(error).findLast(isOurs);
+    // A call such as `toError(error)` may give back what it was given.
+    if (found.point.kind === 'new' && known?.wasThrown) return;
     const isEnded = known?.isEndedBy(found, this.#turn);
     if (known && isEnded) this.#forget(known);
     const notes = this.#hold(error, isEnded ? undefined : known);
     // The first request that an error reaches from outside takes its notes, so that no other adds to them.
     notes.request ??= request;
-    notes.isThrownAgain ||= isEnded === true && known?.wasThrown === true;
+    notes.isThrownAgain ||= Boolean(isEnded && known?.wasThrown);
     notes.add({ script: found.script, point: found.point, index: found.index, values });
     notes.turn = this.#turn;
     notes.asyncId = executionAsyncId();

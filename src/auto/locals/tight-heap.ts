@@ -1,8 +1,8 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { heapLimit } from '../deaths/heap.js';
 
-/** The share of the heap's limit past which it is tight. */
-const TIGHT_SHARE = 1 / 4;
+/** The share of the heap's limit past which it is tight, and so the most that a held value can take. */
+const TIGHT_SHARE = 1 / 16;
 
 /** Returns a function that tells whether the heap is too full to hold the application's values. It looks once a millisecond. */
 export function tightHeapCheck(): () => boolean {

@@ -91,13 +91,13 @@ export class ValueCopier {
     // A later field can show that an earlier one is secret, as in `{ value, name: 'API_TOKEN' }`.
     if (isFinished || copied.every(({ slot }) => slot !== 'field')) for (const child of copied) addChild(open, child);
     if (isFinished && stop < children.total && stop < shown) this.#open.push(open);
-    else this.#close(this.#withSecretFields(open, open.next));
+    else this.#close(this.#withSecretFields(open));
   }
 
   /** Adds the secrets among the fields that are cut off, since a value that was copied may quote one. */
-  #withSecretFields(open: OpenCopy, from: number): OpenCopy {
-    const stop = Array.isArray(open.copy) ? from : Math.min(open.children.total, from + SEARCHED_FIELDS);
-    for (let index = from; index < stop && this.bytes < this.#maxBytes + SECRET_BYTES; index++) {
+  #withSecretFields(open: OpenCopy): OpenCopy {
+    const stop = Array.isArray(open.copy) ? 0 : Math.min(open.children.total, open.next + SEARCHED_FIELDS);
+    for (let index = open.next; index < stop && this.bytes < this.#maxBytes + SECRET_BYTES; index++) {
       const { slot, key, value } = open.children.at(index);
       if (slot !== 'field' || typeof key !== 'string' || typeof value !== 'string') continue;
       if (value.length > SECRET_BYTES || !this.#settings.names.hides(key, value)) continue;
@@ -124,9 +124,8 @@ export class ValueCopier {
     if (isHugeBigInt(value)) return HUGE_BIGINT + 1n;
     if (!isObjectLike(value)) return value;
     this.#copies ??= new Map();
-    const copy = this.#copies.get(value) ?? this.#object(value, levels, passed);
-    this.#copies.set(value, copy);
-    return copy;
+    if (!this.#copies.has(value)) this.#copies.set(value, this.#object(value, levels, passed));
+    return this.#copies.get(value);
   }
 
   #text(text: string): string {

@@ -227,6 +227,14 @@ export const programs = [
     load(), load();`,
   ),
   program(
+    'a caught error beside a fifth of the heap, and then a need for nearly all of it',
+    `const table = (megabytes) => Array.from({ length: megabytes }, () => new Array(125_000).fill(0.5));
+    function check(values) { throw new Error('bad table of ' + values.length); }
+    (() => { try { check(table(55)); } catch {} })();
+    table(265);`,
+    { flags: ['--max-old-space-size=300', '--expose-gc'] },
+  ),
+  program(
     'one very wide line of pino',
     `import pino from 'pino';
     const times = (count, value) => new Array(count).fill(value);

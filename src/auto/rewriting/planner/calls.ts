@@ -2,6 +2,8 @@ import type { AnyNode, CallExpression, ImportDeclaration, NewExpression } from '
 import { lastName } from './model.js';
 
 const ERROR_CLASS = /(?:Error|Exception)$/;
+/** Functions whose first argument is an error. */
+const TAKES_ERROR = /^(?:reject|callback|cb|done|next|destroy|abort)$/;
 const ASSERT_MODULE = /^(?:node:)?assert(?:\/strict)?$/;
 /** How compilers call an import: `(0, assert_1.default)` and `(0, import_assert.ok)`. */
 const COMPILED_ASSERTION = /assert\w*\.(?:default|ok|strict)\)$/i;
@@ -47,6 +49,10 @@ export class Calls {
 
   /** Whether the expression makes an error, and can be put into a call with no change to any message of V8's. */
   makesError(node: CallExpression | NewExpression, parent: AnyNode): boolean {
+    if (parent.type === 'CallExpression' && parent.arguments[0] === node) {
+      const taker = lastName(parent.callee);
+      if (node.type === 'NewExpression' ? TAKES_ERROR.test(taker) : taker === 'reject') return true;
+    }
     if (!ERROR_CLASS.test(lastName(node.callee)) || parent.type === 'ParenthesizedExpression') return false;
     return (node.type === 'NewExpression' || 'arguments' in parent) && this.#isUnquoted(node, parent);
   }
