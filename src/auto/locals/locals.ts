@@ -4,6 +4,7 @@ import { callerText, framesText, parseErrorStack } from '../../capture/stacks/pa
 import { failureText } from '../../capture/warnings.js';
 import { inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { type Paused, pauseHere } from '../../integrations/inspector/pause.js';
+import { monotonicNow } from '../../providers/clock.js';
 import { parseFrames } from '../../record/stacks/node-frames.js';
 import { detached } from '../../record/text.js';
 import type { Frame } from '../../record/value.js';
@@ -24,6 +25,7 @@ import { type FrameSnapshot, MAX_FRAMES } from './snapshot.js';
 
 /** Enough to reach the application through a logger and its adapter. */
 const CALL_FRAMES = 40;
+const PAUSE_WAIT_MS = 200;
 
 /** The variables of one thread's errors: from notes for the frames that an error has left, and from a pause for the rest. */
 export class Locals implements LocalsSource {
@@ -92,6 +94,11 @@ export class Locals implements LocalsSource {
       this.#leftFunction(error) ??
       (this.#stackOf(error).some(this.#isOfApplication) ? NOT_KEPT : inspectorObstacle());
     return `No local variables: ${reason ?? "none of the application's code was running when this was thrown or logged"}.`;
+  }
+
+  /** Stops copying for a moment, since a pause that came in the middle of a copy could not step out of it. */
+  expectPause(): void {
+    this.#notes.copiesResumeAt = monotonicNow() + PAUSE_WAIT_MS;
   }
 
   /** Takes the frames of a pause that the worker thread has caused. */

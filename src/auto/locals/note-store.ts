@@ -35,6 +35,8 @@ const MAX_NON_ERRORS = 100;
  * turns, by when most failures have been captured. Then they are copied, within limits of time and memory, or dropped.
  */
 export class NoteStore {
+  /** No values are copied before this time. */
+  copiesResumeAt = 0;
   readonly #scripts: RewrittenScripts;
   readonly #internals: Internals;
   #held: ErrorNotes[] = [];
@@ -122,11 +124,9 @@ export class NoteStore {
     if (!isLast && types.isPromise(error)) return;
     const found = this.#scripts.find(id);
     if (!found) return;
-    if (found.point.kind === 'new' && !isError(error)) {
-      if (this.#nonErrors.size > 1000) this.#nonErrors.clear();
-      this.#nonErrors.set(id, (this.#nonErrors.get(id) ?? 0) + 1);
-      return;
-    }
+    if (this.#nonErrors.size > 1000) this.#nonErrors.clear();
+    if (found.point.kind === 'new' && !isError(error))
+      return void this.#nonErrors.set(id, (this.#nonErrors.get(id) ?? 0) + 1);
     const request = this.#internals.flows.current.served;
     const isOurs = (notes: ErrorNotes): boolean => !request || !notes.request || notes.request === request;
     const known = isLast && isOurs(last) ? last : this.#allOf(error).findLast(isOurs);
@@ -153,9 +153,8 @@ export class NoteStore {
   #allOf(error: unknown): ErrorNotes[] {
     const id = isObjectLike(error) ? this.#ids.get(error) : error;
     const held = this.#held.filter((notes) => Object.is(notes.error, error));
-    return id === undefined
-      ? held
-      : [...this.#stored.filter((notes) => notes.stored?.id === id && !held.includes(notes)), ...held];
+    if (id === undefined) return held;
+    return [...this.#stored.filter((notes) => notes.stored?.id === id && !held.includes(notes)), ...held];
   }
 
   /** Outside a request, nothing tells which of its throws an error is logged for in a later turn. */
@@ -176,7 +175,7 @@ export class NoteStore {
     const { error } = notes;
     // An older copy of the package may have made the instance.
     const { memory } = this.#internals.flows as Partial<Internals['flows']>;
-    if (!memory || !this.#mayCopy(notes)) return;
+    if (!memory || monotonicNow() < this.copiesResumeAt || !this.#mayCopy(notes)) return;
     requireStackRoom(128);
     const [restoreMatch, fields] = [keepLastMatch(), new PrivateFields()];
     this.#isCopying = true;

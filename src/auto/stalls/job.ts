@@ -1,7 +1,7 @@
 import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withSession } from '../worker/session.js';
-import { beatPeriod, type LoopJob, STUCK_THREAD, type StuckThread } from './protocol.js';
+import { beatPeriod, type LoopJob, needsStepOut, STUCK_THREAD, type StuckThread } from './protocol.js';
 import { writeUninterruptibleStall } from './uninterruptible.js';
 
 /**
@@ -78,8 +78,9 @@ async function sampleStack(session: Session, { hasLocals }: LoopJob, beat: numbe
   const isLate = await Promise.race([session.post('Runtime.getIsolateId').then(() => false), sleep(LATE_MS, true)]);
   let onOwnPause: (() => void) | undefined;
   session.on('Debugger.paused', ({ params }) => {
-    if (onOwnPause && params.reason !== 'OOM') onOwnPause();
-    else session.post('Debugger.resume').catch(() => {});
+    if (!onOwnPause || params.reason === 'OOM') session.post('Debugger.resume').catch(() => {});
+    else if (needsStepOut(params.callFrames)) session.post('Debugger.stepOut').catch(() => {});
+    else onOwnPause();
   });
   const answers: Promise<unknown>[] = [];
   const send = async (answer: Promise<unknown>): Promise<void> => {

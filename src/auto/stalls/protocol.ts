@@ -1,3 +1,4 @@
+import type { Debugger } from 'node:inspector';
 import type { ProcessPlace } from '../../providers/processes/place.js';
 import type { ProcessInfo } from '../../record/incident.js';
 
@@ -37,4 +38,14 @@ export function beatPeriod(stallMs: number): number {
 
 export function stallMessage(stallMs: number): string {
   return `The event loop was blocked for more than ${stallMs < 1000 ? `${stallMs} ms` : `${stallMs / 1000} s`}`;
+}
+
+/**
+ * Whether a pause is inside the note function, called from an optimised catch clause. V8 gives that caller no scopes
+ * until the thread has stepped out to it.
+ */
+export function needsStepOut(callFrames: readonly Debugger.CallFrame[]): boolean {
+  return callFrames.some(
+    ({ functionName }, at) => functionName === 'note' && callFrames[at + 1]?.scopeChain.length === 0,
+  );
 }

@@ -29,7 +29,11 @@ export function takeSample(boundary: CallableFunction, root: string): Sample {
   // The first frame is the worker's own expression.
   const lines = callerText(boundary, MAX_FRAMES).split('\n').slice(1);
   // The thread may be inside ffdc, as when its loop logs or throws.
-  const isOwn = parseFrames(lines.join('\n'), root).frames.map((frame) => isOfFfdc(frame, root));
+  const all = parseFrames(lines.join('\n'), root).frames;
+  // A built-in function has no line, and goes with its caller.
+  const isOwn = all.map((frame, index) =>
+    isOfFfdc(all.find(({ line }, at) => at >= index && line !== undefined) ?? frame, root),
+  );
   const sites = callSites(boundary, MAX_FRAMES)
     .slice(1)
     .filter((_, index) => !isOwn[index]);

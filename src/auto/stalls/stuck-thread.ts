@@ -6,7 +6,7 @@ import type { FrameSnapshot } from '../locals/snapshot.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host } from '../watcher.js';
 import { heapSizeLimit, holdHeapLimit } from './heap-limit.js';
-import { NO_PLACE, type StuckThread, stallMessage } from './protocol.js';
+import { NO_PLACE, needsStepOut, type StuckThread, stallMessage } from './protocol.js';
 import { commonPath, nameOf, type Sample, type StuckFunction, takeSample } from './samples.js';
 
 const LATE = '; the stack was taken late, once a native call had returned, and may be just past that call';
@@ -29,6 +29,7 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
 
   function sample(beat: number): void {
     if (!isStuck(beat)) return;
+    activeLocals?.expectPause();
     const restoreMatch = keepLastMatch();
     samples.push(takeSample(sample, internals.facts().application.root));
     restoreMatch();
@@ -67,11 +68,12 @@ export function stuckThread({ instance, internals }: Host, beats: Int32Array): S
     sample,
     expectPause(beat) {
       if (pause || !isStuck(beat)) return;
+      activeLocals?.expectPause();
       pause = readNextPause((paused) => {
         const restoreMatch = keepLastMatch();
         frames = activeLocals?.framesOf(paused) ?? [];
         restoreMatch();
-      });
+      }, needsStepOut);
     },
     report(isLate) {
       const restoreMatch = keepLastMatch();

@@ -17,7 +17,10 @@ const STACK_KB = 160;
  * Turns V8's debugger on, and has `read` called at the next pause, which goes on when it returns. No throw ever pauses.
  * Returns the function that turns the debugger off, and throws what `read` threw.
  */
-export function readNextPause(read: (paused: Paused) => void): { connection: Connection; end(): void } {
+export function readNextPause(
+  read: (paused: Paused) => void,
+  isPassedOver?: (callFrames: Paused['callFrames']) => boolean,
+): { connection: Connection; end(): void } {
   const connection = new Connection();
   const scripts = new Map<string, { url: string; length: number | undefined }>();
   let outcome: { failure?: unknown } | undefined;
@@ -25,7 +28,7 @@ export function readNextPause(read: (paused: Paused) => void): { connection: Con
     if (url) scripts.set(scriptId, { url, length });
   });
   connection.on('Debugger.paused', ({ reason, callFrames }: Debugger.PausedEventDataType) => {
-    if (outcome || reason === 'OOM') return;
+    if (outcome || reason === 'OOM' || isPassedOver?.(callFrames)) return;
     outcome = {};
     try {
       read({ connection, callFrames, scripts });
