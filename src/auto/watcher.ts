@@ -1,5 +1,5 @@
-import type { Ffdc } from '../capture/api.js';
 import type { Internals } from '../capture/internals.js';
+import type { LineTaker } from '../integrations/logging/take-line.js';
 import type { WatcherName } from '../record/watcher-names.js';
 
 /** One thing that `ffdc/auto` turns on. Each is started in every thread that loads it. */
@@ -9,9 +9,7 @@ export interface Watcher {
 }
 
 /** What a watcher works with. */
-export interface Host {
-  readonly instance: Ffdc;
-  readonly internals: Internals;
+export interface Host extends LineTaker {
   readonly reports: Internals['sightings'];
   /** Tells `ffdc status` of something that is watched, such as `express 5.3.0` or `locals`. */
   watching(what: string): void;

@@ -4,15 +4,16 @@ import { CountOnce } from './count-once.js';
 import { processPlace } from './counting/process-folder.js';
 import { ExtensionLoader } from './declared-extensions/load.js';
 import { FailureTracker } from './failures/failure-tracker.js';
-import { INTERNALS, type Internals, internalsOf } from './internals.js';
+import { INTERNALS, type Internals } from './internals.js';
 import { LoggingCalls } from './logging-calls.js';
-import { type DueOccurrence, isWanted, Recorder } from './recorder.js';
+import type { Counted, Occurrence } from './occurrence.js';
+import { Recorder } from './recorder.js';
 
 const SHARED = Symbol.for('ffdc.instance');
 
 /** The process-wide instance. Every copy of the package in this thread finds the same one. */
 export function sharedFfdc(): Ffdc {
-  if (!(SHARED in globalThis)) Object.defineProperty(globalThis, SHARED, { value: instanceOf(new Recorder()) });
+  if (!(SHARED in globalThis)) Object.defineProperty(globalThis, SHARED, { value: newInstance().instance });
   return (globalThis as unknown as { [SHARED]: Ffdc })[SHARED];
 }
 
@@ -21,25 +22,20 @@ export function sharedFfdc(): Ffdc {
  * @example const billing = createFfdc({ log: './ffdc-billing/' });
  */
 export function createFfdc(options: Options = {}): ClosableFfdc {
-  const recorder = new Recorder();
-  recorder.configure(options);
-  const instance = instanceOf(recorder);
-  const close = (): void => {
-    internalsOf(instance)?.sightings.settleAll();
-    recorder.publisher.close();
-    recorder.flows.close();
-  };
+  const { instance, close } = newInstance();
+  instance.configure(options);
   return Object.assign(instance, { close });
 }
 
 const NOT_LOGGABLE: Guard = Object.freeze({ isLoggable: () => false, log: () => {} });
 
 /** The methods are closures, so they work when taken off the object, as in `promise.catch(ffdc.capture)`. */
-function instanceOf(recorder: Recorder): Ffdc {
+function newInstance(): { instance: Ffdc; close(): void } {
+  const recorder = new Recorder(() => calls.resume());
   const { configuration, counter, flows, publisher, warnings } = recorder;
   const countOnce = new CountOnce();
-  const calls = new LoggingCalls(recorder);
-  const reports = new FailureTracker(recorder, calls);
+  const calls: LoggingCalls = new LoggingCalls(recorder, (error) => reports.noteCall(error));
+  const reports: FailureTracker = new FailureTracker(recorder, calls);
   const loader = new ExtensionLoader(warnings);
 
   function log(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown, ...context: unknown[]): void {
@@ -48,11 +44,11 @@ function instanceOf(recorder: Recorder): Ffdc {
     } catch {
       // The stack overflowed before the count. `calls.make` defers the call until there is stack again.
     }
-    calls.make(log, error, reporter, sourceId, probeId, context);
+    calls.make({ error, reporter, key: [sourceId, probeId], context, call: log });
   }
 
   function capture(error: unknown, ...context: unknown[]): void {
-    calls.make(capture, error, undefined, undefined, undefined, context);
+    calls.make({ error, context, call: capture });
   }
 
   function guard(error: unknown, reporter: unknown, sourceId: unknown, probeId: unknown): Guard {
@@ -61,24 +57,30 @@ function instanceOf(recorder: Recorder): Ffdc {
     } catch {
       // As in `log`.
     }
-    const due = calls.make(guard, error, reporter, sourceId, probeId);
-    return due ? openGuard(due, reporter) : NOT_LOGGABLE;
+    const occurrence: Occurrence = { error, reporter, key: [sourceId, probeId], context: undefined, call: guard };
+    return calls.make(occurrence) && occurrence.counted ? openGuard(occurrence, occurrence.counted) : NOT_LOGGABLE;
   }
 
-  function openGuard(due: DueOccurrence, reporter: unknown): Guard {
+  function openGuard(occurrence: Occurrence, counted: Counted): Guard {
     let isUsed = false;
     function log(...context: unknown[]): void {
       if (isUsed) return;
       isUsed = true;
-      calls.make(log, due.error, reporter, undefined, undefined, context, { ...due, redactor: undefined });
+      calls.make({ ...occurrence, context, call: log, counted: { ...counted, redactor: undefined } });
     }
-    return { isLoggable: () => !isUsed && isWanted(due) && counter.writer !== undefined, log };
+    return { isLoggable: () => !isUsed && recorder.wants(occurrence) && counter.writer !== undefined, log };
+  }
+
+  function close(): void {
+    reports.settleAll();
+    publisher.close();
+    flows.close();
   }
 
   const internals: Internals = {
-    siteOf: (error) => configuration.facts.sites.ofError(error),
+    siteOf: recorder.siteOf,
     siteOfCaller: (boundary) => configuration.facts.sites.ofCaller(boundary),
-    onCount: (listener) => counter.countListeners.push(listener),
+    onCount: (listener) => counter.onCountInMemory(listener),
     isCountedElsewhere: (error, adapter) =>
       reports.isWatching ? reports.isCounted(error) : countOnce.isSameFailure(error, adapter),
     separateRequests: () => flows.separateRequests(),
@@ -93,7 +95,9 @@ function instanceOf(recorder: Recorder): Ffdc {
     announce: (watchers) => publisher.announce(watchers),
     tick: () => publisher.tick(),
     processPlace: () => processPlace(publisher.providers, counter.writer, configuration.facts.settings),
-    useLocals: (source) => recorder.useLocals(source),
+    useLocals(source) {
+      recorder.locals = source;
+    },
     rehearse() {},
     isReadingStack: () => false,
     warn: (topic, text) => warnings.warn(topic, text),
@@ -125,5 +129,5 @@ function instanceOf(recorder: Recorder): Ffdc {
     loadExtensions: () => loader.load(instance, configuration.facts.application.root),
     [INTERNALS]: internals,
   };
-  return Object.defineProperty(instance, INTERNALS, { enumerable: false });
+  return { instance: Object.defineProperty(instance, INTERNALS, { enumerable: false }), close };
 }

@@ -11,7 +11,7 @@ import type { Flows } from './requests/flow.js';
  * removed or renamed, since an application's older copy of the package uses the instance that a newer preload made.
  */
 export interface Internals {
-  /** The error's first application frame. */
+  /** The error's first application frame, or else the first of the application's functions that it passed through. */
   siteOf(error: unknown): Site | undefined;
   /** The application's frame that led to the call of `boundary`. */
   siteOfCaller(boundary: CallableFunction): Site;
@@ -21,7 +21,7 @@ export interface Internals {
   isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
-  flows: Pick<Flows, 'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest'>;
+  flows: Pick<Flows, 'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest' | 'onRequest' | 'recognize'>;
   /** Takes the errors that frameworks and loggers report. */
   sightings: ErrorReports;
   /** Publishes the counts as this writer's last. */

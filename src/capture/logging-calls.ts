@@ -1,18 +1,8 @@
 import { listingOnce } from '../render/keys.js';
-import type { CallOrigin } from './call-origin.js';
-import type { DueOccurrence, Recorder } from './recorder.js';
+import type { Occurrence } from './occurrence.js';
+import type { Recorder } from './recorder.js';
 import { requireStackRoom } from './stack-room.js';
 import { failureText } from './warnings.js';
-
-/** A deferred logging call. `due` is set if it has been counted, and a `guard` has no `context` yet. */
-interface Call {
-  error: unknown;
-  reporter: unknown;
-  sourceId: unknown;
-  probeId: unknown;
-  context: readonly unknown[] | undefined;
-  due: DueOccurrence | undefined;
-}
 
 /** Several times the number of frames that fit between `requireStackRoom` failing and the end of the stack. */
 const MAX_DEFERRED = 10_000;
@@ -25,50 +15,34 @@ const RESOLVED = Promise.resolve();
  */
 export class LoggingCalls {
   readonly #recorder: Recorder;
-  readonly #deferred: Call[] = [];
+  readonly #onCall: (error: unknown) => void;
+  readonly #deferred: Occurrence[] = [];
   #isResumeScheduled = false;
 
-  constructor(recorder: Recorder) {
-    this.#recorder = recorder;
-    recorder.publisher.catchUp = this.resume;
+  /** `onCall` is told of each error that the application logs itself. */
+  constructor(recorder: Recorder, onCall: (error: unknown) => void) {
+    [this.#recorder, this.#onCall] = [recorder, onCall];
   }
 
-  /**
-   * Counts the occurrence, unless `counted` is given. With a `context` it writes a due incident, and without one it
-   * only returns it.
-   */
-  make(
-    origin: CallOrigin,
-    error: unknown,
-    reporter: unknown,
-    sourceId: unknown,
-    probeId: unknown,
-    context?: readonly unknown[],
-    counted?: DueOccurrence,
-  ): DueOccurrence | undefined {
-    let due = counted;
+  /** Counts the occurrence unless that is done, and writes its incident if one is due. Returns false if it is deferred. */
+  make(occurrence: Occurrence): boolean {
     try {
-      listingOnce(() => {
-        due ??= this.#recorder.occur(error, sourceId, probeId, origin);
-        if (due && context) this.#recorder.record(due, reporter, context, origin);
-        else if (due) this.#recorder.describe(due);
-      });
-      return due;
+      listingOnce(() => this.#record(occurrence));
+      return true;
     } catch {
       // No function of ours may be called here: to compile one takes about 40 KB of stack.
       const deferred = this.#deferred;
-      if (deferred.length < MAX_DEFERRED)
-        deferred[deferred.length] = { error, reporter, sourceId, probeId, context, due };
+      if (deferred.length < MAX_DEFERRED) deferred[deferred.length] = occurrence;
       this.#recorder.publisher.tickedAt = -Infinity;
       try {
-        if (this.#isResumeScheduled) return undefined;
+        if (this.#isResumeScheduled) return false;
         RESOLVED.then(this.resume);
         process.on('exit', this.resume);
         this.#isResumeScheduled = true;
       } catch {
         // Not even these two calls had stack. The next logging call, tick or flush runs `resume`.
       }
-      return undefined;
+      return false;
     }
   }
 
@@ -76,16 +50,22 @@ export class LoggingCalls {
     if (this.#deferred.length === 0 || !hasStackRoom()) return;
     process.off('exit', this.resume);
     this.#isResumeScheduled = false;
-    const recorder = this.#recorder;
-    for (const { error, reporter, sourceId, probeId, context = [], due: counted } of this.#deferred.splice(0)) {
+    for (const one of this.#deferred.splice(0)) {
       try {
-        const due = counted ?? recorder.occur(error, sourceId, probeId, this.resume);
-        if (due) recorder.record(due, reporter, context, this.resume);
+        this.#record(one.kept ? one : { ...one, context: one.context ?? [], call: this.resume });
       } catch (failure) {
-        recorder.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
+        this.#recorder.warnings.warn('capture', `A failure could not be captured: ${failureText(failure)}`);
       }
     }
   };
+
+  #record(occurrence: Occurrence): void {
+    if (!occurrence.counted && !occurrence.kept) this.#onCall(occurrence.error);
+    if (!occurrence.counted) this.#recorder.count(occurrence);
+    if (occurrence.counted) this.#recorder.write(occurrence, occurrence.counted);
+    // A pending failure can stand for several occurrences, and is then counted again.
+    if (occurrence.kept) occurrence.counted = undefined;
+  }
 }
 
 /** Whether there is enough stack for the `requireStackRoom` of a call that is made a few frames deeper. */

@@ -1,7 +1,7 @@
 import { grouped } from '../print/text.js';
 import type { Incident } from '../record/incident.js';
+import type { Site } from '../record/stacks/site.js';
 import type { Redactor } from '../render/redaction/redactor.js';
-import { type CallOrigin, callTextOf } from './call-origin.js';
 import { Configuration } from './config/configuration.js';
 import { Counter } from './counting/counter.js';
 import { NO_DESCRIPTION, type Row } from './counting/key-table.js';
@@ -13,39 +13,23 @@ import { Registry } from './extensions/registry.js';
 import type { Hidden } from './hidden.js';
 import { describeUncaptured } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
+import { type Counted, callTextOf, type Occurrence } from './occurrence.js';
 import { CopyMemory } from './requests/copy-memory.js';
 import { Flows } from './requests/flow.js';
 import { requireStackRoom } from './stack-room.js';
-import { type OccurrenceId, takeIncident } from './take-incident.js';
+import { takeIncident } from './take-incident.js';
 import { CapturedVariants } from './variants/captured-variants.js';
 import { type Variant, variantOf } from './variants/variant.js';
 import { Warnings } from './warnings.js';
 
-/** An occurrence that has been counted, and whose key is due to be captured. */
-export interface DueOccurrence {
-  row: Row;
-  writer: StoreWriter;
-  /** The writer's count for the key, this occurrence included. */
-  number: number;
-  time: number;
-  error: unknown;
-  variant: Variant | undefined;
-  hasLocals(): boolean;
-  /** The redactor that has just masked a new key. If it is set, `requireStackRoom` has been called too. */
-  redactor: Redactor | undefined;
-}
-
-/** Whether the occurrence is to be captured, as things stand now. */
-export function isWanted({ row, variant, hasLocals }: DueOccurrence): boolean {
-  return row.armed ? row.isDue : row.captures?.wants(variant, hasLocals) === true;
-}
+type FullKey = readonly [sourceId: unknown, probeId: unknown, exception: string];
 
 /** Counts each occurrence under its key, and hands the incident of a first one to the provider and the forwarders. */
 export class Recorder {
   readonly configuration = new Configuration();
   readonly warnings: Warnings = new Warnings(() => this.configuration.facts.newRedactor());
   readonly counter = new Counter();
-  readonly publisher: Publisher = new Publisher(this.counter, this.configuration, this.warnings);
+  readonly publisher: Publisher;
   readonly formatters = new Registry('formatter');
   readonly flows: Flows = new Flows(new CopyMemory(() => this.configuration.facts.settings, this.formatters));
   readonly collectors = new Registry('collector');
@@ -53,11 +37,14 @@ export class Recorder {
   /** How many captures are in progress: more than one when an extension logs. */
   #depth = 0;
   locals: LocalsSource | undefined;
-  /** Called with each error that a logging call counts. */
-  onCall: ((error: unknown) => void) | undefined;
-  /** Whether an incident shows the current request although nobody passed it. */
-  showsRequests = false;
+  /** Whether watchers report errors. An incident then shows the current request although nobody passed it. */
+  isWatching = false;
   readonly hidden: Hidden = { values: [], paths: [], omitted: [] };
+
+  /** `beforePublishing` counts the logging calls that were deferred at a stack overflow. */
+  constructor(beforePublishing: () => void) {
+    this.publisher = new Publisher(this.counter, this.configuration, this.warnings, beforePublishing);
+  }
 
   configure(options: unknown): void {
     if (this.configuration.change(options)) this.publisher.reopen(this.configuration.facts.settings.log !== undefined);
@@ -67,14 +54,18 @@ export class Recorder {
     if (this.configuration.changeDefaults(options, base)) this.publisher.reopen(false);
   }
 
-  useLocals(source: LocalsSource): void {
-    this.locals = source;
-  }
+  /** The error's first application frame, or else the first of the application's functions that it passed through. */
+  readonly siteOf = (error: unknown): Site | undefined => {
+    const { sites } = this.configuration.facts;
+    const own = sites.ofError(error);
+    const passed = own ? undefined : this.locals?.firstFrameOf?.(error);
+    return passed ? sites.ofCallText(passed) : own;
+  };
 
-  /** Counts a plain repeat, if this is one. It is kept apart from `occur` so that V8 can inline it whole. */
+  /** Counts a plain repeat, if this is one. It is kept apart from `count` so that V8 can inline it whole. */
   countRepeat(error: unknown, sourceId: unknown, probeId: unknown): boolean {
     const { counter } = this;
-    if (counter.writer === undefined || this.onCall) return false;
+    if (counter.writer === undefined || this.isWatching) return false;
     const now = Date.now();
     const sinceTick = now - this.publisher.tickedAt;
     if (sinceTick >= TICK_OVERDUE_MS || sinceTick < 0) return false;
@@ -84,33 +75,58 @@ export class Recorder {
     return true;
   }
 
-  /** Counts the occurrence. Without a `sourceId`, the key comes from the stack. Returns nothing for a repeat. */
-  occur(error: unknown, sourceId: unknown, probeId: unknown, origin: CallOrigin): DueOccurrence | undefined {
+  /**
+   * Counts the occurrence, and sets its `counted` if it is to be written. Whatever can throw comes before the count, so
+   * that a deferred call does not count twice.
+   */
+  count(occurrence: Occurrence): void {
     const { counter, publisher } = this;
     const now = Date.now();
-    const sinceTick = now - publisher.tickedAt;
-    if (sinceTick >= TICK_OVERDUE_MS || sinceTick < 0) {
+    if (now - publisher.tickedAt >= TICK_OVERDUE_MS || now < publisher.tickedAt) {
       requireStackRoom();
       publisher.tick();
     }
-    if (counter.writer === undefined) return undefined;
-    if (typeof origin !== 'function') return this.#count(error, sourceId, probeId, origin.time, origin);
-    this.onCall?.(error);
-    if (sourceId !== undefined && sourceId !== null) return this.#count(error, sourceId, probeId, now, origin);
-    const { sites } = this.configuration.facts;
-    const site = sites.ofError(error) ?? sites.ofCaller(origin);
-    return this.#count(error, site.sourceId, site.probeId, now, origin);
+    const { writer } = counter;
+    if (writer === undefined) return;
+    const key = this.#keyOf(occurrence);
+    const known = counter.table.find(key[0], key[1], key[2]);
+    if (known && occurrence.kept) counter.writeNextThrough(known);
+    const { row, redactor } = known ? { row: known, redactor: undefined } : this.#addKey(key);
+    const time = occurrence.kept?.time ?? now;
+    const variant = row.armed || row.wantsMore ? this.#variantOf(occurrence, row) : undefined;
+    const isWanted = this.#wants(occurrence, row, variant);
+    const counted = isWanted ? { row, writer, number: writer.countOf(row) + 1, time, variant, redactor } : undefined;
+    if ((isWanted || counter.isEnding) && !redactor) requireStackRoom();
+    counter.count(row, time);
+    occurrence.counted = counted;
+    if (counter.isEnding) publisher.publishAtExit();
+  }
+
+  /** Whether the occurrence gets an incident as things stand now, counted or not. `hasLocals` answers for their source. */
+  wants(occurrence: Occurrence, hasLocals?: () => boolean): boolean {
+    const { counted } = occurrence;
+    const { table } = this.counter;
+    const row = counted?.row ?? table.find(...this.#keyOf(occurrence));
+    if (!row) return !table.overflow;
+    const variant = counted || row.armed || !row.wantsMore ? counted?.variant : this.#variantOf(occurrence, row);
+    return this.#wants(occurrence, row, variant, hasLocals);
   }
 
   /**
-   * Writes the incident. If an extension logs meanwhile, that incident has no collectors or forwarders, and one nested
-   * deeper is only counted.
+   * Writes the incident of a counted occurrence. If an extension logs meanwhile, that incident has no collectors or
+   * forwarders, and one nested deeper is only counted.
    */
-  record(due: DueOccurrence, reporter: unknown, context: readonly unknown[], origin: CallOrigin): void {
-    const { row, error, time } = due;
+  write(occurrence: Occurrence, counted: Counted): void {
+    const { row, time, variant, redactor } = counted;
     const { writer } = this.counter;
-    if (!due.redactor) requireStackRoom();
-    if (!writer || this.#depth > 1 || !isWanted(due)) return;
+    const { facts } = this.configuration;
+    if (!redactor) requireStackRoom();
+    // A guard's `log` may never follow, so its key gets a message now.
+    if (!occurrence.kept && !occurrence.context) {
+      if (row.description === NO_DESCRIPTION) row.describe(describeUncaptured(occurrence.error, facts));
+      return;
+    }
+    if (!writer || this.#depth > 1 || !this.wants(occurrence)) return;
     const isNested = this.#depth++ > 0;
     row.armed = false;
     try {
@@ -118,13 +134,14 @@ export class Recorder {
       const notes = isOverflow ? [this.#overflowText()] : [];
       // A guard may outlive its provider. Its occurrence is in the old provider's count, so it adds none to the new
       // one's.
-      const number = writer === due.writer ? due.number : 0;
-      const awaitsLocals = this.locals !== undefined && !due.hasLocals() && !isOverflow;
-      if (due.variant || this.locals) row.captures ??= new CapturedVariants();
-      this.#noteCapture(due, awaitsLocals);
-      const variant = row.captures?.hashOf(due.variant);
-      const subject: OccurrenceId = { key: row.key, time, writer: writer.identity.id, number, variant, notes };
-      const incident = takeIncident(this, subject, { error, reporter, context, origin }, isNested, due.redactor);
+      const number = writer === counted.writer ? counted.number : 0;
+      const awaitsLocals = this.locals !== undefined && !this.#hasLocals(occurrence) && !isOverflow;
+      if (variant || this.locals) row.captures ??= new CapturedVariants();
+      row.captures?.add(variant, awaitsLocals, variant ? facts.settings.variants : 0);
+      row.wantsMore = row.captures?.wantsMore ?? row.wantsMore;
+      const hash = row.captures?.hashOf(variant);
+      const id = { key: row.key, time, writer: writer.identity.id, number, variant: hash, notes };
+      const incident = takeIncident(this, id, occurrence, isNested, redactor);
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
       row.describe(incident);
       this.#deliver(incident, row, writer, isNested);
@@ -137,38 +154,15 @@ export class Recorder {
     }
   }
 
-  /** Gives a key that has no incident yet a message, for when a guard's `log` never follows. */
-  describe({ row, error }: DueOccurrence): void {
-    if (row.description === NO_DESCRIPTION) row.describe(describeUncaptured(error, this.configuration.facts));
+  #keyOf({ key, error, call }: Occurrence): FullKey {
+    const exception = key?.[2] ?? exceptionOf(error);
+    if (key && key[0] !== undefined && key[0] !== null) return [key[0], key[1], exception];
+    const { sourceId, probeId } =
+      this.siteOf(error) ?? this.configuration.facts.sites.ofCaller(call as CallableFunction);
+    return [sourceId, probeId, exception];
   }
 
-  #count(
-    error: unknown,
-    sourceId: unknown,
-    probeId: unknown,
-    now: number,
-    origin: CallOrigin,
-  ): DueOccurrence | undefined {
-    const { counter } = this;
-    const isAtCall = typeof origin === 'function';
-    const exception = (isAtCall ? undefined : origin.exception) ?? exceptionOf(error);
-    const row = counter.table.find(sourceId, probeId, exception);
-    if (row && !isAtCall) counter.writeNextThrough(row);
-    if (row === undefined) return this.#countUnknown(error, sourceId, probeId, exception, now, origin);
-    if (row.armed || row.wantsMore || counter.isEnding) return this.#countAndCheck(row, error, now, origin, undefined);
-    counter.count(row, now);
-    if (counter.isEnding) this.publisher.publishAtExit();
-    return undefined;
-  }
-
-  #countUnknown(
-    error: unknown,
-    sourceId: unknown,
-    probeId: unknown,
-    exception: string,
-    now: number,
-    origin: CallOrigin,
-  ): DueOccurrence | undefined {
+  #addKey(key: FullKey): Pick<Counted, 'row' | 'redactor'> {
     requireStackRoom();
     const { facts } = this.configuration;
     const { table } = this.counter;
@@ -178,51 +172,24 @@ export class Recorder {
       return redactor;
     };
     const hadOverflow = table.overflow !== undefined;
-    const row = table.findOrAdd(sourceId, probeId, exception, facts.settings.maxKeys, newRedactor);
+    const row = table.findOrAdd(...key, facts.settings.maxKeys, newRedactor);
     if (!hadOverflow && table.overflow) this.warnings.say(this.#overflowText());
-    return this.#countAndCheck(row, error, now, origin, redactor);
+    return { row, redactor };
   }
 
-  /**
-   * Counts an occurrence that may get an incident. Whatever can throw comes before the count, so that a deferred call
-   * does not count twice.
-   */
-  #countAndCheck(
-    row: Row,
-    error: unknown,
-    time: number,
-    origin: CallOrigin,
-    redactor: Redactor | undefined,
-  ): DueOccurrence | undefined {
-    const { counter } = this;
-    const { facts } = this.configuration;
-    const writer = counter.writer as StoreWriter;
-    const hasVariants = facts.settings.variants > 0 && row !== counter.table.overflow;
-    const isAtCall = typeof origin === 'function';
-    const known = isAtCall ? undefined : origin.variant;
-    const variant = hasVariants ? (known ?? variantOf(error, facts.sites, () => callTextOf(origin))) : undefined;
-    const hasLocals = (): boolean => this.locals?.obtain(error, isAtCall) === true;
-    const due: DueOccurrence = {
-      row,
-      writer,
-      number: writer.countOf(row) + 1,
-      time,
-      error,
-      variant,
-      hasLocals,
-      redactor,
-    };
-    const wanted = isWanted(due);
-    if ((wanted || counter.isEnding) && !redactor) requireStackRoom();
-    counter.count(row, time);
-    if (counter.isEnding) this.publisher.publishAtExit();
-    return wanted ? due : undefined;
+  #variantOf(occurrence: Occurrence, row: Row): Variant | undefined {
+    const { settings, sites } = this.configuration.facts;
+    if (settings.variants === 0 || row === this.counter.table.overflow) return undefined;
+    return occurrence.variant ?? variantOf(occurrence.error, sites, () => callTextOf(occurrence.call));
   }
 
-  #noteCapture({ row, variant }: DueOccurrence, awaitsLocals: boolean): void {
-    if (!row.captures) return;
-    row.captures.add(variant, awaitsLocals, variant ? this.configuration.facts.settings.variants : 0);
-    row.wantsMore = row.captures.wantsMore;
+  #wants(occurrence: Occurrence, row: Row, variant: Variant | undefined, hasLocals?: () => boolean): boolean {
+    if (row.armed || !row.wantsMore) return row.isDue;
+    return row.captures?.wants(variant, hasLocals ?? (() => this.#hasLocals(occurrence))) === true;
+  }
+
+  #hasLocals({ error, call }: Occurrence): boolean {
+    return this.locals?.obtain(error, typeof call === 'function') === true;
   }
 
   #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {

@@ -2,20 +2,18 @@ import { type Incident, incidentUid } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
-import { type CallOrigin, callTextOf } from './call-origin.js';
 import type { Configuration } from './config/configuration.js';
 import type { Registry } from './extensions/registry.js';
 import { type Hidden, hiddenIn, maskHidden } from './hidden.js';
-import { buildIncident, type Occurrence } from './incident/build.js';
+import { buildIncident, type Occurrence as IncidentParts } from './incident/build.js';
 import { describeThrown } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
+import { callTextOf, type Occurrence } from './occurrence.js';
 import type { Flows } from './requests/flow.js';
 import { activeTraceId } from './requests/trace-id.js';
 
 /** Which occurrence an incident is of. */
-export type OccurrenceId = Pick<Occurrence, 'key' | 'time' | 'writer' | 'number' | 'variant' | 'notes'>;
-
-export type Evidence = Pick<Occurrence, 'error' | 'reporter' | 'context'> & { origin: CallOrigin };
+type OccurrenceId = Pick<IncidentParts, 'key' | 'time' | 'writer' | 'number' | 'variant' | 'notes'>;
 
 interface Sources {
   configuration: Configuration;
@@ -23,48 +21,51 @@ interface Sources {
   formatters: Registry<'formatter'>;
   collectors: Registry<'collector'>;
   locals: LocalsSource | undefined;
-  showsRequests: boolean;
+  isWatching: boolean;
   hidden: Hidden;
 }
 
-/** Makes the incident, in the current async context or in the one that a `CallContext` has kept. */
+/** Makes the incident, in the current async context or in the one that the occurrence has kept. */
 export function takeIncident(
-  { configuration: { facts }, flows, formatters, collectors, locals, showsRequests, hidden }: Sources,
+  { configuration: { facts }, flows, formatters, collectors, locals, isWatching, hidden }: Sources,
   subject: OccurrenceId,
-  { origin, ...evidence }: Evidence,
+  occurrence: Occurrence,
   isNested: boolean,
   redactor: Redactor = facts.newRedactor(),
 ): Incident {
-  const call = typeof origin === 'function' ? undefined : origin;
-  const { key, writer, number, variant } = subject;
-  if (call?.draft?.id === key.id) {
+  const { kept } = occurrence;
+  const { key, writer, number, variant, notes } = subject;
+  if (kept?.draft?.id === key.id) {
     // Readers look for the variant in a file's first bytes.
-    const { ffdc, kind, id, ...rest } = call.draft;
+    const { ffdc, kind, id, ...rest } = kept.draft;
     return { ffdc, kind, id, variant, ...rest, writer, occurrence: number, uid: incidentUid(id, writer, number) };
   }
+  const { error, reporter, context = [], call } = occurrence;
+  if (kept?.note) notes.push(kept.note);
   // A request that has ended and is passed by the application must not be shown a second time, as its copy.
-  for (const element of evidence.context) flows.recognize(element);
-  const flow = call?.flow ?? flows.current;
+  for (const element of context) flows.recognize(element);
+  const flow = kept?.flow ?? flows.current;
   const { params, query, body } = flow.served?.route?.() ?? {};
   if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
   for (const holder of [flow.served, ...flow.values, ...flow.trail]) holder?.secrets?.teach(redactor);
-  for (const secrets of call?.secrets ?? []) secrets.teach(redactor);
+  for (const secrets of kept?.secrets ?? []) secrets.teach(redactor);
   const values = flow.values.map(({ value }) => value);
-  const request = showsRequests ? flow.served?.shown : undefined;
+  const request = isWatching ? flow.served?.shown : undefined;
   const incident = buildIncident(
     {
       ...subject,
-      ...evidence,
-      context: evidence.context.filter((element) => !hiddenIn(element)),
+      error,
+      reporter,
+      context: context.filter((element) => !hiddenIn(element)),
       flow: { values: !request || values.includes(request) ? values : [request, ...values], trail: flow.trail },
-      callText: () => callTextOf(origin),
-      traceId: call ? call.traceId : activeTraceId(),
+      callText: () => callTextOf(call),
+      traceId: kept ? kept.traceId : activeTraceId(),
       locals,
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );
   const secrets = secretsAmong(params ?? property(flow.served?.request, 'params'), redactor);
-  const ofLines = [...evidence.context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
+  const ofLines = [...context.map(hiddenIn), ...flow.trail.map((crumb) => crumb.hidden)].filter(Boolean);
   const isChanged = maskHidden(incident, [
     hidden,
     { values: secrets, paths: [], omitted: [] },

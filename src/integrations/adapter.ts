@@ -2,6 +2,7 @@ import type { Ffdc } from '../capture/api.js';
 import { checkFields, expecting, type Rule } from '../capture/config/validation.js';
 import { type Internals, internalsOf } from '../capture/internals.js';
 import { ffdc } from '../index.js';
+import { completed } from './older-instance.js';
 
 export interface AdapterOptions {
   /** The instance to capture with. Default: the process-wide one. */
@@ -20,5 +21,5 @@ export function adapt(
 ): { instance: Ffdc; internals: Internals } {
   checkFields(options, { ...rules, ffdc: anInstance }, 'option');
   const instance = options.ffdc ?? ffdc;
-  return { instance, internals: internalsOf(instance) as Internals };
+  return { instance, internals: completed(instance, internalsOf(instance) as Internals) };
 }

@@ -1,4 +1,3 @@
-import type { Internals } from '../capture/internals.js';
 import type { Response } from '../capture/requests/active-request.js';
 import { adapt } from './adapter.js';
 import { fastifyRoute, type FastifyRequest as Request } from './routes/fastify-route.js';
@@ -28,7 +27,7 @@ export async function capturePlugin(fastify: object, options: RouteOptions): Pro
 
   app.addHook('onRequest', (request, _reply, done) => {
     instance.withContext(request, () => {
-      if (request.raw.method !== 'GET') resumers.set(request, (internals as Partial<Internals>).flows?.keep());
+      if (request.raw.method !== 'GET') resumers.set(request, internals.flows.keep());
       done();
     });
   });

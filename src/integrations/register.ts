@@ -5,8 +5,7 @@ import { installProcessHooks, isOutsideApplication } from './process/hooks.js';
 
 prepareEnvironment();
 const { internals } = adapt({});
-// An older copy of the package may have made the instance, and knows no declared options.
-if (!isOutsideApplication() && 'setDefaults' in internals) applyDeclaredOptions(internals);
+if (!isOutsideApplication()) applyDeclaredOptions(internals);
 
 // Neither `--require` nor a CommonJS bundle can wait. Extensions that need no `await` are loaded when this returns.
 void installProcessHooks();

@@ -62,7 +62,8 @@ export function contained<Args extends unknown[]>(host: Host, work: (...args: Ar
   };
 }
 
-function warnOfFailure({ internals }: Host, failure: unknown): void {
+/** For a catch block around a watcher's work. */
+export function warnOfFailure({ internals }: Host, failure: unknown): void {
   // Near the end of the stack there is no room to warn, and an outer catch block will see the error again.
   if (failure instanceof RangeError) return;
   internals.contain('Watching for errors', () => {

@@ -18,9 +18,17 @@ export class Counter {
   /** Undefined under `log: 'suppress'`, and until the instance is first used. */
   writer: StoreWriter | undefined;
   isEnding = false;
-  /** Called when a count is only in memory, to install signal handlers. */
-  readonly countListeners: (() => void)[] = [];
+  readonly #listeners: (() => void)[] = [];
   #withPending: Row[] = [];
+
+  /** Calls back whenever a count is only in memory, so that the listener can install signal handlers. */
+  onCountInMemory(listener: () => void): void {
+    this.#listeners.push(listener);
+  }
+
+  announceCountInMemory(): void {
+    for (const listener of this.#listeners) listener();
+  }
 
   /** Counts one occurrence. This is all that a repeat does. */
   count(row: Row, now: number): void {
@@ -94,7 +102,7 @@ export class Counter {
       // A key's first occurrence is published with its incident, before the call returns.
       row.writeThroughAt = 2;
     } else {
-      for (const listener of this.countListeners) listener();
+      this.announceCountInMemory();
       row.writeThroughAt = Infinity;
     }
   }

@@ -20,15 +20,15 @@ export class Publisher implements Ticking {
   readonly providers: ProviderChoice;
   /** The wall-clock time of the last tick. An occurrence much later, or earlier, runs a tick itself. */
   tickedAt = -Infinity;
-  /** Counts the logging calls that were deferred at a stack overflow. */
-  catchUp: (() => void) | undefined;
+  readonly #beforePublishing: () => void;
   readonly #counter: Counter;
   readonly #warnings: Warnings;
   #watchers: Watchers | undefined;
   #isClosed = false;
   #exitStart: number | undefined;
 
-  constructor(counter: Counter, configuration: Configuration, warnings: Warnings) {
+  constructor(counter: Counter, configuration: Configuration, warnings: Warnings, beforePublishing: () => void) {
+    this.#beforePublishing = beforePublishing;
     this.#counter = counter;
     this.#warnings = warnings;
     this.providers = new ProviderChoice(configuration, warnings, () => this.#switchProvider());
@@ -53,7 +53,7 @@ export class Publisher implements Ticking {
     const counter = this.#counter;
     this.#safely(() => {
       if (!this.providers.opened) this.providers.open();
-      this.catchUp?.();
+      this.#beforePublishing();
       counter.addPending();
       applyUnblockRequests(this.providers.opened?.watcher, counter);
       counter.writer?.publish(isExiting() ? 'end' : 'changes');
@@ -63,7 +63,7 @@ export class Publisher implements Ticking {
   }
 
   exit(): void {
-    this.catchUp?.();
+    this.#beforePublishing();
     this.#publish('end');
   }
 
@@ -80,7 +80,7 @@ export class Publisher implements Ticking {
   }
 
   flush(): void {
-    this.catchUp?.();
+    this.#beforePublishing();
     this.#publish(isExiting() ? 'end' : 'flush');
   }
 

@@ -9,6 +9,7 @@ import { exceptionOf } from '../exception.js';
 import type { Recorder } from '../recorder.js';
 import { takeIncident } from '../take-incident.js';
 import type { KeyParts } from './failure-key.js';
+import { countsWithoutStatus, isLogged } from './failure-state.js';
 import type { PendingFailure } from './pending-failure.js';
 import { ProvisionalCounts } from './provisional-counts.js';
 
@@ -20,7 +21,7 @@ const [MAX_BURST, RENDER_INTERVAL_MS] = [20, 200];
 
 /**
  * Renders the incidents of pending failures early. They go into provisional files, for the case that the process dies.
- * That of a logged error is also kept as its draft, so that the incident shows things as they were at the logging call.
+ * That of a logged or inferred failure is also kept as its draft, so that the incident shows things as they were then.
  */
 export class Drafts {
   readonly counts = new ProvisionalCounts();
@@ -40,48 +41,38 @@ export class Drafts {
   update(pending: PendingFailure): void {
     this.withdraw(pending, false);
     this.#attempt(() => {
-      if (pending.isLogged) this.#draft(pending);
-      else if (pending.countsWithoutStatus && this.#isFirst(`${pending.handled?.route}\n${exceptionOf(pending.error)}`))
+      if (isLogged(pending.stage) || pending.stage === 'inferred') this.#draft(pending);
+      else if (
+        countsWithoutStatus(pending) &&
+        this.#isFirst(`${pending.handled?.route}\n${exceptionOf(pending.error)}`)
+      )
         this.#addToFile(pending, () => true);
     });
   }
 
   /** Sees that the failure counts if the process is killed. */
   protect(pending: PendingFailure): void {
-    if (pending.countsWithoutStatus) this.#attempt(() => this.#addToFile(pending, () => this.#mayRender()));
+    if (countsWithoutStatus(pending)) this.#attempt(() => this.#addToFile(pending, () => this.#mayRender()));
   }
 
   /** `wasInVain` says that the failure did not count, so the next of its key gets no draft. */
   withdraw(pending: PendingFailure, wasInVain: boolean): void {
     const name = this.#drafted.get(pending)?.name;
     this.#drafted.delete(pending);
-    pending.call.draft = undefined;
+    pending.kept.draft = undefined;
     this.counts.delete(pending);
     if (wasInVain && name !== undefined) this.#isFirst(name);
   }
 
-  /** Whether the failure would get an incident if it were counted now. */
-  isWanted(pending: PendingFailure, key: KeyParts, hasLocals: () => boolean): boolean {
-    const { counter, configuration } = this.#recorder;
-    const row = counter.table.find(...key);
-    if (!row) return !counter.table.overflow;
-    if (row.armed || !row.wantsMore) return row.isDue;
-    return (
-      row.captures?.wants(configuration.facts.settings.variants > 0 ? pending.variant : undefined, hasLocals) === true
-    );
-  }
-
   #draft(pending: PendingFailure): void {
     const { configuration, counter, locals } = this.#recorder;
-    const { error, call, key } = pending;
+    const { error, key } = pending;
     const name = key.join('\n');
     const row = counter.table.find(...key);
-    // Kept for the count, since a framework may yet give the error a status, which would make it another variant.
-    if (configuration.facts.settings.variants > 0 && (!row || row.armed || row.wantsMore))
-      call.variant = pending.variant;
+    if (configuration.facts.settings.variants > 0 && (!row || row.armed || row.wantsMore)) pending.fixVariant();
     const hasLocals = (): boolean => locals?.obtain(error, true) === true;
-    const isWanted = this.isWanted(pending, key, hasLocals);
-    if (!pending.countsWithoutStatus) return;
+    const isWanted = this.#recorder.wants(pending, hasLocals);
+    if (!countsWithoutStatus(pending)) return;
     if (!isWanted || this.#tried.has(name) || !this.#hasRoomFor(name)) {
       this.counts.add(name, pending);
       return;
@@ -91,7 +82,7 @@ export class Drafts {
     if (!incident) return;
     // A rendered string may be a slice, which keeps the whole of the application's string alive.
     const json = JSON.stringify(incident);
-    call.draft = JSON.parse(json);
+    pending.kept.draft = JSON.parse(json);
     this.#drafted.set(pending, { name, length: json.length });
     if (place) this.counts.write(name, pending, incident, place);
   }
@@ -115,7 +106,7 @@ export class Drafts {
       });
     } finally {
       // With no file, only a listener for signals can save the count.
-      if (!isOnDisk) for (const listener of this.#recorder.counter.countListeners) listener();
+      if (!isOnDisk) this.#recorder.counter.announceCountInMemory();
     }
   }
 
@@ -126,10 +117,14 @@ export class Drafts {
     if (writer === undefined) return undefined;
     const redactor = recorder.configuration.facts.newRedactor();
     const [sourceId = '', probeId = '', exception = ''] = parts.map((part) => redactor.name(part, MAX_KEY_PART_LENGTH));
-    const { error, context, call } = pending;
-    const subject = { key: makeKey({ sourceId, probeId, exception }), time: call.time, writer, number: 1, notes: [] };
-    const evidence = { error, reporter: undefined, context, origin: call };
-    return takeIncident(isDraft ? recorder : { ...recorder, locals: undefined }, subject, evidence, !isDraft, redactor);
+    const id = {
+      key: makeKey({ sourceId, probeId, exception }),
+      time: pending.kept.time,
+      writer,
+      number: 1,
+      notes: [],
+    };
+    return takeIncident(isDraft ? recorder : { ...recorder, locals: undefined }, id, pending, !isDraft, redactor);
   }
 
   #attempt(work: () => void): void {

@@ -1,7 +1,9 @@
-import type { Flow } from '../requests/flow.js';
+import type { FoundSecrets } from '../../render/copy/found-secrets.js';
+import type { Flow, RequestFlow } from '../requests/flow.js';
+import type { TrackedRequest } from '../requests/tracked-request.js';
 
 /** A framework has caught an error, or a logger was given one. One failure often gives several reports. */
-export type ErrorReport = FrameworkReport | LoggerReport;
+export type ErrorReport = FrameworkReport | LoggerReport | AnswerReport;
 
 export interface FrameworkReport {
   by: 'framework';
@@ -21,12 +23,23 @@ export interface FrameworkReport {
 export interface LoggerReport {
   /** A `mention` is a line below the error level. It counts only as the sole explanation of a 5xx. */
   by: 'log' | 'mention';
-  error: object;
+  error: unknown;
   /** The error was made from another's stack text. */
   isCopy?: boolean | undefined;
   /** The function of ffdc that the logger called. */
   boundary: CallableFunction;
   context(): unknown[];
+  /** For the incident. */
+  note?: string;
+}
+
+/** A request is being answered with a 5xx that no report explains. */
+export interface AnswerReport extends Omit<LoggerReport, 'by' | 'context'> {
+  by: 'answer';
+  flow: RequestFlow;
+  context?: undefined;
+  /** Those that a copy of the error has lost. */
+  secrets?: FoundSecrets | undefined;
 }
 
 export interface ErrorReports {
@@ -41,6 +54,8 @@ export interface ErrorReports {
   see(report: ErrorReport): void;
   /** Whether the running code serves a request in which no error has been seen. */
   isRequestClean(): boolean;
+  /** Whether a report has come that would explain a 5xx as the request's answer. */
+  isExplained(served: TrackedRequest): boolean;
   /** Decides every pending failure, since no answer will come. */
   settleAll(): void;
 }

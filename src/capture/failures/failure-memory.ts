@@ -6,6 +6,7 @@ import { MAX_COPY_BYTES } from '../requests/copy-memory.js';
 import { hashOfVariant } from '../variants/variant.js';
 import type { Drafts } from './drafts.js';
 import type { Failure } from './failure.js';
+import { countsWithoutStatus } from './failure-state.js';
 import type { PendingFailure } from './pending-failure.js';
 
 // Taken now, since a test runner's fake timers replace it.
@@ -57,8 +58,8 @@ export class FailureMemory {
     if (!served || pending.handled?.isOneOfMany === false) return false;
     const kinds = this.#kinds.get(served) ?? new Map<string, PendingFailure>();
     this.#kinds.set(served, kinds);
-    const { key, isLogged, countsWithoutStatus, isClientDisconnect, handled } = pending;
-    const broad = [...key, isLogged, countsWithoutStatus, isClientDisconnect, handled?.decide?.(500)].join('\n');
+    const { key, stage, isClientDisconnect, handled } = pending;
+    const broad = [...key, stage, countsWithoutStatus(pending), isClientDisconnect, handled?.decide?.(500)].join('\n');
     const exact = this.#hasVariants ? `${broad}\n${hashOfVariant(pending.variant)}` : broad;
     const kind = kinds.has(exact) || kinds.size < MAX_KINDS ? exact : broad;
     const earlier = kinds.get(kind);
@@ -96,8 +97,8 @@ export class FailureMemory {
   #copy(pending: PendingFailure): void {
     this.#drafts.protect(pending);
     // A line below the error level may wait for hours, so those leave half of the memory to the others.
-    const hasRoom = this.#bytes < (pending.isOnlyMentioned ? MAX_BYTES / 2 : MAX_BYTES);
-    const room = hasRoom && this.#drafts.isWanted(pending, pending.key, () => true) ? MAX_COPY_BYTES : BRIEF_COPY_BYTES;
+    const hasRoom = this.#bytes < (pending.stage === 'mentioned' ? MAX_BYTES / 2 : MAX_BYTES);
+    const room = hasRoom && this.#recorder.wants(pending, () => true) ? MAX_COPY_BYTES : BRIEF_COPY_BYTES;
     const before = pending.bytes;
     const { memory } = this.#recorder.flows;
     const searcher = room < MAX_COPY_BYTES ? memory.newCopier(MAX_COPY_BYTES) : undefined;

@@ -1,16 +1,17 @@
 import { isObjectLike } from '../../render/reflect.js';
-import { callTextOf, withoutOwnFrames } from '../call-origin.js';
 import type { LoggingCalls } from '../logging-calls.js';
 import type { Recorder } from '../recorder.js';
 import { isOver } from '../requests/active-request.js';
+import { isClientDisconnect } from '../requests/disconnects.js';
 import type { Flow } from '../requests/flow.js';
 import type { TrackedRequest } from '../requests/tracked-request.js';
 import { requireStackRoom } from '../stack-room.js';
+import { sharedCallText } from './call-texts.js';
 import { Drafts } from './drafts.js';
-import type { ErrorReport, ErrorReports, FrameworkReport, LoggerReport } from './error-report.js';
-import { addError, explainsServerError, type Failure, newFailure } from './failure.js';
+import type { AnswerReport, ErrorReport, ErrorReports, FrameworkReport, LoggerReport } from './error-report.js';
+import { Failure } from './failure.js';
 import { FailureMemory } from './failure-memory.js';
-import { outcomeOf } from './outcome.js';
+import { isNoFailure, type Outcome, outcomeOf } from './failure-state.js';
 import { PendingFailure } from './pending-failure.js';
 import { PendingFailures } from './pending-failures.js';
 import { failuresOf, RecentFailures } from './recent-failures.js';
@@ -18,11 +19,9 @@ import { findCauseOf, findCauseOfLogged } from './same-failure.js';
 import { SeenError } from './seen-error.js';
 
 const MAX_CALLS_PER_FAILURE = 8;
-const MAX_CALL_TEXTS = 100;
 
 /** Gathers the reports of each failure, waits for its request's answer, and then counts it once or not at all. */
 export class FailureTracker implements ErrorReports {
-  isWatching = false;
   readonly covered = new Set<string>();
   readonly #recorder: Recorder;
   readonly #calls: LoggingCalls;
@@ -30,8 +29,6 @@ export class FailureTracker implements ErrorReports {
   readonly #memory: FailureMemory;
   readonly #pending: PendingFailures;
   readonly #recent = new RecentFailures();
-  /** The frames of recent logging calls, so that the failures of one call share one string. */
-  readonly #callTexts = new Map<string, string>();
   /** The application calls `ffdc.log` or `capture` itself, and may yet do so for an error that a logger has had. */
   #hasCalls = false;
 
@@ -46,12 +43,12 @@ export class FailureTracker implements ErrorReports {
     });
   }
 
+  get isWatching(): boolean {
+    return this.#recorder.isWatching;
+  }
+
   watch(): void {
-    this.isWatching = this.#recorder.showsRequests = true;
-    this.#recorder.onCall = (error) => {
-      this.#hasCalls = true;
-      if (isObjectLike(error)) this.#noteCounted(new SeenError(error));
-    };
+    this.#recorder.isWatching = true;
     this.#recorder.flows.separateRequests();
   }
 
@@ -62,12 +59,25 @@ export class FailureTracker implements ErrorReports {
 
   see(report: ErrorReport): void {
     if (report.by === 'framework') this.#onHandled(report);
+    else if (report.by === 'answer') this.#onAnswer(report);
     else this.#onLogged(report);
   }
 
   isRequestClean(): boolean {
     const served = openRequestOf(this.#recorder.flows.current);
     return served !== undefined && failuresOf(served).length === 0;
+  }
+
+  isExplained(served: TrackedRequest): boolean {
+    // Code that has lost its request's flow logs an error just before it answers.
+    const isLogged = this.#recorder.flows.current.served !== served && this.#recent.hasOneOfThisCallback;
+    return isLogged || failuresOf(served).some(({ state }) => state !== 'recovered');
+  }
+
+  /** Called with each error that the application logs itself. */
+  noteCall(error: unknown): void {
+    this.#hasCalls = true;
+    if (this.isWatching && isObjectLike(error)) this.#noteCounted(new SeenError(error));
   }
 
   /** Whether the error has been counted. If not, the caller is about to count it, and that is noted. */
@@ -91,15 +101,12 @@ export class FailureTracker implements ErrorReports {
     const { flow } = report;
     const { served } = flow;
     const seen = new SeenError(report.error);
+    this.#dropInferred(served);
     const known =
       this.#recent.find(seen, false, served, served !== undefined) ??
       (report.isOneOfMany ? undefined : findCauseOf(failuresOf(served), seen));
-    this.#addReport(
-      known && known.state !== 'recovered' ? known : this.#open(seen, flow, served, '', false),
-      report,
-      seen,
-      served,
-    );
+    const failure = known && known.state !== 'recovered' ? known : this.#open(report, seen, flow, served, '');
+    this.#addReport(failure, report, seen, served);
   }
 
   #onLogged(report: LoggerReport): void {
@@ -109,40 +116,39 @@ export class FailureTracker implements ErrorReports {
     if (report.by === 'mention' && !served) return;
     requireStackRoom();
     const seen = new SeenError(error);
+    if (flow.served && isNoFailure(seen, flow.served, failuresOf(flow.served), this.#recorder.siteOf)) return;
+    this.#dropInferred(flow.served);
     const known =
       this.#recent.find(seen, isCopy, flow.served, served !== undefined) ??
       (report.by === 'log' ? findCauseOfLogged(failuresOf(served), seen) : undefined);
-    const callText = known?.calls.length === 0 ? '' : this.#callText(boundary);
+    const callText = known?.calls.length === 0 && known.state !== 'recovered' ? '' : sharedCallText(boundary);
     // A call sees an error again only if the same error has been thrown again.
     const isSame = known !== undefined && known.state !== 'recovered' && !known.calls.includes(callText);
-    if (!isSame && served && this.#isAboutAnswer(error, served)) return;
-    const failure = isSame ? known : this.#open(seen, flow, served, callText, isCopy);
+    const failure = isSame ? known : this.#open(report, seen, flow, served, callText);
     if (callText !== '' && failure.calls.length < MAX_CALLS_PER_FAILURE) failure.calls.push(callText);
     this.#addReport(failure, report, seen, served);
   }
 
-  #callText(boundary: CallableFunction): string {
-    const text = withoutOwnFrames(callTextOf(boundary));
-    if (this.#callTexts.size >= MAX_CALL_TEXTS) this.#callTexts.clear();
-    if (!this.#callTexts.has(text)) this.#callTexts.set(text, text);
-    return this.#callTexts.get(text) as string;
+  #onAnswer(report: AnswerReport): void {
+    const { error, flow, boundary } = report;
+    const seen = new SeenError(error);
+    if (isClientDisconnect(flow.served, error)) return;
+    this.#addReport(this.#open(report, seen, flow, flow.served, sharedCallText(boundary)), report, seen, flow.served);
   }
 
-  /** An error that a logger makes up to report a 5xx that has been sent, as pino-http does, is no further failure. */
-  #isAboutAnswer(error: unknown, served: TrackedRequest): boolean {
-    const { sites } = this.#recorder.configuration.facts;
-    return (
-      served.response.writableEnded === true && failuresOf(served).some(explainsServerError) && !sites.ofError(error)
-    );
+  /** An inferred failure stands only until something is reported, which may be just after the answer. */
+  #dropInferred(served: TrackedRequest | undefined): void {
+    const last = failuresOf(served).at(-1);
+    if (last?.pending?.stage === 'inferred') this.#close(last, last.pending, 'recovered', true);
   }
 
-  #open(seen: SeenError, flow: Flow, served: TrackedRequest | undefined, callText: string, isCopy: boolean): Failure {
-    const { configuration, forwarders } = this.#recorder;
+  #open(report: ErrorReport, seen: SeenError, flow: Flow, served: TrackedRequest | undefined, call: string): Failure {
     if (!served && !this.#hasCalls) this.#pending.decideReady(true);
-    const failure = newFailure(seen, new PendingFailure(seen, flow, callText, configuration.facts.sites), isCopy);
+    const pending = new PendingFailure(report, seen, flow, call, this.#recorder);
+    const failure = new Failure(seen, pending, report.by !== 'framework' && report.isCopy === true);
     this.#recent.add(failure, served);
     // A forwarder may need the event loop, which has ended by the time that a short script exits.
-    if (!served && forwarders.all.length > 0) setImmediate(this.#decideOutside);
+    if (!served && this.#recorder.forwarders.all.length > 0) setImmediate(this.#decideOutside);
     return failure;
   }
 
@@ -150,14 +156,15 @@ export class FailureTracker implements ErrorReports {
 
   #addReport(failure: Failure, report: ErrorReport, reported: SeenError, served: TrackedRequest | undefined): void {
     const { pending } = failure;
-    const seen = addError(failure, reported);
+    const seen = failure.addError(reported);
     try {
       const isNews = pending?.add(report, seen);
       if (served && !failure.served) this.#addToRequest(failure, served);
       if (!pending || !isNews) return;
       this.#drafts.update(pending);
-      // A mock response sends no events.
-      if (failure.served ? !failure.served.response.on : this.#isKnownKey(pending)) this.#decide(failure);
+      // A mock response sends no events. A repeat outside a request is counted at once, or SIGTERM could lose it.
+      if (failure.served ? !failure.served.response.on : !this.#hasCalls && this.#isKnown(pending))
+        this.#decide(failure);
     } finally {
       this.#pending.add(failure);
       this.#memory.afterReport(failure, served !== undefined);
@@ -165,45 +172,37 @@ export class FailureTracker implements ErrorReports {
   }
 
   #addToRequest(failure: Failure, served: TrackedRequest): void {
+    const { pending } = failure;
     // A line below the error level counts only as a request's last failure.
     const last = failuresOf(served).at(-1);
-    if (last?.pending?.isOnlyMentioned) this.#close(last, last.pending, 'recovered', false);
+    if (last?.pending?.stage === 'mentioned') this.#close(last, last.pending, 'recovered', false);
     const forgotten = this.#recent.addToRequest(failure, served);
-    if (failure.pending) this.#pending.awaitStatus(failure, served);
+    // An inferred failure with a new key outwaits its response, in case the error is logged afterwards.
+    if (pending) this.#pending.addToRequest(failure, served, pending.stage !== 'inferred' || this.#isKnown(pending));
     // No later report can find these, so only their counts matter.
     for (const one of forgotten)
       if (one.pending && this.#memory.merge(one, one.pending)) this.#close(one, one.pending, 'recovered', false);
   }
 
-  /** A repeat outside a request is counted at once, or SIGTERM could lose it. */
-  #isKnownKey(pending: PendingFailure): boolean {
-    return !this.#hasCalls && this.#recorder.counter.table.find(...pending.key) !== undefined;
+  #isKnown({ key }: PendingFailure): boolean {
+    return this.#recorder.counter.table.find(...key) !== undefined;
   }
 
   #decide(failure: Failure): void {
     const { pending } = failure;
     if (!pending) return;
-    let state = 'recovered' as Failure['state'];
+    let outcome = 'recovered' as Outcome;
     this.#recorder.warnings.contain('Capturing a handled error', () => {
       pending.finish();
-      state = outcomeOf(failure, pending, failuresOf(failure.served));
-      // An extension may log while the incident is written.
-      [failure.state, failure.pending] = [state, undefined];
-      if (state === 'counted') this.#count(pending);
+      // The state changes first, since an extension may log while the incident is written.
+      failure.state = outcome = outcomeOf(failure, pending, failuresOf(failure.served));
+      for (let count = 0; outcome === 'counted' && count < pending.count; count++) this.#calls.make(pending);
     });
-    this.#close(failure, pending, state, state !== 'counted');
+    this.#close(failure, pending, outcome, outcome !== 'counted');
   }
 
-  #count(pending: PendingFailure): void {
-    const { call, error, key } = pending;
-    for (let count = 0; count < pending.count; count++) {
-      const due = this.#calls.make(call, error, undefined, key[0], key[1]);
-      if (due) this.#calls.make(call, error, undefined, key[0], key[1], pending.context, due);
-    }
-  }
-
-  #close(failure: Failure, pending: PendingFailure, state: Failure['state'], wasInVain: boolean): void {
-    [failure.state, failure.pending] = [state, undefined];
+  #close(failure: Failure, pending: PendingFailure, outcome: Outcome, wasInVain: boolean): void {
+    failure.state = outcome;
     this.#pending.delete(failure);
     this.#drafts.withdraw(pending, wasInVain);
     this.#memory.afterDecision(failure, pending);
@@ -211,9 +210,11 @@ export class FailureTracker implements ErrorReports {
 
   /** `ffdc.log` and `capture` count an error under their own key, so a pending failure of the same error is dropped. */
   #noteCounted(seen: SeenError): void {
+    const flow = this.#recorder.flows.current;
+    this.#dropInferred(flow.served);
     const known = this.#pending.isEmpty ? undefined : this.#find(seen);
     if (known?.pending) this.#close(known, known.pending, 'counted', true);
-    const [failure, served] = [newFailure(seen), openRequestOf(this.#recorder.flows.current)];
+    const [failure, served] = [new Failure(seen, 'counted'), openRequestOf(flow)];
     this.#recent.add(failure, served);
     if (served) this.#addToRequest(failure, served);
     this.#memory.afterReport(failure, served !== undefined);

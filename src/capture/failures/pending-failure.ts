@@ -1,13 +1,15 @@
 import type { ValueCopier } from '../../render/copy/copier.js';
-import type { CallContext } from '../call-origin.js';
 import { copyHidden, HIDDEN, hiddenIn } from '../hidden.js';
-import { isClientDisconnect, sentStatus } from '../requests/active-request.js';
+import type { Counted, KeptAtCall, Occurrence } from '../occurrence.js';
+import type { Recorder } from '../recorder.js';
+import { isOver, sentStatus } from '../requests/active-request.js';
+import { isClientDisconnect } from '../requests/disconnects.js';
 import type { Flow } from '../requests/flow.js';
 import { activeTraceId } from '../requests/trace-id.js';
-import type { CallSites } from '../stacks/call-site.js';
 import { detachedVariant, type Variant, variantOf } from '../variants/variant.js';
 import type { ErrorReport, FrameworkReport } from './error-report.js';
 import { type ErrorOrigin, type KeyParts, keyOf, originOf, routeOf } from './failure-key.js';
+import { type Stage, stageAfter } from './failure-state.js';
 import type { SeenError } from './seen-error.js';
 
 /** What was known when a framework caught the error. */
@@ -29,71 +31,76 @@ interface KeptReport {
 
 const MAX_REPORTS = 8;
 
-/** A failure that waits for its request's answer, or for other reports of the same error. */
-export class PendingFailure {
-  readonly call: CallContext;
+/** An occurrence that waits for its request's answer, or for other reports of the same error. */
+export class PendingFailure implements Occurrence {
+  stage: Stage;
+  /** The frames of the logging call, if there was one. */
+  readonly call: string;
+  readonly kept: KeptAtCall;
+  counted: Counted | undefined;
   handled: Handling | undefined;
-  /** A logger has had it at the error level. */
-  isLogged = false;
+  /** The error that the incident is to be of. */
+  subject: SeenError;
   /** How many occurrences it stands for: more than one if its request has had many that are alike. */
   count = 1;
   /** An estimate of the memory that its copies take. */
   bytes = 0;
-  readonly #sites: CallSites;
+  readonly #recorder: Recorder;
+  readonly #isInRequest: boolean;
   readonly #reports: KeptReport[] = [];
-  /** The error that the incident is to be of. */
-  #subject: SeenError;
-  /** What `release` has read from that error, for when only its copy is left. */
+  #fixedVariant: Variant | undefined;
+  /** What `release` has read from the subject, for when only its copy is left. */
   #released: { origin: ErrorOrigin; variant: Variant | undefined; isDisconnect: boolean } | undefined;
 
-  /** `callText` is the frames of the logging call, if there was one. */
-  constructor(seen: SeenError, flow: Flow, callText: string, sites: CallSites) {
-    this.call = { time: Date.now(), flow: { ...flow, trail: [...flow.trail] }, traceId: activeTraceId(), callText };
-    this.#subject = seen;
-    this.#sites = sites;
+  /** The first report is then given to `add`, as is each later one. */
+  constructor(first: ErrorReport, seen: SeenError, flow: Flow, call: string, recorder: Recorder) {
+    [this.stage, this.subject, this.call, this.#recorder] = [stageAfter(undefined, first.by), seen, call, recorder];
+    this.#isInRequest = flow.served !== undefined && !isOver(flow.served);
+    this.kept = {
+      time: Date.now(),
+      flow: { ...flow, trail: [...flow.trail] },
+      traceId: activeTraceId(),
+      secrets: first.by === 'answer' && first.secrets ? [first.secrets] : [],
+      note: first.by === 'framework' ? undefined : first.note,
+    };
   }
 
   get error(): unknown {
-    return this.#subject.value;
-  }
-
-  /** Only lines below the error level have had it. */
-  get isOnlyMentioned(): boolean {
-    return !this.handled && !this.isLogged;
-  }
-
-  /** Whether it counts if there is no answer to go by. Some applications pass their results to `next` as if they were errors. */
-  get countsWithoutStatus(): boolean {
-    if (!this.handled) return this.isLogged;
-    return (this.handled.seen.status ?? 500) >= 500 && (this.#subject.isError || typeof this.#subject.id === 'string');
+    return this.subject.value;
   }
 
   get isClientDisconnect(): boolean {
-    const { served } = this.call.flow;
+    const { served } = this.kept.flow;
     return this.#released?.isDisconnect === true || (served !== undefined && isClientDisconnect(served, this.error));
   }
 
   get key(): KeyParts {
-    return keyOf(this.#origin, this.handled?.route, this.call.flow.served);
+    const [route, { served }, isInferred] = [this.handled?.route, this.kept.flow, this.stage === 'inferred'];
+    return keyOf(this.#origin, { route, served, isInferred, isInRequest: this.#isInRequest });
   }
 
   get variant(): Variant {
-    const known = this.call.variant ?? (this.#subject.isHeld ? undefined : this.#released?.variant);
-    return known ?? variantOf(this.error, this.#sites, () => this.call.callText);
+    const known = this.#fixedVariant ?? (this.subject.isHeld ? undefined : this.#released?.variant);
+    return known ?? variantOf(this.error, this.#recorder.configuration.facts.sites, () => this.call);
+  }
+
+  /** Keeps the variant as it is now, since a framework may yet give the error a status, which would make it another. */
+  fixVariant(): void {
+    this.#fixedVariant = this.variant;
   }
 
   /** The request comes first, then each line's message and fields, then any other error that the failure was seen as. */
   get context(): unknown[] {
-    const request = this.handled?.request ?? this.call.flow.served?.shown;
-    const shown = [this.#subject.id, ...this.#subject.linkedIds];
+    const request = this.handled?.request ?? this.kept.flow.served?.shown;
+    const shown = [this.subject.id, ...this.subject.linkedIds];
     const others = this.#reports.filter(({ seen, isCopy }) => !shown.includes(seen.id) && !isCopy);
     const fields = this.#reports.flatMap(({ context }) => (Array.isArray(context) ? context : context()));
     return [...new Set([...(request ? [request] : []), ...fields, ...others.map(({ seen }) => seen.value)])];
   }
 
   get #origin(): ErrorOrigin {
-    const known = this.#subject.isHeld ? undefined : this.#released?.origin;
-    return known ?? originOf(this.error, this.call.callText, this.#sites);
+    const known = this.subject.isHeld ? undefined : this.#released?.origin;
+    return known ?? originOf(this.error, this.call, this.#recorder);
   }
 
   /** Returns whether the report tells anything new. */
@@ -112,22 +119,22 @@ export class PendingFailure {
     if (report.by === 'framework') this.#handle(report, seen);
     else if (reports.length >= MAX_REPORTS || (first && report.by === 'mention' && isCopy)) return false;
     reports.push(kept);
-    this.isLogged ||= report.by === 'log';
+    this.stage = stageAfter(this.stage, report.by);
     // A wrapper says more than its cause, and an error more than its stack's text. What a framework caught stays.
-    const mayReplace = first !== undefined && !handled && !isCopy && seen !== this.#subject;
-    if (mayReplace && (first.isCopy || seen.linkedIds.includes(this.#subject.id))) {
-      this.#subject = seen;
-      this.call.variant = undefined;
+    const mayReplace = first !== undefined && !handled && !isCopy && seen !== this.subject;
+    if (mayReplace && (first.isCopy || seen.linkedIds.includes(this.subject.id))) {
+      this.subject = seen;
+      this.#fixedVariant = undefined;
     }
     return true;
   }
 
   /** Replaces the application's errors and logged values by copies. `searcher` finds the secrets that brief ones lack. */
   release(newCopier: () => ValueCopier, searcher: ValueCopier | undefined, hasVariants: boolean): void {
-    if (this.#subject.isHeld) {
+    if (this.subject.isHeld) {
       const variant = hasVariants ? detachedVariant(this.variant) : undefined;
       this.#released = { origin: this.#origin, variant, isDisconnect: this.isClientDisconnect };
-      this.call.variant &&= variant;
+      this.#fixedVariant &&= variant;
     }
     const [ofErrors, ofValues] = [newCopier(), newCopier()];
     for (const report of this.#reports) {
@@ -137,23 +144,20 @@ export class PendingFailure {
       if (values) report.context = values.map((value) => copyElement(value, ofValues));
       report.seen.release((error) => ofErrors.copy(error));
     }
-    if (searcher?.secrets) this.call.secrets = [...(this.call.secrets ?? []), searcher.secrets];
+    if (searcher?.secrets) this.kept.secrets.push(searcher.secrets);
     this.bytes += ofErrors.bytes + ofValues.bytes;
   }
 
   /** Gets ready to be counted: takes back the errors that the application has kept alive, which may have changed. */
   finish(): void {
     for (const { seen } of this.#reports) seen.holdIfAlive();
-    if (this.#subject.isHeld) return;
-    this.call.variant ??= this.#released?.variant;
-    this.call.exception = this.#origin.exception;
   }
 
   #handle({ flow, request, decide, isOneOfMany = false }: FrameworkReport, seen: SeenError): void {
     const { served } = flow;
     const isLate = served !== undefined && sentStatus(served) !== undefined;
     this.handled = { seen, request, decide, isOneOfMany, route: served && routeOf(served), isLate };
-    if (this.call.flow.served !== served) this.call.flow = flow;
+    if (this.kept.flow.served !== served) this.kept.flow = flow;
   }
 }
 

@@ -1,16 +1,12 @@
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
 import { attachments } from '../../render/attachments.js';
 import { isExiting } from '../counting/ticker.js';
-import { isClosed, onStatusSent, sentStatus } from '../requests/active-request.js';
+import { onStatusSent } from '../requests/active-request.js';
 import type { TrackedRequest } from '../requests/tracked-request.js';
 import type { Failure } from './failure.js';
-import { isSoleExplanation } from './outcome.js';
+import { awaitsAnswer, REPORTS_TIMEOUT_MS, timeoutOf } from './failure-state.js';
 import { failuresOf } from './recent-failures.js';
 
-/** How long other reports of a failure are waited for, and how often the timeouts are checked. */
-const REPORTS_TIMEOUT_MS = 100;
-/** How long an answer is waited for: from a request whose client has gone, and from any other. */
-const [ABANDONED_TIMEOUT_MS, ANSWER_TIMEOUT_MS] = [1000, 5000];
 /** Outside requests, an older failure than these is decided at once. A request's failures always wait. */
 const MAX_OUTSIDE = 1000;
 
@@ -53,9 +49,10 @@ export class PendingFailures {
     if (failure.served) this.#ofRequest.get(failure.served)?.delete(failure);
   }
 
-  /** Has the failure decided when the request's status is sent. */
-  awaitStatus(failure: Failure, served: TrackedRequest): void {
+  /** With `awaitsStatus`, has the failure decided when the request's status is sent, or else its response. */
+  addToRequest(failure: Failure, served: TrackedRequest, awaitsStatus: boolean): void {
     this.#outside.delete(failure);
+    if (!awaitsStatus) return;
     const known = this.#ofRequest.get(served);
     const failures = (known ?? new Set<Failure>()).add(failure);
     if (known) return;
@@ -83,18 +80,7 @@ export class PendingFailures {
       process.off('exit', this.decideAll);
     }
     const now = monotonicNow();
-    for (const failure of this.#all) if (now - failure.since >= timeoutOf(failure)) this.#callbacks.decide(failure);
+    for (const failure of this.#all)
+      if (now - failure.since >= timeoutOf(failure, failuresOf(failure.served))) this.#callbacks.decide(failure);
   };
-}
-
-function timeoutOf(failure: Failure): number {
-  const { served, pending } = failure;
-  if (!served || !awaitsAnswer(failure)) return REPORTS_TIMEOUT_MS;
-  if (isClosed(served)) return ABANDONED_TIMEOUT_MS;
-  // A line below the error level does not count without an answer, so nothing is gained by giving up on it.
-  return pending?.isOnlyMentioned && isSoleExplanation(pending, failuresOf(served)) ? Infinity : ANSWER_TIMEOUT_MS;
-}
-
-function awaitsAnswer({ served }: Failure): boolean {
-  return served !== undefined && sentStatus(served) === undefined;
 }

@@ -6,11 +6,15 @@ import type { Failure } from './failure.js';
 import { findSame, SAME_FAILURE_WITHIN_MS } from './same-failure.js';
 import type { SeenError } from './seen-error.js';
 
+const { executionAsyncId } = process.getBuiltinModule('node:async_hooks');
+
 const MAX_LATEST = 8;
 /** A request's last few failures are always remembered, and more of them while all requests together have few. */
 const [MIN_PER_REQUEST, MAX_PER_REQUEST, MAX_FURTHER] = [2, 16, 500];
 /** The application may keep any number of errors, so only this many, or twice as many, lead to their failures. */
 const MAX_BY_ERROR = 500;
+/** Callbacks can share an async id, so time tells them apart too. A first capture can take this long. */
+const MAX_CALLBACK_MS = 250;
 const NONE: readonly Failure[] = [];
 
 /** The request's latest failures, oldest first. */
@@ -27,10 +31,18 @@ export class RecentFailures {
   /** For copies and for the causes of wrappers, which `#byError` does not lead to. */
   readonly #latest: Failure[] = [];
   #lastOutsideAt = -Infinity;
+  #lastReported = { asyncId: -1, at: 0 };
+
+  /** Whether the running callback has reported a failure, whatever its request. */
+  get hasOneOfThisCallback(): boolean {
+    const { asyncId, at } = this.#lastReported;
+    return asyncId === executionAsyncId() && monotonicNow() - at < MAX_CALLBACK_MS;
+  }
 
   add(failure: Failure, served: TrackedRequest | undefined): void {
     const id = failure.errors[0]?.id;
     if (this.#latest.push(failure) > MAX_LATEST) this.#latest.shift();
+    if (failure.pending?.stage !== 'inferred') this.#lastReported = { asyncId: executionAsyncId(), at: failure.since };
     if (served) return;
     if (this.#byError.added++ === MAX_BY_ERROR)
       this.#byError = { newer: new WeakMap(), older: this.#byError.newer, added: 0 };

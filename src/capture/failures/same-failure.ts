@@ -1,7 +1,8 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { errorMessage } from '../../render/errors.js';
 import { exceptionOf } from '../exception.js';
-import { explainsServerError, type Failure } from './failure.js';
+import type { Failure } from './failure.js';
+import { explainsServerError } from './failure-state.js';
 import type { ErrorText, SeenError } from './seen-error.js';
 
 /** How long after a failure an error that is only like its own is taken for the same failure. */
@@ -29,7 +30,7 @@ export function findSame(failures: readonly Failure[], seen: SeenError, isCopy: 
 export function findCauseOf(failures: readonly Failure[], seen: SeenError): Failure | undefined {
   const last = failures.at(-1);
   if (!last || last.state === 'clientError' || !isWithin(SAME_FAILURE_WITHIN_MS, last)) return undefined;
-  if (!seen.isError || quotes(seen, last.errors[0]?.texts[0])) return last;
+  if (!seen.isError || isStandIn(seen) || quotes(seen, last.errors[0]?.texts[0])) return last;
   const isAnswer = seen.status !== undefined || (last.pending?.handled && exceptionOf(seen.value) === 'Error');
   return isAnswer && seen.linkedIds.length === 1 ? last : undefined;
 }
@@ -42,9 +43,15 @@ export function findCauseOfLogged(failures: readonly Failure[], seen: SeenError)
     return undefined;
   const [text, causeText] = [seen.texts[0], cause.texts[0]];
   if (last.errors.some(({ texts }) => texts[0]?.topFrame === text?.topFrame)) return undefined;
+  if (isStandIn(seen)) return last;
   if (quotes(seen, causeText)) return text?.messageLength === causeText?.messageLength ? undefined : last;
   // In a stream that had begun, no error can be the answer.
   return !last.isAfterStatus && cause.status === undefined && (seen.status ?? 0) >= 500 ? last : undefined;
+}
+
+/** A plain error with no frames and no cause, which a framework makes so that the real one does not reach the client. */
+function isStandIn({ value, linkedIds, texts }: SeenError): boolean {
+  return exceptionOf(value) === 'Error' && linkedIds.length === 1 && texts[0]?.topFrame === '';
 }
 
 function isWithin(milliseconds: number, { since }: Failure): boolean {

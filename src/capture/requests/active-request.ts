@@ -1,17 +1,20 @@
-import { stringProperty } from '../../render/reflect.js';
-
-const DISCONNECT_CODES = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
+/** The HTTP status that each of gRPC's stands for here: the server's fault, the client's, or neither. */
+const GRPC_STATUSES = [200, 400, 500, 400, 200, 400, 400, 400, 400, 400, 400, 400, 200, 500, 200, 500, 400];
 
 /** What an HTTP/1 response, an HTTP/2 response and an HTTP/2 stream have in common, and where they differ. */
 export interface Response {
   readonly headersSent?: boolean;
   readonly statusCode?: number;
   readonly sentHeaders?: Record<string, unknown>;
+  readonly sentTrailers?: Record<string, unknown>;
   readonly writableEnded?: boolean;
   readonly destroyed?: boolean;
-  readonly socket?: unknown;
-  readonly stream?: { readonly destroyed?: boolean };
-  on?(event: 'finish', listener: () => void): unknown;
+  readonly aborted?: boolean;
+  /** What the application has destroyed it with. */
+  readonly errored?: unknown;
+  readonly socket?: { readonly destroyed?: boolean } | null;
+  readonly stream?: Response;
+  on?(event: 'finish' | 'close', listener: () => void): unknown;
 }
 
 /** What a framework knows of a request. */
@@ -33,9 +36,13 @@ export interface ActiveRequest {
   route: (() => Route) | undefined;
 }
 
-/** The status that has been sent, if any. */
+/** The status that has been sent, if any. gRPC answers 200 whatever happens, so its own status is translated. */
 export function sentStatus({ response }: ActiveRequest): number | undefined {
-  return response.headersSent ? (response.statusCode ?? Number(response.sentHeaders?.[':status'])) : undefined;
+  if (!response.headersSent) return undefined;
+  const { sentHeaders, sentTrailers } = response.stream ?? response;
+  const grpc = sentHeaders && (sentTrailers?.['grpc-status'] ?? sentHeaders['grpc-status']);
+  const status = response.statusCode ?? Number(sentHeaders?.[':status']);
+  return grpc === undefined ? status : (GRPC_STATUSES[Number(grpc)] ?? 500);
 }
 
 /**
@@ -63,11 +70,14 @@ export function isClosed({ request, response }: ActiveRequest): boolean {
   return response.socket === null && (request as { socket?: { destroyed?: boolean } }).socket?.destroyed === true;
 }
 
-/** Whether the error is only Node's way to say that the client has gone. */
-export function isClientDisconnect({ request }: ActiveRequest, error: unknown): boolean {
-  if (!DISCONNECT_CODES.test(stringProperty(error, 'code') ?? '')) return false;
-  const { errored, socket } = request as { errored?: unknown; socket?: { errored?: unknown } };
-  return error === errored || error === socket?.errored;
+/** Whether the connection has gone before the answer was sent, and not because the application destroyed the response. */
+export function hasClientLeft(served: ActiveRequest): boolean {
+  const { response } = served;
+  const stream = response.stream ?? (response.socket === undefined ? response : undefined);
+  if (stream) return stream.aborted === true && !stream.errored;
+  // An HTTP/1 response lets go of its socket when it has been sent, and a pipelined one has none before its turn.
+  const isGone = response.socket ? response.socket.destroyed : !response.writableEnded && isClosed(served);
+  return isGone === true && !response.errored;
 }
 
 /** Timers and pooled connections keep the flow of the request that made them, long after it has been answered. */

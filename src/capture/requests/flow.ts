@@ -21,7 +21,7 @@ export interface Flow {
   readonly memory?: OwnMemory | undefined;
 }
 
-type RequestFlow = Flow & { served: TrackedRequest };
+export type RequestFlow = Flow & { served: TrackedRequest };
 
 const MAX_BREADCRUMBS = 32;
 const MAX_VALUES = 32;
@@ -54,6 +54,7 @@ export class Flows {
   readonly #connectionsAtStart = connections;
   readonly #byRequest = attachments<{ flow: RequestFlow; live: LiveRequest }>();
   readonly #open = new OpenRequests((request) => this.#copying(() => request.release(this.memory)));
+  readonly #listeners: ((flow: RequestFlow) => void)[] = [];
   #unsubscribe: (() => void) | undefined;
   #isCopying = false;
 
@@ -117,6 +118,11 @@ export class Flows {
     this.#unsubscribe ??= subscribeToRequests(this.#begin, this.#finish);
   }
 
+  /** Calls back just before the handler of each request that has a flow of its own. */
+  onRequest(listener: (flow: RequestFlow) => void): void {
+    this.#listeners.push(listener);
+  }
+
   /** The request's flow, also where the code that asks has lost it. */
   ofRequest(request: ActiveRequest['request'], response: Response): RequestFlow {
     const current = this.#entered();
@@ -158,6 +164,7 @@ export class Flows {
     };
     this.#open.add(served);
     enter();
+    for (const listener of this.#listeners) listener(flow);
     if (body) beforeEachPart(body, () => this.#entered()?.served || storage.enterWith(handle));
     return enter;
   };

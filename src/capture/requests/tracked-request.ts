@@ -1,6 +1,7 @@
+import { monotonicNow } from '../../providers/clock.js';
 import { NOT_KEPT } from '../../render/copy/copy-facts.js';
 import type { FoundSecrets } from '../../render/copy/found-secrets.js';
-import { type ActiveRequest, type Response, type Route, sentStatus } from './active-request.js';
+import { type ActiveRequest, hasClientLeft, type Response, type Route, sentStatus } from './active-request.js';
 import type { Breadcrumb } from './breadcrumb.js';
 import { type ContextValue, WeakContextValue } from './context-value.js';
 import { type CopyMemory, OwnMemory, type Shrinkable } from './copy-memory.js';
@@ -13,6 +14,7 @@ export interface LiveRequest extends ActiveRequest {
 }
 
 const MAX_INNER_FLOWS = 4;
+const JUST_ENDED_MS = 250;
 const NO_REQUEST: ActiveRequest['request'] = Object.freeze({});
 const NO_RESPONSE: Response = Object.freeze({ destroyed: true, writableEnded: true });
 
@@ -26,12 +28,16 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   readonly trail: Breadcrumb[] = [];
   /** The request's latest failures. They are kept here so that all but the last go with the copy's details. */
   failures: object[] | undefined;
+  /** What the watcher `catches` keeps of the request's last error. */
+  lastError: { readonly bytes: number } | undefined;
   /** Belongs to `OpenRequests`. */
   openIndex = -1;
   #live: LiveRequest | undefined;
   #weak: WeakRef<LiveRequest> | undefined;
   #copy: RequestCopy | undefined;
   #isBrief = false;
+  #hadClientLeft = false;
+  #endedAt = 0;
   #innerFlows: { trail: Breadcrumb[]; value: ContextValue }[] | undefined;
 
   constructor(live: LiveRequest, memory: CopyMemory) {
@@ -69,8 +75,18 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
     if (live) live.route = route;
   }
 
+  get hasClientLeft(): boolean {
+    return this.#live ? hasClientLeft(this.#live) : this.#hadClientLeft;
+  }
+
+  /** Whether it is still open, or ended so recently that its own handlers may be finishing. */
+  get hasJustEnded(): boolean {
+    return this.#live !== undefined || monotonicNow() - this.#endedAt < JUST_ENDED_MS;
+  }
+
   get bytes(): number {
     return (
+      (this.lastError?.bytes ?? 0) +
       (this.#copy?.bytes ?? 0) +
       8 * this.trail.length +
       1024 * (this.failures?.length ?? 0) +
@@ -102,6 +118,8 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
     const live = this.#live;
     if (!live) return;
     this.#live = undefined;
+    this.#hadClientLeft = hasClientLeft(live);
+    this.#endedAt = monotonicNow();
     if (!live.response.writableEnded) this.refer(live);
     this.memory.end();
     this.#copy = new RequestCopy(live, live.wrapper, sentStatus(live), memory);
@@ -118,6 +136,7 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
 
   shrink(): void {
     this.failures &&= this.failures.slice(-1);
+    this.lastError = undefined;
     this.#copy?.shrink();
     for (const { trail, value } of (this.#isBrief && this.#innerFlows) || []) {
       shorten(trail);

@@ -25,23 +25,30 @@ export function lineOfArguments(level: string, isErrorLevel: boolean, given: rea
 
 /**
  * The first error among the values, or in a field such as `{ err }` or `{ meta: { err } }`; failing that, one made from
- * a stack's text. Without `isDeep`, as for the many lines below the error level, one level of fields is searched.
+ * a stack's text, or else the strings that were searched. Without `isDeep`, as for the many lines below the error level,
+ * one level of fields is searched.
  */
-export function errorAmong(values: readonly unknown[], isDeep: boolean): Pick<LogLine, 'error' | 'isCopy'> | undefined {
+export function errorAmong(
+  values: readonly unknown[],
+  isDeep: boolean,
+): Pick<LogLine, 'error' | 'isCopy' | 'texts'> | undefined {
   let copy: Error | undefined;
+  const texts: string[] | undefined = isDeep ? [] : undefined;
   let level = values;
   for (let depth = 0; depth <= (isDeep ? MAX_DEPTH : 1) && level.length > 0; depth++) {
     const next: unknown[] = [];
     for (const value of level) {
-      if (typeof value === 'string') copy ??= errorInText(value)?.error;
-      else if (typeof value !== 'object') continue;
+      if (typeof value === 'string') {
+        copy ??= errorInText(value)?.error;
+        texts?.push(value);
+      } else if (typeof value !== 'object') continue;
       else if (isPlain(value) || (isReadable(value) && Array.isArray(value))) {
         if (depth < (isDeep ? MAX_DEPTH : 1)) addFields(next, value);
       } else if (isError(value)) return { error: value };
     }
     level = next;
   }
-  return copy && { error: copy, isCopy: true };
+  return copy ? { error: copy, isCopy: true } : texts && { texts };
 }
 
 export function isPlain(value: unknown): value is object {

@@ -7,6 +7,8 @@ export interface LogLine {
   error?: object | undefined;
   /** The error was made from a stack's text. */
   isCopy?: boolean | undefined;
+  /** The strings of a line at the error level that has no error. */
+  texts?: readonly string[] | undefined;
   /** Not called for a line that no breadcrumb or incident needs. */
   content(): LineContent;
   /** Calls back once `content` is complete. Without this, it is complete already. */

@@ -8,43 +8,43 @@ import { isPlain } from './line-arguments.js';
 import type { LogLine } from './log-line.js';
 import { errorInText } from './stack-text.js';
 
+export interface LineTaker {
+  readonly instance: Ffdc;
+  readonly internals: Internals;
+  /** Set by the watcher `catches`. Finds the caught error whose message one of a line's texts holds. */
+  errorQuotedIn?: (texts: readonly string[], boundary: CallableFunction) => object | undefined;
+}
+
 /** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
 export function takeLine(
-  { instance, internals }: { instance: Ffdc; internals: Internals },
+  { instance, internals, errorQuotedIn }: LineTaker,
   line: LogLine,
   boundary: CallableFunction,
 ): void {
-  const { error, isErrorLevel, isCopy } = line;
-  // An older copy of the package may have made the instance.
-  const { sightings: reports, flows } = internals as Partial<Internals>;
-  if (error && reports?.isWatching) {
+  const { isErrorLevel, isCopy, texts } = line;
+  const error = line.error ?? (isErrorLevel && texts ? errorQuotedIn?.(texts, boundary) : undefined);
+  const { sightings: reports, flows } = internals;
+  if (error && reports.isWatching) {
     reports.see({ by: isErrorLevel ? 'log' : 'mention', error, isCopy, boundary, context: () => contextOf(line) });
   } else if (error && isErrorLevel && !internals.isCountedElsewhere(error, 'logger')) {
     const { sourceId, probeId } = internals.siteOf(error) ?? internals.siteOfCaller(boundary);
     const guard = instance.guard(error, undefined, sourceId, probeId);
     if (guard.isLoggable()) guard.log(...contextOf(line));
   }
-  if (!error || !isErrorLevel) addBreadcrumb(instance, flows, line);
+  if (!error || !isErrorLevel) addBreadcrumb(flows, line);
 }
 
 /** Whether `ffdc/auto` takes this logger's lines already. */
-export function isCovered({ sightings: reports }: Partial<Internals>, logger: string): boolean {
-  return reports?.covered.has(logger) === true;
+export function isCovered({ sightings: reports }: Internals, logger: string): boolean {
+  return reports.covered.has(logger);
 }
 
-function addBreadcrumb(instance: Ffdc, flows: Partial<Internals['flows']> | undefined, line: LogLine): void {
+function addBreadcrumb(flows: Internals['flows'], line: LogLine): void {
   const time = Date.now();
-  if (flows?.reserve) {
-    const fill = flows.reserve(time, line.level);
-    const complete = (): void => fill?.(() => stepOf(line, time));
-    if (line.whenFormatted) line.whenFormatted(complete);
-    else complete();
-    return;
-  }
-  // An older copy of the package has made the instance.
-  const step = stepOf(line, time);
-  if (flows?.add) flows.add(step);
-  else instance.breadcrumb(step.message as string, step.data);
+  const fill = flows.reserve(time, line.level);
+  const complete = (): void => fill?.(() => stepOf(line, time));
+  if (line.whenFormatted) line.whenFormatted(complete);
+  else complete();
 }
 
 function stepOf({ level, content }: LogLine, time: number): Step {

@@ -82,7 +82,7 @@ function lineOf(info: object, logger: WinstonLogger, formatting: FormattedLine):
     else callback();
   };
   const content = (): LineContent => contentOf(info, error, formatting);
-  return { level, isErrorLevel, error, isCopy: found?.isCopy, content, whenFormatted };
+  return { level, isErrorLevel, error, isCopy: found?.isCopy, texts: found?.texts, content, whenFormatted };
 }
 
 /** A line that the format has dropped, or has yet to see, shows no fields. */

@@ -1,6 +1,5 @@
 import { aFunction } from '../../capture/config/validation.js';
 import { statusOf } from '../../capture/failures/status.js';
-import type { Internals } from '../../capture/internals.js';
 import type { ActiveRequest, Response, Route } from '../../capture/requests/active-request.js';
 import { type AdapterOptions, adapt } from '../adapter.js';
 
@@ -23,25 +22,19 @@ function isNoClientError(status: number): boolean {
 
 /** What the framework adapters share: a failure is keyed by method and route, and by where the error was thrown. */
 export function routeCapture(options: RouteOptions): (error: unknown, describe: () => RouteFailure) => void {
-  const { instance, internals } = adapt(options, { shouldCapture: aFunction });
+  const { internals } = adapt(options, { shouldCapture: aFunction });
   const { shouldCapture } = options;
   return (error, describe) => {
     internals.contain('Capturing a route error', () => {
       const { request, response, route, wrapper } = describe();
       const status = statusOf(error) ?? 500;
       const decide = shouldCapture?.bind(undefined, error) ?? isNoClientError;
-      const { flows, sightings: reports } = internals as Partial<Internals>;
+      const { flows, sightings: reports } = internals;
       // Only this adapter's incident has the request, so a logger's adapter must not count the error first.
-      if (!reports?.isWatching && status >= 500) internals.isCountedElsewhere(error, 'route');
-      if (flows && reports) {
-        const flow = flows.ofRequest(request, response);
-        flow.served.route ??= route;
-        reports.see({ by: 'framework', error, flow, request: wrapper, decide });
-      } else if (decide(status)) {
-        // An older copy of the package has made the instance, and cannot wait for the answer.
-        const sourceId = `${request.method} ${route().pattern ?? '(no route)'}`;
-        instance.log(error, undefined, sourceId, internals.siteOf(error)?.place ?? 'handler', wrapper ?? request);
-      }
+      if (!reports.isWatching && status >= 500) internals.isCountedElsewhere(error, 'route');
+      const flow = flows.ofRequest(request, response);
+      flow.served.route ??= route;
+      reports.see({ by: 'framework', error, flow, request: wrapper, decide });
     });
   };
 }
