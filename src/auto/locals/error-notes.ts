@@ -1,5 +1,5 @@
 import type { ErrorText } from '../../capture/failures/seen-error.js';
-import { type NotePoint, type PlannedFunction, withoutInsertions } from '../rewriting/plan.js';
+import type { NotePoint, PlannedFunction } from '../rewriting/plan.js';
 import type { FoundPoint } from '../rewriting/scripts.js';
 import { codeOf } from './code.js';
 import { type Extent, WHOLE_SCRIPT } from './script-text.js';
@@ -16,8 +16,6 @@ const SCOPE_KINDS = [
   ['c', 'closure'],
   ['m', 'module'],
 ] as const;
-
-const awaitingOthers = new WeakMap<NotePoint, boolean>();
 
 /** What rewritten code has handed over for one throw of one error, as it passed from frame to frame. */
 export class ErrorNotes {
@@ -138,15 +136,8 @@ export class ErrorNotes {
 }
 
 /** Whether the point awaits, and its function does not call itself there. Two calls of it are then no caller and callee. */
-function awaitsOthers({ script, point }: FoundPoint): boolean {
-  if (point.awaitAt === undefined) return false;
-  let answer = awaitingOthers.get(point);
-  if (answer === undefined) {
-    const name = script.details.functions[point.owner]?.name;
-    answer = !name || !withoutInsertions(script.text).slice(point.start, point.end).includes(name);
-    awaitingOthers.set(point, answer);
-  }
-  return answer;
+function awaitsOthers({ point }: FoundPoint): boolean {
+  return point.awaitAt !== undefined && !point.namesOwner;
 }
 
 function snapshotOf(notes: readonly Note[], root: string): FrameSnapshot {

@@ -34,6 +34,8 @@ export interface NotePoint {
   at?: number | undefined;
   /** The same for statements that await. -1 if there are several. */
   awaitAt?: number | undefined;
+  /** That code awaits, and holds the name of its own function, so it may call that. */
+  namesOwner?: true | undefined;
 }
 
 /** A function, or with `isModule` the top level. */
@@ -95,10 +97,12 @@ export const [INSERTION_START, INSERTION_END] = ['/*$ffdc*/', '/*$*/'] as const;
 
 /** Node.js quotes no line that holds this above an uncaught error. */
 export const NOT_QUOTED = '/*node-do-not-add-exception-line*/';
+const FIRST_START = INSERTION_START + NOT_QUOTED;
 
 /** The source with the plan's insertions. Its note points are numbered from `firstPoint`. */
 export function applyPlan(source: string, { insertions, names }: Plan, firstPoint: number): string {
-  let [text, from] = ['', 0];
+  let text = '';
+  let from = 0;
   /** The note points of the open blocks that receive breaks. */
   const receivers: number[] = [];
   for (let at = 0; at < insertions.length; at += 3) {
@@ -106,7 +110,7 @@ export function applyPlan(source: string, { insertions, names }: Plan, firstPoin
     const form = insertions[at + 1] as number;
     const code = codeOf(form, insertions[at + 2] as number, names, firstPoint, receivers);
     text +=
-      source.slice(from, offset) + INSERTION_START + (form & Flag.firstOnLine ? NOT_QUOTED : '') + code + INSERTION_END;
+      source.slice(from, offset) + (form & Flag.firstOnLine ? FIRST_START : INSERTION_START) + code + INSERTION_END;
     from = offset;
   }
   return text + source.slice(from);

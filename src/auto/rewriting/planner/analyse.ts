@@ -1,15 +1,9 @@
-import type {
-  AnyNode,
-  CallExpression,
-  Class,
-  Function as FunctionNode,
-  NewExpression,
-  Program,
-  VariableDeclaration,
-} from 'acorn';
+import type * as acorn from 'acorn';
+import type { AnyNode } from 'acorn';
 import { Bindings } from './bindings.js';
 import { Calls } from './calls.js';
-import { type Analysis, type Binding, forEachChild, isFunction, lastName, nameFrom, type Risk } from './model.js';
+import type { Analysis, Binding, Risk } from './model.js';
+import { forEachChild, isFunction, lastName, NEVER, nameFrom } from './model.js';
 
 const MAY_THROW = new Set([
   'TaggedTemplateExpression',
@@ -24,9 +18,9 @@ const MAY_THROW = new Set([
 const PARSED_AT_ONCE = new Set(['ParenthesizedExpression', 'UnaryExpression']);
 
 /** Finds a program's functions, their variables, and where each can throw. */
-export function analyse(program: Program, source: string): Analysis {
+export function analyse(program: acorn.Program, source: string): Analysis {
   const walker = new Walker(program, source);
-  for (const statement of program.body) walker.visit(statement, program);
+  forEachChild(program, walker.visit);
   return walker.names.finish();
 }
 
@@ -36,14 +30,15 @@ class Walker {
   #withDepth = 0;
   #isInSubclass = false;
 
-  constructor(program: Program, source: string) {
+  constructor(program: acorn.Program, source: string) {
     this.#calls = new Calls(source);
     this.names = new Bindings(program);
   }
 
   readonly visit = (node: AnyNode, parent: AnyNode): void => {
     const { names, visit } = this;
-    const { owner } = names.scope;
+    const { scope } = names;
+    const { owner } = scope;
     switch (node.type) {
       case 'Identifier':
         names.refer(node, false);
@@ -66,6 +61,9 @@ class Walker {
       case 'NewExpression':
         this.#call(node, parent);
         return;
+      case 'ExpressionStatement':
+        visit(node.expression, node);
+        return;
       case 'LogicalExpression':
       case 'ParenthesizedExpression':
         this.#calls.pass(node, parent);
@@ -79,13 +77,14 @@ class Walker {
       case 'PropertyDefinition':
         if (node.computed) visit(node.key, node);
         if (!node.value) return;
-        if (node.type === 'PropertyDefinition') names.inOwner(undefined, () => visit(node.value as AnyNode, node));
-        else visit(node.value, node);
+        if (node.type === 'PropertyDefinition') names.enterOwner(undefined);
+        visit(node.value, node);
+        names.scope = scope;
         names.analysis.guessedNames.assign(node.value);
         return;
       case 'StaticBlock':
-        names.inOwner(undefined, () => forEachChild(node, visit));
-        return;
+        names.enterOwner(undefined);
+        break;
       case 'FunctionDeclaration':
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
@@ -104,22 +103,20 @@ class Walker {
       case 'BlockStatement':
         owner.iterates ||= node.type === 'ForOfStatement';
         if (node.type === 'ForOfStatement') this.#risk(node, node.await ? 'await' : 'other');
-        names.inScope(() => forEachChild(node, visit));
-        return;
+        names.enterScope();
+        break;
       case 'SwitchStatement':
         visit(node.discriminant, node);
-        names.inScope(() => {
-          for (const one of node.cases) visit(one, node);
-        });
+        names.enterScope();
+        for (const one of node.cases) visit(one, node);
+        names.scope = scope;
         return;
       case 'CatchClause':
-        names.inScope(() => {
-          if (node.param) this.#pattern(node.param, 'parameter', node.body.start, node);
-          names.analysis.catchScopes.set(
-            node,
-            names.inScope(() => forEachChild(node.body, visit)),
-          );
-        });
+        names.enterScope();
+        if (node.param) this.#pattern(node.param, 'parameter', node.body.start, node);
+        names.analysis.catchScopes.set(node, names.enterScope());
+        forEachChild(node.body, visit);
+        names.scope = scope;
         return;
       case 'WithStatement':
         owner.left = 'it uses with';
@@ -131,7 +128,7 @@ class Walker {
         visit(node.body, node);
         return;
       case 'ImportDeclaration':
-        for (const { local } of node.specifiers) names.declare(local, 'import', Infinity);
+        for (const { local } of node.specifiers) names.declare(local, 'import', NEVER);
         this.#calls.import(node);
         return;
       case 'ExportNamedDeclaration':
@@ -153,16 +150,15 @@ class Walker {
         if (MAY_THROW.has(node.type)) this.#risk(node, 'other');
     }
     forEachChild(node, visit);
+    names.scope = scope;
   };
 
   #risk(node: AnyNode, kind: Risk['kind']): void {
     const { scope } = this.names;
-    scope.owner.risks.push(
-      kind === 'throw' || kind === 'new' ? { at: node.start, kind, node, scope } : { at: node.start, kind },
-    );
+    scope.owner.risks.push({ at: node.start, kind, node, scope });
   }
 
-  #call(node: CallExpression | NewExpression, parent: AnyNode): void {
+  #call(node: acorn.CallExpression | acorn.NewExpression, parent: AnyNode): void {
     const { assertions, guessedNames } = this.names.analysis;
     if (this.#calls.isAssertion(node)) assertions.push(node);
     // A module that fails to load has nothing to do with its importer's variables.
@@ -174,55 +170,57 @@ class Walker {
     if (node.type === 'CallExpression') guessedNames.call(node);
   }
 
-  #function(node: AnyNode & FunctionNode, parent: AnyNode): void {
+  #function(node: AnyNode & acorn.Function, parent: AnyNode): void {
     const { names } = this;
-    const outer = names.scope.owner;
+    const { scope } = names;
+    const outer = scope.owner;
     if (node.type === 'FunctionDeclaration' && node.id) {
       names.declare(node.id, 'function', 0, node, true);
       if (parent.type === 'IfStatement' || parent.type === 'LabeledStatement')
         outer.left = 'it declares a function outside a block';
     }
-    names.inOwner(node, (owner) => {
-      const isConstructor = parent.type === 'MethodDefinition' && parent.kind === 'constructor';
-      owner.isInSubclassConstructor =
-        node.type === 'ArrowFunctionExpression' ? outer.isInSubclassConstructor : isConstructor && this.#isInSubclass;
-      owner.isCallback = 'arguments' in parent;
-      if (parent.type === 'MethodDefinition' && parent.kind === 'method' && !parent.static) owner.self = 'used';
-      owner.name = node.id?.name ?? nameFrom(parent);
-      if (this.#withDepth > 0) owner.left = 'it is inside a with statement';
-      for (const parameter of node.params) this.#pattern(parameter, 'parameter', parameter.end);
-      if (node.type === 'FunctionExpression' && node.id) names.declare(node.id, 'lexical', 0, undefined, true);
-      const { body } = node;
-      const walk = (): void =>
-        names.inBody(() => (body.type === 'BlockStatement' ? forEachChild(body, this.visit) : this.visit(body, node)));
-      if (node.type === 'ArrowFunctionExpression' || PARSED_AT_ONCE.has(parent.type)) walk();
-      else names.analysis.guessedNames.apart(body, walk);
-    });
+    const owner = names.enterOwner(node);
+    const isConstructor = parent.type === 'MethodDefinition' && parent.kind === 'constructor';
+    owner.isInSubclassConstructor =
+      node.type === 'ArrowFunctionExpression' ? outer.isInSubclassConstructor : isConstructor && this.#isInSubclass;
+    owner.isCallback = 'arguments' in parent;
+    if (parent.type === 'MethodDefinition' && parent.kind === 'method' && !parent.static) owner.self = 'used';
+    owner.name = node.id?.name ?? nameFrom(parent);
+    if (this.#withDepth > 0) owner.left = 'it is inside a with statement';
+    for (const parameter of node.params) this.#pattern(parameter, 'parameter', parameter.end);
+    if (node.type === 'FunctionExpression' && node.id) names.declare(node.id, 'lexical', 0, undefined, true);
+    const { body } = node;
+    const walk = (): void => (body.type === 'BlockStatement' ? forEachChild(body, this.visit) : this.visit(body, node));
+    owner.varScope = names.enterScope();
+    if (node.type === 'ArrowFunctionExpression' || PARSED_AT_ONCE.has(parent.type)) walk();
+    else names.analysis.guessedNames.apart(body, walk);
+    names.scope = scope;
     if (!node.id) names.analysis.guessedNames.list(node);
   }
 
-  #class(node: AnyNode & Class): void {
+  #class(node: AnyNode & acorn.Class): void {
     const { names } = this;
     if (node.type === 'ClassDeclaration' && node.id) names.declare(node.id, 'lexical', node.end, node, true);
+    const { scope } = names;
     const wasInSubclass = this.#isInSubclass;
-    names.inScope(() => {
-      if (node.type === 'ClassExpression' && node.id) names.declare(node.id, 'lexical', Infinity, undefined, true);
-      if (node.superClass) this.visit(node.superClass, node);
-      this.#isInSubclass = Boolean(node.superClass);
-      forEachChild(node.body, this.visit);
-    });
+    names.enterScope();
+    if (node.type === 'ClassExpression' && node.id) names.declare(node.id, 'lexical', NEVER, undefined, true);
+    if (node.superClass) this.visit(node.superClass, node);
+    this.#isInSubclass = Boolean(node.superClass);
+    forEachChild(node.body, this.visit);
+    names.scope = scope;
     this.#isInSubclass = wasInSubclass;
     if (node.type === 'ClassExpression') names.analysis.guessedNames.list(node);
   }
 
-  #variables(node: VariableDeclaration, parent: AnyNode): void {
+  #variables(node: acorn.VariableDeclaration, parent: AnyNode): void {
     if (node.kind.endsWith('using')) this.names.scope.owner.disposes = true;
     for (const declarator of node.declarations) {
       const { id, init, end } = declarator;
       const isLoopVariable =
         (parent.type === 'ForOfStatement' || parent.type === 'ForInStatement') && parent.left === node;
       // A `switch` can jump past a declaration.
-      const readyAt = parent.type === 'SwitchCase' ? Infinity : isLoopVariable ? parent.body.start : end;
+      const readyAt = parent.type === 'SwitchCase' ? NEVER : isLoopVariable ? parent.body.start : end;
       const isCode = id.type === 'Identifier' && (isFunction(init) || init?.type === 'ClassExpression');
       this.#pattern(id, node.kind === 'var' ? 'var' : 'lexical', readyAt, node, isCode);
       if (!init) continue;
@@ -233,17 +231,16 @@ class Walker {
   }
 
   #pattern(node: AnyNode, kind: Binding['kind'], readyAt: number, statement?: AnyNode, isCode = false): void {
-    const inner = (child: AnyNode): void => this.#pattern(child, kind, readyAt, statement);
     if (node.type === 'Identifier') this.names.declare(node, kind, readyAt, statement, isCode);
     else if (node.type === 'AssignmentPattern') {
-      inner(node.left);
+      this.#pattern(node.left, kind, readyAt, statement);
       this.visit(node.right, node);
     } else if (node.type === 'Property') {
       if (node.computed) this.visit(node.key, node);
-      inner(node.value);
+      this.#pattern(node.value, kind, readyAt, statement);
     } else {
       this.#risk(node, 'other');
-      forEachChild(node, inner);
+      forEachChild(node, (child) => this.#pattern(child, kind, readyAt, statement));
     }
   }
 }

@@ -20,7 +20,8 @@ const NEUTRAL = new Set([
 export function onlyComputes({ node, isCallback, variables, outer }: Owner): boolean {
   const { body } = node as FunctionNode;
   if (isCallback || outer.size > 0 || body.end - body.start > MAX_LENGTH) return false;
-  let [isPlain, hasArithmetic] = [true, false];
+  let isPlain = true;
+  let hasArithmetic = false;
   const isArgument = (value: AnyNode): boolean =>
     value.type === 'ThisExpression' ||
     (value.type === 'Identifier' && variables.some(({ name, kind }) => name === value.name && kind === 'parameter'));

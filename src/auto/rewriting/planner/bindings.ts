@@ -4,7 +4,8 @@ import { GuessedNames } from './guessed-names.js';
 import { type Analysis, type Binding, type Owner, resolve, type Scope } from './model.js';
 
 interface Reference {
-  node: Identifier;
+  name: string;
+  start: number;
   scope: Scope;
   isCalled: boolean;
 }
@@ -20,45 +21,30 @@ export class Bindings {
     assertions: [],
     guessedNames: new GuessedNames(),
   };
+  /** Set it back to leave a scope or an owner. */
   scope: Scope;
-  /** The scope that takes the current function's `var`s. */
-  #varScope: Scope;
   readonly #references: Reference[] = [];
 
   constructor(program: Owner['node']) {
-    this.scope = this.#varScope = this.#newOwner(program, undefined).scope;
+    this.scope = this.#newOwner(program, undefined).scope;
   }
 
-  inScope(work: () => void): Scope {
-    const parent = this.scope;
-    const scope = { parent, owner: parent.owner, bindings: new Map() };
-    this.scope = scope;
-    work();
-    this.scope = parent;
-    return scope;
+  enterScope(): Scope {
+    this.scope = { parent: this.scope, owner: this.scope.owner, bindings: new Map() };
+    return this.scope;
   }
 
-  inOwner(node: Owner['node'], work: (owner: Owner) => void): void {
-    const [parent, varScope] = [this.scope, this.#varScope];
-    this.scope = this.#varScope = this.#newOwner(node, parent).scope;
-    work(this.scope.owner);
-    [this.scope, this.#varScope] = [parent, varScope];
-  }
-
-  /** A function's body has a scope apart from its parameters, whose default values cannot see its variables. */
-  inBody(work: () => void): void {
-    this.inScope(() => {
-      this.#varScope = this.scope;
-      work();
-    });
+  enterOwner(node: Owner['node']): Owner {
+    this.scope = this.#newOwner(node, this.scope).scope;
+    return this.scope.owner;
   }
 
   /** `statement` is what the binding moves with, if that is put into a `try` block. */
   declare(node: Identifier, kind: Binding['kind'], readyAt: number, statement?: AnyNode, isCode = false): void {
     const { name, start } = node;
     checkName(name);
-    const scope = kind === 'var' ? this.#varScope : this.scope;
-    const { owner } = scope;
+    const { owner } = this.scope;
+    const scope = kind === 'var' ? owner.varScope : this.scope;
     const isVariable = kind === 'var' || (kind === 'parameter' && !statement);
     if (isVariable || kind === 'function') {
       const other = owner.hoisted.get(name);
@@ -67,8 +53,8 @@ export class Bindings {
     }
     if (name === 'arguments') owner.left = CLASH;
     // In sloppy mode, a function in a block is also a `var`, unless a `let` around it has its name. So that must stay around it.
-    if (kind === 'function' && scope !== this.#varScope && scope.parent)
-      this.#references.push({ node, scope: scope.parent, isCalled: true });
+    if (kind === 'function' && scope !== owner.varScope && scope.parent)
+      this.#references.push({ name, start, scope: scope.parent, isCalled: true });
     if (scope.bindings.has(name)) return;
     const binding = { name, kind, scope, readyAt, first: start, last: start, isCode };
     scope.bindings.set(name, binding);
@@ -77,20 +63,20 @@ export class Bindings {
       this.analysis.declared.set(statement, [binding]);
   }
 
-  refer(node: Identifier, isCalled: boolean): void {
-    checkName(node.name);
+  refer({ name, start }: Identifier, isCalled: boolean): void {
+    checkName(name);
     // Code that is given to `eval` can name any variable around it.
-    if (node.name === 'eval')
+    if (name === 'eval')
       for (let owner: Owner | undefined = this.scope.owner; owner; owner = owner.parent) owner.left = 'it uses eval';
-    this.#references.push({ node, scope: this.scope, isCalled });
+    this.#references.push({ name, start, scope: this.scope, isCalled });
   }
 
   finish(): Analysis {
-    for (const { node, scope, isCalled } of this.#references) {
-      const binding = resolve(node.name, scope);
+    for (const { name, start, scope, isCalled } of this.#references) {
+      const binding = resolve(name, scope);
       if (!binding) continue;
-      binding.first = Math.min(binding.first, node.start);
-      binding.last = Math.max(binding.last, node.start);
+      binding.first = Math.min(binding.first, start);
+      binding.last = Math.max(binding.last, start);
       if (!isCalled && !binding.isCode && (binding.scope.owner !== scope.owner || binding.kind === 'import'))
         scope.owner.outer.add(binding);
     }
@@ -98,11 +84,12 @@ export class Bindings {
   }
 
   #newOwner(node: Owner['node'], parent: Scope | undefined): Owner {
-    const scope = { parent, bindings: new Map() } as Scope;
+    const scope = { parent, owner: parent?.owner, bindings: new Map() } as Scope;
     const owner: Owner = {
       node,
       parent: parent?.owner,
       scope,
+      varScope: scope,
       name: '',
       variables: [],
       outer: new Set(),
@@ -124,5 +111,5 @@ export class Bindings {
 
 /** The source may spell the name with escapes. */
 function checkName(name: string): void {
-  if (name.startsWith(NOTE_FUNCTION)) throw new Error(`it uses the name ${NOTE_FUNCTION}`);
+  if (name[0] === '$' && name.startsWith(NOTE_FUNCTION)) throw new Error(`it uses the name ${NOTE_FUNCTION}`);
 }

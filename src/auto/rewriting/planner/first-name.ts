@@ -1,5 +1,5 @@
 import type { AnyNode, Identifier } from 'acorn';
-import { forEachChild, isFunction, resolve, type Scope } from './model.js';
+import { forEachChild, isFunction, NEVER, resolve, type Scope } from './model.js';
 
 const ALWAYS_THERE = /^(?:arguments|exports|require|module|__filename|__dirname)$/;
 
@@ -13,7 +13,7 @@ export function beginsWithUnknownName(expression: AnyNode, scope: Scope): boolea
   const binding = resolve(node.name, scope);
   if (!binding) return !(node.name in globalThis) && !ALWAYS_THERE.test(node.name);
   const { kind, readyAt } = binding;
-  return kind === 'lexical' && binding.scope.owner === scope.owner && readyAt > node.start && readyAt < Infinity;
+  return kind === 'lexical' && binding.scope.owner === scope.owner && readyAt > node.start && readyAt < NEVER;
 }
 
 function firstName(expression: AnyNode): Identifier | undefined {

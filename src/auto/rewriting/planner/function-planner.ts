@@ -95,42 +95,35 @@ export class FunctionPlanner {
     const closing = block && to === all.length ? block.end - 1 : end;
     // The top level has no use for speed, and a `break` would hide the error from what a `using` disposes of.
     const mayBreak = this.#owner.parent !== undefined && !this.#owner.disposes && this.#builder.mayAssignAt(closing);
+    const { visible, depth, isInTry } = place;
     const receiver = mayBreak && place.mayBreak ? place.point : undefined;
-    const point = this.#builder.add(
-      { kind: place.depth === 0 && !place.isInTry ? 'exit' : 'block', start, end },
-      place.unnoted,
-      [
-        { offset: opening, form: from > 0 ? Form.tryAfterStatement : Form.try },
-        {
-          offset: closing,
-          form: Form.catch | (receiver ? Flag.breaks : 0) | (this.#owner.iterates ? Flag.closesIterators : 0),
-        },
-      ],
-    );
+    const point = this.#builder.add({ kind: depth === 0 && !isInTry ? 'exit' : 'block', start, end }, place.unnoted, [
+      { offset: opening, form: from > 0 ? Form.tryAfterStatement : Form.try },
+      {
+        offset: closing,
+        form: Form.catch | (receiver ? Flag.breaks : 0) | (this.#owner.iterates ? Flag.closesIterators : 0),
+      },
+    ]);
     // A call outside the catch block needs fewer registers, so the function can recurse deeper.
-    if (point && receiver) for (const one of [point, receiver]) this.#builder.receiveBreaks(one);
-    const inside = point ? { ...place, unnoted: [], point, mayBreak, depth: place.depth + 1 } : place;
+    if (point && receiver) this.#builder.receiveBreaks(point).receiveBreaks(receiver);
+    const inside = point ? { visible, unnoted: [], point, mayBreak, depth: depth + 1, isInTry } : place;
     this.#owner.nesting = Math.max(this.#owner.nesting, (this.#owner.parent?.nesting ?? 0) + inside.depth);
     this.#statements(all, from, to, inside, block, true);
   }
 
   #statement(node: AnyNode, place: Place): void {
     if (!this.#risks.canThrow(node)) return;
-    const inner = (child: AnyNode | null | undefined, at = place): void => {
-      if (!child) return;
-      this.#risks.take(child.start, node, place);
-      if (child.type === 'BlockStatement') this.#block(child, at);
-      else this.#statements([child], 0, 1, at, undefined);
-    };
     if (node.type === 'BlockStatement') this.#block(node, place);
     else if (node.type === 'LabeledStatement') this.#statement(node.body, place);
     else if (node.type === 'TryStatement') this.#try(node, place);
-    else if (node.type === 'IfStatement') for (const branch of [node.consequent, node.alternate]) inner(branch);
-    else if (node.type === 'WhileStatement' || node.type === 'DoWhileStatement') inner(node.body);
+    else if (node.type === 'IfStatement') {
+      this.#inner(node.consequent, node, place);
+      if (node.alternate) this.#inner(node.alternate, node, place);
+    } else if (node.type === 'WhileStatement' || node.type === 'DoWhileStatement') this.#inner(node.body, node, place);
     else if (node.type === 'ForStatement' || node.type === 'ForOfStatement' || node.type === 'ForInStatement') {
       const head = this.#ranges.bindingsOf((node.type === 'ForStatement' ? node.init : node.left) ?? node);
       this.#risks.take(node.body.start, node, before(head, place));
-      inner(node.body, after(head, place));
+      this.#inner(node.body, node, after(head, place));
     } else if (node.type === 'SwitchStatement') {
       const inCases = before(this.#bindingsOf(node.cases.flatMap(({ consequent }) => consequent)), place);
       for (const { consequent, start } of node.cases) {
@@ -139,6 +132,13 @@ export class FunctionPlanner {
       }
     }
     this.#risks.take(node.end, node, place);
+  }
+
+  /** A branch, or the body of a loop. */
+  #inner(child: AnyNode, statement: AnyNode, place: Place): void {
+    this.#risks.take(child.start, statement, place);
+    if (child.type === 'BlockStatement') this.#block(child, place);
+    else this.#statements([child], 0, 1, place, undefined);
   }
 
   /** The application's `catch` or `finally` may change the variables, so all are handed over before either runs. */

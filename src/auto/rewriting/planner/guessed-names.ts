@@ -37,7 +37,8 @@ export class GuessedNames {
 
   /** Whether a function may be listed just before an offset. */
   isWaitingAt(offset: number): boolean {
-    let [low, high] = [0, this.#changes.length];
+    let low = 0;
+    let high = this.#changes.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((this.#changes[middle] as number) < offset) low = middle + 1;

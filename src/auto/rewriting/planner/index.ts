@@ -10,6 +10,8 @@ import { PlanBuilder } from './plan-builder.js';
 import { secretsOf, variablesAtStart } from './variables.js';
 
 // The entry point of a bundle of its own, which is loaded with the parser only when a plan is not in the cache.
+// Most of its work is done before V8 has optimised it. So what runs for each node or note point avoids what is slow until
+// then, and slow to optimise: spreading, destructuring arrays and chains of array methods.
 
 export type { SourceType };
 

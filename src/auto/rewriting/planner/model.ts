@@ -1,12 +1,15 @@
 import type { AnyNode, Function as FunctionNode, Program } from 'acorn';
 import type { GuessedNames } from './guessed-names.js';
 
+/** An offset after all others. With `Infinity`, V8 would have to store every offset of its field as a float. */
+export const NEVER: number = 2 ** 30 - 1;
+
 export interface Binding {
   name: string;
   /** A `var`, a parameter or a function can be read anywhere in its function's body. */
   kind: 'var' | 'parameter' | 'function' | 'lexical' | 'import';
   scope: Scope;
-  /** The offset from which it is initialised. Infinity if that cannot be told. */
+  /** The offset from which it is initialised. `NEVER` if that cannot be told. */
   readyAt: number;
   /** The offsets of its first and last mention. */
   first: number;
@@ -25,9 +28,8 @@ export interface Scope {
 export interface Risk {
   at: number;
   kind: 'other' | 'await' | 'throw' | 'new';
-  /** The throw statement or the `new` expression. */
-  node?: AnyNode;
-  scope?: Scope;
+  node: AnyNode;
+  scope: Scope;
 }
 
 /** A function, a class field's initialiser, a static block or the top level. */
@@ -35,8 +37,9 @@ export interface Owner {
   node: (AnyNode & FunctionNode) | Program | undefined;
   parent: Owner | undefined;
   name: string;
-  /** The scope of its parameters. */
+  /** The scope of its parameters, and that of its body, which takes the `var`s. Default values cannot see the second. */
   scope: Scope;
+  varScope: Scope;
   /** Its parameters and `var`s. */
   variables: Binding[];
   /** The variables of outer functions and of the module that it reads. */
@@ -105,6 +108,6 @@ export function forEachChild(node: AnyNode, visit: (child: AnyNode, parent: AnyN
     if (typeof value !== 'object' || value === null) continue;
     if (!Array.isArray(value)) {
       if (typeof value.type === 'string') visit(value, node);
-    } else for (const item of value) if (item) visit(item, node);
+    } else for (let at = 0; at < value.length; at++) if (value[at]) visit(value[at] as AnyNode, node);
   }
 }

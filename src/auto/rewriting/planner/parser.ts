@@ -4,12 +4,17 @@ export type SourceType = 'commonjs' | 'module';
 
 /**
  * Leaves out checks that V8 has made already. That of repeated declarations takes quadratic time in a large scope, and
- * that of regular expressions is much code for a cold process to compile.
+ * the others are much code for a cold process to compile.
  */
 const TrustingParser = Parser.extend(
   (Base) =>
     class extends Base {
       declareName(): void {}
+      checkUnreserved(): void {}
+      checkParams(): void {}
+      checkLValSimple(): void {}
+      checkLValPattern(): void {}
+      checkPropClash(): void {}
       checkLocalExport(): void {}
       validateRegExpFlags(): void {}
       validateRegExpPattern(): void {}

@@ -1,7 +1,7 @@
 import type { NotePoint } from '../plan.js';
 import type { Binding } from './model.js';
 import type { Readable } from './plan-builder.js';
-import { MAX_VISIBLE, ownVariable, withVariables } from './variables.js';
+import { withOwn, without } from './variables.js';
 
 /** What holds at one place in a function. */
 export interface Place {
@@ -20,18 +20,16 @@ export interface Place {
 /** The place after some declarations. */
 export function after(bindings: readonly Binding[], place: Place): Place {
   if (bindings.length === 0) return place;
-  const added = bindings
-    .filter(({ isCode }) => !isCode)
-    .slice(-MAX_VISIBLE)
-    .map(ownVariable);
-  const { visible, unnoted } = before(bindings, place);
-  return { ...place, visible: withVariables(visible, added), unnoted: withVariables(unnoted, added) };
+  const visible = withOwn(without(place.visible, bindings), bindings);
+  return withLists(place, visible, withOwn(without(place.unnoted, bindings), bindings));
 }
 
 /** The place in a block that has these declarations, which hide outer variables even before they have run. */
 export function before(bindings: readonly Binding[], place: Place): Place {
   if (bindings.length === 0) return place;
-  const hidden = new Set(bindings.map(({ name }) => name));
-  const isSeen = ({ name }: Readable): boolean => !hidden.has(name);
-  return { ...place, visible: place.visible.filter(isSeen), unnoted: place.unnoted.filter(isSeen) };
+  return withLists(place, without(place.visible, bindings), without(place.unnoted, bindings));
+}
+
+function withLists(place: Place, visible: readonly Readable[], unnoted: readonly Readable[]): Place {
+  return { visible, unnoted, point: place.point, mayBreak: place.mayBreak, depth: place.depth, isInTry: place.isInTry };
 }

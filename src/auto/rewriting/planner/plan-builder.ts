@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { Flag, Form, type NotePoint, type Plan, type PlannedFunction } from '../plan.js';
 import type { GuessedNames } from './guessed-names.js';
-import type { Analysis } from './model.js';
+import { type Analysis, NEVER } from './model.js';
 
 /** A variable as one note point reads it. */
 export interface Readable {
@@ -52,14 +52,14 @@ export class PlanBuilder {
   add(point: NewPoint, variables: readonly Readable[], edges: readonly Edge[], error?: string): NotePoint | undefined {
     if (this.#fixed.length > 0 && edges.some(({ offset }) => this.#isFixed(offset))) return undefined;
     const index = this.#points.length;
-    const unsure = variables.filter(({ isUnsure }) => isUnsure);
-    const sure = unsure.length > 0 ? variables.filter(({ isUnsure }) => !isUnsure) : variables;
-    const added = this.#addPoint(point, sure, error);
-    if (unsure.length > 0) this.#addPoint({ kind: 'more', start: point.start, end: point.end }, unsure);
-    for (const { offset, form } of edges) {
+    const added = this.#addPoint(point, variables, false, error);
+    const hasMore = variables.some(({ isUnsure }) => isUnsure);
+    if (hasMore) this.#addPoint({ kind: 'more', start: point.start, end: point.end }, variables, true);
+    for (let at = 0; at < edges.length; at++) {
+      const { offset, form } = edges[at] as Edge;
       // An arrow function is listed only after its own body.
       const isWaiting = form === Form.arrowCatch ? this.#guessedNames.isWaitingAt(offset) : !this.mayAssignAt(offset);
-      const flags = (unsure.length > 0 ? Flag.withMore : 0) | (isWaiting ? Flag.keepsNames : 0);
+      const flags = (hasMore ? Flag.withMore : 0) | (isWaiting ? Flag.keepsNames : 0);
       const rank = CLOSING.has(form & Flag.form) ? -index - 1 : index + 1;
       this.#insertions.push({ offset, form: form | flags, point: index, rank });
     }
@@ -79,8 +79,9 @@ export class PlanBuilder {
   }
 
   /** Notes that errors reach a point's catch block by a `break` too. */
-  receiveBreaks(point: NotePoint): void {
+  receiveBreaks(point: NotePoint): this {
     this.#receivers.add(point);
+    return this;
   }
 
   finish(): Plan {
@@ -88,9 +89,14 @@ export class PlanBuilder {
       const form = this.#splits.get(offset);
       if (form === undefined || !this.#splits.delete(offset)) continue;
       this.#insertions.push(
-        { offset, point, form: Form.declarationEnd, rank: -Infinity },
-        { offset, point, form, rank: Infinity },
+        { offset, form: Form.declarationEnd, point, rank: -NEVER },
+        { offset, form, point, rank: NEVER },
       );
+    }
+    for (const point of this.#points) {
+      const { name } = this.functions[point.owner] as PlannedFunction;
+      if (point.awaitAt !== undefined && name && this.#source.slice(point.start, point.end).includes(name))
+        point.namesOwner = true;
     }
     const insertions: number[] = [];
     let lineEnd = -1;
@@ -99,7 +105,7 @@ export class PlanBuilder {
       insertions.push(offset, form | receives | (offset > lineEnd ? Flag.firstOnLine : 0), point);
       if (offset <= lineEnd) continue;
       LINE_BREAK.lastIndex = offset;
-      lineEnd = LINE_BREAK.test(this.#source) ? LINE_BREAK.lastIndex - 1 : Infinity;
+      lineEnd = LINE_BREAK.test(this.#source) ? LINE_BREAK.lastIndex - 1 : NEVER;
     }
     return {
       insertions,
@@ -108,16 +114,33 @@ export class PlanBuilder {
     };
   }
 
-  #addPoint({ kind, start, end, at }: NewPoint, variables: readonly Readable[], error?: string): NotePoint {
-    let [scopes, names] = ['', ''];
-    for (let index = Math.max(0, variables.length - MAX_NAMES); index < variables.length; index++) {
-      const { name, scope } = variables[index] as Readable;
-      scopes += scope;
-      names += names ? `,${name}` : name;
+  /** The point takes the last of the variables that are unsure, or of those that are not. */
+  #addPoint(
+    { kind, start, end, at }: NewPoint,
+    variables: readonly Readable[],
+    isUnsure: boolean,
+    error?: string,
+  ): NotePoint {
+    let scopes = '';
+    let names = error ?? '';
+    for (let index = variables.length - 1; index >= 0 && scopes.length < MAX_NAMES; index--) {
+      const variable = variables[index] as Readable;
+      if (variable.isUnsure !== isUnsure) continue;
+      scopes = variable.scope + scopes;
+      names = names ? `${variable.name},${names}` : variable.name;
     }
-    const added: NotePoint = { kind, owner: this.functions.length - 1, start, end, scopes, at, awaitAt: undefined };
+    const added: NotePoint = {
+      kind,
+      owner: this.functions.length - 1,
+      start,
+      end,
+      scopes,
+      at,
+      awaitAt: undefined,
+      namesOwner: undefined,
+    };
     this.#points.push(added);
-    this.#names.push(names && error ? `${names},${error}` : (error ?? names));
+    this.#names.push(names);
     return added;
   }
 

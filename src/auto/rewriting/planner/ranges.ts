@@ -14,7 +14,8 @@ export class RangeFinder {
   #steps = 0;
 
   constructor(analysis: Analysis, isModule: boolean) {
-    [this.#analysis, this.#isModule] = [analysis, isModule];
+    this.#analysis = analysis;
+    this.#isModule = isModule;
   }
 
   /** What a statement declares in its block. */
@@ -29,14 +30,18 @@ export class RangeFinder {
    */
   endOf(all: readonly AnyNode[], from: number, to: number, mayDeclare: boolean, isShortest: boolean): number {
     const start = (all[from] as AnyNode).start;
-    let [end, lastMention] = [from, 0];
+    let end = from;
+    let lastMention = 0;
     for (let index = from; index < to && !(isShortest && end > from); index++) {
       const statement = all[index] as AnyNode;
       const bindings = this.bindingsOf(statement);
       if (this.#mustStay(statement) || (bindings.length > 0 && (!mayDeclare || this.#steps > MAX_STEPS))) break;
-      if (bindings.some(({ first }) => first < start)) break;
+      for (let at = 0; at < bindings.length; at++) {
+        const { first, last } = bindings[at] as Binding;
+        if (first < start) return end;
+        lastMention = Math.max(lastMention, last);
+      }
       this.#steps++;
-      for (const { last } of bindings) lastMention = Math.max(lastMention, last);
       if (lastMention < statement.end) end = index + 1;
     }
     return end;

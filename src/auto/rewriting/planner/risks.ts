@@ -19,7 +19,8 @@ export class Risks {
 
   /** Those before `from` are in the parameters. */
   constructor({ risks, iterates }: Owner, from: number, builder: PlanBuilder) {
-    this.#all = risks.filter(({ at }) => at >= from).sort((a, b) => a.at - b.at);
+    this.#all = risks.sort((a, b) => a.at - b.at);
+    while (this.#next < risks.length && (risks[this.#next] as Risk).at < from) this.#next++;
     this.#builder = builder;
     this.#iterates = iterates;
   }
@@ -39,12 +40,12 @@ export class Risks {
 
   /** Takes those before an offset. Throw statements and new errors get note points of their own. */
   take(before: number, statement: AnyNode, place: Place): void {
-    for (let risk = this.#all[this.#next]; risk && risk.at < before; risk = this.#all[++this.#next]) {
-      const { at, kind, node, scope } = risk;
+    for (; this.#next < this.#all.length; this.#next++) {
+      const { at, kind, node, scope } = this.#all[this.#next] as Risk;
+      if (at >= before) return;
       if (place.point) this.#notePosition(place.point, statement, at, kind === 'await');
-      if (!node || !scope) continue;
       if (node.type === 'ThrowStatement') this.#throw(node, scope, place);
-      else this.#made(node, scope, place);
+      else if (kind === 'new') this.#made(node, scope, place);
     }
   }
 

@@ -1,7 +1,7 @@
 import { type Binding, type Owner, resolve, type Scope } from './model.js';
 import type { Readable } from './plan-builder.js';
 
-export const MAX_VISIBLE = 64;
+const MAX_VISIBLE = 64;
 const MAX_OUTER = 12;
 const MAX_SECRETS = 4;
 /** A variable with such a name is handed over by every function in its scope, so that its value is masked wherever it appears. */
@@ -14,8 +14,15 @@ export function secretsOf(owners: readonly Owner[]): Map<Owner, Binding[]> {
     if (!scope) return [];
     let found = byScope.get(scope);
     if (!found) {
-      const own = [...scope.bindings.values()].filter(({ name, isCode }) => !isCode && SECRET_NAME.test(name));
-      found = [...own.slice(0, MAX_SECRETS), ...visibleIn(scope.parent)].slice(0, 2 * MAX_SECRETS);
+      const own: Binding[] = [];
+      for (const binding of scope.bindings.values())
+        if (!binding.isCode && SECRET_NAME.test(binding.name)) own.push(binding);
+      found = visibleIn(scope.parent);
+      if (own.length > 0)
+        found = own
+          .slice(0, MAX_SECRETS)
+          .concat(found)
+          .slice(0, 2 * MAX_SECRETS);
       byScope.set(scope, found);
     }
     return found;
@@ -34,37 +41,45 @@ export function secretsOf(owners: readonly Owner[]): Map<Owner, Binding[]> {
   return byOwner;
 }
 
-export function ownVariable({ name, scope }: Binding): Readable {
-  return { name, scope: scope.parent ? 'o' : 'm', isUnsure: false };
-}
-
-/** What can be read anywhere in a function's body: the outer variables that it uses, `this`, its `var`s and parameters. */
+/** What can be read anywhere in a function's body: its `var`s, the outer variables that it uses, `this` and its parameters. */
 export function variablesAtStart(owner: Owner, secrets: readonly Binding[] = []): Readable[] {
-  const own = owner.variables.filter(({ isCode }) => !isCode);
-  const outer = [...new Set([...[...owner.outer].slice(0, MAX_OUTER), ...secrets])].map(
-    (binding): Readable => ({
-      name: binding.name,
-      scope: binding.scope.parent ? 'c' : 'm',
-      isUnsure: !isInitialised(binding, owner),
-    }),
+  const { variables, parent, self } = owner;
+  const all = withOwn(
+    [],
+    variables.filter(({ kind }) => kind === 'var'),
   );
-  const self: Readable[] =
-    owner.self === 'unused' || !owner.parent ? [] : [{ name: 'this', scope: 'o', isUnsure: owner.self === 'unsure' }];
+  const outer = Array.from(owner.outer).slice(0, MAX_OUTER);
+  for (const secret of secrets) if (!outer.includes(secret)) outer.push(secret);
+  for (const binding of outer) {
+    const { name, scope } = binding;
+    if (!parent || !owner.scope.bindings.has(name))
+      all.push({ name, scope: scope.parent ? 'c' : 'm', isUnsure: !isInitialised(binding, owner) });
+  }
+  if (self !== 'unused' && parent) all.push({ name: 'this', scope: 'o', isUnsure: self === 'unsure' });
   // A point keeps its last variables if there are too many, so the parameters come last.
-  const byKind = (kind: Binding['kind']): Readable[] =>
-    own
-      .filter((binding) => binding.kind === kind)
-      .slice(-MAX_VISIBLE)
-      .map(ownVariable);
-  return withVariables(
-    [...byKind('var'), ...outer.filter(({ name }) => !owner.scope.bindings.has(name) || !owner.parent), ...self],
-    byKind('parameter'),
-  );
+  const parameters = variables.filter(({ kind }) => kind === 'parameter');
+  return withOwn(without(all, parameters), parameters);
 }
 
-/** Adds variables, which hide any others of their names. */
-export function withVariables(outer: readonly Readable[], inner: readonly Readable[]): Readable[] {
-  return [...outer.filter(({ name }) => !inner.some((other) => other.name === name)), ...inner].slice(-MAX_VISIBLE);
+/** The variables that these declarations do not hide. */
+export function without(variables: readonly Readable[], bindings: readonly Binding[]): Readable[] {
+  const seen: Readable[] = [];
+  for (let index = 0; index < variables.length; index++) {
+    const variable = variables[index] as Readable;
+    let at = 0;
+    while (at < bindings.length && (bindings[at] as Binding).name !== variable.name) at++;
+    if (at === bindings.length) seen.push(variable);
+  }
+  return seen;
+}
+
+/** Adds a function's own variables to the list, and returns as much of its end as is kept. */
+export function withOwn(list: Readable[], bindings: readonly Binding[]): Readable[] {
+  for (let index = 0; index < bindings.length; index++) {
+    const { name, scope, isCode } = bindings[index] as Binding;
+    if (!isCode) list.push({ name, scope: scope.parent ? 'o' : 'm', isUnsure: false });
+  }
+  return list.length > MAX_VISIBLE ? list.slice(-MAX_VISIBLE) : list;
 }
 
 /** Whether an outer variable has been initialised whenever the function can run. */
