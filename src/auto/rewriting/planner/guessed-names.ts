@@ -1,4 +1,5 @@
 import type { AnyNode } from 'acorn';
+import { isWithin } from './model.js';
 
 /**
  * V8 guesses the names that stacks give to anonymous functions. It lists them as it parses: the next assignment names
@@ -37,14 +38,7 @@ export class GuessedNames {
 
   /** Whether a function may be listed just before an offset. */
   isWaitingAt(offset: number): boolean {
-    let low = 0;
-    let high = this.#changes.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((this.#changes[middle] as number) < offset) low = middle + 1;
-      else high = middle;
-    }
-    return low % 2 === 1;
+    return isWithin(this.#changes, offset - 1);
   }
 
   #set(count: number, offset: number): void {

@@ -14,7 +14,6 @@ const TrustingParser = Parser.extend(
       checkParams(): void {}
       checkLValSimple(): void {}
       checkLValPattern(): void {}
-      checkPropClash(): void {}
       checkLocalExport(): void {}
       validateRegExpFlags(): void {}
       validateRegExpPattern(): void {}

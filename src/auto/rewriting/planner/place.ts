@@ -20,16 +20,15 @@ export interface Place {
 /** The place after some declarations. */
 export function after(bindings: readonly Binding[], place: Place): Place {
   if (bindings.length === 0) return place;
+  const { point, mayBreak, depth, isInTry } = place;
   const visible = withOwn(without(place.visible, bindings), bindings);
-  return withLists(place, visible, withOwn(without(place.unnoted, bindings), bindings));
+  return { visible, unnoted: withOwn(without(place.unnoted, bindings), bindings), point, mayBreak, depth, isInTry };
 }
 
 /** The place in a block that has these declarations, which hide outer variables even before they have run. */
 export function before(bindings: readonly Binding[], place: Place): Place {
   if (bindings.length === 0) return place;
-  return withLists(place, without(place.visible, bindings), without(place.unnoted, bindings));
-}
-
-function withLists(place: Place, visible: readonly Readable[], unnoted: readonly Readable[]): Place {
-  return { visible, unnoted, point: place.point, mayBreak: place.mayBreak, depth: place.depth, isInTry: place.isInTry };
+  const { point, mayBreak, depth, isInTry } = place;
+  const visible = without(place.visible, bindings);
+  return { visible, unnoted: without(place.unnoted, bindings), point, mayBreak, depth, isInTry };
 }

@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { Flag, Form, type NotePoint, type Plan, type PlannedFunction } from '../plan.js';
 import type { GuessedNames } from './guessed-names.js';
-import { type Analysis, NEVER } from './model.js';
+import { type Analysis, isWithin, NEVER } from './model.js';
 
 /** A variable as one note point reads it. */
 export interface Readable {
@@ -40,7 +40,7 @@ export class PlanBuilder {
   readonly #receivers = new Set<NotePoint>();
   /** The offsets between the variables of one declaration, each with the form that begins it anew. */
   readonly #splits = new Map<number, number>();
-  readonly #fixed: readonly (readonly [number, number])[];
+  readonly #fixed: readonly number[];
 
   constructor(source: string, { assertions, guessedNames }: Analysis) {
     this.#source = source;
@@ -50,7 +50,7 @@ export class PlanBuilder {
 
   /** Adds a note point with the insertions at its edges, in their order. `error` names a catch clause's parameter. */
   add(point: NewPoint, variables: readonly Readable[], edges: readonly Edge[], error?: string): NotePoint | undefined {
-    if (this.#fixed.length > 0 && edges.some(({ offset }) => this.#isFixed(offset))) return undefined;
+    if (this.#fixed.length > 0 && edges.some(({ offset }) => isWithin(this.#fixed, offset))) return undefined;
     const index = this.#points.length;
     const added = this.#addPoint(point, variables, false, error);
     const hasMore = variables.some(({ isUnsure }) => isUnsure);
@@ -78,6 +78,12 @@ export class PlanBuilder {
     return true;
   }
 
+  /** Whether a point's code holds the name of its own function. */
+  namesOwner({ start, end, owner }: NotePoint): boolean {
+    const { name } = this.functions[owner] as PlannedFunction;
+    return name !== '' && this.#source.slice(start, end).includes(name);
+  }
+
   /** Notes that errors reach a point's catch block by a `break` too. */
   receiveBreaks(point: NotePoint): this {
     this.#receivers.add(point);
@@ -92,11 +98,6 @@ export class PlanBuilder {
         { offset, form: Form.declarationEnd, point, rank: -NEVER },
         { offset, form, point, rank: NEVER },
       );
-    }
-    for (const point of this.#points) {
-      const { name } = this.functions[point.owner] as PlannedFunction;
-      if (point.awaitAt !== undefined && name && this.#source.slice(point.start, point.end).includes(name))
-        point.namesOwner = true;
     }
     const insertions: number[] = [];
     let lineEnd = -1;
@@ -129,41 +130,21 @@ export class PlanBuilder {
       scopes = variable.scope + scopes;
       names = names ? `${variable.name},${names}` : variable.name;
     }
-    const added: NotePoint = {
-      kind,
-      owner: this.functions.length - 1,
-      start,
-      end,
-      scopes,
-      at,
-      awaitAt: undefined,
-      namesOwner: undefined,
-    };
+    const added: NotePoint = { kind, owner: this.functions.length - 1, start, end, scopes, at, awaitAt: undefined };
     this.#points.push(added);
     this.#names.push(names);
     return added;
   }
-
-  #isFixed(offset: number): boolean {
-    let [low, high] = [0, this.#fixed.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((this.#fixed[middle]?.[1] as number) <= offset) low = middle + 1;
-      else high = middle;
-    }
-    return offset >= (this.#fixed[low]?.[0] ?? Infinity);
-  }
 }
 
 /** `assert.ok` finds its message by line and column, so nothing is inserted into its call, or before it on its line. */
-function fixedRanges(source: string, assertions: readonly AnyNode[]): [number, number][] {
-  const ranges: [number, number][] = [];
+function fixedRanges(source: string, assertions: readonly AnyNode[]): number[] {
+  const edges: number[] = [];
   for (const { start, end } of assertions.toSorted((a, b) => a.start - b.start)) {
-    const last = ranges.at(-1);
-    const from = Math.min(last?.[1] ?? 0, start);
+    const from = Math.min(edges.at(-1) ?? 0, start);
     const lineBreak = source.slice(from, start).lastIndexOf('\n');
-    if (last && lineBreak < 0) last[1] = Math.max(last[1], end);
-    else ranges.push([from + lineBreak + 1, end]);
+    if (edges.length > 0 && lineBreak < 0) edges.push(Math.max(edges.pop() as number, end));
+    else edges.push(from + lineBreak + 1, end);
   }
-  return ranges;
+  return edges;
 }

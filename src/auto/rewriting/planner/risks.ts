@@ -81,7 +81,8 @@ export class Risks {
     const first = this.#firstStatements.get(point);
     if (!first) this.#firstStatements.set(point, statement);
     point.at = first ? (first === statement ? point.at : undefined) : at;
-    if (isAwait)
-      point.awaitAt = point.awaitAt === undefined ? at : point.awaitAt >= statement.start ? point.awaitAt : -1;
+    if (!isAwait) return;
+    if (point.awaitAt === undefined && this.#builder.namesOwner(point)) point.namesOwner = true;
+    point.awaitAt = point.awaitAt === undefined ? at : point.awaitAt >= statement.start ? point.awaitAt : -1;
   }
 }
