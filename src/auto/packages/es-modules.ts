@@ -1,4 +1,4 @@
-import { nodeInternals } from '../rewriting/node-internals.js';
+import { nodeInternals } from '../node-internals.js';
 import { onAssigned } from './assignments.js';
 import type { LoadedModule } from './commonjs-modules.js';
 
@@ -81,7 +81,7 @@ function moduleWrapPrototype(): ModuleWrap & Record<string, unknown> {
     // A sample would set up the loader, which keeps the functions of `fs` that it first sees, and not a later preload's.
     if (!isLoaderSetUp()) return nodeInternals().binding('module_wrap').ModuleWrap.prototype;
   } catch {
-    // Node's internals are out of reach.
+    // Node's internals are out of reach under the permission model, and on an unknown version. A sample is not.
   }
   const sample = moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
   if (sample?.getStatus() !== EVALUATED) throw new Error('this Node.js, or one of its options, hides when they load');

@@ -1,10 +1,10 @@
 import { failureText } from '../../capture/warnings.js';
+import { type NodeInternals, nodeInternals } from '../node-internals.js';
 import type { Host } from '../watcher.js';
 import { showDirectPositions } from './as-written/direct-positions.js';
 import { checkFunctionText, showFunctionText } from './as-written/function-text.js';
 import { type LastThrow, QuotedLines } from './as-written/quoted-lines.js';
 import { showStacks } from './as-written/stacks.js';
-import { type NodeInternals, nodeInternals } from './node-internals.js';
 import type { RewrittenScripts } from './scripts.js';
 
 /**

@@ -1,11 +1,11 @@
 import { failureText } from '../../capture/warnings.js';
+import { nodeInternals } from '../node-internals.js';
 import type { Host } from '../watcher.js';
 import { rewriteRequired } from './loading/commonjs.js';
 import { findProgram } from './loading/files.js';
 import { checkImports, rewriteImported } from './loading/imports.js';
 import { watchObservers } from './loading/observers.js';
 import { Rewriter } from './loading/rewriter.js';
-import { nodeInternals } from './node-internals.js';
 import type { RewrittenScripts } from './scripts.js';
 
 /**

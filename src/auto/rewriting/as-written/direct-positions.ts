@@ -1,4 +1,4 @@
-import type { NodeInternals } from '../node-internals.js';
+import type { NodeInternals } from '../../node-internals.js';
 import { INSERTION_START, withoutInsertions } from '../plan.js';
 import type { RewrittenScripts } from '../scripts.js';
 

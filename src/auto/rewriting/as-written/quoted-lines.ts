@@ -1,5 +1,5 @@
 import { stringProperty } from '../../../render/reflect.js';
-import type { NodeInternals } from '../node-internals.js';
+import type { NodeInternals } from '../../node-internals.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { failedImport } from './failed-import.js';
 import { type Place, quoteOf, writtenLine } from './quote.js';

@@ -1,4 +1,4 @@
-import type { NodeInternals } from '../node-internals.js';
+import type { NodeInternals } from '../../node-internals.js';
 import { NOTE_FUNCTION } from '../plan.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { MODULE_JOB, type QuotedLines } from './quoted-lines.js';

@@ -1,5 +1,5 @@
+import type { NodeInternals, Untyped } from '../../node-internals.js';
 import { standingFor } from '../as-written/function-text.js';
-import type { NodeInternals, Untyped } from '../node-internals.js';
 import type { Rewriter } from './rewriter.js';
 
 type Compile = (this: { id?: unknown }, ...args: Untyped[]) => unknown;

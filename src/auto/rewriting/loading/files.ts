@@ -1,7 +1,8 @@
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { readManifest, realPath, START_DIRECTORY } from '../../../capture/config/application.js';
 import { pm2Environment } from '../../../capture/config/pm2.js';
 import { packageOf } from '../../../record/stacks/node-frames.js';
+import { OWN_FOLDER } from '../../own-files.js';
 
 /** Package managers, compilers, launchers and test runners, by `familyOf`. They start an application, and are not one. */
 const TOOLS =
@@ -17,7 +18,6 @@ const TOOLS =
 const TOOL_PATH =
   /\/(?:\.yarn\/(?:releases|plugins|sdks)|corepack\/(?:v\d+|npm|pnpm|yarn)|yarn-v[\d.]+|usr\/share\/(?:nodejs|yarn))\/|\/\.pnp\.[\w.]+$/;
 
-const OWN_FOLDER = `${slashed(resolve(import.meta.dirname, '../..'))}/`;
 const PROGRAM_KEY = 'ffdc.program';
 
 /** The family of the installed program that was started, or '' if none was. */
@@ -28,7 +28,7 @@ export function applicationPath(name: string): string | undefined {
   const owner = packageOf(slashed(name));
   if (owner !== undefined && !isOfProgram(owner)) return undefined;
   const path = name.startsWith('file:') ? process.getBuiltinModule('node:url').fileURLToPath(name) : name;
-  return isAbsolute(path) && !slashed(path).startsWith(OWN_FOLDER) && !TOOL_PATH.test(slashed(path)) ? path : undefined;
+  return isAbsolute(path) && !path.startsWith(OWN_FOLDER) && !TOOL_PATH.test(slashed(path)) ? path : undefined;
 }
 
 /** Whether this is the installed package that was started, such as `verdaccio`, or one of its scope. */

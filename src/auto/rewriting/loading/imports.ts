@@ -1,5 +1,5 @@
+import type { NodeInternals, Untyped } from '../../node-internals.js';
 import { defineDataProperty } from '../../packages/assignments.js';
-import type { NodeInternals, Untyped } from '../node-internals.js';
 import { withoutTypes } from './commonjs.js';
 import type { Rewriter } from './rewriter.js';
 

@@ -1,4 +1,4 @@
-import type { NodeInternals } from '../node-internals.js';
+import type { NodeInternals } from '../../node-internals.js';
 
 const DEBUGGER = 'the inspector is open for a debugger';
 const DEBUGGER_KEY = 'ffdc.debugger';
