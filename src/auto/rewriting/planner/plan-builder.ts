@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { Flag, Form, type NotePoint, type Plan, type PlannedFunction } from '../plan.js';
 import type { GuessedNames } from './guessed-names.js';
-import type { Analysis } from './model.js';
+import { type Analysis, isWithin, NEVER } from './model.js';
 
 /** A variable as one note point reads it. */
 export interface Readable {
@@ -40,7 +40,7 @@ export class PlanBuilder {
   readonly #receivers = new Set<NotePoint>();
   /** The offsets between the variables of one declaration, each with the form that begins it anew. */
   readonly #splits = new Map<number, number>();
-  readonly #fixed: readonly (readonly [number, number])[];
+  readonly #fixed: readonly number[];
 
   constructor(source: string, { assertions, guessedNames }: Analysis) {
     this.#source = source;
@@ -50,16 +50,16 @@ export class PlanBuilder {
 
   /** Adds a note point with the insertions at its edges, in their order. `error` names a catch clause's parameter. */
   add(point: NewPoint, variables: readonly Readable[], edges: readonly Edge[], error?: string): NotePoint | undefined {
-    if (this.#fixed.length > 0 && edges.some(({ offset }) => this.#isFixed(offset))) return undefined;
+    if (this.#fixed.length > 0 && edges.some(({ offset }) => isWithin(this.#fixed, offset))) return undefined;
     const index = this.#points.length;
-    const unsure = variables.filter(({ isUnsure }) => isUnsure);
-    const sure = unsure.length > 0 ? variables.filter(({ isUnsure }) => !isUnsure) : variables;
-    const added = this.#addPoint(point, sure, error);
-    if (unsure.length > 0) this.#addPoint({ kind: 'more', start: point.start, end: point.end }, unsure);
-    for (const { offset, form } of edges) {
+    const added = this.#addPoint(point, variables, false, error);
+    const hasMore = variables.some(({ isUnsure }) => isUnsure);
+    if (hasMore) this.#addPoint({ kind: 'more', start: point.start, end: point.end }, variables, true);
+    for (let at = 0; at < edges.length; at++) {
+      const { offset, form } = edges[at] as Edge;
       // An arrow function is listed only after its own body.
       const isWaiting = form === Form.arrowCatch ? this.#guessedNames.isWaitingAt(offset) : !this.mayAssignAt(offset);
-      const flags = (unsure.length > 0 ? Flag.withMore : 0) | (isWaiting ? Flag.keepsNames : 0);
+      const flags = (hasMore ? Flag.withMore : 0) | (isWaiting ? Flag.keepsNames : 0);
       const rank = CLOSING.has(form & Flag.form) ? -index - 1 : index + 1;
       this.#insertions.push({ offset, form: form | flags, point: index, rank });
     }
@@ -78,9 +78,16 @@ export class PlanBuilder {
     return true;
   }
 
+  /** Whether a point's code holds the name of its own function. */
+  namesOwner({ start, end, owner }: NotePoint): boolean {
+    const { name } = this.functions[owner] as PlannedFunction;
+    return name !== '' && this.#source.slice(start, end).includes(name);
+  }
+
   /** Notes that errors reach a point's catch block by a `break` too. */
-  receiveBreaks(point: NotePoint): void {
+  receiveBreaks(point: NotePoint): this {
     this.#receivers.add(point);
+    return this;
   }
 
   finish(): Plan {
@@ -88,8 +95,8 @@ export class PlanBuilder {
       const form = this.#splits.get(offset);
       if (form === undefined || !this.#splits.delete(offset)) continue;
       this.#insertions.push(
-        { offset, point, form: Form.declarationEnd, rank: -Infinity },
-        { offset, point, form, rank: Infinity },
+        { offset, form: Form.declarationEnd, point, rank: -NEVER },
+        { offset, form, point, rank: NEVER },
       );
     }
     const insertions: number[] = [];
@@ -99,7 +106,7 @@ export class PlanBuilder {
       insertions.push(offset, form | receives | (offset > lineEnd ? Flag.firstOnLine : 0), point);
       if (offset <= lineEnd) continue;
       LINE_BREAK.lastIndex = offset;
-      lineEnd = LINE_BREAK.test(this.#source) ? LINE_BREAK.lastIndex - 1 : Infinity;
+      lineEnd = LINE_BREAK.test(this.#source) ? LINE_BREAK.lastIndex - 1 : NEVER;
     }
     return {
       insertions,
@@ -108,39 +115,36 @@ export class PlanBuilder {
     };
   }
 
-  #addPoint({ kind, start, end, at }: NewPoint, variables: readonly Readable[], error?: string): NotePoint {
-    let [scopes, names] = ['', ''];
-    for (let index = Math.max(0, variables.length - MAX_NAMES); index < variables.length; index++) {
-      const { name, scope } = variables[index] as Readable;
-      scopes += scope;
-      names += names ? `,${name}` : name;
+  /** The point takes the last of the variables that are unsure, or of those that are not. */
+  #addPoint(
+    { kind, start, end, at }: NewPoint,
+    variables: readonly Readable[],
+    isUnsure: boolean,
+    error?: string,
+  ): NotePoint {
+    let scopes = '';
+    let names = error ?? '';
+    for (let index = variables.length - 1; index >= 0 && scopes.length < MAX_NAMES; index--) {
+      const variable = variables[index] as Readable;
+      if (variable.isUnsure !== isUnsure) continue;
+      scopes = variable.scope + scopes;
+      names = names ? `${variable.name},${names}` : variable.name;
     }
     const added: NotePoint = { kind, owner: this.functions.length - 1, start, end, scopes, at, awaitAt: undefined };
     this.#points.push(added);
-    this.#names.push(names && error ? `${names},${error}` : (error ?? names));
+    this.#names.push(names);
     return added;
-  }
-
-  #isFixed(offset: number): boolean {
-    let [low, high] = [0, this.#fixed.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((this.#fixed[middle]?.[1] as number) <= offset) low = middle + 1;
-      else high = middle;
-    }
-    return offset >= (this.#fixed[low]?.[0] ?? Infinity);
   }
 }
 
 /** `assert.ok` finds its message by line and column, so nothing is inserted into its call, or before it on its line. */
-function fixedRanges(source: string, assertions: readonly AnyNode[]): [number, number][] {
-  const ranges: [number, number][] = [];
+function fixedRanges(source: string, assertions: readonly AnyNode[]): number[] {
+  const edges: number[] = [];
   for (const { start, end } of assertions.toSorted((a, b) => a.start - b.start)) {
-    const last = ranges.at(-1);
-    const from = Math.min(last?.[1] ?? 0, start);
+    const from = Math.min(edges.at(-1) ?? 0, start);
     const lineBreak = source.slice(from, start).lastIndexOf('\n');
-    if (last && lineBreak < 0) last[1] = Math.max(last[1], end);
-    else ranges.push([from + lineBreak + 1, end]);
+    if (edges.length > 0 && lineBreak < 0) edges.push(Math.max(edges.pop() as number, end));
+    else edges.push(from + lineBreak + 1, end);
   }
-  return ranges;
+  return edges;
 }
