@@ -1,0 +1,5 @@
+import { fetchStock } from '../../shop.js';
+
+export async function GET() {
+  return Response.json(await fetchStock());
+}

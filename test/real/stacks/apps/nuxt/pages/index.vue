@@ -1,0 +1,1 @@
+<template><p>open</p></template>

@@ -1,0 +1,1 @@
+<template><p>{{ (5).toFixed($route.query.digits) }}</p></template>

@@ -1,0 +1,3 @@
+import { street } from '../../shop.js';
+
+export default defineEventHandler(() => street({}));

@@ -1,0 +1,3 @@
+import { total } from '../../shop.js';
+
+export default defineEventHandler(() => total({}));

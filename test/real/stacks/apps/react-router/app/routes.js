@@ -1,0 +1,1 @@
+export default [{ path: 'stock/:sku', file: 'stock.jsx' }];

@@ -1,0 +1,5 @@
+import { fetchRates } from '../../../shop.js';
+
+export async function GET() {
+  return Response.json(await fetchRates());
+}

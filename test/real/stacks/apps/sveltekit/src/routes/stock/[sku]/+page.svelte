@@ -1,0 +1,1 @@
+<p>in stock</p>

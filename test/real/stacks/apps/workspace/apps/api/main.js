@@ -1,0 +1,7 @@
+import { cost } from 'rates';
+
+try {
+  cost('XX');
+} catch (error) {
+  console.error(error);
+}
