@@ -1,3 +1,4 @@
+import { catchesWatcher } from './catches/watcher.js';
 import { consoleWatcher } from './console/watcher.js';
 import { deathsWatcher } from './deaths/watcher.js';
 import { frameworksWatcher } from './frameworks/watcher.js';
@@ -12,5 +13,7 @@ export const WATCHERS: readonly Watcher[] = [
   consoleWatcher,
   deathsWatcher,
   localsWatcher,
+  // It needs the notes of `locals`.
+  catchesWatcher,
   stallsWatcher,
 ];

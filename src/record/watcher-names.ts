@@ -1,4 +1,4 @@
-const WATCHER_NAMES = ['frameworks', 'loggers', 'console', 'locals', 'stalls', 'deaths'] as const;
+const WATCHER_NAMES = ['frameworks', 'loggers', 'console', 'locals', 'catches', 'stalls', 'deaths'] as const;
 
 export type WatcherName = (typeof WATCHER_NAMES)[number];
 

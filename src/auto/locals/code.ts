@@ -2,8 +2,8 @@ import { dirname, resolve } from 'node:path';
 import { linesOf, loadSourceMap, mapUrlIn, type SourceMapping } from '../../capture/stacks/source-map.js';
 import { parseFrames } from '../../record/stacks/node-frames.js';
 import type { Frame } from '../../record/value.js';
-import { withoutInsertions } from '../rewriting/plan.js';
-import type { RewrittenScript } from '../rewriting/scripts.js';
+import { type NotePoint, withoutInsertions } from '../rewriting/plan.js';
+import type { FoundPoint, RewrittenScript } from '../rewriting/scripts.js';
 import { ScriptText } from './script-text.js';
 
 /** A script's JavaScript, which a loader may have compiled from its file, without our insertions. */
@@ -40,6 +40,23 @@ export function codeOf(script: RewrittenScript, root: string): Code {
   const code = new Code(script.name, script.text, root);
   known.set(script, new WeakRef(code));
   return code;
+}
+
+const frameLines = new WeakMap<NotePoint, string>();
+
+/** The line that a stack would have for an error at a note point. */
+export function frameLineOf({ script, point }: FoundPoint, root: string): string {
+  const cached = frameLines.get(point);
+  if (cached) return cached;
+  const { frame, map } = codeOf(script, root);
+  const at = script.positionAt((point.awaitAt ?? -1) >= 0 ? (point.awaitAt as number) : (point.at ?? point.start));
+  const origin = map?.originalPosition(...at);
+  // A loader that compiles in memory keeps the file's name, and maps stacks itself.
+  const isMapped = origin?.file !== undefined && (process.sourceMapsEnabled || origin.file === frame.file);
+  const place = (isMapped ? [resolve(root, origin.file), origin.line, origin.column] : [script.name, ...at]).join(':');
+  const name = script.details.functions[point.owner]?.name;
+  frameLines.set(point, name ? `    at ${name} (${place})` : `    at ${place}`);
+  return frameLines.get(point) as string;
 }
 
 export function frameOfScript(name: string, root: string): Frame {

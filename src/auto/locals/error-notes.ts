@@ -1,4 +1,5 @@
 import type { ErrorText } from '../../capture/failures/seen-error.js';
+import type { TrackedRequest } from '../../capture/requests/tracked-request.js';
 import type { NotePoint, PlannedFunction } from '../rewriting/plan.js';
 import type { FoundPoint } from '../rewriting/scripts.js';
 import { codeOf } from './code.js';
@@ -22,7 +23,9 @@ export class ErrorNotes {
   /** The error, while the notes hold the application's own values. */
   error: unknown;
   /** The request that was being served. */
-  request: unknown;
+  request: TrackedRequest | undefined;
+  /** Whether it has been thrown, and not only made or given to a function. */
+  wasThrown = false;
   /** Whether an earlier throw of the same error has been noted. */
   isThrownAgain = false;
   /** The turn of the event loop in which the last note came. */
@@ -36,6 +39,10 @@ export class ErrorNotes {
   running: { frames: FrameSnapshot[]; areCallers: boolean } | undefined;
   /** The last throw statement. */
   lastThrow: FoundPoint | undefined;
+  /** The note of the function that it has just left, if it has. */
+  exit: Note | undefined;
+  /** The frames of the logging calls that have quoted its message since its last note. */
+  quotedBy: string[] | undefined;
   /** The notes of each further frame. */
   #frames: Note[][] = [];
   readonly #points: NotePoint[] = [];
@@ -52,7 +59,7 @@ export class ErrorNotes {
   /** Whether the last frame has had all its notes. */
   isComplete = false;
 
-  constructor(error: unknown, request: unknown) {
+  constructor(error: unknown, request: TrackedRequest | undefined) {
     this.error = error;
     this.request = request;
   }
@@ -60,10 +67,6 @@ export class ErrorNotes {
   /** The first note point, which tells one kind of throw from another. */
   get origin(): NotePoint | undefined {
     return this.#points[0];
-  }
-
-  get wasThrown(): boolean {
-    return this.#points.some(({ kind }) => kind !== 'new');
   }
 
   /** Whether a note is of a later throw of the same error, such as a constant one or a cached rejection. */
@@ -88,9 +91,11 @@ export class ErrorNotes {
       this.#open?.push(note);
       return;
     }
+    this.exit = point.kind === 'exit' ? note : undefined;
     const owner = script.details.functions[point.owner];
     const isThrow = point.kind === 'throw' || point.kind === 'rethrow';
     const { wasThrown } = this;
+    this.wasThrown ||= point.kind !== 'new';
     if (isThrow) this.lastThrow = { script, point, index: note.index };
     if (this.#points.length < MAX_POINTS) this.#points.push(point);
     this.#isCaught = point.kind === 'catch';
@@ -124,7 +129,7 @@ export class ErrorNotes {
 
   dropValues(): void {
     this.#frames = [];
-    this.error = this.#open = undefined;
+    this.error = this.#open = this.exit = undefined;
     if (this.running) this.running.frames = this.running.frames.filter(({ copied }) => copied);
   }
 

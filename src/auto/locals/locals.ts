@@ -1,7 +1,6 @@
 import { exceptionOf } from '../../capture/exception.js';
 import type { LiveStack, LocalsSource } from '../../capture/incident/locals.js';
 import { callerText, framesText, parseErrorStack } from '../../capture/stacks/parse.js';
-import { failureText } from '../../capture/warnings.js';
 import { inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { type Paused, pauseHere } from '../../integrations/inspector/pause.js';
 import { monotonicNow } from '../../providers/clock.js';
@@ -11,11 +10,12 @@ import type { Frame } from '../../record/value.js';
 import { linkedErrors } from '../../render/causes.js';
 import { isError } from '../../render/errors.js';
 import { isOfFfdc } from '../own-files.js';
+import { warnOfFailure } from '../packages/patch.js';
 import { isOfProgram } from '../rewriting/loading/files.js';
 import type { RewrittenScripts } from '../rewriting/scripts.js';
 import type { Host } from '../watcher.js';
 import { Allowance, Allowances } from './allowance.js';
-import { frameOfScript } from './code.js';
+import { frameLineOf, frameOfScript } from './code.js';
 import type { ErrorNotes } from './error-notes.js';
 import { liveFrame, locatedFrames } from './live-frames.js';
 import type { NoteStore } from './note-store.js';
@@ -32,15 +32,15 @@ export class Locals implements LocalsSource {
   /** Why no file is rewritten, if so. */
   obstacle: string | undefined;
   readonly #host: Host;
-  readonly #scripts: RewrittenScripts;
-  readonly #notes: NoteStore;
+  readonly scripts: RewrittenScripts;
+  readonly notes: NoteStore;
   /** Pauses take under 1% of the time, and errors that look the same are tried only now and then. */
   readonly #time = new Allowance(500, 0.008);
   readonly #tries = new Allowances<string>(5, 1 / 1000);
   #stall: { error: object; frames: FrameSnapshot[] } | undefined;
 
   constructor(host: Host, scripts: RewrittenScripts, notes: NoteStore) {
-    [this.#host, this.#scripts, this.#notes] = [host, scripts, notes];
+    [this.#host, this.scripts, this.notes] = [host, scripts, notes];
   }
 
   obtain(error: unknown, isAtCall: boolean): boolean {
@@ -49,9 +49,7 @@ export class Locals implements LocalsSource {
       if (isAtCall) this.#readRunningFrames(error);
       return this.#hasAny(error);
     } catch (failure) {
-      // Near the end of the stack there is no room to warn, and nothing is wrong.
-      if (!(failure instanceof RangeError))
-        this.#host.internals.warn('locals', `Taking local variables failed: ${failureText(failure)}`);
+      warnOfFailure(this.#host, failure);
       return false;
     }
   }
@@ -82,9 +80,14 @@ export class Locals implements LocalsSource {
     }
   }
 
+  firstFrameOf(error: unknown): string | undefined {
+    const found = this.notes.firstPointOf(error);
+    return found && frameLineOf(found, this.#root);
+  }
+
   explain(error: unknown): string | undefined {
     const files = new Set(this.#stackOf(error).map(({ file }) => file));
-    for (const [name, reason] of this.#stall ? [] : this.#scripts.left) {
+    for (const [name, reason] of this.#stall ? [] : this.scripts.left) {
       const { file } = frameOfScript(name, this.#root);
       if (files.has(file)) return `Local variables may be missing, since ${file} was not rewritten: ${reason}.`;
     }
@@ -98,12 +101,12 @@ export class Locals implements LocalsSource {
 
   /** Stops copying for a moment, since a pause that came in the middle of a copy could not step out of it. */
   expectPause(): void {
-    this.#notes.copiesResumeAt = monotonicNow() + PAUSE_WAIT_MS;
+    this.notes.resumeAt = monotonicNow() + PAUSE_WAIT_MS;
   }
 
   /** Takes the frames of a pause that the worker thread has caused. */
   framesOf(paused: Paused): FrameSnapshot[] {
-    return runningFrames(paused, this.#scripts, this.#root, this.#isOfApplication);
+    return runningFrames(paused, this.scripts, this.#root, this.#isOfApplication);
   }
 
   /** Gives a stall's error its frames while `work` runs. No pause is caused meanwhile: inside the worker's call it would never end. */
@@ -129,7 +132,7 @@ export class Locals implements LocalsSource {
   }
 
   #notesOf(error: unknown): ErrorNotes | undefined {
-    return this.#notes.of(error) ?? this.#notes.ofOriginal(error);
+    return this.notes.of(error) ?? this.notes.ofOriginal(error);
   }
 
   #hasAny(error: unknown): boolean {
@@ -152,7 +155,7 @@ export class Locals implements LocalsSource {
     if (!areCallers && (running.length === 0 || this.#hasAny(error))) return;
     this.#time.spendOn(() =>
       pauseHere((paused) => {
-        this.#notes.addRunning(error, known, {
+        this.notes.addRunning(error, known, {
           frames: this.framesOf(paused),
           // An installed program's frames are shown as those of the logging call.
           areCallers: areCallers && running.some(({ app }) => app),
@@ -164,7 +167,7 @@ export class Locals implements LocalsSource {
   /** Why the function that an error was made in has no note points, if it is in a rewritten file. */
   #leftFunction(error: unknown): string | undefined {
     const { file, line = 0 } = this.#stackOf(error).find(this.#isOfApplication) ?? {};
-    const script = this.#scripts.all.find(({ name }) => frameOfScript(name, this.#root).file === file);
+    const script = this.scripts.all.find(({ name }) => frameOfScript(name, this.#root).file === file);
     const around = script?.details.functions.findLast(
       ({ start, end }) => script.positionAt(start)[0] <= line && line <= script.positionAt(end)[0],
     );

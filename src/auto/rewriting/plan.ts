@@ -20,9 +20,10 @@ export interface NotePoint {
    * - `catch`: it has reached a catch clause of the application.
    * - `throw`: a throw statement. `rethrow`: one that throws a variable of its function.
    * - `new`: the error has just been made, and is not thrown there.
+   * - `given`: a function may have been given the error. It has no variables.
    * - `more`: further variables for the point before, which may be uninitialised.
    */
-  kind: 'block' | 'exit' | 'catch' | 'throw' | 'rethrow' | 'new' | 'more';
+  kind: 'block' | 'exit' | 'catch' | 'throw' | 'rethrow' | 'new' | 'given' | 'more';
   /** An index into `functions`. */
   owner: number;
   /** The offsets of the code that the error comes from. */
@@ -44,6 +45,7 @@ export interface PlannedFunction {
   start: number;
   end: number;
   isModule?: true | undefined;
+  isAsync?: true | undefined;
   /** Why the function itself was left as it is, unless it has nothing to tell. */
   left?: string | undefined;
 }
@@ -67,6 +69,8 @@ export const Form = {
   declarationEnd: 12,
   const: 13,
   let: 14,
+  /** At the start of a function. The name of the point is that of the parameter. */
+  given: 15,
 } as const;
 
 /** The bits of a form. */
@@ -84,6 +88,8 @@ export const Flag = {
   keepsNames: 256,
   /** A `break` may close an iterator. If that fails, the first error must still win, as it does after a throw. */
   closesIterators: 512,
+  /** It comes before an expression, and not before a statement. */
+  inExpression: 1024,
 } as const;
 
 /** The function that inserted code calls. No source that holds this word is rewritten. */
@@ -175,6 +181,13 @@ function codeOf(form: number, point: number, names: readonly string[], first: nu
       return 'const ';
     case Form.let:
       return 'let ';
+    case Form.given: {
+      const name = names[point] as string;
+      const test = `${name}&&typeof ${name}=="object"`;
+      return form & Flag.inExpression
+        ? `${test}&&${NOTE_FUNCTION}(${name}${callEnd(form, first + point, '')},`
+        : `;if(${test})${safeCall(name, form, first + point, '')}`;
+    }
     case Form.catchParameter:
       return `(${ERROR_NAME})`;
     default: {

@@ -2,6 +2,7 @@ import type * as acorn from 'acorn';
 import type { AnyNode } from 'acorn';
 import { Bindings } from './bindings.js';
 import { Calls } from './calls.js';
+import { errorParameterOf } from './error-parameter.js';
 import type { Analysis, Binding, Risk } from './model.js';
 import { forEachChild, isFunction, lastName, NEVER, nameFrom } from './model.js';
 
@@ -184,6 +185,7 @@ class Walker {
     owner.isInSubclassConstructor =
       node.type === 'ArrowFunctionExpression' ? outer.isInSubclassConstructor : isConstructor && this.#isInSubclass;
     owner.isCallback = 'arguments' in parent;
+    owner.errorParameter = errorParameterOf(node, parent);
     if (parent.type === 'MethodDefinition' && parent.kind === 'method' && !parent.static) owner.self = 'used';
     owner.name = node.id?.name ?? nameFrom(parent);
     if (this.#withDepth > 0) owner.left = 'it is inside a with statement';

@@ -96,6 +96,7 @@ export class Bindings {
       self: 'unused',
       isInSubclassConstructor: false,
       isCallback: false,
+      errorParameter: undefined,
       disposes: false,
       iterates: false,
       hoisted: new Map(),

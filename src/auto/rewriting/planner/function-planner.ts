@@ -34,16 +34,25 @@ export class FunctionPlanner {
     const body = this.#body;
     const place: Place = { visible, unnoted: visible, point: undefined, mayBreak: false, depth: 0, isInTry: false };
     if (body.type === 'Program') this.#statements(body.body, 0, body.body.length, place, undefined);
-    else if (body.type === 'BlockStatement') this.#block(body, place);
-    else if (this.#risks.canThrow(body)) {
+    else if (body.type === 'BlockStatement') {
+      const directives = body.body.findLast((statement) => 'directive' in statement);
+      this.#given(directives?.end ?? body.start + 1, Form.given);
+      this.#block(body, place);
+    } else if (this.#risks.canThrow(body) || this.#owner.errorParameter) {
       const { start, end } = body;
       const edges = [
         { offset: start, form: Form.arrowTry },
         { offset: end, form: Form.arrowCatch },
       ];
-      const point = visible.length > 0 ? this.#builder.add({ kind: 'exit', start, end }, visible, edges) : undefined;
+      const point = this.#builder.add({ kind: 'exit', start, end }, visible, edges);
+      if (point) this.#given(start, Form.given | Flag.inExpression);
       this.#risks.take(end, body, { ...place, point });
     }
+  }
+
+  #given(offset: number, form: number): void {
+    const name = this.#owner.errorParameter;
+    if (name) this.#builder.add({ kind: 'given', start: offset, end: offset }, [], [{ offset, form }], name);
   }
 
   #block(block: BlockStatement, place: Place): void {
@@ -64,13 +73,13 @@ export class FunctionPlanner {
     let place = start;
     for (let index = from; index < to; ) {
       const statement = all[index] as AnyNode;
+      // An error that leaves a function is noted even if there are no variables.
+      const isUnnoted = place.unnoted.length > 0 || (block === this.#body && place.depth === 0);
       const isNeeded =
         !(isFirstNoted && index === from) &&
         this.#risks.canThrow(statement) &&
-        (place.unnoted.length > 0 || this.#risks.isSecondAwait(statement, place));
-      const end = isNeeded
-        ? this.#ranges.endOf(all, index, to, place.depth < this.#maxDepth, place.unnoted.length === 0)
-        : index;
+        (isUnnoted || this.#risks.isSecondAwait(statement, place));
+      const end = isNeeded ? this.#ranges.endOf(all, index, to, place.depth < this.#maxDepth, !isUnnoted) : index;
       // A function's whole body always fits into one `try`, in case its parts do not.
       const isWhole =
         index === from && end < to && !isFirstNoted && block === this.#body && !this.#ranges.isSimple(all);

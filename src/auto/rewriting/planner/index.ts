@@ -27,10 +27,18 @@ export function planOf(source: string, type?: SourceType): Plan {
     const { node, name, parent, risks } = owner;
     if (isAsmJs(owner) || parent?.left === ASM_JS) owner.left = ASM_JS;
     owner.nesting = parent?.nesting ?? 0;
-    if (!node || risks.length === 0) continue;
+    if (!node || (risks.length === 0 && !owner.errorParameter)) continue;
     const body = node.type === 'Program' ? node : node.body;
     const left = owner.left ?? (parent && reasonToLeave(owner, body));
-    builder.functions.push({ name, start: node.start, end: node.end, isModule: parent ? undefined : true, left });
+    const isAsync = (node.type !== 'Program' && node.async) || undefined;
+    builder.functions.push({
+      name,
+      start: node.start,
+      end: node.end,
+      isModule: parent ? undefined : true,
+      isAsync,
+      left,
+    });
     if (!left) new FunctionPlanner(owner, body, analysis, builder).plan(variablesAtStart(owner, secrets.get(owner)));
   }
   return builder.finish();

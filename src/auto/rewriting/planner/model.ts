@@ -49,6 +49,8 @@ export interface Owner {
   isInSubclassConstructor: boolean;
   /** It is written as an argument of a call. */
   isCallback: boolean;
+  /** The parameter in which it may be given an error. */
+  errorParameter: string | undefined;
   /** It has a `using` declaration, or a `for…of` loop. */
   disposes: boolean;
   iterates: boolean;
