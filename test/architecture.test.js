@@ -72,7 +72,7 @@ const LAYERS = {
     'logging-calls.ts',
     'recorder.ts',
     'take-incident.ts',
-    'call-origin.ts',
+    'occurrence.ts',
     'counting',
     'incident variants',
     'extensions',

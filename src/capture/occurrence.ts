@@ -35,6 +35,8 @@ export interface KeptAtCall {
   note?: string | undefined;
   /** The incident, if it was rendered at once. */
   draft?: Incident | undefined;
+  /** Called as soon as the count is in the store, from when a provisional file would count it twice. */
+  onStored?: () => void;
 }
 
 export interface Counted {

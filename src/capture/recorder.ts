@@ -121,6 +121,8 @@ export class Recorder {
     const { writer } = this.counter;
     const { facts } = this.configuration;
     if (!redactor) requireStackRoom();
+    // A key's first count is stored with its incident.
+    if (counted.number > 1) occurrence.kept?.onStored?.();
     // A guard's `log` may never follow, so its key gets a message now.
     if (!occurrence.kept && !occurrence.context) {
       if (row.description === NO_DESCRIPTION) row.describe(describeUncaptured(occurrence.error, facts));
@@ -144,7 +146,7 @@ export class Recorder {
       const incident = takeIncident(this, id, occurrence, isNested, redactor);
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
       row.describe(incident);
-      this.#deliver(incident, row, writer, isNested);
+      this.#deliver(incident, row, writer, isNested, occurrence.kept?.onStored);
     } catch (failure) {
       // Most likely a stack overflow. The next occurrence is tried at once, and after that one each tick.
       row.arm(row.failures++ === 0 ? 0 : TICK_MS);
@@ -192,13 +194,14 @@ export class Recorder {
     return this.locals?.obtain(error, typeof call === 'function') === true;
   }
 
-  #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean): void {
+  #deliver(incident: Incident, row: Row, writer: StoreWriter, isNested: boolean, onStored?: () => void): void {
     const { counter } = this;
     counter.addPending();
     const forwarders = isNested ? [] : this.forwarders.all;
     // Taken before a provider can change the record. Each forwarder gets a copy of its own, for the same reason.
     const json = forwarders.length > 0 ? JSON.stringify(incident) : '';
     const location = writer.store(incident, row);
+    onStored?.();
     if (counter.isEnding) this.publisher.publishAtExit();
     else if (writer.canPublishNow) writer.publish('changes');
     // A retry that fails again is no new incident.

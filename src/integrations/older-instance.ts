@@ -28,6 +28,6 @@ export function completed(instance: Ffdc, internals: Internals): Internals {
     const { error, flow, request = flow.served?.request } = report;
     instance.log(error, undefined, routeOf(report.flow.served), internals.siteOf(error)?.place ?? 'handler', request);
   }
-  const missing = { sightings: { isWatching: false, covered: new Set(), see }, setDefaults() {} };
+  const missing = { sightings: { isWatching: false, covered: new Set(), see } };
   return Object.assign(missing, internals, { flows: ownFlows });
 }

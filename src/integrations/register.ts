@@ -5,7 +5,8 @@ import { installProcessHooks, isOutsideApplication } from './process/hooks.js';
 
 prepareEnvironment();
 const { internals } = adapt({});
-if (!isOutsideApplication()) applyDeclaredOptions(internals);
+// The instance of 0.1.0 knows no declared options.
+if (!isOutsideApplication() && 'setDefaults' in internals) applyDeclaredOptions(internals);
 
 // Neither `--require` nor a CommonJS bundle can wait. Extensions that need no `await` are loaded when this returns.
 void installProcessHooks();

@@ -42,6 +42,7 @@ describe('with no framework', () => {
       'main.js#pay:Error': 2,
       'main.js#cache:Error': 1,
       'main.js#warn:RangeError': 1,
+      'GET (no route):main.js:Unexplained500': 1,
     });
     const { context, breadcrumbs } = plain(await app.incident('pay'));
     expect(context).toMatchObject([{ url: expect.stringMatching(/^.pay.50/) }, 'payment failed', { order: 7 }]);
@@ -95,7 +96,7 @@ describe('with no framework', () => {
 
   test('without the console’s watcher, what the console prints is not taken from the stream', async () => {
     const app = await serve(plainServer("pay() { console.error(new Error('x')); }"), {
-      env: { FFDC_WITHOUT: 'console,locals' },
+      env: { FFDC_WITHOUT: 'console,locals,catches' },
     });
     await app.ask('/pay/500');
     expect(await app.finish()).toEqual({});

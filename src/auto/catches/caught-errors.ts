@@ -104,11 +104,8 @@ export class CaughtErrors {
   quotedIn(texts: readonly string[], boundary: CallableFunction): object | undefined {
     const [request, oldest] = [this.#flows.current.served, monotonicNow() - RECENT_MS];
     const isQuoted = (error: unknown, minLength: number): error is object => {
-      const quote = isError(error) ? (errorMessage(error) || errorName(error)).slice(0, MAX_QUOTED_LENGTH) : '';
-      return (
-        quote.length >= minLength &&
-        texts.some((text) => text === quote || text.slice(0, MAX_LINE_LENGTH).includes(quote))
-      );
+      const message = isError(error) ? errorMessage(error) || errorName(error) : '';
+      return message.length >= minLength && texts.some((text) => quotes(text, message));
     };
     let call: string | undefined;
     // Several errors can have one message, and a loop may then log each of them.
@@ -130,6 +127,19 @@ export class CaughtErrors {
     }
     return undefined;
   }
+}
+
+/** Whether the text holds the message as whole words. Node.js prints traces and warnings through `console.error`. */
+function quotes(text: string, message: string): boolean {
+  if (text.startsWith('Trace: ') || text.startsWith('(node:')) return false;
+  const quote = message.slice(0, MAX_QUOTED_LENGTH);
+  const at = text.slice(0, MAX_LINE_LENGTH).lastIndexOf(quote);
+  const isInWord = (index: number): boolean => isLetter(text[index - 1]) && isLetter(text[index]);
+  return at >= 0 && !isInWord(at) && (quote !== message || !isInWord(at + quote.length));
+}
+
+function isLetter(character = ''): boolean {
+  return character.toLowerCase() !== character.toUpperCase();
 }
 
 /** A gRPC call's status comes last, after its headers. */

@@ -24,7 +24,8 @@ export const catchesWatcher: Watcher = {
     const caught = followNotes(host);
     watchServerErrors(host, (flow, status, boundary) => explain(host, caught, flow, status, boundary));
     host.watching('catches');
-    if (!caught) host.notWatching('caught errors', 'no code is rewritten, so only an unexplained 500 is recorded');
+    if (activeLocals?.obstacle)
+      host.notWatching('caught errors', 'no code is rewritten, so only an unexplained 500 is recorded');
   },
 };
 

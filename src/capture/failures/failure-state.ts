@@ -1,9 +1,7 @@
 import { isClosed, isOver, sentStatus } from '../requests/active-request.js';
-import { isClientDisconnect } from '../requests/disconnects.js';
 import type { TrackedRequest } from '../requests/tracked-request.js';
+import { isClientDisconnect } from './disconnects.js';
 import type { ErrorReport } from './error-report.js';
-import type { Failure } from './failure.js';
-import type { PendingFailure } from './pending-failure.js';
 import type { SeenError } from './seen-error.js';
 
 // The states of a failure, and every rule for changing one. docs/architecture.md draws them.
@@ -20,6 +18,24 @@ export type Stage = 'inferred' | 'mentioned' | 'logged' | 'handled' | 'handledAn
 /** `clientError` is the client's fault. After `recovered`, another report of the same error opens a new failure. */
 export type Outcome = 'counted' | 'clientError' | 'recovered';
 
+/** What the rules read of a `PendingFailure`. */
+interface Pending {
+  readonly stage: Stage;
+  readonly subject: SeenError;
+  readonly isClientDisconnect: boolean;
+  readonly handled:
+    | { seen: SeenError; isLate: boolean; decide?: ((status: number) => boolean) | undefined }
+    | undefined;
+}
+
+/** And of a `Failure`. */
+interface Failure {
+  readonly state: Pending | Outcome;
+  readonly pending: Pending | undefined;
+  readonly errors: readonly SeenError[];
+  readonly served: TrackedRequest | undefined;
+}
+
 /** How long other reports of a failure are waited for. */
 export const REPORTS_TIMEOUT_MS = 100;
 /** How long an answer is waited for: from a request whose client has gone, and from any other. */
@@ -30,13 +46,16 @@ export function isNoFailure(
   seen: SeenError,
   served: TrackedRequest,
   others: readonly Failure[],
-  siteOf: (error: unknown) => unknown,
+  { siteOf, callText }: { siteOf(error: unknown): unknown; callText(): string },
 ): boolean {
   if (isClientDisconnect(served, seen.value)) return true;
   if (!served.response.writableEnded) return false;
   const status = sentStatus(served) ?? 0;
-  // Express prints an error in the turn after its answer.
-  if (isOver(served)) return status >= 400 && status < 500 && served.hasJustEnded;
+  if (isOver(served)) {
+    // Work that outlives a 4xx is not excused by it. But Express prints the error from an immediate, after its answer.
+    const isRefused = status >= 400 && status < 500 && served.hasJustEnded;
+    return isRefused && (seen.status === status || callText().includes('processImmediate'));
+  }
   // A logger may make up an error to report a 5xx that has been sent, as pino-http does.
   const isMadeUp = (): boolean => seen.texts[0]?.message.includes(String(status)) === true;
   const isExplained = others.some(
@@ -57,7 +76,7 @@ export function isLogged(stage: Stage | undefined): boolean {
 }
 
 /** Whose fault a pending failure is. `others` are its request's failures. */
-export function outcomeOf({ served }: Failure, pending: PendingFailure, others: readonly Failure[]): Outcome {
+export function outcomeOf({ served }: Failure, pending: Pending, others: readonly Failure[]): Outcome {
   const { stage, handled } = pending;
   if (stage === 'inferred') return 'counted';
   const answer = served && !handled?.isLate ? sentStatus(served) : undefined;
@@ -73,8 +92,10 @@ export function outcomeOf({ served }: Failure, pending: PendingFailure, others: 
 }
 
 /** Whether it counts if there is no answer to go by. Some applications pass their results to `next` as if they were errors. */
-export function countsWithoutStatus({ stage, handled, subject }: PendingFailure): boolean {
+export function countsWithoutStatus(pending: Pending): boolean {
+  const { stage, handled, subject } = pending;
   if (!handled) return stage !== 'mentioned';
+  if (pending.isClientDisconnect) return false;
   return (handled.seen.status ?? 500) >= 500 && (subject.isError || typeof subject.id === 'string');
 }
 
@@ -97,6 +118,6 @@ export function timeoutOf(failure: Failure, others: readonly Failure[]): number 
 }
 
 /** Of errors that were only mentioned, the last is the nearest to the answer. */
-function isSoleExplanation(pending: PendingFailure, others: readonly Failure[]): boolean {
+function isSoleExplanation(pending: Pending, others: readonly Failure[]): boolean {
   return others.at(-1)?.state === pending && !others.some(explainsServerError);
 }

@@ -2,11 +2,11 @@ import { isObjectLike } from '../../render/reflect.js';
 import type { LoggingCalls } from '../logging-calls.js';
 import type { Recorder } from '../recorder.js';
 import { isOver } from '../requests/active-request.js';
-import { isClientDisconnect } from '../requests/disconnects.js';
 import type { Flow } from '../requests/flow.js';
 import type { TrackedRequest } from '../requests/tracked-request.js';
 import { requireStackRoom } from '../stack-room.js';
 import { sharedCallText } from './call-texts.js';
+import { isClientDisconnect } from './disconnects.js';
 import { Drafts } from './drafts.js';
 import type { AnswerReport, ErrorReport, ErrorReports, FrameworkReport, LoggerReport } from './error-report.js';
 import { Failure } from './failure.js';
@@ -116,7 +116,8 @@ export class FailureTracker implements ErrorReports {
     if (report.by === 'mention' && !served) return;
     requireStackRoom();
     const seen = new SeenError(error);
-    if (flow.served && isNoFailure(seen, flow.served, failuresOf(flow.served), this.#recorder.siteOf)) return;
+    const places = { siteOf: this.#recorder.siteOf, callText: () => sharedCallText(boundary) };
+    if (flow.served && isNoFailure(seen, flow.served, failuresOf(flow.served), places)) return;
     this.#dropInferred(flow.served);
     const known =
       this.#recent.find(seen, isCopy, flow.served, served !== undefined) ??
@@ -194,6 +195,7 @@ export class FailureTracker implements ErrorReports {
     let outcome = 'recovered' as Outcome;
     this.#recorder.warnings.contain('Capturing a handled error', () => {
       pending.finish();
+      pending.kept.onStored = () => this.#drafts.counts.delete(pending);
       // The state changes first, since an extension may log while the incident is written.
       failure.state = outcome = outcomeOf(failure, pending, failuresOf(failure.served));
       for (let count = 0; outcome === 'counted' && count < pending.count; count++) this.#calls.make(pending);

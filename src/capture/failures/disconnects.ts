@@ -1,7 +1,7 @@
 import { rootCauseOf } from '../../render/causes.js';
 import { errorCode, errorMessage, errorName, isError } from '../../render/errors.js';
+import type { TrackedRequest } from '../requests/tracked-request.js';
 import { framesText } from '../stacks/parse.js';
-import type { TrackedRequest } from './tracked-request.js';
 
 const DISCONNECT_CODES = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
 /** How Node.js, its streams and the parsers of bodies say that the other end has gone. A wrapper may quote it. */
