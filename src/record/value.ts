@@ -85,7 +85,7 @@ export interface ErrorNode {
 /** One frame of a stack trace. */
 export interface Frame {
   function?: string;
-  /** Relative to the application's root where the file lies under it. */
+  /** Relative to the application's root where the file lies under it, or in its workspace. */
   file?: string;
   line?: number;
   column?: number;

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { sharedState } from '../record/shared-state.js';
 import { shorten } from '../record/text.js';
 import {
   brandedPrototype,
@@ -44,20 +45,20 @@ export function errorCode(error: object): string | undefined {
   return code !== undefined && SHORT_CODE.test(code) ? code : undefined;
 }
 
-/** Set during `leavingStacksUnread`. */
-let unreadStacks: Map<object, string | undefined> | undefined;
+/** `stacks` is set during `leavingStacksUnread`. */
+const unread = sharedState<{ stacks?: Map<object, string | undefined> }>('unread', {});
 
 /**
  * Runs work during which `errorStack` has no effect on any error. Node.js formats `stack` when it is first read, so
  * reading it would fix a message that an error handler has yet to change.
  */
 export function leavingStacksUnread<Result>(work: () => Result): Result {
-  if (unreadStacks) return work();
-  unreadStacks = new Map();
+  if (unread.stacks) return work();
+  unread.stacks = new Map();
   try {
     return work();
   } finally {
-    unreadStacks = undefined;
+    unread.stacks = undefined;
   }
 }
 
@@ -68,8 +69,8 @@ export function errorStack(error: object, message: string | undefined): string |
     standardProperty(error, 'name') === GETTER;
   try {
     if (hasGetter) return textOf(unformattedStack(error));
-    if (unreadStacks && !unreadStacks.has(error)) unreadStacks.set(error, stackIfRead(error, message));
-    return unreadStacks ? unreadStacks.get(error) : readStack(error);
+    if (unread.stacks && !unread.stacks.has(error)) unread.stacks.set(error, stackIfRead(error, message));
+    return unread.stacks ? unread.stacks.get(error) : readStack(error);
   } catch {
     return undefined;
   }
@@ -96,8 +97,8 @@ export function listedStack(error: object): string | undefined {
   // Reading a stack that V8 has not formatted yet would run the getters of `message` and `name`.
   if (standardProperty(error, 'message') === GETTER || standardProperty(error, 'name') === GETTER) return undefined;
   try {
-    const unread = unreadStacks && unformattedStack(error);
-    return firstItems(unread ?? engineProperty(error, 'stack'), MAX_CALL_SITES)
+    const sites = unread.stacks && unformattedStack(error);
+    return firstItems(sites ?? engineProperty(error, 'stack'), MAX_CALL_SITES)
       ?.flatMap(frameLine)
       .join('\n');
   } catch {

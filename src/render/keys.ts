@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { sharedState } from '../record/shared-state.js';
 import { typedArrayLength } from './bytes.js';
 
 // Every listing of the keys of an application's object goes through this file. V8 can only list them all, which takes
@@ -7,7 +8,10 @@ import { typedArrayLength } from './bytes.js';
 const MANY_KEYS = 1000;
 
 /** What the running capture has listed. It ends with the capture, since the application may change the objects then. */
-let listed: { names?: Map<object, string[]>; symbols?: Map<object, symbol[]> } | undefined;
+const running = sharedState<{ listed?: { names?: Map<object, string[]>; symbols?: Map<object, symbol[]> } }>(
+  'keys',
+  {},
+);
 
 /** The first and last names of each large object, which spare a repeat the listing. */
 const samples = new WeakMap<object, string[]>();
@@ -16,13 +20,13 @@ const { propertyIsEnumerable: isEnumerable } = Object.prototype;
 
 /** Runs a capture, during which each large object is listed only once. */
 export function listingOnce<Result>(capture: () => Result): Result {
-  if (listed) return capture();
+  if (running.listed) return capture();
   // Most calls are repeats, which need neither map.
-  listed = {};
+  running.listed = {};
   try {
     return capture();
   } finally {
-    listed = undefined;
+    running.listed = undefined;
   }
 }
 
@@ -67,6 +71,7 @@ export function firstKeysOf(object: object, limit: number): string[] {
 
 /** The own symbols. To find them, V8 goes through all the names too. */
 export function symbolsOf(object: object): readonly symbol[] {
+  const { listed } = running;
   const symbols = listed?.symbols?.get(object) ?? Object.getOwnPropertySymbols(object);
   if (listed) listed.symbols = (listed.symbols ?? new Map()).set(object, symbols);
   return symbols;
@@ -79,6 +84,7 @@ export function indexedLength(object: object): number | undefined {
 }
 
 function list(object: object): readonly string[] {
+  const { listed } = running;
   const known = listed?.names?.get(object);
   if (known) return known;
   const length = indexedLength(object) ?? 0;

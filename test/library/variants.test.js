@@ -165,3 +165,30 @@ test('however many variants a key has had, its very first incident and its newes
   const kept = (await shown(store, 'charge', '--all')).map(({ context }) => context[0]);
   expect(kept).toEqual([codes[0], ...codes.slice(-30), codes[0]]);
 });
+
+test.each([
+  'the carrier answered HTTP # for order @',
+  'order @ failed with status #',
+  'Request failed with status code # (order @)',
+  'Response code # for order @',
+  'the carrier said {"statusCode":#,"order":@}',
+  'the carrier returned # for order @',
+])('each status in "%s" is a variant, and no order is', (form) => {
+  const pairs = [
+    [401, 310],
+    [504, 422],
+    [504, 503],
+    [401, 7],
+  ];
+  const messages = pairs.map(([status, order]) => form.replace('#', status).replace('@', order));
+  expect(incidentsOf(messages.map((message) => failure(message))).map(({ message }) => message)).toEqual(
+    messages.slice(0, 2),
+  );
+});
+
+test.each(['the query returned # rows', 'no answer from /status/#', 'status #7 is unknown', 'no row where status = #'])(
+  'the number in "%s" is no status',
+  (form) => {
+    expect(incidentsOf([404, 500].map((number) => failure(form.replace('#', number))))).toHaveLength(1);
+  },
+);

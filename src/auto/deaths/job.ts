@@ -1,6 +1,7 @@
 import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HEARTBEAT_MS } from '../../processes/liveness.js';
+import { type Layout, layouts } from '../../record/stacks/paths.js';
 import { withSession } from '../worker/session.js';
 import { allocatorsOf } from './allocators.js';
 import { findCgroup } from './cgroup.js';
@@ -11,6 +12,7 @@ export interface MemoryJob {
   /** The lower of the heap's limit and the process's. */
   limit: number;
   root: string;
+  layout: Layout | undefined;
   /** One integer, which is 1 while V8's heap profile is ours. */
   isSampling: Int32Array;
 }
@@ -34,7 +36,8 @@ const STEADY_PAUSE_MS = 250;
 const NOTABLE_CHANGE = 0.02;
 
 /** In the worker: keeps the vitals fresh even while the main thread is stuck, and samples the heap as it fills. */
-export async function watchMemory({ shared, limit, root, isSampling }: MemoryJob): Promise<void> {
+export async function watchMemory({ shared, limit, root, layout, isSampling }: MemoryJob): Promise<void> {
+  if (layout) layouts.set(root, layout);
   const file = new VitalsFile(shared);
   const sampler = new Sampler(file, limit, root);
   const measureGroup = findCgroup();

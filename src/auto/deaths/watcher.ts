@@ -13,6 +13,7 @@ import {
 import { type ProcessPlace, RUN_VARIABLE } from '../../providers/processes/place.js';
 import { FORMAT_VERSION } from '../../record/format.js';
 import { randomId } from '../../record/key.js';
+import { layouts } from '../../record/stacks/paths.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';
 import { heapLimit, measureMemory, memoryLimit } from './heap.js';
@@ -118,7 +119,13 @@ class VitalsRecorder {
     const sampling = new HeapSampling(this.#host);
     sampling.start(limit);
     const { root } = this.#host.internals.facts().application;
-    const job: MemoryJob = { shared: this.#file.shared, limit, root, isSampling: sampling.isOn };
+    const job: MemoryJob = {
+      shared: this.#file.shared,
+      limit,
+      root,
+      layout: layouts.get(root),
+      isSampling: sampling.isOn,
+    };
     addJob('deaths', job, (reason) => sampling.stop(reason));
     return sampling;
   }

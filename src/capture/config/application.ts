@@ -1,7 +1,7 @@
-import { readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { isObject } from '../../record/checks/schema.js';
-import { addAlias } from '../../record/stacks/path-aliases.js';
+import { type Layout, layouts } from '../../record/stacks/paths.js';
 import type { Options } from './options.js';
 import { pm2Environment } from './pm2.js';
 
@@ -27,7 +27,7 @@ export function currentDirectory(): string {
 export function findApplication(given: NonNullable<Options['app']>): Application {
   const root =
     given.root === undefined ? packageAround(mainDirectory()) : realPath(resolve(START_DIRECTORY, given.root));
-  rememberSymlinks(root);
+  if (!layouts.has(root)) layouts.set(root, { workspace: workspaceAround(root), aliases: symlinksTo(root) });
   const manifest = manifestOrNothing(root);
   const text = (value: unknown): string | undefined => (typeof value === 'string' ? value.slice(0, 214) : undefined);
   return { root, name: text(given.name ?? manifest?.name), version: text(given.version ?? manifest?.version) };
@@ -48,14 +48,31 @@ function mainScript(): string | undefined {
  * Resolves the symlinks in the main script's path. That is done once, since a link such as `current` changes with the
  * next release.
  */
-function rememberSymlinks(root: string): void {
+function symlinksTo(root: string): Layout['aliases'] {
   const script = mainScript();
-  if (!script) return;
-  addAlias(script, realPath(script));
+  if (!script) return [];
+  const aliases: Layout['aliases'] = [[script, realPath(script)]];
   for (let folder = dirname(script); folder !== dirname(folder); folder = dirname(folder)) {
     const real = realPath(folder);
     if (real === folder) break;
-    if (real.startsWith(root)) addAlias(folder, real);
+    if (real.startsWith(root)) aliases.push([folder, real]);
+  }
+  return aliases;
+}
+
+/** A container image may have pnpm's store without its `pnpm-workspace.yaml`. */
+const PNPM_FILES = ['pnpm-workspace.yaml', 'node_modules/.pnpm'];
+
+function workspaceAround(root: string): string | undefined {
+  try {
+    for (let folder = root; ; folder = dirname(folder)) {
+      const has = (name: string): boolean => existsSync(join(folder, name));
+      if (PNPM_FILES.some(has) || (has('package.json') && manifestOrNothing(folder)?.workspaces)) return folder;
+      if (folder === dirname(folder)) return undefined;
+    }
+  } catch {
+    // Node's permission model forbids looking there.
+    return undefined;
   }
 }
 

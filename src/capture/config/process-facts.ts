@@ -28,7 +28,7 @@ export class ProcessFacts {
   }
 
   get sites(): CallSites {
-    this.#sites ??= new CallSites(this.application.root);
+    this.#sites ??= new CallSites(this.application.root, (frame) => this.sources.forKey(frame));
     return this.#sites;
   }
 

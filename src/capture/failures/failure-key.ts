@@ -29,7 +29,7 @@ export function keyOf(
   served: ActiveRequest | undefined,
 ): KeyParts {
   if (served?.route?.().isBundled)
-    return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler', exception];
+    return [routeOf(served), site && !site.isMapped && !BUNDLE.test(site.place) ? site.place : 'handler', exception];
   return route === undefined
     ? [nearestSite.sourceId, nearestSite.probeId, exception]
     : [route, site?.place ?? 'handler', exception];

@@ -21,7 +21,7 @@ export function mappedSource(file: string, root: string): string | undefined {
   try {
     for (const path of generatedFiles(root).sort((a, b) => similarity(b) - similarity(a))) {
       const entries = findSourceMap(path);
-      const content = entries && new SourceMapping(entries, dirname(path), root).contentOf(file);
+      const content = entries && new SourceMapping(entries.payload, dirname(path), root).contentOf(file);
       if (content !== undefined || (entries && ++asked === MAX_MAPS)) return content;
     }
   } catch {

@@ -1,7 +1,16 @@
 import { dirname, resolve } from 'node:path';
 import type { Frame } from '../../record/value.js';
+import { unbundled } from './bundles.js';
 import { mappedSource } from './mapped-source.js';
-import { linesOf, loadSourceMap, MAX_SOURCE_BYTES, mapUrlIn, readUnder, type SourceMapping } from './source-map.js';
+import {
+  linesOf,
+  loadSourceMap,
+  MAX_SOURCE_BYTES,
+  mapUrlIn,
+  readUnder,
+  type SourceFile,
+  type SourceMapping,
+} from './source-map.js';
 
 /** Lines around a frame, not redacted yet. */
 export interface RawExcerpt {
@@ -13,18 +22,13 @@ export interface RawExcerpt {
   previous: string;
 }
 
-interface SourceFile {
-  lines: string[];
-  map?: SourceMapping | undefined;
-}
-
 const SOURCE_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte|coffee)$/;
 const MAX_FILES = 1000;
 
 /** A longer line is taken to be minified, and gets no excerpt. */
 const MAX_FAILING_LINE = 1000;
 
-/** Reads the application's source for excerpts. It caches about `MAX_SOURCE_BYTES` in all. */
+/** Reads the application's source, for excerpts and for the keys of bundles. It caches about `MAX_SOURCE_BYTES` in all. */
 export class SourceFiles {
   readonly #root: string;
   readonly #files = new Map<string, SourceFile | undefined>();
@@ -49,6 +53,13 @@ export class SourceFiles {
       lines: lines.slice(firstLine - 1, at + around),
       previous: lines[firstLine - 2] ?? '',
     };
+  }
+
+  /** See `unbundled`. */
+  forKey(frame: Frame): Frame {
+    // A frame that Node.js has mapped is of no bundle, and its file may take a search of the maps to find.
+    const source = frame.file?.endsWith('js') && !process.sourceMapsEnabled ? this.#load(frame.file) : undefined;
+    return source ? unbundled(frame, source) : frame;
   }
 
   #original(

@@ -1,7 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
-import type { SourceMap } from 'node:module';
-import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import type { SourceMapPayload } from 'node:module';
+import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { pathFromRoot } from '../../record/stacks/paths.js';
+import { Mappings } from './mappings.js';
 
 /** Where a piece of generated code comes from. Lines and columns count from 1, as in a stack. */
 export interface MappedPosition {
@@ -12,44 +14,69 @@ export interface MappedPosition {
   name: string | undefined;
 }
 
+export interface SourceFile {
+  lines: string[];
+  map?: SourceMapping | undefined;
+}
+
 /** Reading a larger file would block the application for too long. */
 export const MAX_SOURCE_BYTES = 8 * 1024 * 1024;
+/** A map holds the sources too, so it is several times the size of its bundle. */
+const MAX_MAP_BYTES = 4 * MAX_SOURCE_BYTES;
+/** The most heap that a map's text and its parsed form take, for each byte of its file. */
+const HEAP_PER_BYTE = 6;
 
 const MAP_COMMENT = /^\/\/[#@] ?sourceMappingURL=(\S+)\s*$/;
 
 /** A source map, with its files named as frames name them: relative to the application's root. */
 export class SourceMapping {
-  readonly #entries: SourceMap;
-  readonly #files = new Map<string, string>();
+  readonly #text: string;
+  readonly #names: readonly string[];
+  readonly #files: (string | undefined)[] = [];
+  #decoded: Mappings | undefined;
   readonly #contents = new Map<string, string>();
   /** About how much memory it holds. */
   readonly bytes: number;
 
   /** `directory` is where the map's own paths start from. */
-  constructor(entries: SourceMap, directory: string, root: string) {
-    const { sources, sourcesContent, sourceRoot, mappings } = entries.payload;
-    this.#entries = entries;
-    this.bytes = mappings.length;
+  constructor(payload: SourceMapPayload, directory: string, root: string) {
+    const { sources, sourcesContent, sourceRoot, mappings, names } = payload;
+    this.#text = String(mappings);
+    this.#names = Array.isArray(names) ? names : [];
+    this.bytes = this.#text.length;
     for (const [index, source] of sources.entries()) {
       if (typeof source !== 'string') continue;
       const path = source.startsWith('file://') ? fileURLToPath(source) : source;
-      const file = /^\w{2,}:/.test(path) ? path : relative(root, resolve(directory, sourceRoot || '', path));
+      const absolute = resolve(directory, sourceRoot || '', path);
+      const file = /^\w{2,}:/.test(path) ? path : (pathFromRoot(absolute, root) ?? relative(root, absolute));
       const name = file.replaceAll('\\', '/');
       const content = sourcesContent?.[index];
-      this.#files.set(source, name);
+      this.#files[index] = name;
       if (typeof content === 'string') this.#contents.set(name, content);
       this.bytes += content?.length ?? 0;
     }
   }
 
+  get isMinified(): boolean {
+    return this.#mappings.isMinified;
+  }
+
+  get #mappings(): Mappings {
+    this.#decoded ??= new Mappings(this.#text);
+    return this.#decoded;
+  }
+
   originalPosition(line: number, column: number): MappedPosition | undefined {
-    const entry = this.#entries.findEntry(line - 1, column - 1);
-    if (!('originalSource' in entry) || entry.generatedLine !== line - 1) return undefined;
-    const file = this.#files.get(entry.originalSource);
-    const name = entry.generatedColumn === column - 1 ? (entry as { name?: string }).name : undefined;
-    return file === undefined
-      ? undefined
-      : { file, line: entry.originalLine + 1, column: entry.originalColumn + 1, name };
+    const segment = this.#mappings.find(line - 1, column - 1);
+    const file = segment && this.#files[segment.source];
+    if (!segment || file === undefined) return undefined;
+    const name = segment.fields > 4 && segment.generatedColumn === column - 1 ? this.#names[segment.name] : undefined;
+    return {
+      file,
+      line: segment.line + 1,
+      column: segment.column + 1,
+      name: typeof name === 'string' ? name : undefined,
+    };
   }
 
   /** The text of an original file, if the map holds it. */
@@ -68,22 +95,24 @@ export function loadSourceMap(url: string, directory: string, root: string): Sou
   try {
     const inline = /^data:[^,]*;base64,/.exec(url)?.[0];
     const path = inline ? undefined : resolve(directory, decodeURIComponent(url));
-    const text = path ? readUnder(root, path) : Buffer.from(url.slice(inline?.length), 'base64').toString();
+    const text = path
+      ? readUnder(root, path, MAX_MAP_BYTES)
+      : Buffer.from(url.slice(inline?.length), 'base64').toString();
     if (text === undefined) return undefined;
-    const entries = new (process.getBuiltinModule('node:module').SourceMap)(JSON.parse(text));
-    return new SourceMapping(entries, path ? dirname(path) : directory, root);
+    return new SourceMapping(JSON.parse(text), path ? dirname(path) : directory, root);
   } catch {
     return undefined;
   }
 }
 
-/** Reads a file only if it is under `root`, since a stack's text can name any path. */
-export function readUnder(root: string, path: string): string | undefined {
-  const inRoot = relative(root, path);
-  if (/^\.\.(?:[/\\]|$)/.test(inRoot) || isAbsolute(inRoot)) return undefined;
+/** Reads a file only if it is under `root` or in its workspace, since a stack's text can name any path. */
+export function readUnder(root: string, path: string, maxBytes: number = MAX_SOURCE_BYTES): string | undefined {
+  if (pathFromRoot(path, root) === undefined) return undefined;
   try {
     const stats = statSync(path);
-    return stats.isFile() && stats.size <= MAX_SOURCE_BYTES ? readFileSync(path, 'utf8') : undefined;
+    if (!stats.isFile() || stats.size > maxBytes) return undefined;
+    const heap = stats.size > MAX_SOURCE_BYTES ? process.getBuiltinModule('node:v8').getHeapStatistics() : undefined;
+    return heap && heap.total_available_size < HEAP_PER_BYTE * stats.size ? undefined : readFileSync(path, 'utf8');
   } catch {
     return undefined;
   }

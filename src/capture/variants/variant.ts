@@ -6,11 +6,12 @@ import { exceptionOf } from '../exception.js';
 import type { CallSites } from '../stacks/call-site.js';
 import { allFramesText } from '../stacks/parse.js';
 import { rememberedWords } from './message-shapes.js';
+import { statusInMessage } from './message-status.js';
 import { areSameWords } from './message-words.js';
 
 /** What tells one bug from another under the same key: the root cause, and the application's frames that led to it. */
 export interface Variant {
-  /** The root cause's type and codes. */
+  /** The root cause's type and codes, and any other HTTP status that its message names. */
   kind: string;
   words: readonly string[];
   /** The places of the application's frames, innermost first: in the root cause, and in the error or its logging call. */
@@ -27,9 +28,12 @@ export function variantOf(error: unknown, sites: CallSites, callText: () => stri
   const own = placesOf(error);
   const causePlaces = cause === error ? [] : placesOf(cause);
   // An HTTP client may keep the status in its response alone.
-  const kind = exceptionOf(cause) + codesOf(cause) + codesOf(isReadable(cause) && ownProperty(cause, 'response'));
+  const codes = codesOf(cause) + codesOf(isReadable(cause) && ownProperty(cause, 'response'));
+  const message = messageOf(cause);
+  const status = statusInMessage(message);
+  const kind = exceptionOf(cause) + codes + (status === undefined || codes.includes(status) ? '' : ` ${status}`);
   const places = own.length + causePlaces.length > 0 ? own : sites.placesIn(callText());
-  return { kind, words: wordsOf(cause), causePlaces, places };
+  return { kind, words: rememberedWords(message), causePlaces, places };
 }
 
 /** A copy to keep, since a variant's words are slices that would keep the whole of a long message alive. */
@@ -69,7 +73,7 @@ function codesOf(holder: unknown): string {
   return codes;
 }
 
-function wordsOf(cause: unknown): readonly string[] {
+function messageOf(cause: unknown): string {
   const text = isReadable(cause) ? (errorMessage(cause) ?? messageOfIssues(cause)) : cause;
-  return rememberedWords(typeof text === 'string' ? text : '');
+  return typeof text === 'string' ? text : '';
 }

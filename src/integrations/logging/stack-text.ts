@@ -1,13 +1,17 @@
 import { requireStackRoom } from '../../capture/stack-room.js';
+import {
+  certainNodeHeading,
+  codeInMessage,
+  type Heading,
+  NOT_A_FAILURE,
+  namelessHeading,
+  possibleNodeHeading,
+} from '../../record/stacks/heading.js';
 import { detached } from '../../record/text.js';
 
 const { stripVTControlCharacters } = process.getBuiltinModule('node:util');
 
 const FRAMES = /\n +at /;
-/** `TypeError: …` anywhere in a line, or else any name at its start. Node.js writes its own errors' codes in brackets. */
-const HEADER = /\b((?:[A-Z]\w{0,80})?(?:Error|Exception))(?: \[(\w+)\])?(?:: |:?$)/m;
-const OTHER_HEADER = /^([A-Z]\w*)(?: \[(\w+)\])?: /m;
-const SYSTEM_CODE = /^(?:[a-z]+ )?(E[A-Z_]{3,})\b/;
 /** What `console.trace` and `--trace-warnings` print. */
 const NO_ERROR = /^(?:Trace\b|\(\w+:\d+\) |\w*Warning\b)/;
 const MAX_HEADER = 8192;
@@ -20,24 +24,42 @@ export function errorInText(printed: string): { error: Error; before: string } |
   const text = stripVTControlCharacters(detached(printed.slice(0, MAX_TEXT)));
   const end = text.slice(0, MAX_HEADER).search(FRAMES);
   if (end < 0) return undefined;
-  const head = text.slice(0, end);
-  const header = NO_ERROR.test(head) ? null : (HEADER.exec(head) ?? OTHER_HEADER.exec(head));
-  if (!header) return undefined;
-  const [title, name, ownCode] = header;
-  const message = text.slice(header.index + title.length, end).trimEnd();
+  const heading = NO_ERROR.test(text) ? undefined : headingIn(text.slice(0, end));
+  if (!heading || NOT_A_FAILURE.test(heading.name)) return undefined;
+  const { index, name } = heading;
+  const message = heading.message.trimEnd();
   // Some loggers indent the whole of it.
   const stack =
-    text.slice(header.index, end).trimEnd() +
+    text.slice(index, end).trimEnd() +
     text
       .slice(end)
       .replace(/^ +at /gm, '    at ')
       .trimEnd();
-  const code = ownCode ?? SYSTEM_CODE.exec(message)?.[1];
+  const code = heading.code ?? codeInMessage(message);
   const error = Object.defineProperties(new Error(message), {
     name: { value: name, writable: true, configurable: true },
     stack: { value: stack, writable: true, configurable: true },
   });
-  return { error: Object.assign(error, code && { code }), before: text.slice(0, header.index).trim() };
+  return { error: Object.assign(error, code && { code }), before: text.slice(0, index).trim() };
+}
+
+/** The first heading in the lines above a stack's frames, with the lines after it as part of its message. */
+function headingIn(head: string): Heading | undefined {
+  const lines = head.split('\n');
+  const atStart = (line: string): Heading | undefined => {
+    const heading = possibleNodeHeading(line);
+    return heading?.index === 0 ? heading : undefined;
+  };
+  for (const read of [certainNodeHeading, atStart, namelessHeading]) {
+    let offset = 0;
+    for (const line of lines) {
+      const heading = read(line.endsWith('\r') ? line.slice(0, -1) : line);
+      const rest = head.slice(offset + line.length);
+      if (heading) return { ...heading, index: offset + heading.index, message: heading.message + rest };
+      offset += line.length + 1;
+    }
+  }
+  return undefined;
 }
 
 /** The fields of a JSON line that holds a stack. Any other value stays as it is. */

@@ -1,3 +1,4 @@
+import { ownHeading } from '../../record/stacks/heading.js';
 import { isError } from '../../render/errors.js';
 import { isReadable, ownProperty, stringProperty } from '../../render/reflect.js';
 import { errorAmong } from './line-arguments.js';
@@ -109,5 +110,5 @@ function rebuiltError(info: object): Error | undefined {
   if (stack === undefined || !stack.includes('\n    at ')) return undefined;
   const cause = ownProperty(info, 'cause');
   const error = new Error(message, cause === undefined ? undefined : { cause });
-  return Object.assign(error, { name: /^\w+/.exec(stack)?.[0] ?? 'Error', stack }, code && { code });
+  return Object.assign(error, { name: ownHeading(stack)?.name ?? 'Error', stack }, code && { code });
 }

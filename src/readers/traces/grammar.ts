@@ -1,3 +1,5 @@
+import { certainNodeHeading, type Heading, headingBy, possibleNodeHeading } from '../../record/stacks/heading.js';
+
 export type Language = 'node' | 'java';
 
 const JAVA_FRAME = String.raw`[\w$./@<>-]+\.[^\s.()]+\((?:[\w$ .<>-]+(?::-?\d+)?(?:\([^()]*\))?)?\)(?: ?~?\[[^\]]*\]| ~)?|\[internal classes\]`;
@@ -12,23 +14,10 @@ const LOCATION = /[/\\]|\.\w+:\d|node:|[<[]\w+[>\]]|\((?:native|index|unknown)/;
 const JAVA_NAME = String.raw`(?:[a-z_][\w$]*\.)+[A-Z][\w$]*`;
 /** The name of a Java class that is in no package. */
 const BARE_JAVA_NAME = String.raw`[A-Z][\w$]*(?:Exception|Error)|(?<=^Exception in thread "[^"]{0,99}" )[A-Z][\w$]*`;
-const NODE_TAGS = String.raw`((?: \[[\w.:/-]+\]){0,2})`;
-
-/** Names that are certainly those of errors, anywhere in a line. */
-const CERTAIN_NAME: Record<Language, RegExp> = {
-  java: new RegExp(
-    String.raw`(?<![\w$.])(${JAVA_NAME}(?<=(?:Exception|Error|Throwable|Failure|Fault)(?:\$\w+)?))()(?:: ?|$)`,
-  ),
-  node: new RegExp(
-    String.raw`(?<![\w$.])((?:[A-Za-z_$][\w$]*)?(?:Error|Exception)|[A-Z][\w$]*(?= \[\w*Error\]))${NODE_TAGS}(?:: ?|$)`,
-  ),
-};
-
-/** Any other class name. `ERROR:` is a log level, and does not match. */
-const POSSIBLE_NAME: Record<Language, RegExp> = {
-  java: new RegExp(String.raw`(?<![\w$.])(${JAVA_NAME}|${BARE_JAVA_NAME})()(?:: |$)`),
-  node: new RegExp(String.raw`(?<![\w$.])([A-Z][\w$]*[a-z][\w$]*)${NODE_TAGS}(?:: |$)`),
-};
+const CERTAIN_JAVA_NAME = new RegExp(
+  String.raw`(?<![\w$.])(${JAVA_NAME}(?<=(?:Exception|Error|Throwable|Failure|Fault)(?:\$\w+)?))(?:: ?|$)`,
+);
+const POSSIBLE_JAVA_NAME = new RegExp(String.raw`(?<![\w$.])(${JAVA_NAME}|${BARE_JAVA_NAME})(?:: |$)`);
 
 /** pino-pretty prints an error's other fields below its stack. */
 export const JSON_FIELD = /^"[\w$]+": /;
@@ -39,15 +28,6 @@ export const FRAMELESS = /\[(\w*(?:Error|Exception)\b.*)\]( \{)?$/;
 /** How a line of `util.inspect` output changes the depth of brackets: by 1, 0 or -1. */
 export function bracketsOpened(line: string): number {
   return Number(/[[{]$/.test(line)) - Number(/^\s*[\]}]/.test(line));
-}
-
-/** The parts of an error's first line. */
-export interface Heading {
-  /** Where the error's name starts in the line. */
-  index: number;
-  name: string;
-  code: string | undefined;
-  message: string;
 }
 
 export interface FrameStart {
@@ -62,14 +42,9 @@ export function frameIn(line: string): FrameStart | undefined {
   return { index: frame.index + frame[0].indexOf('at '), language: frame[1] === undefined ? 'node' : 'java' };
 }
 
+/** A name that is certainly an error's, anywhere in the line. */
 export function certainHeading(line: string, language: Language): Heading | undefined {
-  const heading = headingBy(CERTAIN_NAME[language], line);
-  if (heading?.name !== 'Error' || heading.code) return heading;
-  // Skip the label that `console.error('Error:', error)` prints, and the message if it comes before the stack.
-  const inner = headingBy(CERTAIN_NAME.node, heading.message);
-  const label = heading.message.slice(0, inner?.index).trim();
-  const isLabelled = inner && (label === '' || label === inner.message);
-  return isLabelled ? { ...inner, index: line.length - heading.message.length + inner.index } : heading;
+  return language === 'node' ? certainNodeHeading(line) : headingBy(CERTAIN_JAVA_NAME, line);
 }
 
 /** Whether the text has an error's name and a message, and so is not just a log's prefix. */
@@ -77,8 +52,9 @@ export function endsInMessage(text: string): boolean {
   return Boolean((certainHeading(text, 'java') ?? certainHeading(text, 'node'))?.message.trim());
 }
 
+/** Any other class name. */
 export function possibleHeading(line: string, language: Language): Heading | undefined {
-  return headingBy(POSSIBLE_NAME[language], line);
+  return language === 'node' ? possibleNodeHeading(line) : headingBy(POSSIBLE_JAVA_NAME, line);
 }
 
 /** A line of a long string as `util.inspect` prints one, without its quotes. Any other line stays as it is. */
@@ -87,14 +63,4 @@ export function unquotedLine(line: string): string {
   const open = end ? line.indexOf((end[1] ?? end[2]) as string) : -1;
   if (!end || (end[2] && !/^ +at /.test(line.slice(open + 1)))) return line;
   return line.slice(0, open) + line.slice(open + 1, -end[0].length).replace(/\\([\\'])/g, '$1');
-}
-
-/** Node.js prints `Class [name]` where the two differ, and `name [CODE]` for its own errors. */
-function headingBy(pattern: RegExp, line: string): Heading | undefined {
-  const match = pattern.exec(line.slice(0, 2000));
-  if (!match) return undefined;
-  const tags = match[2]?.match(/[^\s[\]]+/g) ?? [];
-  const name = tags.find((tag) => /[a-z]/.test(tag) && tag !== 'Error') ?? (match[1] as string);
-  const code = tags.find((tag) => !/[a-z]/.test(tag));
-  return { index: match.index, name, code, message: line.slice(match.index + match[0].length) };
 }

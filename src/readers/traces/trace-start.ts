@@ -1,5 +1,6 @@
+import { type Heading, NOT_A_FAILURE, namelessHeading } from '../../record/stacks/heading.js';
 import type { LineSource } from '../log/line-source.js';
-import { certainHeading, FRAMELESS, type Heading, type Language, possibleHeading } from './grammar.js';
+import { certainHeading, FRAMELESS, type Language, possibleHeading } from './grammar.js';
 import type { Trace } from './trace.js';
 
 export interface Line {
@@ -12,9 +13,6 @@ const MAX_MESSAGE_LINES = 100;
 /** The start of a new log entry: a time or a level. */
 export const NEW_ENTRY =
   /^\s?\W{0,2}(?:\d{1,4}[-/.]\w{1,3}[-/.]\d|\d\d:\d\d:\d\d|[A-Z][a-z]{2} +\d+,? \d|(?:TRACE|DEBUG|INFO|WARN(?:ING)?|ERROR|SEVERE|FATAL)\b|(?:info|warn|error):)/;
-
-/** `console.trace` and process warnings print stacks, but are not failures. */
-const NOT_A_FAILURE = /^(?:Trace|\w*Warning)$/;
 
 /** A `RemoteException` has its cause's heading in its message. */
 const NESTED_BELOW = /; nested exception is:$/;
@@ -108,14 +106,12 @@ function startAtHeading(lineAt: LineAt, language: Language): Start | undefined {
   return nameless ?? (possible && startOf(...possible));
 }
 
-/**
- * Some loggers print their level in place of the error's name, and `pg` names its errors `error`. Only the line right
- * above the frames counts, or any logged error message would be joined to the next unrelated frame.
- */
+/** Only the line right above the frames counts, or any logged error message would be joined to the next unrelated frame. */
 function namelessStart(lineAt: LineAt): Start | undefined {
   const at = lineAt(0)?.content.trim() === '' ? 1 : 0;
-  const level = /(?<![\w./-])(?:error|fatal)[\]:]* +(?=\S)/i.exec(lineAt(at)?.content.slice(0, 200) ?? '');
-  return level ? { at, index: level.index + level[0].length, name: 'Error: ' } : undefined;
+  const line = lineAt(at)?.content ?? '';
+  const heading = namelessHeading(line);
+  return heading && { at, index: line.length - heading.message.length, name: `${heading.name}: ` };
 }
 
 /** Also removes one space or tab after the prefix. */

@@ -1,12 +1,12 @@
 import { detached } from '../text.js';
 import type { Frame } from '../value.js';
-import { unaliased } from './path-aliases.js';
+import { pathFromRoot, unaliased } from './paths.js';
 
 const MAX_FRAMES = 200;
 const MAX_REMEMBERED = 1000;
 const MAX_LINE_LENGTH = 2048;
 
-/** Reads the `at …` lines of a Node.js stack. Paths below `root` are made relative to it. */
+/** Reads the `at …` lines of a Node.js stack. Paths below `root`, or in its workspace, are made relative to it. */
 export function parseFrames(text: string, root: string): { frames: Frame[]; after: string } {
   const lines = text.split('\n', MAX_FRAMES + 1000);
   const frames: Frame[] = [];
@@ -63,17 +63,17 @@ function parseFrame(text: string, root: string): Frame {
     place = place.slice(open + 2, -1);
   }
   const position = /:(\d{1,9})(?::(\d{1,9}))?$/.exec(place);
-  const file = unaliased(pathOf(position ? place.slice(0, position.index) : place));
+  const file = unaliased(pathOf(position ? place.slice(0, position.index) : place), root);
   const slashed = file.replaceAll('\\', '/');
-  const folder = root.replaceAll('\\', '/');
-  const prefix = folder.endsWith('/') ? folder : `${folder}/`;
-  const isUnderRoot = slashed.startsWith(prefix);
-  frame.file = isUnderRoot ? slashed.slice(prefix.length) : file;
+  const fromRoot = pathFromRoot(file, root);
+  frame.file = fromRoot ?? file;
   if (position) frame.line = Number(position[1]);
   if (position?.[2]) frame.column = Number(position[2]);
   if (isAsync) frame.async = true;
 
-  const installed = file.startsWith('eval at ') ? undefined : packageOf(isUnderRoot ? `/${frame.file}` : slashed);
+  const installed = file.startsWith('eval at ')
+    ? undefined
+    : packageOf(fromRoot === undefined ? slashed : `/${fromRoot}`);
   if (installed) frame.package = installed;
   else if (position && (slashed[0] === '/' || (!slashed.startsWith('node:') && OTHER_APP_FILE.test(slashed))))
     frame.app = true;

@@ -10,7 +10,7 @@ test('Nuxt: an entry for each bug in a route or a page', BUILD, async () => {
   const paths = Object.entries(counts).flatMap(([path, count]) => Array(count).fill(path));
   expect(await app.statuses(...paths)).toEqual(paths.map(() => 500));
   await app.finish();
-  await expectEntries(app, [/shop\.mjs/, 4], [/shop\.mjs/, 3], [/shop\.mjs/, 2], [/\/price\.mjs/, 1]);
+  await expectEntries(app, [/shop\.mjs/, 4], [/shop\.mjs/, 3], [/shop\.mjs/, 2], [/\/price-\[hash]\.mjs/, 1]);
 });
 
 test('React Router without an ErrorBoundary: one entry, of the cause', BUILD, async () => {

@@ -15,7 +15,7 @@ test.for([
     const paths = Object.entries(counts).flatMap(([path, count]) => Array(count).fill(path));
     expect(await app.statuses(...paths)).toEqual(paths.map(() => 500));
     await app.finish();
-    const inShop = (exception) => new RegExp(`chunks/shop(?:\\.js)?\\.${extension}[#:].*:${exception}$`);
+    const inShop = (exception) => new RegExp(`chunks/shop(?:\\.js-|_)\\[hash]\\.${extension}[#:].*:${exception}$`);
     await expectEntries(app, [inShop('RangeError'), 4], ...[3, 2, 1].map((count) => [inShop('TypeError'), count]));
   },
 );

@@ -4,7 +4,7 @@ import { expectEntries, runApp } from './running.js';
 
 test('a package of the workspace has a key without the checkout’s path, and source lines', async () => {
   const run = await runApp('workspace');
-  await expectEntries(run, [/^\.\.\/\.\.\/packages\/rates\/index\.js#cost:4:TypeError$/, 1]);
+  await expectEntries(run, [/^packages\/rates\/index\.js#cost:4:TypeError$/, 1]);
   const [incident] = await shown(run.store, 'cost');
   expect(JSON.stringify(incident.error)).toContain('return RATES[country].base;');
 });
