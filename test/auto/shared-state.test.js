@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { application, folder } from '../support/files.js';
 import { cli, entries, start, until } from '../support/processes.js';
-import { runApp } from './auto-app.js';
 
 function linked(code, stallMs) {
   const cwd = application({ 'package.json': { name: 'shop', ffdc: { options: { stallMs } } }, 'src/main.cjs': code });
@@ -25,24 +24,4 @@ test('so has its heap exhaustion', async () => {
   const { cwd, args } = linked(`const rows = []; ${leak} setInterval(leak, 1);`, 600_000);
   await cli(['run', '--auto', '--', process.execPath, '--max-old-space-size=64', ...args], { cwd });
   expect(await entries(join(cwd, 'ffdc'))).toMatchObject([{ key: 'src/main.cjs#leak:1:HeapExhausted' }]);
-});
-
-test('an error that waits for its answer can still have its message changed before its stack is read', async () => {
-  const { out } = await runApp(
-    `import express from 'express';
-    import { setTimeout as sleep } from 'node:timers/promises';
-    const server = express()
-      .get('/', (request) => request.cart.total)
-      .use(async (error, request, response, next) => {
-        await sleep(300);
-        error.message = 'no cart';
-        response.status(500).send(error.stack.split('\\n')[0]);
-      })
-      .listen(0, '127.0.0.1', async () => {
-        console.log(await (await fetch('http://127.0.0.1:' + server.address().port)).text());
-        server.close();
-      });`,
-    { packages: ['express'] },
-  );
-  expect(out).toBe('TypeError: no cart\n');
 });

@@ -36,6 +36,13 @@ test('h3 in a bundle: an entry for each bug inside its H3Error', async () => {
   await expectEntries(app, [/main\.cjs/, 3], [/main\.cjs/, 2], [/main\.cjs/, 1]);
 });
 
+test('h3 in a bundle: also for a bug whose H3Error holds only the error’s own cause', async () => {
+  const app = await serveApp('h3-bundle');
+  expect(await app.statuses('/rates', '/rates', '/levels')).toEqual([500, 500, 500]);
+  await app.finish();
+  await expectEntries(app, [/main\.cjs/, 2], [/main\.cjs/, 1]);
+});
+
 test('gRPC: a handler that throws or gives an error fails, and an answer for the client does not', async () => {
   const app = await serveApp('grpc');
   const answers = ['NOT_FOUND', 'INVALID_ARGUMENT', 'UNAUTHENTICATED'];

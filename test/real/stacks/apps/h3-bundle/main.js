@@ -1,11 +1,13 @@
 import { createServer } from 'node:http';
 import { createApp, createError, createRouter, eventHandler, toNodeListener } from 'h3';
-import { announce, reserve, street, total } from './shop.js';
+import { announce, fetchRates, fetchStock, reserve, street, total } from './shop.js';
 
 const routes = {
   '/total': () => total({}),
   '/street': () => street({}),
   '/stock/:sku': (event) => reserve(event.context.params.sku),
+  '/rates': fetchRates,
+  '/levels': fetchStock,
   '/gone': () => Promise.reject(createError({ statusCode: 404 })),
   '/ok': () => 'ok',
 };
