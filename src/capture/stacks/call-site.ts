@@ -29,7 +29,7 @@ const LOGGING_FRAMES =
 /** The most characters of all the stacks that are remembered, and of one. */
 const MAX_REMEMBERED = 1024 * 1024;
 const MAX_REMEMBERED_TEXT = 8192;
-const MAX_REMEMBERED_FRAMES = 2000;
+const MAX_REMEMBERED_FRAMES = 1000;
 
 /** Finds the site for `capture`. A stack that was seen before is not parsed again. */
 export class CallSites {
