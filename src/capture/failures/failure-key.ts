@@ -44,7 +44,7 @@ export function originOf(error: unknown, callText: string, { siteOf, configurati
 export function keyOf(origin: ErrorOrigin, { route, served, isInferred, isInRequest }: KeyContext): KeyParts {
   const { exception, site, nearestSite, isInApplication } = origin;
   if (served?.route?.().isBundled)
-    return [routeOf(served), site && !BUNDLE.test(site.place) ? site.place : 'handler', exception];
+    return [routeOf(served), site && !site.isMapped && !BUNDLE.test(site.place) ? site.place : 'handler', exception];
   if (route !== undefined) return [route, site?.place ?? 'handler', exception];
   if (served && (isInferred || (isInRequest && !isInApplication)))
     return [routeOf(served), isInApplication ? nearestSite.place : 'handler', exception];
