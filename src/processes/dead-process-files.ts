@@ -45,6 +45,7 @@ const checkVitals = shape({
   rss: anyNumber,
   heapUsed: anyNumber,
   heapLimit: anyNumber,
+  heapYoung: optional(anyNumber),
   groupUsed: optional(anyNumber),
   groupLimit: optional(anyNumber),
   allocators: optional(listOf(shape({ bytes: anyNumber, frames: checkFrames }))),

@@ -97,8 +97,9 @@ function deathWithoutSignal(vitals: Vitals): Death | undefined {
 }
 
 function isShortOfMemory(vitals: Vitals): boolean {
+  const { heapYoung, rss, memoryLimit } = vitals;
   return (
-    isHeapOver(vitals, HEAP_SHARES.full) || vitals.rss >= MEMORY_FULL_SHARE * vitals.memoryLimit || isGroupFull(vitals)
+    isHeapOver(vitals, HEAP_SHARES.full, heapYoung) || rss >= MEMORY_FULL_SHARE * memoryLimit || isGroupFull(vitals)
   );
 }
 
@@ -106,8 +107,9 @@ function isGroupFull({ groupUsed = 0, groupLimit = Infinity }: Vitals): boolean 
   return groupUsed >= MEMORY_FULL_SHARE * groupLimit;
 }
 
-function isHeapOver({ heapUsed, heapLive = 0, heapLimit }: Vitals, share: number): boolean {
-  return heapUsed >= (heapLive >= HEAP_SHARES.live * heapLimit ? share : HEAP_SHARES.alwaysFull) * heapLimit;
+function isHeapOver({ heapUsed, heapLive = 0, heapLimit }: Vitals, share: number, young = 0): boolean {
+  const isLive = heapLive >= HEAP_SHARES.live * heapLimit;
+  return isLive ? heapUsed + young >= share * heapLimit : heapUsed >= HEAP_SHARES.alwaysFull * heapLimit;
 }
 
 function usage(vitals: Vitals): string {

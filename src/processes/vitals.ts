@@ -16,6 +16,8 @@ export interface MemorySeen extends Partial<GroupMemory> {
   /** While the main thread is blocked, this is estimated from the growth of `rss`. */
   heapUsed: number;
   heapTotal: number;
+  /** What the young generation can hold, and so what one collection can add to `heapUsed`. */
+  heapYoung?: number;
   /** A child's fatal signal that is already recorded. A wrapper that dies of it too is not a second failure. */
   relays?: string | undefined;
 }

@@ -79,8 +79,7 @@ test('ffdc run writes a death to a file or a stream too', async () => {
 
 test('without a parent, a reader finds the death without writing, and the next start stores it', async () => {
   const cwd = application({ 'main.js': `${LEAK}\nsetInterval(rememberRows, 10);` });
-  // One collection of the usual young generation can take so small a heap from under 80% to full.
-  await node([...AUTO, SMALL_HEAP, '--max-semi-space-size=1', 'main.js'], { cwd, env });
+  await node([...AUTO, SMALL_HEAP, 'main.js'], { cwd, env });
   const before = contents(`${cwd}/ffdc`);
   const expected = [{ key: 'main.js#rememberRows:2:ProcessVanished', count: 1 }];
   expect(await entries(`${cwd}/ffdc`)).toMatchObject(expected);

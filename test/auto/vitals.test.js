@@ -51,3 +51,17 @@ test("the application's first worker is thread 2, as the docs say", async () => 
     console.log(new Worker('', { eval: true }).threadId);`);
   expect([app.out, read(ROOT, 'docs/deaths.md')]).toEqual(['2\n', expect.stringContaining('thread 2')]);
 });
+
+test.each([
+  [16, ['ProcessVanished']],
+  [1, []],
+])('a heap at 75%% that can take %i MB more from its young generation leaves %j', async (young, exceptions) => {
+  const app = startApp('setInterval(() => {}, 1000);', { flags: ['--max-old-space-size=64'] });
+  await until(() => expect(read(app.store, vitalsIn(app.store)[0])).toMatch(/"heapYoung":[1-9]/));
+  await app.stop('SIGKILL');
+  const [file] = vitalsIn(app.store);
+  const lines = read(app.store, file).trim().split('\n');
+  const heap = { heapUsed: 48 * 2 ** 20, heapLive: 48 * 2 ** 20, heapYoung: young * 2 ** 20 };
+  write(app.store, { [file]: Object.assign({}, ...lines.map((line) => JSON.parse(line)), heap) });
+  expect((await app.entries()).map(({ exception }) => exception)).toEqual(exceptions);
+});

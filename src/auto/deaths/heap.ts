@@ -15,13 +15,19 @@ export function memoryLimit(): number {
   return Math.min(process.constrainedMemory() || Infinity, process.getBuiltinModule('node:os').totalmem());
 }
 
-/** The heap's figures leave out the young generation, which is nearly all garbage. */
 export function measureMemory(): Memory {
-  const spaces = process.getBuiltinModule('node:v8').getHeapSpaceStatistics();
-  const old = spaces.filter(({ space_name: name }) => name !== 'new_space');
-  return {
-    rss: process.memoryUsage.rss(),
-    heapUsed: old.reduce((sum, space) => sum + space.space_used_size, 0),
-    heapTotal: old.reduce((sum, space) => sum + space.space_size, 0),
-  };
+  return { rss: process.memoryUsage.rss(), ...measureHeap() };
+}
+
+/** The first two figures leave out the young generation, which is nearly all garbage. */
+export function measureHeap(): Omit<Memory, 'rss'> {
+  const heap = { heapUsed: 0, heapTotal: 0, heapYoung: 0 };
+  for (const space of process.getBuiltinModule('node:v8').getHeapSpaceStatistics()) {
+    if (space.space_name === 'new_space') heap.heapYoung = space.space_used_size + space.space_available_size;
+    else {
+      heap.heapUsed += space.space_used_size;
+      heap.heapTotal += space.space_size;
+    }
+  }
+  return heap;
 }

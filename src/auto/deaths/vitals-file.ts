@@ -13,11 +13,11 @@ import { applyMode, codeOf, makeDirectory, remove } from '../../providers/files.
 import type { ProcessPlace } from '../../providers/processes/place.js';
 
 /** What the main thread and the worker share, by position. Sizes are in KiB. */
-const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4, groupUsed: 5, groupLimit: 6 } as const;
+const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4, groupUsed: 5, groupLimit: 6, heapYoung: 7 } as const;
 const NO_FILE = -1;
 const SAMPLE_POSITION = MEMORY_LINE_BYTES + HEAD_LINE_BYTES;
 
-export type Memory = Pick<MemorySeen, 'rss' | 'heapUsed' | 'heapTotal'>;
+export type Memory = Pick<MemorySeen, 'rss' | 'heapUsed' | 'heapTotal' | 'heapYoung'>;
 
 /** The open file of this process's vitals. Both threads write to it, in place, so no write brings back a removed file. */
 export class VitalsFile {
@@ -37,8 +37,8 @@ export class VitalsFile {
   }
 
   set measured(memory: Memory) {
-    for (const name of ['rss', 'heapUsed', 'heapTotal'] as const)
-      Atomics.store(this.shared, SLOTS[name], memory[name] / 1024);
+    for (const name of ['rss', 'heapUsed', 'heapTotal', 'heapYoung'] as const)
+      if (memory[name] !== undefined) Atomics.store(this.shared, SLOTS[name], memory[name] / 1024);
   }
 
   /** What the worker last measured of the cgroup. It is written along with the process's own figures. */
@@ -74,8 +74,9 @@ export class VitalsFile {
 
   writeMemory(memory: Omit<MemorySeen, 'time'>): void {
     const [groupUsed, groupLimit] = [this.#bytes('groupUsed'), this.#bytes('groupLimit')];
+    const heapYoung = this.#bytes('heapYoung');
     const group = groupLimit > 0 && { groupUsed, groupLimit };
-    this.#writeLine({ time: new Date().toISOString(), ...memory, ...group }, 0, MEMORY_LINE_BYTES);
+    this.#writeLine({ time: new Date().toISOString(), ...memory, heapYoung, ...group }, 0, MEMORY_LINE_BYTES);
   }
 
   writeSample(sample: HeapSample): void {
