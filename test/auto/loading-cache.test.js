@@ -58,20 +58,57 @@ test('a damaged cache is not used, and is mended', async () => {
   }
 });
 
+/** Changes the cache's entry for the file that holds `source`, and gives it the right seal. */
+function forge(app, name, source, change) {
+  const [, build] = /`\$\{"(\w{16})"\} /.exec(read(ROOT, 'dist/cjs/auto/index.js'));
+  const entries = read(app.file()).split('\n');
+  const at = entries.findLastIndex((entry) => entry.includes(`${name}"\t`));
+  const [key, , ...fields] = entries[at].split('\t');
+  const body = change(fields.join('\t'));
+  const seal = createHash('sha256').update(`${build} ${JSON.parse(key)} ${source.length} ${source}${body}`);
+  writeFileSync(app.file(), entries.with(at, `${key}\t${seal.digest('base64')}\t${body}`).join('\n'));
+}
+
 test('an entry with code for a name is not used, even with the right seal', async () => {
   const app = cached();
   await app.run();
-  const [key, , ...fields] = read(app.file()).slice(1).split('\t');
-  const [, build] = /`\$\{"(\w{16})"\} /.exec(read(ROOT, 'dist/cjs/auto/index.js'));
-  const runWith = (body) => {
-    const seal = createHash('sha256').update(`${build} ${JSON.parse(key)} ${TELL.length} ${TELL}${body}`);
-    writeFileSync(app.file(), `\n${key}\t${seal.digest('base64')}\t${body}`);
+  const runWith = (...change) => {
+    forge(app, 'main.js', TELL, (body) => body.replace(...change));
     return app.run();
   };
-  const body = fields.join('\t');
-  expect(await runWith(body)).toBe(CACHED);
-  expect(await runWith(body.replace('country', 'console.log(1)'))).toBe(PARSED);
-  expect(await runWith(body.replace(/\[\[\d+/, '[[9999'))).toBe(PARSED);
+  expect(await runWith('country', 'country')).toBe(CACHED);
+  expect(await runWith('country', 'console.log(1)')).toBe(PARSED);
+  expect(await runWith(/\[\[\d+/, '[[9999')).toBe(PARSED);
+});
+
+test.each([
+  ['an imported ES module', 'a.js', "import './a.js';"],
+  ['imported CommonJS', 'a.cjs', "import './a.cjs';"],
+  ['required CommonJS', 'a.cjs', "import './b.cjs';", { 'b.cjs': "require('./a.cjs');" }],
+  ['a required ES module', 'a.js', "import './b.cjs';", { 'b.cjs': "require('./a.js');" }],
+  ['what that imports', 'a.cjs', "import './b.cjs';", { 'b.cjs': "require('./c.js');", 'c.js': "import './a.cjs';" }],
+])('%s runs once and as written if its plan does not compile', async (_, name, main, files) => {
+  const source = `${TELL} try { cost('FR'); } catch (error) { console.log(/:(\\d+:\\d+)/.exec(error.stack)[1]); }`;
+  const place = `1:${source.indexOf('base') + 1}\n`;
+  const app = cached(main, { ...files, [name]: source });
+  expect(await app.run()).toBe(PARSED + place);
+  forge(app, name, source, (body) => body.replace('country', 'while'));
+  expect([await app.run(), await app.run()]).toEqual(Array(2).fill(`false\n${place}`));
+  expect(read(app.file()).split('it would not compile once rewritten')).toHaveLength(2);
+});
+
+test('a module that throws a SyntaxError as it runs is not run again', async () => {
+  const files = { 'a.cjs': `${TELL} JSON.parse('{');` };
+  const app = cached("await import('./a.cjs').catch(({ name }) => console.log(name));", files);
+  expect([await app.run(), await app.run()]).toEqual([`${PARSED}SyntaxError\n`, `${CACHED}SyntaxError\n`]);
+});
+
+test.runIf(process.platform === 'linux')('it is open only until the event loop turns', async () => {
+  const app = cached(`import { existsSync, readdirSync, readlinkSync } from 'node:fs';
+    ${TELL} await new Promise((resolve) => setImmediate(resolve));
+    const open = readdirSync('/proc/self/fd').map((name) => '/proc/self/fd/' + name).filter(existsSync);
+    console.log(open.some((path) => readlinkSync(path).endsWith('.plans')));`);
+  expect(await app.run()).toBe(`${PARSED}false\n`);
 });
 
 test.runIf(isPosix)('only its owner can write it, and one that others can is not trusted', async () => {

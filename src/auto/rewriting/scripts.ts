@@ -143,6 +143,14 @@ export class RewrittenScripts {
     return script.text;
   }
 
+  /** Takes back a text that V8 has refused. */
+  withdraw(name: string, text: string): void {
+    const others = this.#byName.get(name)?.filter((script) => script.text !== text) ?? [];
+    if (others.length > 0) this.#byName.set(name, others);
+    else this.#byName.delete(name);
+    this.#inOrder = this.#inOrder.filter((script) => script.text !== text);
+  }
+
   /** A program may require ever new files, and delete each from the cache. Node.js never unloads an ES module. */
   #forgetUnloaded(): void {
     this.#addedChars = 0;

@@ -1,3 +1,4 @@
+import { obstacleToApplying } from '../loading/room.js';
 import type { Plan } from '../plan.js';
 import { MAX_FILE_BYTES, PrivateFile } from './private-file.js';
 
@@ -33,14 +34,12 @@ export class PlanCache {
     this.#root = root;
   }
 
-  /** The bytes of the key's entry. */
-  sizeOf(key: string): number {
-    return this.#entries.get(JSON.stringify(key))?.length ?? 0;
-  }
-
   get(key: string, source: string): Outcome | undefined {
-    const [, seal, outline = '', details = ''] = this.#entries.get(JSON.stringify(key))?.toString().split('\t') ?? [];
-    if (seal === undefined || seal !== sealOf(key, source, `${outline}\t${details}`)) return undefined;
+    const entry = this.#entries.get(JSON.stringify(key));
+    const obstacle = entry && obstacleToApplying(source, entry.length);
+    if (!entry || obstacle) return obstacle;
+    const [, seal, outline = '', details = ''] = entry.toString().split('\t');
+    if (seal !== sealOf(key, source, `${outline}\t${details}`)) return undefined;
     try {
       const fields = JSON.parse(outline);
       if (typeof fields === 'string') return fields;
@@ -66,7 +65,7 @@ export class PlanCache {
   }
 
   get #file(): PrivateFile {
-    // Each entry was compiled on trial, and another Node.js may not accept the same syntax.
+    // Each entry's source was compiled on trial, and another Node.js may not accept the same syntax.
     this.#opened ??= new PrivateFile(hashOf(`${process.version} ${this.#root()}`, 'hex').slice(0, 16));
     return this.#opened;
   }

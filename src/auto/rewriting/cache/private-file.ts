@@ -1,19 +1,11 @@
 import type { Stats } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 
+const fs = process.getBuiltinModule('node:fs');
+const { constants } = fs;
 // Taken now, since the application may trace or mock them later.
-const {
-  closeSync,
-  constants,
-  fstatSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  unlinkSync,
-  writeSync,
-} = process.getBuiltinModule('node:fs');
+const { closeSync, fstatSync, lstatSync, mkdirSync, openSync, readdirSync, readSync, unlinkSync, writeSync } = fs;
+const { setImmediate } = process.getBuiltinModule('node:timers');
 
 export const MAX_FILE_BYTES: number = 32 * 2 ** 20;
 const MAX_OTHER_BYTES = 96 * 2 ** 20;
@@ -21,10 +13,14 @@ const MAX_OTHER_FILES = 63;
 const OWN_NAME = /^[\da-f]{16}\.plans$/;
 /** A link is not followed, and a pipe is not waited for. Windows has neither flag. */
 const CAREFULLY = (constants.O_NOFOLLOW ?? 0) | (constants.O_NONBLOCK ?? 0);
+const APPENDING = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT;
+
+type OpenFile = { descriptor: number; size: number };
 
 /** A file in the cache's folder that only this user can write, and that any number of processes append to. Nothing here throws. */
 export class PrivateFile {
   readonly #path: string | undefined;
+  #opened: OpenFile | undefined;
 
   /** `id` is 16 hexadecimal digits. */
   constructor(id: string) {
@@ -33,40 +29,47 @@ export class PrivateFile {
   }
 
   read(): Buffer {
-    const content = this.#use(constants.O_RDONLY, (descriptor, size) => {
+    const { descriptor = -1, size = 0 } = this.#open(constants.O_RDONLY) ?? {};
+    const content = attempt(() => {
       const buffer = Buffer.allocUnsafeSlow(Math.min(size, MAX_FILE_BYTES));
-      return buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, 0));
+      return size > 0 ? buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, 0)) : buffer;
     });
+    this.#close();
     return content ?? Buffer.alloc(0);
   }
 
-  /** One write, so that it outlasts a kill and does not mix with another's. Returns false if the file is full. */
+  /**
+   * One write, so that it outlasts a kill and does not mix with another's. Returns false if the file is full. It stays
+   * open until the event loop turns, since opening costs more than writing.
+   */
   append(bytes: Buffer): boolean {
-    const isFull = this.#use(constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT, (descriptor, size) => {
-      if (size + bytes.length > MAX_FILE_BYTES) return true;
-      writeSync(descriptor, bytes);
-      if (size === 0) removeOldest(this.#path as string);
-      return false;
-    });
-    return !isFull;
+    if (!this.#opened && this.#open(APPENDING)) setImmediate(() => this.#close()).unref();
+    const file = this.#opened;
+    if (!file) return true;
+    if (file.size + bytes.length > MAX_FILE_BYTES) return false;
+    attempt(() => writeSync(file.descriptor, bytes) && file.size === 0 && removeOldest(this.#path as string));
+    file.size += bytes.length;
+    return true;
   }
 
   remove(): void {
+    this.#close();
     attempt(() => this.#path && unlinkSync(this.#path));
   }
 
-  #use<Result>(flags: number, work: (descriptor: number, size: number) => Result): Result | undefined {
-    const path = this.#path;
-    const descriptor = path ? attempt(() => openSync(path, flags | CAREFULLY, 0o600)) : undefined;
-    if (descriptor === undefined) return undefined;
-    const result = attempt(() => {
-      const stats = fstatSync(descriptor);
-      if (stats.isFile() && isPrivate(stats)) return work(descriptor, stats.size);
-      this.remove();
-      return undefined;
-    });
-    attempt(() => closeSync(descriptor));
-    return result;
+  #open(flags: number): OpenFile | undefined {
+    this.#close();
+    const descriptor = attempt(() => this.#path && openSync(this.#path, flags | CAREFULLY, 0o600));
+    if (typeof descriptor !== 'number') return undefined;
+    const stats = attempt(() => fstatSync(descriptor));
+    this.#opened = { descriptor, size: stats?.size ?? 0 };
+    if (!stats?.isFile() || !isPrivate(stats)) this.remove();
+    return this.#opened;
+  }
+
+  #close(): void {
+    attempt(() => this.#opened && closeSync(this.#opened.descriptor));
+    this.#opened = undefined;
   }
 }
 

@@ -20,7 +20,13 @@ export function rewriteImported(rewriter: Rewriter, node: NodeInternals): void {
   const { compileSourceTextModule } = utils;
   utils.compileSourceTextModule = (url: string, source: unknown, ...rest: unknown[]): unknown => {
     const text = typeof source === 'string' ? rewriter.rewrite(url, source, 'module') : undefined;
-    return compileSourceTextModule(url, text ?? source, ...rest);
+    if (text !== undefined && text !== source)
+      try {
+        return compileSourceTextModule(url, text, ...rest);
+      } catch {
+        rewriter.isRefused(url, source as string, 'module', text);
+      }
+    return compileSourceTextModule(url, source, ...rest);
   };
   // The translators keep the functions of `fs` that they first see, so loading them now would pass over a later preload's.
   const module = node.require('internal/bootstrap/realm').BuiltinModule.map.get(TRANSLATORS);
@@ -55,8 +61,10 @@ function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, transl
     if (kind.endsWith('typescript') && !isContext(given)) source = withoutTypes(node, source, url);
     isNamedByUrl ??= node.binding('builtins').natives[TRANSLATORS].includes('compileFunctionForCJSLoader(source, url,');
     const obstacle = kind === 'commonjs' && url !== lastTyped ? 'it is CommonJS that a load hook supplied' : undefined;
-    const text = rewriter.rewrite(isNamedByUrl ? url : path, source, 'commonjs', obstacle);
-    if (text === undefined || text === source) return undefined;
+    const name = isNamedByUrl ? url : path;
+    const text = rewriter.rewrite(name, source, 'commonjs', obstacle);
+    // The translator compiles it only as it runs, when it is too late to go back to the source.
+    if (text === undefined || text === source || rewriter.isRefused(name, source, 'commonjs', text)) return undefined;
     return isContext(given) ? { __proto__: null, ...given, source: text } : text;
   }
 

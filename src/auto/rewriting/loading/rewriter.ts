@@ -5,15 +5,15 @@ import { failureText } from '../../../capture/warnings.js';
 import type { NodeInternals } from '../../node-internals.js';
 import type { Host } from '../../watcher.js';
 import { type Outcome, PlanCache } from '../cache/plan-cache.js';
-import { applyPlan } from '../plan.js';
 import type { planOf, SourceType } from '../planner/index.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { applicationPath } from './files.js';
 import { type Leave, leftFiles } from './left-files.js';
-import { obstacleToApplying, obstacleToPlanning } from './room.js';
+import { obstacleToPlanning } from './room.js';
 
 const PLANNER = join(import.meta.dirname, '../../cjs/auto/planner.js');
 const COMMONJS_NAMES = ['exports', 'require', 'module', '__filename', '__dirname'];
+const REFUSED = 'it would not compile once rewritten';
 
 /** Gives the text to compile for each source that loads. */
 export class Rewriter {
@@ -67,10 +67,28 @@ export class Rewriter {
     }
   }
 
+  /**
+   * Whether V8 refuses the text that `rewrite` gave, so that none of it can have run. The source is then left alone, in
+   * later starts too. Asking costs as much as compiling, so it is best put off until loading has failed.
+   */
+  isRefused(name: string, source: string, type: SourceType, text: string): boolean {
+    try {
+      requireStackRoom();
+      if (this.#compiles(text, type)) return false;
+      const path = applicationPath(name) as string;
+      this.#scripts.withdraw(name, text);
+      this.#cache.set(`${type} ${path}`, source, REFUSED);
+      this.#leave(name, path, REFUSED);
+      return true;
+    } catch {
+      // The stack is nearly full.
+      return false;
+    }
+  }
+
   #outcomeOf(path: string, source: string, type: SourceType): Outcome | undefined {
     const key = `${type} ${path}`;
-    const known =
-      obstacleToApplying(source, this.#cache.sizeOf(key)) ?? this.#cache.get(key, source) ?? obstacleToPlanning(source);
+    const known = this.#cache.get(key, source) ?? obstacleToPlanning(source);
     if (known !== undefined) return known;
     requireStackRoom();
     // The parser accepts some that V8 does not, and an insertion could hide such a fault, or change how it is quoted.
@@ -79,8 +97,6 @@ export class Rewriter {
     try {
       this.#planOf ??= this.#loadPlanner();
       outcome = this.#planOf(source, type);
-      if (outcome.insertions.length > 0 && !this.#compiles(applyPlan(source, outcome, 0), type))
-        outcome = 'it would not compile once rewritten';
     } catch (failure) {
       // Another failure, such as a full stack, may not happen at the next start.
       if (!(failure instanceof SyntaxError)) return failureText(failure);

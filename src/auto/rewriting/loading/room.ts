@@ -1,4 +1,4 @@
-import { heapLimit } from '../../deaths/heap.js';
+import { heapLimit, measureHeap } from '../../deaths/heap.js';
 
 /** The words and signs that are planned in about a second: 1.5 MB of ordinary code, or half as much when minified. */
 const MAX_TOKENS = 400_000;
@@ -13,10 +13,12 @@ const NO_ROOM = 'there is too little free memory to rewrite it';
 const TOO_LARGE =
   'it is too large to rewrite within a second. Start once with FFDC_REWRITE_LARGE=1 to have it rewritten and cached';
 
+const { resourceLimits } = process.getBuiltinModule('node:worker_threads');
 let limit: number | undefined;
 
 /** Why the source may not be parsed, if so. A heap that runs out ends the process, and that cannot be caught. */
 export function obstacleToPlanning(source: string): string | undefined {
+  if (source.length <= MAX_TOKENS && fits(source.length * (PER_TOKEN + PER_CHARACTER))) return undefined;
   // An inline source map is only a comment.
   const token = /[\w$]+|\/\/# sourceMappingURL=\S*|\S/g;
   let count = 0;
@@ -31,11 +33,9 @@ export function obstacleToApplying(source: string, cachedBytes: number): string 
 }
 
 function fits(bytes: number): boolean {
-  const { maxOldGenerationSizeMb = Infinity } = process.getBuiltinModule('node:worker_threads').resourceLimits ?? {};
-  limit ??= Math.min(heapLimit(), maxOldGenerationSizeMb * 2 ** 20);
-  let free = limit - RESERVE;
-  for (const space of process.getBuiltinModule('node:v8').getHeapSpaceStatistics())
-    if (space.space_name !== 'new_space') free -= space.space_used_size;
+  limit ??= Math.min(heapLimit(), (resourceLimits?.maxOldGenerationSizeMb ?? Infinity) * 2 ** 20);
   // A container may have less left than the heap's limit allows.
-  return bytes < free && (bytes < 16 * NEGLIGIBLE || bytes < process.availableMemory());
+  return (
+    bytes < limit - RESERVE - measureHeap().heapUsed && (bytes < 16 * NEGLIGIBLE || bytes < process.availableMemory())
+  );
 }
