@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { GroupMemory } from '../../processes/vitals.js';
+import { attempt } from '../attempt.js';
 
 /** Where each version of Linux's cgroups keeps its figures. `line` finds the process's cgroup in /proc/self/cgroup. */
 const VERSIONS = [
@@ -49,11 +50,7 @@ export function findCgroup(): (() => GroupMemory | undefined) | undefined {
   };
 }
 
+/** Empty if this is not Linux, not this version of cgroups, or no descriptor is free. */
 function read(path: string): string {
-  try {
-    return readFileSync(path, 'latin1');
-  } catch {
-    // Not Linux, not this version of cgroups, or no descriptor is free.
-    return '';
-  }
+  return attempt(() => readFileSync(path, 'latin1')) ?? '';
 }

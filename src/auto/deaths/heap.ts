@@ -15,10 +15,6 @@ export function memoryLimit(): number {
   return Math.min(process.constrainedMemory() || Infinity, process.getBuiltinModule('node:os').totalmem());
 }
 
-export function measureMemory(): Memory {
-  return { rss: process.memoryUsage.rss(), ...measureHeap() };
-}
-
 /** The first two figures leave out the young generation, which is nearly all garbage. */
 export function measureHeap(): Omit<Memory, 'rss'> {
   const heap = { heapUsed: 0, heapTotal: 0, heapYoung: 0 };

@@ -1,6 +1,7 @@
 import type { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HEARTBEAT_MS } from '../../processes/liveness.js';
+import { attempt } from '../attempt.js';
 import { withSession } from '../worker/session.js';
 import { allocatorsOf } from './allocators.js';
 import { findCgroup } from './cgroup.js';
@@ -68,13 +69,9 @@ function estimate(measured: Memory, limit: number): Memory {
   return { rss, heapUsed, heapTotal: Math.max(heapUsed, measured.heapTotal) };
 }
 
+/** This opens a file, which fails when the process has no descriptors left. */
 function currentRss(): number | undefined {
-  try {
-    return process.memoryUsage.rss();
-  } catch {
-    // `process.memoryUsage.rss()` opens a file, which fails when the process has no descriptors left.
-    return undefined;
-  }
+  return attempt(process.memoryUsage.rss);
 }
 
 class Sampler {

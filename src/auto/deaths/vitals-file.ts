@@ -14,6 +14,7 @@ import type { ProcessPlace } from '../../providers/processes/place.js';
 
 /** What the main thread and the worker share, by position. Sizes are in KiB. */
 const SLOTS = { fd: 0, lock: 1, rss: 2, heapUsed: 3, heapTotal: 4, groupUsed: 5, groupLimit: 6, heapYoung: 7 } as const;
+const SHARED_BYTES = 4 * Object.keys(SLOTS).length;
 const NO_FILE = -1;
 const SAMPLE_POSITION = MEMORY_LINE_BYTES + HEAD_LINE_BYTES;
 
@@ -23,13 +24,7 @@ export type Memory = Pick<MemorySeen, 'rss' | 'heapUsed' | 'heapTotal' | 'heapYo
 export class VitalsFile {
   #path: string | undefined;
 
-  constructor(
-    readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(4 * Object.keys(SLOTS).length)).fill(
-      NO_FILE,
-      0,
-      1,
-    ),
-  ) {}
+  constructor(readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(SHARED_BYTES)).fill(NO_FILE, 0, 1)) {}
 
   /** What the main thread or the inspector last measured. */
   get measured(): Memory {

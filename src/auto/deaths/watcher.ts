@@ -15,7 +15,7 @@ import { FORMAT_VERSION } from '../../record/format.js';
 import { randomId } from '../../record/key.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';
-import { heapLimit, measureMemory, memoryLimit } from './heap.js';
+import { heapLimit, measureHeap, memoryLimit } from './heap.js';
 import type { MemoryJob } from './job.js';
 import { HeapSampling } from './sampling.js';
 import { VitalsFile } from './vitals-file.js';
@@ -71,7 +71,7 @@ class VitalsRecorder {
     // that was deleted is left to come back with its next write.
     const isLost = this.#file.isMissing && existsSync(place.store ?? place.folder);
     if (isLost) this.#reopen(place);
-    const [before, memory] = [this.#file.measured, measureMemory()];
+    const [before, memory] = [this.#file.measured, { rss: process.memoryUsage.rss(), ...measureHeap() }];
     this.#file.measured = memory;
     // A process in another container counts as dead only once its file is old, so dead processes are looked for again
     // and again.

@@ -1,4 +1,5 @@
 import { readManifest, realPath } from '../../capture/config/application.js';
+import { attempt } from '../attempt.js';
 import type { Host } from '../watcher.js';
 
 const MAY_BE_LINKED = /^(?:workspace:|link:|file:|\*$)/;
@@ -30,13 +31,9 @@ function declaredDependencies({ internals }: Host): ReadonlyMap<string, string> 
 
 /** A package's `dependencies` and `devDependencies`. Empty if it has no `dependencies`. */
 function dependenciesIn(folder: string): [name: string, range: unknown][] {
-  try {
-    const { dependencies, devDependencies } = readManifest(folder);
-    const needed = Object.entries(dependencies ?? {});
-    return needed.length > 0 ? [...needed, ...Object.entries(devDependencies ?? {})] : [];
-  } catch {
-    return [];
-  }
+  const { dependencies, devDependencies } = attempt(() => readManifest(folder)) ?? {};
+  const needed = Object.entries(dependencies ?? {});
+  return needed.length > 0 ? [...needed, ...Object.entries(devDependencies ?? {})] : [];
 }
 
 function findInNodeModules(dependent: string, name: string): string | undefined {

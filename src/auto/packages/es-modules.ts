@@ -1,3 +1,4 @@
+import { attempt } from '../attempt.js';
 import { nodeInternals } from '../node-internals.js';
 import { onAssigned } from './assignments.js';
 import type { LoadedModule } from './commonjs-modules.js';
@@ -77,12 +78,10 @@ function isLoaderSetUp(): boolean {
 }
 
 function moduleWrapPrototype(): ModuleWrap & Record<string, unknown> {
-  try {
-    // A sample would set up the loader, which keeps the functions of `fs` that it first sees, and not a later preload's.
-    if (!isLoaderSetUp()) return nodeInternals().binding('module_wrap').ModuleWrap.prototype;
-  } catch {
-    // Node's internals are out of reach under the permission model, and on an unknown version. A sample is not.
-  }
+  // A sample would set up the loader, which keeps the functions of `fs` that it first sees, and not a later preload's.
+  const known = !isLoaderSetUp() && attempt(() => nodeInternals().binding('module_wrap').ModuleWrap.prototype);
+  if (known) return known;
+  // Node's internals are out of reach under the permission model, and on an unknown version. A sample is not.
   const sample = moduleWrapOf('/node_modules/ffdc/empty.mjs', 'export {}');
   if (sample?.getStatus() !== EVALUATED) throw new Error('this Node.js, or one of its options, hides when they load');
   return Object.getPrototypeOf(sample);
@@ -92,32 +91,22 @@ function moduleWrapPrototype(): ModuleWrap & Record<string, unknown> {
 function moduleWrapOf(path: string, source: string): ModuleWrap | undefined {
   const Module = process.getBuiltinModule('node:module');
   const module = new Module('') as unknown as Record<symbol, ModuleWrap> & { _compile(...args: string[]): void };
-  try {
-    module._compile(source, path, 'module');
-  } catch {
-    // Node.js has noted the ES module by now, if there is one.
-  }
+  // Even if this fails, Node.js has noted the ES module by then, if there is one.
+  attempt(() => module._compile(source, path, 'module'));
   const key = Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol');
   return key && module[key];
 }
 
 function noteLoaded(wrap: ModuleWrap): void {
   // A URL with a query is a tool's wrapper around the module, such as import-in-the-middle's.
-  const path = /^file:[^?]*node_modules[^?]*$/.test(wrap.url) && pathOf(wrap.url);
+  if (!/^file:[^?]*node_modules[^?]*$/.test(wrap.url)) return;
+  const path = attempt(() => process.getBuiltinModule('node:url').fileURLToPath(wrap.url));
   if (!path) return;
   for (const listener of listeners) {
     const hook = listener(path);
     if (!hook) continue;
     waiting.set(wrap, hook);
     foundPaths.add(path);
-  }
-}
-
-function pathOf(url: string): string | undefined {
-  try {
-    return process.getBuiltinModule('node:url').fileURLToPath(url);
-  } catch {
-    return undefined;
   }
 }
 

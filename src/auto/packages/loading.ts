@@ -1,6 +1,7 @@
 import { readManifest, realPath } from '../../capture/config/application.js';
 import { failureText } from '../../capture/warnings.js';
 import { ownProperty } from '../../render/reflect.js';
+import { attempt } from '../attempt.js';
 import type { Host } from '../watcher.js';
 import { type LoadedModule, onCommonJsLoad } from './commonjs-modules.js';
 import { dependencyFolder } from './dependencies.js';
@@ -79,13 +80,9 @@ function matchFile(host: Host, hooks: readonly PackageHook[], path: string): Mat
 /** Undefined if `folder` has another package, or does not say which it has. */
 function installedVersion(host: Host, known: KnownPackage, folder: string): string | undefined {
   if (!manifests.has(folder)) {
-    try {
-      const { name, version } = readManifest(folder);
-      manifests.set(folder, { name, version });
-    } catch {
-      manifests.set(folder, {});
-      if (folder.endsWith(`/${known.name}/`)) host.notWatching(known.name, 'its package.json cannot be read');
-    }
+    const read = attempt(() => readManifest(folder));
+    manifests.set(folder, { name: read?.name, version: read?.version });
+    if (!read && folder.endsWith(`/${known.name}/`)) host.notWatching(known.name, 'its package.json cannot be read');
   }
   const manifest = manifests.get(folder);
   return manifest?.name === known.name ? String(manifest.version) : undefined;

@@ -16,14 +16,14 @@ export class RewrittenScript {
   /** The text that V8 was given, and holds anyway. */
   readonly text: string;
   readonly firstPoint: number;
-  readonly plan: Plan;
+  readonly plan: Omit<Plan, 'insertions'>;
   #details: PlanDetails | undefined;
   #lineStarts: number[] | undefined;
   /** Where each run of the application's own text begins, in the rewritten text and as written. */
   #runs: { rewritten: number[]; written: number[] } | undefined;
 
   constructor(name: string, source: string, plan: Plan, firstPoint: number) {
-    [this.name, this.plan, this.firstPoint] = [name, plan, firstPoint];
+    [this.name, this.plan, this.firstPoint] = [name, { names: plan.names, details: plan.details }, firstPoint];
     this.text = applyPlan(source, plan, firstPoint);
   }
 
@@ -143,12 +143,12 @@ export class RewrittenScripts {
     return script.text;
   }
 
-  /** Takes back a text that V8 has refused. */
-  withdraw(name: string, text: string): void {
-    const others = this.#byName.get(name)?.filter((script) => script.text !== text) ?? [];
-    if (others.length > 0) this.#byName.set(name, others);
-    else this.#byName.delete(name);
-    this.#inOrder = this.#inOrder.filter((script) => script.text !== text);
+  /** Takes back a script that V8 has refused. */
+  withdraw(refused: RewrittenScript): void {
+    this.#inOrder = this.#inOrder.filter((script) => script !== refused);
+    const versions = this.#byName.get(refused.name) ?? [];
+    versions.splice(versions.indexOf(refused), 1);
+    if (versions.length === 0) this.#byName.delete(refused.name);
   }
 
   /** A program may require ever new files, and delete each from the cache. Node.js never unloads an ES module. */

@@ -1,4 +1,5 @@
 import type { Position } from '../../../capture/incident/locals.js';
+import { attempt } from '../../attempt.js';
 import { withoutInsertions } from '../plan.js';
 import type { RewrittenScript } from '../scripts.js';
 
@@ -42,10 +43,6 @@ function shownName({ name, text }: RewrittenScript): string {
 function mappedQuoteOf({ script, at: [line, column] }: Place, arrow: symbol): string | undefined {
   const probe: Record<symbol, string | undefined> = {};
   const options = { filename: shownName(script), lineOffset: line - 1, columnOffset: column - 1 };
-  try {
-    process.getBuiltinModule('node:vm').runInNewContext(PROBE, { probe }, options);
-  } catch {
-    // It is the probe.
-  }
+  attempt(() => process.getBuiltinModule('node:vm').runInNewContext(PROBE, { probe }, options));
   return probe[arrow]?.includes('this.probe') ? undefined : probe[arrow];
 }

@@ -1,4 +1,5 @@
 import { stringProperty } from '../../../render/reflect.js';
+import { attempt } from '../../attempt.js';
 import type { NodeInternals } from '../../node-internals.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { failedImport } from './failed-import.js';
@@ -51,13 +52,14 @@ export class QuotedLines {
     if (place) (error as Marked)[this.#arrow] = quoteOf(place, this.#arrow, place.width);
   }
 
+  /** If quoting fails, the error is printed without a line: a failure must not take the place of the application's own. */
   watchCrashes(): void {
     const { isNativeError } = process.getBuiltinModule('node:util').types;
     const { beforeInspector, afterInspector } = this.#node.require('internal/errors').fatalExceptionStackEnhancers;
     // Node.js calls this for an object that ends the process, after it has looked for the line and before it prints.
     const quoteLostLine = (error: object): unknown => {
       const stack = beforeInspector(error);
-      if (isNativeError(error)) quietly(() => this.#supply(error, this.#isRejection));
+      if (isNativeError(error)) attempt(() => this.#supply(error, this.#isRejection));
       return stack;
     };
     this.#node.binding('errors').setEnhanceStackForFatalException(quoteLostLine, afterInspector);
@@ -66,7 +68,7 @@ export class QuotedLines {
       const isFatal =
         process.listenerCount('uncaughtException') === 0 && !process.hasUncaughtExceptionCaptureCallback();
       this.#isRejection = isFatal && origin === 'unhandledRejection';
-      if (isFatal && !this.#isRejection && !isNativeError(thrown)) quietly(() => this.#printAtExit(thrown));
+      if (isFatal && !this.#isRejection && !isNativeError(thrown)) attempt(() => this.#printAtExit(thrown));
     });
   }
 
@@ -113,13 +115,4 @@ function throwAround(place: Place): Place {
 function isReadByVm(): boolean {
   const frames = String(new Error().stack).split('\n');
   return frames[frames.findIndex((frame) => frame.includes('formatAsWritten')) + 1]?.includes('(node:vm:') ?? false;
-}
-
-/** A failure must not take the place of the application's own. */
-function quietly(work: () => void): void {
-  try {
-    work();
-  } catch {
-    // The error is printed without a line.
-  }
 }

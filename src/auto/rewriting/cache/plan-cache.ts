@@ -1,3 +1,4 @@
+import { attempt } from '../../attempt.js';
 import { obstacleToApplying } from '../loading/room.js';
 import type { Plan } from '../plan.js';
 import { MAX_FILE_BYTES, PrivateFile } from './private-file.js';
@@ -40,21 +41,15 @@ export class PlanCache {
     if (!entry || obstacle) return obstacle;
     const [, seal, outline = '', details = ''] = entry.toString().split('\t');
     if (seal !== sealOf(key, source, `${outline}\t${details}`)) return undefined;
-    try {
-      const fields = JSON.parse(outline);
-      if (typeof fields === 'string') return fields;
-      const plan: Plan = { insertions: fields[0], names: fields[1], details };
-      return isHarmless(plan, source.length) ? plan : undefined;
-    } catch {
-      return undefined;
-    }
+    const fields = attempt(() => JSON.parse(outline));
+    if (typeof fields === 'string') return fields;
+    const plan: Plan = { insertions: fields?.[0], names: fields?.[1], details };
+    return isHarmless(plan, source.length) ? plan : undefined;
   }
 
   set(key: string, source: string, outcome: Outcome): void {
-    const body =
-      typeof outcome === 'string'
-        ? `${JSON.stringify(outcome)}\t`
-        : `${JSON.stringify([outcome.insertions, outcome.names])}\t${outcome.details}`;
+    const isPlan = typeof outcome !== 'string';
+    const body = `${JSON.stringify(isPlan ? [outcome.insertions, outcome.names] : outcome)}\t${isPlan ? outcome.details : ''}`;
     const entry = Buffer.from(`\n${JSON.stringify(key)}\t${sealOf(key, source, body)}\t${body}`);
     if (entry.length > MAX_FILE_BYTES) return;
     const { size } = this.#entries.set(JSON.stringify(key), entry);

@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { attempt } from '../../attempt.js';
 
 const fs = process.getBuiltinModule('node:fs');
 const { constants } = fs;
@@ -15,12 +16,10 @@ const OWN_NAME = /^[\da-f]{16}\.plans$/;
 const CAREFULLY = (constants.O_NOFOLLOW ?? 0) | (constants.O_NONBLOCK ?? 0);
 const APPENDING = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT;
 
-type OpenFile = { descriptor: number; size: number };
-
 /** A file in the cache's folder that only this user can write, and that any number of processes append to. Nothing here throws. */
 export class PrivateFile {
   readonly #path: string | undefined;
-  #opened: OpenFile | undefined;
+  #opened: { descriptor: number; size: number } | undefined;
 
   /** `id` is 16 hexadecimal digits. */
   constructor(id: string) {
@@ -29,13 +28,12 @@ export class PrivateFile {
   }
 
   read(): Buffer {
-    const { descriptor = -1, size = 0 } = this.#open(constants.O_RDONLY) ?? {};
-    const content = attempt(() => {
-      const buffer = Buffer.allocUnsafeSlow(Math.min(size, MAX_FILE_BYTES));
-      return size > 0 ? buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, 0)) : buffer;
-    });
+    this.#open(constants.O_RDONLY);
+    const file = this.#opened;
+    const buffer = Buffer.allocUnsafeSlow(Math.min(file?.size ?? 0, MAX_FILE_BYTES));
+    const length = file && attempt(() => readSync(file.descriptor, buffer, 0, buffer.length, 0));
     this.#close();
-    return content ?? Buffer.alloc(0);
+    return buffer.subarray(0, length ?? 0);
   }
 
   /**
@@ -57,14 +55,14 @@ export class PrivateFile {
     attempt(() => this.#path && unlinkSync(this.#path));
   }
 
-  #open(flags: number): OpenFile | undefined {
+  #open(flags: number): boolean {
     this.#close();
     const descriptor = attempt(() => this.#path && openSync(this.#path, flags | CAREFULLY, 0o600));
-    if (typeof descriptor !== 'number') return undefined;
+    if (typeof descriptor !== 'number') return false;
     const stats = attempt(() => fstatSync(descriptor));
     this.#opened = { descriptor, size: stats?.size ?? 0 };
     if (!stats?.isFile() || !isPrivate(stats)) this.remove();
-    return this.#opened;
+    return this.#opened !== undefined;
   }
 
   #close(): void {
@@ -119,13 +117,5 @@ function removeOldest(kept: string): void {
   for (const [index, { path, size }] of others.sort((a, b) => b.usedAt - a.usedAt).entries()) {
     bytes += size;
     if (index >= MAX_OTHER_FILES || bytes > MAX_OTHER_BYTES) attempt(() => unlinkSync(path));
-  }
-}
-
-function attempt<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
   }
 }

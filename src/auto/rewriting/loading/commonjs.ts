@@ -1,12 +1,9 @@
+import { attempt } from '../../attempt.js';
 import type { NodeInternals, Untyped } from '../../node-internals.js';
 import { standingFor } from '../as-written/function-text.js';
-import type { SourceType } from '../planner/index.js';
 import type { Rewriter } from './rewriter.js';
 
 type Compile = (this: { id?: unknown }, ...args: Untyped[]) => unknown;
-
-/** The arguments for Node's own `_compile`, and a way to ask whether V8 refuses their text. */
-type Rewritten = { args: unknown[]; isRefused(): boolean };
 
 const PLAIN_WRAPPER = '(function (exports, require, module, __filename, __dirname) { \n});';
 const NODES_OWN = /\bwrapSafe\(filename, content\b/;
@@ -21,7 +18,8 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
   const compile: Compile = Module.prototype._compile;
   const isLast = [NODES_OWN, TRACERS].some((known) => known.test(Function.prototype.toString.call(compile)));
 
-  function rewritten(isMain: boolean, given: string, path: string, givenFormat?: string): Rewritten | undefined {
+  /** The arguments for Node's own `_compile`. */
+  function rewritten(isMain: boolean, given: string, path: string, givenFormat?: string): unknown[] | undefined {
     if (rewriter.pathOf(path) === undefined) return undefined;
     const obstacle = !isLast
       ? 'a tool that was loaded before ffdc changes what require compiles. Preload ffdc first'
@@ -31,43 +29,32 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
     const isTyped = givenFormat?.endsWith('typescript');
     const source = isTyped ? withoutTypes(node, given, path, pathToFileURL(path).href) : given;
     const format = isTyped ? /^(\w+)-/.exec(givenFormat as string)?.[1] : givenFormat;
-    const as = (type: SourceType, name: string, text: string | undefined): Rewritten | undefined =>
-      text === undefined || text === source
-        ? undefined
-        : {
-            args: [text, path, type === 'module' ? type : format],
-            isRefused: () => rewriter.isRefused(name, source, type, text),
-          };
     if (format !== 'module') {
       const text = rewriter.rewrite(path, source, 'commonjs', obstacle);
-      if (text !== undefined) return as('commonjs', path, text);
+      if (text !== undefined) return text === source ? undefined : [text, path, format];
       if (format === 'commonjs' || !process.features.require_module) return undefined;
       if (!node.binding('contextify').containsModuleSyntax(source, path, path)) return undefined;
     }
-    const { href } = pathToFileURL(path);
     // Node.js loads a main script that is an ES module again, by `import`.
-    return isMain ? undefined : as('module', href, rewriter.rewrite(href, source, 'module', obstacle));
+    const text = isMain ? source : rewriter.rewrite(pathToFileURL(path).href, source, 'module', obstacle);
+    return text === undefined || text === source ? undefined : [text, path, 'module'];
   }
 
   Module.prototype._compile = function (this: { id?: unknown }, content: unknown, filename: unknown, format: Untyped) {
     // biome-ignore lint/complexity/noArguments: the function keeps the length of the one that it replaces
     const args: unknown[] = [...arguments];
-    let changed: Rewritten | undefined;
+    const isText = typeof content === 'string' && typeof filename === 'string';
+    // If the types cannot be stripped, Node.js says so itself.
+    const changed = isText ? attempt(() => rewritten(this.id === '.', content, filename, format)) : undefined;
+    let hasFailed = changed !== undefined;
     try {
-      if (typeof content === 'string' && typeof filename === 'string')
-        changed = rewritten(this.id === '.', content, filename, format);
-    } catch {
-      // Node.js cannot strip the types either, and says so itself.
-    }
-    if (!changed) return compile.apply(this, args);
-    let hasFailed = true;
-    try {
-      const result = compile.apply(this, Object.assign([...args], changed.args));
+      const result = compile.apply(this, Object.assign([...args], changed));
       hasFailed = false;
       return result;
     } finally {
+      const type = changed?.[2] === 'module' ? 'module' : 'commonjs';
       // biome-ignore lint/correctness/noUnsafeFinally: after a `catch`, a crash would quote this file's `throw`
-      if (hasFailed && changed.isRefused()) return compile.apply(this, args);
+      if (hasFailed && attempt(() => rewriter.isRefused(changed?.[0], type))) return compile.apply(this, args);
     }
   };
   standingFor(compile, Module.prototype._compile);

@@ -2,6 +2,7 @@ import { isAbsolute } from 'node:path';
 import { readManifest, realPath, START_DIRECTORY } from '../../../capture/config/application.js';
 import { pm2Environment } from '../../../capture/config/pm2.js';
 import { packageOf } from '../../../record/stacks/node-frames.js';
+import { attempt } from '../../attempt.js';
 import { OWN_FOLDER } from '../../own-files.js';
 
 /** Package managers, compilers, launchers and test runners, by `familyOf`. They start an application, and are not one. */
@@ -50,12 +51,10 @@ export function findProgram(): string {
 
 /** No list has every tool, but a project names its own among its `devDependencies`. */
 function isTool(name: string): boolean {
-  if (TOOLS.includes(familyOf(name))) return true;
-  try {
-    return Object.hasOwn(readManifest(START_DIRECTORY).devDependencies ?? {}, name);
-  } catch {
-    return false;
-  }
+  return (
+    TOOLS.includes(familyOf(name)) ||
+    Object.hasOwn(attempt(() => readManifest(START_DIRECTORY).devDependencies) ?? {}, name)
+  );
 }
 
 function familyOf(name: string): string {

@@ -1,3 +1,4 @@
+import { attempt } from '../../attempt.js';
 import type { NodeInternals, Untyped } from '../../node-internals.js';
 import { defineDataProperty } from '../../packages/assignments.js';
 import { withoutTypes } from './commonjs.js';
@@ -19,14 +20,10 @@ export function rewriteImported(rewriter: Rewriter, node: NodeInternals): void {
   const utils = node.require('internal/modules/esm/utils');
   const { compileSourceTextModule } = utils;
   utils.compileSourceTextModule = (url: string, source: unknown, ...rest: unknown[]): unknown => {
-    const text = typeof source === 'string' ? rewriter.rewrite(url, source, 'module') : undefined;
-    if (text !== undefined && text !== source)
-      try {
-        return compileSourceTextModule(url, text, ...rest);
-      } catch {
-        rewriter.isRefused(url, source as string, 'module', text);
-      }
-    return compileSourceTextModule(url, source, ...rest);
+    const text = (typeof source === 'string' && rewriter.rewrite(url, source, 'module')) || source;
+    const wrap = text !== source && attempt(() => compileSourceTextModule(url, text, ...rest));
+    if (wrap === undefined) attempt(() => rewriter.isRefused(text, 'module'));
+    return wrap || compileSourceTextModule(url, source, ...rest);
   };
   // The translators keep the functions of `fs` that they first see, so loading them now would pass over a later preload's.
   const module = node.require('internal/bootstrap/realm').BuiltinModule.map.get(TRANSLATORS);
@@ -61,10 +58,9 @@ function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, transl
     if (kind.endsWith('typescript') && !isContext(given)) source = withoutTypes(node, source, url);
     isNamedByUrl ??= node.binding('builtins').natives[TRANSLATORS].includes('compileFunctionForCJSLoader(source, url,');
     const obstacle = kind === 'commonjs' && url !== lastTyped ? 'it is CommonJS that a load hook supplied' : undefined;
-    const name = isNamedByUrl ? url : path;
-    const text = rewriter.rewrite(name, source, 'commonjs', obstacle);
+    const text = rewriter.rewrite(isNamedByUrl ? url : path, source, 'commonjs', obstacle);
     // The translator compiles it only as it runs, when it is too late to go back to the source.
-    if (text === undefined || text === source || rewriter.isRefused(name, source, 'commonjs', text)) return undefined;
+    if (text === undefined || text === source || rewriter.isRefused(text, 'commonjs')) return undefined;
     return isContext(given) ? { __proto__: null, ...given, source: text } : text;
   }
 
@@ -82,12 +78,9 @@ function rewriteImportedCommonJs(rewriter: Rewriter, node: NodeInternals, transl
     translators.set(kind, function (this: unknown, url: string, given: unknown, ...rest: unknown[]): unknown {
       const isLeftToRequire = goesToRequire(kind, given);
       const asWritten = translate.call(this, url, given, ...rest);
-      try {
-        const changed = !isLeftToRequire && rewritten(kind, url, given);
-        return changed ? (kind === 'commonjs' ? translate : plain).call(this, url, changed, ...rest) : asWritten;
-      } catch {
-        return asWritten;
-      }
+      const changed = !isLeftToRequire && attempt(() => rewritten(kind, url, given));
+      const last = kind === 'commonjs' ? translate : plain;
+      return (changed && attempt(() => last.call(this, url, changed, ...rest))) || asWritten;
     });
   }
 }

@@ -20,9 +20,7 @@ export function leftFiles(host: Host, scripts: RewrittenScripts): Leave {
     const line = lines.get(kind);
     if (!line || line.paths.size >= MAX_COUNTED) return;
     const more = line.paths.add(path).size - 1;
-    host.notWatching(
-      line.what,
-      more ? `${line.first}. The same for ${more} more file${more > 1 ? 's' : ''}` : line.first,
-    );
+    const others = more ? `. The same for ${more} more file${more > 1 ? 's' : ''}` : '';
+    host.notWatching(line.what, line.first + others);
   };
 }

@@ -2,9 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { requireStackRoom } from '../../../capture/stack-room.js';
 import { failureText } from '../../../capture/warnings.js';
+import { attempt } from '../../attempt.js';
 import type { NodeInternals } from '../../node-internals.js';
 import type { Host } from '../../watcher.js';
 import { type Outcome, PlanCache } from '../cache/plan-cache.js';
+import { withoutInsertions } from '../plan.js';
 import type { planOf, SourceType } from '../planner/index.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { applicationPath } from './files.js';
@@ -36,13 +38,11 @@ export class Rewriter {
 
   /** The path of a script that is loading, if it is one to rewrite. Never throws. */
   pathOf(name: string): string | undefined {
-    try {
+    // It fails if stacks cannot be shown as written, or the name is no path.
+    return attempt(() => {
       this.#scripts.prepare();
       return applicationPath(name);
-    } catch {
-      // Stacks could not be shown as written, or the name is no path.
-      return undefined;
-    }
+    });
   }
 
   /**
@@ -68,22 +68,19 @@ export class Rewriter {
   }
 
   /**
-   * Whether V8 refuses the text that `rewrite` gave, so that none of it can have run. The source is then left alone, in
+   * Whether V8 refuses a text that `rewrite` gave, so that none of it can have run. The source is then left alone, in
    * later starts too. Asking costs as much as compiling, so it is best put off until loading has failed.
    */
-  isRefused(name: string, source: string, type: SourceType, text: string): boolean {
-    try {
-      requireStackRoom();
-      if (this.#compiles(text, type)) return false;
-      const path = applicationPath(name) as string;
-      this.#scripts.withdraw(name, text);
-      this.#cache.set(`${type} ${path}`, source, REFUSED);
-      this.#leave(name, path, REFUSED);
-      return true;
-    } catch {
-      // The stack is nearly full.
-      return false;
-    }
+  isRefused(text: unknown, type: SourceType): boolean {
+    // With too little stack left, a text that has run might not compile again.
+    requireStackRoom();
+    const script = this.#scripts.all.findLast((one) => one.text === text);
+    if (!script || this.#compiles(script.text, type)) return false;
+    const path = applicationPath(script.name) as string;
+    this.#scripts.withdraw(script);
+    this.#cache.set(`${type} ${path}`, withoutInsertions(script.text), REFUSED);
+    this.#leave(script.name, path, REFUSED);
+    return true;
   }
 
   #outcomeOf(path: string, source: string, type: SourceType): Outcome | undefined {
@@ -107,13 +104,9 @@ export class Rewriter {
   }
 
   #compiles(text: string, type: SourceType): boolean {
-    try {
-      if (type === 'commonjs') this.#compileFunction(text, COMMONJS_NAMES);
-      else new (this.#node.binding('module_wrap').ModuleWrap)('ffdc:trial', undefined, text, 0, 0);
-      return true;
-    } catch {
-      return false;
-    }
+    if (type === 'commonjs') return attempt(() => this.#compileFunction(text, COMMONJS_NAMES)) !== undefined;
+    const { ModuleWrap } = this.#node.binding('module_wrap');
+    return attempt(() => new ModuleWrap('ffdc:trial', undefined, text, 0, 0)) !== undefined;
   }
 
   /** The bundle has the parser in it, and requires nothing. So no hook of the application sees it, nor `require.cache`. */

@@ -13,7 +13,6 @@ const NO_ROOM = 'there is too little free memory to rewrite it';
 const TOO_LARGE =
   'it is too large to rewrite within a second. Start once with FFDC_REWRITE_LARGE=1 to have it rewritten and cached';
 
-const { resourceLimits } = process.getBuiltinModule('node:worker_threads');
 let limit: number | undefined;
 
 /** Why the source may not be parsed, if so. A heap that runs out ends the process, and that cannot be caught. */
@@ -33,9 +32,9 @@ export function obstacleToApplying(source: string, cachedBytes: number): string 
 }
 
 function fits(bytes: number): boolean {
-  limit ??= Math.min(heapLimit(), (resourceLimits?.maxOldGenerationSizeMb ?? Infinity) * 2 ** 20);
+  const { maxOldGenerationSizeMb = Infinity } = process.getBuiltinModule('node:worker_threads').resourceLimits ?? {};
+  limit ??= Math.min(heapLimit(), maxOldGenerationSizeMb * 2 ** 20);
+  const free = limit - RESERVE - measureHeap().heapUsed;
   // A container may have less left than the heap's limit allows.
-  return (
-    bytes < limit - RESERVE - measureHeap().heapUsed && (bytes < 16 * NEGLIGIBLE || bytes < process.availableMemory())
-  );
+  return bytes < free && (bytes < 16 * NEGLIGIBLE || bytes < process.availableMemory());
 }
