@@ -20,7 +20,7 @@ const PACKAGE_FOLDER = /^.*[/\\]node_modules[/\\](?:@[^/\\]+[/\\])?[^/\\]+/;
 const TRACER = /[/\\](?:@opentelemetry|@sentry|@nestjs|dd-trace|newrelic|elastic-apm-node)(?:[/\\]|$)/;
 /** A queue's `package.json` has one of the first words in its name or keywords. A limiter of promises has one of the second. */
 const [QUEUE, LIMITER] = [/\b(?:jobs?|queues?|consumer|kafka\w*|amqp\w*)\b/i, /\b(?:promises?|async|limit|retry)\b/i];
-const REGISTRATION = /\.(?:work|process|define|consume)\(|\bnew Worker\(/;
+const REGISTRATION = /(?:\.(?:work|process|define|consume)|\bnew Worker)\([^()]*$/;
 /** A line that returns a call's promise as it is. */
 const [RETURNS_CALL, HANDLES_REJECTION] = [/(?:\breturn|=>)\s*[\w$.#?[\]]+\(/, /\.(?:catch|then|map|allSettled|any)\(/];
 
@@ -86,7 +86,7 @@ function looksLikeHandler({ start, name }: PlannedFunction, note: Note): boolean
   const { script } = note;
   const [line, column] = script.positionAt(start);
   const before = withoutInsertions(script.lineText(line)).slice(Math.max(0, column - 100), column - 1);
-  if (REGISTRATION.test(before) && !before.includes('=>')) return true;
+  if (REGISTRATION.test(before)) return true;
   if (!jobOf(note)) return false;
   return !name || !new RegExp(`(?<!(?:function|async) )\\b${name.replace(/\W/g, '.')}\\(`).test(script.text);
 }
