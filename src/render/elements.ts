@@ -42,7 +42,7 @@ export function renderGroups(groups: readonly Group[], context: RenderContext, b
 function maskCopies(nodes: Value[], redactor: Redactor, spare: number): void {
   let room = spare;
   nodes.forEach((node, index) => {
-    const masked = rewriteValue(node, { text: redactor.copies });
+    const masked = rewriteValue(node, redactor.copies);
     const growth = sizeOf(masked, 8) - sizeOf(node, 8);
     nodes[index] = growth <= room ? masked : { type: 'redacted', reason: 'copy' };
     if (growth <= room) room -= growth;

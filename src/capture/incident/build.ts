@@ -10,8 +10,8 @@ import { type Group, renderGroups } from '../../render/elements.js';
 import { isError } from '../../render/errors.js';
 import { type Formatter, requireSynchronous } from '../../render/formatter.js';
 import { listingOnce } from '../../render/keys.js';
+import { rewriteIncident } from '../../render/redaction/incident-fields.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
-import { rewriteFrames } from '../../render/redaction/rewrite.js';
 import { sizeOf } from '../../render/size.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type Collector, matchesFrames } from '../extensions/collectors.js';
@@ -123,7 +123,7 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
   if (isNode(argv) && argv.type === 'array') info.argv = argv.cut ? [...argv.items, argv.cut] : argv.items;
   if (isNode(variables) && variables.type === 'object') info.env = variables.fields;
 
-  return {
+  const incident: Incident = {
     ffdc: FORMAT_VERSION,
     kind: 'incident',
     id: key.id,
@@ -139,7 +139,7 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
     occurrence: number,
     process: info,
     error: thrown,
-    callStack: callStack && rewriteFrames(callStack, { text: redactor.copies }),
+    callStack,
     callStackAt: separate?.at === 'throw' ? 'throw' : undefined,
     traceId: occurrence.traceId,
     reporter: shownReporter,
@@ -147,11 +147,10 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
     flow: unlessEmpty(values),
     breadcrumbs: unlessEmpty(breadcrumbsOf(trail, crumbs)),
     collected: unlessEmpty(names.map((name, index) => ({ name, elements: elements[index] ?? [] }))),
-    notes: unlessEmpty(
-      notes.map((text) => plainText(redactor.copies(plainText(redactor.text(text, MAX_NOTE_LENGTH))))),
-    ),
+    notes: unlessEmpty(notes.map((text) => plainText(redactor.text(text, MAX_NOTE_LENGTH)))),
     uid: incidentUid(key.id, writer, number),
   };
+  return redactor.hasCopies ? rewriteIncident(incident, redactor.copies) : incident;
 }
 
 /** Gives the stacks their local variables, or notes why there are none. Returns the frames that fit no error's stack. */

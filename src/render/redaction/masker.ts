@@ -148,8 +148,6 @@ export class Masker {
   }
 }
 
-export { isDistinctive };
-
 /** Masks nothing but the copies of these secrets. */
 export function withoutCopies(text: string, secrets: Copies | Iterable<string>, isCut = false): Text {
   const spans: SecretSpan[] = [];

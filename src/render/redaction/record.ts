@@ -3,10 +3,10 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { type Key, keyWithId } from '../../record/key.js';
 import { plainText } from '../../record/text.js';
 import { isErrorNode, isNode, type Value } from '../../record/value.js';
+import { rewriteIncident } from './incident-fields.js';
 import { findInListing } from './listings.js';
 import { compileRules, Masker } from './masker.js';
 import { Redactor } from './redactor.js';
-import { type Rewrite, rewriteValue } from './rewrite.js';
 
 const DEFAULT_MASKER = new Masker(compileRules());
 
@@ -28,9 +28,7 @@ export function redactIncident(incident: IncidentRecord): IncidentRecord {
     hides,
     bound: redactor,
   });
-  const withoutCopies = redactor.hasCopies
-    ? rewriteIncident(masked, { text: (text) => redactor.copies(text) })
-    : masked;
+  const withoutCopies = redactor.hasCopies ? rewriteIncident(masked, redactor.copies) : masked;
   const { error, writer } = withoutCopies;
   // Another product's `message` was shortened before masking, which can break a secret's shape, so build it again.
   const described = writer === undefined && isErrorNode(error) ? describeError(error) : undefined;
@@ -45,23 +43,4 @@ export function redactKey({ id, sourceId, probeId, exception }: Key): Key {
 
 export function redactText(text: string): string {
   return plainText(new Redactor(DEFAULT_MASKER).text(text, Infinity));
-}
-
-function rewriteIncident(incident: IncidentRecord, rewrite: Rewrite): IncidentRecord {
-  const { message, rootCause, error, reporter, context, flow, breadcrumbs, collected, notes } = incident;
-  const plain = (text: string): string => plainText(rewrite.text(text));
-  const value = (one: Value): Value => rewriteValue(one, rewrite);
-  const optional = (one: Value | undefined): Value | undefined => (one === undefined ? one : value(one));
-  return {
-    ...incident,
-    message: plain(message),
-    rootCause: rootCause && plain(rootCause),
-    error: value(error),
-    reporter: optional(reporter),
-    context: context.map(value),
-    flow: flow?.map(value),
-    breadcrumbs: breadcrumbs?.map((crumb) => ({ ...crumb, message: value(crumb.message), data: optional(crumb.data) })),
-    collected: collected?.map(({ name, elements }) => ({ name, elements: elements.map(value) })),
-    notes: notes?.map(plain),
-  };
 }

@@ -6,6 +6,7 @@ import { isCardNumber } from './cards.js';
 import { Copies } from './copies.js';
 import { type Masker, type Search, withoutCopies } from './masker.js';
 import type { SecretNames } from './names.js';
+import type { Rewrite } from './rewrite.js';
 
 /** Redacts one incident. It remembers each secret that it masks, so that copies elsewhere can be masked too. */
 export class Redactor {
@@ -46,7 +47,7 @@ export class Redactor {
   }
 
   /** Masks the copies of the secrets that were found so far, and nothing else. */
-  readonly copies = (text: string, isCut?: boolean): Text => withoutCopies(text, this.#secrets, isCut);
+  readonly copies: Rewrite = { text: (text, isCut) => withoutCopies(text, this.#secrets, isCut) };
 
   /** Finds a statement or command, and its secret values, in an object or list. Call it before rendering that. */
   scan(holder: object): void {

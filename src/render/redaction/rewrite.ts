@@ -1,6 +1,14 @@
 import { plainText } from '../../record/text.js';
-import { addField, type Fields, type Frame, isNode, type Text, type TextNode, type Value } from '../../record/value.js';
-import type { Redactor } from './redactor.js';
+import {
+  addField,
+  type BinaryNode,
+  type Fields,
+  type Frame,
+  isNode,
+  type Text,
+  type TextNode,
+  type Value,
+} from '../../record/value.js';
 
 /** How to redact values that are rendered already. */
 export interface Rewrite {
@@ -8,12 +16,21 @@ export interface Rewrite {
   text(text: string, isCut?: boolean): Text;
   /** Masks source lines. The default is `text`. */
   code?(line: string): Text;
+  /** Masks the names of fields. The default is `text`. */
+  name?(name: string): Text;
   /** Masks text that another product printed. The default is `text`. */
   literal?(text: string): Text;
+  /** Whether bytes, given in hex, hold a secret. */
+  hidesBytes?(hex: string, isCut: boolean): boolean;
   /** Scans each object's fields for SQL bound values, and says which items and fields are masked whole. */
-  bound?: Pick<Redactor, 'scanTogether' | 'hidesIn'>;
-  /** Whether a field or map entry of this name is masked whole. */
+  bound?: {
+    scanTogether(entries: [name: string, value: unknown][]): void;
+    hidesIn(holder: object, key: unknown, value: unknown): boolean;
+  };
+  /** Whether a field, item or map entry of this name is masked whole. */
   hides?(name: string, value: Value): boolean;
+  /** The rewrite for what lies inside the value of this name. The default is this one. */
+  within?(name: string): Rewrite;
 }
 
 const HIDDEN = { type: 'redacted', reason: 'name' } as const;
@@ -21,7 +38,6 @@ const HIDDEN = { type: 'redacted', reason: 'name' } as const;
 /** Returns a redacted copy of a rendered value. */
 export function rewriteValue(value: Value, rewrite: Rewrite): Value {
   if (!isNode(value)) return typeof value === 'string' ? rewrite.text(value) : value;
-  const inner = (child: Value): Value => rewriteValue(child, rewrite);
   const text = (child: Text): Text => rewriteText(child, rewrite.text);
   switch (value.type) {
     case 'text':
@@ -33,19 +49,27 @@ export function rewriteValue(value: Value, rewrite: Rewrite): Value {
       return {
         ...value,
         items: value.items.map((item, at, items) =>
-          rewrite.bound?.hidesIn(items, at, item) ? { ...HIDDEN } : inner(item),
+          rewrite.bound?.hidesIn(items, at, item) ? { ...HIDDEN } : rewriteNamed(`${at}`, item, rewrite),
         ),
       };
     case 'map':
-      return { ...value, entries: value.entries.map(([key, item]) => [inner(key), rewriteNamed(key, item, rewrite)]) };
+      return {
+        ...value,
+        entries: value.entries.map(([key, item]) => [
+          rewriteValue(key, rewrite),
+          rewriteNamed(typeof key === 'string' ? key : '', item, rewrite),
+        ]),
+      };
     case 'error': {
       const copy = { ...value, message: text(value.message), fields: rewriteFields(value.fields, rewrite) };
       copy.frames = rewriteFrames(value.frames, rewrite);
       if (value.stackText !== undefined) copy.stackText = text(value.stackText);
-      if (value.cause !== undefined) copy.cause = inner(value.cause);
-      if (value.errors) copy.errors = value.errors.map(inner);
+      if (value.cause !== undefined) copy.cause = rewriteInside('err', value.cause, rewrite);
+      if (value.errors) copy.errors = value.errors.map((error) => rewriteInside('err', error, rewrite));
       return copy;
     }
+    case 'binary':
+      return rewriteBytes(value, rewrite);
     case 'literal':
       return { ...value, text: value.text && rewriteText(value.text, rewrite.literal ?? rewrite.text) };
     default:
@@ -53,17 +77,22 @@ export function rewriteValue(value: Value, rewrite: Rewrite): Value {
   }
 }
 
+/** The same for a value that has no name of its own. `name` is the one that a logger would give it. */
+export function rewriteInside(name: string, value: Value, rewrite: Rewrite): Value {
+  return rewriteValue(value, rewrite.within?.(name) ?? rewrite);
+}
+
 export function rewriteFrames(frames: Frame[], rewrite: Rewrite): Frame[] {
   return frames.map((frame) => {
     const { source, locals } = frame;
-    const copy = locals ? { ...frame, locals: rewriteFields(locals, rewrite) } : frame;
+    const copy = locals ? { ...frame, locals: rewriteFields(locals, rewrite.within?.('') ?? rewrite) } : frame;
     if (!source) return copy;
     const lines = source.lines.map((line) => rewriteText(line, rewrite.code ?? rewrite.text));
     return { ...copy, source: { ...source, lines } };
   });
 }
 
-function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
+export function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
   const copy: Fields = {};
   rewrite.bound?.scanTogether(
     Object.entries(fields)
@@ -79,12 +108,13 @@ function rewriteFields(fields: Fields, rewrite: Rewrite): Fields {
     // An item of a Java array may be named by the one before it.
     const before =
       name.endsWith(']') && typeof previous === 'string' && /^[\w.-]{1,64}$/.test(previous) ? previous : undefined;
-    const otherNames = (name === 'value' || name === 'val' ? pairName : before) ?? name;
+    const otherName = name === 'value' || name === 'val' ? pairName : before;
     previous = value;
+    const isHidden = rewrite.bound?.hidesIn(fields, name, value) || (otherName && rewrite.hides?.(otherName, value));
     addField(
       copy,
-      plainText(rewrite.text(name)),
-      rewrite.bound?.hidesIn(fields, name, value) ? { ...HIDDEN } : rewriteNamed(otherNames, value, rewrite),
+      plainText((rewrite.name ?? rewrite.text)(name)),
+      isHidden ? { ...HIDDEN } : rewriteNamed(name, value, rewrite),
     );
   }
   return copy;
@@ -95,9 +125,13 @@ function contentOf(value: Value): unknown {
   return value.type === 'array' ? value.items : value.type === 'object' ? value.fields : undefined;
 }
 
-function rewriteNamed(name: Value, value: Value, rewrite: Rewrite): Value {
-  const isHidden = typeof name === 'string' && rewrite.hides?.(name, value);
-  return isHidden ? { ...HIDDEN } : rewriteValue(value, rewrite);
+function rewriteNamed(name: string, value: Value, rewrite: Rewrite): Value {
+  return rewrite.hides?.(name, value) ? { ...HIDDEN } : rewriteInside(name, value, rewrite);
+}
+
+function rewriteBytes(node: BinaryNode, rewrite: Rewrite): Value {
+  if (node.hex && rewrite.hidesBytes?.(node.hex, node.cut !== undefined)) return { type: 'redacted', reason: 'copy' };
+  return node.text === undefined ? node : { ...node, text: rewriteText(node.text, rewrite.text) };
 }
 
 function rewriteText(text: Text, mask: Rewrite['text']): Text {
@@ -109,4 +143,16 @@ function rewriteText(text: Text, mask: Rewrite['text']): Text {
     return typeof masked === 'string' ? [masked] : masked.parts;
   });
   return { type: 'text', parts };
+}
+
+/** The strings and numbers in a rendered value, without the names of its fields. */
+export function leavesOf(value: Value): string[] {
+  const leaves = typeof value === 'number' ? [`${value}`] : [];
+  rewriteValue(value, {
+    text: (text) => leaves[leaves.push(text) - 1] as string,
+    code: (line) => line,
+    name: (name) => name,
+    hides: (_, inner) => typeof inner === 'number' && leaves.push(`${inner}`) > 0,
+  });
+  return leaves;
 }
