@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { typedArrayLength } from './bytes.js';
 import type { WrittenFields } from './formatter.js';
 import { keysOf, symbolsOf } from './keys.js';
+import { isOAuthCode } from './redaction/oauth.js';
 import { isReadable, ownProperty } from './reflect.js';
 
 /** One value inside another, not rendered yet. */
@@ -53,6 +54,9 @@ export function collectionOf(value: object): Collection | undefined {
   return { type: 'array', total: typedArrayLength(value), at: (index) => ({ slot: 'item', value: value[index] }) };
 }
 
+/** Only in an object with up to this many fields does one field name another. */
+const MAX_NEIGHBOURS = 32;
+
 const EMITTER_FIELDS = ['_events', '_eventsCount', '_maxListeners', 'Symbol(shapeMode)', 'Symbol(kCapture)'];
 
 /** The keys that reflection shows: the enumerable own ones, symbols too, except an EventEmitter's internals. */
@@ -70,9 +74,11 @@ export function fieldsOf(
 ): Children {
   const at = (index: number): Child => {
     const key = keys[index] as string | symbol;
-    const otherNames =
-      keys.length <= 32 && typeof key === 'string' && VALUE_FIELD.test(key) ? namesBeside(object, keys) : undefined;
-    return { slot: 'field', key, value: ownProperty(object, key), otherNames, passed, omitted: omitted?.has(key) };
+    const value = ownProperty(object, key);
+    const hasNeighbours = keys.length <= MAX_NEIGHBOURS && typeof key === 'string';
+    let otherNames = hasNeighbours && VALUE_FIELD.test(key) ? namesBeside(object, keys) : undefined;
+    if (hasNeighbours && key === 'code') otherNames = namesOfCode(value, keys);
+    return { slot: 'field', key, value, otherNames, passed, omitted: omitted?.has(key) };
   };
   return { total: keys.length, at };
 }
@@ -80,7 +86,15 @@ export function fieldsOf(
 export function writtenFields(written: WrittenFields, omitted: OmittedFields): Children {
   const at = (index: number): Child => {
     const [key, value, isFound] = written[index] as WrittenFields[number];
-    return { slot: 'field', key, value, passed: !isFound, omitted: omitted?.has(key) || omitted?.has(`#${key}`) };
+    const otherNames =
+      key === 'code'
+        ? namesOfCode(
+            value,
+            written.slice(0, MAX_NEIGHBOURS).map(([name]) => name),
+          )
+        : undefined;
+    const isOmitted = omitted?.has(key) || omitted?.has(`#${key}`);
+    return { slot: 'field', key, value, otherNames, passed: !isFound, omitted: isOmitted };
   };
   return { total: written.length, at };
 }
@@ -105,4 +119,9 @@ function namesBeside(object: object, keys: readonly (string | symbol)[]): string
     .map((key) => ownProperty(object, key))
     .map((name) => (isReadable(name) && Array.isArray(name) ? ownProperty(name, name.length - 1) : name))
     .filter((name) => typeof name === 'string');
+}
+
+function namesOfCode(value: unknown, keys: readonly (string | symbol)[]): string[] | undefined {
+  const around = keys.filter((key) => typeof key === 'string' && key.length < 32).join(' ');
+  return isOAuthCode(value, around) ? ['authorizationCode'] : undefined;
 }

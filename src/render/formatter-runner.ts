@@ -3,7 +3,7 @@ import { builtInFor } from './builtin-formatters.js';
 import { copyFacts } from './copy/copy-facts.js';
 import type { Formatted } from './formatter.js';
 import { collectWrites, type Formatter, formatTo, matchingFormatters, requireSynchronous } from './formatter.js';
-import { clientFor } from './libraries/clients.js';
+import { clientFor, mayBePlainClient } from './libraries/clients.js';
 import type { BuiltInFormatter } from './picked-fields.js';
 import { classNameOf, isReadable, property } from './reflect.js';
 
@@ -25,7 +25,7 @@ export class FormatterRunner {
   ofObject(value: object, prototypes: object[], isPlain: boolean, isFound: boolean): Formatted | undefined {
     const written = copyFacts.get(value)?.formatted;
     if (written) return written;
-    if (!isPlain)
+    if (!isPlain || mayBePlainClient(value))
       return this.#formatOnce(
         value,
         prototypes,

@@ -6,7 +6,7 @@ import type { Child, Children } from './children.js';
 import { type ContainerNode, type DescribedValue, Describer, MAX_NAME_LENGTH, type RenderContext } from './describe.js';
 import { isError } from './errors.js';
 import { ELEMENT_POSITION, positionOf, type ValuePosition } from './position.js';
-import { isObjectLike, isReadable, ownProperty, prototypesOf } from './reflect.js';
+import { isObjectLike, prototypesOf } from './reflect.js';
 import { renderPrimitive } from './scalars.js';
 import { lineSize, sizeOf } from './size.js';
 import { TextRenderer } from './text-renderer.js';
@@ -191,8 +191,7 @@ export class Renderer {
       redactor.hidesIn(container.source, slot === 'item' ? container.next : label, value);
     if (!isHidden) return undefined;
     // Mask copies of a list item only if the item before is a flag or header. Other names are just guesses.
-    if (slot !== 'item' || otherNames?.[0]?.includes('-'))
-      redactor.learn(isReadable(value) ? ownProperty(value, 'value') : value);
+    if (slot !== 'item' || otherNames?.[0]?.includes('-')) redactor.learn(value);
     return { node: { type: 'redacted', reason: omitted ? 'omitted' : 'name' } };
   }
 
@@ -211,6 +210,7 @@ export class Renderer {
       this.#context.redactor.scan(value);
     }
     const description = this.#describer.describe(value, position);
+    if (isNode(description.node) && 'hex' in description.node) this.#context.redactor.noteBytes();
     if (isErrorNode(description.node)) fitStack(description.node, indent, this.#room / 2);
     return description;
   }

@@ -52,6 +52,7 @@ export function copyFrame(
         steps: path.steps?.map(({ holder, key }) => ({ holder: copyOf(holder), key: copyOf(key) })) ?? [],
       })),
       privateFields: new Map(privateFields.map(([value, found]) => [copyOf(value), copyOf(found ?? {})])),
+      secrets: copier.secrets,
     },
   };
 }

@@ -39,6 +39,7 @@ export function liveFrame(frame: FrameSnapshot, isInnermost: boolean, fields: Pr
     frame: { function: frame.name || undefined, ...code.frame, line, column, async: frame.isAwaiting },
     places: original ? [original, generated] : [generated],
     variables: variablesOf(frame, at, isInnermost, fields),
+    secrets: frame.copied?.secrets,
   };
 }
 

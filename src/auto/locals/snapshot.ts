@@ -1,4 +1,5 @@
 import type { Position, Variable } from '../../capture/incident/locals.js';
+import type { FoundSecrets } from '../../render/copy/found-secrets.js';
 import type { Code } from './code.js';
 import type { Extent } from './script-text.js';
 
@@ -18,8 +19,12 @@ export interface FrameSnapshot {
   scopes: ScopeSnapshot[];
   /** It was awaiting the failure. */
   isAwaiting?: true | undefined;
-  /** Set once the values are copies, from which these two could not be found. */
-  copied?: { paths: Variable[]; privateFields: Map<unknown, Record<string, unknown>> };
+  /** Set once the values are copies, from which these could not be found. */
+  copied?: {
+    paths: Variable[];
+    privateFields: Map<unknown, Record<string, unknown>>;
+    secrets: FoundSecrets | undefined;
+  };
 }
 
 /** The statements that an error came from. */

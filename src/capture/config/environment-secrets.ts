@@ -10,14 +10,15 @@ const NO_SECRET_VALUE =
 
 /**
  * The values of secret environment variables and command-line flags, to be masked wherever they appear. They are looked
- * up for each incident, since an application may load its secrets at any time. They are masked in keys too, so only the
- * secret names that apply to keys are used.
+ * up for each incident, since an application may load its secrets at any time. `inKeys` are masked in keys too.
  */
-export function environmentSecrets({ forKeys: names }: SecretNames): string[] {
-  const values = new Set<string>();
+export function environmentSecrets(names: SecretNames): { all: string[]; inKeys: string[] } {
+  const [all, inKeys] = [new Set<string>(), new Set<string>()];
   const add = (name: string, value: string | undefined): void => {
     if (value === undefined || value.length < MIN_SECRET_LENGTH || NO_SECRET_VALUE.test(value)) return;
-    if (names.hides(name, /^\d+$/.test(value) ? 1 : value)) values.add(value);
+    const judged = /^\d+$/.test(value) ? 1 : value;
+    if (names.forKeys.hides(name, judged)) inKeys.add(value);
+    if (inKeys.has(value) || names.hides(name, judged)) all.add(value);
   };
   for (const name of Object.getOwnPropertyNames(process.env)) {
     if (names.secrecyOf(name) !== 'none' && !NOT_SECRET.test(name)) add(name, process.env[name]);
@@ -27,5 +28,5 @@ export function environmentSecrets({ forKeys: names }: SecretNames): string[] {
     const next = all[index + 1];
     if (name) add(name, value ?? (next?.startsWith('--') ? undefined : next));
   });
-  return [...values];
+  return { all: [...all], inKeys: [...inKeys] };
 }

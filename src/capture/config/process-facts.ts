@@ -40,11 +40,11 @@ export class ProcessFacts {
 
   newRedactor(): Redactor {
     const { redaction } = this.settings;
-    const known = environmentSecrets(redaction.names);
+    const { all: known, inKeys } = environmentSecrets(redaction.names);
     const isSame =
       known.length === this.#masker?.known.length &&
       known.every((value, index) => value === this.#masker?.known[index]);
-    if (!this.#masker || !isSame) this.#masker = new Masker(redaction, known);
+    if (!this.#masker || !isSame) this.#masker = new Masker(redaction, known, inKeys);
     return new Redactor(this.#masker);
   }
 

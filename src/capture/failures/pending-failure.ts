@@ -137,7 +137,8 @@ export class PendingFailure {
       if (values) report.context = values.map((value) => copyElement(value, ofValues));
       report.seen.release((error) => ofErrors.copy(error));
     }
-    if (searcher?.secrets) this.call.secrets = [...(this.call.secrets ?? []), searcher.secrets];
+    for (const { secrets } of searcher ? [searcher] : [ofErrors, ofValues])
+      if (secrets) this.call.secrets = [...(this.call.secrets ?? []), secrets];
     this.bytes += ofErrors.bytes + ofValues.bytes;
   }
 

@@ -29,6 +29,7 @@ export class LocalSecrets {
     this.#redactor = redactor;
     this.#formatters = formatters;
     for (const { variables } of frames) redactor.scanTogether(variables.map(({ name, value }) => [name, value]));
+    for (const { secrets } of frames) secrets?.teach(redactor);
     const variables = frames.flatMap((frame) => frame.variables);
     const named = variables.filter((variable) => this.#hasSecretName(variable)).map(({ value }) => value);
     const handed = frames.flatMap((frame) => secretsInSource(codeOf(frame), frame.variables, redactor));

@@ -1,4 +1,5 @@
 import type { Frame } from '../../record/value.js';
+import type { FoundSecrets } from '../../render/copy/found-secrets.js';
 
 /** What the watcher `locals` offers the library. */
 export interface LocalsSource {
@@ -29,6 +30,8 @@ export interface LiveFrame {
    */
   places: Place[];
   variables: Variable[];
+  /** The secrets that were met while the variables were copied. */
+  secrets?: FoundSecrets | undefined;
 }
 
 export type Position = readonly [line: number, column: number];

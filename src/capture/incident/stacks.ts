@@ -1,6 +1,7 @@
 import { parseFrames } from '../../record/stacks/node-frames.js';
 import type { Fields, Frame, SourceExcerpt } from '../../record/value.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
+import { MAX_SOURCE_LINE_LENGTH } from '../../render/redaction/masker.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type ParsedStack, parseErrorStack } from '../stacks/parse.js';
@@ -80,7 +81,9 @@ export class IncidentStacks {
     if (!raw) return undefined;
     this.#excerpted.add(place);
     const { file, line, firstLine, previous } = raw;
-    const lines = raw.lines.map((text, index) => this.#redactor.sourceLine(text, raw.lines[index - 1] ?? previous));
+    const above = (index: number): string =>
+      [previous, ...raw.lines.slice(0, index)].slice(-3).join('\n').slice(-MAX_SOURCE_LINE_LENGTH);
+    const lines = raw.lines.map((text, index) => this.#redactor.sourceLine(text, above(index)));
     return { file: file && this.#redactor.name(file, MAX_PATH), line, firstLine, lines };
   }
 }

@@ -8,6 +8,7 @@ import { isError } from '../errors.js';
 import { formatTo } from '../formatter.js';
 import { FormatterRunner } from '../formatter-runner.js';
 import { hasManyKeys, someKeysOf } from '../keys.js';
+import { mayBePlainClient } from '../libraries/clients.js';
 import { ELEMENT_POSITION, EXPLANATION_DEPTH } from '../position.js';
 import { LOOKAHEAD_LENGTH } from '../redaction/masker.js';
 import type { SecretNames } from '../redaction/names.js';
@@ -38,8 +39,8 @@ interface OpenCopy {
 const [OBJECT_BYTES, SLOT_BYTES] = [64, 16];
 /** As in the renderer, containers take turns, so that a huge one gets only the room that the others leave. */
 const TURN_CHILDREN = 64;
-/** Past the limit, this many further fields of an object are searched for secrets, which may take this many bytes. */
-const [SEARCHED_FIELDS, SECRET_BYTES] = [128, 512];
+/** Past the limit, this many further fields of an object are searched for secrets. */
+const SEARCHED_FIELDS = 128;
 /** Names up to this length are mostly those of the source code, which V8 holds anyway. */
 const SHARED_NAME_LENGTH = 24;
 const BUILT_IN_CONTAINERS: readonly unknown[] = [Object.prototype, Array.prototype, Set.prototype, Map.prototype];
@@ -81,8 +82,7 @@ export class ValueCopier {
       const isCause = child.slot === 'cause' || child.slot === 'error' || child.key === 'cause';
       const levels = isCause ? open.levels : open.levels - 1;
       child.key = typeof child.key === 'string' ? this.#name(child.key) : this.#value(child.key, levels, false);
-      if (typeof child.value === 'string')
-        this.secrets = FoundSecrets.add(this.secrets, this.#settings.names, child.key, child.value);
+      this.#search(child);
       child.value = this.#value(child.value, levels, child.passed === true);
       this.bytes += SLOT_BYTES;
       copied.push(child);
@@ -91,20 +91,20 @@ export class ValueCopier {
     // A later field can show that an earlier one is secret, as in `{ value, name: 'API_TOKEN' }`.
     if (isFinished || copied.every(({ slot }) => slot !== 'field')) for (const child of copied) addChild(open, child);
     if (isFinished && stop < children.total && stop < shown) this.#open.push(open);
-    else this.#close(this.#withSecretFields(open));
+    else {
+      this.#searchCutFields(open);
+      this.#close(open);
+    }
   }
 
-  /** Adds the secrets among the fields that are cut off, since a value that was copied may quote one. */
-  #withSecretFields(open: OpenCopy): OpenCopy {
-    const stop = Array.isArray(open.copy) ? 0 : Math.min(open.children.total, open.next + SEARCHED_FIELDS);
-    for (let index = open.next; index < stop && this.bytes < this.#maxBytes + SECRET_BYTES; index++) {
-      const { slot, key, value } = open.children.at(index);
-      if (slot !== 'field' || typeof key !== 'string' || typeof value !== 'string') continue;
-      if (value.length > SECRET_BYTES || !this.#settings.names.hides(key, value)) continue;
-      addChild(open, { slot, key: this.#name(key), value: detached(value) });
-      this.bytes += 2 * (SLOT_BYTES + value.length);
-    }
-    return open;
+  /** Finds the secrets among the fields that are cut off, since a value that was copied may quote one. */
+  #searchCutFields({ copy, children, next }: OpenCopy): void {
+    const stop = Array.isArray(copy) ? 0 : Math.min(children.total, next + SEARCHED_FIELDS);
+    for (let index = next; index < stop; index++) this.#search(children.at(index));
+  }
+
+  #search({ key, value }: Child): void {
+    if (typeof value === 'string') this.secrets = FoundSecrets.add(this.secrets, this.#settings.names, key, value);
   }
 
   #close({ copy, children, next, facts }: OpenCopy): void {
@@ -153,7 +153,12 @@ export class ValueCopier {
     if (this.#settings.formatters.length === 0 && prototype !== undefined && !Object.hasOwn(value, formatTo)) {
       // Most values are these two kinds, which need no `Describer`.
       if (prototype === Array.prototype && Array.isArray(value)) return this.#begin([], listOf(value), levels, passed);
-      if (prototype === Object.prototype && !ArrayBuffer.isView(value) && !types.isStringObject(value))
+      if (
+        prototype === Object.prototype &&
+        !ArrayBuffer.isView(value) &&
+        !types.isStringObject(value) &&
+        !mayBePlainClient(value)
+      )
         return this.#begin({}, fieldsOf(value, visibleKeys(value), undefined, false), levels, true);
     }
     this.bytes += 2 * OBJECT_BYTES;

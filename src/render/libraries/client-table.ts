@@ -141,6 +141,12 @@ export const CLIENTS: ClientKind[] = [
     marks: ['statusType', 'res', 'req'],
     shows: ['method=request.method', 'url=request.url', 'status', 'headers', 'text'],
   },
+  // A framework's application holds its signing keys and all its settings.
+  { name: 'koa', marks: ['middleware', 'context', 'subdomainOffset'], shows: ['env', 'proxy'] },
+  { name: 'fastify', marks: ['@fastify.hooks'], class: 'Fastify', shows: [] },
+  { name: 'hapi', marks: ['_core', 'realm'], shows: ['version', 'url=info.uri'] },
+  { name: 'hono', marks: ['router', 'routes', '_basePath'], shows: ['routes=routes#'] },
+  { name: 'restify', marks: ['router', 'preChain', 'useChain'], shows: ['name'] },
   { name: 'pino', marks: ['levels', 'onChild'], shows: ['version'] },
   { name: 'winston', marks: ['profilers', 'exitOnError'], shows: ['level', 'defaultMeta'] },
   { name: 'joi', marks: ['$_root', '$_terms'], class: 'Schema', shows: ['type'] },

@@ -61,6 +61,11 @@ export function clientFor(
   return isClient ? { name: 'client', format: () => withAddress(value, primitiveFields(value)) } : undefined;
 }
 
+/** Whether a plain object may be in `CLIENTS`. Fastify's root instance is the only one that has no class. */
+export function mayBePlainClient(value: object): boolean {
+  return Object.hasOwn(value, 'setErrorHandler');
+}
+
 const UNDICI = ['url=@url', 'connections=@connections', 'queued=@queued', 'closed=@closed'];
 const MONGO_NAMESPACE = ['database=s.namespace.db', 'collection=s.namespace.collection', 'client'];
 

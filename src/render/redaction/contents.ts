@@ -3,6 +3,7 @@ import { findInCommands } from './commands.js';
 import { findInDatabaseMessages } from './database-messages.js';
 import type { SecretFindings } from './findings.js';
 import type { SecretNames } from './names.js';
+import { findOAuthCodes } from './oauth.js';
 import { findPasswords } from './passwords.js';
 import { findPathTokens } from './path-tokens.js';
 import { findInSql } from './sql/in-text.js';
@@ -19,6 +20,7 @@ const SEARCHES: [marker: RegExp, search: ContentSearch][] = [
   [/row contains|portal |\) ?= ?\(|COPY | entry '| value(?:: | is | was| ")|dup key/, findInDatabaseMessages],
   [/AUTH|auth |\nauth|SET|config set|setuser|args beginning|redis-cli/, findInCommands],
   [/\$(?:2[abxy]\$|argon|scrypt|pbkdf)|[Dd]=\{| -[Pp]/, (text, _, { spans }) => findPasswords(text, spans)],
+  [/code(?:=|\\?":)/, (text, _, { spans }) => findOAuthCodes(text, spans)],
   [/\d{4}[ -]?\d{4}/, (text, _, { spans }) => findCards(text, spans)],
   [
     /\/[\w=-]{20}|\d(?::|%3[Aa])[\w-]{30}|\/catch\/|\/key\//,

@@ -1,11 +1,12 @@
 import type { SecretSpan } from './findings.js';
+import { formsOf, formsOfBytes } from './forms.js';
 
 /** Shorter values turn up in ordinary text by chance. */
 export const MIN_SECRET_LENGTH = 6;
 const MAX_SECRET_LENGTH = 4096;
 const PLAIN_WORDS = /^[A-Z]?[a-z]+(?:[ .,-]+[A-Z]?[a-z]+|[A-Z][a-z]+)*[.,]?$|^\d{1,7}$/;
 
-/** The limit for `#secrets` and for `#values` separately, so that a statement with many rows cannot fill both. */
+/** The limit for each set of `Copies` separately, so that a statement with many rows cannot fill all. */
 const MAX_REMEMBERED = 256;
 
 /** A value that a server or a limit has truncated is recognised by this many characters of its start. */
@@ -15,20 +16,38 @@ const AFTER_TRUNCATION = /^(?:\.\.\.|…|' at line|' for |'\.|$)/;
 /** So much of a long secret is enough to tell that a cut text ends in it. */
 const MAX_COMPARED_LENGTH = 256;
 
+/** Fewer bytes are no key, and are equal to others by chance. */
+const MIN_SECRET_BYTES = 8;
+
 /** Remembers the secrets found in one incident, and finds their copies in its other strings. */
 export class Copies {
   readonly #secrets = new Set<string>();
   /** The values of secret columns and arguments, in each escaped and unescaped form. */
   readonly #values = new Set<string>();
+  /** The secrets' pieces and encodings. */
+  readonly #forms: Set<string>;
+  readonly #maxForms: number;
 
-  get isEmpty(): boolean {
-    return this.#secrets.size + this.#values.size === 0;
+  /** `known` are secrets and forms that every incident has, such as those of the environment. */
+  constructor(known: readonly string[] = []) {
+    this.#forms = new Set(known);
+    this.#maxForms = known.length + MAX_REMEMBERED;
   }
 
-  learn(value: unknown): void {
-    if (typeof value !== 'string' || value.length > MAX_SECRET_LENGTH || this.#secrets.size >= MAX_REMEMBERED) return;
+  get isEmpty(): boolean {
+    return this.#secrets.size + this.#values.size + this.#forms.size === 0;
+  }
+
+  learn(value: string): void {
+    if (value.length > MAX_SECRET_LENGTH || this.#secrets.size >= MAX_REMEMBERED) return;
     const secret = value.replace(/^(?:Bearer|Basic|Token) /i, '');
-    if (isSearchable(secret)) this.#secrets.add(secret);
+    if (!isSearchable(secret) || this.#secrets.has(secret)) return;
+    this.#secrets.add(secret);
+    if (this.#forms.size < this.#maxForms) this.#learnForms(formsOf(secret));
+  }
+
+  learnBytes(bytes: Buffer): void {
+    if (bytes.length >= MIN_SECRET_BYTES && bytes.length <= MAX_SECRET_LENGTH) this.#learnForms(formsOfBytes(bytes));
   }
 
   /** Remembers a value sent to a server. Servers quote those, so even a short or plain one is masked inside quotes. */
@@ -44,13 +63,35 @@ export class Copies {
 
   /** Whether `find` could find something in a part of this text. */
   mayBeIn(text: string): boolean {
-    return [...this.#secrets, ...this.#values].some((secret) => text.includes(secret.slice(0, MIN_SECRET_LENGTH)));
+    const all = [...this.#secrets, ...this.#values, ...this.#forms];
+    return all.some((secret) => text.includes(secret.slice(0, MIN_SECRET_LENGTH)));
   }
 
   find(text: string, spans: SecretSpan[], isCut: boolean): void {
     findCopies(text, this.#secrets, spans, isCut);
+    findCopies(text, this.#forms, spans, isCut);
     for (const value of this.#values) findValue(text, value, spans);
   }
+
+  /** Whether bytes, given in hex, hold a secret or are a part of one. */
+  isInBytes(hex: string, isCut: boolean): boolean {
+    const spans: SecretSpan[] = [];
+    this.find(hex, spans, isCut);
+    return (
+      spans.length > 0 || (hex.length >= 2 * MIN_SECRET_BYTES && [...this.#forms].some((one) => one.includes(hex)))
+    );
+  }
+
+  #learnForms(forms: readonly string[]): void {
+    for (const form of forms)
+      if (this.#forms.size < this.#maxForms && isSearchable(form) && !this.#secrets.has(form)) this.#forms.add(form);
+  }
+}
+
+/** The secrets themselves and their forms, as the constructor of `Copies` takes them. */
+export function withForms(secrets: readonly string[]): string[] {
+  const short = secrets.filter(({ length }) => length <= MAX_SECRET_LENGTH);
+  return [...new Set([...short, ...short.flatMap(formsOf)])].filter(isSearchable);
 }
 
 /** Whether a value is unlikely to be an ordinary word, phrase or small number. */

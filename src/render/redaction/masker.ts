@@ -2,7 +2,7 @@ import { detached, plainText } from '../../record/text.js';
 import type { Text, TextNode } from '../../record/value.js';
 import { ASSIGNMENT_MARKERS, findAssignments } from './assignments.js';
 import { CONTENT_MARKERS, findInContents } from './contents.js';
-import { Copies, findCopies, isDistinctive, MIN_SECRET_LENGTH } from './copies.js';
+import { Copies, findCopies, isDistinctive, MIN_SECRET_LENGTH, withForms } from './copies.js';
 import type { SecretFindings, SecretSpan } from './findings.js';
 import { SecretNames } from './names.js';
 import { findShapes, SHAPE_MARKERS } from './shapes.js';
@@ -50,25 +50,36 @@ const COLOUR = /\x1b\[[\d;:]{0,64}m/g;
 
 const MARKERS = new RegExp(`${SHAPE_MARKERS.source}|${ASSIGNMENT_MARKERS.source}`);
 const MAX_REMEMBERED = 2000;
-const MAX_SOURCE_LINE_LENGTH = 200;
+export const MAX_SOURCE_LINE_LENGTH = 200;
 
 /** Masks single strings. Names and source lines recur across incidents, so those without secrets are cached. */
 export class Masker {
   readonly names: SecretNames;
   readonly #patterns: readonly RegExp[];
   readonly #distinctive: readonly string[];
+  #forms: readonly string[] | undefined;
   readonly #cleanNames = new Set<string>();
   /** Source lines without secrets, each mapped to the line before it, on which the result depends. */
   readonly #cleanLines = new Map<string, string>();
 
-  /** `known` holds values to mask wherever they stand, such as those of secret environment variables. */
+  /**
+   * `known` holds values to mask wherever they stand, such as those of secret environment variables. Only `knownInKeys`
+   * are masked in a failure's key.
+   */
   constructor(
     rules: RedactionRules,
     readonly known: readonly string[] = [],
+    knownInKeys: readonly string[] = [],
   ) {
     this.names = rules.names;
     this.#patterns = rules.patterns;
-    this.#distinctive = known.filter(isDistinctive);
+    this.#distinctive = knownInKeys.filter(isDistinctive);
+  }
+
+  /** Makes the memory of one incident's secrets, which begins with the known ones. */
+  newCopies(): Copies {
+    this.#forms ??= withForms(this.known);
+    return new Copies(this.#forms);
   }
 
   text(coloured: string, maxLength: number, cutFor: 'length' | 'budget', { copies, lists, find }: SearchContext): Text {
@@ -111,6 +122,7 @@ export class Masker {
     return this.name(plainText(assemble(text, findings.spans, text.length, 'length')), limit);
   }
 
+  /** `previous` is the end of the code above the line. */
   sourceLine(line: string, previous: string): Text {
     if (this.#cleanLines.get(line) === previous) return line;
     const searched = line.slice(0, 2 * MAX_SOURCE_LINE_LENGTH);

@@ -31,8 +31,14 @@ const NON_SECRET_KEY =
 const RANDOM = /^(?=.*\d)(?=.*[A-Za-z])[\w+/=-]{20,}$/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-/** Secret names that `forKeys` leaves out: Redis's settings, and the parts of a refused request that S3 repeats. */
-const SECRET_OUTSIDE_KEYS = /(?:requirepass|masterauth|signatureprovided|(?:canonicalrequest|stringtosign)bytes)$/;
+/** Secret names that `forKeys` leaves out, since they were not secret when the first keys were made. */
+const SECRET_OUTSIDE_KEYS = new RegExp(
+  // Redis's settings, and the parts of a refused request that S3 repeats.
+  '(?:requirepass|masterauth|signatureprovided|(?:canonicalrequest|stringtosign)bytes|' +
+    '(?:pw|pass|pin|otp)(?:hash|digest)|pswd?|passwrd|^pword|securityanswer|(?:code|pkce)verifier|' +
+    '(?:seed|recovery|backup|wallet)(?:phrase|words)|(?:wallet|master|otp)seed|(?:recovery|cipher|crypto)keys?|' +
+    '(?:recovery|backup|otp|mfa|2fa|twofactor|onetime|verification|verify|sms|reset|login|activation|unlock|device)codes?)$',
+);
 
 const MAX_REMEMBERED_NAMES = 5000;
 

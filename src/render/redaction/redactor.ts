@@ -1,23 +1,31 @@
 import { detached } from '../../record/text.js';
 import type { Text } from '../../record/value.js';
-import { isReadable } from '../reflect.js';
+import { bytesOf } from '../bytes.js';
+import { firstItems, isReadable, ownProperty } from '../reflect.js';
 import { BoundValues, type NamedValue } from './bound-values.js';
 import { isCardNumber } from './cards.js';
-import { Copies } from './copies.js';
+import type { Copies } from './copies.js';
+import { isRandom } from './forms.js';
 import { type Masker, type Search, withoutCopies } from './masker.js';
 import type { SecretNames } from './names.js';
 import type { Rewrite } from './rewrite.js';
+
+const MAX_LEARNED_ITEMS = 16;
 
 /** Redacts one incident. It remembers each secret that it masks, so that copies elsewhere can be masked too. */
 export class Redactor {
   readonly names: SecretNames;
   readonly #masker: Masker;
-  readonly #secrets = new Copies();
+  readonly #secrets: Copies;
+  /** Objects that are masked under any name. */
+  readonly #secretObjects = new Set<unknown>();
   readonly #bound: BoundValues;
   /** Every piece of text that was returned unmasked. */
   readonly #unmasked: string[] = [];
+  #hasShownBytes = false;
 
-  constructor(masker: Masker) {
+  constructor(masker: Masker, secrets: Copies = masker.newCopies()) {
+    this.#secrets = secrets;
     this.#masker = masker;
     this.names = masker.names;
     this.#bound = new BoundValues(this.names, this.#secrets);
@@ -25,7 +33,7 @@ export class Redactor {
 
   /** Whether text that was already returned may hold a secret found since. If so, run it through `copies`. */
   get hasCopies(): boolean {
-    return !this.#secrets.isEmpty && this.#secrets.mayBeIn(this.#unmasked.join('\0'));
+    return !this.#secrets.isEmpty && (this.#hasShownBytes || this.#secrets.mayBeIn(this.#unmasked.join('\0')));
   }
 
   text(text: string, limit: number, cutFor: 'length' | 'budget' = 'length', find?: Search): Text {
@@ -47,7 +55,15 @@ export class Redactor {
   }
 
   /** Masks the copies of the secrets that were found so far, and nothing else. */
-  readonly copies: Rewrite = { text: (text, isCut) => withoutCopies(text, this.#secrets, isCut) };
+  readonly copies: Rewrite = {
+    text: (text, isCut) => withoutCopies(text, this.#secrets, isCut),
+    hidesBytes: (hex, isCut) => this.#secrets.isInBytes(hex, isCut),
+  };
+
+  /** Notes that bytes were rendered in hex, which only `copies` searches. */
+  noteBytes(): void {
+    this.#hasShownBytes = true;
+  }
 
   /** Finds a statement or command, and its secret values, in an object or list. Call it before rendering that. */
   scan(holder: object): void {
@@ -63,12 +79,31 @@ export class Redactor {
   hidesIn(holder: object, key: unknown, value: unknown): boolean {
     return (
       this.#bound.hides(holder, key) ||
+      this.#secretObjects.has(value) ||
       (typeof value === 'number' && value > 1e13 && Number.isInteger(value) && isCardNumber(`${value}`))
     );
   }
 
-  /** Remembers a secret, so that its copies are masked. */
-  readonly learn = (value: unknown): void => this.#secrets.learn(value);
+  /** Remembers a secret, so that its copies are masked: a string, bytes, an object's `value`, or a list of keys. */
+  learn(value: unknown): void {
+    if (typeof value === 'string') this.#secrets.learn(value);
+    if (!isReadable(value)) return;
+    const items = firstItems(value, MAX_LEARNED_ITEMS)?.filter((item) => typeof item !== 'string' || isRandom(item));
+    for (const part of items ?? [value, ownProperty(value, 'value')]) {
+      const bytes = isReadable(part) && attachedBytes(part);
+      if (bytes) this.#secrets.learnBytes(bytes);
+      else if (typeof part === 'string') this.#secrets.learn(part);
+    }
+  }
+
+  /** The same for a value that is surely a key or a password. Even a plain word is then masked where it stands alone. */
+  learnKey(value: unknown): void {
+    this.learn(value);
+    if (isReadable(value)) this.#secretObjects.add(value);
+    // The password "password" must not mask its field's name.
+    else if (typeof value === 'string' && (/\W|\d/.test(value) || this.names.secrecyOf(value) === 'none'))
+      this.#secrets.learnValue(value);
+  }
 
   /** Every string of an incident passes through here. It is copied, so that the incident keeps no huge string alive. */
   #noteUnmasked<Masked extends Text>(masked: Masked): Masked {
@@ -79,5 +114,14 @@ export class Redactor {
     const copy = detached(masked);
     this.#unmasked.push(copy);
     return copy as Masked;
+  }
+}
+
+function attachedBytes(value: object): Buffer | undefined {
+  try {
+    return bytesOf(value);
+  } catch {
+    // Reading throws for a detached buffer.
+    return undefined;
   }
 }
