@@ -4,6 +4,7 @@ import type { Options } from '../capture/config/options.js';
 import type { Internals } from '../capture/internals.js';
 import { isObject } from '../record/checks/schema.js';
 import { octalMode } from '../record/file-mode.js';
+import { revivedRedact } from '../render/redaction/declared.js';
 
 /**
  * Applies `defaults`, and over them `ffdc.options` of the application's package.json. A preload must not stop an
@@ -38,17 +39,5 @@ function declaredIn(root: string): unknown {
 /** JSON has neither RegExps nor octal numbers, so they are written as strings: `"/acct-\\d+/i"` and `"0640"`. */
 function revived(name: string, value: unknown): unknown {
   if (name === 'mode') return octalMode(value);
-  if (name !== 'redact' || !isObject(value)) return value;
-  const each = (list: unknown, revive: (text: string) => unknown): unknown =>
-    Array.isArray(list) ? list.map((item) => (typeof item === 'string' ? revive(item) : item)) : list;
-  return {
-    ...value,
-    names: each(value.names, (text) => regExpLiteral(text) ?? text),
-    patterns: each(value.patterns, (text) => regExpLiteral(text) ?? new RegExp(text)),
-  };
-}
-
-function regExpLiteral(text: string): RegExp | undefined {
-  const [, source, flags] = /^\/(.+)\/([a-z]*)$/s.exec(text) ?? [];
-  return source === undefined ? undefined : new RegExp(source, flags);
+  return name === 'redact' && isObject(value) ? revivedRedact(value) : value;
 }

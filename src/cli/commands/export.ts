@@ -2,20 +2,19 @@ import { counted } from '../../print/text.js';
 import { countsRecord, rowOfSeries, type Writer } from '../../record/counts/counts.js';
 import { toJson } from '../../record/json.js';
 import type { Key } from '../../record/key.js';
-import { redactKey } from '../../render/redaction/record.js';
 import type { FilterFlags } from '../flags/filters.js';
-import { addExamples, addFilterFlags, addReadingFlags, withStores } from '../flags/shared.js';
+import { addExamples, addFilterFlags, addReadingFlags, redactFlag, withStores } from '../flags/shared.js';
 import { writeOutput } from '../output/file.js';
 import type { Terminal } from '../output/terminal.js';
+import { Handover, type RedactFlags } from '../query/handover.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import type { KnownFlags } from '../query/known-file.js';
-import { MessageMasks } from '../query/message-masks.js';
 import { Selection } from '../query/selection.js';
 import { SpooledTexts } from '../query/spooled-texts.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import type { CommandContext } from './context.js';
 
-interface ExportFlags extends StoreFlags, FilterFlags, KnownFlags {
+interface ExportFlags extends StoreFlags, FilterFlags, KnownFlags, RedactFlags {
   output?: string;
 }
 
@@ -28,20 +27,27 @@ export function declare({ program, terminal, done }: CommandContext): void {
     ),
   )
     .optionsGroup('Output:')
+    .addOption(redactFlag())
     .option('-o, --output <file>', 'write to a file, zipped if it ends in .gz')
     .action(async (paths, flags) => done(await exportStore(withStores(paths, flags), terminal)));
-  addExamples(command, 'ffdc export --since yesterday -o outage.jsonl.gz');
+  addExamples(
+    command,
+    'ffdc export --since yesterday -o outage.jsonl.gz',
+    'ffdc export --redact email,address -o outage.jsonl',
+  );
 }
 
 async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<number> {
+  const handover = new Handover(flags, terminal);
   const selection = await Selection.of(flags, terminal, 'incidents');
+  selection.handover = handover;
   const stores = new Stores(flags, terminal);
   await stores.read(selection.contents);
+  handover.warnOfUnusedNames(terminal);
   const entries = selection.entries();
   let incidents = 0;
 
   function* records(): Generator<string> {
-    const masks = new MessageMasks();
     for (const [index, { id }] of entries.entries()) {
       const ofKey = selection.kept.of(id);
       for (const [done, found] of ofKey.entries()) {
@@ -49,10 +55,10 @@ async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<numb
         const incident = loadOrWarn(found, terminal);
         if (!incident || !selection.filter.hasVersion({ appVersion: incident.process?.app?.version })) continue;
         incidents++;
-        yield `${toJson(masks.redact(incident))}\n`;
+        yield `${toJson(handover.incident(incident))}\n`;
       }
     }
-    yield* countsRecords(entries, selection, masks);
+    yield* countsRecords(entries, selection, handover);
   }
 
   await writeOutput(flags.output, batched(records()), stores, terminal);
@@ -65,7 +71,7 @@ async function exportStore(flags: ExportFlags, terminal: Terminal): Promise<numb
 }
 
 /** Makes one counts record for each writer, so that reading the export with its original store counts nothing twice. */
-function* countsRecords(keys: readonly Key[], { contents, filter }: Selection, masks: MessageMasks): Generator<string> {
+function* countsRecords(keys: readonly Key[], { contents, filter }: Selection, handover: Handover): Generator<string> {
   const writers = new Map<string, Writer>();
   const rows = new SpooledTexts();
   for (const { id } of keys) {
@@ -74,12 +80,12 @@ function* countsRecords(keys: readonly Key[], { contents, filter }: Selection, m
       if (!filter.hasVersion(series)) continue;
       const { writer, host, appVersion: version, message, rootCause } = series;
       if (!writers.has(writer)) writers.set(writer, { id: writer, host, app: { version } });
-      key ??= redactKey(series.key);
+      key ??= handover.key(series.key);
       const row = rowOfSeries({
         ...series,
         key,
-        message: masks.of(message),
-        rootCause: rootCause && masks.of(rootCause),
+        message: handover.message(message),
+        rootCause: rootCause && handover.message(rootCause),
       });
       rows.add(writer, JSON.stringify(row));
     }

@@ -6,7 +6,6 @@ import { writeAtomically } from '../../providers/files.js';
 import { lastSeenOf, type MergedEntry } from '../../record/counts/merged-entry.js';
 import { toJson } from '../../record/json.js';
 import { compareText, epochOf } from '../../record/moment.js';
-import { redactIncident } from '../../render/redaction/record.js';
 import { FINGERPRINT_VERSION, fingerprintOf } from '../../similarity/fingerprint.js';
 import { type KnownRecord, problemOf } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
@@ -16,6 +15,7 @@ import { wrongValue } from '../flags/values.js';
 import { knownStatusOf, whenFixed } from '../output/known.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey } from '../query/find-key.js';
+import { Handover } from '../query/handover.js';
 import { type KnownFlags, knownPath, readKnown } from '../query/known-file.js';
 import { markOfEntry } from '../query/known-marks.js';
 import { noIncidentError, readKey } from '../query/one-key.js';
@@ -74,7 +74,7 @@ async function addKnown(query: string, flags: AddFlags, terminal: Terminal): Pro
   if (!stored) throw noIncidentError(entry, stores);
 
   // The incident is redacted because the file of known problems is meant to be committed.
-  const incident = redactIncident(stored);
+  const incident = new Handover({}, terminal).incident(stored);
   const fingerprint = fingerprintOf(incident);
   const path = knownPath(flags, terminal);
   let outcome = '';

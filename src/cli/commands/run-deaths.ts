@@ -12,7 +12,7 @@ import type { Incident } from '../../record/incident.js';
 import { randomId } from '../../record/key.js';
 import { compareText } from '../../record/moment.js';
 import type { Terminal } from '../output/terminal.js';
-import { declaredFileOptions } from '../query/declared-log.js';
+import { declaredFileOptions } from '../query/declared-options.js';
 
 /** The part of `ffdc run --auto` that outlives the command, and records how it died. */
 export class RunDeaths {

@@ -8,7 +8,7 @@ import { parseWatcherNames } from '../../record/watcher-names.js';
 import { UsageError } from '../failure.js';
 import { addExamples } from '../flags/shared.js';
 import type { Terminal } from '../output/terminal.js';
-import { declaredFileOptions, declaredLog } from '../query/declared-log.js';
+import { declaredFileOptions, declaredLog } from '../query/declared-options.js';
 import type { CommandContext } from './context.js';
 
 interface RunFlags {

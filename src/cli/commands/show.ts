@@ -7,10 +7,11 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
-import { addExamples, addKnownFlag, addReadingFlags, KEY_HELP } from '../flags/shared.js';
+import { addExamples, addKnownFlag, addReadingFlags, KEY_HELP, redactFlag } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
 import { otherVariants } from '../output/variants.js';
+import type { Handover, RedactFlags } from '../query/handover.js';
 import { loadOrWarn } from '../query/kept-incidents.js';
 import { type KnownFlags, knownRecords } from '../query/known-file.js';
 import { markOfEntry } from '../query/known-marks.js';
@@ -19,7 +20,7 @@ import { type StoreFlags, Stores } from '../query/stores.js';
 import { findVariant, type Variants } from '../query/variant-incidents.js';
 import type { CommandContext } from './context.js';
 
-interface ShowFlags extends StoreFlags, KnownFlags {
+interface ShowFlags extends StoreFlags, KnownFlags, RedactFlags {
   first?: boolean;
   all?: boolean;
   variant?: string;
@@ -40,15 +41,19 @@ export function declare({ program, terminal, done }: CommandContext): void {
     .option('--json', 'print one record a line')
     .addOption(new Option('--markdown', 'print it ready for a ticket').conflicts('json'))
     .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
+    .addOption(redactFlag())
     .option('-o, --output <file>', 'write to a file')
     .action(async (key, flags) => done(await show(key, flags, terminal)));
   addExamples(command, 'ffdc show 3fa9', 'ffdc show Orders.place:charge --markdown');
 }
 
 async function show(query: string, flags: ShowFlags, terminal: Terminal): Promise<number> {
+  const isHandedOn = flags.markdown || flags.redact;
+  const handover = isHandedOn ? new (await import('../query/handover.js')).Handover(flags, terminal) : undefined;
   const stores = new Stores(flags, terminal);
   const problems = new KnownProblems(knownRecords(flags, terminal));
-  const { entry, kept, variants, merge } = await readKey(query, stores, terminal, flags.all ? Infinity : 1);
+  const { entry, kept, variants, merge } = await readKey(query, stores, terminal, flags.all ? Infinity : 1, handover);
+  handover?.warnOfUnusedNames(terminal);
   const inOrder = flags.all || flags.first ? kept.of(entry.id) : kept.of(entry.id).reverse();
   const candidates = flags.variant === undefined ? inOrder : [findVariant(flags.variant, variants, entry.key)];
   const newest = kept.of(entry.id).at(-1)?.uid;
@@ -56,17 +61,18 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
   const parts: (string | Buffer)[] = [];
   let shown = 0;
   for (const found of candidates) {
-    const incident = loadOrWarn(found, terminal);
-    if (!incident) continue;
+    const stored = loadOrWarn(found, terminal);
+    if (!stored) continue;
     // The newest incident is marked from the key's counts, because a regression may show only in later repeats.
-    const record = found.uid === newest ? problems.find(incident) : undefined;
-    const known = record ? markOfEntry(record, entry, merge, terminal) : problems.match(incident);
+    const record = found.uid === newest ? problems.find(stored) : undefined;
+    const mark = record ? markOfEntry(record, entry, merge, terminal) : problems.match(stored);
+    const [incident, known] = handover ? [handover.incident(stored), mark && handover.known(mark)] : [stored, mark];
     const gap = shown++ === 0 || flags.json ? '' : '\n';
     const text = flags.raw
-      ? rawOf(found, terminal.isInteractive && flags.output === undefined)
+      ? rawOf(handover?.raw(found, incident) ?? found, terminal.isInteractive && flags.output === undefined)
       : gap +
         (await render(incident, found.location, entry, known, flags, terminal)) +
-        variantList(incident, variants, flags, terminal);
+        variantList(incident, variants, handover, flags, terminal);
     if (flags.output === undefined) await terminal.write(text);
     else parts.push(text);
     if (!flags.all) break;
@@ -78,11 +84,17 @@ async function show(query: string, flags: ShowFlags, terminal: Terminal): Promis
 }
 
 /** Lists the key's other variants, but only under a single incident that is printed as plain text. */
-function variantList(shown: IncidentRecord, variants: Variants, flags: ShowFlags, terminal: Terminal): string {
+function variantList(
+  shown: IncidentRecord,
+  variants: Variants,
+  handover: Handover | undefined,
+  flags: ShowFlags,
+  terminal: Terminal,
+): string {
   if (flags.all || flags.json || flags.markdown) return '';
-  const others = [...variants].flatMap(
-    ([hash, found]) => (hash !== shown.variant && loadOrWarn(found, terminal)) || [],
-  );
+  const others = [...variants]
+    .flatMap(([hash, found]) => (hash !== shown.variant && loadOrWarn(found, terminal)) || [])
+    .map((other) => handover?.incident(other) ?? other);
   const width = terminal.isInteractive && flags.output === undefined ? terminal.columns : Infinity;
   const lines = otherVariants(shown, others, flags.output === undefined ? terminal.style : PLAIN, width);
   return lines.map((line) => `${line}\n`).join('');
@@ -97,19 +109,13 @@ async function render(
   terminal: Terminal,
 ): Promise<string> {
   if (flags.json) return `${toJson({ ...incident, location, known })}\n`;
-  if (flags.markdown) {
-    const [{ markdownOf }, { redactIncident }] = await Promise.all([
-      import('../output/markdown.js'),
-      import('../../render/redaction/record.js'),
-    ]);
-    return markdownOf(redactIncident(incident), factsOf(entry, known, PLAIN));
-  }
+  if (flags.markdown) return (await import('../output/markdown.js')).markdownOf(incident, factsOf(entry, known, PLAIN));
   const style = flags.output === undefined ? terminal.style : PLAIN;
   return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);
 }
 
 /** The text for `--raw`. A pipe or file gets the original, and a terminal gets it with control characters escaped. */
-function rawOf(found: FoundIncident, isScreen: boolean): string | Buffer {
+function rawOf(found: Pick<FoundIncident, 'raw' | 'bytes'>, isScreen: boolean): string | Buffer {
   if (found.bytes && !isScreen) return found.bytes();
   const escaped = (line: string): string => line.split('\t').map(visible).join('\t');
   const text = isScreen ? found.raw().split(/\r?\n/).map(escaped).join('\n') : found.raw();

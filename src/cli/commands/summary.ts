@@ -4,18 +4,19 @@ import { firstSeenOf, lastSeenOf } from '../../record/counts/merged-entry.js';
 import { toJson } from '../../record/json.js';
 import { compareMoments, compareText } from '../../record/moment.js';
 import type { FilterFlags } from '../flags/filters.js';
-import { addExamples, addFilterFlags, addReadingFlags, withStores } from '../flags/shared.js';
+import { addExamples, addFilterFlags, addReadingFlags, redactFlag, withStores } from '../flags/shared.js';
 import { parseCount, wrongValue } from '../flags/values.js';
 import { plainCauses, screenCauses } from '../output/causes.js';
 import { type ListedEntry, plainListing } from '../output/listing.js';
 import { OutputClosed, type Terminal } from '../output/terminal.js';
 import { clip } from '../output/width.js';
+import type { RedactFlags } from '../query/handover.js';
 import type { KnownFlags } from '../query/known-file.js';
 import { Selection } from '../query/selection.js';
 import { type StoreFlags, Stores } from '../query/stores.js';
 import type { CommandContext } from './context.js';
 
-interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags {
+interface SummaryFlags extends StoreFlags, FilterFlags, KnownFlags, RedactFlags {
   by?: string;
   sort?: string;
   limit?: string;
@@ -52,6 +53,7 @@ export function declare({ program, terminal, done }: CommandContext): void {
     .option('--limit <n>', 'only the top n entries')
     .option('--json', 'print {"entries": [...]}')
     .addOption(new Option('--csv', 'print CSV for a spreadsheet').conflicts('json'))
+    .addOption(redactFlag())
     .option('-o, --output <file>', 'write to a file')
     .addOption(new Option('--watch', 'keep the table live').conflicts(['csv', 'check', 'output']))
     .option('--check', 'exit 1 if any entry is left, for CI')
@@ -65,20 +67,23 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
   const limit = flags.limit === undefined ? undefined : parseCount('--limit', flags.limit, 0);
   const isByCause = flags.by === 'cause';
   if (!isByCause && (flags.by ?? 'key') !== 'key') throw wrongValue('--by', 'key or cause', flags.by ?? '');
-  const incidents = flags.csv || isByCause ? 'newest' : 'entries';
+  const isHandedOn = flags.csv || flags.redact;
+  const handover = isHandedOn ? new (await import('../query/handover.js')).Handover(flags, terminal) : undefined;
+  const incidents = handover || isByCause ? 'newest' : 'entries';
   const selection = await Selection.of(flags, terminal, incidents, flags.json ? 'locations' : 'entries');
+  selection.handover = handover;
   const stores = new Stores(flags, terminal, flags.watch);
   const byCause = isByCause ? (await import('../query/by-cause.js')).byCauseIn(selection) : undefined;
   const sorted = (): ListedEntry[] =>
     selection.entries().sort((a, b) => order(a, b) || compareText(a.key, b.key) || compareText(a.id, b.id));
 
-  const render = async (entries: ListedEntry[]): Promise<string> => {
+  const render = async (stored: ListedEntry[]): Promise<string> => {
+    const entries = stored.map((entry) => selection.redacted(entry));
     const groups = byCause?.(entries);
     const causes = groups?.slice(0, limit);
     const shown = causes?.flatMap((group) => group.entries) ?? entries.slice(0, limit);
     if (flags.json) return `${toJson(causes ? { causes } : { entries: shown })}\n`;
-    if (flags.csv)
-      return (await import('../output/csv.js')).csvOf(shown, (id) => selection.foreignIncident(id), causes);
+    if (flags.csv) return (await import('../output/csv.js')).csvOf(shown, causes);
     const nothing = selection.contents.merge.isEmpty
       ? `No failures are recorded in ${stores.label}.`
       : 'No entries match the filters.';
@@ -104,6 +109,7 @@ async function summary(flags: SummaryFlags, terminal: Terminal): Promise<number>
     return 0;
   }
   await stores.read(selection.contents);
+  handover?.warnOfUnusedNames(terminal);
   const entries = sorted();
   const text = await render(entries);
   if (flags.output === undefined)

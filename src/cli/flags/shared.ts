@@ -42,6 +42,12 @@ export function addFilterFlags(command: Command): Command {
     .option('--unknown', 'not a known problem, or one that has regressed');
 }
 
+export function redactFlag(): Option {
+  return new Option('--redact <names>', 'mask these fields, and their values everywhere').argParser(
+    (names: string, earlier: string[] = []) => [...earlier, names],
+  );
+}
+
 export function addExamples(command: Command, ...lines: string[]): void {
   command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
 }

@@ -12,6 +12,12 @@ export function parseSize(flag: string, text: string): number {
   return Number(amount) * (suffix === 'b' ? 1000 : 1024) ** (prefix ? 'kmgt'.indexOf(prefix) + 1 : 0);
 }
 
+export function parseNames(flag: string, text: string): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.every((name) => /^[_$#]*\p{L}[\p{L}\p{M}\p{N}_$.-]*$/u.test(name))) return names;
+  throw wrongValue(flag, 'names of fields with commas between, such as email,address', text);
+}
+
 export function wrongValue(flag: string, expected: string, text: string): UsageError {
   return new UsageError(`${flag} takes ${expected}, but got "${text}".`);
 }

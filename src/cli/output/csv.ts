@@ -1,6 +1,4 @@
 import { visible } from '../../print/text.js';
-import type { IncidentRecord } from '../../record/incident.js';
-import { redactIncident, redactKey, redactText } from '../../render/redaction/record.js';
 import type { CauseGroup } from './causes.js';
 import { knownStatusOf, whenFixed } from './known.js';
 import type { ListedEntry } from './listing.js';
@@ -8,28 +6,21 @@ import type { ListedEntry } from './listing.js';
 const HEADER =
   'id,count,countIsLowerBound,firstSeen,lastSeen,exception,sourceId,probeId,message,rootCause,key,known,knownUrl';
 
-/** RFC 4180 CSV, with the byte-order mark that Excel needs for UTF-8. It is made to be passed on, so it is redacted. */
-export function csvOf(
-  entries: readonly ListedEntry[],
-  foreignIncident: (id: string) => IncidentRecord | undefined,
-  groups?: readonly CauseGroup[],
-): string {
+/** RFC 4180 CSV of redacted entries, with the byte-order mark that Excel needs for UTF-8. */
+export function csvOf(entries: readonly ListedEntry[], groups?: readonly CauseGroup[]): string {
   // The `cause` column holds a number, because two causes can have the same text.
   const causes = new Map(groups?.flatMap((group, index) => group.entries.map(({ id }) => [id, index + 1])));
   const rows = entries.map((entry) => {
     const { id, count, countIsLowerBound = false, firstSeen, lastSeen, known } = entry;
-    // Another product's message is not masked yet, and finding its secrets takes the whole incident.
-    const foreign = foreignIncident(id);
-    const { message, rootCause = '' } = foreign ? redactIncident(foreign) : entry;
-    const { exception, sourceId, probeId, key } = redactKey(entry);
+    const { exception, sourceId, probeId, key, message, rootCause } = entry;
     const times = [firstSeen ?? entry.firstSeenLocal, lastSeen ?? entry.lastSeenLocal];
     const texts = [
       ...times,
       exception,
       sourceId,
       probeId,
-      redactText(message),
-      redactText(rootCause),
+      message,
+      rootCause,
       key,
       known && (whenFixed(known) ? `[${knownStatusOf(known)}] ${known.note}` : known.note),
       known?.url,

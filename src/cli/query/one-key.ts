@@ -3,6 +3,7 @@ import type { MergedEntry } from '../../record/counts/merged-entry.js';
 import { CliError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
 import { findKey, mayMatchKey } from './find-key.js';
+import type { Handover } from './handover.js';
 import { KeptIncidents } from './kept-incidents.js';
 import { type ContentsOptions, StoreContents } from './store-contents.js';
 import type { Stores } from './stores.js';
@@ -14,14 +15,16 @@ export async function readKey(
   stores: Stores,
   terminal: Terminal,
   newest: number,
+  handover?: Handover,
 ): Promise<{ entry: MergedEntry; kept: KeptIncidents; variants: Variants; merge: Merge }> {
   const kept = new KeptIncidents(newest);
   const variants = new VariantIncidents();
   const onIncident: ContentsOptions['onIncident'] = (incident, head) => {
+    handover?.learn(incident);
     kept.add(incident);
     variants.add(incident, head);
   };
-  const contents = new StoreContents(terminal, { only: mayMatchKey(query), onIncident });
+  const contents = new StoreContents(terminal, { only: handover?.learns ? undefined : mayMatchKey(query), onIncident });
   await stores.read(contents);
   const { id } = findKey(query, contents.merge.keys(), stores.label);
   return { entry: contents.merge.entry(id) as MergedEntry, kept, variants: variants.of(id), merge: contents.merge };

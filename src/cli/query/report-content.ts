@@ -2,13 +2,13 @@ import { resolve, sep } from 'node:path';
 import { counted, grouped } from '../../print/text.js';
 import type { IncidentRecord } from '../../record/incident.js';
 import { compareText } from '../../record/moment.js';
-import { redactKey, redactText } from '../../render/redaction/record.js';
 import type { ReportData, ReportKey, ReportMark } from '../../report/data.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { whenFixed } from '../output/known.js';
 import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
 import { byCauseIn } from './by-cause.js';
+import type { Handover } from './handover.js';
 import { type KeyIncidents, reportIncidents } from './report-incidents.js';
 import type { Selection } from './selection.js';
 import type { Stores } from './stores.js';
@@ -23,6 +23,7 @@ const MAX_NAMES = 3;
 export function reportContent(
   selection: Selection,
   stores: Stores,
+  handover: Handover,
   terminal: Terminal,
 ): Omit<ReportData, 'made' | 'version'> {
   const all = selection
@@ -31,14 +32,16 @@ export function reportContent(
   const entries = all.slice(0, MAX_KEYS);
   const groups = byCauseIn(selection)(entries);
   const causes = new Map(groups.flatMap((group, cause) => group.entries.map(({ id }) => [id, cause])));
-  const keys = reportIncidents(entries, selection, terminal).map((one) => keyOf(one, causes.get(one.entry.id) ?? -1));
+  const keys = reportIncidents(entries, selection, handover, terminal).map((one) =>
+    keyOf({ ...one, entry: handover.entry(one.entry) }, causes.get(one.entry.id) ?? -1),
+  );
   const apps = keys.flatMap(({ incidents }) =>
     incidents.flatMap(({ process }: IncidentRecord) => process?.app?.name ?? []),
   );
   const names = [...new Set(apps.length > 0 ? apps : stores.readers.map(({ path }) => nameOfStore(path)))];
   return {
     subject: names.slice(0, MAX_NAMES).join(', ') + (names.length > MAX_NAMES ? ' and others' : ''),
-    filters: selection.filter.asFlags().map(redactText),
+    filters: selection.filter.asFlags().map((flag) => handover.text(flag)),
     omissions: omissionsOf(keys, all.length, selection.contents.isComplete),
     keys,
   };
@@ -58,12 +61,10 @@ function priorityOf({ known }: ListedEntry): number {
   return known ? (known.regressed ? 1 : -1) : 0;
 }
 
-function keyOf({ entry, incidents, leftOut, masks }: KeyIncidents, cause: number): ReportKey {
-  const { key: _, ...described } = { ...entry, ...redactKey(entry) };
+function keyOf({ entry, incidents, leftOut }: KeyIncidents, cause: number): ReportKey {
+  const { key: _, ...described } = entry;
   return {
     ...described,
-    message: masks.of(entry.message),
-    rootCause: entry.rootCause && masks.of(entry.rootCause),
     cause,
     known: entry.known && markOf(entry.known),
     incidents,
@@ -74,7 +75,7 @@ function keyOf({ entry, incidents, leftOut, masks }: KeyIncidents, cause: number
 function markOf(known: KnownProblem): ReportMark {
   const fixed = whenFixed(known);
   const standing = known.regressed ? 'regressed' : fixed ? 'fixed' : 'known';
-  return { standing, note: redactText(known.note), url: known.url && redactText(known.url), fixed };
+  return { standing, note: known.note, url: known.url, fixed };
 }
 
 function omissionsOf(keys: readonly ReportKey[], allKeys: number, isComplete: boolean): string[] {

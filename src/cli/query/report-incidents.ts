@@ -3,8 +3,8 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { compareMoments } from '../../record/moment.js';
 import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
+import type { Handover } from './handover.js';
 import { loadOrWarn } from './kept-incidents.js';
-import { MessageMasks } from './message-masks.js';
 import type { Selection } from './selection.js';
 
 /** The limit on all incidents' JSON. With the keys' JSON added, a report still fits an e-mail and opens at once. */
@@ -18,14 +18,13 @@ export interface KeyIncidents {
   /** Redacted, newest first. */
   incidents: IncidentRecord[];
   leftOut: number;
-  /** Masks the entry's own message and root cause. */
-  masks: MessageMasks;
 }
 
 /** Chooses the incidents that fit, in the entries' order: each key's newest and its variants, then the repeats. */
 export function reportIncidents(
   entries: readonly ListedEntry[],
   selection: Selection,
+  handover: Handover,
   terminal: Terminal,
 ): KeyIncidents[] {
   const { kept, variants, filter } = selection;
@@ -36,7 +35,7 @@ export function reportIncidents(
       key.leftOut--;
       return undefined;
     }
-    const redacted = key.masks.redact(incident);
+    const redacted = handover.incident(incident);
     if (filter.hasVersion({ appVersion: incident.process?.app?.version })) {
       const size = JSON.stringify(redacted).length;
       if (size > charsLeft) return incident;
@@ -50,7 +49,7 @@ export function reportIncidents(
   const keys = entries.map((entry) => {
     const stored = kept.of(entry.id).reverse();
     const unseen = new Set([entry.message, entry.rootCause]);
-    const key: KeyIncidents = { entry, incidents: [], leftOut: stored.length, masks: new MessageMasks() };
+    const key: KeyIncidents = { entry, incidents: [], leftOut: stored.length };
     const ofVariants = new Set(Array.from(entry.variants ? variants.of(entry.id).values() : [], ({ uid }) => uid));
     const repeats = stored.filter((found) => {
       // Whether or not they fit, incidents are read until one has shown what to mask in the entry's message.

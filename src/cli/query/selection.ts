@@ -2,6 +2,7 @@ import { type IncidentRecord, isOwnUid } from '../../record/incident.js';
 import { Filter, type FilterFlags } from '../flags/filters.js';
 import type { ListedEntry } from '../output/listing.js';
 import type { Terminal } from '../output/terminal.js';
+import type { Handover } from './handover.js';
 import { KeptIncidents } from './kept-incidents.js';
 import { type KnownFlags, knownRecords } from './known-file.js';
 import type { KnownMarks } from './known-marks.js';
@@ -19,6 +20,8 @@ export class Selection {
   readonly filter: Filter;
   readonly #terminal: Terminal;
   readonly #hidesKnown: boolean;
+  /** Set this before the stores are read. */
+  handover: Handover | undefined;
   #marks: KnownMarks | undefined;
 
   /** Makes a selection. The code that matches known problems is imported only if there are any. */
@@ -37,6 +40,7 @@ export class Selection {
     const [wantsAll, wantsNewest] = [wants.includes('incidents'), wants.includes('newest')];
     this.kept = new KeptIncidents(wantsAll ? Infinity : 1);
     const onIncident: ContentsOptions['onIncident'] = (incident, head) => {
+      this.handover?.learn(incident);
       if (wantsAll || this.#marks || wantsNewest) this.kept.add(incident);
       if (wantsAll || this.#marks) this.variants.add(incident, head);
     };
@@ -49,9 +53,18 @@ export class Selection {
     return this.#hidesKnown ? entries.filter(({ known }) => !known || known.regressed) : entries;
   }
 
-  /** The key's newest incident, if another product wrote it. */
-  foreignIncident(id: string): IncidentRecord | undefined {
-    return this.kept.of(id).some(({ uid }) => !isOwnUid(uid)) ? this.kept.newest(id, this.#terminal) : undefined;
+  /** The entry as it is handed on. Masking a message takes its incident, if it was shortened or is another product's. */
+  redacted(entry: ListedEntry): ListedEntry {
+    const { handover, kept } = this;
+    if (!handover) return entry;
+    const isShortened = `${entry.message}${entry.rootCause}`.includes('…');
+    const isForeign = kept.of(entry.id).some(({ uid }) => !isOwnUid(uid));
+    const stored = isShortened || isForeign ? kept.newest(entry.id, this.#terminal) : undefined;
+    const incident = stored && handover.incident(stored);
+    return {
+      ...handover.entry(entry),
+      ...(isForeign && incident && { message: incident.message, rootCause: incident.rootCause }),
+    };
   }
 
   /** Makes a function that applies `derive` to a key's newest incident. It caches, as `--watch` asks repeatedly. */

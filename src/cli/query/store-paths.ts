@@ -6,7 +6,7 @@ import { expandTypedPath } from '../../providers/typed-path.js';
 import { DISK, enclosingFile } from '../../readers/files.js';
 import { CliError, UsageError } from '../failure.js';
 import type { Terminal } from '../output/terminal.js';
-import { declaredLog } from './declared-log.js';
+import { declaredLog } from './declared-options.js';
 
 const DEFAULT_STORES = ['./ffdc', './logs/ffdc'];
 

@@ -161,10 +161,10 @@ export class Masker {
 }
 
 /** Masks nothing but the copies of these secrets. */
-export function withoutCopies(text: string, secrets: Copies | Iterable<string>, isCut = false): Text {
+export function withoutCopies(text: string, secrets: Pick<Copies, 'find'> | readonly string[], isCut = false): Text {
   const spans: SecretSpan[] = [];
-  if (secrets instanceof Copies) secrets.find(text, spans, isCut);
-  else findCopies(text, secrets, spans, isCut);
+  if ('length' in secrets) findCopies(text, secrets, spans, isCut);
+  else secrets.find(text, spans, isCut);
   return assemble(text, spans, text.length, 'length');
 }
 

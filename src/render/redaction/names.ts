@@ -103,6 +103,11 @@ function isRowNumber(name: string, value: unknown): boolean {
   return isSerial && /(?:token|secret|credential)_?id$/i.test(name.slice(-16));
 }
 
+/** Whether a name ends in the words of `given`, as `payerIban` does in those of `iban`. */
+export function hasLastWords(name: string, given: string): boolean {
+  return wordsOf(name).some((_, from, words) => words.slice(from).join('') === wordsOf(given).join(''));
+}
+
 export function looksRandom(value: string): boolean {
   return RANDOM.test(value.slice(0, 200)) && !UUID.test(value);
 }
