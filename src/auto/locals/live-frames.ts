@@ -3,6 +3,7 @@ import type { SourceMapping } from '../../capture/stacks/source-map.js';
 import type { Frame } from '../../record/value.js';
 import type { PrivateFields } from './private-fields.js';
 import { type Extent, WHOLE_SCRIPT } from './script-text.js';
+import { frameSecrets } from './secrets/frame-secrets.js';
 import type { FrameSnapshot, NotedRange } from './snapshot.js';
 import { variablesOf } from './variables.js';
 
@@ -26,8 +27,8 @@ export function locatedFrames(frames: readonly FrameSnapshot[], stack: readonly 
     : located;
 }
 
-/** Reads a frame for an incident. */
-export function liveFrame(frame: FrameSnapshot, isInnermost: boolean, fields: PrivateFields): LiveFrame {
+/** Reads one of a stack's frames for an incident. */
+export function liveFrame(frame: FrameSnapshot, stack: readonly FrameSnapshot[], fields: PrivateFields): LiveFrame {
   const code = frame.code();
   const { file } = code.frame;
   const at = frame.at ?? frame.range?.start ?? [1, 1];
@@ -35,11 +36,13 @@ export function liveFrame(frame: FrameSnapshot, isInnermost: boolean, fields: Pr
   const original = code.map && originalPlace(generated, code.map);
   // A loader that compiles in memory keeps the file's name, and only the source's lines are found in that file.
   const [line, column] = frame.at ? (original && original.file === file ? original.at : at) : [];
+  const { variables, byName } = variablesOf(frame, at, frame === stack[0], fields);
   return {
     frame: { function: frame.name || undefined, ...code.frame, line, column, async: frame.isAwaiting },
     places: original ? [original, generated] : [generated],
-    variables: variablesOf(frame, at, isInnermost, fields),
+    variables,
     secrets: frame.copied?.secrets,
+    secretsInCode: (redactor, isSecret) => frameSecrets(frame, byName, stack, redactor, isSecret),
   };
 }
 

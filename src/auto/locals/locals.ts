@@ -70,7 +70,7 @@ export class Locals implements LocalsSource {
     const firstAwaiting = isError(thrown) ? all.findIndex(({ isAwaiting }) => isAwaiting) : -1;
     const fields = new PrivateFields();
     try {
-      const live = all.map((frame, index) => liveFrame(frame, index === 0, fields));
+      const live = all.map((frame) => liveFrame(frame, all, fields));
       const awaiting = firstAwaiting < 0 ? [] : live.splice(firstAwaiting).filter(({ frame }) => frame.async);
       return {
         at: noted.length === 0 && notes?.running?.areCallers === false ? 'call' : 'throw',

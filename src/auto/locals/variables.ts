@@ -21,14 +21,15 @@ const NEARBY_LINES = 4;
 
 /**
  * A frame's variables, those that its statement names first. A module's variables are shown only where the statement
- * names them, or where the module's top level is itself the frame that failed.
+ * names them, or where the module's top level is itself the frame that failed. `byName` has them by their names in the
+ * code that runs.
  */
 export function variablesOf(
   frame: FrameSnapshot,
   at: Position,
   isInnermost: boolean,
   fields: PrivateFields,
-): Variable[] {
+): { variables: Variable[]; byName: Map<string, Variable> } {
   const [code, { copied }] = [frame.code(), frame];
   const tokens = [...code.text.tokens(statementAt(at, frame.extent ?? WHOLE_SCRIPT, code))];
   const nearby = tokens.map(({ text }) => text);
@@ -50,14 +51,18 @@ export function variablesOf(
   const named = nearestFirst(tokens, at).flatMap((word) => byName.get(word) ?? []);
   const statement = nearby.join('');
   const paths =
-    copied?.paths.filter(({ name }) => statement.includes(name)).slice(0, MAX_PATHS) ??
-    pathsIn(nearby, byName, fields.of, MAX_PATHS);
+    copied?.paths
+      .filter(({ name }) => statement.includes(name))
+      .slice(0, MAX_PATHS)
+      .map((path) => ({ ...path })) ?? pathsIn(nearby, byName, fields.of, MAX_PATHS);
   const privateFieldsOf = copied ? (value: unknown) => copied.privateFields.get(value) : fields.of;
   let room = MAX_SHOWN;
-  return [...new Set([...paths, ...named, ...byName.values()])].map((variable) => {
-    const isShown = variable.isShown && room-- > 0;
-    return { ...variable, isShown, privateFields: isShown ? privateFieldsOf(variable.value) : undefined };
-  });
+  const variables = [...new Set([...paths, ...named, ...byName.values()])];
+  for (const variable of variables) {
+    variable.isShown &&= room-- > 0;
+    variable.privateFields = variable.isShown ? privateFieldsOf(variable.value) : undefined;
+  }
+  return { variables, byName };
 }
 
 /** V8 points at the property or call that failed. What it was taken from stands just before it. */

@@ -166,7 +166,7 @@ function addLocals(
     const framesOf = (link: unknown): Frame[] => (isError(link) ? stacks.ofError(link).frames : []);
     const { ofError, separate, all } = placeLocals(source, links, framesOf, () => stacks.ofCall(callText()));
     const room = Math.min(MAX_LOCALS_BYTES, budget * LOCALS_SHARE);
-    stacks.useLocals(ofError, renderLocals(all, stacks.codeOf, links, rendering, room));
+    stacks.useLocals(ofError, renderLocals(all, links, rendering, room));
     const explanation = source.explain(error);
     if (explanation) notes.push(explanation);
     return separate;

@@ -16,13 +16,12 @@ const INDENT = 10;
 /** Renders and redacts the variables of each frame, within `budget` bytes. The `errors` are shown elsewhere. */
 export function renderLocals(
   frames: readonly LiveFrame[],
-  codeOf: (frame: LiveFrame) => string,
   errors: readonly unknown[],
   context: Omit<RenderContext, 'stackOf'>,
   budget: number,
 ): Map<LiveFrame, Fields> {
   const { redactor } = context;
-  const secrets = new LocalSecrets(frames, codeOf, context);
+  const secrets = new LocalSecrets(frames, context);
   const isWorthShowing = (variable: Variable): boolean =>
     variable.isShown && !(isError(variable.value) && errors.includes(variable.value)) && secrets.canReach(variable);
   const shown = frames.map(({ variables }) => variables.filter(isWorthShowing));

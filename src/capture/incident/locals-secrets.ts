@@ -5,7 +5,6 @@ import { omittedFields } from '../../render/omit.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import { isReadable, ownProperty, property, prototypesOf } from '../../render/reflect.js';
 import type { LiveFrame, Variable } from './locals.js';
-import { secretsInSource } from './secrets-in-source.js';
 
 /** How far the variables' plain objects are searched for secrets, shown or not. */
 const MAX_OBJECTS = 500;
@@ -20,22 +19,22 @@ export class LocalSecrets {
   readonly #formatters: readonly Formatter[];
   readonly #values = new Set<unknown>();
 
-  /** Gives the redactor each secret that it finds. `codeOf` gives the source of a frame's function. */
-  constructor(
-    frames: readonly LiveFrame[],
-    codeOf: (frame: LiveFrame) => string,
-    { redactor, formatters }: Pick<RenderContext, 'redactor' | 'formatters'>,
-  ) {
+  /** Gives the redactor each secret that it finds. */
+  constructor(frames: readonly LiveFrame[], { redactor, formatters }: Pick<RenderContext, 'redactor' | 'formatters'>) {
     this.#redactor = redactor;
     this.#formatters = formatters;
     for (const { variables } of frames) redactor.scanTogether(variables.map(({ name, value }) => [name, value]));
     for (const { secrets } of frames) secrets?.teach(redactor);
     const variables = frames.flatMap((frame) => frame.variables);
-    const named = variables.filter((variable) => this.#hasSecretName(variable)).map(({ value }) => value);
-    const handed = frames.flatMap((frame) => secretsInSource(codeOf(frame), frame.variables, redactor));
-    for (const value of [...named, ...handed]) {
-      if (typeof value !== 'number' || value >= MIN_SECRET_NUMBER) this.#values.add(value);
-      redactor.learn(value);
+    for (const variable of variables) if (this.#hasSecretName(variable)) this.#add(variable.value);
+    // A secret that one frame's code tells of may be cut up in another, so the frames are read again if one is found.
+    for (let round = 0, size = -1; round < 2 && size < this.#values.size; round++) {
+      size = this.#values.size;
+      for (const frame of frames) {
+        const { keys = [], others = [] } = frame.secretsInCode?.(redactor, (variable) => this.hides(variable)) ?? {};
+        for (const value of [...keys, ...others]) this.#add(value);
+        for (const key of keys) redactor.learnKey(key);
+      }
     }
     this.#learnFields(variables.map(({ value }) => value));
   }
@@ -58,6 +57,11 @@ export class LocalSecrets {
       if (redactor.hidesIn(holder, key, member)) return false;
       return typeof key !== 'string' || !(isOmitted(holder, key) || redactor.names.hides(key, member));
     });
+  }
+
+  #add(value: unknown): void {
+    if (typeof value !== 'number' || value >= MIN_SECRET_NUMBER) this.#values.add(value);
+    this.#redactor.learn(value);
   }
 
   #hasSecretName({ name, aliases, value, steps }: Variable): boolean {

@@ -1,5 +1,6 @@
 import type { Frame } from '../../record/value.js';
 import type { FoundSecrets } from '../../render/copy/found-secrets.js';
+import type { Redactor } from '../../render/redaction/redactor.js';
 
 /** What the watcher `locals` offers the library. */
 export interface LocalsSource {
@@ -32,6 +33,15 @@ export interface LiveFrame {
   variables: Variable[];
   /** The secrets that were met while the variables were copied. */
   secrets?: FoundSecrets | undefined;
+  /** Reads the frame's code for further secrets. An older copy of the package has no such method. */
+  secretsInCode?(redactor: Redactor, isSecret: (variable: Variable) => boolean): CodeSecrets;
+}
+
+export interface CodeSecrets {
+  /** What the code hands to a call as a key or a password. */
+  keys: unknown[];
+  /** What it gives a secret name or column, or makes of a secret. */
+  others: unknown[];
 }
 
 export type Position = readonly [line: number, column: number];

@@ -12,10 +12,6 @@ const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;
 const MAX_PATH = 512;
 
-/** How much of a function's source is read around a frame's line. */
-const CODE_LINES = 60;
-const MAX_CODE_LINE = 1000;
-
 /** The stacks of one incident: parsed once for the collectors, then redacted and given their source for the record. */
 export class IncidentStacks {
   readonly #facts: ProcessFacts;
@@ -38,15 +34,6 @@ export class IncidentStacks {
   ofCall(text: string): Frame[] {
     return parseFrames(text, this.#facts.application.root).frames;
   }
-
-  /** The source of a live frame's function, not redacted. */
-  readonly codeOf = ({ frame, places }: LiveFrame): string => {
-    const raw = this.#facts.sources.excerpt(frame, CODE_LINES);
-    const place = raw && places.find(({ at }) => at[0] === raw.line);
-    if (!place) return '';
-    const lines = raw.lines.slice(Math.max(0, place.start[0] - raw.firstLine), place.end[0] - raw.firstLine + 1);
-    return lines.filter((line) => line.length <= MAX_CODE_LINE).join('\n');
-  };
 
   /** From now on, errors have these frames, and live frames these variables. */
   useLocals(framesByError: ReadonlyMap<unknown, StackFrame[]>, locals: ReadonlyMap<LiveFrame, Fields>): void {
