@@ -1,7 +1,7 @@
 import type { NotePoint } from '../plan.js';
 import type { Binding } from './model.js';
 import type { Readable } from './plan-builder.js';
-import { MAX_VISIBLE, ownVariable, withVariables } from './variables.js';
+import { withOwn, without } from './variables.js';
 
 /** What holds at one place in a function. */
 export interface Place {
@@ -20,18 +20,15 @@ export interface Place {
 /** The place after some declarations. */
 export function after(bindings: readonly Binding[], place: Place): Place {
   if (bindings.length === 0) return place;
-  const added = bindings
-    .filter(({ isCode }) => !isCode)
-    .slice(-MAX_VISIBLE)
-    .map(ownVariable);
-  const { visible, unnoted } = before(bindings, place);
-  return { ...place, visible: withVariables(visible, added), unnoted: withVariables(unnoted, added) };
+  const { point, mayBreak, depth, isInTry } = place;
+  const visible = withOwn(without(place.visible, bindings), bindings);
+  return { visible, unnoted: withOwn(without(place.unnoted, bindings), bindings), point, mayBreak, depth, isInTry };
 }
 
 /** The place in a block that has these declarations, which hide outer variables even before they have run. */
 export function before(bindings: readonly Binding[], place: Place): Place {
   if (bindings.length === 0) return place;
-  const hidden = new Set(bindings.map(({ name }) => name));
-  const isSeen = ({ name }: Readable): boolean => !hidden.has(name);
-  return { ...place, visible: place.visible.filter(isSeen), unnoted: place.unnoted.filter(isSeen) };
+  const { point, mayBreak, depth, isInTry } = place;
+  const visible = without(place.visible, bindings);
+  return { visible, unnoted: without(place.unnoted, bindings), point, mayBreak, depth, isInTry };
 }
