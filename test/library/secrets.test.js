@@ -173,6 +173,8 @@ describe('by shape', () => {
     'Bearer ',
     '"name":"a",',
     'mysql ',
+    'code=',
+    'code=a1b2c3&state ',
     '@',
   ])('a long run of %j takes linear time', (unit) => {
     const text = `://@=' ${unit.repeat(1e6 / unit.length)}`;

@@ -4,7 +4,7 @@ import { indexedLength, keysOf } from '../keys.js';
 import { type BuiltInFormatter, withoutMissing } from '../picked-fields.js';
 import { firstItems, isObjectLike, isReadable, ownerName, ownProperty, property } from '../reflect.js';
 import { CLIENTS } from './client-table.js';
-import { at, numberAt } from './paths.js';
+import { at, bySymbol, numberAt } from './paths.js';
 
 /** The paths at which clients keep their settings. `ADDRESS_FIELDS` has their names for each part of an address. */
 const SETTINGS_PATHS = [
@@ -43,7 +43,7 @@ export function clientFor(
   isFound: boolean,
 ): BuiltInFormatter | undefined {
   const has = (field: string): boolean =>
-    field[0] === '@' ? at(value, field) !== undefined : Object.hasOwn(value, field);
+    field[0] === '@' ? bySymbol(value, field.slice(1)) !== undefined : Object.hasOwn(value, field);
   const kind = CLIENTS.find(({ marks }) => marks.every(has));
   if (kind) return { ...kind, format: () => withAddress(value, fieldsAt(value, kind.shows)) };
   const names = prototypes.map(ownerName);

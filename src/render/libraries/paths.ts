@@ -13,7 +13,7 @@ export function numberAt(value: unknown, path: string): number | undefined {
   return typeof found === 'number' ? found : undefined;
 }
 
-function bySymbol(holder: unknown, name: string): unknown {
+export function bySymbol(holder: unknown, name: string): unknown {
   if (!isReadable(holder)) return undefined;
   const key = symbolsOf(holder).find(({ description }) => description === name);
   return key && ownProperty(holder, key);

@@ -66,7 +66,7 @@ export class Expressions {
         return inner((isWrapper && node.arguments[0]) || node.callee);
       }
       default:
-        return partsOf(node).map(inner)[0] ?? '';
+        return partsOf(node).slice(0, 1).map(inner)[0] ?? '';
     }
   }
 

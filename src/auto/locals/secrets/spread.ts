@@ -14,6 +14,8 @@ export interface Reason {
 
 /** Objects whose every field is secret. A field of another, such as `token.userId`, is judged by its own name. */
 const HOLDS_SECRETS = /(?:cookies?|secrets)$/i;
+/** What is joined into one of these is secret. Into another name, such as `sessionKey`, an id may be joined. */
+const HEADER = /(?:authorization|cookie)$/i;
 const NO_CONTENT = /^(?:length|size|byteLength|index)$/;
 const MAX_REASONS = 8;
 
@@ -52,7 +54,7 @@ export function secretSlots(
   ])
     if (/^(?:secret|likely|opaque)$/.test(names.secrecyOf(slot.name))) add(slot, { name: slot.name, kind: 'named' });
   follow('from', ({ how }, { name, kind }) => {
-    const isWhole = how === 'converted' || how === 'encoded';
+    const isWhole = how === 'converted' || how === 'encoded' || (typeof how === 'object' && HEADER.test(name));
     if (kind === 'key') return how === 'cut' || how === 'field' || how === 'result' ? undefined : { name, kind };
     const isHanded = how === 'same' || how === 'argument' || (isWhole && names.secrecyOf(name) === 'secret');
     return isHanded ? { name, kind: 'handed' } : undefined;
@@ -72,6 +74,8 @@ export function secretSlots(
 function onwards({ how, into }: Link, reason: Reason): Reason | undefined {
   const { name, kind, joined } = reason;
   const derived = { name, kind: 'derived' } as const;
+  // A default such as `undefined` is handed to a password and to much else.
+  if (how === 'same' && kind === 'handed') return undefined;
   if (how === 'same' || how === 'argument' || how === 'result') return kind === 'key' ? derived : reason;
   if (how === 'encoded') return derived;
   if (joined) return how === 'converted' ? reason : undefined;

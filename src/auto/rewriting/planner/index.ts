@@ -9,10 +9,12 @@ import { parsed, type SourceType } from './parser.js';
 import { PlanBuilder } from './plan-builder.js';
 import { secretsOf, variablesAtStart } from './variables.js';
 
-// The entry point of a bundle of its own, which is loaded with the parser only when a plan is not in the cache.
+// The entry point of a bundle of its own, which is loaded with the parser only when a plan is not in the cache,
+// or when an incident's code is read for secrets.
 // Most of its work is done before V8 has optimised it. So what runs for each node or note point avoids what is slow until
 // then, and slow to optimise: spreading, destructuring arrays and chains of array methods.
 
+export { parsedLeniently } from './parser.js';
 export type { SourceType };
 
 const ASM_JS = 'it is asm.js';

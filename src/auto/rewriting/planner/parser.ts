@@ -34,3 +34,15 @@ export function parsed(source: string, type: SourceType | undefined): Program {
     return as('module');
   }
 }
+
+/** Parses a script, a module or a piece of either, for reading and not for rewriting. Parentheses leave no node. */
+export function parsedLeniently(text: string): Program {
+  return TrustingParser.parse(text, {
+    ecmaVersion: 'latest',
+    allowImportExportEverywhere: true,
+    allowAwaitOutsideFunction: true,
+    allowReturnOutsideFunction: true,
+    allowSuperOutsideMethod: true,
+    checkPrivateFields: false,
+  });
+}
