@@ -39,6 +39,19 @@ async function failEach(cases, { padding = '', secretOf = randomSecret } = {}) {
 /** Each has the variables that must be masked, which hold the secret or something that is made of it. */
 const CASES = [
   [
+    `function work(kept, given) {
+      const material = Buffer.concat([Buffer.from(given), Buffer.alloc(4)]);
+      const k = crypto.createHash('sha256').update(material).digest('base64').slice(0, 31);
+      crypto.createCipheriv('aes-256-gcm', k, kept);
+    }`,
+    'given material k',
+  ],
+  [
+    `function work(kept, given) { const ring = ['old', given]; given = 0; check(kept, ring); }
+    function check(kept, list) { for (const one of list) crypto.createHmac(kept, one); }`,
+    'list one',
+  ],
+  [
     `function work(kept, key) {
       const expected = crypto.createHmac('sha256', key).update(kept).digest('hex');
       crypto.timingSafeEqual(Buffer.from(expected), Buffer.alloc(1));
@@ -122,7 +135,7 @@ const CASES = [
 
 test.each([
   ['a random string', randomSecret],
-  ['a plain word', (_, at) => `Swordfish${'abcdefghijklmnop'[at]}`],
+  ['a plain word', (_, at) => `Swordfish${'abcdefghijklmnopqrstuvwxyz'[at]}`],
 ])('%s is masked by what the code hands it to or makes of it, and other variables stay', async (_, secretOf) => {
   const { app, secrets, localsOf } = await failEach(
     CASES.map(([code]) => code),

@@ -15,6 +15,13 @@ test('recovery phrases, password hashes and one-time codes are masked by name, a
   expect(Object.keys(fields).filter((name) => fields[name] === 'value')).toEqual(harmless);
 });
 
+test('bytes named key are masked, unless they are text', () => {
+  const [key, text] = [Buffer.alloc(32, 0xfe), Buffer.alloc(32, 'order ')];
+  const { render } = recording({ nestedItems: 5 });
+  expect(render({ key, dataKey: key }).fields).toMatchObject({ key: REDACTED, dataKey: REDACTED });
+  expect(render({ key: text }).fields.key.text).toBe(`${text}`);
+});
+
 test('those names change no key', () => {
   const { ffdc, incidents } = recording();
   ffdc.log(new Error('x'), null, 'Shop', 'resetCode=step2');

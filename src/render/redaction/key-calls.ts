@@ -33,7 +33,7 @@ let patterns: RegExp[] | undefined;
 
 /** Matches every text that names one of the calls. */
 export const KEY_CALL_MARKERS =
-  /hmac|hkdf|cipher|crypt|pbkdf|argon|jwt|jsonwebtoken|sign|verify|(?:import|secret|private)Key|pkcs8|jwk|subtle|safe(?:Eq|Co)|tsscmp|hashPass|secretbox|constructEvent|stripe|webhook|keygrip|cookie|twilio/i;
+  /hmac|hkdf|cipher|crypt|pbkdf|argon|jwt|jsonwebtoken|(?<!as|de)sign|verify|(?:import|secret|private)Key|pkcs8|jwk|subtle|safe(?:Eq|Co)|tsscmp|hashPass|secretbox|constructEvent|stripe|webhook|keygrip|cookie|twilio/i;
 
 /** What a call takes as its key, by the callee's dotted names. A bundler may have added a number, or `.default`. */
 export function keyCallOf(callee: string): KeyCall | undefined {

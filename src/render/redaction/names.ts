@@ -1,9 +1,12 @@
+import { types } from 'node:util';
 import { detached } from '../../record/text.js';
+import { bytesOf, typedArrayLength } from '../bytes.js';
 
 /**
  * Which values a name masks. A `secret` name masks any value. A `likely` one, such as `auth`, masks a string, a number
  * or bytes, but not an object, whose fields are judged by their own names. A `plural` one, `tokens`, does not mask a
- * number, which may be a count. An `opaque` one, any other name that ends in `key`, masks only a random-looking string.
+ * number, which may be a count. An `opaque` one, any other name that ends in `key`, masks only a random-looking string
+ * or bytes.
  */
 export type Secrecy = 'secret' | 'likely' | 'plural' | 'opaque' | 'none';
 
@@ -73,6 +76,7 @@ export class SecretNames {
   /** Whether this value must be masked under this name. Booleans and empty values never are. */
   hides(name: string, value: unknown): boolean {
     const secrecy = this.secrecyOf(name);
+    if ((secrecy === 'opaque' || name === 'key') && isRawKey(value)) return true;
     if (secrecy === 'none' || value === '' || value === null) return false;
     if (this.forKeys !== this && isRowNumber(name, value)) return false;
     if (secrecy === 'opaque') return typeof value === 'string' && looksRandom(value);
@@ -101,6 +105,12 @@ function isRowNumber(name: string, value: unknown): boolean {
   const text = typeof value === 'number' || typeof value === 'string' ? `${value}` : '';
   const isSerial = text.length <= 7 && /^\d+$/.test(text);
   return isSerial && /(?:token|secret|credential)_?id$/i.test(name.slice(-16));
+}
+
+/** Whether the value is as many bytes as a cipher's key has, which are no text as a message's or a cache's key is. */
+function isRawKey(value: unknown): boolean {
+  if (!types.isUint8Array(value) || ![16, 24, 32, 48, 64].includes(typedArrayLength(value))) return false;
+  return bytesOf(value)?.toString().includes('\ufffd') === true;
 }
 
 /** Whether a name ends in the words of `given`, as `payerIban` does in those of `iban`. */

@@ -100,6 +100,7 @@ export class Redactor {
   learnKey(value: unknown): void {
     this.learn(value);
     if (isReadable(value)) this.#secretObjects.add(value);
+    else if (typeof value === 'number' && value >= 1000) this.#secrets.learnValue(`${value}`);
     // The password "password" must not mask its field's name.
     else if (typeof value === 'string' && (/\W|\d/.test(value) || this.names.secrecyOf(value) === 'none'))
       this.#secrets.learnValue(value);

@@ -7,7 +7,8 @@ import { keyOf, type Link, type Located, type Scope, Slot, scopesOf, stringIn, v
 /** Calls that give their last argument the name in their first, as `where('token', '=', value)` does. */
 const NAMES_ARGUMENT = /^(?:\w*[Ww]here|eq|set\w*|append|input|header)$/;
 /** Functions of other files whose argument `key` is no cache's. */
-const USES_KEY = /^(?:sign|verify|hmac|(?:en|de)crypt|\w*Signature)$/i;
+const USES_KEY =
+  /^(?:sign|verify)(?:Payload|Body|Request|Webhook|Token|Jwt)?$|^(?:en|de)crypt(?!File|Object)|[Hh]mac|Mac$|Signature$/;
 const ITERATES = /^(?:map|flatMap|forEach|find|filter|some|every)$/;
 
 /** Where the values of one piece of code go, whatever the order of its statements. */
@@ -37,7 +38,7 @@ export class DataFlow {
     else if (node.type === 'ReturnStatement' && node.argument) this.#bind(identifier('return'), node.argument, scope);
     else if (node.type === 'ForOfStatement') {
       const target = node.left.type === 'VariableDeclaration' ? node.left.declarations[0]?.id : node.left;
-      this.#bind(target as AnyNode, member(node.right, '0'), scope);
+      this.#bind(target as AnyNode, member(node.right, undefined), scope);
     } else if ((node.type === 'PropertyDefinition' || node.type === 'MethodDefinition') && node.value)
       this.#bind(member(identifier('this'), keyOf(node)), node.value, scope);
     else if (node.type === 'ObjectExpression') this.#fill(new Slot(), node, scope);
@@ -100,7 +101,7 @@ export class DataFlow {
     }
 
     const item = ITERATES.test(name) && this.scopes.get(first as AnyNode)?.variables.get('0');
-    if (object && item) expressions.link(slotOf(object), item, 'cut', scope);
+    if (object && item) expressions.link(slotOf(object), item, 'picked', scope);
     const isNamed = first !== last && NAMES_ARGUMENT.test(name);
     const label = isNamed ? (stringIn(first) ?? keyOf(first as AnyNode)) : /^(?:auth$|set[A-Z])/.test(name) && name;
     if (last && label) this.#give(expressions.fieldOf(new Slot(), label, scope), last, 'same', scope);

@@ -5,13 +5,15 @@ import { keyOf, type Link, type Scope, Slot, stringIn, variableIn } from './scop
 export type Call = CallExpression | NewExpression;
 
 /** Methods whose result is made of their object, and functions whose result is made of their first argument. */
-const CUTS = /^(?:split|slice|sub(?:str|string|array)|at|pop|shift|match|find|filter|map)$/;
+const CUTS = /^(?:split|at|pop|shift|match|map)$/;
+const PICKS = /^(?:slice|sub(?:str|string|array)|find|filter)$/;
 const CONVERTS_OBJECT = /^(?:trim\w*|replace(?:All)?|to(?:String|\w+Case)|normalize|pad\w+|join|update|digest|export)$/;
 const CONVERTS_ARGUMENT =
-  /^(?:String|Uint8Array|URLSearchParams|Map|atob|btoa|exec|stringify|(?:un)?escape|from(?:Entries)?|(?:parse|decode|encode)\w*|\w*(?:[Tt]o|from)(?:Bytes|Buffer|Base64\w*|Hex))$/;
+  /^(?:String|Uint8Array|URLSearchParams|Map|atob|btoa|exec|values|stringify|(?:un)?escape|from(?:Entries)?|(?:parse|decode|encode)\w*|\w*(?:[Tt]o|from)(?:Bytes|Buffer|Base64\w*|Hex))$/;
 const ENCODES = /^(?:btoa|digest|encodeURI\w*)$|base64|hex/i;
 /** Methods that read a field by its name, as in `request.get('cookie')`. */
 const READS_FIELD = /^(?:get|header|getHeader)$/;
+const WRAPPERS = /^(?:_*require|promisify)$/;
 const MAX_ALIASES = 4;
 
 /** Makes a slot for each expression, linked to the slots that its value is made of. */
@@ -62,8 +64,10 @@ export class Expressions {
         return `${inner(node.object)}.${keyOf(node)}`;
       case 'CallExpression':
       case 'NewExpression': {
-        const isWrapper = /^(?:_*require|promisify|__import\w+|__toESM)$/.test(calleeName(node));
-        return inner((isWrapper && node.arguments[0]) || node.callee);
+        // Compilers wrap `require` in a helper, whose name may be minified.
+        const [first] = node.arguments;
+        const isWrapper = [node, first].some((one) => one?.type === 'CallExpression' && WRAPPERS.test(calleeName(one)));
+        return inner((isWrapper && first) || node.callee);
       }
       default:
         return partsOf(node).slice(0, 1).map(inner)[0] ?? '';
@@ -77,7 +81,9 @@ export class Expressions {
     if (node.type === 'ThisExpression') return variableIn(scope, 'this');
     if (node.type === 'MemberExpression') {
       const name = keyOf(node);
-      return name === undefined ? take(node.object, 'cut') : this.fieldOf(this.slotOf(node.object, scope), name, scope);
+      return name === undefined
+        ? take(node.object, 'picked')
+        : this.fieldOf(this.slotOf(node.object, scope), name, scope);
     }
     if (node.type === 'ChainExpression') return this.slotOf(node.expression, scope);
     if (node.type === 'CallExpression' || node.type === 'NewExpression') return this.#result(node, slot, scope);
@@ -98,6 +104,8 @@ export class Expressions {
     if (keyCall && name !== 'decode') return slot;
     if (object && text && READS_FIELD.test(name)) return this.fieldOf(this.slotOf(object, scope), text, scope);
     if (object && CUTS.test(name)) return take(object, 'cut');
+    if (object && PICKS.test(name)) return take(object, 'picked');
+    if (name === 'concat' && first?.type === 'ArrayExpression') for (const one of first.elements) one && take(one, how);
     if (object && CONVERTS_OBJECT.test(name)) take(object, how);
     const isHashed = name === 'update' && /createHash\b/.test(this.#namesOf(call.callee, scope, MAX_ALIASES));
     if (first && (isHashed || CONVERTS_ARGUMENT.test(name))) take(first, how);

@@ -5,7 +5,7 @@ import { looksRandom, type SecretNames } from '../../../render/redaction/names.j
 import type { Redactor } from '../../../render/redaction/redactor.js';
 import { firstItems, isReadable, property } from '../../../render/reflect.js';
 import type { FrameSnapshot } from '../snapshot.js';
-import { flowAround } from './parsed-code.js';
+import { flowAround, mayShowSecrets } from './parsed-code.js';
 import { type Joined, type Scope, Slot, stringIn, variableIn } from './scopes.js';
 import { type Reason, secretSlots } from './spread.js';
 import { boundSecrets } from './statements.js';
@@ -36,6 +36,7 @@ export function frameSecrets(
 
 function secretsInCode(...[frame, variables, stack, redactor, isSecret]: Parameters<typeof frameSecrets>): CodeSecrets {
   const code = frame.code();
+  if (![...variables.values()].some(isSecret) && !mayShowSecrets(code, redactor.names)) return { keys: [], others: [] };
   const { flow, scope, isWhole } = flowAround(code, frame.extent);
   const variableOf = (slot: Slot): Variable | undefined =>
     slot.owner && !(slot.owner instanceof Slot) && variableIn(scope, slot.name) === slot
@@ -58,15 +59,17 @@ function secretsInCode(...[frame, variables, stack, redactor, isSecret]: Paramet
     for (const reason of reasons) {
       if (reason.kind !== 'key') others.push(...secretsIn(value, reason, redactor.names));
       else if (literal) redactor.learn(literal);
-      else if (isKey(value) && !/public/i.test(slot.name)) keys.push(value);
+      else if (isKey(slot.name, value)) keys.push(value);
     }
   }
   return { keys, others };
 }
 
-function isKey(value: unknown): boolean {
+function isKey(name: string, value: unknown): boolean {
+  if (/public/i.test(name)) return false;
   if (!isReadable(value)) return typeof value === 'number' || (typeof value === 'string' && value !== '');
-  return isBytes(value) || Array.isArray(value) || KEY_FIELDS.some((name) => Object.hasOwn(value, name));
+  const isKeyRing = Array.isArray(value) || /keys$/i.test(name);
+  return isBytes(value) || isKeyRing || KEY_FIELDS.some((field) => Object.hasOwn(value, field));
 }
 
 function isBytes(value: unknown): boolean {

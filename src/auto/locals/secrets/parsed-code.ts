@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Program } from 'acorn';
 import type { Position } from '../../../capture/incident/locals.js';
+import { KEY_CALL_MARKERS } from '../../../render/redaction/key-calls.js';
+import type { SecretNames } from '../../../render/redaction/names.js';
 import { obstacleToApplying } from '../../rewriting/loading/room.js';
 import type { Code } from '../code.js';
 import type { Extent } from '../script-text.js';
@@ -15,16 +17,27 @@ const MAX_LENGTH = 100_000;
 /** What makes a program of the text of an arrow or function, of a method, and of a generator method. */
 const FUNCTION_STARTS = ['0,', 'async function _', 'async function* _'];
 
+/** Code that can make a value secret without naming it so: it may run a statement, or build a URL or OAuth's form. */
+const HANDS_OVER =
+  /query|exec|sql|raw\b|\.(?:run|all|iterate)\(|\}@|grant_?type|redirect_?ur|\b(?:insert|update|select)\s/i;
+
 /** As `Code` is, these are kept only until a garbage collection. */
 const flows = new WeakMap<Code, DataFlow>();
 let parser: WeakRef<(text: string) => Program> | undefined;
+
+/** Whether the code may name a secret, take a key or run a statement. Other code is not worth loading the parser for. */
+export function mayShowSecrets(code: Code, names: SecretNames): boolean {
+  const text = linesOf(code).join('\n');
+  if (text.length > MAX_LENGTH || flows.has(code) || KEY_CALL_MARKERS.test(text) || HANDS_OVER.test(text)) return true;
+  return [...new Set(text.match(/[\p{L}\w-]+/gu))].some((word) => names.secrecyOf(word) !== 'none');
+}
 
 /**
  * The data flow around a function, or around the top level, and its scope in that. The code is parsed only for an
  * incident, so a start pays nothing for it. Throws if it cannot be parsed.
  */
 export function flowAround(code: Code, extent: Extent | undefined): { flow: DataFlow; scope: Scope; isWhole: boolean } {
-  const lines = code.text.lines.map((line) => (line.startsWith('//# source') ? '' : line));
+  const lines = linesOf(code);
   const offsetOf = ([line, column]: Position): number =>
     lines.slice(0, line - 1).reduce((sum, { length }) => sum + length + 1, column - 1);
   const text = lines.join('\n');
@@ -41,6 +54,11 @@ export function flowAround(code: Code, extent: Extent | undefined): { flow: Data
     scope: ((extent && all.findLast(({ node }) => node.start <= start && end <= node.end)) ?? all[0]) as Scope,
     isWhole: true,
   };
+}
+
+/** The script's lines, without an inline source map. */
+function linesOf({ text }: Code): string[] {
+  return text.lines.map((line) => (line.startsWith('//# source') ? '' : line));
 }
 
 function parsed(text: string, [start, ...others]: string[]): Program {

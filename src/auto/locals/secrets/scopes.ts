@@ -22,10 +22,10 @@ export interface Link {
   into: Slot;
   /**
    * - `converted` and `encoded` keep all of a value. Only the second hides its text, as base64 does.
-   * - `cut` and `field` take a part of it.
+   * - `cut` and `field` take one part of it. `picked` takes a stretch or any item, so the rest is of the same kind.
    * - An object says that it is joined to other text, and stands after `literals[at]`.
    */
-  how: 'same' | 'argument' | 'result' | 'converted' | 'encoded' | 'cut' | 'field' | Joined;
+  how: 'same' | 'argument' | 'result' | 'converted' | 'encoded' | 'cut' | 'picked' | 'field' | Joined;
   /** The function in which this happens. */
   scope: Scope;
 }
