@@ -151,7 +151,7 @@ test.each([
 test('in a file too long to parse whole, the function that failed is read', async () => {
   const { app, secrets, localsOf } = await failEach(
     [
-      CASES[0][0],
+      'function work(kept, key) { crypto.createHmac(kept, key); }',
       'const { work } = { async work(kept, key) { await 0; crypto.createHmac(kept, key); } };',
       'const work = async (kept, key) => crypto.createHmac(kept, key);',
     ],

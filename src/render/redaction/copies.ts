@@ -46,8 +46,9 @@ export class Copies {
     if (this.#forms.size < this.#maxForms) this.#learnForms(formsOf(secret));
   }
 
-  learnBytes(bytes: Buffer): void {
-    if (bytes.length >= MIN_SECRET_BYTES && bytes.length <= MAX_SECRET_LENGTH) this.#learnForms(formsOfBytes(bytes));
+  learnBytes(bytes: Uint8Array): void {
+    if (bytes.length >= MIN_SECRET_BYTES && bytes.length <= MAX_SECRET_LENGTH)
+      this.#learnForms(formsOfBytes(Buffer.from(bytes)));
   }
 
   /** Remembers a value sent to a server. Servers quote those, so even a short or plain one is masked inside quotes. */
