@@ -1,3 +1,5 @@
+import { attempt } from '../../attempt.js';
+import { obstacleToApplying } from '../loading/room.js';
 import type { Plan } from '../plan.js';
 import { MAX_FILE_BYTES, PrivateFile } from './private-file.js';
 
@@ -33,29 +35,21 @@ export class PlanCache {
     this.#root = root;
   }
 
-  /** The bytes of the key's entry. */
-  sizeOf(key: string): number {
-    return this.#entries.get(JSON.stringify(key))?.length ?? 0;
-  }
-
   get(key: string, source: string): Outcome | undefined {
-    const [, seal, outline = '', details = ''] = this.#entries.get(JSON.stringify(key))?.toString().split('\t') ?? [];
-    if (seal === undefined || seal !== sealOf(key, source, `${outline}\t${details}`)) return undefined;
-    try {
-      const fields = JSON.parse(outline);
-      if (typeof fields === 'string') return fields;
-      const plan: Plan = { insertions: fields[0], names: fields[1], details };
-      return isHarmless(plan, source.length) ? plan : undefined;
-    } catch {
-      return undefined;
-    }
+    const entry = this.#entries.get(JSON.stringify(key));
+    const obstacle = entry && obstacleToApplying(source, entry.length);
+    if (!entry || obstacle) return obstacle;
+    const [, seal, outline = '', details = ''] = entry.toString().split('\t');
+    if (seal !== sealOf(key, source, `${outline}\t${details}`)) return undefined;
+    const fields = attempt(() => JSON.parse(outline));
+    if (typeof fields === 'string') return fields;
+    const plan: Plan = { insertions: fields?.[0], names: fields?.[1], details };
+    return isHarmless(plan, source.length) ? plan : undefined;
   }
 
   set(key: string, source: string, outcome: Outcome): void {
-    const body =
-      typeof outcome === 'string'
-        ? `${JSON.stringify(outcome)}\t`
-        : `${JSON.stringify([outcome.insertions, outcome.names])}\t${outcome.details}`;
+    const isPlan = typeof outcome !== 'string';
+    const body = `${JSON.stringify(isPlan ? [outcome.insertions, outcome.names] : outcome)}\t${isPlan ? outcome.details : ''}`;
     const entry = Buffer.from(`\n${JSON.stringify(key)}\t${sealOf(key, source, body)}\t${body}`);
     if (entry.length > MAX_FILE_BYTES) return;
     const { size } = this.#entries.set(JSON.stringify(key), entry);
@@ -66,7 +60,7 @@ export class PlanCache {
   }
 
   get #file(): PrivateFile {
-    // Each entry was compiled on trial, and another Node.js may not accept the same syntax.
+    // Each entry's source was compiled on trial, and another Node.js may not accept the same syntax.
     this.#opened ??= new PrivateFile(hashOf(`${process.version} ${this.#root()}`, 'hex').slice(0, 16));
     return this.#opened;
   }

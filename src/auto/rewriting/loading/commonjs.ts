@@ -1,3 +1,4 @@
+import { attempt } from '../../attempt.js';
 import type { NodeInternals, Untyped } from '../../node-internals.js';
 import { standingFor } from '../as-written/function-text.js';
 import type { Rewriter } from './rewriter.js';
@@ -18,12 +19,7 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
   const isLast = [NODES_OWN, TRACERS].some((known) => known.test(Function.prototype.toString.call(compile)));
 
   /** The arguments for Node's own `_compile`. */
-  function rewritten(
-    isMain: boolean,
-    given: string,
-    path: string,
-    givenFormat: string | undefined,
-  ): unknown[] | undefined {
+  function rewritten(isMain: boolean, given: string, path: string, givenFormat?: string): unknown[] | undefined {
     if (rewriter.pathOf(path) === undefined) return undefined;
     const obstacle = !isLast
       ? 'a tool that was loaded before ffdc changes what require compiles. Preload ffdc first'
@@ -47,13 +43,19 @@ export function rewriteRequired(rewriter: Rewriter, node: NodeInternals): void {
   Module.prototype._compile = function (this: { id?: unknown }, content: unknown, filename: unknown, format: Untyped) {
     // biome-ignore lint/complexity/noArguments: the function keeps the length of the one that it replaces
     const args: unknown[] = [...arguments];
+    const isText = typeof content === 'string' && typeof filename === 'string';
+    // If the types cannot be stripped, Node.js says so itself.
+    const changed = isText ? attempt(() => rewritten(this.id === '.', content, filename, format)) : undefined;
+    let hasFailed = changed !== undefined;
     try {
-      if (typeof content === 'string' && typeof filename === 'string')
-        Object.assign(args, rewritten(this.id === '.', content, filename, format));
-    } catch {
-      // Node.js cannot strip the types either, and says so itself.
+      const result = compile.apply(this, Object.assign([...args], changed));
+      hasFailed = false;
+      return result;
+    } finally {
+      const type = changed?.[2] === 'module' ? 'module' : 'commonjs';
+      // biome-ignore lint/correctness/noUnsafeFinally: after a `catch`, a crash would quote this file's `throw`
+      if (hasFailed && attempt(() => rewriter.isRefused(changed?.[0], type))) return compile.apply(this, args);
     }
-    return compile.apply(this, args);
   };
   standingFor(compile, Module.prototype._compile);
 }
