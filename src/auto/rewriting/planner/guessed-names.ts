@@ -1,5 +1,5 @@
 import type { AnyNode } from 'acorn';
-import { isWithin } from './model.js';
+import { isWithin } from './offsets.js';
 
 /**
  * V8 guesses the names that stacks give to anonymous functions. It lists them as it parses: the next assignment names

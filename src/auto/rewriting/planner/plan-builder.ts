@@ -1,7 +1,8 @@
 import type { AnyNode } from 'acorn';
 import { Flag, Form, type NotePoint, type Plan, type PlannedFunction } from '../plan.js';
 import type { GuessedNames } from './guessed-names.js';
-import { type Analysis, isWithin, NEVER } from './model.js';
+import { type Analysis, NEVER } from './model.js';
+import { isWithin } from './offsets.js';
 
 /** A variable as one note point reads it. */
 export interface Readable {
