@@ -14,10 +14,15 @@ export function formsOf(given: string): string[] {
     [...text.matchAll(PIECE)].flatMap(([, piece = '', value]) => (!value && isRandom(piece) ? [piece] : [])),
   );
   const bytes = Buffer.from(secret);
-  const decoded = [secret, ...(pieces.length <= MAX_DECODED_PIECES ? pieces : [])].flatMap((text) =>
-    HEX.test(text) || BASE64.test(text) ? formsOfBytes(Buffer.from(text, HEX.test(text) ? 'hex' : 'base64')) : [],
-  );
+  const decoded = [secret, ...(pieces.length <= MAX_DECODED_PIECES ? pieces : [])].flatMap(decodedForms);
   return [...pieces, secret, encodeURIComponent(bytes.toString()), ...decoded, ...formsOfBytes(bytes)];
+}
+
+function decodedForms(text: string): string[] {
+  if (!HEX.test(text) && !BASE64.test(text)) return [];
+  // A text that only looks like base64 comes back with another last character, as the next serial number has.
+  const forms = formsOfBytes(Buffer.from(text, HEX.test(text) ? 'hex' : 'base64'));
+  return forms.filter((form) => !form.startsWith(text.slice(0, -3)));
 }
 
 /** Secret bytes as hex, as base64, and as text if they are any. Of `user:password`, the password is a form too. */
