@@ -91,16 +91,14 @@ export class ValueCopier {
     // A later field can show that an earlier one is secret, as in `{ value, name: 'API_TOKEN' }`.
     if (isFinished || copied.every(({ slot }) => slot !== 'field')) for (const child of copied) addChild(open, child);
     if (isFinished && stop < children.total && stop < shown) this.#open.push(open);
-    else {
-      this.#searchCutFields(open);
-      this.#close(open);
-    }
+    else this.#close(this.#searchCutFields(open));
   }
 
   /** Finds the secrets among the fields that are cut off, since a value that was copied may quote one. */
-  #searchCutFields({ copy, children, next }: OpenCopy): void {
-    const stop = Array.isArray(copy) ? 0 : Math.min(children.total, next + SEARCHED_FIELDS);
-    for (let index = next; index < stop; index++) this.#search(children.at(index));
+  #searchCutFields(open: OpenCopy): OpenCopy {
+    const stop = Array.isArray(open.copy) ? 0 : Math.min(open.children.total, open.next + SEARCHED_FIELDS);
+    for (let index = open.next; index < stop; index++) this.#search(open.children.at(index));
+    return open;
   }
 
   #search({ key, value }: Child): void {
@@ -153,12 +151,8 @@ export class ValueCopier {
     if (this.#settings.formatters.length === 0 && prototype !== undefined && !Object.hasOwn(value, formatTo)) {
       // Most values are these two kinds, which need no `Describer`.
       if (prototype === Array.prototype && Array.isArray(value)) return this.#begin([], listOf(value), levels, passed);
-      if (
-        prototype === Object.prototype &&
-        !ArrayBuffer.isView(value) &&
-        !types.isStringObject(value) &&
-        !mayBePlainClient(value)
-      )
+      const isPlain = prototype === Object.prototype && !mayBePlainClient(value);
+      if (isPlain && !ArrayBuffer.isView(value) && !types.isStringObject(value))
         return this.#begin({}, fieldsOf(value, visibleKeys(value), undefined, false), levels, true);
     }
     this.bytes += 2 * OBJECT_BYTES;
