@@ -144,7 +144,7 @@ export class PendingFailure implements Occurrence {
       if (values) report.context = values.map((value) => copyElement(value, ofValues));
       report.seen.release((error) => ofErrors.copy(error));
     }
-    if (searcher?.secrets) this.kept.secrets.push(searcher.secrets);
+    for (const { secrets } of searcher ? [searcher] : [ofErrors, ofValues]) if (secrets) this.kept.secrets.push(secrets);
     this.bytes += ofErrors.bytes + ofValues.bytes;
   }
 

@@ -1,6 +1,7 @@
 import { parseFrames } from '../../record/stacks/node-frames.js';
 import type { Fields, Frame, SourceExcerpt } from '../../record/value.js';
 import { MAX_NAME_LENGTH } from '../../render/describe.js';
+import { MAX_SOURCE_LINE_LENGTH } from '../../render/redaction/masker.js';
 import type { Redactor } from '../../render/redaction/redactor.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type ParsedStack, parseErrorStack } from '../stacks/parse.js';
@@ -10,10 +11,6 @@ import type { StackFrame } from './locals-placing.js';
 const EXCERPTS_PER_STACK = 3;
 const EXCERPTS_PER_INCIDENT = 9;
 const MAX_PATH = 512;
-
-/** How much of a function's source is read around a frame's line. */
-const CODE_LINES = 60;
-const MAX_CODE_LINE = 1000;
 
 /** The stacks of one incident: parsed once for the collectors, then redacted and given their source for the record. */
 export class IncidentStacks {
@@ -37,15 +34,6 @@ export class IncidentStacks {
   ofCall(text: string): Frame[] {
     return parseFrames(text, this.#facts.application.root).frames;
   }
-
-  /** The source of a live frame's function, not redacted. */
-  readonly codeOf = ({ frame, places }: LiveFrame): string => {
-    const raw = this.#facts.sources.excerpt(frame, CODE_LINES);
-    const place = raw && places.find(({ at }) => at[0] === raw.line);
-    if (!place) return '';
-    const lines = raw.lines.slice(Math.max(0, place.start[0] - raw.firstLine), place.end[0] - raw.firstLine + 1);
-    return lines.filter((line) => line.length <= MAX_CODE_LINE).join('\n');
-  };
 
   /** From now on, errors have these frames, and live frames these variables. */
   useLocals(framesByError: ReadonlyMap<unknown, StackFrame[]>, locals: ReadonlyMap<LiveFrame, Fields>): void {
@@ -80,7 +68,9 @@ export class IncidentStacks {
     if (!raw) return undefined;
     this.#excerpted.add(place);
     const { file, line, firstLine, previous } = raw;
-    const lines = raw.lines.map((text, index) => this.#redactor.sourceLine(text, raw.lines[index - 1] ?? previous));
+    const above = (index: number): string =>
+      [previous, ...raw.lines.slice(0, index)].slice(-3).join('\n').slice(-MAX_SOURCE_LINE_LENGTH);
+    const lines = raw.lines.map((text, index) => this.#redactor.sourceLine(text, above(index)));
     return { file: file && this.#redactor.name(file, MAX_PATH), line, firstLine, lines };
   }
 }
