@@ -21,7 +21,10 @@ export interface Internals {
   isCountedElsewhere(error: unknown, adapter: string): boolean;
   /** Gives each HTTP request from now on a breadcrumb trail of its own. */
   separateRequests(): void;
-  flows: Pick<Flows, 'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest' | 'onRequest' | 'recognize'>;
+  flows: Pick<
+    Flows,
+    'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest' | 'open' | 'onRequest' | 'recognize'
+  >;
   /** Takes the errors that frameworks and loggers report. */
   sightings: ErrorReports;
   /** Publishes the counts as this writer's last. */

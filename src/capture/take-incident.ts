@@ -1,4 +1,4 @@
-import { type Incident, incidentUid } from '../record/incident.js';
+import { HANG, type Incident, incidentUid } from '../record/incident.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
@@ -57,10 +57,15 @@ export function takeIncident(
       error,
       reporter,
       context: context.filter((element) => !hiddenIn(element)),
-      flow: { values: !request || values.includes(request) ? values : [request, ...values], trail: flow.trail },
+      flow: {
+        values: !request || values.includes(request) ? values : [request, ...values],
+        trail: flow.trail,
+        calls: flow.calls ?? [],
+      },
       callText: () => callTextOf(call),
       traceId: kept ? kept.traceId : activeTraceId(),
-      locals,
+      // No code runs for a request that hangs.
+      locals: key.exception === HANG ? undefined : locals,
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );

@@ -2,6 +2,7 @@ import type { IncidentRecord, ProcessInfo } from '../record/incident.js';
 import type { Moment } from '../record/moment.js';
 import { plainText } from '../record/text.js';
 import { type ErrorNode, type Frame, isErrorNode, type SourceExcerpt, type Value } from '../record/value.js';
+import { callBranches } from './calls.js';
 import { LocalsPrinter } from './locals.js';
 import { byteSize, indented, labelled, PLAIN, type Style, visible } from './text.js';
 import { branchOf, errorHeading, fieldBranches, frameText, printTree, printValue, textLines } from './value.js';
@@ -58,6 +59,7 @@ export function incidentSections(incident: IncidentRecord, style: Style): Sectio
     { title: 'Context', lines: values(context) },
     { title: 'Flow context', lines: values(flow) },
     ...collected.map(({ name, elements }) => ({ title: `Collected by ${visible(name)}`, lines: values(elements) })),
+    { title: 'Outgoing calls', lines: printTree(callBranches(incident.calls ?? [], style), style) },
     { title: 'Breadcrumbs', lines: printTree(crumbs, style) },
     { title: 'Notes', lines: notes.map((note) => style.yellow(visible(note))) },
     { title: 'Process', lines: labelled(processFacts(incident.process ?? {}), style) },

@@ -39,6 +39,6 @@ function restoreTimes(record: Record<string, unknown>): void {
     const time = wall && toUtc(wall.localTime, wall.zone || 'Z', undefined);
     if (time) record[name] = time;
   }
-  for (const list of [record.rows, record.groups, record.breadcrumbs])
+  for (const list of [record.rows, record.groups, record.breadcrumbs, record.calls])
     if (Array.isArray(list)) for (const item of list) if (isObject(item)) restoreTimes(item);
 }

@@ -1,6 +1,6 @@
 import type { Key } from './key.js';
 import type { Moment } from './moment.js';
-import type { Frame, Value } from './value.js';
+import type { Frame, Text, Value } from './value.js';
 
 /** The fields of an incident that lists and counts need. They come first in the record, except for `uid`. */
 export interface IncidentHead extends Key, Moment {
@@ -35,6 +35,8 @@ export interface IncidentRecord extends IncidentHead {
   /** The values of the enclosing `withContext` calls, outermost first. */
   flow?: Value[];
   breadcrumbs?: Breadcrumb[];
+  /** The last outgoing HTTP calls of the request or job, oldest first. */
+  calls?: Call[];
   collected?: Collected[];
   /** What went wrong with the capture itself, such as a failing extension. */
   notes?: string[];
@@ -51,6 +53,17 @@ export interface Incident extends IncidentRecord {
 export interface Collected {
   name: string;
   elements: Value[];
+}
+
+/** A pending call has neither `status` nor `ms`, and one that got no answer only `ms`. */
+export interface Call {
+  time: string;
+  method: string;
+  url: Text;
+  status?: number;
+  ms?: number;
+  /** The start of the body of an answer with a status from 400 on. */
+  body?: Text;
 }
 
 export interface Breadcrumb {
@@ -86,3 +99,6 @@ export function isOwnUid(uid: string): boolean {
 
 /** The `exception` in the key of an incident that records a blocked event loop. */
 export const STALL = 'EventLoopStall';
+
+/** The same for a request that got no answer. */
+export const HANG = 'RequestHung';

@@ -1,4 +1,14 @@
-const WATCHER_NAMES = ['frameworks', 'loggers', 'console', 'locals', 'catches', 'stalls', 'deaths'] as const;
+const WATCHER_NAMES = [
+  'frameworks',
+  'loggers',
+  'console',
+  'locals',
+  'catches',
+  'hangs',
+  'calls',
+  'stalls',
+  'deaths',
+] as const;
 
 export type WatcherName = (typeof WATCHER_NAMES)[number];
 

@@ -25,22 +25,29 @@ export function typedArrayLength(value: object): number {
 }
 
 /** `size` is more than `bytes.length` for a copy that holds only the first bytes. */
-export function renderBytes(bytes: Buffer, size: number, prototypes: readonly object[], toText: ToText): BinaryNode {
+export function renderBytes(
+  bytes: Buffer,
+  size: number,
+  prototypes: readonly object[],
+  toText: ToText,
+  isWhole: boolean,
+): BinaryNode {
+  const [shown, searched] = isWhole ? [size, size] : [MAX_TEXT_BYTES, SEARCHED_BYTES];
   const node: BinaryNode = { type: 'binary', class: classNameOf(prototypes).slice(0, 128), size };
   if (bytes.length === 0 && size > 0)
     return { ...node, hex: '', cut: { type: 'cut', reason: 'budget', omitted: size } };
-  const start = bytes.toString('utf8', 0, SEARCHED_BYTES);
-  const text = toText(start, MAX_TEXT_BYTES);
+  const start = bytes.toString('utf8', 0, searched);
+  const text = toText(start, shown);
   const holdsSecret =
     typeof text !== 'string' && text.parts.some((part) => typeof part !== 'string' && part.type !== 'cut');
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what tells binary data from text
-  const isText = !/[\0-\x08\x0e-\x1a\ufffd]/.test(start.slice(0, MAX_TEXT_BYTES));
+  const isText = !/[\0-\x08\x0e-\x1a\ufffd]/.test(start.slice(0, shown));
   if (isText || holdsSecret) {
     const last = typeof text === 'string' ? undefined : text.parts.at(-1);
     if (typeof last === 'object' && last.type === 'cut') {
       last.omitted = size - Buffer.byteLength(start.slice(0, start.length - (last.omitted ?? 0)));
-    } else if (size > SEARCHED_BYTES) {
-      node.cut = { type: 'cut', reason: 'length', omitted: size - SEARCHED_BYTES };
+    } else if (size > searched) {
+      node.cut = { type: 'cut', reason: 'length', omitted: size - searched };
     }
     node.text = text;
   } else {

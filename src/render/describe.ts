@@ -139,7 +139,9 @@ export class Describer {
     const bytes = bytesOf(value);
     const lacking = omittedFrom(value);
     if (bytes && (position.passed || this.#context.nestedItems > 0))
-      return { node: renderBytes(bytes, bytes.length + lacking, prototypes, this.#toText) };
+      return {
+        node: renderBytes(bytes, bytes.length + lacking, prototypes, this.#toText, position.isInBody && lacking === 0),
+      };
     if (bytes) return { node: { type: 'cut', reason: 'nested', class: name, size: bytes.length + lacking } };
     const collection = collectionOf(value);
     if (collection) return this.#collection(collection, collection.total + lacking, lacking, name, position);

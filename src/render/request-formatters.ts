@@ -40,6 +40,11 @@ function parsed(request: object, owner: object): WrittenFields {
   return ['params', 'query', 'body'].map((key) => [key, property(parts, key) ?? platformProperty(request, owner, key)]);
 }
 
+/** A header of an HTTP/1 or HTTP/2 request, by its name in lower case. */
+export function headerOf(request: object, name: string): unknown {
+  return property(receivedHeaders(request) ?? property(request, 'headers'), name);
+}
+
 /** Reads `rawHeaders`, which only mocks lack. The `headers` getter caches its result, and so changes the message. */
 function receivedHeaders(message: object): Record<string, unknown> | undefined {
   const raw = property(message, 'rawHeaders');

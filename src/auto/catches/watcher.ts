@@ -1,7 +1,7 @@
 import { withoutOwnFrames } from '../../capture/occurrence.js';
 import type { RequestFlow } from '../../capture/requests/flow.js';
 import { callerText } from '../../capture/stacks/parse.js';
-import { expressRoute, type RoutedRequest } from '../../integrations/routes/express-route.js';
+import { defaultRoute } from '../frameworks/requests.js';
 import { activeLocals } from '../locals/watcher.js';
 import type { Host, Watcher } from '../watcher.js';
 import { watchServerErrors } from './answers.js';
@@ -47,8 +47,8 @@ function explain(
   boundary: CallableFunction,
 ): void {
   const { served } = flow;
-  // Express leaves its route on the request, also from inside a bundle.
-  served.route ??= expressRoute(served.request as RoutedRequest);
+  // The copy of a request whose client has left has a route, but no pattern.
+  if (!served.route || (served.hasClientLeft && !served.route().pattern)) served.route = defaultRoute(served);
   if (reports.isExplained(served)) return;
   const answer = served.response.sentHeaders?.[':status'] === 200 ? "gRPC's status for a server error" : status;
   const last = caught?.lastOf(served);

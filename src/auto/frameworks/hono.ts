@@ -27,7 +27,7 @@ const HOOKS_BY_FILE: Record<string, PackageHook['hook']> = {
   'preset/quick.js': followApplications,
   'preset/tiny.js': followApplications,
   'request.js': ({ exports }, host) => followBodies(host, exports.HonoRequest.prototype),
-  'context.js': ({ exports }, host) => followResponses(host, exports.Context.prototype),
+  'context.js': ({ exports }, host) => followContexts(host, exports.Context.prototype),
 };
 
 /** An application cannot be found once it is made, so its class is hooked before the application's code runs. */
@@ -88,11 +88,18 @@ function followErrorHandler(host: Host, app: { errorHandler?: ErrorHandler }): v
 
 /**
  * Reports `context.error` when the error handler's response is set. That covers an application that extends
- * `HonoBase` itself, though only in routes that have a middleware.
+ * `HonoBase` itself, though only in routes that have a middleware. The route is known once `context.req` has been read.
  */
-function followResponses(host: Host, prototype: object): void {
+function followContexts(host: Host, prototype: object): void {
   const { set } = Object.getOwnPropertyDescriptor(prototype, 'res') ?? {};
   if (!set) throw new Error('its context has no response');
+  const { get } = Object.getOwnPropertyDescriptor(prototype, 'req') ?? {};
+  function getRequest(this: Context): Request {
+    const request = get?.call(this) as Request;
+    describe(host, request);
+    return request;
+  }
+  if (get) Object.defineProperty(prototype, 'req', { get: getRequest });
   Object.defineProperty(prototype, 'res', {
     set(this: Context, response: unknown) {
       if (this.error) contained(host, reportError)(host, this.error, this.req);
@@ -108,8 +115,7 @@ function followBodies(host: Host, prototype: object): void {
       method,
       (read) =>
         function (this: Request, ...args) {
-          const { served } = host.internals.flows.current;
-          if (served) served.route ??= () => routeOf(this);
+          describe(host, this);
           return Promise.resolve(read.apply(this, args)).then((body) => {
             parsedBodies.set(this, body);
             return body;
@@ -117,6 +123,11 @@ function followBodies(host: Host, prototype: object): void {
         },
     );
   }
+}
+
+function describe({ internals }: Host, request: Request): void {
+  const { served } = internals.flows.current;
+  if (served) served.route ??= () => routeOf(request);
 }
 
 const failedRequests = new WeakSet<object>();

@@ -27,6 +27,10 @@ export interface Options {
   locals?: 'first' | 'next';
   /** Under `ffdc/auto`: how long the event loop may be blocked before that is a failure. Default: 5,000. */
   stallMs?: number;
+  /** Under `ffdc/auto`: how long a request may go without an answer before that is a failure. Default: 30,000. */
+  hangMs?: number;
+  /** Under `ffdc/auto`: the routes that wait on purpose, such as `GET /events/:id` or `/poll/*`. */
+  longPolls?: readonly string[];
   /** Levels rendered below each element. Default: 3. */
   depth?: number;
   /** Items shown of a collection that is only found inside another object. Default: 0; 5 under `ffdc/auto`. */
@@ -77,6 +81,11 @@ const RULES: Record<keyof Options, Rule> = {
   variants: wholeNumber(0, 1000),
   locals: expecting("'first' or 'next'", (value) => value === 'first' || value === 'next'),
   stallMs: wholeNumber(10, Infinity),
+  hangMs: wholeNumber(100, Infinity),
+  longPolls: listOf(
+    "routes such as 'GET /events/:id' or '/poll/*'",
+    (value) => typeof value === 'string' && /^(?:[A-Za-z-]+ +)?\/\S*$/.test(value),
+  ),
   depth: wholeNumber(0, Infinity),
   nestedItems: wholeNumber(0, Infinity),
   maxIncidentBytes: wholeNumber(64 * KIB, MAX_INCIDENT_BYTES),
@@ -115,6 +124,8 @@ export function settingsOf(options: Options): Settings {
     variants: options.variants ?? 0,
     locals: options.locals ?? 'first',
     stallMs: options.stallMs ?? 5000,
+    hangMs: options.hangMs ?? 30_000,
+    longPolls: [...(options.longPolls ?? [])],
     depth: options.depth ?? 3,
     nestedItems: options.nestedItems ?? 0,
     maxIncidentBytes: options.maxIncidentBytes ?? 4 * KIB * KIB,

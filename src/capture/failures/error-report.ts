@@ -56,6 +56,8 @@ export interface ErrorReports {
   isRequestClean(): boolean;
   /** Whether a report has come that would explain a 5xx as the request's answer. */
   isExplained(served: TrackedRequest): boolean;
+  /** Counts a request that has no answer. That explains nothing, so an error that follows is a failure of its own. */
+  countHang(flow: RequestFlow, route: string, error: Error, context: unknown[]): void;
   /** Decides every pending failure, since no answer will come. */
   settleAll(): void;
 }

@@ -2,7 +2,7 @@ import { isObjectLike } from '../../render/reflect.js';
 import type { LoggingCalls } from '../logging-calls.js';
 import type { Recorder } from '../recorder.js';
 import { isOver } from '../requests/active-request.js';
-import type { Flow } from '../requests/flow.js';
+import type { Flow, RequestFlow } from '../requests/flow.js';
 import type { TrackedRequest } from '../requests/tracked-request.js';
 import { requireStackRoom } from '../stack-room.js';
 import { sharedCallText } from './call-texts.js';
@@ -86,6 +86,18 @@ export class FailureTracker implements ErrorReports {
     if (this.#find(seen)?.state === 'counted') return true;
     if (isObjectLike(error)) this.#noteCounted(seen);
     return false;
+  }
+
+  countHang(flow: RequestFlow, route: string, error: Error, context: unknown[]): void {
+    const kept = { time: Date.now(), flow, traceId: undefined, secrets: [] };
+    const { shown } = flow.served;
+    this.#calls.make({
+      error,
+      key: [route, 'handler'],
+      context: shown ? [shown, ...context] : context,
+      call: '',
+      kept,
+    });
   }
 
   settleAll(): void {

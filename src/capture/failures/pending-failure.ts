@@ -58,7 +58,7 @@ export class PendingFailure implements Occurrence {
     this.#isInRequest = flow.served !== undefined && !isOver(flow.served);
     this.kept = {
       time: Date.now(),
-      flow: { ...flow, trail: [...flow.trail] },
+      flow: { ...flow, trail: [...flow.trail], calls: flow.calls?.slice() },
       traceId: activeTraceId(),
       secrets: first.by === 'answer' && first.secrets ? [first.secrets] : [],
       note: first.by === 'framework' ? undefined : first.note,
@@ -144,7 +144,8 @@ export class PendingFailure implements Occurrence {
       if (values) report.context = values.map((value) => copyElement(value, ofValues));
       report.seen.release((error) => ofErrors.copy(error));
     }
-    for (const { secrets } of searcher ? [searcher] : [ofErrors, ofValues]) if (secrets) this.kept.secrets.push(secrets);
+    for (const { secrets } of searcher ? [searcher] : [ofErrors, ofValues])
+      if (secrets) this.kept.secrets.push(secrets);
     this.bytes += ofErrors.bytes + ofValues.bytes;
   }
 

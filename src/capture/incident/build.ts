@@ -16,7 +16,9 @@ import { sizeOf } from '../../render/size.js';
 import type { ProcessFacts } from '../config/process-facts.js';
 import { type Collector, matchesFrames } from '../extensions/collectors.js';
 import type { Step } from '../requests/breadcrumb.js';
+import type { OutgoingCall } from '../requests/outgoing-call.js';
 import { failureText } from '../warnings.js';
+import { renderCalls } from './calls.js';
 import { describeThrown } from './headline.js';
 import type { LocalsSource } from './locals.js';
 import { type PlacedLocals, placeLocals } from './locals-placing.js';
@@ -33,7 +35,7 @@ export interface Occurrence {
   error: unknown;
   reporter: unknown;
   context: readonly unknown[];
-  flow: { values: readonly unknown[]; trail: readonly Step[] };
+  flow: { values: readonly unknown[]; trail: readonly Step[]; calls: readonly OutgoingCall[] };
   /** The frames of the logging call, as text. */
   callText(): string;
   variant?: string | undefined;
@@ -95,7 +97,8 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
   const separateFrames = separate?.frames ?? callFrames;
   const callStack = separateFrames && fitFrames(stacks.forRecord(separateFrames, true), 2, budget / 4);
   const names = collected.map(({ name }) => redactor.name(name, MAX_NAME_LENGTH));
-  budget -= sizeOf([callStack, names], 2) + 80 * names.length + 90 * trail.length;
+  const calls = flow.calls.length > 0 ? renderCalls(flow.calls, rendering, budget / 4) : undefined;
+  budget -= sizeOf([callStack, names, calls], 2) + 80 * names.length + 90 * trail.length;
 
   const groups: Group[] = [
     { values: reporter === undefined || reporter === null ? [error] : [error, reporter], indent: 2 },
@@ -146,6 +149,7 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
     context: shownContext,
     flow: unlessEmpty(values),
     breadcrumbs: unlessEmpty(breadcrumbsOf(trail, crumbs)),
+    calls,
     collected: unlessEmpty(names.map((name, index) => ({ name, elements: elements[index] ?? [] }))),
     notes: unlessEmpty(notes.map((text) => plainText(redactor.text(text, MAX_NOTE_LENGTH)))),
     uid: incidentUid(key.id, writer, number),

@@ -7,6 +7,7 @@ import { Breadcrumb, type Step } from './breadcrumb.js';
 import { type ContextValue, WeakContextValue } from './context-value.js';
 import { type CopyMemory, OwnMemory } from './copy-memory.js';
 import { OpenRequests } from './open-requests.js';
+import type { OutgoingCall } from './outgoing-call.js';
 import { type Body, beforeEachPart, subscribeToRequests } from './request-starts.js';
 import { type LiveRequest, TrackedRequest } from './tracked-request.js';
 
@@ -15,6 +16,8 @@ export interface Flow {
   /** The values of the `withContext` calls around it, outermost first. */
   readonly values: readonly ContextValue[];
   readonly trail: Breadcrumb[];
+  /** Its last outgoing calls, or those of its open request. Absent if the flow keeps none. */
+  readonly calls?: OutgoingCall[] | undefined;
   /** The request that it serves. Other copies of the package use this name. */
   readonly served?: TrackedRequest | undefined;
   /** Absent if the flow keeps no breadcrumbs. */
@@ -60,7 +63,7 @@ export class Flows {
 
   constructor(memory: CopyMemory) {
     this.memory = memory;
-    this.#outside = { values: [], trail: [], memory: new OwnMemory(memory) };
+    this.#outside = { values: [], trail: [], calls: [], memory: new OwnMemory(memory) };
   }
 
   get current(): Flow {
@@ -71,10 +74,17 @@ export class Flows {
   /** An inner flow starts from a copy of its parent's trail, so that two under one parent never see each other's. */
   run<Result>(value: unknown, work: () => Result): Result {
     this.separateRequests();
-    const { values, trail, served, memory = new OwnMemory(this.memory) } = this.#entered() ?? NO_FLOW;
+    const {
+      values,
+      trail,
+      calls: outer = [],
+      served,
+      memory = new OwnMemory(this.memory),
+    } = this.#entered() ?? NO_FLOW;
     const held =
       served?.asContextValue(value, isReadable(value) && ownProperty(value, 'raw')) ?? new WeakContextValue(value);
-    const flow = { values: [...values.slice(1 - MAX_VALUES), held], trail: [...trail], served, memory };
+    const calls = served && served.openIndex >= 0 ? outer : [...outer];
+    const flow = { values: [...values.slice(1 - MAX_VALUES), held], trail: [...trail], calls, served, memory };
     served?.addInnerFlow(flow.trail, held);
     try {
       return this.#store().run(new FlowHandle(flow), work);
@@ -118,6 +128,11 @@ export class Flows {
     this.#unsubscribe ??= subscribeToRequests(this.#begin, this.#finish);
   }
 
+  /** The requests that have not ended, in no order. */
+  get open(): readonly TrackedRequest[] {
+    return this.#open.all;
+  }
+
   /** Calls back just before the handler of each request that has a flow of its own. */
   onRequest(listener: (flow: RequestFlow) => void): void {
     this.#listeners.push(listener);
@@ -156,7 +171,7 @@ export class Flows {
     const served = new TrackedRequest(live, this.memory);
     // On a connection that is kept alive, the flow before is that of the request before, with the same values.
     const { values } = this.#entered() ?? NO_FLOW;
-    const flow = { values, trail: served.trail, served, memory: served.memory };
+    const flow = { values, trail: served.trail, calls: [], served, memory: served.memory };
     const handle = new FlowHandle(flow);
     const enter = (): void => {
       this.#byRequest.set(live.request, { flow, live });

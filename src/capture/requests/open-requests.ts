@@ -26,6 +26,10 @@ export class OpenRequests {
     this.#onEnd = onEnd;
   }
 
+  get all(): readonly TrackedRequest[] {
+    return this.#open;
+  }
+
   add(request: TrackedRequest): void {
     for (let count = 0; count < 2 && this.#open.length > 0; count++) {
       this.#nextChecked = (this.#nextChecked + 1) % this.#open.length;

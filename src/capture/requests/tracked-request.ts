@@ -24,6 +24,8 @@ const NO_RESPONSE: Response = Object.freeze({ destroyed: true, writableEnded: tr
  */
 export class TrackedRequest implements ActiveRequest, Shrinkable {
   readonly memory: OwnMemory;
+  /** By the monotonic clock. */
+  readonly startedAt: number = monotonicNow();
   /** The breadcrumbs of the flow that began with the request. */
   readonly trail: Breadcrumb[] = [];
   /** The request's latest failures. They are kept here so that all but the last go with the copy's details. */
@@ -73,6 +75,11 @@ export class TrackedRequest implements ActiveRequest, Shrinkable {
   set route(route: (() => Route) | undefined) {
     const live = this.#known;
     if (live) live.route = route;
+  }
+
+  /** The breadcrumbs of the flow that `withContext` began last, or else the request's own. */
+  get latestTrail(): Breadcrumb[] {
+    return this.#innerFlows?.at(-1)?.trail ?? this.trail;
   }
 
   get hasClientLeft(): boolean {

@@ -7,6 +7,7 @@ import type { IncidentRecord } from '../../record/incident.js';
 import { toJson } from '../../record/json.js';
 import type { KnownProblem } from '../../similarity/known-file.js';
 import { KnownProblems } from '../../similarity/known-problems.js';
+import { CliError } from '../failure.js';
 import { addExamples, addKnownFlag, addReadingFlags, KEY_HELP, redactFlag } from '../flags/shared.js';
 import { factsOf } from '../output/incident.js';
 import type { Terminal } from '../output/terminal.js';
@@ -27,6 +28,7 @@ interface ShowFlags extends StoreFlags, KnownFlags, RedactFlags {
   json?: boolean;
   markdown?: boolean;
   raw?: boolean;
+  curl?: boolean;
   output?: string;
 }
 
@@ -41,6 +43,13 @@ export function declare({ program, terminal, done }: CommandContext): void {
     .option('--json', 'print one record a line')
     .addOption(new Option('--markdown', 'print it ready for a ticket').conflicts('json'))
     .addOption(new Option('--raw', 'print the original text').conflicts(['json', 'markdown']))
+    .addOption(
+      new Option('--curl', 'print its request as a curl command, and send nothing').conflicts([
+        'json',
+        'markdown',
+        'raw',
+      ]),
+    )
     .addOption(redactFlag())
     .option('-o, --output <file>', 'write to a file')
     .action(async (key, flags) => done(await show(key, flags, terminal)));
@@ -91,7 +100,7 @@ function variantList(
   flags: ShowFlags,
   terminal: Terminal,
 ): string {
-  if (flags.all || flags.json || flags.markdown) return '';
+  if (flags.all || flags.json || flags.markdown || flags.curl) return '';
   const others = [...variants]
     .flatMap(([hash, found]) => (hash !== shown.variant && loadOrWarn(found, terminal)) || [])
     .map((other) => handover?.incident(other) ?? other);
@@ -109,6 +118,13 @@ async function render(
   terminal: Terminal,
 ): Promise<string> {
   if (flags.json) return `${toJson({ ...incident, location, known })}\n`;
+  if (flags.curl) {
+    const command = (await import('../output/curl.js')).curlOf(incident);
+    const missing = `This incident of ${incident.key} has no HTTP request, so there is no command to print.`;
+    if (!command && !flags.all) throw new CliError(`${missing} Leave out --curl to see what it has.`);
+    for (const note of command?.notes ?? [missing]) terminal.inform(note);
+    return command?.text ?? '';
+  }
   if (flags.markdown) return (await import('../output/markdown.js')).markdownOf(incident, factsOf(entry, known, PLAIN));
   const style = flags.output === undefined ? terminal.style : PLAIN;
   return printIncident(incident, style, factsOf(entry, known, style, Date.now()), location);

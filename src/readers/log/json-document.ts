@@ -14,7 +14,7 @@ const LARGE_LIST_BYTES = 256 * 1024;
 
 /** Fields of a record or a logged error. Their arrays do not hold log entries, and are not split. */
 const KEPT_WHOLE =
-  /^(?:context|reporter|flow|breadcrumbs|collected|process|watchers|err|error|exception|throw\w+|\w*stack\w*|attributes|kvlistValue|arrayValue)$/i;
+  /^(?:context|reporter|flow|breadcrumbs|calls|collected|process|watchers|err|error|exception|throw\w+|\w*stack\w*|attributes|kvlistValue|arrayValue)$/i;
 
 const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,:[]{}');
 const SCALAR = new Set(Buffer.from('0123456789+-.Etruefalsn'));

@@ -17,7 +17,7 @@ import {
   optional,
   shape,
 } from './schema.js';
-import { checkFrames, checkValue } from './value.js';
+import { checkFrames, checkText, checkValue } from './value.js';
 
 export type StoreRecord = IncidentRecord | CountsRecord | FoldedRecord;
 
@@ -103,6 +103,18 @@ const body = shape({
   context: values,
   flow: optional(values),
   breadcrumbs: optional(listOf(shape({ time: anyString, message: checkValue, data: optional(checkValue) }))),
+  calls: optional(
+    listOf(
+      shape({
+        time: anyString,
+        method: anyString,
+        url: checkText,
+        status: optional(count),
+        ms: optional(count),
+        body: optional(checkText),
+      }),
+    ),
+  ),
   collected: optional(listOf(shape({ name: anyString, elements: values }))),
   notes: optional(listOf(anyString)),
 });

@@ -16,12 +16,13 @@ function stringOr(...types: string[]): Check {
   };
 }
 
-const text = stringOr('text');
+export const checkText: Check = stringOr('text');
+
 const name = optional(anyString);
 const number = optional(anyNumber);
 const cutNode = shape({ reason: anyString, class: name, size: number, omitted: number });
 const cut = optional(cutNode);
-const scalar = shape({ class: name, text: optional(text) });
+const scalar = shape({ class: name, text: optional(checkText) });
 const list = shape({ class: name, size: anyNumber, items: listOf(checkValue), cut });
 const pair: Check = (value, depth) =>
   is((entry) => Array.isArray(entry) && entry.length === 2)(value, depth) ?? listOf(checkValue)(value, depth);
@@ -33,7 +34,7 @@ export const checkFrames: Check = listOf(
     line: number,
     column: number,
     package: name,
-    source: optional(shape({ file: name, line: anyNumber, firstLine: anyNumber, lines: listOf(text) })),
+    source: optional(shape({ file: name, line: anyNumber, firstLine: anyNumber, lines: listOf(checkText) })),
     locals: optional(mapOf(checkValue)),
   }),
 );
@@ -49,17 +50,17 @@ const NODES: Record<ValueNode['type'], Check> = {
   url: scalar,
   literal: scalar,
   text: shape({ parts: listOf(stringOr('redacted', 'cut')) }),
-  binary: shape({ class: anyString, size: anyNumber, text: optional(text), hex: name, cut }),
+  binary: shape({ class: anyString, size: anyNumber, text: optional(checkText), hex: name, cut }),
   object: shape({ class: name, formatter: name, fields: mapOf(checkValue), cut }),
   array: list,
   set: list,
   map: shape({ class: name, size: anyNumber, entries: listOf(pair), cut }),
   error: shape({
     name: anyString,
-    message: text,
+    message: checkText,
     code: name,
     frames: checkFrames,
-    stackText: optional(text),
+    stackText: optional(checkText),
     formatter: name,
     fields: mapOf(checkValue),
     cause: optional(checkValue),

@@ -1,7 +1,7 @@
 import type { IncidentRecord } from '../../record/incident.js';
 import { plainText } from '../../record/text.js';
 import { isNode, type Value } from '../../record/value.js';
-import { type Rewrite, rewriteFields, rewriteFrames, rewriteInside } from './rewrite.js';
+import { type Rewrite, rewriteFields, rewriteFrames, rewriteInside, rewriteText } from './rewrite.js';
 
 type FieldRewrite<Field> = (field: Field, rewrite: Rewrite) => Field;
 
@@ -42,6 +42,12 @@ const FIELDS: { [Name in keyof Required<IncidentRecord>]: FieldRewrite<Required<
       ...crumb,
       message: element(crumb.message, rewrite),
       data: crumb.data && element(crumb.data, rewrite),
+    })),
+  calls: (calls, rewrite) =>
+    calls.map((call) => ({
+      ...call,
+      url: rewriteText(call.url, rewrite.text),
+      body: call.body && rewriteText(call.body, rewrite.text),
     })),
   collected: (all, rewrite) => all.map((one) => ({ ...one, elements: elements(one.elements, rewrite) })),
   notes: (notes, rewrite) => notes.map((note) => plain(note, rewrite)),

@@ -134,7 +134,7 @@ function rewriteBytes(node: BinaryNode, rewrite: Rewrite): Value {
   return node.text === undefined ? node : { ...node, text: rewriteText(node.text, rewrite.text) };
 }
 
-function rewriteText(text: Text, mask: Rewrite['text']): Text {
+export function rewriteText(text: Text, mask: Rewrite['text']): Text {
   if (typeof text === 'string') return mask(text);
   const parts = text.parts.flatMap((part, at): TextNode['parts'] => {
     if (typeof part !== 'string') return [part];

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import { callBranches } from '../../print/calls.js';
 import { type Fact, processFacts } from '../../print/incident.js';
 import { visible } from '../../print/text.js';
 import { type Branch, branchOf, errorHeading, fieldBranches, textLines } from '../../print/value.js';
@@ -40,6 +41,11 @@ export function Incident({ incident, link }: { incident: IncidentRecord; link: s
       {collected.map(({ name, elements }, index) => (
         <Values key={index} title={`Collected by ${visible(name)}`} values={elements} />
       ))}
+      {incident.calls && (
+        <Section title="Outgoing calls">
+          <Tree branches={callBranches(incident.calls, MARKED)} open="all" />
+        </Section>
+      )}
       {crumbs.length > 0 && (
         <Section title="Breadcrumbs">
           <Tree branches={crumbs} />
