@@ -17,9 +17,9 @@ describe.for([
     const run = await runApp(name, ['total', 'ok', 'total'], database.env);
     expect((run.out + run.err).match(/^total failed/gm)).toHaveLength(2);
     await expectEntries(run, [/shop\.js.*:TypeError$/, 2]);
-    const [{ locals }] = await shown(run.store, 'TypeError');
-    const handler = locals.find((frame) => frame.function?.includes('handle'));
-    expect(JSON.stringify(handler)).toMatch(/"job".*A-17/);
+    const [{ error }] = await shown(run.store, 'TypeError');
+    const handler = error.frames.find((frame) => frame.function?.includes('handle'));
+    expect(JSON.stringify(handler.locals)).toMatch(/"job".*A-17/);
   });
 
   test('a job that succeeds when it is retried is none', async () => {
