@@ -2,18 +2,20 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { requireStackRoom } from '../../../capture/stack-room.js';
 import { failureText } from '../../../capture/warnings.js';
+import { attempt } from '../../attempt.js';
 import type { NodeInternals } from '../../node-internals.js';
 import type { Host } from '../../watcher.js';
 import { type Outcome, PlanCache } from '../cache/plan-cache.js';
-import { applyPlan } from '../plan.js';
+import { withoutInsertions } from '../plan.js';
 import type { planOf, SourceType } from '../planner/index.js';
 import type { RewrittenScripts } from '../scripts.js';
 import { applicationPath } from './files.js';
 import { type Leave, leftFiles } from './left-files.js';
-import { obstacleToApplying, obstacleToPlanning } from './room.js';
+import { obstacleToPlanning } from './room.js';
 
 const PLANNER = join(import.meta.dirname, '../../cjs/auto/planner.js');
 const COMMONJS_NAMES = ['exports', 'require', 'module', '__filename', '__dirname'];
+const REFUSED = 'it would not compile once rewritten';
 
 /** Gives the text to compile for each source that loads. */
 export class Rewriter {
@@ -36,13 +38,11 @@ export class Rewriter {
 
   /** The path of a script that is loading, if it is one to rewrite. Never throws. */
   pathOf(name: string): string | undefined {
-    try {
+    // It fails if stacks cannot be shown as written, or the name is no path.
+    return attempt(() => {
       this.#scripts.prepare();
       return applicationPath(name);
-    } catch {
-      // Stacks could not be shown as written, or the name is no path.
-      return undefined;
-    }
+    });
   }
 
   /**
@@ -67,10 +67,25 @@ export class Rewriter {
     }
   }
 
+  /**
+   * Whether V8 refuses a text that `rewrite` gave, so that none of it can have run. The source is then left alone, in
+   * later starts too. Asking costs as much as compiling, so it is best put off until loading has failed.
+   */
+  isRefused(text: unknown, type: SourceType): boolean {
+    // With too little stack left, a text that has run might not compile again.
+    requireStackRoom();
+    const script = this.#scripts.all.findLast((one) => one.text === text);
+    if (!script || this.#compiles(script.text, type)) return false;
+    const path = applicationPath(script.name) as string;
+    this.#scripts.withdraw(script);
+    this.#cache.set(`${type} ${path}`, withoutInsertions(script.text), REFUSED);
+    this.#leave(script.name, path, REFUSED);
+    return true;
+  }
+
   #outcomeOf(path: string, source: string, type: SourceType): Outcome | undefined {
     const key = `${type} ${path}`;
-    const known =
-      obstacleToApplying(source, this.#cache.sizeOf(key)) ?? this.#cache.get(key, source) ?? obstacleToPlanning(source);
+    const known = this.#cache.get(key, source) ?? obstacleToPlanning(source);
     if (known !== undefined) return known;
     requireStackRoom();
     // The parser accepts some that V8 does not, and an insertion could hide such a fault, or change how it is quoted.
@@ -79,8 +94,6 @@ export class Rewriter {
     try {
       this.#planOf ??= this.#loadPlanner();
       outcome = this.#planOf(source, type);
-      if (outcome.insertions.length > 0 && !this.#compiles(applyPlan(source, outcome, 0), type))
-        outcome = 'it would not compile once rewritten';
     } catch (failure) {
       // Another failure, such as a full stack, may not happen at the next start.
       if (!(failure instanceof SyntaxError)) return failureText(failure);
@@ -91,13 +104,9 @@ export class Rewriter {
   }
 
   #compiles(text: string, type: SourceType): boolean {
-    try {
-      if (type === 'commonjs') this.#compileFunction(text, COMMONJS_NAMES);
-      else new (this.#node.binding('module_wrap').ModuleWrap)('ffdc:trial', undefined, text, 0, 0);
-      return true;
-    } catch {
-      return false;
-    }
+    if (type === 'commonjs') return attempt(() => this.#compileFunction(text, COMMONJS_NAMES)) !== undefined;
+    const { ModuleWrap } = this.#node.binding('module_wrap');
+    return attempt(() => new ModuleWrap('ffdc:trial', undefined, text, 0, 0)) !== undefined;
   }
 
   /** The bundle has the parser in it, and requires nothing. So no hook of the application sees it, nor `require.cache`. */
