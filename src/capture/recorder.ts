@@ -59,7 +59,10 @@ export class Recorder {
     const { sites } = this.configuration.facts;
     const own = sites.ofError(error);
     const passed = own ? undefined : this.locals?.firstFrameOf?.(error);
-    return passed ? sites.ofCallText(passed) : own;
+    // An installed program's functions count as the application's here, but not those of a package in a bundle.
+    return passed && (passed.includes('node_modules') || sites.placesIn(passed).length > 0)
+      ? sites.ofCallText(passed)
+      : own;
   };
 
   /** Counts a plain repeat, if this is one. It is kept apart from `count` so that V8 can inline it whole. */

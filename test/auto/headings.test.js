@@ -9,7 +9,6 @@ const HEADINGS = {
   '[12:00:01] could not pay: PaymentError: declined': 'PaymentError',
   'TypeError [ERR_INVALID_URL]: Invalid URL': 'TypeError[ERR_INVALID_URL]',
   'DOMException [AbortError]: This operation was aborted': 'AbortError',
-  'Error: getaddrinfo ENOTFOUND rates.invalid': 'Error[ENOTFOUND]',
   'NotFound: no order\nwith that id': 'NotFound',
   'ERROR: no cart': 'Error',
   'error: relation "orders" does not exist': 'Error',
@@ -28,4 +27,9 @@ test('a printed stack has the same key live as from the log', async () => {
   );
   for (const found of [await app.entries(), log.entries])
     expect(found.map(({ key }) => key).sort()).toEqual(expected.sort());
+});
+
+test('a system error whose stack is printed live has its code in its key', async () => {
+  const app = await runApp("console.error(new Error('getaddrinfo ENOTFOUND rates.invalid').stack);");
+  expect(await app.entries()).toMatchObject([{ key: 'main.js:1:Error[ENOTFOUND]' }]);
 });

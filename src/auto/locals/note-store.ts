@@ -162,8 +162,7 @@ export class NoteStore {
       if (!notes.wasThrown) notes.asyncId = executionAsyncId();
       return void this.#releaseIfTight();
     }
-    if (!notes.wasThrown && point.kind !== 'new' && isError(error) && !this.#firstPoints.has(error))
-      this.#firstPoints.set(error, found);
+    if (!notes.wasThrown && point.kind !== 'new' && isError(error)) this.#notePlace(error, found);
     notes.isThrownAgain ||= isEnded && known.wasThrown;
     notes.add({ script, point, index, values });
     notes.turn = this.#turn;
@@ -171,6 +170,12 @@ export class NoteStore {
     if (!notes.isComplete) return;
     if (notes.exit) this.#work(this.#listener?.onExit(error, notes.exit, request));
     this.#releaseIfTight();
+  }
+
+  /** Its cause gets the same place, since a framework's wrapper may keep only that. */
+  #notePlace(error: object, found: FoundPoint): void {
+    for (const one of [error, ownProperty(error, 'cause')])
+      if (isObjectLike(one) && !this.#firstPoints.has(one)) this.#firstPoints.set(one, found);
   }
 
   #releaseIfTight(): void {

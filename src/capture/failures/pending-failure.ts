@@ -144,7 +144,8 @@ export class PendingFailure implements Occurrence {
       if (values) report.context = values.map((value) => copyElement(value, ofValues));
       report.seen.release((error) => ofErrors.copy(error));
     }
-    for (const { secrets } of searcher ? [searcher] : [ofErrors, ofValues]) if (secrets) this.kept.secrets.push(secrets);
+    for (const { secrets } of searcher ? [searcher] : [ofErrors, ofValues])
+      if (secrets) this.kept.secrets.push(secrets);
     this.bytes += ofErrors.bytes + ofValues.bytes;
   }
 

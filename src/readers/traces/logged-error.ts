@@ -1,5 +1,4 @@
 import { isObject } from '../../record/checks/schema.js';
-import { codeInMessage } from '../../record/stacks/heading.js';
 import { addField, type ErrorNode, type Fields, type Value } from '../../record/value.js';
 import { parseJavaStack } from '../ibm/java-stack.js';
 import { stackLines } from './json-traces.js';
@@ -28,9 +27,6 @@ export function errorOf(
   if (error.name === 'Error' && fields.name === undefined && /^[A-Z][\w$]*[a-z]\w*$/.test(type)) error.name = type;
   for (const [name, value] of Object.entries(fields))
     if (value !== undefined && !IN_STACK.test(name)) setField(error, name, valueOfJson(value, root, depth + 1));
-  // Where the error's fields were printed, its code would be among them.
-  const isStackAlone = Object.keys({ ...fields, ...error.fields }).length === 0 && error.cause === undefined;
-  if (isStackAlone && typeof error.message === 'string') error.code ??= codeInMessage(error.message);
   return error;
 }
 

@@ -20,7 +20,7 @@ async function handle([job]) {
 const jobs = [];
 for (const name of process.argv.slice(2))
   jobs.push([name, await boss.send(queue, { name, order: 'A-17' }, { retryLimit: name === 'flaky' ? 1 : 0 })]);
-await boss.work(queue, { pollingIntervalSeconds: 0.5 }, handle);
+await boss.work(queue, { pollingIntervalSeconds: 0.5, includeMetadata: true }, handle);
 for (const [name, id] of jobs) {
   const state = async () => (await boss.getJobById(queue, id)).state;
   while (!['completed', 'failed'].includes(await state())) await setTimeout(50);
