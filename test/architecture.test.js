@@ -81,7 +81,7 @@ const LAYERS = {
     'warnings.ts count-once.ts requests',
     'hidden.ts',
     'exception.ts',
-    'stack-room.ts',
+    'stack-room.ts heap.ts',
   ],
   cli: ['main.ts', 'program.ts', 'commands', 'query', 'flags', 'output', 'failure.ts'],
 };

@@ -146,7 +146,7 @@ export class Recorder {
       row.wantsMore = row.captures?.wantsMore ?? row.wantsMore;
       const hash = row.captures?.hashOf(variant);
       const id = { key: row.key, time, writer: writer.identity.id, number, variant: hash, notes };
-      const incident = takeIncident(this, id, occurrence, isNested, redactor);
+      const incident = takeIncident(this, id, occurrence, { isNested }, redactor);
       if (isOverflow) Object.assign(incident, { message: notes[0], rootCause: undefined });
       row.describe(incident);
       this.#deliver(incident, row, writer, isNested, occurrence.kept?.onStored);

@@ -1,4 +1,5 @@
 import { HANG, type Incident, incidentUid } from '../record/incident.js';
+import { linkedErrors } from '../render/causes.js';
 import type { Redactor } from '../render/redaction/redactor.js';
 import { isReadable, property } from '../render/reflect.js';
 import { parsedParts } from '../render/request-formatters.js';
@@ -30,7 +31,7 @@ export function takeIncident(
   { configuration: { facts }, flows, formatters, collectors, locals, isWatching, hidden }: Sources,
   subject: OccurrenceId,
   occurrence: Occurrence,
-  isNested: boolean,
+  { isNested, hasLocals = true }: { isNested: boolean; hasLocals?: boolean },
   redactor: Redactor = facts.newRedactor(),
 ): Incident {
   const { kept } = occurrence;
@@ -49,6 +50,8 @@ export function takeIncident(
   if (flow.served) parsedParts.set(flow.served.request, { params, query, body });
   for (const holder of [flow.served, ...flow.values, ...flow.trail]) holder?.secrets?.teach(redactor);
   for (const secrets of kept?.secrets ?? []) secrets.teach(redactor);
+  for (const link of locals ? linkedErrors(error) : [])
+    for (const secret of locals?.secretsOf?.(link) ?? []) redactor.learn(secret);
   const values = flow.values.map(({ value }) => value);
   const request = isWatching ? flow.served?.shown : undefined;
   const incident = buildIncident(
@@ -65,7 +68,7 @@ export function takeIncident(
       callText: () => callTextOf(call),
       traceId: kept ? kept.traceId : activeTraceId(),
       // No code runs for a request that hangs.
-      locals: key.exception === HANG ? undefined : locals,
+      locals: hasLocals && key.exception !== HANG ? locals : undefined,
     },
     { facts, redactor, formatters: formatters.all, collectors: isNested ? [] : collectors.all },
   );

@@ -37,7 +37,7 @@ export function watchServerErrors(host: Host, listener: Listener): void {
       Object.defineProperty(this, STORE_HEADER, { value, writable: true, configurable: true, enumerable: true });
     }
     if (!Object.hasOwn(prototype, STORE_HEADER))
-      Reflect.defineProperty(prototype, STORE_HEADER, { get, set, configurable: true });
+      Reflect.defineProperty(prototype, STORE_HEADER, { get, set, configurable: true, enumerable: true });
   }
 
   flows.onRequest((flow) => {

@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { readManifest } from '../../capture/config/application.js';
 import { isOver } from '../../capture/requests/active-request.js';
 import type { TrackedRequest } from '../../capture/requests/tracked-request.js';
 import { monotonicNow } from '../../providers/clock.js';
+import { attempt } from '../attempt.js';
 import { callSites } from '../inspector/call-sites.js';
 import type { Note } from '../locals/error-notes.js';
 import { type PlannedFunction, withoutInsertions } from '../rewriting/plan.js';
@@ -16,10 +17,11 @@ const RECHECK_MS = 1000;
 const MAX_LINE_LENGTH = 400;
 
 const PACKAGE_FOLDER = /^.*[/\\]node_modules[/\\](?:@[^/\\]+[/\\])?[^/\\]+/;
-/** These stand between a queue and its handler, and pass each error on. */
-const TRACER = /[/\\](?:@opentelemetry|@sentry|@nestjs|dd-trace|newrelic|elastic-apm-node)(?:[/\\]|$)/;
-/** A queue's `package.json` has one of the first words in its name or keywords. A limiter of promises has one of the second. */
-const [QUEUE, LIMITER] = [/\b(?:jobs?|queues?|consumer|kafka\w*|amqp\w*)\b/i, /\b(?:promises?|async|limit|retry)\b/i];
+/** What a package is for, by its name and keywords. One that retries or limits calls may have `queue` among them too. */
+const PURPOSES = {
+  coping: /\b(?:retry|retries|limit|limiter|throttle|breaker)\b|\b(?:promises?|async)\b.*\bqueue|\bqueue\b.*\b(?:promises?|async)\b/i,
+  queue: /\b(?:jobs?|queues?|consumer|kafka\w*|amqp\w*)\b/i,
+};
 const REGISTRATION = /(?:\.(?:work|process|define|consume)|\bnew Worker)\([^()]*$/;
 /** A line that returns a call's promise as it is. */
 const [RETURNS_CALL, HANDLES_REJECTION] = [/(?:\breturn|=>)\s*[\w$.#?[\]]+\(/, /\.(?:catch|then|map|allSettled|any)\(/];
@@ -30,7 +32,7 @@ export class JobHandlers {
   readonly #scripts: RewrittenScripts;
   readonly #boundary: CallableFunction;
   readonly #nextCheckAt = new WeakMap<PlannedFunction, number>();
-  readonly #isQueue = new Map<string, boolean>();
+  readonly #purposes = new Map<string, string | undefined>();
 
   /** `boundary` is the function that rewritten code calls. */
   constructor(host: Host, scripts: RewrittenScripts, boundary: CallableFunction) {
@@ -56,28 +58,30 @@ export class JobHandlers {
 
   /** Undefined if no caller can be seen: after an `await`, V8 knows only of callers that await too. */
   #isCalledByQueue({ isAsync }: PlannedFunction): boolean | undefined {
+    let isInPackage = false;
     for (const site of callSites(this.#boundary, MAX_CALLERS).slice(1)) {
       const file = site.getFileName();
       if (!file && /^(?:allSettled|any)$/.test(site.getFunctionName() ?? '')) return false;
       if (!file || file.startsWith('node:')) continue;
       const script = this.#scripts.named(file)?.[0];
       const folder = script ? undefined : PACKAGE_FOLDER.exec(file)?.[0];
-      if (folder && TRACER.test(folder)) continue;
-      if (folder) return this.#isQueuePackage(folder);
-      const line = script && isAsync && !site.isAsync() ? linesAt(script, site.getLineNumber() ?? 0, 2) : '';
+      const purpose = folder && this.#purposeOf(folder);
+      if (purpose) return purpose === 'queue';
+      // Any other package, such as a tracer, is taken to pass the error on.
+      isInPackage ||= folder !== undefined;
+      if (folder) continue;
+      const line = script && isAsync && !isInPackage && !site.isAsync() ? linesAt(script, site.getLineNumber() ?? 0, 2) : '';
       if (!RETURNS_CALL.test(line) || HANDLES_REJECTION.test(line)) return false;
     }
     return undefined;
   }
 
-  #isQueuePackage(folder: string): boolean {
-    if (!this.#isQueue.has(folder)) {
-      this.#isQueue.set(folder, false);
-      const path = folder.startsWith('file:') ? fileURLToPath(folder) : folder;
-      const { name, keywords } = JSON.parse(readFileSync(`${path}/package.json`, 'utf8'));
-      this.#isQueue.set(folder, QUEUE.test(`${name} ${keywords}`) && !LIMITER.test(`${name} ${keywords}`));
+  #purposeOf(folder: string): string | undefined {
+    if (!this.#purposes.has(folder)) {
+      const { name, keywords } = attempt(() => readManifest(folder.startsWith('file:') ? fileURLToPath(folder) : folder)) ?? {};
+      this.#purposes.set(folder, Object.entries(PURPOSES).find(([, words]) => words.test(`${name} ${keywords}`))?.[0]);
     }
-    return this.#isQueue.get(folder) as boolean;
+    return this.#purposes.get(folder);
   }
 }
 

@@ -7,14 +7,15 @@ const JOB_FIELD = /attempt|retr[iy]|expire_?in|queue/i;
 /** So many failed attempts may yet end well. A queue can go on retrying for days, so later ones count. */
 const MAX_FORGIVEN = 2;
 
-/** The job among a function's own variables, alone or as the first of a batch. */
+/** The job among a function's own variables, alone, as the first of a batch, or as the `job` of a helper. */
 export function jobOf({ point, values }: Note): object | undefined {
   const own = values.filter((_, index) => point.scopes[index] === 'o');
-  return own.map((value) => (isReadable(value) && Array.isArray(value) ? ownProperty(value, 0) : value)).find(isJob);
+  return own.flatMap((value) => (isReadable(value) ? [value, ownProperty(value, 0), ownProperty(value, 'job')] : [])).find(isJob);
 }
 
 function isJob(value: unknown): value is object {
-  if (!isReadable(value) || !Object.hasOwn(value, 'id') || !Object.hasOwn(value, 'data')) return false;
+  if (!isReadable(value) || !Object.hasOwn(value, 'id')) return false;
+  if (!Object.hasOwn(value, 'data') && !Object.hasOwn(value, 'payload')) return false;
   return classNameOf(prototypesOf(value)).includes('Job') || JOB_FIELD.test(firstKeysOf(value, 40).join());
 }
 
@@ -27,7 +28,9 @@ export function isRetried(job: object | undefined, error: unknown): boolean {
     const value = property(holder, key);
     return typeof value === 'number' ? value : undefined;
   };
-  const earlier = numberAt(job, 'attemptsMade') ?? numberAt(job, 'retryCount') ?? Infinity;
-  const retries = numberAt(job, 'retryLimit') ?? (numberAt(property(job, 'opts'), 'attempts') ?? 1) - 1;
+  // The fields of BullMQ and Bull, of pg-boss, and of Graphile Worker.
+  const earlier = numberAt(job, 'attemptsMade') ?? numberAt(job, 'retryCount') ?? (numberAt(job, 'attempts') ?? Infinity) - 1;
+  const attempts = numberAt(property(job, 'opts'), 'attempts') ?? numberAt(job, 'max_attempts') ?? 1;
+  const retries = numberAt(job, 'retryLimit') ?? attempts - 1;
   return earlier < Math.min(retries, MAX_FORGIVEN);
 }

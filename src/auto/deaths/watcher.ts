@@ -1,5 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { heapLimit, measureHeap, memoryLimit } from '../../capture/heap.js';
 import { isFatalSignal } from '../../processes/death.js';
 import { HEARTBEAT_MS } from '../../processes/liveness.js';
 import { repeatEvery } from '../../providers/clock.js';
@@ -16,7 +17,6 @@ import { randomId } from '../../record/key.js';
 import { layouts } from '../../record/stacks/paths.js';
 import type { Host, Watcher } from '../watcher.js';
 import { addJob } from '../worker/thread.js';
-import { heapLimit, measureHeap, memoryLimit } from './heap.js';
 import type { MemoryJob } from './job.js';
 import { HeapSampling } from './sampling.js';
 import { VitalsFile } from './vitals-file.js';

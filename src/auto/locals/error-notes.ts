@@ -22,8 +22,11 @@ const SCOPE_KINDS = [
 export class ErrorNotes {
   /** The error, while the notes hold the application's own values. */
   error: unknown;
+  isError = false;
   /** The request that was being served. */
   request: TrackedRequest | undefined;
+  /** Whether a note came before that request's answer. */
+  isBeforeAnswer = false;
   /** Whether it has been thrown, and not only made or given to a function. */
   wasThrown = false;
   /** Whether an earlier throw of the same error has been noted. */

@@ -81,8 +81,12 @@ export class Locals implements LocalsSource {
   }
 
   firstFrameOf(error: unknown): string | undefined {
-    const found = this.notes.firstPointOf(error);
+    const found = this.notes.facts.firstPointOf(error);
     return found && frameLineOf(found, this.#root);
+  }
+
+  secretsOf(error: unknown): readonly string[] {
+    return this.notes.facts.secretsOf(error);
   }
 
   explain(error: unknown): string | undefined {

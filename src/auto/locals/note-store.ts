@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { areCopies } from '../../capture/failures/same-failure.js';
 import { textOf } from '../../capture/failures/seen-error.js';
 import type { Internals } from '../../capture/internals.js';
+import { isUnanswered } from '../../capture/requests/active-request.js';
 import type { TrackedRequest } from '../../capture/requests/tracked-request.js';
 import { requireStackRoom } from '../../capture/stack-room.js';
 import { monotonicNow } from '../../providers/clock.js';
@@ -9,6 +10,7 @@ import { isError } from '../../render/errors.js';
 import { keepLastMatch } from '../../render/last-match.js';
 import { isObjectLike, isReadable, ownProperty } from '../../render/reflect.js';
 import type { FoundPoint, RewrittenScripts } from '../rewriting/scripts.js';
+import { ErrorFacts } from './error-facts.js';
 import { ErrorNotes, type Note } from './error-notes.js';
 import { NoteCopies } from './note-copies.js';
 import { tightHeapCheck } from './tight-heap.js';
@@ -19,8 +21,11 @@ const { executionAsyncId } = process.getBuiltinModule('node:async_hooks');
 
 /** An error and its causes. */
 const MAX_HELD = 4;
-/** A call or a parameter that is only named like an error, such as `meanSquaredError`, is passed over after this many values. */
-const MAX_NON_ERRORS = 100;
+/**
+ * A function with a parameter such as `err` may be hot, and a call such as `meanSquaredError` makes no error. After this
+ * many such notes, their point is passed over until the event loop turns.
+ */
+const MAX_IDLE_NOTES = 100;
 
 export interface NoteListener {
   /** An error has left a function. Returns work that needs more than a moment, if there is any. */
@@ -36,13 +41,13 @@ export interface NoteListener {
 export class NoteStore {
   /** Nothing is copied or captured from inside a note before this time. */
   resumeAt = 0;
+  readonly facts: ErrorFacts;
+  readonly isHeapTight: () => boolean = tightHeapCheck();
   readonly #scripts: RewrittenScripts;
   readonly #internals: Internals;
   readonly #copies: NoteCopies;
   readonly #held: ErrorNotes[] = [];
-  readonly #firstPoints = new WeakMap<object, FoundPoint>();
-  readonly #nonErrors = new Map<number, number>();
-  readonly #isHeapTight = tightHeapCheck();
+  readonly #idleNotes = new Map<number, number>();
   #listener: NoteListener | undefined;
   #turn = 0;
   #isTurnAwaited = false;
@@ -50,12 +55,13 @@ export class NoteStore {
 
   constructor(scripts: RewrittenScripts, internals: Internals) {
     [this.#scripts, this.#internals, this.#copies] = [scripts, internals, new NoteCopies(internals)];
+    this.facts = new ErrorFacts(() => internals.facts().settings.redaction.names);
   }
 
   /** The function that rewritten code calls. */
   readonly note = (error: unknown, id: number, ...values: unknown[]): unknown => {
     try {
-      if (!this.#isWorking && this.#nonErrors.get(id) !== MAX_NON_ERRORS) this.#add(error, id, values);
+      if (!this.#isWorking && this.#idleNotes.get(id) !== MAX_IDLE_NOTES) this.#add(error, id, values);
     } catch {
       // A stack overflow. The error goes on without this note.
     }
@@ -64,6 +70,11 @@ export class NoteStore {
 
   listen(listener: NoteListener): void {
     this.#listener = listener;
+  }
+
+  /** Passes over no note point any longer, since an error has turned out to be a failure. */
+  heedAll(): void {
+    if (this.#idleNotes.size > 0) this.#idleNotes.clear();
   }
 
   /** The notes that hold their errors, oldest first. */
@@ -79,16 +90,10 @@ export class NoteStore {
     return this.#unlessAmbiguous(own ?? (all.length === 1 && (!request || !all[0]?.request) ? all[0] : undefined));
   }
 
-  /** Where an error first passed through the application's code. This is known for as long as the error lives. */
-  firstPointOf(error: unknown): FoundPoint | undefined {
-    return isObjectLike(error) ? this.#firstPoints.get(error) : undefined;
-  }
-
   /** Lets a copy that ffdc has made of an error stand for it. */
   passOn(error: unknown, copy: unknown): void {
     if (!isObjectLike(error) || !isObjectLike(copy)) return;
-    const first = this.#firstPoints.get(error);
-    if (first) this.#firstPoints.set(copy, first);
+    this.facts.passOn(error, copy);
     this.#copies.passOn(error, copy);
   }
 
@@ -127,6 +132,10 @@ export class NoteStore {
     notes.error = error;
     held.push(notes);
     while (held.length > (isWrapper ? MAX_HELD : 1)) this.#release(held.shift() as ErrorNotes);
+    this.#awaitTurn();
+  }
+
+  #awaitTurn(): void {
     if (!this.#isTurnAwaited) setImmediate(this.#afterTurn).unref();
     this.#isTurnAwaited = true;
   }
@@ -139,10 +148,11 @@ export class NoteStore {
     const found = this.#scripts.find(id);
     if (!found) return;
     const { script, point, index } = found;
-    if ((point.kind === 'new' || point.kind === 'given') && !isError(error)) {
-      if (this.#nonErrors.size > 1000) this.#nonErrors.clear();
-      this.#nonErrors.set(id, (this.#nonErrors.get(id) ?? 0) + 1);
-      return;
+    const isAnError = (isLast && last.isError) || isError(error);
+    if (point.kind === 'given' || (point.kind === 'new' && !isAnError)) {
+      this.#idleNotes.set(id, (this.#idleNotes.get(id) ?? 0) + 1);
+      this.#awaitTurn();
+      if (!isAnError) return;
     }
     const request = this.#internals.flows.current.served;
     const known = isLast && isOf(request, last) ? last : this.#allOf(error).findLast((notes) => isOf(request, notes));
@@ -157,12 +167,15 @@ export class NoteStore {
     this.#hold(error, notes);
     // The first request that an error reaches from outside takes its notes, so that no other adds to them.
     notes.request ??= request;
+    notes.isBeforeAnswer ||= request !== undefined && isUnanswered(request);
     notes.quotedBy = undefined;
+    notes.isError = isAnError;
     if (point.kind === 'given') {
       if (!notes.wasThrown) notes.asyncId = executionAsyncId();
       return void this.#releaseIfTight();
     }
-    if (!notes.wasThrown && point.kind !== 'new' && isError(error)) this.#notePlace(error, found);
+    if (isAnError && !notes.wasThrown && point.kind !== 'new') this.facts.notePlace(error as object, found);
+    if (isAnError) this.#work(this.facts.noteSecrets(error as object, found, values));
     notes.isThrownAgain ||= isEnded && known.wasThrown;
     notes.add({ script, point, index, values });
     notes.turn = this.#turn;
@@ -172,14 +185,8 @@ export class NoteStore {
     this.#releaseIfTight();
   }
 
-  /** Its cause gets the same place, since a framework's wrapper may keep only that. */
-  #notePlace(error: object, found: FoundPoint): void {
-    for (const one of [error, ownProperty(error, 'cause')])
-      if (isObjectLike(one) && !this.#firstPoints.has(one)) this.#firstPoints.set(one, found);
-  }
-
   #releaseIfTight(): void {
-    if (this.#isHeapTight()) this.#releaseAll();
+    if (this.isHeapTight()) this.#releaseAll();
   }
 
   #releaseAll(): void {
@@ -231,6 +238,7 @@ export class NoteStore {
   readonly #afterTurn = (): void => {
     this.#isTurnAwaited = false;
     this.#turn++;
+    this.heedAll();
     this.#releaseAll();
   };
 }

@@ -1,5 +1,5 @@
+import { heapLimit } from '../../capture/heap.js';
 import { monotonicNow } from '../../providers/clock.js';
-import { heapLimit } from '../deaths/heap.js';
 
 /** The share of the heap's limit past which it is tight, and so the most that a held value can take. */
 const TIGHT_SHARE = 1 / 16;

@@ -6,7 +6,7 @@ import { framesText } from '../stacks/parse.js';
 const DISCONNECT_CODES = /^(?:ECONNRESET|EPIPE|HPE_\w+)$/;
 /** How Node.js, its streams and the parsers of bodies say that the other end has gone. A wrapper may quote it. */
 const DISCONNECT_MESSAGE =
-  /(?:^|: )aborted$|\brequest (?:aborted|closed)\b|\bpremature close\b|\bunexpected end of (?:form|multipart)\b|\bclosed or destroyed stream\b|\bafter a stream was destroyed\b/i;
+  /(?:^|: )aborted$|\brequest (?:aborted|closed)\b|\bpremature close\b|\bstream is not readable\b|\bunexpected end of (?:form|multipart)\b|\bclosed or destroyed stream\b|\bafter a stream was destroyed\b/i;
 const MAX_MESSAGE_LENGTH = 1000;
 
 /** Whether the error only says that the request's client has gone. */

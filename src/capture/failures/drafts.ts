@@ -124,7 +124,7 @@ export class Drafts {
       number: 1,
       notes: [],
     };
-    return takeIncident(isDraft ? recorder : { ...recorder, locals: undefined }, id, pending, !isDraft, redactor);
+    return takeIncident(recorder, id, pending, { isNested: !isDraft, hasLocals: isDraft }, redactor);
   }
 
   #attempt(work: () => void): void {

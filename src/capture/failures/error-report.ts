@@ -24,13 +24,15 @@ export interface LoggerReport {
   /** A `mention` is a line below the error level. It counts only as the sole explanation of a 5xx. */
   by: 'log' | 'mention';
   error: unknown;
-  /** The error was made from another's stack text. */
+  /** The error is a copy, such as one made from another's stack text. */
   isCopy?: boolean | undefined;
   /** The function of ffdc that the logger called. */
   boundary: CallableFunction;
   context(): unknown[];
   /** For the incident. */
   note?: string;
+  /** Those that a copy of the error has lost. */
+  secrets?: FoundSecrets | undefined;
 }
 
 /** A request is being answered with a 5xx that no report explains. */
@@ -38,8 +40,6 @@ export interface AnswerReport extends Omit<LoggerReport, 'by' | 'context'> {
   by: 'answer';
   flow: RequestFlow;
   context?: undefined;
-  /** Those that a copy of the error has lost. */
-  secrets?: FoundSecrets | undefined;
 }
 
 export interface ErrorReports {

@@ -210,7 +210,8 @@ export class FailureTracker implements ErrorReports {
       pending.kept.onStored = () => this.#drafts.counts.delete(pending);
       // The state changes first, since an extension may log while the incident is written.
       failure.state = outcome = outcomeOf(failure, pending, failuresOf(failure.served));
-      for (let count = 0; outcome === 'counted' && count < pending.count; count++) this.#calls.make(pending);
+      for (let count = 0; outcome === 'counted' && count < pending.count; count++)
+        this.#recorder.flows.within(pending.kept.flow, () => this.#calls.make(pending));
     });
     this.#close(failure, pending, outcome, outcome !== 'counted');
   }

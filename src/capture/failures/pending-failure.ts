@@ -60,7 +60,7 @@ export class PendingFailure implements Occurrence {
       time: Date.now(),
       flow: { ...flow, trail: [...flow.trail], calls: flow.calls?.slice() },
       traceId: activeTraceId(),
-      secrets: first.by === 'answer' && first.secrets ? [first.secrets] : [],
+      secrets: first.by !== 'framework' && first.secrets ? [first.secrets] : [],
       note: first.by === 'framework' ? undefined : first.note,
     };
   }

@@ -11,8 +11,10 @@ export interface LocalsSource {
   obtain(error: unknown, isAtCall: boolean): boolean;
   /** The application's frames at this very value's throw, or else at its logging call. */
   stackOf(thrown: unknown): LiveStack | undefined;
-  /** A stack's line for the first of the application's functions that the error passed through. 0.2.0 has no such method. */
+  /** A stack's line for the first of the application's functions that the error passed through. 0.2.0 lacks these two. */
   firstFrameOf?(error: unknown): string | undefined;
+  /** The values of secret variables that its message holds. They are known even if the variables are not kept. */
+  secretsOf?(error: unknown): readonly string[];
   /** The note for an incident that lacks locals. */
   explain(error: unknown): string | undefined;
 }

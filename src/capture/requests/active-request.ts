@@ -63,6 +63,11 @@ export function onStatusSent({ response }: ActiveRequest, listener: () => void):
   Object.defineProperty(owner, name, { value: answering, writable: true, configurable: true });
 }
 
+/** Whether the status can still change. Over HTTP/2 it can until the end, since gRPC sends its own last. */
+export function isUnanswered({ response }: ActiveRequest): boolean {
+  return response.stream || response.sentHeaders ? response.writableEnded !== true : response.headersSent !== true;
+}
+
 /** The response has been sent, or its connection has gone. */
 export function isClosed({ request, response }: ActiveRequest): boolean {
   if ((response.stream ?? response).destroyed === true) return true;

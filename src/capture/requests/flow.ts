@@ -93,6 +93,12 @@ export class Flows {
     }
   }
 
+  /** Runs work of ffdc's for a flow's request, from a timer or an event that may have another's. */
+  within(flow: Flow, work: () => void): void {
+    if (this.current.served === flow.served) work();
+    else this.#store().run(new FlowHandle(flow), work);
+  }
+
   /** Returns a function that runs work in the current flow, if that has been lost by then. Other contexts stay. */
   keep(): (work: () => void) => void {
     const flow = this.current;

@@ -3,6 +3,7 @@ import type { SourceMapPayload } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { pathFromRoot } from '../../record/stacks/paths.js';
+import { hasHeapRoom } from '../heap.js';
 import { Mappings } from './mappings.js';
 
 /** Where a piece of generated code comes from. Lines and columns count from 1, as in a stack. */
@@ -25,6 +26,8 @@ export const MAX_SOURCE_BYTES = 8 * 1024 * 1024;
 const MAX_MAP_BYTES = 4 * MAX_SOURCE_BYTES;
 /** The most heap that a map's text and its parsed form take, for each byte of its file. */
 const HEAP_PER_BYTE = 6;
+/** A smaller file is read without asking how much of the heap is free. */
+const SMALL_BYTES = 128 * 1024;
 
 const MAP_COMMENT = /^\/\/[#@] ?sourceMappingURL=(\S+)\s*$/;
 
@@ -111,8 +114,7 @@ export function readUnder(root: string, path: string, maxBytes: number = MAX_SOU
   try {
     const stats = statSync(path);
     if (!stats.isFile() || stats.size > maxBytes) return undefined;
-    const heap = stats.size > MAX_SOURCE_BYTES ? process.getBuiltinModule('node:v8').getHeapStatistics() : undefined;
-    return heap && heap.total_available_size < HEAP_PER_BYTE * stats.size ? undefined : readFileSync(path, 'utf8');
+    return stats.size < SMALL_BYTES || hasHeapRoom(HEAP_PER_BYTE * stats.size) ? readFileSync(path, 'utf8') : undefined;
   } catch {
     return undefined;
   }

@@ -1,4 +1,5 @@
 import type { Ffdc } from '../../capture/api.js';
+import type { LoggerReport } from '../../capture/failures/error-report.js';
 import { HIDDEN } from '../../capture/hidden.js';
 import type { Internals } from '../../capture/internals.js';
 import type { Step } from '../../capture/requests/breadcrumb.js';
@@ -12,7 +13,10 @@ export interface LineTaker {
   readonly instance: Ffdc;
   readonly internals: Internals;
   /** Set by the watcher `catches`. Finds the caught error whose message one of a line's texts holds. */
-  errorQuotedIn?: (texts: readonly string[], boundary: CallableFunction) => object | undefined;
+  errorQuotedIn?: (
+    texts: readonly string[],
+    boundary: CallableFunction,
+  ) => Pick<LoggerReport, 'error' | 'isCopy' | 'secrets'> | undefined;
 }
 
 /** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
@@ -22,10 +26,18 @@ export function takeLine(
   boundary: CallableFunction,
 ): void {
   const { isErrorLevel, isCopy, texts } = line;
-  const error = line.error ?? (isErrorLevel && texts ? errorQuotedIn?.(texts, boundary) : undefined);
+  const quoted = isErrorLevel && texts && !line.error ? errorQuotedIn?.(texts, boundary) : undefined;
+  const error = line.error ?? quoted?.error;
   const { sightings: reports, flows } = internals;
   if (error && reports.isWatching) {
-    reports.see({ by: isErrorLevel ? 'log' : 'mention', error, isCopy, boundary, context: () => contextOf(line) });
+    reports.see({
+      by: isErrorLevel ? 'log' : 'mention',
+      error,
+      isCopy,
+      ...quoted,
+      boundary,
+      context: () => contextOf(line),
+    });
   } else if (error && isErrorLevel && !internals.isCountedElsewhere(error, 'logger')) {
     const { sourceId, probeId } = internals.siteOf(error) ?? internals.siteOfCaller(boundary);
     const guard = instance.guard(error, undefined, sourceId, probeId);

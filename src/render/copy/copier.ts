@@ -15,6 +15,7 @@ import type { SecretNames } from '../redaction/names.js';
 import { isObjectLike, prototypesOf } from '../reflect.js';
 import { HUGE_BIGINT, isHugeBigInt } from '../scalars.js';
 import { type CopyFacts, copyFacts, copyText, shownAs } from './copy-facts.js';
+import { CutFields } from './cut-fields.js';
 import { emptyErrorCopy } from './error-copy.js';
 import { FoundSecrets } from './found-secrets.js';
 import { withClassOf } from './stand-in-class.js';
@@ -39,8 +40,6 @@ interface OpenCopy {
 const [OBJECT_BYTES, SLOT_BYTES] = [64, 16];
 /** As in the renderer, containers take turns, so that a huge one gets only the room that the others leave. */
 const TURN_CHILDREN = 64;
-/** Past the limit, this many further fields of an object are searched for secrets. */
-const SEARCHED_FIELDS = 128;
 /** Names up to this length are mostly those of the source code, which V8 holds anyway. */
 const SHARED_NAME_LENGTH = 24;
 const BUILT_IN_CONTAINERS: readonly unknown[] = [Object.prototype, Array.prototype, Set.prototype, Map.prototype];
@@ -56,6 +55,7 @@ export class ValueCopier {
   readonly #settings: CopySettings;
   readonly #maxBytes: number;
   readonly #open: OpenCopy[] = [];
+  #cutFields: CutFields | undefined;
   #copies: Map<object, unknown> | undefined;
   #describer: Describer | undefined;
 
@@ -91,17 +91,10 @@ export class ValueCopier {
     // A later field can show that an earlier one is secret, as in `{ value, name: 'API_TOKEN' }`.
     if (isFinished || copied.every(({ slot }) => slot !== 'field')) for (const child of copied) addChild(open, child);
     if (isFinished && stop < children.total && stop < shown) this.#open.push(open);
-    else this.#close(this.#searchCutFields(open));
+    else this.#close(open);
   }
 
-  /** Finds the secrets among the fields that are cut off, since a value that was copied may quote one. */
-  #searchCutFields(open: OpenCopy): OpenCopy {
-    const stop = Array.isArray(open.copy) ? 0 : Math.min(open.children.total, open.next + SEARCHED_FIELDS);
-    for (let index = open.next; index < stop; index++) this.#search(open.children.at(index));
-    return open;
-  }
-
-  #search({ key, value }: Child): void {
+  #search({ key, value }: Pick<Child, 'key' | 'value'>): void {
     if (typeof value === 'string') this.secrets = FoundSecrets.add(this.secrets, this.#settings.names, key, value);
   }
 
@@ -109,8 +102,13 @@ export class ValueCopier {
     const omitted = children.total - next;
     if (facts) facts.omitted += omitted;
     else if (omitted > 0) copyFacts.set(copy, { omitted });
-    if (omitted > 0) this.bytes += OBJECT_BYTES;
-    if (omitted === 0 || !Array.isArray(copy) || facts?.formatted) return;
+    if (omitted === 0) return;
+    this.bytes += OBJECT_BYTES;
+    if (!Array.isArray(copy)) {
+      this.#cutFields ??= new CutFields();
+      this.#cutFields.visit(children, next, (child) => this.#search(child));
+    }
+    if (!Array.isArray(copy) || facts?.formatted) return;
     // The search for secrets compares a list's length. The far index makes V8 store no slots for the missing items.
     copy[2 ** 32 - 2] = undefined;
     copy.length = children.total;

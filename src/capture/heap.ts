@@ -1,6 +1,6 @@
-import type { Memory } from './vitals-file.js';
-
 const MIB = 2 ** 20;
+/** Room for ffdc's own work, and for the application to go on. */
+const RESERVE = 4 * MIB;
 
 /** The limit of V8's old generation. `heap_size_limit` includes the young generation, which can be the larger part. */
 export function heapLimit(): number {
@@ -16,7 +16,7 @@ export function memoryLimit(): number {
 }
 
 /** The first two figures leave out the young generation, which is nearly all garbage. */
-export function measureHeap(): Omit<Memory, 'rss'> {
+export function measureHeap(): { heapUsed: number; heapTotal: number; heapYoung: number } {
   const heap = { heapUsed: 0, heapTotal: 0, heapYoung: 0 };
   for (const space of process.getBuiltinModule('node:v8').getHeapSpaceStatistics()) {
     if (space.space_name === 'new_space') heap.heapYoung = space.space_used_size + space.space_available_size;
@@ -26,4 +26,15 @@ export function measureHeap(): Omit<Memory, 'rss'> {
     }
   }
   return heap;
+}
+
+let limit: number | undefined;
+
+/** Whether this many more bytes surely fit. A heap that runs out ends the process, and that cannot be caught. */
+export function hasHeapRoom(bytes: number): boolean {
+  const { maxOldGenerationSizeMb = Infinity } = process.getBuiltinModule('node:worker_threads').resourceLimits ?? {};
+  limit ??= Math.min(heapLimit(), maxOldGenerationSizeMb * MIB);
+  const free = limit - RESERVE - measureHeap().heapUsed;
+  // A container may have less left than the heap's limit allows.
+  return bytes < free && (bytes < 16 * MIB || bytes < process.availableMemory());
 }
