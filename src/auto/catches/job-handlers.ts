@@ -19,7 +19,8 @@ const MAX_LINE_LENGTH = 400;
 const PACKAGE_FOLDER = /^.*[/\\]node_modules[/\\](?:@[^/\\]+[/\\])?[^/\\]+/;
 /** What a package is for, by its name and keywords. One that retries or limits calls may have `queue` among them too. */
 const PURPOSES = {
-  coping: /\b(?:retry|retries|limit|limiter|throttle|breaker)\b|\b(?:promises?|async)\b.*\bqueue|\bqueue\b.*\b(?:promises?|async)\b/i,
+  coping:
+    /\b(?:retry|retries|limit|limiter|throttle|breaker)\b|\b(?:promises?|async)\b.*\bqueue|\bqueue\b.*\b(?:promises?|async)\b/i,
   queue: /\b(?:jobs?|queues?|consumer|kafka\w*|amqp\w*)\b/i,
 };
 const REGISTRATION = /(?:\.(?:work|process|define|consume)|\bnew Worker)\([^()]*$/;
@@ -70,7 +71,8 @@ export class JobHandlers {
       // Any other package, such as a tracer, is taken to pass the error on.
       isInPackage ||= folder !== undefined;
       if (folder) continue;
-      const line = script && isAsync && !isInPackage && !site.isAsync() ? linesAt(script, site.getLineNumber() ?? 0, 2) : '';
+      const line =
+        script && isAsync && !isInPackage && !site.isAsync() ? linesAt(script, site.getLineNumber() ?? 0, 2) : '';
       if (!RETURNS_CALL.test(line) || HANDLES_REJECTION.test(line)) return false;
     }
     return undefined;
@@ -78,7 +80,8 @@ export class JobHandlers {
 
   #purposeOf(folder: string): string | undefined {
     if (!this.#purposes.has(folder)) {
-      const { name, keywords } = attempt(() => readManifest(folder.startsWith('file:') ? fileURLToPath(folder) : folder)) ?? {};
+      const { name, keywords } =
+        attempt(() => readManifest(folder.startsWith('file:') ? fileURLToPath(folder) : folder)) ?? {};
       this.#purposes.set(folder, Object.entries(PURPOSES).find(([, words]) => words.test(`${name} ${keywords}`))?.[0]);
     }
     return this.#purposes.get(folder);

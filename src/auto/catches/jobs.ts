@@ -10,7 +10,9 @@ const MAX_FORGIVEN = 2;
 /** The job among a function's own variables, alone, as the first of a batch, or as the `job` of a helper. */
 export function jobOf({ point, values }: Note): object | undefined {
   const own = values.filter((_, index) => point.scopes[index] === 'o');
-  return own.flatMap((value) => (isReadable(value) ? [value, ownProperty(value, 0), ownProperty(value, 'job')] : [])).find(isJob);
+  return own
+    .flatMap((value) => (isReadable(value) ? [value, ownProperty(value, 0), ownProperty(value, 'job')] : []))
+    .find(isJob);
 }
 
 function isJob(value: unknown): value is object {
@@ -29,7 +31,8 @@ export function isRetried(job: object | undefined, error: unknown): boolean {
     return typeof value === 'number' ? value : undefined;
   };
   // The fields of BullMQ and Bull, of pg-boss, and of Graphile Worker.
-  const earlier = numberAt(job, 'attemptsMade') ?? numberAt(job, 'retryCount') ?? (numberAt(job, 'attempts') ?? Infinity) - 1;
+  const earlier =
+    numberAt(job, 'attemptsMade') ?? numberAt(job, 'retryCount') ?? (numberAt(job, 'attempts') ?? Infinity) - 1;
   const attempts = numberAt(property(job, 'opts'), 'attempts') ?? numberAt(job, 'max_attempts') ?? 1;
   const retries = numberAt(job, 'retryLimit') ?? attempts - 1;
   return earlier < Math.min(retries, MAX_FORGIVEN);

@@ -13,7 +13,8 @@ export class CutFields {
     const inner: object[] = [];
     const take = ({ key, value }: Pick<Child, 'key' | 'value'>): void => {
       visit({ key, value });
-      if (typeof value === 'object' && isReadable(value) && !Array.isArray(value) && !ArrayBuffer.isView(value)) inner.push(value);
+      if (typeof value === 'object' && isReadable(value) && !Array.isArray(value) && !ArrayBuffer.isView(value))
+        inner.push(value);
     };
     for (let index = from; index < Math.min(children.total, from + MAX_FIELDS); index++) take(children.at(index));
     for (const value of inner) {
