@@ -103,9 +103,57 @@ describe('a request that is answered with a 5xx', () => {
     expect(Object.keys(await app.finish())).toEqual([expect.stringMatching(/^main\.js.*:RangeError$/)]);
   });
 
+  test('is not put down to the error of another request that ends it', async () => {
+    const app = await start(
+      `wait({ answer }) { routes.end = answer; console.log('waiting'); },
+      stop({ answer }) { try { JSON.parse('{'); } catch {} routes.end(503); answer(200); },
+      pay({ answer }) { try { price({}); } catch { answer(500); } }`,
+    );
+    const waiting = app.ask('/wait');
+    await until(() => expect(app.out).toContain('waiting'));
+    await Promise.all([waiting, app.ask('/stop')]);
+    await app.ask('/pay');
+    await expectCounts(app, { [`${HERE}:TypeError`]: 1 });
+  });
+
+  test('is counted for each of a batch, after its callback has been given many other values', async () => {
+    const app = await start(
+      `waiting: [],
+      refuse(answer, error) { answer(502); },
+      pay({ answer }) {
+        for (let count = 0; count < 500; count++) routes.refuse(() => {}, { count });
+        if (routes.waiting.push(answer) === 150)
+          setTimeout(() => { for (const one of routes.waiting) ask((failure) => routes.refuse(one, failure)); });
+      }`,
+    );
+    await Promise.all(Array.from({ length: 150 }, () => app.ask('/pay')));
+    await expectCounts(app, { [`${HERE}:RangeError`]: 150 });
+  });
+
+  test.each([
+    ['a variable that is no longer kept', "const fail = (password) => { throw new Error('refused: ' + password); };"],
+    [
+      'a field that its copy has no room for',
+      `const fail = (text) => { throw Object.assign(new Error('refused: ' + text), {
+        rows: Array.from({ length: 300 }, (_, at) => ({ note: 'x'.repeat(200) + at })),
+        config: { headers: { authorization: text } },
+      }); };`,
+    ],
+  ])('masks a secret that the message has from %s', async (name, code) => {
+    const app = await start(
+      `pass() { ${code} try { fail(process.pid + 'hunter2hunter2'); } catch {} },
+      async pay({ answer }) { for (let count = ${name.includes('variable') ? 50 : 1}; count > 0; count--) routes.pass();
+        await sleep(5); ${name.includes('field') ? 'gc();' : ''} answer(500); }`,
+      { flags: ['--expose-gc'] },
+    );
+    await app.ask('/pay');
+    await expectCounts(app, { [`${HERE}:Error`]: 1 });
+    expect((await app.incident('Error')).message).toBe('refused: [redacted]');
+  });
+
   test('over HTTP/2, also by the status of gRPC', async () => {
     const app = await start(
-      `pay({ answer }) { try { price({}); } catch { answer(500); } },
+      `pay({ answer }) { try { price({}); } catch { answer(500); } try { JSON.parse('{'); } catch {} },
       async call({ url }, response) {
         response.write('first');
         await query().catch((e) => e);
@@ -220,6 +268,17 @@ describe('a line at the error level that only quotes an error', () => {
     ],
   ])('counts it: %s', async (_, code, count) => {
     expect((await run(`${LOAD}\n${code}`)).counts).toEqual({ 'main.js#load:RangeError': count });
+  });
+
+  test('counts each once where the heap is too full to hold errors', async () => {
+    const app = await runApp(
+      `import { query } from 'driver';
+      globalThis.cache = Array.from({ length: 20 }, () => new Array(100_000).fill(0.5));
+      ${LOAD}
+      for (let id = 0; id < 100; id++) await load(id).catch((e) => { console.error(e.message); if (id % 2) console.error(e); });`,
+      { files: DRIVER, flags: ['--max-old-space-size=100'] },
+    );
+    expect(await countsIn(app.store)).toEqual({ 'main.js#load:RangeError': 100 });
   });
 
   test('has the error itself, with its variables and the line', async () => {

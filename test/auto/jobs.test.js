@@ -20,6 +20,7 @@ const FILES = {
     }
     export const boss = { work: (name, handler) => race(handler) };`,
   ),
+  ...library('traced', ['tracing'], 'export const traced = (work) => async (job) => await work(job);'),
   ...library(
     'again',
     ['promise', 'retry', 'queue'],
@@ -31,6 +32,7 @@ const FILES = {
 async function run(code) {
   const main = `import { boss, race, run } from 'errands';
     import { again, anew } from 'again';
+    import { traced } from 'traced';
     import { setImmediate as turn } from 'node:timers/promises';
     const total = (order) => order.lines.length;
     let tries = 0;
@@ -49,6 +51,7 @@ test.each([
   ['through a function that returns its promise', 'run((job) => handle(job))'],
   ['where its caller is hidden', 'race(async ([job]) => { await turn(); total(job.data); })'],
   ['where only its registration tells', "boss.work('q', async ([{ data }]) => { await turn(); total(data); })"],
+  ['inside a package that passes the error on', 'run(traced(handle))'],
   ['at its last attempt', 'run(handle, { attemptsMade: 1, opts: { attempts: 2 } })'],
   ['at its third attempt', 'run(handle, { retryCount: 2, retryLimit: 20 })'],
 ])('a job that fails %s is counted', async (_, call) => {

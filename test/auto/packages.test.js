@@ -7,7 +7,7 @@ const manifest = (name, version, more) => ({ [`node_modules/${name}/package.json
 /** What `ffdc status` says of the packages, after a process has imported these. */
 async function statusAfter(names, files, flags = []) {
   const cwd = application({ ...files, 'main.js': names.map((name) => `import '${name}';`).join('\n') });
-  const env = { FFDC_LOG: 'ffdc/', FFDC_WITHOUT: 'console,locals,catches,stalls,deaths' };
+  const env = { FFDC_LOG: 'ffdc/', FFDC_WITHOUT: 'console,locals,catches,hangs,calls,stalls,deaths' };
   expect(await node([...flags, '--import', 'ffdc/auto', 'main.js'], { cwd, env })).toMatchObject({
     status: 0,
     err: '',

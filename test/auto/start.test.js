@@ -47,7 +47,9 @@ test('a wrong option is named, and costs only itself', async () => {
 
 test('a wrong watcher is named with the right ones: ffdc run refuses, and a preload goes on', async () => {
   const cwd = declaring({}, "console.log('ran');");
-  const named = expect.stringMatching(/"local".*frameworks, loggers, console, locals, catches, stalls, deaths/);
+  const named = expect.stringMatching(
+    /"local".*frameworks, loggers, console, locals, catches, hangs, calls, stalls, deaths/,
+  );
   const run = (...flags) => cli(['run', ...flags, '--', process.execPath, 'main.js'], { cwd });
   expect(await run('--auto', '--without', 'STALLS,local')).toMatchObject({ status: 2, out: '', err: named });
   expect(await run('--without', 'locals')).toMatchObject({ status: 2, err: expect.stringContaining('Add --auto') });

@@ -6,22 +6,26 @@ import { against, bestOf, CLI, digits, each, env, inFolder, row, run, temp } fro
 
 const [WARM_UP, MEASURED] = [10_000, 15_000];
 
-const withService = (way, work) => () =>
+const withService = (way, work, upstreamPort) => () =>
   inFolder(async (directory) => {
-    const service = await startService(launch(way, directory, env));
+    const service = await startService(launch(way, directory, env), upstreamPort);
     const result = await work(service, directory);
     await service.stop();
     return result;
   });
 
 /** The server's CPU time a request, in all its threads. */
-const routeCost = (route) => (way) =>
-  withService(way, async (service) => {
-    await service.send(WARM_UP, () => route);
-    const before = await service.usage();
-    await service.send(MEASURED, () => route);
-    return ((await service.usage()).cpu - before.cpu) / MEASURED;
-  });
+const routeCost = (route, upstreamPort) => (way) =>
+  withService(
+    way,
+    async (service) => {
+      await service.send(WARM_UP, () => route);
+      const before = await service.usage();
+      await service.send(MEASURED, () => route);
+      return ((await service.usage()).cpu - before.cpu) / MEASURED;
+    },
+    upstreamPort,
+  );
 
 export const AUTO_GROUPS = {
   async start() {
@@ -53,6 +57,21 @@ export const AUTO_GROUPS = {
     against('Without `locals`', m.withoutLocals, m.bare, 'bare');
     against('Under Sentry', m.sentry, m.bare, 'bare');
   },
+
+  /** What single watchers add. */
+  watchers: () =>
+    inFolder(async (directory) => {
+      const upstream = await startService(launch('bare', directory, env));
+      const compare = async (title, route, without, target) => {
+        const m = await bestOf(5, each(['auto', without], routeCost(route, upstream.port)));
+        against(title, m.auto, m[without], 'without', target);
+      };
+      await compare('A healthy route with `hangs` and `calls`', 'healthy', 'withoutHangsAndCalls', 1.03);
+      await compare('A route that makes a call, with the same', 'calling', 'withoutHangsAndCalls', 1.05);
+      await compare('A route that catches a harmless error, with `catches`', 'caught', 'withoutCatches');
+      await compare('A route that always fails, with the same', 'failing', 'withoutCatches');
+      await upstream.stop();
+    }),
 
   async memory() {
     const resident = (way) =>

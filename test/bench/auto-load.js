@@ -11,6 +11,8 @@ const WAYS = {
   bare: [[]],
   auto: [AUTO],
   withoutLocals: [AUTO, 'locals'],
+  withoutCatches: [AUTO, 'catches'],
+  withoutHangsAndCalls: [AUTO, 'hangs,calls'],
   light: [AUTO, 'locals,stalls,deaths'],
   sentry: [['--import', join(import.meta.dirname, 'peers/sentry.mjs')]],
 };
@@ -20,14 +22,15 @@ export function launch(way, directory, env) {
   return { execArgv, env: { ...env, FFDC_LOG: `${directory}/`, FFDC_WITHOUT: without } };
 }
 
-export async function startService({ execArgv, env }) {
-  const child = fork(join(import.meta.dirname, 'auto-service.js'), {
+export async function startService({ execArgv, env }, upstreamPort = 0) {
+  const child = fork(join(import.meta.dirname, 'auto-service.js'), [String(upstreamPort)], {
     execArgv,
     env,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });
   const [port] = await once(child, 'message');
   return {
+    port,
     async usage() {
       child.send('usage');
       return (await once(child, 'message'))[0];

@@ -29,6 +29,19 @@ app.get('/logged/:id', async (request, response) => {
   }
   response.json(order);
 });
+app.get('/caught/:id', async (request, response) => {
+  const order = await loadOrder(request.params.id);
+  try {
+    JSON.parse(`{"order": ${order.id}`);
+  } catch {
+    order.isCached = false;
+  }
+  response.json(order);
+});
+app.get('/calling/:id', async (request, response) => {
+  const answer = await fetch(`http://127.0.0.1:${process.argv[2]}/healthy/${request.params.id}`);
+  response.json(await answer.json());
+});
 app.use((error, _request, response, _next) => response.status(error.status ?? 500).json({ error: 'failed' }));
 
 const server = app.listen(0, '127.0.0.1', () => process.send(server.address().port));

@@ -47,6 +47,27 @@ const LOUD = 'delete process.stdout.write;';
 
 export const programs = [
   program(
+    'a loop that catches an error of each large batch, whose stack holds the batch',
+    `class Batch {
+      rows = rows(350_000);
+      check() { throw new Error('the batch is not valid'); }
+    }
+    function run() { try { new Batch().check(); } catch {} }
+    for (let count = 0; count < 4; count++) run();`,
+  ),
+  program(
+    'open requests that have each caught a large error, and made calls with large answers',
+    `const answers = await serve((_, response) => response.writeHead(500).end(UPLOAD));
+    const waiting = [];
+    const ask = await serve(async (request, response) => {
+      for (let count = 0; count < 3; count++) await answers();
+      const fail = () => { throw Object.assign(new Error('not cached'), { rows: rows(10_000) }); };
+      await (async () => { try { fail(); } catch {} })();
+      if (waiting.push(response) === 150) for (const one of waiting) one.end();
+    });
+    await Promise.all(Array.from({ length: 150 }, () => ask()));`,
+  ),
+  program(
     'a job that logs large pages, and never lets the event loop turn',
     `${QUIET}
     for (let page = 0; page < 30; page++) {

@@ -43,18 +43,18 @@ const BUILDS = {
 };
 
 /** Resolves to the arguments of `node` that start the application in `cwd`. */
-export async function prepare(name, cwd) {
+export async function prepare(name, cwd, options = {}) {
   cpSync(join(HERE, 'apps', name), cwd, { recursive: true });
-  if (!existsSync(join(cwd, 'package.json'))) install(cwd);
+  if (!existsSync(join(cwd, 'package.json'))) install(cwd, options);
   const [make, ...args] = BUILDS[name] ?? [undefined, 'main.js'];
   await make?.(cwd);
   return args;
 }
 
 /** Links each package by itself, since builds write their caches into `node_modules`. */
-function install(cwd) {
+function install(cwd, options) {
   const manifest = JSON.parse(readFileSync(join(HERE, 'package.json'), 'utf8'));
-  writeFileSync(join(cwd, 'package.json'), JSON.stringify({ ...manifest, name: 'shop' }));
+  writeFileSync(join(cwd, 'package.json'), JSON.stringify({ ...manifest, name: 'shop', ffdc: { options } }));
   cpSync(join(HERE, 'apps/shop.js'), join(cwd, 'shop.js'));
   mkdirSync(join(cwd, 'node_modules'));
   for (const name of readdirSync(join(HERE, 'node_modules')))

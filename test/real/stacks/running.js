@@ -11,10 +11,10 @@ import { ENV, prepare } from './prepare.js';
 const WATCHERS = { FFDC_WITHOUT: 'stalls' };
 
 /** Builds a server of `apps/`, and starts it under `ffdc run --auto`. */
-export async function serveApp(name) {
+export async function serveApp(name, { options, env: more } = {}) {
   const cwd = folder();
-  const command = [process.execPath, ...(await prepare(name, cwd))];
-  const env = { ...ENV, ...WATCHERS, NO_COLOR: '1', PORT: `${await freePort()}` };
+  const command = [process.execPath, ...(await prepare(name, cwd, options))];
+  const env = { ...ENV, ...WATCHERS, ...more, NO_COLOR: '1', PORT: `${await freePort()}` };
   const app = await serve(cwd, { command, env, port: /(?:port |127\.0\.0\.1:)(\d+)\D/ });
   /** Asks for each path in turn, and gives the statuses. */
   async function statuses(...paths) {

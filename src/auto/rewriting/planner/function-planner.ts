@@ -50,9 +50,16 @@ export class FunctionPlanner {
     }
   }
 
+  /** The function may have had no call, and V8 may parse it along with its neighbours, whose names must stay. */
   #given(offset: number, form: number): void {
     const name = this.#owner.errorParameter;
-    if (name) this.#builder.add({ kind: 'given', start: offset, end: offset }, [], [{ offset, form }], name);
+    if (name)
+      this.#builder.add(
+        { kind: 'given', start: offset, end: offset },
+        [],
+        [{ offset, form: form | Flag.keepsNames }],
+        name,
+      );
   }
 
   #block(block: BlockStatement, place: Place): void {
