@@ -35,7 +35,7 @@ export interface KeptAtCall {
   note?: string | undefined;
   /** The incident, if it was rendered at once. */
   draft?: Incident | undefined;
-  /** Called as soon as the count is in the store, from when a provisional file would count it twice. */
+  /** Called as soon as its incident is in the store, from when a provisional file would count it twice. */
   onStored?: () => void;
 }
 

@@ -100,7 +100,9 @@ export class Recorder {
     const isWanted = this.#wants(occurrence, row, variant);
     const counted = isWanted ? { row, writer, number: writer.countOf(row) + 1, time, variant, redactor } : undefined;
     if ((isWanted || counter.isEnding) && !redactor) requireStackRoom();
-    counter.count(row, time);
+    // Until its incident is stored, a reported error is counted by its provisional file.
+    if (isWanted && occurrence.kept) counter.countWithIncident(row, time);
+    else counter.count(row, time);
     occurrence.counted = counted;
     if (counter.isEnding) publisher.publishAtExit();
   }
@@ -124,8 +126,6 @@ export class Recorder {
     const { writer } = this.counter;
     const { facts } = this.configuration;
     if (!redactor) requireStackRoom();
-    // A key's first count is stored with its incident.
-    if (counted.number > 1) occurrence.kept?.onStored?.();
     // A guard's `log` may never follow, so its key gets a message now.
     if (!occurrence.kept && !occurrence.context) {
       if (row.description === NO_DESCRIPTION) row.describe(describeUncaptured(occurrence.error, facts));

@@ -44,6 +44,14 @@ export class Counter {
     }
   }
 
+  /** The same for an occurrence whose incident is stored next, and its count with that. */
+  countWithIncident(row: Row, now: number): void {
+    if (!this.writer?.canWriteThrough) return void this.count(row, now);
+    if (row.pending === 0) this.#beginPending(row, now);
+    row.pending++;
+    row.lastSeen = now;
+  }
+
   /** Exempts the key's next count from `WRITTEN_SINGLY`. An error that a watcher reports costs far more than the write. */
   writeNextThrough(row: Row): void {
     if (row.writeThroughAt !== Infinity) row.writeThroughAt = 1;

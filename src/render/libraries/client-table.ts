@@ -65,7 +65,13 @@ export const CLIENTS: ClientKind[] = [
   {
     name: 'generic-pool',
     marks: ['_waitingClientsQueue', '_allObjects'],
-    shows: ['max=_config.max', 'total=_allObjects#', 'used=_resourceLoans#', 'draining=_draining'],
+    shows: [
+      'max=_config.max',
+      'total=_allObjects#',
+      'used=_resourceLoans#',
+      'waiting=_waitingClientsQueue._slots.0._list#',
+      'draining=_draining',
+    ],
   },
   {
     name: 'sequelize',
