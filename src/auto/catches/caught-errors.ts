@@ -18,7 +18,6 @@ const { executionAsyncId } = process.getBuiltinModule('node:async_hooks');
 /** An error that is to be reported. It is undefined if it was not kept. */
 export interface Found {
   error: unknown;
-  isCopy?: boolean;
   /** Those that the copy has lost. */
   secrets?: FoundSecrets | undefined;
 }
@@ -57,6 +56,8 @@ export class CaughtErrors {
   /** Most errors are harmless, so only some are kept and a few from each place copied, until one from there has counted. */
   readonly #kept = new Allowance(MAX_RECENT, 1);
   readonly #copies = new Allowances<object>(16, 1 / 100);
+  /** More of those for which there can be no WeakRef get a brief copy. */
+  readonly #onlyCopies = new Allowance(500, 1 / 10);
   readonly #failing = new WeakSet<object>();
 
   constructor(notes: NoteStore, flows: Internals['flows']) {
@@ -89,7 +90,7 @@ export class CaughtErrors {
     if (recent) this.#addRecent(recent);
     if (weak && !isLast) return undefined;
     const isFull = this.#copies.take(origin);
-    if (!isFull && !this.#failing.has(origin)) return undefined;
+    if (!isFull && !this.#failing.has(origin) && (weak || !this.#onlyCopies.take())) return undefined;
     return () => {
       const copier = this.#flows.memory.newCopier(isFull ? FULL_COPY_BYTES : BRIEF_COPY_BYTES);
       const copy = leavingStacksUnread(() => copier.copy(error));
@@ -167,7 +168,7 @@ export class CaughtErrors {
     this.#failing.add(origin);
     this.#notes.heedAll();
     const error = weak?.deref();
-    return error ? { error } : { error: copy, isCopy: true, secrets };
+    return error ? { error } : { error: copy, secrets };
   }
 }
 

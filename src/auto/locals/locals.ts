@@ -1,5 +1,6 @@
 import { exceptionOf } from '../../capture/exception.js';
 import type { LiveStack, LocalsSource } from '../../capture/incident/locals.js';
+import { requireStackRoom } from '../../capture/stack-room.js';
 import { callerText, framesText, parseErrorStack } from '../../capture/stacks/parse.js';
 import { inspectorObstacle } from '../../integrations/inspector/connection.js';
 import { type Paused, pauseHere } from '../../integrations/inspector/pause.js';
@@ -82,6 +83,7 @@ export class Locals implements LocalsSource {
 
   firstFrameOf(error: unknown): string | undefined {
     const found = this.notes.facts.firstPointOf(error);
+    if (found) requireStackRoom();
     return found && frameLineOf(found, this.#root);
   }
 

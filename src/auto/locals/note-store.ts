@@ -93,6 +93,7 @@ export class NoteStore {
   /** Lets a copy that ffdc has made of an error stand for it. */
   passOn(error: unknown, copy: unknown): void {
     if (!isObjectLike(error) || !isObjectLike(copy)) return;
+    this.#internals.sightings.shareId(error, copy);
     this.facts.passOn(error, copy);
     this.#copies.passOn(error, copy);
   }

@@ -24,7 +24,7 @@ export interface LoggerReport {
   /** A `mention` is a line below the error level. It counts only as the sole explanation of a 5xx. */
   by: 'log' | 'mention';
   error: unknown;
-  /** The error is a copy, such as one made from another's stack text. */
+  /** The error was made from another's stack text. */
   isCopy?: boolean | undefined;
   /** The function of ffdc that the logger called. */
   boundary: CallableFunction;
@@ -52,6 +52,8 @@ export interface ErrorReports {
   /** Masks in every incident the fields that the application's logger redacts. */
   hide(paths: readonly (readonly string[])[]): void;
   see(report: ErrorReport): void;
+  /** From now on a report of this copy is one of the error itself. */
+  shareId(error: object, copy: object): void;
   /** Whether the running code serves a request in which no error has been seen. */
   isRequestClean(): boolean;
   /** Whether a report has come that would explain a 5xx as the request's answer. */

@@ -16,13 +16,14 @@ import { PendingFailure } from './pending-failure.js';
 import { PendingFailures } from './pending-failures.js';
 import { failuresOf, RecentFailures } from './recent-failures.js';
 import { findCauseOf, findCauseOfLogged } from './same-failure.js';
-import { SeenError } from './seen-error.js';
+import { SeenError, shareId } from './seen-error.js';
 
 const MAX_CALLS_PER_FAILURE = 8;
 
 /** Gathers the reports of each failure, waits for its request's answer, and then counts it once or not at all. */
 export class FailureTracker implements ErrorReports {
   readonly covered = new Set<string>();
+  readonly shareId = shareId;
   readonly #recorder: Recorder;
   readonly #calls: LoggingCalls;
   readonly #drafts: Drafts;
@@ -58,6 +59,7 @@ export class FailureTracker implements ErrorReports {
   }
 
   see(report: ErrorReport): void {
+    requireStackRoom();
     if (report.by === 'framework') this.#onHandled(report);
     else if (report.by === 'answer') this.#onAnswer(report);
     else this.#onLogged(report);
@@ -126,7 +128,6 @@ export class FailureTracker implements ErrorReports {
     const flow = this.#recorder.flows.current;
     const served = openRequestOf(flow);
     if (report.by === 'mention' && !served) return;
-    requireStackRoom();
     const seen = new SeenError(error);
     const places = { siteOf: this.#recorder.siteOf, callText: () => sharedCallText(boundary) };
     if (flow.served && isNoFailure(seen, flow.served, failuresOf(flow.served), places)) return;
@@ -225,6 +226,7 @@ export class FailureTracker implements ErrorReports {
 
   /** `ffdc.log` and `capture` count an error under their own key, so a pending failure of the same error is dropped. */
   #noteCounted(seen: SeenError): void {
+    requireStackRoom();
     const flow = this.#recorder.flows.current;
     this.#dropInferred(flow.served);
     const known = this.#pending.isEmpty ? undefined : this.#find(seen);

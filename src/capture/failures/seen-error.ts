@@ -29,6 +29,11 @@ function idOf(value: unknown): unknown {
   return id;
 }
 
+/** Has a copy of an error taken for the error itself. */
+export function shareId(error: object, copy: object): void {
+  ids.set(copy, idOf(error) as object);
+}
+
 /** An error that has been reported. Once it is released, only what is needed to recognize it again is kept. */
 export class SeenError {
   readonly id: unknown;

@@ -16,7 +16,7 @@ export interface LineTaker {
   errorQuotedIn?: (
     texts: readonly string[],
     boundary: CallableFunction,
-  ) => Pick<LoggerReport, 'error' | 'isCopy' | 'secrets'> | undefined;
+  ) => Pick<LoggerReport, 'error' | 'secrets'> | undefined;
 }
 
 /** What all loggers' adapters and watchers share. `boundary` is the function of ours that the logger called. */
