@@ -69,11 +69,11 @@ export class CaughtErrors {
     const { error, request, quotedBy = [] } = notes;
     const origin: object = notes.origin ?? GIVEN;
     const isLast = request !== undefined && this.#mayBeLast(notes, request);
-    const isRecent = isError(error) && (this.#failing.has(origin) || this.#kept.take());
+    const isRecent = notes.isError && (this.#failing.has(origin) || this.#kept.take());
     if (!(isLast || isRecent) || !isCandidate(notes)) return undefined;
-    // V8 keeps a new WeakRef's target until the event loop turns, and an error holds the `this` of each of its frames.
-    const weak = isObjectLike(error) && !this.#notes.isHeapTight() ? weakReference(error) : undefined;
     const [at, quote] = [monotonicNow(), detached(quoteOf(error))];
+    // V8 keeps a new WeakRef's target until the event loop turns, and an error holds the `this` of each of its frames.
+    const weak = isObjectLike(error) && !this.#notes.isHeapTight(at) ? weakReference(error) : undefined;
     const kept: Kept = {
       weak,
       copy: undefined,

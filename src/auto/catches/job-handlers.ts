@@ -5,7 +5,7 @@ import type { TrackedRequest } from '../../capture/requests/tracked-request.js';
 import { monotonicNow } from '../../providers/clock.js';
 import { attempt } from '../attempt.js';
 import { callSites } from '../inspector/call-sites.js';
-import type { Note } from '../locals/error-notes.js';
+import type { ErrorNotes, Note } from '../locals/error-notes.js';
 import { type PlannedFunction, withoutInsertions } from '../rewriting/plan.js';
 import type { RewrittenScript, RewrittenScripts } from '../rewriting/scripts.js';
 import type { Host } from '../watcher.js';
@@ -41,11 +41,11 @@ export class JobHandlers {
   }
 
   /** As `NoteListener.onExit`. */
-  onExit(error: unknown, note: Note, served: TrackedRequest | undefined): (() => void) | undefined {
+  onExit({ error, heldAt }: ErrorNotes, note: Note, served: TrackedRequest | undefined): (() => void) | undefined {
     const owner = note.script.details.functions[note.point.owner] as PlannedFunction;
     if (owner.isModule || (served && !isOver(served))) return undefined;
     const next = this.#nextCheckAt.get(owner);
-    return next && monotonicNow() < next ? undefined : this.#check.bind(this, error, note, owner);
+    return next && heldAt < next ? undefined : this.#check.bind(this, error, note, owner);
   }
 
   #check(error: unknown, note: Note, owner: PlannedFunction): void {

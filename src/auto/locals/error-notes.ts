@@ -22,7 +22,9 @@ const SCOPE_KINDS = [
 export class ErrorNotes {
   /** The error, while the notes hold the application's own values. */
   error: unknown;
-  isError = false;
+  readonly isError: boolean;
+  /** When they were last taken up, by the monotonic clock. Reading that at each note would take as long as the note. */
+  heldAt = 0;
   /** The request that was being served. */
   request: TrackedRequest | undefined;
   /** Whether a note came before that request's answer. */
@@ -62,7 +64,8 @@ export class ErrorNotes {
   /** Whether the last frame has had all its notes. */
   isComplete = false;
 
-  constructor(error: unknown, request: TrackedRequest | undefined) {
+  constructor(error: unknown, isError: boolean, request: TrackedRequest | undefined) {
+    this.isError = isError;
     this.error = error;
     this.request = request;
   }

@@ -29,7 +29,7 @@ const MAX_IDLE_NOTES = 100;
 
 export interface NoteListener {
   /** An error has left a function. Returns work that needs more than a moment, if there is any. */
-  onExit(error: unknown, note: Note, request: TrackedRequest | undefined): (() => void) | undefined;
+  onExit(notes: ErrorNotes, note: Note, request: TrackedRequest | undefined): (() => void) | undefined;
   /** The notes are about to let go of their error. Returns the same. */
   onRelease(notes: ErrorNotes): (() => void) | undefined;
 }
@@ -42,7 +42,7 @@ export class NoteStore {
   /** Nothing is copied or captured from inside a note before this time. */
   resumeAt = 0;
   readonly facts: ErrorFacts;
-  readonly isHeapTight: () => boolean = tightHeapCheck();
+  readonly isHeapTight: (now: number) => boolean = tightHeapCheck();
   readonly #scripts: RewrittenScripts;
   readonly #internals: Internals;
   readonly #copies: NoteCopies;
@@ -117,10 +117,10 @@ export class NoteStore {
 
   /** Adds the frames that are running as an error is logged. */
   addRunning(error: unknown, known: ErrorNotes | undefined, running: ErrorNotes['running']): void {
-    const notes = known ?? new ErrorNotes(error, this.#internals.flows.current.served);
+    const notes = known ?? new ErrorNotes(error, isError(error), this.#internals.flows.current.served);
     this.#hold(known?.error ?? error, notes);
     notes.running = running;
-    this.#releaseIfTight();
+    this.#releaseIfTight(notes);
   }
 
   /** Holds an error's notes until another error is noted or the event loop turns. */
@@ -131,6 +131,7 @@ export class NoteStore {
     const isWrapper = last !== undefined && isReadable(error) && ownProperty(error, 'cause') === last.error;
     this.#remove(notes);
     notes.error = error;
+    notes.heldAt = monotonicNow();
     held.push(notes);
     while (held.length > (isWrapper ? MAX_HELD : 1)) this.#release(held.shift() as ErrorNotes);
     this.#awaitTurn();
@@ -149,7 +150,7 @@ export class NoteStore {
     const found = this.#scripts.find(id);
     if (!found) return;
     const { script, point, index } = found;
-    const isAnError = (isLast && last.isError) || isError(error);
+    const isAnError = isLast ? last.isError : isError(error);
     if (point.kind === 'given' || (point.kind === 'new' && !isAnError)) {
       this.#idleNotes.set(id, (this.#idleNotes.get(id) ?? 0) + 1);
       this.#awaitTurn();
@@ -164,16 +165,15 @@ export class NoteStore {
       this.#remove(known);
       this.#copies.delete(known);
     }
-    const notes = known && !isEnded ? known : new ErrorNotes(error, request);
+    const notes = known && !isEnded ? known : new ErrorNotes(error, isAnError, request);
     this.#hold(error, notes);
     // The first request that an error reaches from outside takes its notes, so that no other adds to them.
     notes.request ??= request;
     notes.isBeforeAnswer ||= request !== undefined && isUnanswered(request);
     notes.quotedBy = undefined;
-    notes.isError = isAnError;
     if (point.kind === 'given') {
       if (!notes.wasThrown) notes.asyncId = executionAsyncId();
-      return void this.#releaseIfTight();
+      return void this.#releaseIfTight(notes);
     }
     if (isAnError && !notes.wasThrown && point.kind !== 'new') this.facts.notePlace(error as object, found);
     if (isAnError) this.#work(this.facts.noteSecrets(error as object, found, values));
@@ -182,12 +182,12 @@ export class NoteStore {
     notes.turn = this.#turn;
     notes.asyncId = executionAsyncId();
     if (!notes.isComplete) return;
-    if (notes.exit) this.#work(this.#listener?.onExit(error, notes.exit, request));
-    this.#releaseIfTight();
+    if (notes.exit) this.#work(this.#listener?.onExit(notes, notes.exit, request));
+    this.#releaseIfTight(notes);
   }
 
-  #releaseIfTight(): void {
-    if (this.isHeapTight()) this.#releaseAll();
+  #releaseIfTight({ heldAt }: ErrorNotes): void {
+    if (this.isHeapTight(heldAt)) this.#releaseAll();
   }
 
   #releaseAll(): void {
