@@ -23,7 +23,7 @@ export interface Internals {
   separateRequests(): void;
   flows: Pick<
     Flows,
-    'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest' | 'open' | 'onRequest' | 'recognize'
+    'current' | 'memory' | 'add' | 'reserve' | 'keep' | 'ofRequest' | 'enter' | 'open' | 'onRequest' | 'recognize'
   >;
   /** Takes the errors that frameworks and loggers report. */
   sightings: ErrorReports;

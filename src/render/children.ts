@@ -110,12 +110,16 @@ function itemAt(list: unknown[], index: number): Child {
 }
 
 const VALUE_FIELD = /value$|^(?:val|input|received|actual)$/i;
-const NAME_FIELD = /(?:key|name)$|^(?:path|field|param|property|header|label)$/i;
+const NAME_FIELD = /(?:key|name)$|^(?:path|loc|field|param|property|header|label)$/i;
 
 /** The names that sibling fields give to a value, as in `{ name: 'API_TOKEN', value }` or `{ path, value }`. */
 function namesBeside(object: object, keys: readonly (string | symbol)[]): string[] {
   return keys
-    .filter((key) => typeof key === 'string' && NAME_FIELD.test(key))
+    .filter(
+      (key) =>
+        typeof key === 'string' &&
+        (NAME_FIELD.test(key) || (key === 'type' && ownProperty(object, key) === 'password')),
+    )
     .map((key) => ownProperty(object, key))
     .map((name) => (isReadable(name) && Array.isArray(name) ? ownProperty(name, name.length - 1) : name))
     .filter((name) => typeof name === 'string');

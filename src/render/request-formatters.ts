@@ -19,6 +19,7 @@ export const incomingMessage: FieldPicker = (message, owner) => [
   ['headers', receivedHeaders(message) ?? platformProperty(message, owner, 'headers')],
   ...parsed(message, owner),
   ['remoteAddress', remoteAddress(platformProperty(message, owner, 'socket'))],
+  ['encrypted', property(platformProperty(message, owner, 'socket'), 'encrypted')],
   ...platformFields(message, owner, 'complete'),
 ];
 

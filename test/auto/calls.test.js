@@ -15,6 +15,11 @@ const ANSWERS = {
   br: [502, { 'content-encoding': 'br' }, brotliCompressSync(REFUSAL)],
   long: [500, {}, 'word '.repeat(100_000)],
   binary: [500, {}, Buffer.from([0, 1, 2, 3])],
+  echo: [
+    401,
+    {},
+    '{"detail":[{"loc":["body","password"],"input":"hunter4hunter4"}],"said":"no such key Kx81mQ72pLw9Zr4T"}',
+  ],
   escape: [500, {}, 'one\x1b[2J\ntwo'],
 };
 const MASKED = '{"error":"card declined","access_token":"***"}';
@@ -84,6 +89,21 @@ test.each(Object.keys(CLIENTS))(
       });
   },
 );
+
+test('an answer that quotes a header or a password of its call is masked, and so is a key in the URL', async () => {
+  const { calls } = await run(
+    'fetch',
+    `const key = ['Kx81mQ72', 'pLw9Zr4T'].join('');
+    await (await fetch(base + '/echo?appid=Ab3dE6gH9jK2mN5p&order=Zy1xW4vU7tS0rQ3o', { headers: { 'x-api-key': key } })).text();
+    console.error(new RangeError('not paid'));`,
+  );
+  expect(plain(calls)).toMatchObject([
+    {
+      url: `${base}/echo?appid=***&order=Zy1xW4vU7tS0rQ3o`,
+      body: '{"detail":[{"loc":["body","password"],"input":"***"}],"said":"no such key ***"}',
+    },
+  ]);
+});
 
 test('each job has its own last 16 calls', async () => {
   const { calls } = await run(

@@ -103,6 +103,24 @@ test('uploads, streams, upgrades, polling and the routes of longPolls are no han
   expect(await app.finish()).toEqual(MARKER);
 });
 
+test('a request that a blocked event loop holds up, or that the server closes, is no hang', async () => {
+  const app = await start(
+    `let waiting;
+    app.get('/short', (_, response) => { waiting = response; });
+    app.get('/spin', (_, response) => {
+      for (const end = Date.now() + 2500; Date.now() < end; );
+      setTimeout(() => waiting.end(), 150);
+      response.end();
+    });
+    app.get('/closed', (_, response) => setTimeout(() => response.destroy(), 800));`,
+    { hangMs: 2000 },
+  );
+  await begin(app, '/short');
+  await app.ask('/spin');
+  for (const path of ['/closed', '/marker']) await begin(app, path);
+  await expectCounts(app, MARKER);
+});
+
 test('an upload hangs once it has ended, or if the application does not read it', async () => {
   const app = await start("app.post('/read', (request) => request.resume()).post('/unread', () => {});");
   const read = await begin(app, '/read', { method: 'POST', headers: { 'content-length': 8 } }, 'half');

@@ -109,7 +109,7 @@ function followContexts(host: Host, prototype: object): void {
 }
 
 function followBodies(host: Host, prototype: object): void {
-  for (const method of ['json', 'parseBody']) {
+  for (const method of ['json', 'text', 'parseBody']) {
     replace(
       prototype,
       method,

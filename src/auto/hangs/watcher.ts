@@ -41,6 +41,9 @@ class Hangs {
   readonly #pools: Pools;
   readonly #slow = new Map<TrackedRequest, Slow>();
   #stopTimer: (() => void) | undefined;
+  #sweptAt = 0;
+  /** When the event loop last turned again after it had been blocked for long. Waiting for that is no hang. */
+  #resumedAt = 0;
 
   constructor(host: Host) {
     [this.#host, this.#pools] = [host, new Pools(host)];
@@ -48,6 +51,7 @@ class Hangs {
 
   readonly startSweeping = (): void => {
     if (this.#stopTimer) return;
+    this.#sweptAt = monotonicNow();
     const interval = Math.min(MAX_SWEEP_MS, Math.max(MIN_SWEEP_MS, this.#hangMs / 30));
     this.#stopTimer = repeatEvery(interval, contained(this.#host, this.#sweep));
   };
@@ -56,10 +60,11 @@ class Hangs {
     return this.#host.internals.facts().settings.hangMs;
   }
 
-  /** A request is never recorded by the sweep that finds it slow, so one that a blocked event loop has held up can answer first. */
   readonly #sweep = (): void => {
     const { flows } = this.#host.internals;
     const [now, hangMs] = [monotonicNow(), this.#hangMs];
+    if (now - this.#sweptAt > Math.max(hangMs / 3, 2 * MAX_SWEEP_MS)) this.#resumedAt = now;
+    this.#sweptAt = now;
     for (const [served, slow] of this.#slow) {
       if (!slow.isSettled) this.#check(served, slow, now, hangMs);
       if (served.openIndex < 0) this.#slow.delete(served);
@@ -89,7 +94,7 @@ class Hangs {
     if (progress !== slow.progress) [slow.since, slow.progress] = [now, progress];
     const isOver = sentStatus(served) !== undefined || served.openIndex < 0;
     if (!isOver && !hasClientLeft) slow.route = served.route ?? defaultRoute(served);
-    const waited = now - slow.since;
+    const waited = now - Math.max(slow.since, this.#resumedAt);
     const isHung = hasClientLeft ? waited >= hangMs / 3 : !isOver && waited >= hangMs;
     slow.isSettled = isHung || isOver || hasClientLeft;
     if (isHung)
@@ -104,13 +109,14 @@ class Hangs {
     const { internals, reports } = this.#host;
     const described = { request: served.request, response: served.response, route };
     if (waitsOnPurpose(described, internals.facts().settings.longPolls)) return;
-    const pending = calls.find(({ ms }) => ms === undefined);
+    const pending = calls.find(({ ms }) => ms === undefined) ?? calls.findLast(({ isReceiving }) => isReceiving);
     const pools = this.#pools.all();
     const full = pools.find(({ waiting }) => waiting > 0);
     const message = [
       what,
-      pending && `Its ${pending.method} to ${pending.origin} is pending`,
-      full && `A ${full.name} pool has ${full.waiting} waiting for a connection`,
+      pending &&
+        `Its ${pending.method} to ${pending.origin} ${pending.isReceiving ? 'has only part of its answer' : 'is pending'}`,
+      !pending && full && `A ${full.name} pool has ${full.waiting} waiting for a connection`,
     ];
     const error = new Error(message.filter(Boolean).join('. '));
     Object.defineProperties(error, { name: { value: HANG }, stack: { value: `${HANG}: ${error.message}` } });

@@ -1,6 +1,9 @@
 /** The HTTP status that each of gRPC's stands for here: the server's fault, the client's, or neither. */
 const GRPC_STATUSES = [200, 400, 500, 400, 200, 400, 400, 400, 400, 400, 400, 400, 200, 500, 200, 500, 400];
 
+/** The code with which an HTTP/2 client resets a stream that it no longer wants. */
+const CANCEL = 8;
+
 /** What an HTTP/1 response, an HTTP/2 response and an HTTP/2 stream have in common, and where they differ. */
 export interface Response {
   readonly headersSent?: boolean;
@@ -12,7 +15,12 @@ export interface Response {
   readonly aborted?: boolean;
   /** What the application has destroyed it with. */
   readonly errored?: unknown;
-  readonly socket?: { readonly destroyed?: boolean } | null;
+  readonly rstCode?: number;
+  readonly socket?: {
+    readonly destroyed?: boolean;
+    readonly readableEnded?: boolean;
+    readonly errored?: unknown;
+  } | null;
   readonly stream?: Response;
   on?(event: 'finish' | 'close', listener: () => void): unknown;
 }
@@ -75,13 +83,16 @@ export function isClosed({ request, response }: ActiveRequest): boolean {
   return response.socket === null && (request as { socket?: { destroyed?: boolean } }).socket?.destroyed === true;
 }
 
-/** Whether the connection has gone before the answer was sent, and not because the application destroyed the response. */
+/** Whether the connection has gone before the answer was sent, and not because the server closed it. */
 export function hasClientLeft(served: ActiveRequest): boolean {
   const { response } = served;
   const stream = response.stream ?? (response.socket === undefined ? response : undefined);
-  if (stream) return stream.aborted === true && !stream.errored;
+  if (stream) return (stream.aborted === true || stream.rstCode === CANCEL) && !stream.errored;
   // An HTTP/1 response lets go of its socket when it has been sent, and a pipelined one has none before its turn.
-  const isGone = response.socket ? response.socket.destroyed : !response.writableEnded && isClosed(served);
+  const { socket } = response;
+  const isGone = socket
+    ? socket.destroyed && (socket.readableEnded || Boolean(socket.errored))
+    : !response.writableEnded && isClosed(served);
   return isGone === true && !response.errored;
 }
 

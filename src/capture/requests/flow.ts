@@ -93,6 +93,11 @@ export class Flows {
     }
   }
 
+  /** Gives the rest of the running callback this flow. */
+  enter(flow: Flow): void {
+    if (this.current !== flow) this.#store().enterWith(new FlowHandle(flow));
+  }
+
   /** Runs work of ffdc's for a flow's request, from a timer or an event that may have another's. */
   within(flow: Flow, work: () => void): void {
     if (this.current.served === flow.served) work();

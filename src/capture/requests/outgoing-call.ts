@@ -1,5 +1,6 @@
 import { monotonicNow } from '../../providers/clock.js';
 import { detached } from '../../record/text.js';
+import type { FoundSecrets } from '../../render/copy/found-secrets.js';
 import type { Shrinkable } from './copy-memory.js';
 
 /** How much of a URL or a body is shown. */
@@ -19,10 +20,15 @@ export class OutgoingCall implements Shrinkable {
   status: number | undefined;
   /** How long the answer's headers took, or the failure. */
   ms: number | undefined;
+  /** The answer has begun and not ended. Only undici tells. */
+  isReceiving = false;
+  /** The answer's `Content-Encoding`. */
+  encoding = '';
+  /** Those of the request's headers, if the call has failed. */
+  secrets: FoundSecrets | undefined;
   readonly #startedAt = monotonicNow();
   /** The first bytes of the body as they came, a character for each. */
   #body = '';
-  #encoding = '';
   #isShrunk = false;
 
   constructor(method: string, url: string) {
@@ -31,19 +37,19 @@ export class OutgoingCall implements Shrinkable {
   }
 
   get bytes(): number {
-    return OWN_BYTES + this.url.length + this.#body.length;
+    return OWN_BYTES + this.url.length + this.#body.length + (this.secrets?.length ?? 0);
   }
 
   get origin(): string {
     return this.url.split(/[/?]/, 3).join('/').slice(0, BRIEF_URL_LENGTH);
   }
 
-  /** Without a status, the call has failed. `encoding` is the answer's `Content-Encoding`. */
-  end(status?: number, encoding = ''): void {
+  /** Without a status, the call has failed, unless it has had one. */
+  end(status?: number): void {
+    this.isReceiving = false;
     if (this.ms !== undefined) return;
     this.ms = Math.round(monotonicNow() - this.#startedAt);
     this.status = status;
-    this.#encoding = encoding.slice(0, 16).trim().toLowerCase();
   }
 
   /** Returns whether it has room for more. */
@@ -62,17 +68,17 @@ export class OutgoingCall implements Shrinkable {
 
   shrink(): void {
     if (this.#isShrunk && this.url.length > BRIEF_URL_LENGTH) this.url = detached(`${this.origin}/…`);
-    [this.#body, this.#isShrunk] = ['', true];
+    [this.#body, this.secrets, this.#isShrunk] = ['', undefined, true];
   }
 
   #decoded(): Buffer | undefined {
     const bytes = Buffer.from(this.#body, 'latin1');
-    if (bytes.length === 0 || this.#encoding === '' || this.#encoding === 'identity') return bytes;
+    if (bytes.length === 0 || this.encoding === '' || this.encoding === 'identity') return bytes;
     const zlib = process.getBuiltinModule('node:zlib');
     const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib.constants;
     try {
       // With these, the start of a stream is no error.
-      return this.#encoding === 'br'
+      return this.encoding === 'br'
         ? zlib.brotliDecompressSync(bytes, { finishFlush: BROTLI_OPERATION_FLUSH, maxOutputLength: MAX_DECODED_BYTES })
         : zlib.unzipSync(bytes, { finishFlush: Z_SYNC_FLUSH, maxOutputLength: MAX_DECODED_BYTES });
     } catch {

@@ -51,13 +51,14 @@ class CurlWriter {
       ...(isDefault ? [] : method === 'HEAD' ? ['--head'] : ['-X', quoted(method as string)]),
       ...(/[[\]{}]/.test(url) ? ['--globoff'] : []),
       ...(/\/\.\.?(?:[/?]|$)/.test(url) ? ['--path-as-is'] : []),
+      ...(this.#headers[':scheme'] === 'http' ? ['--http2-prior-knowledge'] : []),
       quoted(url),
     ];
     if (!isNode(headers) || headers.type !== 'object' || headers.cut) this.#cut.add('the headers');
     const isForm = body[0]?.startsWith('--form');
     const options = Object.entries(this.#headers).flatMap(([name, value]) => {
       if (!TOKEN.test(name) || OWN_HEADERS.test(name) || (isForm && name === 'content-type')) return [];
-      const text = this.#text(value, `the header ${name}`).replace(/[\r\n]/g, ' ');
+      const text = asSent(this.#text(value, `the header ${name}`)).replace(/[\r\n]/g, ' ');
       return [`-H ${quoted(text === '' ? `${name};` : `${name}: ${text}`)}`];
     });
     const list = (places: Set<string>): string =>
@@ -76,7 +77,8 @@ class CurlWriter {
   #url(): string {
     const target = this.#text(this.#request.url, 'the URL');
     if (/^https?:\/\//.test(target)) return target;
-    const isSecure = (this.#header(':scheme') ?? this.#header('x-forwarded-proto')) === 'https';
+    const isSecure =
+      this.#request.encrypted === true || (this.#header(':scheme') ?? this.#header('x-forwarded-proto')) === 'https';
     const host = this.#header('host') ?? this.#header(':authority') ?? 'localhost';
     return `${isSecure ? 'https' : 'http'}://${host}${target.startsWith('/') ? '' : '/'}${target}`;
   }
@@ -90,7 +92,8 @@ class CurlWriter {
     const isEmpty = data === undefined || (typeof data === 'object' && data !== null && Object.keys(data).length === 0);
     // A parser leaves an empty object where it has parsed nothing.
     if (isEmpty && (data === undefined || !type.includes('json') || !(wasSent || ':path' in this.#headers))) {
-      if (wasSent) this.#notes.push('The request had a body that was not stored, since no framework had parsed it.');
+      if (wasSent && !this.#cut.has('body'))
+        this.#notes.push('The request had a body that was not stored, since no framework had parsed it.');
       return [];
     }
     if (typeof data === 'string' && (!type.includes('json') || /^\s*[[{]/.test(data)))
@@ -128,10 +131,17 @@ class CurlWriter {
   }
 }
 
+/** Node.js reads each byte of a header as a character. */
+function asSent(header: string): string {
+  const text = Buffer.from(header, 'latin1').toString();
+  return Buffer.from(text).toString('latin1') === header ? text : header;
+}
+
 /** A form's fields, named as `qs` reads them: `a=1&a=2` for a list, and `a[b]=1` for an object. */
 function pairsOf(data: unknown, name: string): [string, string][] {
   if (typeof data !== 'object' || data === null) return data === undefined ? [] : [[name, String(data ?? '')]];
-  const isFlatList = Array.isArray(data) && data.length > 1 && data.every((item) => typeof item !== 'object');
+  const isFlatList =
+    Array.isArray(data) && (data.length > 1 || name.endsWith('[]')) && data.every((item) => typeof item !== 'object');
   return Object.entries(data).flatMap(([key, item]) =>
     pairsOf(item, isFlatList ? name : name ? `${name}[${key}]` : key),
   );

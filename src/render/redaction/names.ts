@@ -38,7 +38,7 @@ const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const SECRET_OUTSIDE_KEYS = new RegExp(
   // Redis's settings, and the parts of a refused request that S3 repeats.
   '(?:requirepass|masterauth|signatureprovided|(?:canonicalrequest|stringtosign)bytes|' +
-    '(?:pw|pass|pin|otp)(?:hash|digest)|pswd?|passwrd|^pword|securityanswer|(?:code|pkce)verifier|' +
+    '(?:pw|pass|pin|otp)(?:hash|digest)|pswd?|passwrd|^pword|securityanswer|samlresponse|clientassertion|(?:code|pkce)verifier|' +
     '(?:seed|recovery|backup|wallet)(?:phrase|words)|(?:wallet|master|otp)seed|(?:recovery|cipher|crypto)keys?|' +
     '(?:recovery|backup|otp|mfa|2fa|twofactor|onetime|verification|verify|sms|reset|login|activation|unlock|device)codes?)$',
 );

@@ -3,7 +3,7 @@ import { isRandom } from './forms.js';
 
 const CODE = /(?<![\w.-])code(?:=|\\?":\s?\\?")([^\s&"'#\\]+)/g;
 /** Names and paths beside which a `code` is always OAuth's. */
-export const ONLY_OAUTH = /grant_?type|code_?verifier|redirect_?ur[il]|\/oauth|\/callback/i;
+export const ONLY_OAUTH = /grant_?type|client_?secret|code_?verifier|redirect_?ur[il]|\/oauth|\/callback/i;
 const OFTEN_OAUTH = /\b(?:state|session_state|scope|iss)\b/;
 /** The code of an error or a status. */
 const READABLE_CODE = /^(?:[A-Z_]*|[a-z_-]*|.{1,5})$|\s/;

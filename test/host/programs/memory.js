@@ -47,6 +47,18 @@ const LOUD = 'delete process.stdout.write;';
 
 export const programs = [
   program(
+    'an error in a file that names a secret, while the heap has no room to parse it',
+    `const { writeFileSync } = await import('node:fs');
+    const one = (_, at) => 'exports.f' + at + '=(password,b)=>g(b,password);';
+    writeFileSync('many.cjs', 'const g=(a)=>a.b.c;' + Array.from({ length: 2300 }, one).join('\\n'));
+    const many = await import(process.cwd() + '/many.cjs');
+    globalThis.cache = [];
+    for (gc(); process.memoryUsage().heapUsed < 41e6; gc()) cache.push(new Array(250_000).fill(0.5));
+    ${QUIET}
+    try { many.f7('hunter2hunter2', {}); } catch (error) { console.error(error); }
+    ${LOUD}`,
+  ),
+  program(
     'a loop that catches an error of each large batch, whose stack holds the batch',
     `class Batch {
       rows = rows(350_000);

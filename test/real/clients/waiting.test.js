@@ -68,6 +68,21 @@ test('the calls of got and undici are kept, and one that a full pool made wait g
   ]);
 });
 
+test('a call that undici retries on a connection of another request stays with its own', async () => {
+  const app = await start(`import { Agent, RetryAgent, request } from 'undici';
+    let tries = 0;
+    const upstream = http.createServer(({ url }, response) => response.writeHead(url === '/b' && tries++ === 0 ? 503 : 200).end());
+    await new Promise((done) => upstream.listen(0, '127.0.0.1', done));
+    const dispatcher = new RetryAgent(new Agent(), { minTimeout: 1 });
+    http.createServer(async ({ url }, response) => {
+      await (await request('http://127.0.0.1:' + upstream.address().port + url, { dispatcher })).body.text();
+      response.writeHead(url === '/b' ? 500 : 200).end();
+    }).listen(0, '127.0.0.1', ${ANNOUNCE});`);
+  for (const path of ['/a', '/b']) await app.ask(path);
+  await hasCount(app, 1);
+  expect((await app.incident('Unexplained500')).calls.map(({ status }) => status)).toEqual([503, 200]);
+});
+
 test("socket.io's polling is no hang", async () => {
   const app = await start(`import { Server } from 'socket.io';
     const server = http.createServer(() => {});

@@ -104,7 +104,7 @@ export class Expressions {
     if (keyCall && name !== 'decode') return slot;
     if (object && text && READS_FIELD.test(name)) return this.fieldOf(this.slotOf(object, scope), text, scope);
     if (object && CUTS.test(name)) return take(object, 'cut');
-    if (object && PICKS.test(name)) return take(object, 'picked');
+    if (object && (PICKS.test(name) || name === 'get')) return take(object, 'picked');
     if (name === 'concat' && first?.type === 'ArrayExpression') for (const one of first.elements) one && take(one, how);
     if (object && CONVERTS_OBJECT.test(name)) take(object, how);
     const isHashed = name === 'update' && /createHash\b/.test(this.#namesOf(call.callee, scope, MAX_ALIASES));

@@ -1,5 +1,7 @@
 import { types } from 'node:util';
 import type { CodeSecrets, Variable } from '../../../capture/incident/locals.js';
+import { collectionOf, fieldsOf } from '../../../render/children.js';
+import { firstKeysOf } from '../../../render/keys.js';
 import { isDistinctive } from '../../../render/redaction/copies.js';
 import { looksRandom, type SecretNames } from '../../../render/redaction/names.js';
 import type { Redactor } from '../../../render/redaction/redactor.js';
@@ -68,8 +70,15 @@ function secretsInCode(...[frame, variables, stack, redactor, isSecret]: Paramet
 function isKey(name: string, value: unknown): boolean {
   if (/public/i.test(name)) return false;
   if (!isReadable(value)) return typeof value === 'number' || (typeof value === 'string' && value !== '');
-  const isKeyRing = Array.isArray(value) || /keys$/i.test(name);
+  const isKeyRing = Array.isArray(value) || /keys$/i.test(name) || holdsOnlyKeys(value);
   return isBytes(value) || isKeyRing || KEY_FIELDS.some((field) => Object.hasOwn(value, field));
+}
+
+/** A Map or an object that a key is picked from, whose first values are all bytes or random strings. */
+function holdsOnlyKeys(holder: object): boolean {
+  const { total, at } = collectionOf(holder) ?? fieldsOf(holder, firstKeysOf(holder, 8), undefined, false);
+  const values = Array.from({ length: Math.min(total, 8) }, (_, index) => at(index).value);
+  return total > 0 && values.every((one) => (typeof one === 'string' ? looksRandom(one) : isBytes(one)));
 }
 
 function isBytes(value: unknown): boolean {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Program } from 'acorn';
+import { hasHeapRoom } from '../../../capture/heap.js';
 import type { Position } from '../../../capture/incident/locals.js';
 import { KEY_CALL_MARKERS } from '../../../render/redaction/key-calls.js';
 import type { SecretNames } from '../../../render/redaction/names.js';
-import { obstacleToApplying } from '../../rewriting/loading/room.js';
 import type { Code } from '../code.js';
 import type { Extent } from '../script-text.js';
 import { DataFlow } from './data-flow.js';
@@ -14,6 +14,8 @@ const PLANNER = join(import.meta.dirname, '../../cjs/auto/planner.js');
 
 /** Of a longer script, such as a bundle, only the frame's function is parsed. */
 const MAX_LENGTH = 100_000;
+/** The most heap that the parser takes, and the syntax tree and data flow of a file of nothing but tiny functions. */
+const [PARSER_BYTES, BYTES_PER_CHARACTER] = [4 * 2 ** 20, 500];
 /** What makes a program of the text of an arrow or function, of a method, and of a generator method. */
 const FUNCTION_STARTS = ['0,', 'async function _', 'async function* _'];
 
@@ -62,7 +64,8 @@ function linesOf({ text }: Code): string[] {
 }
 
 function parsed(text: string, [start, ...others]: string[]): Program {
-  if (text.length > MAX_LENGTH || obstacleToApplying(text, 16 * text.length)) throw new Error('no room to parse');
+  if (text.length > MAX_LENGTH || !hasHeapRoom(PARSER_BYTES + BYTES_PER_CHARACTER * text.length))
+    throw new Error('no room to parse');
   const parse = parser?.deref() ?? loadParser();
   parser = new WeakRef(parse);
   try {
