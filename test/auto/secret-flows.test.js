@@ -148,6 +148,15 @@ test.each([
   }
 });
 
+test('the other keys of a Map or an object that a key is picked from are masked too', async () => {
+  const { app, secrets, localsOf } = await failEach([
+    "function work(kept, given) { const ring = new Map([['v1', given]]); given = 0; crypto.createHmac(kept, ring.get(kept)); }",
+    'function work(kept, given) { const ring = { v1: given }; given = 0; crypto.createHmac(kept, ring[kept]); }',
+  ]);
+  for (const at of secrets.keys()) expect(localsOf(at)).toMatchObject({ kept: KEPT, ring: { type: 'redacted' } });
+  expect(leaks(app.store, ...secrets)).toEqual([]);
+});
+
 test('in a file too long to parse whole, the function that failed is read', async () => {
   const { app, secrets, localsOf } = await failEach(
     [
