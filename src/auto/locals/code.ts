@@ -53,7 +53,12 @@ export function frameLineOf({ script, point }: FoundPoint, root: string): string
   const origin = map?.originalPosition(...at);
   // A loader that compiles in memory keeps the file's name, and maps stacks itself.
   const isMapped = origin?.file !== undefined && (process.sourceMapsEnabled || origin.file === frame.file);
-  const place = (isMapped ? [resolve(root, origin.file), origin.line, origin.column] : [script.name, ...at]).join(':');
+  const [path, ...position] = isMapped
+    ? [resolve(root, origin.file), origin.line, origin.column]
+    : [script.name, ...at];
+  // An installed program's file gives the same key wherever it is installed.
+  const installed = path.lastIndexOf('node_modules');
+  const place = [installed < 0 ? path : resolve(root, path.slice(installed)), ...position].join(':');
   const name = script.details.functions[point.owner]?.name;
   frameLines.set(point, name ? `    at ${name} (${place})` : `    at ${place}`);
   return frameLines.get(point) as string;
