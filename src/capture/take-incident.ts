@@ -6,7 +6,7 @@ import { parsedParts } from '../render/request-formatters.js';
 import type { Configuration } from './config/configuration.js';
 import type { Registry } from './extensions/registry.js';
 import { type Hidden, hiddenIn, maskHidden } from './hidden.js';
-import { buildIncident, type Occurrence as IncidentParts } from './incident/build.js';
+import { buildIncident, type IncidentParts } from './incident/build.js';
 import { describeThrown } from './incident/headline.js';
 import type { LocalsSource } from './incident/locals.js';
 import { callTextOf, type Occurrence } from './occurrence.js';

@@ -25,8 +25,8 @@ import { type PlacedLocals, placeLocals } from './locals-placing.js';
 import { renderLocals } from './locals-rendering.js';
 import { IncidentStacks } from './stacks.js';
 
-/** One occurrence that is to be captured. */
-export interface Occurrence {
+/** What one incident is built from. */
+export interface IncidentParts {
   key: Key;
   time: number;
   writer: string;
@@ -65,11 +65,11 @@ const MAX_LOCALS_BYTES = 256 * 1024;
 const LOCALS_SHARE = 1 / 5;
 
 /** Collects, renders and redacts: everything between the first occurrence and the provider. */
-export function buildIncident(occurrence: Occurrence, tools: Tools): Incident {
+export function buildIncident(occurrence: IncidentParts, tools: Tools): Incident {
   return listingOnce(() => build(occurrence, tools));
 }
 
-function build(occurrence: Occurrence, tools: Tools): Incident {
+function build(occurrence: IncidentParts, tools: Tools): Incident {
   const { key, error, reporter, context, flow, writer, number, notes } = occurrence;
   const { facts, redactor, formatters } = tools;
   const { depth, nestedItems, maxStringLength, maxIncidentBytes, env } = facts.settings;
@@ -159,7 +159,7 @@ function build(occurrence: Occurrence, tools: Tools): Incident {
 
 /** Gives the stacks their local variables, or notes why there are none. Returns the frames that fit no error's stack. */
 function addLocals(
-  { error, callText, notes }: Occurrence,
+  { error, callText, notes }: IncidentParts,
   source: LocalsSource,
   stacks: IncidentStacks,
   rendering: Omit<RenderContext, 'stackOf'>,

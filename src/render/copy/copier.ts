@@ -149,7 +149,7 @@ export class ValueCopier {
     if (this.#settings.formatters.length === 0 && prototype !== undefined && !Object.hasOwn(value, formatTo)) {
       // Most values are these two kinds, which need no `Describer`.
       if (prototype === Array.prototype && Array.isArray(value)) return this.#begin([], listOf(value), levels, passed);
-      const isPlain = prototype === Object.prototype && !mayBePlainClient(value);
+      const isPlain = (prototype === Object.prototype || prototype === null) && !mayBePlainClient(value);
       if (isPlain && !ArrayBuffer.isView(value) && !types.isStringObject(value))
         return this.#begin({}, fieldsOf(value, visibleKeys(value), undefined, false), levels, true);
     }
