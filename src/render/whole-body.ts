@@ -2,7 +2,7 @@ import { bytesOf } from './bytes.js';
 import { keysOf } from './keys.js';
 import { isReadable, ownProperty } from './reflect.js';
 
-export const MAX_BODY_BYTES: number = 64 * 1024;
+const MAX_BODY_BYTES = 64 * 1024;
 
 /** Whether a request's body would take at most `MAX_BODY_BYTES` as JSON, going by its characters. A cycle never does. */
 export function isSmallBody(body: unknown): boolean {

@@ -90,15 +90,11 @@ function begin(flow: Flow, request: object, method: string, origin: string, path
   const call = new OutgoingCall(method, path.startsWith('http') ? path : origin + path);
   followed.set(request, { call, flow });
   if (!calls || !memory) return;
-  // A pending call stays, since a hung request may be waiting for it.
-  if (calls.length === MAX_CALLS)
-    calls.splice(
-      Math.max(
-        0,
-        calls.findIndex(({ ms }) => ms !== undefined),
-      ),
-      1,
-    );
+  if (calls.length === MAX_CALLS) {
+    // A pending call stays, since a hung request may be waiting for it.
+    const oldestEnded = calls.findIndex(({ ms }) => ms !== undefined);
+    calls.splice(Math.max(0, oldestEnded), 1);
+  }
   calls.push(call);
   memory.add(call);
 }

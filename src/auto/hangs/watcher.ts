@@ -2,6 +2,7 @@ import { routeOf } from '../../capture/failures/failure-key.js';
 import { type Route, sentStatus } from '../../capture/requests/active-request.js';
 import type { RequestFlow } from '../../capture/requests/flow.js';
 import type { TrackedRequest } from '../../capture/requests/tracked-request.js';
+import type { RoutedRequest } from '../../integrations/routes/express-route.js';
 import { monotonicNow, repeatEvery } from '../../providers/clock.js';
 import { HANG } from '../../record/incident.js';
 import { defaultRoute } from '../frameworks/requests.js';
@@ -22,6 +23,8 @@ interface Slow {
   progress: number | undefined;
   /** Read while the request is open, since its client may leave. */
   route: () => Route;
+  /** Express's route when that was read. Reading takes too long to repeat at each sweep for thousands of long polls. */
+  reached: unknown;
   isSettled: boolean;
 }
 
@@ -79,6 +82,7 @@ class Hangs {
           since: served.startedAt,
           progress,
           route: served.route ?? defaultRoute(served),
+          reached: reachedRoute(served),
           isSettled: false,
         });
     }
@@ -93,7 +97,8 @@ class Hangs {
     // NaN, for a request that waits for its client, differs from itself.
     if (progress !== slow.progress) [slow.since, slow.progress] = [now, progress];
     const isOver = sentStatus(served) !== undefined || served.openIndex < 0;
-    if (!isOver && !hasClientLeft) slow.route = served.route ?? defaultRoute(served);
+    if (!isOver && !hasClientLeft && (served.route || reachedRoute(served) !== slow.reached))
+      [slow.route, slow.reached] = [served.route ?? defaultRoute(served), reachedRoute(served)];
     const waited = now - Math.max(slow.since, this.#resumedAt);
     const isHung = hasClientLeft ? waited >= hangMs / 3 : !isOver && waited >= hangMs;
     slow.isSettled = isHung || isOver || hasClientLeft;
@@ -123,6 +128,10 @@ class Hangs {
     const context = pools.map(({ pool }) => pool);
     reports.countHang({ ...flow, trail: served.latestTrail }, routeOf(described), error, context);
   }
+}
+
+function reachedRoute({ request }: TrackedRequest): unknown {
+  return (request as RoutedRequest).route;
 }
 
 function seconds(milliseconds: number): string {

@@ -6,7 +6,7 @@ import type { Shrinkable } from './copy-memory.js';
 /** How much of a URL or a body is shown. */
 export const SHOWN_LENGTH = 2048;
 /** More is kept, so that a secret that spans the cut is still recognised. */
-export const KEPT_LENGTH: number = SHOWN_LENGTH + 512;
+const KEPT_LENGTH = SHOWN_LENGTH + 512;
 const MAX_DECODED_BYTES = 4 * 1024 * 1024;
 const OWN_BYTES = 160;
 /** A longer URL is cut to its origin when memory is short. */
